@@ -5,5 +5,5 @@ mod select;
 mod simd;
 
 pub use matrix::Matrix;
-pub use select::{ordered, smallest};
+pub use select::{least_positions, ordered, smallest};
 pub(crate) use simd::widest;

@@ -1,5 +1,7 @@
 //! The smallest few of many.
 
+use super::widest;
+
 /// An integer that sorts as `value` does, with `tie` to decide between equal values.
 #[inline(always)]
 pub fn ordered(value: f32, tie: u32) -> u64 {
@@ -31,4 +33,34 @@ pub fn smallest(keys: &mut Vec<u64>, count: usize) {
         keys.truncate(count);
     }
     keys.sort_unstable();
+}
+
+widest! {
+    /// Positions, ascending, among which are those of the `count` least `values`, ties and all; usually few others.
+    pub fn least_positions(values: &[f32], count: usize) -> Vec<u32> {
+        const LANES: usize = 16;
+        // Each of twice `count` columns has its least value, so `count` values reach the median of those.
+        let width = (2 * count).next_multiple_of(LANES);
+        if count == 0 || values.len() < 2 * width {
+            return (0..values.len() as u32).collect();
+        }
+        let mut least = values[..width].to_vec();
+        for line in values.chunks(width) {
+            least.iter_mut().zip(line).for_each(|(least, &value)| *least = if value < *least { value } else { *least });
+        }
+        let bound = *least.select_nth_unstable_by(count - 1, f32::total_cmp).1;
+        let mut positions = Vec::with_capacity(width);
+        let (lines, rest) = values.as_chunks::<LANES>();
+        for (first, line) in (0..).step_by(LANES).zip(lines) {
+            let mut above = 0u16;
+            (0..LANES).for_each(|n| above |= u16::from(line[n] > bound) << n);
+            let mut reached = !above;
+            while reached != 0 {
+                positions.push(first + reached.trailing_zeros());
+                reached &= reached - 1;
+            }
+        }
+        positions.extend((values.len() - rest.len()) as u32..values.len() as u32);
+        positions
+    }
 }

@@ -7,14 +7,16 @@ use anyhow::{Result, ensure};
 use super::{Folder, Page};
 use crate::math::Matrix;
 use crate::present::plot::{Panel, Series};
+use crate::random::{generator, sample};
 use crate::report::progress;
-use crate::train::frank_wolfe::{Schedule, Sparse, solve};
+use crate::train::frank_wolfe::{Schedule, solve};
 use crate::train::lifting::Lifting;
+use crate::train::sparse::{Sparse, corner};
 
 const SIDE: usize = 28;
 
 /// These tags are dense, and long steps would throw all of them from one set of cells to another at once.
-const SCHEDULE: Schedule = Schedule { steps: 50, first: 20, last_weight: 1.0 };
+const SCHEDULE: Schedule = Schedule { steps: 100, first: 20, last_weight: 1.0 };
 
 /// The matrix that resamples a line of an image to `side` pixels by Keys' cubic, widened where it shrinks.
 fn cubic(side: usize) -> Matrix {
@@ -66,14 +68,20 @@ pub fn deviations(data: &Folder, images: usize, output: &Path) -> Result<()> {
         };
         let binary: Vec<Sparse> = images.rows().map(resize).collect();
         let scaled = images.clone().with_lengths(|image| binary[image].len() as f64);
-        let lifting = Lifting::new(&scaled, side * side);
-        let corner = |pixels: &Sparse| pixels.iter().map(|&(pixel, _)| pixel).collect();
-        let lifted = solve(&lifting, binary.iter().map(corner).collect(), &SCHEDULE, |_| bar.inc(1));
+        let mut lifting = Lifting::new(&scaled, side * side);
+        let rng = &mut generator(0, side as u64);
+        let random_corner = |pixels: &Sparse| {
+            let mut cells: Vec<u32> = sample(side * side, pixels.len(), rng).iter().map(|&cell| cell as u32).collect();
+            cells.sort_unstable();
+            corner(&cells)
+        };
+        let lifted =
+            solve(&mut lifting, &binary.iter().map(random_corner).collect::<Vec<_>>(), &SCHEDULE, |_| bar.inc(1));
         (side * side, [lifting.fit(&lifted).1, lifting.fit(&binary).1])
     });
 
     let introduction = format!(
-        "The deviation ‖XᵀX − YᵀY‖ / ‖XᵀX‖ for {} MNIST images; the paper has 5,000. Lower is better. The lifting starts from the binary images.",
+        "The deviation ‖XᵀX − YᵀY‖ / ‖XᵀX‖ for {} MNIST images; the paper has 5,000. Lower is better. The lifting starts from random tags.",
         images.height()
     );
     let mut page = Page::new(output, "deviation", "Inner products kept by a lifting", &introduction);

@@ -5,7 +5,7 @@ use indicatif::ProgressBar;
 
 use super::judge::Judge;
 use super::swaps::Swaps;
-use super::{ROW_SCALES, Task, Trained};
+use super::{Task, Trained};
 use crate::math::Matrix;
 use crate::neighbours::first_copies;
 use crate::random::generator;
@@ -41,7 +41,7 @@ pub fn train(task: &Task, rows: &Matrix, bar: &ProgressBar) -> Result<Trained> {
     ];
     let mut best = (random, None);
     if task.can_lift(training.height()) {
-        let lifted = task.lift(&training, &ROW_SCALES[..1], bar)?.table.unwrap_or_default();
+        let lifted = task.lift(&training, bar)?.table.unwrap_or_default();
         let recall = judge.recall(&lifted)?;
         report.push(format!("  lifted wiring   {recall:.4}"));
         if recall > random {

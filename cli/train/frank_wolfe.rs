@@ -5,14 +5,10 @@
 
 use rayon::prelude::*;
 
-use crate::math::{ordered, smallest};
+use super::sparse::{Sparse, corner};
+use crate::math::{least_positions, ordered, smallest};
 
-/// The nonzero entries of a vector, ascending by position.
-pub type Sparse = Vec<(u32, f32)>;
-
-/// The exponent of the penalty Σ (y + ε)ᵖ.
-const P: f32 = 0.5;
-/// Keeps the penalty's slope finite at 0.
+/// Keeps the slope of the penalty Σ (y + ε)ᵖ, with p = ½, finite at 0.
 const EPSILON: f32 = 0.01;
 /// The penalty's weight grows by this at each step.
 const GROWTH: f32 = 1.1;
@@ -22,7 +18,11 @@ pub trait Objective: Sync {
     /// The length of each vector.
     fn width(&self) -> usize;
 
-    /// The gradient at `point`, in bands of columns: each band holds its part of every vector's gradient in turn.
+    /// Takes note that the vectors moved by `step` toward `toward`, and are now `point`. A corner has far fewer entries
+    /// than an iterate, so products are cheaper to update than to form anew. A step of 1 forgets all earlier ones.
+    fn follow(&mut self, toward: &[Sparse], step: f32, point: &[Sparse]);
+
+    /// The gradient at `point`, which was followed last, in bands of columns: each band holds its part of every vector's gradient in turn.
     fn gradient(&self, point: &[Sparse]) -> Vec<crate::math::Matrix>;
 }
 
@@ -38,17 +38,17 @@ pub struct Schedule {
 
 /// The penalty on one entry.
 pub fn penalty(entry: f32) -> f32 {
-    (entry + EPSILON).powf(P)
+    (entry + EPSILON).sqrt()
 }
 
 /// Its slope.
 pub fn penalty_slope(entry: f32) -> f32 {
-    P * (entry + EPSILON).powf(P - 1.0)
+    0.5 / penalty(entry)
 }
 
 /// The linear step: the corner with `ones` ones that has the least inner product with `gradient`, ascending.
 pub fn best_corner(gradient: &[f32], ones: usize) -> Vec<u32> {
-    let mut keys = (0..).zip(gradient).map(|(at, &slope)| ordered(slope, at)).collect();
+    let mut keys = least_positions(gradient, ones).into_iter().map(|at| ordered(gradient[at as usize], at)).collect();
     smallest(&mut keys, ones);
     let mut corner: Vec<u32> = keys.iter().map(|&key| key as u32).collect();
     corner.sort_unstable();
@@ -66,20 +66,20 @@ fn blend(vector: &mut Sparse, corner: &[u32], step: f32) {
         }
     }
     vector.retain(|&(_, entry)| entry > 0.0);
+    // Two ascending runs, which this sort merges in one pass.
     vector.sort_by_key(|&(at, _)| at);
 }
 
 /// Minimises from the corners `start`, whose numbers of ones are kept, and rounds to the nearest corners.
 /// `watch` sees each iterate.
 pub fn solve(
-    objective: &impl Objective,
-    start: Vec<Vec<u32>>,
+    objective: &mut impl Objective,
+    start: &[Sparse],
     schedule: &Schedule,
     mut watch: impl FnMut(&[Sparse]),
 ) -> Vec<Sparse> {
-    let ones = |corner: &[u32]| corner.iter().map(|&at| (at, 1.0)).collect::<Sparse>();
-    let mut point: Vec<Sparse> = start.iter().map(|corner| ones(corner)).collect();
-    let mut weight = 0.0;
+    let (mut point, mut weight) = (start.to_vec(), 0.0);
+    objective.follow(start, 1.0, start);
     for t in 0..schedule.steps {
         let bands = objective.gradient(&point);
         if t == 0 {
@@ -88,21 +88,25 @@ pub fn solve(
             weight = schedule.last_weight * mean_square.sqrt() as f32 / GROWTH.powi(schedule.steps as i32 - 1);
         }
         let step = 2.0 / (t + schedule.first + 2) as f32;
-        point.par_iter_mut().enumerate().for_each_init(Vec::new, |gradient, (n, vector)| {
+        let advance = |gradient: &mut Vec<f32>, (n, vector): (usize, &mut Sparse)| {
             gradient.clear();
             bands.iter().for_each(|band| gradient.extend_from_slice(band.row(n)));
             // The slope at 0 is taken off every entry, which moves no corner and leaves the zeros alone.
             vector
                 .iter()
                 .for_each(|&(at, entry)| gradient[at as usize] += weight * (penalty_slope(entry) - penalty_slope(0.0)));
-            blend(vector, &best_corner(gradient, start[n].len()), step);
-        });
+            let best = best_corner(gradient, start[n].len());
+            blend(vector, &best, step);
+            corner(&best)
+        };
+        let corners: Vec<Sparse> = point.par_iter_mut().enumerate().map_init(Vec::new, advance).collect();
+        objective.follow(&corners, step, &point);
         weight *= GROWTH;
         watch(&point);
     }
-    let round = |(vector, corner): (&Sparse, &Vec<u32>)| {
+    let round = |(vector, start): (&Sparse, &Sparse)| {
         let negated: Vec<f32> = vector.iter().map(|&(_, entry)| -entry).collect();
-        best_corner(&negated, corner.len()).into_iter().map(|n| (vector[n as usize].0, 1.0)).collect()
+        best_corner(&negated, start.len()).into_iter().map(|n| (vector[n as usize].0, 1.0)).collect()
     };
-    point.iter().zip(&start).map(round).collect()
+    point.iter().zip(start).map(round).collect()
 }

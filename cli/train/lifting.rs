@@ -1,92 +1,102 @@
 //! Step 1 of optimal sparse lifting: tags Y whose inner products match those of the rows X.
 //!
-//! The objective is ½ ‖XᵀX − YᵀY‖², and its gradient 2 (Y Yᵀ) Y − 2 (Y Xᵀ) X. Both are worked out a band of cells at a
-//! time, so that neither a rows × rows nor a cells × cells matrix exists.
+//! The objective is ½ ‖XᵀX − YᵀY‖², and its gradient 2 (Y Yᵀ) Y − 2 (Y Xᵀ) X, which needs no rows × rows matrix.
 
 use rayon::prelude::*;
 
-use super::frank_wolfe::{Objective, Schedule, Sparse};
-use crate::math::{Matrix, widest};
+use super::frank_wolfe::{Objective, Schedule};
+use super::sparse::{BAND, Bands, Line, Sparse, blend_lines, transposed};
+use crate::math::Matrix;
 
-/// Cells in a band: few enough that their part of Y Yᵀ stays in a core's cache.
-const BAND: usize = 64;
+/// The schedule of this step. A long first step would throw most rows to the same few idle cells at once.
+/// A hundred steps recall about 1% more than fifty, which is taken where steps are cheap.
+pub fn schedule(cells: usize) -> Schedule {
+    let steps = (100_000 / cells).clamp(50, 100);
+    Schedule { steps, first: 10, last_weight: steps as f32 / 100.0 }
+}
 
-/// The schedule of this step.
-pub const SCHEDULE: Schedule = Schedule { steps: 50, first: 2, last_weight: 0.1 };
+/// The squared length at which rows are lifted. Tags cannot have negative inner products, and the longer the rows, the
+/// more the fit spends on a few large clusters at the cost of near pairs. More cells can tell nearer pairs apart.
+pub fn squared_length(cells: usize, winners: usize) -> f64 {
+    2.7 * winners as f64 / (cells as f64).cbrt()
+}
 
 /// The objective for some rows.
 pub struct Lifting<'x> {
     rows: &'x Matrix,
-    cells: usize,
-}
-
-widest! {
-    /// A band's part of Y Yᵀ, a line for each cell, and of Y Xᵀ.
-    fn moments(tags: &[Sparse], rows: &Matrix, cells: usize, first: usize) -> (Vec<[f32; BAND]>, Matrix) {
-        let (mut pairs, mut sums) = (vec![[0.0; BAND]; cells], Matrix::zeros(BAND, rows.width()));
-        for (tag, row) in tags.iter().zip(rows.rows()) {
-            let from = tag.partition_point(|&(cell, _)| (cell as usize) < first);
-            let (mut band, mut any) = ([0.0; BAND], false);
-            for &(cell, entry) in tag[from..].iter().take_while(|&&(cell, _)| (cell as usize) < first + BAND) {
-                (band[cell as usize - first], any) = (entry, true);
-                sums.row_mut(cell as usize - first).iter_mut().zip(row).for_each(|(sum, value)| *sum += entry * value);
-            }
-            for &(cell, entry) in if any { &tag[..] } else { &[] } {
-                pairs[cell as usize].iter_mut().zip(&band).for_each(|(pair, other)| *pair += entry * other);
-            }
-        }
-        (pairs, sums)
-    }
-}
-
-widest! {
-    /// Turns a band of (Y Xᵀ) X into that of the gradient.
-    fn finish_gradient(band: &mut Matrix, tags: &[Sparse], pairs: &[[f32; BAND]]) {
-        for (line, tag) in band.rows_mut().zip(tags) {
-            let mut sums = [0.0; BAND];
-            for &(cell, entry) in tag {
-                sums.iter_mut().zip(&pairs[cell as usize]).for_each(|(sum, pair)| *sum += entry * pair);
-            }
-            line.iter_mut().zip(&sums).for_each(|(slope, sum)| *slope = 2.0 * (sum - *slope));
-        }
-    }
+    bands: Bands,
+    /// Y Xᵀ.
+    sums: Matrix,
+    /// This plus its transpose is Y Yᵀ.
+    half_pairs: Matrix,
 }
 
 impl<'x> Lifting<'x> {
     /// For tags of `cells` cells.
     pub fn new(rows: &'x Matrix, cells: usize) -> Self {
-        Self { rows, cells }
+        let (sums, half_pairs) = (Matrix::zeros(cells, rows.width()), Matrix::zeros(cells, cells));
+        Self { rows, bands: Bands::new(rows), sums, half_pairs }
     }
 
-    fn bands(&self) -> impl IndexedParallelIterator<Item = usize> {
-        (0..self.cells).into_par_iter().step_by(BAND)
+    /// The first cell of each band, and that band of Y Yᵀ.
+    fn pairs(&self) -> impl IndexedParallelIterator<Item = (usize, Vec<Line>)> {
+        (0..self.width()).into_par_iter().step_by(BAND).map(|first| {
+            let mut lines: Vec<Line> = self.half_pairs.rows().map(|row| Line::padded(&row[first..])).collect();
+            for (part, lines) in lines.chunks_mut(BAND).enumerate() {
+                for (n, row) in self.half_pairs.rows().skip(first).take(BAND).enumerate() {
+                    lines.iter_mut().zip(&row[part * BAND..]).for_each(|(line, half)| line.0[n] += half);
+                }
+            }
+            (first, lines)
+        })
     }
 
     /// The objective at `tags`, and the deviation ‖XᵀX − YᵀY‖ / ‖XᵀX‖, from ‖X Xᵀ‖² − 2 ‖Y Xᵀ‖² + ‖Y Yᵀ‖².
-    pub fn fit(&self, tags: &[Sparse]) -> (f64, f64) {
+    pub fn fit(&mut self, tags: &[Sparse]) -> (f64, f64) {
+        self.follow(tags, 1.0, tags);
         let target = Matrix::parallel_product(self.rows.view().transpose(), self.rows.view()).squared_norm();
-        let part = |first| {
-            let (pairs, sums) = moments(tags, self.rows, self.cells, first);
-            Matrix::new(BAND, pairs.into_flattened()).squared_norm() - 2.0 * sums.squared_norm()
-        };
-        let squared = (target + self.bands().map(part).collect::<Vec<_>>().iter().sum::<f64>()).max(0.0);
+        let squares = |lines: Vec<Line>| lines.iter().flat_map(|line| line.0).map(|pair| f64::from(pair).powi(2)).sum();
+        let pairs: Vec<f64> = self.pairs().map(|(_, lines)| squares(lines)).collect();
+        let squared = (target - 2.0 * self.sums.squared_norm() + pairs.iter().sum::<f64>()).max(0.0);
         (squared / 2.0, (squared / target).sqrt())
     }
 }
 
 impl Objective for Lifting<'_> {
     fn width(&self) -> usize {
-        self.cells
+        self.sums.height()
+    }
+
+    /// With Y′ = (1 − γ) Y + γ S, Y′ Y′ᵀ is (1 − γ)² Y Yᵀ plus γ S (Y′ − γ S / 2)ᵀ and its transpose.
+    fn follow(&mut self, toward: &[Sparse], step: f32, tags: &[Sparse]) {
+        let (cells, holders) = (self.width(), transposed(toward, self.width()));
+        self.bands.follow(&holders, step, &mut self.sums);
+        let partner = |(tag, toward): (&Sparse, &Sparse)| -> Sparse {
+            let mut toward = toward.iter().peekable();
+            let mut new = |cell| toward.next_if(|entry| entry.0 == cell).map_or(0.0, |entry| entry.1);
+            tag.iter().map(|&(cell, entry)| (cell, step * (entry - step / 2.0 * new(cell)))).collect()
+        };
+        let partners: Vec<Sparse> = tags.par_iter().zip(toward).map(partner).collect();
+        self.half_pairs.values.par_chunks_mut(cells).zip(&holders).for_each(|(pairs, holders)| {
+            pairs.iter_mut().for_each(|pair| *pair *= (1.0 - step).powi(2));
+            for &(row, entry) in holders {
+                partners[row as usize].iter().for_each(|&(cell, other)| pairs[cell as usize] += entry * other);
+            }
+        });
     }
 
     fn gradient(&self, tags: &[Sparse]) -> Vec<Matrix> {
-        let band = |first: usize| {
-            let (pairs, sums) = moments(tags, self.rows, self.cells, first);
-            let mut band =
-                Matrix::product(self.rows.view(), sums.view().subrows(0, BAND.min(self.cells - first)).transpose());
-            finish_gradient(&mut band, tags, &pairs);
-            band
+        let band = |(first, pairs): (usize, Vec<Line>)| {
+            let sums = self.sums.view().subrows(first, BAND.min(self.width() - first));
+            let mut gradient = Matrix::product(self.rows.view(), sums.transpose());
+            for (slopes, tag) in gradient.rows_mut().zip(tags) {
+                slopes
+                    .iter_mut()
+                    .zip(blend_lines(&pairs, tag).0)
+                    .for_each(|(slope, sum)| *slope = 2.0 * (sum - *slope));
+            }
+            gradient
         };
-        self.bands().map(band).collect()
+        self.pairs().map(band).collect()
     }
 }

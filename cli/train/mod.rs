@@ -6,6 +6,7 @@ mod judge;
 pub mod lifting;
 pub mod operator;
 mod ranking;
+pub mod sparse;
 mod swaps;
 
 use anyhow::Result;
@@ -19,6 +20,7 @@ use crate::report::usage;
 use judge::Judge;
 use lifting::Lifting;
 use operator::Operator;
+use sparse::corner;
 
 /// How wiring is found.
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
@@ -33,10 +35,6 @@ pub enum Method {
 
 /// The rows that are trained on unless a user asks for more.
 pub const DEFAULT_ROWS: usize = 5000;
-
-/// Rows are lifted at these shares of the tags' squared length k. Tags cannot have negative inner products, and the
-/// longer the rows, the more the fit spends on a few large clusters at the cost of near pairs.
-const ROW_SCALES: [f64; 2] = [0.6, 0.25];
 
 /// What is wanted.
 #[derive(Clone, Copy, Debug)]
@@ -82,16 +80,7 @@ impl Task {
     /// Whether the dense matrices of optimal sparse lifting fit in about 2 GB.
     fn can_lift(&self, rows: usize) -> bool {
         let (inputs, cells) = (self.shape.inputs(), self.shape.cells());
-        inputs <= 8192 && cells * (rows + 3 * inputs) <= 1 << 29
-    }
-
-    /// Short tags cannot tell near pairs apart anyway, and with many cells a second lifting takes too long.
-    fn row_scales(&self) -> &'static [f64] {
-        match (self.winners, self.shape.cells()) {
-            (..=16, _) => &ROW_SCALES[..1],
-            (_, ..1000) => &ROW_SCALES,
-            _ => &ROW_SCALES[1..],
-        }
+        inputs <= 8192 && cells.saturating_mul(cells + rows + 3 * inputs) <= 1 << 29
     }
 
     /// Learns from `rows`, which are centred and in random order.
@@ -104,43 +93,42 @@ impl Task {
                 report: vec!["all rows are the same, so the random wiring is kept".to_owned()],
             }),
             Method::Osl if !self.can_lift(rows.height()) => {
-                usage!("osl takes up to 8192 inputs, and cells × (rows + 3 inputs) up to 2^29; lower --cells or --rows")
+                usage!(
+                    "osl takes up to 8192 inputs, and cells × (cells + rows + 3 inputs) up to 2^29; lower --cells or --rows"
+                )
             }
-            Method::Osl => self.lift(&rows, self.row_scales(), bar),
+            Method::Osl => self.lift(&rows, bar),
             Method::Auto => auto::train(self, &rows, bar),
         }
     }
 
-    /// Optimal sparse lifting at each of `row_scales` and each μ. The best recall on these rows decides between them.
-    fn lift(&self, rows: &Matrix, row_scales: &[f64], bar: &ProgressBar) -> Result<Trained> {
-        let (k, random) = (self.winners, self.random_table()?);
-        let corners = |cells: Vec<u32>, ones: usize| cells.chunks(ones).map(<[u32]>::to_vec).collect::<Vec<_>>();
-        let first_wiring = corners(random.iter().map(|&input| input.into()).collect(), self.shape.fan_in());
-        let judge = Judge::new(self, rows, rows.height().saturating_sub(1000));
-        let steps = lifting::SCHEDULE.steps + operator::SCALE_FACTORS.len() * operator::SCHEDULE.steps;
-        bar.inc_length((row_scales.len() * steps) as u64);
-        let mut best = (-1.0, Trained { table: None, report: Vec::new() });
-        for row_scale in row_scales {
-            bar.set_message("lifting");
-            let scaled = rows.clone().with_lengths(|_| row_scale * k as f64);
-            let (lifting, first_tags) = (Lifting::new(&scaled, self.shape.cells()), self.tags(&random, &scaled)?);
-            let tags = frank_wolfe::solve(&lifting, corners(first_tags, k), &lifting::SCHEDULE, |_| bar.inc(1));
-            let (objective, deviation) = lifting.fit(&tags);
-            let lifted = format!(
-                "lifting at a squared length of {row_scale} k: objective {objective:.4e}, deviation ‖XᵀX − YᵀY‖ / ‖XᵀX‖ {deviation:.4}"
-            );
+    /// Optimal sparse lifting at each μ. The best recall on these rows decides between them.
+    fn lift(&self, rows: &Matrix, bar: &ProgressBar) -> Result<Trained> {
+        let (cells, fan_in, random) = (self.shape.cells(), self.shape.fan_in(), self.random_table()?);
+        let schedule = lifting::schedule(cells);
+        bar.inc_length((schedule.steps + operator::SCALE_FACTORS.len() * operator::SCHEDULE.steps) as u64);
 
-            bar.set_message("operator");
-            let mut operator = Operator::new(&scaled, &tags, self.shape.cells(), self.shape.fan_in());
-            for scale in operator::SCALE_FACTORS.map(|factor| factor * operator.scale) {
-                operator.scale = scale;
-                let wiring = frank_wolfe::solve(&operator, first_wiring.clone(), &operator::SCHEDULE, |_| bar.inc(1));
-                let table: Vec<u16> = wiring.iter().flatten().map(|&(input, _)| input as u16).collect();
-                let recall = judge.recall(&table)?;
-                if recall > best.0 {
-                    let fitted = format!("operator at μ = {scale:.4}: objective {:.4e}", operator.objective(&wiring));
-                    best = (recall, Trained { table: Some(table), report: vec![lifted.clone(), fitted] });
-                }
+        bar.set_message("lifting");
+        let scaled = rows.clone().with_lengths(|_| lifting::squared_length(cells, self.winners));
+        let start: Vec<_> = self.tags(&random, &scaled)?.chunks(self.winners).map(corner).collect();
+        let mut lifting = Lifting::new(&scaled, cells);
+        let tags = frank_wolfe::solve(&mut lifting, &start, &schedule, |_| bar.inc(1));
+        let (objective, deviation) = lifting.fit(&tags);
+        let lifted = format!("lifting: objective {objective:.4e}, deviation ‖XᵀX − YᵀY‖ / ‖XᵀX‖ {deviation:.4}");
+
+        bar.set_message("operator");
+        let start: Vec<_> = random.chunks(fan_in).map(corner).collect();
+        let judge = Judge::new(self, rows, rows.height().saturating_sub(1000));
+        let mut operator = Operator::new(&scaled, &tags, cells, fan_in);
+        let mut best = (-1.0, Trained { table: None, report: Vec::new() });
+        for scale in operator::SCALE_FACTORS.map(|factor| factor * operator.scale) {
+            operator.scale = scale;
+            let wiring = frank_wolfe::solve(&mut operator, &start, &operator::SCHEDULE, |_| bar.inc(1));
+            let table: Vec<u16> = wiring.iter().flatten().map(|&(input, _)| input as u16).collect();
+            let recall = judge.recall(&table)?;
+            if recall > best.0 {
+                let fitted = format!("operator at μ = {scale:.4}: objective {:.4e}", operator.objective(&wiring));
+                best = (recall, Trained { table: Some(table), report: vec![lifted.clone(), fitted] });
             }
         }
         Ok(best.1)

@@ -2,9 +2,10 @@
 
 use flycli::math::Matrix;
 use flycli::random::{generator, sample};
-use flycli::train::frank_wolfe::{Objective, Schedule, Sparse, best_corner, penalty, penalty_slope, solve};
+use flycli::train::frank_wolfe::{Objective, Schedule, best_corner, penalty, penalty_slope, solve};
 use flycli::train::lifting::{self, Lifting};
 use flycli::train::operator::{self, Operator};
+use flycli::train::sparse::{Sparse, corner};
 use rand::RngExt;
 
 /// More cells than one band holds.
@@ -55,7 +56,7 @@ fn the_lifting_gradient_matches_finite_differences() {
     let pairs = || (0..9).flat_map(|i| (0..9).map(move |j| (i, j)));
     let plain =
         |y: &[Vec<f64>]| pairs().map(|(i, j)| (dot(x.row(i), x.row(j)) - dot(&y[i], &y[j])).powi(2) / 2.0).sum::<f64>();
-    let lifting = Lifting::new(&x, CELLS);
+    let mut lifting = Lifting::new(&x, CELLS);
     let (objective, deviation) = lifting.fit(&y);
     check(&lifting, &y, objective, plain);
     assert!((deviation.powi(2) * plain(&vec![vec![]; 9]) / objective - 1.0).abs() < 1e-4);
@@ -64,11 +65,12 @@ fn the_lifting_gradient_matches_finite_differences() {
 #[test]
 fn the_operator_gradient_matches_finite_differences() {
     let (x, y, w) = (rows(), point(9, CELLS as u32), point(CELLS, 5));
-    let (operator, targets) = (Operator::new(&x, &y, CELLS, 2), dense(&y, CELLS));
+    let (mut operator, targets) = (Operator::new(&x, &y, CELLS, 2), dense(&y, CELLS));
+    let reported = operator.objective(&w);
     let gap = |w: &[Vec<f64>], row: usize, cell: usize| {
         f64::from(operator.scale) * dot(&w[cell], x.row(row)) - targets[row][cell]
     };
-    check(&operator, &w, operator.objective(&w), |w| (0..9 * CELLS).map(|n| gap(w, n % 9, n / 9).powi(2) / 2.0).sum());
+    check(&operator, &w, reported, |w| (0..9 * CELLS).map(|n| gap(w, n % 9, n / 9).powi(2) / 2.0).sum());
 }
 
 #[test]
@@ -88,15 +90,30 @@ fn the_linear_step_is_the_best_of_all_corners() {
     }
 }
 
-/// Solves from random corners, and checks every iterate. Returns the start and the result.
-fn solve_feasibly(objective: &impl Objective, count: usize, ones: usize, schedule: &Schedule) -> [Vec<Sparse>; 2] {
+#[test]
+fn the_linear_step_of_a_long_gradient_takes_its_least_entries_and_the_first_of_equal_ones() {
+    let rng = &mut generator(5, 0);
+    for _ in 0..500 {
+        let (len, levels) = (rng.random_range(1..700), rng.random_range(1..1000));
+        let gradient: Vec<f32> = (0..len).map(|_| rng.random_range(-levels..levels) as f32).collect();
+        let mut least: Vec<u32> = (0..len).collect();
+        least.sort_by(|&a, &b| gradient[a as usize].total_cmp(&gradient[b as usize]));
+        least.truncate(rng.random_range(0..60));
+        least.sort();
+        assert_eq!(best_corner(&gradient, least.len()), least);
+    }
+}
+
+/// Solves from random corners, and checks every iterate, and that the products updated along the way have not drifted.
+/// Returns the start and the result.
+fn solve_feasibly(objective: &mut impl Objective, count: usize, ones: usize, schedule: &Schedule) -> [Vec<Sparse>; 2] {
     let (rng, mut steps) = (&mut generator(3, 0), 0);
     let mut start: Vec<Vec<u32>> =
         (0..count).map(|_| sample(objective.width(), ones, rng).iter().map(|&at| at as u32).collect()).collect();
     start.iter_mut().for_each(|corner| corner.sort());
-    let first = start.iter().map(|corner| corner.iter().map(|&at| (at, 1.0)).collect()).collect();
-    let result = solve(objective, start, schedule, |point| {
-        steps += 1;
+    let (first, mut last) = (start.iter().map(|ones| corner(ones)).collect::<Vec<_>>(), Vec::new());
+    let result = solve(objective, &first, schedule, |point| {
+        (steps, last) = (steps + 1, point.to_vec());
         for vector in point {
             assert!(
                 vector.is_sorted_by(|a, b| a.0 < b.0) && vector.iter().all(|entry| (0.0..1.00001).contains(&entry.1))
@@ -106,16 +123,23 @@ fn solve_feasibly(objective: &impl Objective, count: usize, ones: usize, schedul
     });
     assert_eq!(steps, schedule.steps);
     assert!(result.iter().all(|vector| vector.len() == ones && vector.iter().all(|entry| entry.1 == 1.0)));
+
+    let followed = objective.gradient(&last);
+    objective.follow(&last, 1.0, &last);
+    for (followed, fresh) in followed.iter().zip(objective.gradient(&last)) {
+        let largest = fresh.values.iter().fold(0.0, |largest, slope| slope.abs().max(largest));
+        assert!(followed.values.iter().zip(&fresh.values).all(|(a, b)| (a - b).abs() < 1e-3 * largest));
+    }
     [first, result]
 }
 
 #[test]
 fn every_iterate_is_feasible_and_both_objectives_fall() {
     let x = Matrix::gaussian(200, 12, &mut generator(4, 0)).with_lengths(|_| 4.0);
-    let lifting = Lifting::new(&x, CELLS);
-    let [start, tags] = solve_feasibly(&lifting, 200, 4, &lifting::SCHEDULE);
+    let mut lifting = Lifting::new(&x, CELLS);
+    let [start, tags] = solve_feasibly(&mut lifting, 200, 4, &lifting::schedule(CELLS));
     assert!(lifting.fit(&tags).0 < 0.8 * lifting.fit(&start).0);
-    let operator = Operator::new(&x, &tags, CELLS, 3);
-    let [start, wiring] = solve_feasibly(&operator, CELLS, 3, &operator::SCHEDULE);
+    let mut operator = Operator::new(&x, &tags, CELLS, 3);
+    let [start, wiring] = solve_feasibly(&mut operator, CELLS, 3, &operator::SCHEDULE);
     assert!(operator.objective(&wiring) < 0.9 * operator.objective(&start));
 }
