@@ -112,7 +112,7 @@ impl<'r, S: Sample> Row<'r, S> {
 }
 
 #[inline(always)]
-fn add_up<T: Sum>(inputs: &[u16], input: impl Fn(u16) -> T) -> T {
+pub(crate) fn add_up<T: Sum>(inputs: &[u16], input: impl Fn(u16) -> T) -> T {
     let Some((&first, rest)) = inputs.split_first() else { return T::LOWEST };
     rest.iter().fold(input(first), |sum, &index| sum + input(index))
 }
@@ -180,23 +180,26 @@ fn scan_plain_sixes<T: Sum>(table: &[u16], inputs: usize, input: impl Fn(u16) ->
     first
 }
 
+/// Adds and marks up to 64 cells before it offers any, so that a cell above the bar costs no mispredicted branch.
 #[inline(always)]
 fn scan_by_fours<T: Sum>(table: &[u16], fan_in: usize, input: impl Fn(u16) -> T, contest: &mut Contest<T>) -> u32 {
-    let mut cell = 0;
-    for four in table.chunks_exact(4 * fan_in) {
-        // SAFETY: `four_above` asks for n below the fan-in, and `four` holds four cells.
-        let term = |cell: usize, n: usize| input(*unsafe { four.get_unchecked(cell * fan_in + n) });
-        let terms = |n| [term(0, n), term(1, n), term(2, n), term(3, n)];
-        if let Some(sums) = T::four_above(fan_in, terms, contest.bar()) {
-            let bar = contest.bar();
-            let mut above = (0..4).fold(0u32, |mask, n| mask | u32::from(sums[n] > bar) << n);
-            while above != 0 {
-                let n = above.trailing_zeros();
-                offer_if_above(contest, sums[n as usize % 4], cell + n);
-                above &= above - 1;
-            }
+    let (mut sums, mut first) = ([[T::LOWEST; 4]; 16], 0);
+    for cells in table.chunks(64 * fan_in) {
+        let (bar, mut above, mut count) = (contest.bar(), 0u64, 0);
+        for (four, sums) in cells.chunks_exact(4 * fan_in).zip(&mut sums) {
+            // SAFETY: `add_four` asks for n below the fan-in, and `four` holds four cells.
+            let term = |cell: usize, n: usize| input(*unsafe { four.get_unchecked(cell * fan_in + n) });
+            let marks;
+            (*sums, marks) = T::add_four(fan_in, |n| [term(0, n), term(1, n), term(2, n), term(3, n)], bar);
+            above |= u64::from(marks) << count;
+            count += 4;
         }
-        cell += 4;
+        while above != 0 {
+            let n = above.trailing_zeros();
+            offer_if_above(contest, sums.as_flattened()[n as usize % 64], first + n);
+            above &= above - 1;
+        }
+        first += count;
     }
-    cell
+    first
 }

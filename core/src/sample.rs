@@ -76,15 +76,15 @@ pub trait Sum: Copy + PartialOrd + Add<Output = Self> + Sub<Output = Self> + Fro
         a + b + c + d + e
     }
 
-    /// The sums of four cells, whose n-th terms are `terms(n)`, if any of them exceeds `bar`.
+    /// The sums of four cells, whose n-th terms are `terms(n)`, and a bit for each that exceeds `bar`.
     #[inline(always)]
-    fn four_above(fan_in: usize, terms: impl Fn(usize) -> [Self; 4], bar: Self) -> Option<[Self; 4]> {
+    fn add_four(fan_in: usize, terms: impl Fn(usize) -> [Self; 4], bar: Self) -> ([Self; 4], u32) {
         let mut sums = terms(0);
         for n in 1..fan_in {
             let next = terms(n);
             sums = [sums[0] + next[0], sums[1] + next[1], sums[2] + next[2], sums[3] + next[3]];
         }
-        ((sums[0] > bar) | (sums[1] > bar) | (sums[2] > bar) | (sums[3] > bar)).then_some(sums)
+        (sums, (0..4).fold(0, |marks, n| marks | u32::from(sums[n] > bar) << n))
     }
 }
 
@@ -148,12 +148,12 @@ impl Sum for f32 {
     }
 
     #[inline(always)]
-    fn four_above(fan_in: usize, terms: impl Fn(usize) -> [Self; 4], bar: Self) -> Option<[Self; 4]> {
+    fn add_four(fan_in: usize, terms: impl Fn(usize) -> [Self; 4], bar: Self) -> ([Self; 4], u32) {
         let mut sums = f32x4::from_array(terms(0));
         for n in 1..fan_in {
             sums += f32x4::from_array(terms(n));
         }
-        sums.simd_gt(f32x4::splat(bar)).any().then(|| sums.to_array())
+        (sums.to_array(), sums.simd_gt(f32x4::splat(bar)).to_bitmask())
     }
 }
 

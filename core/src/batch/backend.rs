@@ -35,7 +35,7 @@ impl Backend {
             #[cfg(target_arch = "x86_64")]
             has!("avx2", "bmi1", "popcnt").then_some(Kind::Avx2),
             #[cfg(target_arch = "x86_64")]
-            has!("avx512f", "avx512bw", "avx512vl", "bmi1", "popcnt").then_some(Kind::Avx512),
+            has!("avx512f", "avx512bw", "avx512vl", "avx512vbmi2", "bmi1", "popcnt").then_some(Kind::Avx512),
         ]
         .into_iter()
         .flatten()

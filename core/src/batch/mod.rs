@@ -1,11 +1,16 @@
 //! Many rows at once. Rows are transposed so that each SIMD lane is one row, and a synapse is one load and one add.
 
 mod backend;
+mod bisect;
+mod expand;
 mod kernel;
+mod marks;
 mod portable;
+mod rounding;
 mod select;
 mod tile;
 mod vector;
+mod workspace;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
@@ -13,8 +18,10 @@ pub use backend::Backend;
 pub use vector::Scratch;
 
 use crate::error::check_length;
+use crate::sample::Sum;
 use crate::{BatchError, Error, Model, Sample};
-use kernel::{Block, Workspace};
+use kernel::Block;
+use workspace::Workspace;
 
 /// Hashes many rows with SIMD, several times faster than one by one and with the same tags.
 ///
@@ -40,7 +47,7 @@ impl<'a> Batch<'a> {
     /// Fewer rows than this are faster one by one than in a block that is mostly empty.
     const FEWEST_ROWS: usize = 3;
 
-    /// How much scratch `model` needs: about 64 d + 210 m bytes.
+    /// How much scratch `model` needs: about 256 d + 220 m bytes.
     pub fn scratch_len(model: &Model) -> usize {
         Workspace::lengths(model).iter().fold(0, |total, &part| total.saturating_add(part))
     }
@@ -74,13 +81,21 @@ impl<'a> Batch<'a> {
             .and(check_length(count.saturating_mul(winners), tags.len()))
             .and(model.accepts::<S>())
             .map_err(|error| BatchError { row: 0, error })?;
-        let mut first = 0;
+        // Where rounding fails, it rests for a number of rows that doubles until it works again.
+        let (mut first, mut rounds_from, mut rest) = (0, 0, 32);
         while first < count {
-            let lanes = tile::lanes(model, S::reveal(&rows[first * inputs..]));
+            let rounds = S::Sum::IS_FLOAT && first >= rounds_from && count - first > 16 && rounding::suits(model);
+            let lanes = if rounds { 32 } else { tile::lanes(model, S::reveal(&rows[first * inputs..])) };
             let end = count.min(first + lanes);
             let (rows, tags) = (&rows[first * inputs..end * inputs], &mut tags[first * winners..end * winners]);
             let block = Block { model, rows: S::reveal(rows), lanes, tags, scratch: self.scratch, select: self.select };
-            if end - first < Self::FEWEST_ROWS || self.backend.run(block).is_none() {
+            let is_done = end - first >= Self::FEWEST_ROWS && self.backend.run(block).is_some();
+            if rounds && !is_done {
+                (rounds_from, rest) = (first + rest, 2 * rest);
+                continue;
+            } else if rounds {
+                rest = 32;
+            } else if !is_done {
                 let each = rows.chunks_exact(inputs).zip(tags.chunks_exact_mut(winners));
                 for (row, (samples, tag)) in (first..).zip(each) {
                     model.hash_into(samples, tag).map_err(|error| BatchError { row, error })?;

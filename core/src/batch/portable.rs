@@ -6,7 +6,7 @@ use wide::{f32x16, i16x32, i32x16};
 use super::vector::{FloatVector, Vector};
 
 macro_rules! vector {
-    ($($vector:ty, $key:ty, $mask:ty;)*) => {$(
+    ($($vector:ty, $key:ty;)*) => {$(
         impl Vector for $vector {
             type Key = $key;
             #[inline(always)]
@@ -22,10 +22,6 @@ macro_rules! vector {
                 <$vector>::min(self, other)
             }
             #[inline(always)]
-            fn above(self, other: Self) -> $mask {
-                self.simd_gt(other).to_bitmask() as $mask
-            }
-            #[inline(always)]
             fn tally(self, value: Self, bar: Self) -> Self {
                 self - value.simd_gt(bar)
             }
@@ -34,8 +30,8 @@ macro_rules! vector {
 }
 
 vector! {
-    i32x16, i32, u16;
-    i16x32, i16, u32;
+    i32x16, i32;
+    i16x32, i16;
 }
 
 impl FloatVector for i32x16 {

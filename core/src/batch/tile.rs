@@ -8,7 +8,7 @@ use super::Scratch;
 use crate::sample::Samples;
 use crate::{Model, Offsets};
 
-/// How many of the next rows go into one tile: 32 if their sums fit 16 bits, else 16.
+/// How many of the next rows go into one tile as they are: 32 if their sums fit 16 bits, else 16.
 pub(super) fn lanes(model: &Model, rows: Samples) -> usize {
     fn range(values: &[i16]) -> (i32, i32) {
         let (low, high) = values.iter().fold((i16::MAX, i16::MIN), |(low, high), &x| (low.min(x), high.max(x)));

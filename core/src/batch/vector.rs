@@ -2,6 +2,10 @@
 
 use wide::bytemuck::{Pod, Zeroable, cast};
 
+use super::marks::positions_in_bursts;
+
+pub(super) const MOST_LANES: usize = 32;
+
 /// One cache line of working memory for a [`Batch`](crate::Batch).
 #[derive(Clone, Copy, Debug)]
 #[repr(C, align(64))]
@@ -22,29 +26,32 @@ pub(super) trait Key: Pod + Ord + Into<i32> {
     const MIN: Self;
     /// A line as an array of lanes.
     type Lanes: Pod + AsRef<[Self]> + AsMut<[Self]>;
-    /// One bit for each lane.
-    type Mask: Pod;
     const LANES: usize = 64 / size_of::<Self>();
     fn truncate(value: i32) -> Self;
+    /// Widens with zeros.
+    fn bits(self) -> u64;
 }
 
 macro_rules! key {
-    ($($key:ty, $lanes:literal, $mask:ty;)*) => {$(
+    ($($key:ty, $lanes:literal, $unsigned:ty;)*) => {$(
         impl Key for $key {
             const MIN: Self = <$key>::MIN;
             type Lanes = [$key; $lanes];
-            type Mask = $mask;
             #[inline(always)]
             fn truncate(value: i32) -> Self {
                 value as $key
+            }
+            #[inline(always)]
+            fn bits(self) -> u64 {
+                (self as $unsigned).into()
             }
         }
     )*};
 }
 
 key! {
-    i32, 16, u16;
-    i16, 32, u32;
+    i32, 16, u32;
+    i16, 32, u16;
 }
 
 /// A line in registers, as signed integers. Arithmetic wraps.
@@ -53,10 +60,24 @@ pub(super) trait Vector: Pod {
     fn add(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
     fn min(self, other: Self) -> Self;
-    /// The lanes in which `self` is greater.
-    fn above(self, other: Self) -> <Self::Key as Key>::Mask;
     /// Adds 1 to the lanes of `self` in which `value` is greater than `bar`.
     fn tally(self, value: Self, bar: Self) -> Self;
+
+    /// Writes the positions of the bits of `words` and returns their number. A word has about `usual` bits.
+    /// `out` needs room for [`OVERRUN`](super::marks::OVERRUN) more.
+    #[inline(always)]
+    fn positions(words: impl Iterator<Item = u64>, usual: usize, out: &mut [u32]) -> usize {
+        match usual {
+            0 => positions_in_bursts::<2>(words, out),
+            1..=2 => positions_in_bursts::<4>(words, out),
+            _ => positions_in_bursts::<8>(words, out),
+        }
+    }
+
+    #[inline(always)]
+    fn plus(self, amount: i32) -> Self {
+        self.add(Self::splat(Key::truncate(amount)))
+    }
 
     #[inline(always)]
     fn lanes(self) -> <Self::Key as Key>::Lanes {

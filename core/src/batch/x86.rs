@@ -5,9 +5,10 @@
 
 use core::arch::x86_64::*;
 
-use wide::bytemuck::{Pod, Zeroable};
+use wide::bytemuck::{Pod, Zeroable, cast};
 
 use super::kernel::{self, Block};
+use super::marks::OVERRUN;
 use super::vector::{FloatVector, Vector};
 
 #[target_feature(enable = "avx2,bmi1,popcnt")]
@@ -15,7 +16,7 @@ pub(super) fn run_avx2(block: Block) -> Option<()> {
     kernel::run::<Avx2Words, Avx2Shorts>(block)
 }
 
-#[target_feature(enable = "avx512f,avx512bw,avx512vl,bmi1,popcnt")]
+#[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi2,bmi1,popcnt")]
 pub(super) fn run_avx512(block: Block) -> Option<()> {
     kernel::run::<Avx512Words, Avx512Shorts>(block)
 }
@@ -62,11 +63,6 @@ impl Vector for Avx2Words {
         fn add(self, other) -> Self = both!(_mm256_add_epi32(self, other));
         fn max(self, other) -> Self = both!(_mm256_max_epi32(self, other));
         fn min(self, other) -> Self = both!(_mm256_min_epi32(self, other));
-        fn above(self, other) -> u16 = {
-            let above = both!(_mm256_cmpgt_epi32(self, other));
-            let bits = |half| _mm256_movemask_ps(_mm256_castsi256_ps(half));
-            (bits(above.0) | bits(above.1) << 8) as u16
-        };
         fn tally(self, value, bar) -> Self = {
             let above = both!(_mm256_cmpgt_epi32(value, bar));
             both!(_mm256_sub_epi32(self, above))
@@ -93,11 +89,6 @@ impl Vector for Avx2Shorts {
         fn add(self, other) -> Self = both!(_mm256_add_epi16(self, other));
         fn max(self, other) -> Self = both!(_mm256_max_epi16(self, other));
         fn min(self, other) -> Self = both!(_mm256_min_epi16(self, other));
-        fn above(self, other) -> u32 = {
-            let above = both!(_mm256_cmpgt_epi16(self, other));
-            // Packing interleaves the two registers by quarters, and the permutation undoes that.
-            _mm256_movemask_epi8(_mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packs_epi16(above.0, above.1))) as u32
-        };
         fn tally(self, value, bar) -> Self = {
             let above = both!(_mm256_cmpgt_epi16(value, bar));
             both!(_mm256_sub_epi16(self, above))
@@ -111,9 +102,15 @@ impl Vector for Avx512Words {
         fn add(self, other) -> Self = Self(_mm512_add_epi32(self.0, other.0));
         fn max(self, other) -> Self = Self(_mm512_max_epi32(self.0, other.0));
         fn min(self, other) -> Self = Self(_mm512_min_epi32(self.0, other.0));
-        fn above(self, other) -> u16 = _mm512_cmpgt_epi32_mask(self.0, other.0);
-        fn tally(self, value, bar) -> Self =
-            Self(_mm512_mask_sub_epi32(self.0, value.above(bar), self.0, _mm512_set1_epi32(-1)));
+        fn tally(self, value, bar) -> Self = {
+            let above = _mm512_cmpgt_epi32_mask(value.0, bar.0);
+            Self(_mm512_mask_sub_epi32(self.0, above, self.0, _mm512_set1_epi32(-1)))
+        };
+    }
+
+    #[inline(always)]
+    fn positions(words: impl Iterator<Item = u64>, _: usize, out: &mut [u32]) -> usize {
+        compress_positions(words, out)
     }
 }
 
@@ -134,8 +131,37 @@ impl Vector for Avx512Shorts {
         fn add(self, other) -> Self = Self(_mm512_add_epi16(self.0, other.0));
         fn max(self, other) -> Self = Self(_mm512_max_epi16(self.0, other.0));
         fn min(self, other) -> Self = Self(_mm512_min_epi16(self.0, other.0));
-        fn above(self, other) -> u32 = _mm512_cmpgt_epi16_mask(self.0, other.0);
-        fn tally(self, value, bar) -> Self =
-            Self(_mm512_mask_sub_epi16(self.0, value.above(bar), self.0, _mm512_set1_epi16(-1)));
+        fn tally(self, value, bar) -> Self = {
+            let above = _mm512_cmpgt_epi16_mask(value.0, bar.0);
+            Self(_mm512_mask_sub_epi16(self.0, above, self.0, _mm512_set1_epi16(-1)))
+        };
     }
+
+    #[inline(always)]
+    fn positions(words: impl Iterator<Item = u64>, _: usize, out: &mut [u32]) -> usize {
+        compress_positions(words, out)
+    }
+}
+
+/// [`Vector::positions`] for the AVX-512 types, by one instruction a word.
+#[inline(always)]
+fn compress_positions(words: impl Iterator<Item = u64>, out: &mut [u32]) -> usize {
+    let every: __m512i = cast(core::array::from_fn::<u8, 64, _>(|position| position as u8));
+    let (mut len, mut base) = (0, cast::<_, __m512i>([0u32; 16]));
+    for word in words {
+        let (count, out) = (word.count_ones() as usize, out[len..len + OVERRUN].as_chunks_mut::<16>().0);
+        // SAFETY: see the top of this file.
+        unsafe {
+            let quarters: [__m128i; 4] = cast(_mm512_mask_compress_epi8(every, word, every));
+            out[0] = cast(_mm512_add_epi32(_mm512_cvtepu8_epi32(quarters[0]), base));
+            if count > 16 {
+                for n in 1..4 {
+                    out[n] = cast(_mm512_add_epi32(_mm512_cvtepu8_epi32(quarters[n]), base));
+                }
+            }
+            base = _mm512_add_epi32(base, _mm512_set1_epi32(64));
+        }
+        len += count;
+    }
+    len
 }

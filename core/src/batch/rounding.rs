@@ -1,0 +1,141 @@
+//! Floats at the speed of 16-bit integers, with the tags of floats.
+//!
+//! A row is shifted and scaled, which moves no winner, and rounded to integers whose sums fit 16 bits. Such a sum is
+//! within a known margin of the float sum, so it settles every cell but the few that are level with the k-th.
+//! Only those are then added as floats.
+//!
+//! The margin, in integer steps and for each term of a sum: rounding errs by 1/2, the shift and scaling by less than
+//! 2⁻⁸, and float addition by less than 2⁻²⁴ of the largest partial sum, which is below 2¹⁹. That is under 9/16 in all.
+
+use core::ops::Range;
+
+use wide::bytemuck::cast_slice_mut;
+
+use super::Scratch;
+use super::select::Referee;
+use crate::row::add_up;
+use crate::sample::{Sum, is_tame};
+use crate::{Model, Offsets};
+
+/// Values that are handled at once.
+const WIDTH: usize = 16;
+
+/// The most cells of one row that are added as floats.
+const MOST_LEVEL: usize = 128;
+
+/// Whether rounding can pay: the sums must outweigh it, and a larger fan-in leaves too few steps for a value.
+pub(super) fn suits(model: &Model) -> bool {
+    let shape = model.shape();
+    shape.inputs() >= WIDTH && shape.fan_in() <= 128 && shape.synapses() >= 8 * shape.inputs()
+}
+
+/// Sums of rounded values that differ by more than this have the order of the float sums.
+#[inline(always)]
+fn margin(fan_in: usize) -> i32 {
+    (fan_in + fan_in / 8) as i32
+}
+
+/// `rows` less `offsets`, in `room` if there are any.
+#[inline(always)]
+pub(super) fn centre<'r>(rows: &'r [f32], offsets: Offsets, room: &'r mut [Scratch]) -> &'r [f32] {
+    #[inline(always)]
+    fn subtract<O: Copy + Into<f32>>(rows: &[f32], offsets: &[O], centred: &mut [f32]) {
+        for (row, centred) in rows.chunks_exact(offsets.len()).zip(centred.chunks_exact_mut(offsets.len())) {
+            for ((centred, value), &offset) in centred.iter_mut().zip(row).zip(offsets) {
+                *centred = value - offset.into();
+            }
+        }
+    }
+    let centred = &mut cast_slice_mut(room)[..rows.len()];
+    match offsets {
+        Offsets::None => return rows,
+        Offsets::Integer(offsets) => subtract(rows, offsets, centred),
+        Offsets::Float(offsets) => subtract(rows, offsets, centred),
+    }
+    centred
+}
+
+/// Rounds `rows` of a model that [`suits`] into `room`, if they are tame.
+#[inline(always)]
+pub(super) fn round<'r>(model: &Model, rows: &[f32], room: &'r mut [Scratch]) -> Option<&'r [i16]> {
+    /// Adding this leaves the nearest integer in the low bits.
+    const ROUNDER: f32 = (3 << 22) as f32;
+    let (inputs, fan_in) = (model.shape().inputs(), model.shape().fan_in());
+    let steps = ((i32::from(i16::MAX) - margin(fan_in) - 1) / fan_in as i32) as f32;
+    let rounded: &mut [i16] = &mut cast_slice_mut(room)[..rows.len()];
+    for (row, rounded) in rows.chunks_exact(inputs).zip(rounded.chunks_exact_mut(inputs)) {
+        let (low, high) = range(row)?;
+        let middle = (low + high) / 2.0;
+        // The third keeps the values within 16 times `steps` of zero, and the last keeps the scale finite.
+        let reach = greater(greater(high - middle, middle - low), greater(greater(high, -low) / 16.0, 1e-30));
+        let scale = steps / reach;
+        for part in parts(inputs) {
+            for (rounded, value) in rounded[part.clone()].iter_mut().zip(&row[part]) {
+                *rounded = ((value - middle) * scale + ROUNDER).to_bits() as i16;
+            }
+        }
+    }
+    Some(rounded)
+}
+
+#[inline(always)]
+fn greater(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
+
+/// Covers at least [`WIDTH`] values by whole vectors, some values twice.
+#[inline(always)]
+fn parts(len: usize) -> [Range<usize>; 2] {
+    [0..len / WIDTH * WIDTH, if len.is_multiple_of(WIDTH) { len } else { len - WIDTH }..len]
+}
+
+/// The least and the greatest value, if the row is tame.
+#[inline(always)]
+fn range(row: &[f32]) -> Option<(f32, f32)> {
+    // As integers, because the compiler may not reorder comparisons of floats. A NaN sorts to one end.
+    let (mut low, mut high) = (i32::MAX, i32::MIN);
+    for part in parts(row.len()) {
+        for value in &row[part] {
+            (low, high) = (low.min(value.key()), high.max(value.key()));
+        }
+    }
+    let (low, high) = (f32::from_key(low), f32::from_key(high));
+    is_tame(&[low, high]).then_some((low, high))
+}
+
+/// Ranks cells by their float sums, until that costs more than rounding saves.
+pub(super) struct FloatSums<'f> {
+    model: &'f Model<'f>,
+    table: &'f [u16],
+    rows: &'f [f32],
+    allowance: usize,
+}
+
+impl<'f> FloatSums<'f> {
+    /// For `rows` that are centred already.
+    #[inline(always)]
+    pub(super) fn new(model: &'f Model, table: &'f [u16], rows: &'f [f32]) -> Self {
+        Self { model, table, rows, allowance: model.shape().cells() / 2 + 32 }
+    }
+}
+
+impl Referee for FloatSums<'_> {
+    #[inline(always)]
+    fn margin(&self) -> i32 {
+        margin(self.model.shape().fan_in())
+    }
+
+    fn rank(&mut self, lane: usize, cells: &[u32], level: &mut [u32], _: usize) -> Option<()> {
+        let (inputs, fan_in) = (self.model.shape().inputs(), self.model.shape().fan_in());
+        self.allowance = self.allowance.checked_sub(level.len())?;
+        let (row, mut entries) = (&self.rows[lane * inputs..][..inputs], [0i64; MOST_LEVEL]);
+        let entries = entries.get_mut(..level.len())?;
+        for (entry, &position) in entries.iter_mut().zip(&*level) {
+            let wiring = &self.table[cells[position as usize] as usize * fan_in..][..fan_in];
+            *entry = i64::from(!add_up(wiring, |input| row[usize::from(input)]).key()) << 32 | i64::from(position);
+        }
+        entries.sort_unstable();
+        level.iter_mut().zip(entries).for_each(|(position, entry)| *position = *entry as u32);
+        Some(())
+    }
+}
