@@ -1,4 +1,4 @@
-//! Times every path of the hash on one thread. `peers.py` runs this beside the other libraries.
+//! Times every path of the hash on one thread. `benches/run hash` runs this beside the other libraries.
 //!
 //! With `ROWS.f32 D M C K TAGS.u32` it times those rows, writes their tags and prints JSON. With no arguments it
 //! times made-up rows at the standard sizes.
@@ -12,19 +12,12 @@ use anyhow::Result;
 use flyhash::{Backend, Batch, Model, Scratch, Shape, Wiring};
 use rand::{RngExt, SeedableRng};
 
-/// The best time of `run`, in microseconds a row.
-fn time(rows: usize, mut run: impl FnMut()) -> f64 {
-    let (begun, mut best, mut runs) = (Instant::now(), Duration::MAX, 0);
-    while runs < 3 || begun.elapsed() < Duration::from_millis(200) {
-        let start = Instant::now();
-        run();
-        (best, runs) = (best.min(start.elapsed()), runs + 1);
-    }
-    best.as_secs_f64() * 1e6 / rows as f64
-}
+/// One way to hash: its name, the rows that it takes, and a run over them.
+type Path<'p> = (&'static str, usize, Box<dyn Fn(&mut [Scratch], &mut [u32]) + 'p>);
 
 /// The loop that one would write first: scalar sums into a standard heap.
-fn plain(table: &[u16], fan_in: usize, row: &[f32], tag: &mut [u32]) {
+fn plain(model: &Model, row: &[f32], tag: &mut [u32]) {
+    let (table, fan_in) = (model.wiring().table().unwrap(), model.shape().fan_in());
     let mut heap = BinaryHeap::with_capacity(tag.len());
     for (cell, inputs) in (0u32..).zip(table.chunks_exact(fan_in)) {
         let bits = inputs.iter().map(|&input| row[usize::from(input)]).sum::<f32>().to_bits() as i32;
@@ -39,30 +32,43 @@ fn plain(table: &[u16], fan_in: usize, row: &[f32], tag: &mut [u32]) {
     tag.sort_unstable();
 }
 
-fn measure(rows: &[f32], [d, m, c, k]: [usize; 4]) -> Result<(BTreeMap<String, f64>, Vec<u32>)> {
+fn measure(rows: &[f32], [d, m, c, k]: [usize; 4]) -> Result<(BTreeMap<&'static str, f64>, Vec<u32>)> {
     let mut table = vec![0; m * c];
     let model = Model::new(Wiring::draw(Shape::new(d, m, c)?, 0, &mut table)?, k)?;
-    let table = model.wiring().table().unwrap();
     let count = rows.len() / d;
     let bytes: Vec<u8> = rows.iter().map(|&x| (x * 256.0) as u8).collect();
-    let mut scratch = vec![Scratch::ZERO; Batch::scratch_len(&model)];
-    let mut tags = vec![0; count * k];
-    let mut times = BTreeMap::new();
-    let mut one_by_one = |name: &str, hash: &dyn Fn(&[f32], &mut [u32])| {
-        let run = || rows.chunks(d).zip(tags.chunks_mut(k)).take(256).for_each(|(row, tag)| hash(row, black_box(tag)));
-        times.insert(name.to_owned(), time(count.min(256), run));
+    let one_by_one = |name, hash: fn(&Model, &[f32], &mut [u32])| -> Path {
+        let run = move |_: &mut [Scratch], tags: &mut [u32]| {
+            rows.chunks(d).zip(tags.chunks_mut(k)).take(256).for_each(|(row, tag)| hash(&model, row, black_box(tag)));
+        };
+        (name, count.min(256), Box::new(run))
     };
-    one_by_one("plain", &|row, tag| plain(table, c, row, tag));
-    one_by_one("single", &|row, tag| model.hash_into(row, tag).unwrap());
-    let mut floor = Batch::new(model, &mut scratch)?.sums_only();
-    times.insert("floor".into(), time(count, || floor.hash(rows, &mut tags).unwrap()));
-    let mut batch = Batch::new(model, &mut scratch)?;
-    times.insert("bytes".into(), time(count, || batch.hash(&bytes, &mut tags).unwrap()));
+    let mut paths = vec![
+        one_by_one("plain", plain),
+        one_by_one("single", |model, row, tag| model.hash_into(row, tag).unwrap()),
+        ("floor", count, Box::new(|room, tags| Batch::new(model, room).unwrap().sums_only().hash(rows, tags).unwrap())),
+        ("bytes", count, Box::new(|room, tags| Batch::new(model, room).unwrap().hash(&bytes, tags).unwrap())),
+    ];
     for backend in Backend::available() {
-        batch = batch.with_backend(backend);
-        times.insert(backend.name().into(), time(count, || batch.hash(rows, &mut tags).unwrap()));
+        let run = move |room: &mut [Scratch], tags: &mut [u32]| {
+            Batch::new(model, room).unwrap().with_backend(backend).hash(rows, tags).unwrap();
+        };
+        paths.push((backend.name(), count, Box::new(run)));
     }
-    times.insert("batch".into(), times[Backend::fastest().name()]);
+
+    // The paths take turns, so that a busy spell of the machine falls on all of them. Each keeps its best time.
+    let (mut scratch, mut tags) = (vec![Scratch::ZERO; Batch::scratch_len(&model)], vec![0; count * k]);
+    let (begun, mut times, mut turns) = (Instant::now(), BTreeMap::new(), 0);
+    while turns < 5 || begun.elapsed() < Duration::from_secs(2) {
+        for (name, rows, run) in &paths {
+            let start = Instant::now();
+            run(&mut scratch, &mut tags);
+            let best = times.entry(*name).or_insert(f64::MAX);
+            *best = best.min(start.elapsed().as_secs_f64() * 1e6 / *rows as f64);
+        }
+        turns += 1;
+    }
+    times.insert("batch", times[Backend::fastest().name()]);
     Ok((times, tags))
 }
 

@@ -1,7 +1,5 @@
 //! Nearest rows, by vectors or by tags, and how well two lists of them agree.
 
-use std::collections::HashMap;
-
 use rayon::prelude::*;
 
 use crate::math::{Matrix, ordered, smallest};
@@ -24,19 +22,12 @@ pub enum Codes {
     },
 }
 
-/// For each row, the first row with the same values.
-pub fn first_copies(rows: &Matrix) -> Vec<u32> {
-    let mut first = HashMap::new();
-    let bits = |row: &[f32]| row.iter().map(|value| (value + 0.0).to_bits()).collect::<Vec<_>>();
-    (0..).zip(rows.rows()).map(|(at, row)| *first.entry(bits(row)).or_insert(at)).collect()
-}
-
 /// A search for each query's nearest rows by Euclidean distance between codes, leaving out its own copies.
 pub struct Search<'s> {
     /// The length of a list.
     pub count: usize,
-    /// From [`first_copies`] of the rows themselves.
-    pub copies: &'s [u32],
+    /// From [`Matrix::first_copies`] of the rows themselves.
+    pub copies: &'s [usize],
     /// A permutation of the rows: of two at equal distance, the one that comes first in it is nearer.
     pub order: &'s [usize],
 }
@@ -148,6 +139,6 @@ pub fn mean_scores(truths: &[Vec<u32>], found: &[Vec<u32>]) -> [f64; 3] {
 /// Each row's true neighbours among rows in random order, as training needs them: the nearest `count`.
 pub fn true_neighbours(rows: &Matrix, count: usize) -> Vec<Vec<u32>> {
     let order: Vec<usize> = (0..rows.height()).collect();
-    Search { count, copies: &first_copies(rows), order: &order }
+    Search { count, copies: &rows.first_copies(), order: &order }
         .nearest(&Codes::Dense(rows.clone().standardised()), &order)
 }

@@ -1,6 +1,7 @@
 //! Vectors in memory, with their names.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::ops::Range;
 
 /// Rows laid end to end, in the type that they are held in.
@@ -35,6 +36,25 @@ impl<'a> Samples<'a> {
             Self::Bytes(values) => values.chunks(64).all(|part| part.iter().fold(0, |any, &value| any | value) == 0),
             Self::Floats(values) => values.iter().all(|&value| value == 0.0),
         }
+    }
+
+    /// Bytes that are equal just where values of one type are, so -0.0 counts as 0.0.
+    pub fn identity(self) -> Cow<'a, [u8]> {
+        match self {
+            Self::Bytes(values) => values.into(),
+            Self::Floats(values) if values.iter().any(|value| value.to_bits() == (-0.0f32).to_bits()) => {
+                values.iter().flat_map(|value| (value + 0.0).to_ne_bytes()).collect()
+            }
+            Self::Floats(values) => bytemuck::cast_slice::<_, u8>(values).into(),
+        }
+    }
+
+    /// For each row of `dim` values, the first row with the same values.
+    pub fn first_copies(self, dim: usize) -> Vec<usize> {
+        let mut first = HashMap::new();
+        (0..self.count() / dim)
+            .map(|row| *first.entry(self.slice(row * dim..(row + 1) * dim).identity()).or_insert(row))
+            .collect()
     }
 
     /// The values as floats.
@@ -166,6 +186,12 @@ impl Rows {
         self.places.extend_from_slice(&other.places);
     }
 
+    /// Drops all rows and keeps their memory, for rows of `dim` from `first_row` on.
+    pub(crate) fn restart(&mut self, dim: usize, first_row: u64) {
+        self.truncate(0);
+        (self.dim, self.first_row) = (dim, first_row);
+    }
+
     /// Keeps the first `len` rows, and drops any part of a further one.
     pub(crate) fn truncate(&mut self, len: usize) {
         self.bytes.truncate(len * self.dim);
@@ -175,7 +201,7 @@ impl Rows {
         self.places.truncate(len);
     }
 
-    /// Holds the values as bytes if they all are, which halves the time of a hash and quarters their size.
+    /// Holds the values as bytes if they all are, which quarters their size and is a little faster to hash.
     pub(crate) fn narrow(&mut self) {
         // Adding 2²³ leaves a whole number in the low bits, and vectorises where a cast does not.
         let byte = |value: f32| (value + 8_388_608.0).to_bits() as u8;

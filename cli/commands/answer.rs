@@ -41,12 +41,16 @@ impl Files {
         reader.reserve_per_row(4 * model.winners());
         reader.stream(
             || Hasher::new(model),
-            |hasher, rows| {
-                hasher.hash(rows.samples(), Values::None).map_err(|BadRow(row, error)| locate(rows, row, &error))
+            |hasher, rows, tags| {
+                hasher
+                    .hash(rows.samples(), Values::None)
+                    .map_err(|BadRow(row, error)| locate(rows.places[row], &error))?;
+                std::mem::swap(tags, &mut hasher.tags);
+                Ok(())
             },
-            |hasher, rows| {
+            |tags, rows| {
                 let mut lines = Vec::new();
-                for (row, tag) in hasher.tags.chunks(model.winners()).enumerate() {
+                for (row, tag) in tags.chunks(model.winners()).enumerate() {
                     write_name(&mut lines, rows.names.get(row));
                     answer(tag, rows, row, &mut lines)?;
                     lines.push(b'\n');

@@ -47,13 +47,6 @@ pub struct Hash {
     reading: Options,
 }
 
-/// One thread's chunk on its way out.
-struct Work<'m> {
-    hasher: Hasher<'m>,
-    encoded: Encoded,
-    zero_rows: usize,
-}
-
 fn name_lines(rows: &Rows) -> Vec<u8> {
     let mut lines = Vec::new();
     for row in 0..rows.len() {
@@ -103,21 +96,21 @@ impl Hash {
         let (locate, mut zero_rows) = (reader.locator(), 0);
         reader.reserve_per_row(format.row_bytes());
         reader.stream(
-            || Work { hasher: Hasher::new(model), encoded: Encoded::default(), zero_rows: 0 },
-            |work, rows| {
+            || Hasher::new(model),
+            |hasher, rows, (encoded, zeros): &mut (Encoded, usize)| {
                 let is_number = |label: &[u8]| fast_float2::parse::<f64, _>(label).is_ok_and(f64::is_finite);
                 if let Some(row) = rows.labels.iter().position(|label| !is_number(label)) {
-                    return Err(locate(rows, row, &"svmlight needs a number for a label"));
+                    return Err(locate(rows.places[row], &"svmlight needs a number for a label"));
                 }
-                work.hasher.hash(rows.samples(), values).map_err(|BadRow(row, error)| locate(rows, row, &error))?;
-                format.encode(rows, &work.hasher.tags, &work.hasher.values, &mut work.encoded);
-                work.zero_rows = (0..rows.len()).filter(|&row| rows.row(row).is_zero()).count();
+                hasher.hash(rows.samples(), values).map_err(|BadRow(row, error)| locate(rows.places[row], &error))?;
+                format.encode(rows, &mut hasher.tags, &hasher.values, encoded);
+                *zeros = (0..rows.len()).filter(|&row| rows.row(row).is_zero()).count();
                 Ok(())
             },
-            |work, rows| {
-                zero_rows += work.zero_rows;
+            |(encoded, zeros), rows| {
+                zero_rows += zeros;
                 names.as_mut().map(|names| names.put(&name_lines(rows))).transpose()?;
-                writer.add(&work.encoded, rows.len(), &rows.names)
+                writer.add(encoded, rows.len(), &rows.names)
             },
         )?;
         writer.finish()?;

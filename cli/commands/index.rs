@@ -84,8 +84,7 @@ impl Index {
         };
         let mut output = Output::create(Some(&self.output))?;
         let mut rows = reader.read_all()?;
-        let mut places = Rows::new(1);
-        places.places = std::mem::take(&mut rows.places);
+        let places = std::mem::take(&mut rows.places);
 
         let bar = progress("indexing", None);
         bar.enable_steady_tick(std::time::Duration::from_millis(100));
@@ -96,7 +95,7 @@ impl Index {
             None => build(rows, model, self.model.wiring, self.metric.unwrap_or(Metric::L2)),
         };
         let mut parts = built.map_err(|error| {
-            error.downcast().map_or_else(|error| error, |BadRow(row, cause)| reader.locator()(&places, row, &cause))
+            error.downcast().map_or_else(|error| error, |BadRow(row, cause)| reader.locator()(places[row], &cause))
         })?;
         if self.tags_only {
             parts.settings.recall = parts.index().recall_of_tags()? as f32;

@@ -91,7 +91,7 @@ fn model_facts(model: &Model) -> Facts {
 fn vector_facts(path: &Path, options: &Options) -> Result<Facts> {
     let mut reader = Reader::open(path, options)?;
     let (mut count, mut all_bytes, mut low, mut high, mut first) = (0, true, f32::MAX, f32::MIN, None);
-    let look = |(): &mut (), rows: &Rows| {
+    let look = |(): &(), rows: &Rows| {
         count += rows.len();
         all_bytes &= matches!(rows.samples(), Samples::Bytes(_));
         rows.samples().floats().iter().for_each(|&value| (low, high) = (low.min(value), high.max(value)));
@@ -102,7 +102,7 @@ fn vector_facts(path: &Path, options: &Options) -> Result<Facts> {
         });
         Ok(())
     };
-    reader.stream_quietly(|| (), |(), _| Ok(()), look)?;
+    reader.stream_quietly(|| (), |(), _, ()| Ok(()), look)?;
     let mut facts = vec![
         ("kind", reader.kind().to_owned()),
         ("rows", count.to_string()),

@@ -160,7 +160,7 @@ impl Learn {
         let mut memory = earlier.map_or_else(|| self.fresh_memory(model, &rows), Ok)?;
         let (tags, _) = match hash_all(memory.model.get(), rows.samples(), Values::None) {
             Ok(hashed) => hashed,
-            Err(BadRow(row, error)) => bail!(reader.locator()(&rows, row, &error)),
+            Err(BadRow(row, error)) => bail!(reader.locator()(rows.places[row], &error)),
         };
         let outcome = match &self.labels {
             Some(_) => {

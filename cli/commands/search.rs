@@ -132,13 +132,13 @@ impl Search {
         let locate = reader.locator();
         reader.reserve_per_row(64 * count);
         reader.stream(
-            || (Searcher::new(index), Vec::new()),
-            |(searcher, bytes), rows| {
+            || Searcher::new(index),
+            |searcher, rows, bytes: &mut Vec<u8>| {
                 let found = searcher.search(rows.samples(), count, effort);
                 let found = found.map_err(|error| {
                     error.downcast().map_or_else(
                         |error: anyhow::Error| error.context(named()),
-                        |BadRow(row, cause)| locate(rows, row, &cause),
+                        |BadRow(row, cause)| locate(rows.places[row], &cause),
                     )
                 })?;
                 bytes.clear();
@@ -147,7 +147,7 @@ impl Search {
                 };
                 found.iter().enumerate().try_for_each(&mut encode).with_context(named)
             },
-            |(_, bytes), rows| writer.add(bytes, rows.len()),
+            |bytes, rows| writer.add(bytes, rows.len()),
         )?;
         writer.finish()
     }

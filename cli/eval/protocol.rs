@@ -7,8 +7,8 @@ use anyhow::{Result, ensure};
 use clap::ValueEnum;
 
 use crate::math::Matrix;
-use crate::neighbours::{Codes, Search, first_copies};
-use crate::rows::Rows;
+use crate::neighbours::{Codes, Search};
+use crate::rows::{Rows, Samples};
 use crate::train::DEFAULT_ROWS;
 
 /// The fewest rows of which 2% are two.
@@ -38,7 +38,7 @@ pub struct Dataset {
     pub training: Matrix,
     /// The length of a list of neighbours.
     pub neighbours: usize,
-    pub(super) copies: Vec<u32>,
+    pub(super) copies: Vec<usize>,
     /// The prepared rows about their mean and at a safe scale, which keeps their distances' order.
     space: Codes,
     all_truth: OnceLock<Vec<Vec<u32>>>,
@@ -50,7 +50,7 @@ impl Dataset {
             prepared.values.iter().chain(&training.values).all(|value| value.is_finite()),
             "its values are too large to centre in 32-bit floats"
         );
-        let copies = first_copies(&prepared);
+        let copies = prepared.first_copies();
         ensure!(copies.iter().any(|&first| first > 0), "all rows are the same once normalised, so none has neighbours");
         let space = Codes::Dense(prepared.clone().less(&prepared.column_means()).standardised());
         Ok(Self { protocol, raw, prepared, training, neighbours, copies, space, all_truth: OnceLock::new() })
@@ -84,10 +84,10 @@ impl Dataset {
     pub fn lifting(rows: Rows, training: Option<Rows>) -> Result<Self> {
         let first = if training.is_some() { 0 } else { (rows.len() / 2).min(DEFAULT_ROWS) };
         let training = Matrix::from(&training.unwrap_or_else(|| rows.select(&(0..first).collect::<Vec<_>>())));
-        let bits = |row: &[f32]| row.iter().map(|value| (value + 0.0).to_bits()).collect::<Vec<_>>();
-        let seen: HashSet<Vec<u32>> = training.rows().map(bits).collect();
-        let unseen: Vec<usize> =
-            (first..rows.len()).filter(|&row| !seen.contains(&bits(&rows.row(row).floats()))).collect();
+        let seen: HashSet<_> = training.rows().map(|row| Samples::Floats(row).identity()).collect();
+        let unseen: Vec<usize> = (first..rows.len())
+            .filter(|&row| !seen.contains(&*Samples::Floats(&rows.row(row).floats()).identity()))
+            .collect();
         let (found, needed) = (unseen.len(), 2 * LIFTING_NEIGHBOURS);
         ensure!(
             found >= needed,

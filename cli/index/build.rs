@@ -89,20 +89,15 @@ impl Parts {
         }
         let first_new = all.len() - rows.len();
         drop(rows);
-        let mut parts =
-            Self::after(tags, OwnedModel::new(&earlier.model)?, all, earlier.settings).map_err(|error| match error
-                .downcast()
-            {
+        Self::after(tags, OwnedModel::new(&earlier.model)?, all, earlier.settings).map_err(|error| {
+            match error.downcast() {
                 Ok(BadRow(row, cause)) => BadRow(row.saturating_sub(first_new), cause).into(),
                 Err(error) => error,
-            })?;
-        if !earlier.has_vectors() {
-            parts.drop_vectors();
-        }
-        Ok(parts)
+            }
+        })
     }
 
-    /// `tags` are those of earlier rows whose values were not kept.
+    /// `tags` are those of earlier rows whose values were not kept. If there are any, none of `rows` are kept either.
     fn after(mut tags: Vec<u32>, model: OwnedModel, mut rows: Rows, mut settings: Settings) -> Result<Self> {
         let (dim, k, cells) = (rows.dim(), model.get().winners(), model.get().shape().cells());
         settings.rows = tags.len() / k + rows.len();
@@ -110,7 +105,7 @@ impl Parts {
         let matrix = |rows: Samples| {
             scaled(rows, dim, &settings).unwrap_or_else(|| Matrix::new(dim, rows.floats().into_owned()))
         };
-        let projection = sketch::fit(matrix(sample_of(&rows).samples()));
+        let projection = tags.is_empty().then(|| sketch::fit(matrix(sample_of(&rows).samples())));
 
         let (first_tag, mut sketches) = (tags.len(), vec![Sketch([0; 64]); rows.len()]);
         tags.resize(settings.rows * k, 0);
@@ -122,7 +117,9 @@ impl Parts {
             let hashed = hasher.hash(if settings.metric == Metric::L2 { raw } else { floats.samples() }, Values::None);
             hashed.map_err(|BadRow(row, error)| BadRow(n * CHUNK_ROWS + row, error))?;
             tags.copy_from_slice(&hasher.tags);
-            sketches.copy_from_slice(&sketch::sketches(&projection, floats, false));
+            if let Some(projection) = &projection {
+                sketches.copy_from_slice(&sketch::sketches(projection, floats, false));
+            }
             Ok(())
         };
         chunks
@@ -139,7 +136,12 @@ impl Parts {
         }
         starts.push(postings.len() as u64);
         let (name_ends, names) = flatten(&std::mem::take(&mut rows.names));
-        Ok(Self { settings, model, rows, starts, postings, projection, sketches, name_ends, names })
+        let projection = projection.unwrap_or_default();
+        let mut parts = Self { settings, model, rows, starts, postings, projection, sketches, name_ends, names };
+        if first_tag > 0 {
+            parts.drop_vectors();
+        }
+        Ok(parts)
     }
 
     /// Keeps the tags and names alone.

@@ -1,6 +1,6 @@
 //! Rows within a distance of each other: each row searches for its neighbours until one lies too far.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
 use rayon::prelude::*;
@@ -9,7 +9,7 @@ use super::search::{CALIBRATED_NEIGHBOURS, Searcher};
 use super::{Effort, Index, Parts};
 use crate::random::{generator, sample};
 use crate::report::progress;
-use crate::rows::{Rows, Samples};
+use crate::rows::Rows;
 
 /// The rows whose pairs are also found by exact search, to tell what share the tags found.
 const CHECKED_ROWS: usize = 200;
@@ -23,16 +23,6 @@ pub struct Duplicates {
     pub pairs: Vec<(usize, usize, f64)>,
     /// The number of rows that were checked, their true pairs, and how many of those were found.
     pub check: [usize; 3],
-}
-
-/// For each row the first with the same values.
-fn first_copies(rows: &Rows) -> Vec<usize> {
-    let mut first = HashMap::new();
-    let bytes = |row| match rows.row(row) {
-        Samples::Bytes(values) => values,
-        Samples::Floats(values) => bytemuck::cast_slice(values),
-    };
-    (0..rows.len()).map(|row| *first.entry(bytes(row)).or_insert(row)).collect()
 }
 
 fn root(parents: &mut [usize], mut row: usize) -> usize {
@@ -74,7 +64,7 @@ pub fn dedup(
     build: impl FnOnce(Rows) -> Result<Parts>,
 ) -> Result<Duplicates> {
     // Copies are joined at once, so that many of them cost nothing and crowd no other row out.
-    let mut parents = first_copies(rows);
+    let mut parents = rows.samples().first_copies(rows.dim());
     let (distinct, copies): (Vec<usize>, Vec<usize>) = (0..rows.len()).partition(|&row| parents[row] == row);
     let mut pairs: Vec<_> = copies.into_iter().filter(|_| keep_pairs).map(|row| (parents[row], row, 0.0)).collect();
     let parts = build(rows.select(&distinct))?;

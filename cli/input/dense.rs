@@ -4,6 +4,7 @@ use anyhow::{Result, bail, ensure};
 
 use super::record::{Decode, Fault, Opened, Piece, Record, Split};
 use super::source::Source;
+use crate::math::widest;
 use crate::rows::Rows;
 
 /// A binary number type.
@@ -55,6 +56,7 @@ impl Scalar {
             (b'i', 4) => convert!(i32),
             (b'i', _) => convert!(i64),
             (_, 2) => convert!(half::f16, f32::from),
+            (_, 4) if !self.big_endian && add_finite_floats(bytes, &mut rows.floats) => return Ok(()),
             (_, 4) => convert!(f32, std::convert::identity),
             (_, 8) => convert!(f64),
             _ => convert!(u128, long_double),
@@ -70,6 +72,23 @@ impl Scalar {
             "the value is infinite or too large for a 32-bit float"
         };
         Err(Fault::new(at + 1, cause))
+    }
+}
+
+widest! {
+    /// The usual type, copied and checked in one pass. Adds nothing unless all are finite.
+    fn add_finite_floats(bytes: &[u8], floats: &mut Vec<f32>) -> bool {
+        let (start, items, mut largest) = (floats.len(), bytes.as_chunks().0, 0);
+        floats.reserve(items.len());
+        for (float, &item) in floats.spare_capacity_mut().iter_mut().zip(items) {
+            largest = float.write(f32::from_le_bytes(item)).abs().to_bits().max(largest);
+        }
+        let are_finite = largest < f32::INFINITY.to_bits();
+        if are_finite {
+            // SAFETY: room for every item was reserved, and each was written.
+            unsafe { floats.set_len(start + items.len()) };
+        }
+        are_finite
     }
 }
 
@@ -92,6 +111,12 @@ fn long_double(bits: u128) -> f32 {
 impl Decode for Scalar {
     fn decode(&self, record: &[u8], rows: &mut Rows) -> Result<(), Fault> {
         Scalar::decode(*self, record, rows)
+    }
+
+    fn decode_all(&self, piece: &Piece, rows: &mut Rows) -> bool {
+        let Some(last) = piece.records.last() else { return false };
+        let is_one_run = piece.records.iter().map(|record| record.span.len()).sum::<usize>() == last.span.end;
+        is_one_run && Scalar::decode(*self, &piece.bytes[..last.span.end], rows).is_ok()
     }
 }
 

@@ -4,6 +4,7 @@
 //! `Decode`, which turns a record into a row on any thread.
 
 mod columns;
+mod decoder;
 mod dense;
 mod detect;
 mod idx;
@@ -15,6 +16,7 @@ mod npy;
 mod npz;
 mod number;
 mod options;
+mod pipeline;
 mod projection;
 mod reader;
 mod record;

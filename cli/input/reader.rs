@@ -6,10 +6,10 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 
-use super::record::{Decode, Opened, Piece};
+use super::decoder::Decoder;
+use super::record::{Opened, Piece};
 use super::source::{Extent, Source};
-use super::turns::Turns;
-use super::{Options, detect};
+use super::{Options, detect, pipeline};
 use crate::report::{count, note, progress};
 use crate::rows::Rows;
 
@@ -27,13 +27,14 @@ pub struct Reader {
     bad_rows: u64,
 }
 
-/// Where chunks leave: the next one's number, the rows kept and skipped so far, and the first error.
-struct Drain<E> {
-    next: u64,
-    good: u64,
-    bad: u64,
+/// Rows on their way through the threads, and what was made of them.
+#[derive(Default)]
+struct Chunk<O> {
+    rows: Rows,
+    /// The faults of the rows that were skipped.
+    skipped: Vec<String>,
+    made: O,
     failure: Option<Error>,
-    emit: E,
 }
 
 impl Reader {
@@ -92,10 +93,10 @@ impl Reader {
         self.most_rows = self.most_rows.min(((2 << 20) / bytes.max(1)).max(1));
     }
 
-    /// An error about the n-th of `rows`, which names the file and the place.
-    pub fn locator(&self) -> impl Fn(&Rows, usize, &dyn std::fmt::Display) -> Error + Sync + use<> {
+    /// An error about the row at one of the `places` of some rows, which names the file and the place.
+    pub fn locator(&self) -> impl Fn(u64, &dyn std::fmt::Display) -> Error + Sync + use<> {
         let (name, unit) = (self.name.clone(), self.file.unit);
-        move |rows, row, cause| anyhow!("{name}: {unit} {}: {cause}", rows.places[row])
+        move |place, cause| anyhow!("{name}: {unit} {place}: {cause}")
     }
 
     /// What was skipped or guessed so far.
@@ -123,16 +124,17 @@ impl Reader {
 
     /// Calls `visit` with each chunk of rows, in order.
     pub fn for_each(&mut self, mut visit: impl FnMut(&Rows) -> Result<()> + Send) -> Result<()> {
-        self.stream(|| (), |(), _| Ok(()), |(), rows| visit(rows))
+        self.stream(|| (), |(), _, ()| Ok(()), |(), rows| visit(rows))
     }
 
-    /// Calls `work` with chunks of rows on every thread, and then `emit` with each chunk in file order. Both get their
-    /// thread's state from `start`. Afterwards one line on standard error says what was skipped or guessed.
-    pub fn stream<W>(
+    /// Calls `work` with chunks of rows on every thread, and then `emit` with each chunk in file order. `work` gets its
+    /// thread's state from `start`, and replaces what was made of an earlier chunk by what `emit` needs of this one.
+    /// Afterwards one line on standard error says what was skipped or guessed.
+    pub fn stream<W, O: Default + Send>(
         &mut self,
         start: impl Fn() -> W + Sync,
-        work: impl Fn(&mut W, &Rows) -> Result<()> + Sync,
-        emit: impl FnMut(&mut W, &Rows) -> Result<()> + Send,
+        work: impl Fn(&mut W, &Rows, &mut O) -> Result<()> + Sync,
+        emit: impl FnMut(&O, &Rows) -> Result<()> + Send,
     ) -> Result<()> {
         // A live pipe may never end, so its notes come first.
         if self.live {
@@ -146,108 +148,50 @@ impl Reader {
     }
 
     /// [`Reader::stream`] for a caller that shows [`Reader::notes`] itself.
-    pub fn stream_quietly<W>(
+    pub fn stream_quietly<W, O: Default + Send>(
         &mut self,
         start: impl Fn() -> W + Sync,
-        work: impl Fn(&mut W, &Rows) -> Result<()> + Sync,
-        emit: impl FnMut(&mut W, &Rows) -> Result<()> + Send,
+        work: impl Fn(&mut W, &Rows, &mut O) -> Result<()> + Sync,
+        mut emit: impl FnMut(&O, &Rows) -> Result<()> + Send,
     ) -> Result<()> {
         let Self { name, file, extent, most_rows, .. } = self;
         let decoder = Decoder { decode: &*file.decode, unit: file.unit, named: file.named, skip: self.skip_bad_rows };
-        let dim = file.dim;
-        // The splitter, its next chunk's number and its next row's number; `None` once it has ended or failed.
-        let feed = Turns::new(Some((&mut file.split, 0, 0)));
-        let drain = Turns::new(Drain { next: 0, good: 0, bad: 0, failure: None, emit });
         let bar = if self.live { indicatif::ProgressBar::hidden() } else { progress("reading", extent.total) };
-        let take = |piece: &mut Piece| {
-            feed.when(
-                |_| true,
-                |feed| {
-                    let (splitter, chunk, first_row) = feed.take()?;
-                    piece.records.clear();
-                    let split = splitter.split(piece, *most_rows);
-                    if split.is_ok() && !piece.records.is_empty() {
-                        *feed = Some((splitter, chunk + 1, first_row + piece.records.len() as u64));
-                    }
-                    Some((chunk, first_row, split))
-                },
-            )
-        };
-        let run = || {
-            let (mut state, mut piece, mut rows) = (start(), Piece::default(), Rows::new(dim));
-            while let Some((chunk, first_row, split)) = take(&mut piece) {
-                // A bad row comes before the fault that stopped the splitter, so it is the one to report.
-                let decoded = decoder.decode(&piece, first_row, &mut rows).and_then(|skipped| split.map(|()| skipped));
-                let worked = decoded.with_context(|| name.clone()).and_then(|skipped| {
-                    if rows.is_empty() { Ok(skipped) } else { work(&mut state, &rows).map(|()| skipped) }
-                });
-                let goes_on = drain.when(
-                    |drain| drain.next == chunk || drain.failure.is_some(),
-                    |drain| {
-                        if drain.failure.is_none() {
-                            let emitted = worked.and_then(|skipped| {
-                                skipped
-                                    .iter()
-                                    .for_each(|fault| bar.suspend(|| note(format_args!("{name}: skipped {fault}"))));
-                                (drain.good, drain.bad) =
-                                    (drain.good + rows.len() as u64, drain.bad + skipped.len() as u64);
-                                if rows.is_empty() { Ok(()) } else { (drain.emit)(&mut state, &rows) }
-                            });
-                            bar.set_message(count(drain.good, "row"));
-                            bar.set_position(extent.read.load(Relaxed));
-                            (drain.next, drain.failure) = (chunk + 1, emitted.err());
-                        }
-                        drain.failure.is_none()
-                    },
-                );
-                if !goes_on {
-                    return;
-                }
+        let (mut next_row, mut has_ended, mut good, mut bad) = (0, false, 0, 0);
+        let take = |(_, piece): &mut (W, Piece), chunk: &mut Chunk<O>| {
+            if has_ended {
+                return false;
             }
+            piece.records.clear();
+            chunk.failure = file.split.split(piece, *most_rows).with_context(|| name.clone()).err();
+            chunk.rows.restart(file.dim, next_row);
+            next_row += piece.records.len() as u64;
+            has_ended = chunk.failure.is_some() || piece.records.is_empty();
+            true
+        };
+        let work = |(state, piece): &mut (W, Piece), chunk: &mut Chunk<O>| {
+            let Chunk { rows, skipped, made, failure } = chunk;
+            // A bad row comes before the fault that stopped the splitter, so it is the one to report.
+            match decoder.decode(piece, rows, skipped) {
+                Err(error) => *failure = Some(error.context(name.clone())),
+                Ok(()) if failure.is_none() && !rows.is_empty() => *failure = work(state, rows, made).err(),
+                Ok(()) => {}
+            }
+        };
+        let give = |chunk: &mut Chunk<O>| {
+            chunk.failure.take().map_or(Ok(()), Err)?;
+            (good, bad) = (good + chunk.rows.len() as u64, bad + chunk.skipped.len() as u64);
+            chunk.skipped.drain(..).for_each(|fault| bar.suspend(|| note(format_args!("{name}: skipped {fault}"))));
+            bar.set_message(count(good, "row"));
+            bar.set_position(extent.read.load(Relaxed));
+            if chunk.rows.is_empty() { Ok(()) } else { emit(&chunk.made, &chunk.rows) }
         };
         // On a live pipe a second thread would sit in a read and keep an error from ending the program.
         let threads = if self.live { 1 } else { rayon::current_num_threads() };
-        std::thread::scope(|scope| {
-            (1..threads).for_each(|_| _ = scope.spawn(run));
-            run();
-        });
-        let Drain { good, bad, failure, .. } = drain.into_inner();
+        let outcome = pipeline::run(threads, || (start(), Piece::default()), take, work, give);
         self.bad_rows = bad;
-        failure.map_or(Ok(()), Err)?;
+        outcome?;
         ensure!(good > 0, "{}: {}", self.name, if bad > 0 { "every row is bad" } else { detect::EMPTY });
         Ok(())
-    }
-}
-
-struct Decoder<'d> {
-    decode: &'d dyn Decode,
-    unit: &'static str,
-    named: bool,
-    skip: bool,
-}
-
-impl Decoder<'_> {
-    /// Replaces `rows` by those of `piece`, and returns the faults of the rows that it skipped.
-    fn decode(&self, piece: &Piece, first_row: u64, rows: &mut Rows) -> Result<Vec<String>> {
-        let mut skipped = Vec::new();
-        rows.truncate(0);
-        rows.first_row = first_row;
-        for (row, record) in (first_row..).zip(&piece.records) {
-            match self.decode.decode(&piece.bytes[record.span.clone()], rows) {
-                Ok(()) => {
-                    rows.places.push(record.place);
-                    if self.skip && !self.named {
-                        rows.names.push(itoa::Buffer::new().format(row).as_bytes());
-                    }
-                }
-                Err(fault) if self.skip => {
-                    rows.truncate(rows.places.len());
-                    skipped.push(fault.at(self.unit, record.place));
-                }
-                Err(fault) => bail!(fault.at(self.unit, record.place)),
-            }
-        }
-        rows.narrow();
-        Ok(skipped)
     }
 }

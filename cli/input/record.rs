@@ -52,6 +52,11 @@ pub trait Decode: Send + Sync {
     /// Adds the record's values, and its name and label if the file has them. On a fault the caller drops them.
     fn decode(&self, record: &[u8], rows: &mut Rows) -> Result<(), Fault>;
 
+    /// Adds all records at once, where that is faster, and says whether it did. If not, the caller drops what was added.
+    fn decode_all(&self, _: &Piece, _: &mut Rows) -> bool {
+        false
+    }
+
     /// What had to be guessed so far.
     fn notes(&self) -> Vec<String> {
         Vec::new()

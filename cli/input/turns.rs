@@ -25,6 +25,11 @@ impl<T> Turns<T> {
         result
     }
 
+    /// Waits until the value is free, and then lets `act` use it.
+    pub fn with<R>(&self, act: impl FnOnce(&mut T) -> R) -> R {
+        self.when(|_| true, act)
+    }
+
     fn wait(&self, is_ready: impl Fn(&T) -> bool) -> MutexGuard<'_, T> {
         let start = Instant::now();
         while start.elapsed() < PATIENCE {

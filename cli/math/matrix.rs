@@ -72,6 +72,11 @@ impl Matrix {
         Samples::Floats(&self.values)
     }
 
+    /// For each row, the first row with the same values.
+    pub fn first_copies(&self) -> Vec<usize> {
+        self.samples().first_copies(self.width)
+    }
+
     /// One row.
     pub fn row(&self, row: usize) -> &[f32] {
         &self.values[row * self.width..][..self.width]

@@ -56,6 +56,8 @@ impl Form {
 #[derive(Default)]
 pub struct Encoded {
     bytes: Vec<u8>,
+    /// In place of the bytes, for a form that holds the tags as they are.
+    tags: Vec<u32>,
     /// The values of a CSR matrix.
     data: Vec<u8>,
 }
@@ -95,16 +97,16 @@ impl TagFormat {
         out.truncate(len);
     }
 
-    /// Replaces `encoded` by the tags of `rows`. `values` is empty for binary tags.
-    pub fn encode(&self, rows: &Rows, tags: &[u32], values: &[f32], encoded: &mut Encoded) {
-        let Encoded { bytes: out, data } = encoded;
+    /// Replaces `encoded` by the tags of `rows`. `values` is empty for binary tags. `tags` may be exchanged for others.
+    pub fn encode(&self, rows: &Rows, tags: &mut Vec<u32>, values: &[f32], encoded: &mut Encoded) {
+        let Encoded { bytes: out, tags: whole, data } = encoded;
         out.clear();
         data.clear();
         match self.form {
-            Form::Npy => out.extend_from_slice(bytemuck::cast_slice(tags)),
+            Form::Npy => std::mem::swap(tags, whole),
             Form::Npz => {
-                out.extend_from_slice(bytemuck::cast_slice(tags));
                 data.extend((0..tags.len()).flat_map(|at| values.get(at).unwrap_or(&1.0).to_le_bytes()));
+                std::mem::swap(tags, whole);
             }
             Form::Bits => {
                 out.resize(rows.len() * self.cells.div_ceil(8), 0);
@@ -189,8 +191,10 @@ impl<'f> TagWriter<'f> {
 
     pub fn add(&mut self, encoded: &Encoded, rows: usize, names: &Strings) -> Result<()> {
         self.rows += rows as u64;
+        let tags = bytemuck::cast_slice(&encoded.tags);
         match &mut self.csr {
-            Some(csr) => csr.add(&encoded.bytes, &encoded.data, names).context("the temporary folder"),
+            None if self.format.form == Form::Npy => self.output.put(tags),
+            Some(csr) => csr.add(tags, &encoded.data, names).context("the temporary folder"),
             None => self.output.put(&encoded.bytes),
         }
     }

@@ -7,7 +7,6 @@ use super::judge::Judge;
 use super::swaps::Swaps;
 use super::{Task, Trained};
 use crate::math::Matrix;
-use crate::neighbours::first_copies;
 use crate::random::generator;
 
 /// Fewer rows cannot be divided into some to learn from and some to judge by.
@@ -20,7 +19,7 @@ const MOST_CELLS: usize = 4000;
 pub fn train(task: &Task, rows: &Matrix, bar: &ProgressBar) -> Result<Trained> {
     // Copies go first, or a held-out row could also be a training row.
     let distinct: Vec<usize> =
-        (0..).zip(first_copies(rows)).filter(|&(row, first)| row == first as usize).map(|(row, _)| row).collect();
+        (0..).zip(rows.first_copies()).filter(|&(row, first)| row == first).map(|(row, _)| row).collect();
     if distinct.len() < FEWEST_ROWS {
         let why = format!(
             "fewer than {FEWEST_ROWS} distinct rows cannot show that learnt wiring is better, so the random wiring is kept"

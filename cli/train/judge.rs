@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::{Task, neighbours_among};
 use crate::math::Matrix;
-use crate::neighbours::{Codes, Search, first_copies, mean_scores};
+use crate::neighbours::{Codes, Search, mean_scores};
 use crate::random::{generator, shuffled};
 
 /// Scores wiring by how many true neighbours some rows find among all rows.
@@ -12,7 +12,7 @@ pub struct Judge<'j> {
     task: &'j Task,
     rows: &'j Matrix,
     queries: Vec<usize>,
-    copies: Vec<u32>,
+    copies: Vec<usize>,
     order: Vec<usize>,
     /// The length of a list.
     pub count: usize,
@@ -22,7 +22,7 @@ pub struct Judge<'j> {
 impl<'j> Judge<'j> {
     /// The rows from `first` on are the queries.
     pub fn new(task: &'j Task, rows: &'j Matrix, first: usize) -> Self {
-        let (copies, count) = (first_copies(rows), neighbours_among(rows.height()));
+        let (copies, count) = (rows.first_copies(), neighbours_among(rows.height()));
         let (queries, order): (Vec<usize>, Vec<usize>) =
             ((first..rows.height()).collect(), (0..rows.height()).collect());
         let truth = Search { count, copies: &copies, order: &order }.nearest(&Codes::Dense(rows.clone()), &queries);

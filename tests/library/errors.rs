@@ -68,6 +68,19 @@ fn a_batch_names_its_bad_row_and_keeps_the_earlier_tags() {
 }
 
 #[test]
+fn a_batch_that_rounds_its_floats_still_finds_each_that_is_not_finite() {
+    let mut table = [0; 640 * 6];
+    let model = Model::new(Wiring::draw(Shape::for_inputs(50).unwrap(), 0, &mut table).unwrap(), 4).unwrap();
+    let mut scratch = vec![Scratch::ZERO; Batch::scratch_len(&model)];
+    for (bad, input) in [(f32::NAN, 0), (-f32::NAN, 49), (f32::INFINITY, 47), (f32::NEG_INFINITY, 48)] {
+        let mut rows: Vec<f32> = (0..64 * 50).map(|n| (n as f32).sin()).collect();
+        rows[40 * 50 + input] = bad;
+        let failure = Batch::new(model, &mut scratch).unwrap().hash(&rows, &mut [0; 64 * 4]).unwrap_err();
+        assert_eq!((failure.row, failure.error), (40, Error::NonFiniteValue { input }));
+    }
+}
+
+#[test]
 fn a_zero_row_has_the_first_cells_and_zero_values() {
     let mut values = [1.0; 2];
     assert_eq!(model().hash(&[0.0; 4]), Ok([0, 1]));

@@ -114,6 +114,26 @@ proptest! {
         check(sizes, seed, &rows, offsets, &centred);
     }
 
+    /// Batches round floats to 16 bits where that can settle a row. Here rows that it cannot are mixed among them.
+    #[test]
+    fn rounded_floats_match_the_reference(d in 16..200usize, m in 200..700usize, c in 1..140usize, k in 1..200usize, seed: u64) {
+        let rng = &mut Generator::seed_from_u64(seed);
+        let sizes = Sizes { d, m, c: if c % 2 == 0 { 6 } else { c.min(d) }, k, rows: rng.random_range(17..130) };
+        let (centre, spread) = ([0.0, 1.0, -30.0, 3000.0][rng.random_range(0..4)], 10f32.powi(rng.random_range(-33..30)));
+        let levels = [7.0, 255.0, 1e3, 1e7][rng.random_range(0..4)];
+        let mut rows: Vec<f32> = (0..sizes.rows * d).map(|_| (centre + (rng.random::<f32>() * levels).round() / levels) * spread).collect();
+        for _ in 0..rng.random_range(0..3) {
+            rows[rng.random_range(0..sizes.rows * d)] = spread * 10f32.powi(rng.random_range(0..7));
+        }
+        let offsets: Vec<f32> = (0..d).map(|_| (centre + rng.random::<f32>()) * spread).collect();
+        let centred: Vec<f32> = rows.iter().zip(offsets.iter().cycle()).map(|(x, offset)| x - offset).collect();
+        if rng.random() {
+            check(sizes, seed, &rows, Offsets::Float(&offsets), &centred);
+        } else {
+            check(sizes, seed, &rows, Offsets::None, &rows);
+        }
+    }
+
     #[test]
     fn shorts_match_the_reference(sizes in sizes(), seed: u64, style in 0..6u8, offset_style in 0..12u8) {
         let rng = &mut Generator::seed_from_u64(seed);
@@ -149,7 +169,7 @@ fn cells_past_65535_and_tags_longer_than_the_heap_match_the_reference() {
     let rng = &mut Generator::seed_from_u64(0);
     for (d, k) in [(40, 20), (40, 3000), (65_536, 33)] {
         let sizes = Sizes { d, m: 70_001, c: 6, k, rows: 4 };
-        let floats: Vec<f32> = (0..4 * d).map(|_| rng.random()).collect();
+        let floats: Vec<f32> = (0..if k == 20 { 17 * d } else { 4 * d }).map(|_| rng.random()).collect();
         check(sizes, 5, &floats, Offsets::None, &floats);
         // A flat row makes every cell a candidate, which would overflow a 16-bit count.
         let bytes: Vec<u8> = (0..4 * d).map(|at| if at < d { 9 } else { rng.random() }).collect();

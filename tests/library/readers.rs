@@ -21,11 +21,11 @@ impl Read for Trickle {
 fn read(name: &str, bytes: &[u8], at_once: usize) -> anyhow::Result<Rows> {
     let mut reader = Reader::from_stream(name, Trickle(Cursor::new(bytes.to_vec()), at_once), &Options::default())?;
     let mut all = Rows::new(reader.dim());
-    let keep = |(): &mut (), rows: &Rows| {
+    let keep = |(): &(), rows: &Rows| {
         all.append(rows);
         Ok(())
     };
-    reader.stream_quietly(|| (), |(), _| Ok(()), keep).map(|()| all)
+    reader.stream_quietly(|| (), |(), _, ()| Ok(()), keep).map(|()| all)
 }
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {

@@ -2,7 +2,7 @@
 
 use flycli::eval::{Dataset, autoencoder};
 use flycli::math::{Matrix, smallest};
-use flycli::neighbours::{Codes, Search, first_copies, scores};
+use flycli::neighbours::{Codes, Search, scores};
 use flycli::random::generator;
 use flycli::rows::Rows;
 use proptest::prelude::*;
@@ -23,7 +23,7 @@ fn the_three_scores_of_small_cases() {
 fn a_list_leaves_out_the_query_and_its_copies_and_breaks_ties_by_the_given_order() {
     let rows = Matrix::new(1, vec![0.0, 1.0, -0.0, -1.0, 3.0]);
     let nearest =
-        |order| Search { count: 4, copies: &first_copies(&rows), order }.nearest(&Codes::Dense(rows.clone()), &[0]);
+        |order| Search { count: 4, copies: &rows.first_copies(), order }.nearest(&Codes::Dense(rows.clone()), &[0]);
     assert_eq!(nearest(&[0, 1, 2, 3, 4]), [[1, 3, 4]]);
     assert_eq!(nearest(&[4, 3, 2, 1, 0]), [[3, 1, 4]]);
 }

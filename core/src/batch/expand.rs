@@ -43,7 +43,12 @@ impl<V: FloatVector> Arithmetic<V> for Floats {
 
 /// Fills the keys and the maxima from the tile.
 #[inline(always)]
-pub(super) fn expand<V: Vector, A: Arithmetic<V>>(model: &Model, table: &[u16], tile: &[Scratch], space: &mut Selection) {
+pub(super) fn expand<V: Vector, A: Arithmetic<V>>(
+    model: &Model,
+    table: &[u16],
+    tile: &[Scratch],
+    space: &mut Selection,
+) {
     match model.shape().fan_in() {
         6 => expand_groups::<V, A>(table, 6, group_size(model), tile, space),
         fan_in => expand_groups::<V, A>(table, fan_in, group_size(model), tile, space),
@@ -51,7 +56,13 @@ pub(super) fn expand<V: Vector, A: Arithmetic<V>>(model: &Model, table: &[u16], 
 }
 
 #[inline(always)]
-fn expand_groups<V: Vector, A: Arithmetic<V>>(table: &[u16], fan_in: usize, group: usize, tile: &[Scratch], space: &mut Selection) {
+fn expand_groups<V: Vector, A: Arithmetic<V>>(
+    table: &[u16],
+    fan_in: usize,
+    group: usize,
+    tile: &[Scratch],
+    space: &mut Selection,
+) {
     let tile: &[V] = cast_slice(tile);
     let mut groups = cast_slice_mut::<_, V>(space.keys).chunks_exact_mut(group);
     let mut wirings = table.chunks_exact(group * fan_in);

@@ -28,8 +28,8 @@ pub(super) fn mark<'w, V: Vector>(lines: &[V], bar: V, words: &'w mut [u64]) -> 
         }
         let parts = [parts[0].lanes(), parts[1].lanes(), parts[2].lanes(), parts[3].lanes()];
         let mut joined = [0; 32];
-        for part in 0..64 / width {
-            for (word, key) in joined.iter_mut().zip(parts[part].as_ref()) {
+        for (part, keys) in parts[..64 / width].iter().enumerate() {
+            for (word, key) in joined.iter_mut().zip(keys.as_ref()) {
                 *word |= key.bits() << (part * width);
             }
         }

@@ -47,6 +47,9 @@ impl<'a> Batch<'a> {
     /// Fewer rows than this are faster one by one than in a block that is mostly empty.
     const FEWEST_ROWS: usize = 3;
 
+    /// Where rounding fails, it rests for this many rows, and for twice as many each time until it works again.
+    const FIRST_REST: usize = 128;
+
     /// How much scratch `model` needs: about 256 d + 220 m bytes.
     pub fn scratch_len(model: &Model) -> usize {
         Workspace::lengths(model).iter().fold(0, |total, &part| total.saturating_add(part))
@@ -81,8 +84,7 @@ impl<'a> Batch<'a> {
             .and(check_length(count.saturating_mul(winners), tags.len()))
             .and(model.accepts::<S>())
             .map_err(|error| BatchError { row: 0, error })?;
-        // Where rounding fails, it rests for a number of rows that doubles until it works again.
-        let (mut first, mut rounds_from, mut rest) = (0, 0, 32);
+        let (mut first, mut rounds_from, mut rest) = (0, 0, Self::FIRST_REST);
         while first < count {
             let rounds = S::Sum::IS_FLOAT && first >= rounds_from && count - first > 16 && rounding::suits(model);
             let lanes = if rounds { 32 } else { tile::lanes(model, S::reveal(&rows[first * inputs..])) };
@@ -94,7 +96,7 @@ impl<'a> Batch<'a> {
                 (rounds_from, rest) = (first + rest, 2 * rest);
                 continue;
             } else if rounds {
-                rest = 32;
+                rest = Self::FIRST_REST;
             } else if !is_done {
                 let each = rows.chunks_exact(inputs).zip(tags.chunks_exact_mut(winners));
                 for (row, (samples, tag)) in (first..).zip(each) {

@@ -23,16 +23,25 @@ const WIDTH: usize = 16;
 /// The most cells of one row that are added as floats.
 const MOST_LEVEL: usize = 128;
 
-/// Whether rounding can pay: the sums must outweigh it, and a larger fan-in leaves too few steps for a value.
+/// A larger fan-in leaves too few steps for a value.
+const MOST_FAN_IN: usize = 128;
+
+/// Whether rounding can pay: the sums must outweigh it.
 pub(super) fn suits(model: &Model) -> bool {
     let shape = model.shape();
-    shape.inputs() >= WIDTH && shape.fan_in() <= 128 && shape.synapses() >= 8 * shape.inputs()
+    shape.inputs() >= WIDTH && shape.fan_in() <= MOST_FAN_IN && shape.synapses() >= 8 * shape.inputs()
 }
 
 /// Sums of rounded values that differ by more than this have the order of the float sums.
 #[inline(always)]
 fn margin(fan_in: usize) -> i32 {
     (fan_in + fan_in / 8) as i32
+}
+
+/// The largest size of a rounded value. It leaves room in 16 bits for a sum and a margin.
+#[inline(always)]
+fn steps(fan_in: usize) -> f32 {
+    ((i32::from(i16::MAX) - margin(fan_in) - 1) / fan_in as i32) as f32
 }
 
 /// `rows` less `offsets`, in `room` if there are any.
@@ -60,8 +69,7 @@ pub(super) fn centre<'r>(rows: &'r [f32], offsets: Offsets, room: &'r mut [Scrat
 pub(super) fn round<'r>(model: &Model, rows: &[f32], room: &'r mut [Scratch]) -> Option<&'r [i16]> {
     /// Adding this leaves the nearest integer in the low bits.
     const ROUNDER: f32 = (3 << 22) as f32;
-    let (inputs, fan_in) = (model.shape().inputs(), model.shape().fan_in());
-    let steps = ((i32::from(i16::MAX) - margin(fan_in) - 1) / fan_in as i32) as f32;
+    let (inputs, steps) = (model.shape().inputs(), steps(model.shape().fan_in()));
     let rounded: &mut [i16] = &mut cast_slice_mut(room)[..rows.len()];
     for (row, rounded) in rows.chunks_exact(inputs).zip(rounded.chunks_exact_mut(inputs)) {
         let (low, high) = range(row)?;
@@ -137,5 +145,52 @@ impl Referee for FloatSums<'_> {
         entries.sort_unstable();
         level.iter_mut().zip(entries).for_each(|(position, entry)| *position = *entry as u32);
         Some(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    extern crate std;
+
+    use std::vec;
+    use std::vec::Vec;
+
+    use super::super::kernel::Block;
+    use super::*;
+    use crate::sample::Samples;
+    use crate::{Backend, Batch, Shape, Wiring};
+
+    /// The tags of `rows`, which fill one block, if rounding settles them.
+    fn rounded_tags(model: &Model, rows: &[f32], backend: Backend) -> Option<Vec<u32>> {
+        assert!(suits(model));
+        let (mut tags, scratch) = (vec![0; 32 * model.winners()], &mut vec![Scratch::ZERO; Batch::scratch_len(model)]);
+        backend.run(Block { model, rows: Samples::Float(rows), lanes: 32, tags: &mut tags, scratch, select: true })?;
+        Some(tags)
+    }
+
+    #[test]
+    fn a_cell_wins_though_all_its_terms_round_down_and_its_rivals_round_up() {
+        for c in 1..=MOST_FAN_IN {
+            // Three runs of c inputs: the rival's, the winner's, and those of all other cells.
+            let (inputs, top) = (3 * c + WIDTH, steps(c));
+            let run = |n: usize| (n * c..(n + 1) * c).map(|input| input as u16);
+            let table: Vec<u16> = (0..200).flat_map(|cell| run(cell.min(2))).collect();
+            let model = Model::new(Wiring::new(Shape::new(inputs, 200, c).unwrap(), &table).unwrap(), 1).unwrap();
+            let mut row = [vec![0.501; c], vec![0.499; c], vec![-top; c], vec![top; WIDTH]].concat();
+            row[0] = 0.0;
+            for backend in Backend::available() {
+                assert_eq!(rounded_tags(&model, &row.repeat(32), backend), Some(vec![1; 32]), "fan-in {c}");
+            }
+        }
+    }
+
+    #[test]
+    fn rounding_gives_up_where_an_outlier_flattens_a_row() {
+        let mut table = vec![0; 6000];
+        let model = Model::new(Wiring::draw(Shape::new(500, 1000, 6).unwrap(), 0, &mut table).unwrap(), 32).unwrap();
+        let mut rows: Vec<f32> = (0..32 * 500).map(|n| (n * 7919 % 10_007) as f32).collect();
+        assert!(rounded_tags(&model, &rows, Backend::fastest()).is_some());
+        rows[0] = 1e12;
+        assert!(rounded_tags(&model, &rows, Backend::fastest()).is_none());
     }
 }

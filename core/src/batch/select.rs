@@ -39,7 +39,12 @@ impl Referee for Exact {
 /// Writes the winners of the first `tags.len() / k` lanes, unless `referee` gives up.
 /// Every key must be more than the margin above `Key::MIN`, and at least the margin below the greatest `Key`.
 #[inline(always)]
-pub(super) fn winners<V: Vector>(space: Selection, k: usize, tags: &mut [u32], mut referee: impl Referee) -> Option<()> {
+pub(super) fn winners<V: Vector>(
+    space: Selection,
+    k: usize,
+    tags: &mut [u32],
+    mut referee: impl Referee,
+) -> Option<()> {
     let (lanes, margin) = (V::Key::LANES, referee.margin());
     let maxima: &[V] = cast_slice(space.maxima);
     let rough = if maxima.len() < k {
@@ -80,7 +85,13 @@ pub(super) fn winners<V: Vector>(space: Selection, k: usize, tags: &mut [u32], m
 /// Moves the keys above `bar` to the top of their lane, fills the lanes to one depth with `Key::MIN`, and lists in
 /// `cells` where the keys came from. Returns where each lane's list starts, and the depth.
 #[inline(always)]
-fn pack<V: Vector>(lines: &mut [V], bar: V, k: usize, marks: &mut [u64], cells: &mut [u32]) -> ([usize; MOST_LANES + 1], usize) {
+fn pack<V: Vector>(
+    lines: &mut [V],
+    bar: V,
+    k: usize,
+    marks: &mut [u64],
+    cells: &mut [u32],
+) -> ([usize; MOST_LANES + 1], usize) {
     let (lanes, usual) = (V::Key::LANES, 80 * k / lines.len());
     let marks = mark(lines, bar, marks);
     let keys: &mut [V::Key] = cast_slice_mut(lines);
