@@ -17,7 +17,7 @@ pub struct Import {
     /// The bytes that `seal` gave on the device
     state: PathBuf,
     /// The memory to write
-    #[arg(short, long, value_name = "MEMORY")]
+    #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
 }
 

@@ -33,7 +33,7 @@ struct Cli {
     #[command(subcommand)]
     command: Command,
     /// Threads to work on [default: one a core]
-    #[arg(long, global = true, value_name = "N", value_parser = from(1..=1024), help_heading = "Options")]
+    #[arg(long, global = true, value_name = "N", value_parser = from(1..=1024))]
     threads: Option<usize>,
 }
 

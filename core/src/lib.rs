@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
+#![deny(missing_debug_implementations)]
 
 #[cfg(feature = "std")]
 extern crate std;

@@ -15,7 +15,7 @@ impl Sample for i16 {}
 impl Sample for u8 {}
 
 /// A slice of samples with its type made visible.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub enum Samples<'a> {
     Float(&'a [f32]),
     Short(&'a [i16]),

@@ -36,6 +36,7 @@ use workspace::Workspace;
 /// Batch::new(model, &mut scratch)?.hash(&rows, &mut tags)?;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+#[derive(Debug)]
 pub struct Batch<'a> {
     model: Model<'a>,
     scratch: &'a mut [Scratch],
