@@ -5,6 +5,7 @@ mod bisect;
 mod expand;
 mod kernel;
 mod marks;
+mod pack;
 mod portable;
 mod rounding;
 mod select;

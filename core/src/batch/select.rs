@@ -9,7 +9,8 @@ use wide::bytemuck::{cast_slice, cast_slice_mut};
 
 use super::bisect::{bisect, count_above, lowest};
 use super::marks::mark;
-use super::vector::{Key, MOST_LANES, Vector};
+use super::pack::pack;
+use super::vector::{Key, Vector};
 use super::workspace::Selection;
 
 /// Decides between cells whose keys cannot.
@@ -36,7 +37,7 @@ impl Referee for Exact {
     }
 }
 
-/// Writes the winners of the first `tags.len() / k` lanes, unless `referee` gives up.
+/// Writes the winners of the first `tags.len() / k` lanes, unless too many keys are level for `referee`.
 /// Every key must be more than the margin above `Key::MIN`, and at least the margin below the greatest `Key`.
 #[inline(always)]
 pub(super) fn winners<V: Vector>(
@@ -55,7 +56,7 @@ pub(super) fn winners<V: Vector>(
 
     let (marks, sure) = cast_slice_mut(space.marks).split_at_mut(space.keys.len().div_ceil(64) * lanes);
     let (keys, cells) = (cast_slice_mut::<_, V>(space.keys), cast_slice_mut(space.cells));
-    let (starts, depth) = pack(keys, rough.plus(-margin), k, marks, cells);
+    let (starts, depth) = pack(keys, rough, margin, k, marks, cells)?;
     let keys = &keys[..depth];
 
     // At least k keys exceed the bar, and at most k exceed it by more than 1.
@@ -80,35 +81,4 @@ pub(super) fn winners<V: Vector>(
         }
     }
     Some(())
-}
-
-/// Moves the keys above `bar` to the top of their lane, fills the lanes to one depth with `Key::MIN`, and lists in
-/// `cells` where the keys came from. Returns where each lane's list starts, and the depth.
-#[inline(always)]
-fn pack<V: Vector>(
-    lines: &mut [V],
-    bar: V,
-    k: usize,
-    marks: &mut [u64],
-    cells: &mut [u32],
-) -> ([usize; MOST_LANES + 1], usize) {
-    let (lanes, usual) = (V::Key::LANES, 80 * k / lines.len());
-    let marks = mark(lines, bar, marks);
-    let keys: &mut [V::Key] = cast_slice_mut(lines);
-    let (mut starts, mut depth) = ([0; MOST_LANES + 1], 0);
-    for lane in 0..lanes {
-        let len = V::positions(marks.chunks_exact(lanes).map(|words| words[lane]), usual, &mut cells[starts[lane]..]);
-        (starts[lane + 1], depth) = (starts[lane] + len, depth.max(len));
-    }
-    for lane in 0..lanes {
-        let cells = &cells[starts[lane]..starts[lane + 1]];
-        for (line, &cell) in cells.iter().enumerate() {
-            // SAFETY: only lines are marked, and `line <= cell`.
-            unsafe { *keys.get_unchecked_mut(line * lanes + lane) = *keys.get_unchecked(cell as usize * lanes + lane) };
-        }
-        for line in keys[cells.len() * lanes..depth * lanes].chunks_exact_mut(lanes) {
-            line[lane] = V::Key::MIN;
-        }
-    }
-    (starts, depth)
 }
