@@ -171,10 +171,10 @@ mod tests {
     #[test]
     fn a_cell_wins_though_all_its_terms_round_down_and_its_rivals_round_up() {
         for c in 1..=MOST_FAN_IN {
-            // Three runs of c inputs: the rival's, the winner's, and those of all other cells.
+            // Three runs of c inputs: the rivals' (the first and last cell), the winner's, and those of all others.
             let (inputs, top) = (3 * c + WIDTH, steps(c));
             let run = |n: usize| (n * c..(n + 1) * c).map(|input| input as u16);
-            let table: Vec<u16> = (0..200).flat_map(|cell| run(cell.min(2))).collect();
+            let table: Vec<u16> = (0..200).flat_map(|cell| run((cell % 199).min(2))).collect();
             let model = Model::new(Wiring::new(Shape::new(inputs, 200, c).unwrap(), &table).unwrap(), 1).unwrap();
             let mut row = [vec![0.501; c], vec![0.499; c], vec![-top; c], vec![top; WIDTH]].concat();
             row[0] = 0.0;
