@@ -1,6 +1,7 @@
 """Times whole runs of `flycli hash` beside `numpy.loadtxt` and beside the kernel alone, and measures their memory."""
 
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -25,13 +26,21 @@ def against_kernel(sizes: tuple[int, int, int, int], count: int, folder: Path) -
     np.save(folder / "rows.npy", rows)
     kernel = kernel_times(rows, sizes, folder)["batch"]
 
-    def run(threads: int) -> None:
-        (folder / "tags.npy").unlink(missing_ok=True)
-        wiring = ["--cells", m, "--fan-in", c, "-k", k]
-        flycli("hash", folder / "rows.npy", *wiring, "--threads", threads, "-o", folder / "tags.npy")
+    def seconds(threads: int, copies: int) -> float:
+        """The time for each of `copies` programs that run side by side."""
+        outputs = [folder / f"tags-{copy}.npy" for copy in range(copies)]
+        arguments = ["hash", folder / "rows.npy", "--cells", m, "--fan-in", c, "-k", k, "--threads", threads, "-o"]
+        with ThreadPoolExecutor(copies) as pool:
+            elapsed = best_seconds(lambda: list(pool.map(partial(flycli, *arguments), outputs)), 1)
+        for output in outputs:
+            output.unlink()
+        return elapsed / copies
 
-    one, two = (best_seconds(partial(run, threads), 7) * 1e6 / count for threads in (1, 2))
-    return [", ".join(map(str, sizes)), f"{kernel:.2f}", f"{one:.2f}", f"{one / kernel:.2f}", f"{one / two:.2f}"]
+    # They take turns, so that a busy spell of the machine falls on all three.
+    one, threads, programs = np.min([[seconds(1, 1), seconds(2, 1), seconds(1, 2)] for _ in range(25)], axis=0)
+    row = one * 1e6 / count
+    figures = [kernel, row, row / kernel, one / threads, one / programs]
+    return [", ".join(map(str, sizes)), *(f"{figure:.2f}" for figure in figures)]
 
 
 def memory(folder: Path) -> None:
@@ -53,7 +62,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         text_file(folder)
-        header = ["d, m, c, k", "kernel, µs a row", ".npy to .npy", "ratio", "gain from a second thread"]
+        header = ["d, m, c, k", "kernel, µs a row", ".npy to .npy", "ratio", "two threads' gain", "two programs' gain"]
         print_table(header, [against_kernel(sizes, count, folder) for sizes, count in cases])
         memory(folder)
 

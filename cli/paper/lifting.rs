@@ -22,11 +22,10 @@ fn points(d: usize) -> Result<Vec<Point<'static>>> {
     let mut points = Vec::new();
     for method in [Method::Lsh, Method::Autoencoder, Method::Fly, Method::Osl, Method::Auto] {
         points.extend(WINNERS.map(|k| point(method, k, 20 * k, share(d, 10))));
-        if matches!(method, Method::Fly | Method::Osl) {
+        if method.has_cells() {
             points.extend(WINNERS.map(|k| point(method, k, WIDE, share(d, 10))));
+            points.push(point(method, 16, 320, 6));
         }
-        points.extend((method == Method::Auto).then(|| point(method, 16, WIDE, share(d, 10))));
-        points.extend(method.has_cells().then(|| point(method, 16, 320, 6)));
     }
     points.into_iter().collect()
 }
@@ -117,7 +116,7 @@ pub fn training_times(data: &Folder, output: &Path) -> Result<()> {
         });
     }
     let introduction = format!(
-        "Seconds on one thread for {} MNIST images cut to their d most varying pixels, at k = 32 and a fan-in of 10%.",
+        "Seconds on one thread for {} MNIST images cut to their d most varying pixels, at k = 32 and a fan-in of 10%. The lifting takes 100 steps up to m = 1,000, and 50 at 2,000.",
         rows.height()
     );
     let mut page = Page::new(output, "times", "Training times of optimal sparse lifting", &introduction);

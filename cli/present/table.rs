@@ -10,7 +10,9 @@ pub fn cells(outcomes: &[Outcome]) -> Vec<Vec<String>> {
     let line = |outcome: &Outcome| {
         let sizes =
             [outcome.winners, outcome.cells, outcome.fan_in, outcome.ops, outcome.bits].map(|size| size.to_string());
-        let scores = outcome.scores().map(|(mean, std)| format!("{mean:.3} ± {std:.3}"));
+        let scores = outcome
+            .scores()
+            .map(|(mean, std)| if outcome.trials > 1 { format!("{mean:.3} ± {std:.3}") } else { format!("{mean:.3}") });
         [outcome.method.to_string()].into_iter().chain(sizes).chain(scores).collect()
     };
     [header].into_iter().chain(outcomes.iter().map(line)).collect()

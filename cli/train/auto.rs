@@ -13,6 +13,9 @@ use crate::random::generator;
 const FEWEST_ROWS: usize = 50;
 const ROUNDS: usize = 120;
 const JUDGED_EVERY: usize = 20;
+/// Swaps must beat lifted wiring by this factor. The judge flatters them, as its queries search among the rows that they
+/// were fitted to, and the lifting can then have the held-out rows too.
+const CLEAR_GAIN: f64 = 1.05;
 /// A round of a larger wiring moves no more cells than one of this size, which bounds its time and memory.
 const MOST_CELLS: usize = 4000;
 
@@ -26,51 +29,53 @@ pub fn train(task: &Task, rows: &Matrix, bar: &ProgressBar) -> Result<Trained> {
         );
         return Ok(Trained { table: None, report: vec![why] });
     }
-    let rows = rows.select(&distinct);
+    let (all_rows, rows) = (rows, rows.select(&distinct));
     let held_out = (rows.height() / 5).min(500);
     let training = rows.select(&(0..rows.height() - held_out).collect::<Vec<_>>());
     let judge = Judge::new(task, &rows, training.height());
 
     bar.inc_length(ROUNDS as u64);
-    let mut table = task.random_table()?;
-    let random = judge.recall(&table)?;
+    let table = task.random_table()?;
+    let (random, [long, short]) = (judge.recall(&table)?, judge.lengths);
     let mut report = vec![
-        format!("recall of {} neighbours for {held_out} held-out rows:", judge.count),
+        format!("mean recall of {short} and of {long} neighbours for {held_out} held-out rows:"),
         format!("  random wiring   {random:.4}"),
     ];
-    let mut best = (random, None);
-    if task.can_lift(training.height()) {
-        let lifted = task.lift(&training, bar)?.table.unwrap_or_default();
-        let recall = judge.recall(&lifted)?;
-        report.push(format!("  lifted wiring   {recall:.4}"));
-        if recall > random {
-            (best, table) = ((recall, Some(lifted.clone())), lifted);
-        }
-    } else {
-        report.push("  lifted wiring   not tried at this size".to_owned());
-    }
+    let lifted = if task.can_lift(all_rows.height()) { task.lift(&training, bar)?.table } else { None };
+    let lifted = lifted.map(|table| judge.recall(&table).map(|recall| (recall, table))).transpose()?;
+    let score = lifted.as_ref().map_or("not tried at this size".to_owned(), |(recall, _)| format!("{recall:.4}"));
+    report.push(format!("  lifted wiring   {score}"));
+    let (start, table) = lifted.filter(|&(recall, _)| recall > random).unwrap_or((random, table));
 
+    let (swapped, table) = swap(task, &training, &judge, table, bar)?;
+    report.push(format!("  after swaps     {swapped:.4}"));
+    let (table, verdict) = if start > random && swapped < CLEAR_GAIN * start {
+        (task.lift(all_rows, bar)?.table, "kept the learnt wiring, lifted again from all rows; swaps gain too little")
+    } else if swapped > random {
+        (Some(table), "kept the learnt wiring, after swaps")
+    } else {
+        (None, "kept the random wiring, which is better")
+    };
+    report.push(verdict.to_owned());
+    Ok(Trained { table, report })
+}
+
+/// The best table on the way from `table`, and its recall.
+fn swap(task: &Task, rows: &Matrix, judge: &Judge, mut table: Vec<u16>, bar: &ProgressBar) -> Result<(f64, Vec<u16>)> {
     bar.set_message("swapping synapses");
-    let (swaps, mut rng, mut swapped) = (Swaps::new(task, &training), generator(task.seed, 2), 0.0f64);
+    let (swaps, mut rng, mut best) = (Swaps::new(task, rows), generator(task.seed, 2), (0.0, table.clone()));
     for round in 1..=ROUNDS {
         // Cells that move in one round cannot see each other move, so ever fewer do: a fifth, then a twentieth.
         let progress = round as f32 / ROUNDS as f32;
         let moving = task.shape.cells().min(MOST_CELLS) as f32 / (5.0 + 15.0 * progress);
-        swaps.round(&mut table, (moving as usize).max(1), progress, &mut rng)?;
+        swaps.round(&mut table, (moving as usize).max(1), round, progress, &mut rng)?;
         bar.inc(1);
         if round % JUDGED_EVERY == 0 {
             let recall = judge.recall(&table)?;
-            swapped = swapped.max(recall);
             if recall > best.0 {
-                best = (recall, Some(table.clone()));
+                best = (recall, table.clone());
             }
         }
     }
-    report.push(format!("  after swaps     {swapped:.4}"));
-    report.push(if best.1.is_some() {
-        format!("kept the learnt wiring, at {:.4}", best.0)
-    } else {
-        "kept the random wiring, which is better".to_owned()
-    });
-    Ok(Trained { table: best.1, report })
+    Ok(best)
 }

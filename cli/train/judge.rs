@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::{Task, neighbours_among};
+use super::{Task, list_lengths};
 use crate::math::Matrix;
 use crate::neighbours::{Codes, Search, mean_scores};
 use crate::random::{generator, shuffled};
@@ -14,26 +14,41 @@ pub struct Judge<'j> {
     queries: Vec<usize>,
     copies: Vec<usize>,
     order: Vec<usize>,
-    /// The length of a list.
-    pub count: usize,
+    /// The lengths of list whose recalls are averaged, the longer first.
+    pub lengths: [usize; 2],
     truth: Vec<Vec<u32>>,
 }
 
 impl<'j> Judge<'j> {
     /// The rows from `first` on are the queries.
     pub fn new(task: &'j Task, rows: &'j Matrix, first: usize) -> Self {
-        let (copies, count) = (rows.first_copies(), neighbours_among(rows.height()));
+        let (copies, lengths) = (rows.first_copies(), list_lengths(rows.height()));
         let (queries, order): (Vec<usize>, Vec<usize>) =
             ((first..rows.height()).collect(), (0..rows.height()).collect());
-        let truth = Search { count, copies: &copies, order: &order }.nearest(&Codes::Dense(rows.clone()), &queries);
-        Self { task, rows, queries, copies, order: shuffled(rows.height(), &mut generator(task.seed, 1)), count, truth }
+        let truth =
+            Search { count: lengths[0], copies: &copies, order: &order }.nearest(&Codes::Dense(rows.clone()), &queries);
+        Self {
+            task,
+            rows,
+            queries,
+            copies,
+            order: shuffled(rows.height(), &mut generator(task.seed, 1)),
+            lengths,
+            truth,
+        }
     }
 
     pub fn recall(&self, table: &[u16]) -> Result<f64> {
         let tags = self.task.tags(table, self.rows)?;
         let codes = Codes::Tags { tags, values: Vec::new(), k: self.task.winners, cells: self.task.shape.cells() };
         let found =
-            Search { count: self.count, copies: &self.copies, order: &self.order }.nearest(&codes, &self.queries);
-        Ok(mean_scores(&self.truth, &found)[2])
+            Search { count: self.lengths[0], copies: &self.copies, order: &self.order }.nearest(&codes, &self.queries);
+        let recall = |length: usize| {
+            let cut = |lists: &[Vec<u32>]| -> Vec<Vec<u32>> {
+                lists.iter().map(|list| list.iter().take(length).copied().collect()).collect()
+            };
+            mean_scores(&cut(&self.truth), &cut(&found))[2]
+        };
+        Ok(self.lengths.map(recall).iter().sum::<f64>() / 2.0)
     }
 }

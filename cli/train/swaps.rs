@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::frank_wolfe::best_corner;
 use super::ranking::Ranking;
-use super::{Task, neighbours_among};
+use super::{Task, list_lengths};
 use crate::hasher::{Values, hash_all};
 use crate::math::{Matrix, widest};
 use crate::neighbours::true_neighbours;
@@ -53,7 +53,8 @@ pub struct Swaps<'r> {
     rows: &'r Matrix,
     /// The rows transposed: each input's value in every row.
     inputs: Matrix,
-    neighbours: Vec<Vec<u32>>,
+    /// Each row's true neighbours, at each length of list.
+    neighbours: [Vec<Vec<u32>>; 2],
 }
 
 impl<'r> Swaps<'r> {
@@ -62,7 +63,7 @@ impl<'r> Swaps<'r> {
             task,
             rows,
             inputs: rows.transposed(),
-            neighbours: true_neighbours(rows, neighbours_among(rows.height())),
+            neighbours: list_lengths(rows.height()).map(|length| true_neighbours(rows, length)),
         }
     }
 
@@ -74,8 +75,16 @@ impl<'r> Swaps<'r> {
         sums
     }
 
-    /// Lets `count` random cells of `table` swap synapses. `progress` runs from 0 to 1 over all rounds.
-    pub fn round(&self, table: &mut [u16], count: usize, progress: f32, rng: &mut Generator) -> Result<()> {
+    /// Lets `count` random cells of `table` swap synapses. `progress` runs from 0 to 1 over all rounds, which take turns
+    /// at the lengths of list by their `number`.
+    pub fn round(
+        &self,
+        table: &mut [u16],
+        count: usize,
+        number: usize,
+        progress: f32,
+        rng: &mut Generator,
+    ) -> Result<()> {
         let (k, cells, fan_in) = (self.task.winners, self.task.shape.cells(), self.task.shape.fan_in());
         let model = self.task.model(table)?.with_normalization(Normalization::None);
         let (tags, values) = hash_all(model, self.rows.samples(), Values::Binned(None))?;
@@ -85,7 +94,7 @@ impl<'r> Swaps<'r> {
         let sharpness: Vec<f32> = bars.iter().map(|bar| 2.0 / (width * (bar.abs() + typical)).max(1e-9)).collect();
 
         let chosen = sample(cells, count, rng);
-        let mut gains = Ranking::new(&tags, cells, &self.neighbours, &chosen).gains().transposed();
+        let mut gains = Ranking::new(&tags, cells, &self.neighbours[number % 2], &chosen).gains().transposed();
         let lead = |&cell: &usize| -> Vec<f32> {
             self.sums(&table[cell * fan_in..][..fan_in]).iter().zip(&bars).map(|(sum, bar)| sum - bar).collect()
         };

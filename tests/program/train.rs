@@ -21,6 +21,18 @@ fn training_is_seeded_and_gives_an_ordinary_model() {
 }
 
 #[test]
+fn auto_takes_swaps_where_they_clearly_gain_and_else_gives_the_model_of_osl() {
+    let sandbox = Sandbox::new();
+    for (sizes, says, is_same) in
+        [("-k 4 --cells 70", "lifted again", true), ("-k 32 --cells 200", "wiring, after swaps", false)]
+    {
+        let report = sandbox.run(&format!("train digits.csv {sizes} --rows 600 -o auto.fly"));
+        sandbox.run(&format!("train digits.csv {sizes} --rows 600 --method osl -o osl.fly"));
+        assert!(report.contains(says) && (sandbox.read("auto.fly") == sandbox.read("osl.fly")) == is_same, "{report}");
+    }
+}
+
+#[test]
 fn random_wiring_learns_only_offsets_which_are_whole_for_whole_rows() {
     let sandbox = Sandbox::new();
     sandbox.write("whole.csv", "1,20,-7,0\n4,30,-9,0\n2,10,-1,0\n");
