@@ -69,7 +69,10 @@ pub fn svg(panels: &[Panel], columns: usize) -> Result<String> {
             .x_label_area_size(36)
             .y_label_area_size(48)
             .build_cartesian_2d(low - margin..high + margin, 0.0..1.08 * top)?;
-        let power_of_two = |x: &f64| if (x - x.round()).abs() < 1e-6 { short(x.exp2()) } else { String::new() };
+        // A label at the very end of the axis would be cut off.
+        let power_of_two = |x: &f64| {
+            if (x - x.round()).abs() < 1e-6 && *x < high + margin / 2.0 { short(x.exp2()) } else { String::new() }
+        };
         let mut mesh = chart.configure_mesh();
         mesh.x_labels(7).y_labels(6).max_light_lines(0).bold_line_style(BLACK.mix(0.1)).label_style(("sans-serif", 14));
         mesh.x_desc(panel.x_label).y_desc(panel.y_label).x_label_formatter(&power_of_two).draw()?;
