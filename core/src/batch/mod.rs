@@ -24,7 +24,8 @@ use crate::{BatchError, Error, Model, Sample};
 use kernel::Block;
 use workspace::Workspace;
 
-/// Hashes many rows with SIMD, several times faster than one by one and with the same tags.
+/// Hashes many rows with SIMD, about ten times faster than one by one and with the same tags. It works on 32 rows at a
+/// time, so give it at least as many. Tableless wiring is hashed row by row.
 ///
 /// ```
 /// use flyhash::{Batch, Model, Scratch, Shape, Wiring};
