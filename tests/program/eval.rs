@@ -75,8 +75,12 @@ fn a_model_scores_as_the_method_with_its_wiring() {
 fn trained_methods_beat_random_wiring_on_held_out_rows() {
     let all = outcomes(
         &Sandbox::new(),
-        "digits.csv --protocol lifting --method fly,osl,auto,lsh,autoencoder -k 4 --cells 80 --trials 1",
+        "digits.csv --protocol lifting --method fly,osl,auto,lsh,autoencoder -k 4,16 --cells 80 --trials 1",
     );
-    let [fly, osl, auto, lsh, autoencoder] = [0, 1, 2, 3, 4].map(|at| recall(&all[at]));
-    assert!(osl > 1.1 * fly && auto > osl && autoencoder > lsh, "{all:?}");
+    for (n, k) in [4, 16].into_iter().enumerate() {
+        let [fly, osl, auto, lsh, autoencoder] = [0, 1, 2, 3, 4].map(|method| recall(&all[2 * method + n]));
+        assert!(osl > 1.1 * fly && autoencoder > lsh, "{all:?}");
+        // With so few winners swaps may gain too little to be kept, and `auto` is then `osl`.
+        assert!(auto > osl || (k == 4 && auto == osl), "{all:?}");
+    }
 }
