@@ -136,6 +136,11 @@ pub fn mean_scores(truths: &[Vec<u32>], found: &[Vec<u32>]) -> [f64; 3] {
     [0, 1, 2].map(|score| each.iter().map(|scores| scores[score]).sum::<f64>() / each.len() as f64)
 }
 
+/// The nearest `length` of each list.
+pub fn shortened(lists: &[Vec<u32>], length: usize) -> Vec<Vec<u32>> {
+    lists.iter().map(|list| list.iter().take(length).copied().collect()).collect()
+}
+
 /// Each row's true neighbours among rows in random order, as training needs them: the nearest `count`.
 pub fn true_neighbours(rows: &Matrix, count: usize) -> Vec<Vec<u32>> {
     let order: Vec<usize> = (0..rows.height()).collect();

@@ -22,7 +22,8 @@ pub trait Objective: Sync {
     /// than an iterate, so products are cheaper to update than to form anew. A step of 1 forgets all earlier ones.
     fn follow(&mut self, toward: &[Sparse], step: f32, point: &[Sparse]);
 
-    /// The gradient at `point`, which was followed last, in bands of columns: each band holds its part of every vector's gradient in turn.
+    /// The gradient at `point`, which was followed last, in bands of columns: each band holds its part of every vector's
+    /// gradient in turn.
     fn gradient(&self, point: &[Sparse]) -> Vec<crate::math::Matrix>;
 }
 

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::{Task, list_lengths};
 use crate::math::Matrix;
-use crate::neighbours::{Codes, Search, mean_scores};
+use crate::neighbours::{Codes, Search, mean_scores, shortened};
 use crate::random::{generator, shuffled};
 
 /// Scores wiring by how many true neighbours some rows find among all rows.
@@ -43,12 +43,7 @@ impl<'j> Judge<'j> {
         let codes = Codes::Tags { tags, values: Vec::new(), k: self.task.winners, cells: self.task.shape.cells() };
         let found =
             Search { count: self.lengths[0], copies: &self.copies, order: &self.order }.nearest(&codes, &self.queries);
-        let recall = |length: usize| {
-            let cut = |lists: &[Vec<u32>]| -> Vec<Vec<u32>> {
-                lists.iter().map(|list| list.iter().take(length).copied().collect()).collect()
-            };
-            mean_scores(&cut(&self.truth), &cut(&found))[2]
-        };
+        let recall = |length| mean_scores(&shortened(&self.truth, length), &shortened(&found, length))[2];
         Ok(self.lengths.map(recall).iter().sum::<f64>() / 2.0)
     }
 }

@@ -11,7 +11,7 @@ use super::ranking::Ranking;
 use super::{Task, list_lengths};
 use crate::hasher::{Values, hash_all};
 use crate::math::{Matrix, widest};
-use crate::neighbours::true_neighbours;
+use crate::neighbours::{shortened, true_neighbours};
 use crate::random::{Generator, sample};
 use flyhash::Normalization;
 
@@ -59,12 +59,9 @@ pub struct Swaps<'r> {
 
 impl<'r> Swaps<'r> {
     pub fn new(task: &'r Task, rows: &'r Matrix) -> Self {
-        Self {
-            task,
-            rows,
-            inputs: rows.transposed(),
-            neighbours: list_lengths(rows.height()).map(|length| true_neighbours(rows, length)),
-        }
+        let lengths = list_lengths(rows.height());
+        let longest = true_neighbours(rows, lengths[0]);
+        Self { task, rows, inputs: rows.transposed(), neighbours: lengths.map(|length| shortened(&longest, length)) }
     }
 
     fn sums(&self, cell: &[u16]) -> Vec<f32> {
