@@ -249,3 +249,41 @@ fn banded_wiring_keeps_neighbours_as_a_table_does() {
         assert!((recall("") - recall(" --banded")).abs() <= 0.01, "{name}");
     }
 }
+
+#[test]
+#[ignore = "needs FLY_DATA"]
+fn search_and_dedup_hold_on_copies_of_real_rows_and_on_a_minority() {
+    use flyhash_engine::internal::Matrix;
+    use flyhash_engine::internal::random::{generator, shuffled};
+    let (scratch, sift, rng) = (tempfile::tempdir().unwrap(), Matrix::from(&rows(SIFT)), &mut generator(0, 0));
+    let firsts = sift.first_copies();
+    let order: Vec<usize> = shuffled(sift.height(), rng).into_iter().filter(|&row| firsts[row] == row).collect();
+    let (stored, unseen) = order.split_at(order.len() - 300);
+    let mut write = |name: &str, rows: &[usize], copies: usize, [kept, noise]: [f32; 2]| {
+        let mut rows = sift.select(&rows.iter().flat_map(|&row| vec![row; copies]).collect::<Vec<_>>());
+        let moves = Matrix::gaussian(rows.height(), 128, rng).values;
+        rows.values.iter_mut().zip(moves).for_each(|(value, by)| *value = kept * *value + noise * by);
+        save(&scratch, name, &rows.as_rows(), 0..rows.height());
+    };
+    write("unseen.fvecs", unseen, 1, [1.0, 0.0]);
+    write("near.fvecs", &stored[..2000], 12, [1.0, 0.5]);
+    write("same.fvecs", &stored[..1000], 25, [1.0, 0.0]);
+    write("most.fvecs", &stored[..9500], 1, [1.0, 0.0]);
+    write("few.fvecs", &stored[..500], 1, [0.0, 0.4]);
+    write("like-few.fvecs", unseen, 1, [0.0, 0.4]);
+    write("groups.fvecs", &stored[..500], 12, [1.0, 0.5]);
+    let recall = |queries: &str| {
+        let [found, truth] = ["", " --exact"].map(|flag| run(&format!("search @index @{queries}{flag}"), &scratch));
+        let truth: std::collections::HashSet<&str> = truth.lines().collect();
+        found.lines().filter(|line| truth.contains(line)).count() as f64 / 3000.0
+    };
+    for rows in ["near", "same", "most"] {
+        run(&format!("index @{rows}.fvecs -o @index"), &scratch);
+        let stated = flyhash_engine::Index::open(&scratch.path().join("index")).unwrap().recall();
+        assert!(stated >= 0.95 && recall("unseen.fvecs") >= f64::from(stated) - 0.02, "{rows}");
+    }
+    run("index @few.fvecs --append -o @index", &scratch);
+    assert!(recall("like-few.fvecs") >= 0.9);
+    let groups = run("dedup @groups.fvecs --within 12", &scratch);
+    assert_eq!(groups.lines().map(|group| group.split('\t').count()).collect::<Vec<_>>(), [12; 500]);
+}

@@ -9,7 +9,7 @@ import numpy as np
 from harness import best_seconds, flycli, peak_megabytes, print_table
 from numpy.typing import NDArray
 
-DIM, QUERIES, WINNERS = 500, 1000, 32
+DIM, QUERIES, APPENDED, WINNERS = 500, 1000, 2000, 32
 
 
 def synthetic(count: int, seed: int) -> NDArray[np.float32]:
@@ -26,10 +26,12 @@ def measure(count: int, folder: Path) -> list[list[str]]:
     for name, rows in [("rows", synthetic(count, 1)), ("queries", synthetic(QUERIES, 2))]:
         np.save(folder / f"{name}.npy", rows)
         np.save(folder / f"lsh-{name}.npy", rows @ projection)
+    np.save(folder / "more.npy", synthetic(APPENDED, 4))
+    np.save(folder / "lsh-more.npy", synthetic(APPENDED, 4) @ projection)
     lines, truth = [], None
     for label, prefix, flags in [
-        ("no hash, exact scan", "", ["--recall", 1]),
-        ("32 dense LSH values, exact scan", "lsh-", ["--recall", 1]),
+        ("exact", "", ["--recall", 1]),
+        ("32 dense LSH values, exact", "lsh-", ["--recall", 1]),
         ("tags alone, m = 2,000", "", ["--tags-only", "--cells", 2000]),
         ("default index", "", []),
     ]:
@@ -43,12 +45,15 @@ def measure(count: int, folder: Path) -> list[list[str]]:
         recall = (found[:, :, None] == truth[:, None, :]).any(axis=1).mean()
         one = best_seconds(lambda: flycli("search", folder / "i", "--row", 0))
         size = (folder / "i").stat().st_size / 1e6
+        append = best_seconds(partial(flycli, "index", folder / f"{prefix}more.npy", "--append", "--threads", 1, "-o", folder / "i"), 1)
         figures = [
+            f"{(folder / f'{prefix}rows.npy').stat().st_size / 1e6:.0f}",
             f"{build:.1f}",
             f"{building:.0f}",
             f"{size:.0f}",
             f"{seconds * 1e3 / QUERIES:.3f}",
             f"{one * 1e3:.0f}",
+            f"{append:.2f}",
         ]
         lines.append([f"{count:,}", label, *figures, f"{recall:.2f}"])
     return lines
@@ -56,8 +61,9 @@ def measure(count: int, folder: Path) -> list[list[str]]:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        lines = [line for count in (40_000, 400_000) for line in measure(count, Path(folder))]
-    header = ["rows", "", "build, s", "its peak, MB", "index, MB", "ms a query", "ms for a run of one", "recall@10"]
+        lines = [line for count in (100_000, 1_000_000) for line in measure(count, Path(folder))]
+    header = ["rows", "", "file, MB", "build, s", "its peak, MB", "index, MB", "ms a query", "ms for a run of one"]
+    header += [f"appending {APPENDED:,}, s", "recall@10"]
     print_table(header, lines)
 
 

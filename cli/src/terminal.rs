@@ -62,6 +62,7 @@ impl Observer for Terminal {
             )),
             Note::Blind(_) => note(format_args!("{said}; learn with --sensor, and with no wiring flags")),
             Note::IgnoresStrength => note(format_args!("{said} without --sensor")),
+            Note::KnownNames { replaced: false, .. } => note(format_args!("{said} (--replace removes them)")),
             _ => note(said),
         }
     }

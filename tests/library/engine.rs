@@ -10,7 +10,7 @@ fn waves(rows: usize) -> Vec<f32> {
 }
 
 fn index(rows: Rows) -> Result<Index> {
-    Index::build(rows, &Strings::default(), &IndexOptions::default(), &())
+    Index::build(RowSpool::of(&rows, &Strings::default())?, &IndexOptions::default(), &())
 }
 
 /// The error of each verb for `rows`, after it was set up with good rows of 8.
@@ -24,7 +24,7 @@ fn errors(rows: &Rows) -> Vec<Option<Error>> {
         memory.append(&Examples::new(rows), &LearnOptions::default(), &()).err(),
         memory.novelty(rows).err(),
         built.search(rows, 3).err(),
-        built.append(rows.clone(), &Strings::default(), None, &()).err(),
+        RowSpool::of(rows, &Strings::default()).and_then(|rows| built.append(rows, &AppendOptions::default(), &())).err(),
     ]
 }
 
@@ -56,7 +56,7 @@ fn rows_of_another_length_and_wrong_counts_are_refused() {
         learn(&Examples::new(&rows).with_labels(&three), &LearnOptions::default(), &()),
         Err(Error::Count { rows: 2, found: 3 })
     ));
-    assert!(matches!(Index::build(rows.clone(), &three, &IndexOptions::default(), &()), Err(Error::Count { .. })));
+    assert!(matches!(RowSpool::of(&rows, &three), Err(Error::Count { .. })));
     assert!(matches!(index(rows).unwrap().name(2), Err(Error::NoSuchRow { row: 2, rows: 2 })));
 }
 

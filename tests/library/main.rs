@@ -9,6 +9,7 @@ mod operations;
 mod paths;
 mod readers;
 mod reference;
+mod search;
 mod sensor;
 mod sensor_reference;
 #[path = "../vectors/mod.rs"]

@@ -1,6 +1,7 @@
 //! The real `flycli` from outside.
 
 mod banded;
+mod changes;
 mod docs;
 mod eval;
 mod fixtures;

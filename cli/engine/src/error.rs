@@ -29,6 +29,16 @@ pub enum Error {
     Overflow,
     /// An index has only so many `rows`, and none numbered `row`.
     NoSuchRow { row: usize, rows: usize },
+    /// The `row` of this number was removed from the index.
+    RemovedRow { row: usize },
+    /// No row of the index goes by this name.
+    NoSuchName(Vec<u8>),
+    /// Rows replace others by their names, and these have none.
+    NoNames,
+    /// Every row of the index would be removed.
+    NoRowLeft,
+    /// The dot product cannot be the metric here, for this reason.
+    NoDot(&'static str),
     /// An index holds fewer than 2³¹ rows.
     TooManyRows,
     /// So many `classes` need more `bytes` of weights than the limit of 256 MiB.
@@ -109,6 +119,11 @@ impl fmt::Display for Error {
             Self::NoNeighbours => f.write_str("all rows are the same once normalised, so none has neighbours"),
             Self::Overflow => f.write_str("its values are too large to centre in 32-bit floats"),
             Self::NoSuchRow { row, rows } => write!(f, "there is no row {row}; they count from 0 to {}", rows - 1),
+            Self::RemovedRow { row } => write!(f, "row {row} was removed"),
+            Self::NoSuchName(name) => write!(f, "no row is named {:?}", crate::rows::to_unicode(name)),
+            Self::NoNames => f.write_str("the new rows have no names, so they can replace none"),
+            Self::NoRowLeft => f.write_str("that would remove every row, and an index needs one"),
+            Self::NoDot(reason) => write!(f, "the dot product cannot be the metric: {reason}"),
             Self::TooManyRows => f.write_str("an index holds fewer than 2^31 rows"),
             Self::TooManyClasses { classes, bytes } => write!(
                 f,
@@ -180,6 +195,12 @@ impl From<flyhash::Error> for Error {
 impl From<std::io::Error> for Error {
     fn from(cause: std::io::Error) -> Self {
         Self::Io(cause)
+    }
+}
+
+impl From<Error> for std::io::Error {
+    fn from(error: Error) -> Self {
+        if let Error::Io(cause) = error { cause } else { Self::other(error) }
     }
 }
 

@@ -56,6 +56,15 @@ pub enum Note {
     ConstantChannels(Vec<usize>),
     /// All examples have one label.
     OneClass,
+    /// Rows were appended to an index under names that it had.
+    KnownNames {
+        /// How many.
+        count: usize,
+        /// The name of the first.
+        first: Vec<u8>,
+        /// Whether the earlier rows were removed.
+        replaced: bool,
+    },
     /// Anything that needs only to be shown.
     Text(String),
 }
@@ -82,6 +91,10 @@ impl fmt::Display for Note {
                 )
             }
             Self::OneClass => f.write_str("warning: there is one class, so every window will get its label"),
+            Self::KnownNames { count, first, replaced } => {
+                let (first, fate) = (crate::rows::to_unicode(first), if *replaced { "were replaced" } else { "stay" });
+                write!(f, "the index had the names of {count} of the new rows, such as {first:?}; the earlier rows {fate}")
+            }
             Self::Text(text) => f.write_str(text),
         }
     }

@@ -7,4 +7,4 @@ pub mod output;
 mod rows;
 
 pub use folder::Files;
-pub use rows::{FileRows, Place};
+pub use rows::{FileRows, Place, Places};

@@ -8,7 +8,7 @@ use flyhash_engine::{Rows, Samples, Strings};
 const WHOLE: &str = "a file's rows are whole, and their length was checked when it was opened";
 
 /// Where a row stood.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Place {
     /// Its file, among those of its reader.
     pub file: usize,
@@ -16,6 +16,37 @@ pub struct Place {
     pub row: u64,
     /// Its line, if the file is text.
     pub line: Option<NonZero<u64>>,
+}
+
+/// Where each of very many rows stood, in little memory.
+#[derive(Clone, Debug, Default)]
+pub struct Places {
+    /// The first row of each run that follows on in one file, and its place.
+    runs: Vec<(usize, Place)>,
+    len: usize,
+}
+
+impl Places {
+    /// Adds those of further rows.
+    pub fn extend(&mut self, places: &[Place]) {
+        for &place in places {
+            if self.following(self.len) != Some(place) {
+                self.runs.push((self.len, place));
+            }
+            self.len += 1;
+        }
+    }
+
+    /// That of one row.
+    pub fn get(&self, row: usize) -> Option<Place> {
+        self.following(row).filter(|_| row < self.len)
+    }
+
+    fn following(&self, row: usize) -> Option<Place> {
+        let (first, place) = self.runs[self.runs.partition_point(|run| run.0 <= row).checked_sub(1)?];
+        let later = (row - first) as u64;
+        Some(Place { row: place.row + later, line: place.line.map(|line| line.saturating_add(later)), ..place })
+    }
 }
 
 /// Finite vectors of one length, with their names and labels and where they stood.

@@ -30,7 +30,7 @@ pub struct Dedup {
     /// How far apart rows are
     #[arg(long, default_value = "l2", value_parser = choices::metric())]
     metric: Metric,
-    /// The share of a row's ten nearest that its search should find. Close pairs are found more often; 1 compares all
+    /// The least share of the pairs to find; those that are lost lie near the distance. At 1 none is
     #[arg(long, value_name = "R", value_parser = share, default_value_t = DedupOptions::default().recall)]
     recall: f64,
     /// List each pair and its distance in place of groups
@@ -52,10 +52,12 @@ impl Dedup {
             [Some(self.input.as_path()), self.model.model.as_deref()].into_iter().flatten(),
         )?;
         let mut output = Output::create(self.output.as_deref())?;
-        let (mut reader, model) = self.model.open(&[&self.input], &self.reading.options())?;
+        if self.model.are_given() {
+            note("dedup compares rows and not their tags, so the wiring changes nothing");
+        }
+        let (mut reader, _) = self.model.open(&[&self.input], &self.reading.options())?;
         let rows = reader.read_all()?;
         let mut options = DedupOptions::default();
-        options.model = model;
         options.metric = self.metric;
         options.recall = self.recall;
         options.pairs = self.pairs;

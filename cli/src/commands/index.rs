@@ -1,38 +1,47 @@
 //! `flycli index`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result, ensure};
 use clap::Args;
-use flyhash_engine::{Error, IndexOptions, Metric, Storage};
-use flyhash_formats::message::count;
+use flyhash_engine::{AppendOptions, Error, IndexOptions, Metric, RowSpool, Storage, Strings};
+use flyhash_formats::input::{Reader, read_labels};
+use flyhash_formats::message::{count, quoted};
 use flyhash_formats::output::{Output, lock, refuse_overwrite};
-use flyhash_formats::usage;
+use flyhash_formats::{Places, usage};
 
 use crate::flags::{ModelFlags, ReadingFlags, choices, share};
 use crate::present::search_method;
 use crate::terminal::{Terminal, note};
 
-/// Build an index for similarity search
+/// Build an index for similarity search, or change one
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  flycli index samples/digits.csv -o digits.idx\n\nWithout wiring flags there is a cell for every four rows, from 1,024 to 32,768, and inputs are centred."
+    after_help = "Examples:\n  flycli index samples/digits.csv -o digits.idx\n  flycli index --remove 3,5 -o digits.idx\n\nWiring ranks rows only with --tags-only. Without its flags there is a cell for every four rows, from 1,024 to 32,768, and inputs are centred."
 )]
 pub struct Index {
     /// A file or folder of vectors, or - for standard input
-    input: PathBuf,
-    /// The index to write
+    #[arg(required_unless_present = "remove")]
+    input: Option<PathBuf>,
+    /// The index to write or change
     #[arg(short, long, value_name = "INDEX")]
     output: PathBuf,
     /// How far apart rows are [default: l2]
     #[arg(long, value_parser = choices::metric())]
     metric: Option<Metric>,
-    /// The share of the true ten neighbours that a search should find [default: 0.95]
+    /// The share of the true neighbours that a search should find [default: 0.95]
     #[arg(long, value_name = "R", value_parser = share)]
     recall: Option<f64>,
     /// Add the rows to the index in the output file
-    #[arg(long, conflicts_with_all = ["model", "WiringFlags", "tags_only"])]
+    #[arg(long, conflicts_with_all = ["model", "WiringFlags", "tags_only"], requires = "input")]
     append: bool,
+    /// Append, and remove the earlier rows of each new row's name
+    #[arg(long, conflicts_with_all = ["model", "WiringFlags", "tags_only"], requires = "input")]
+    replace: bool,
+    /// Remove rows from the index in the output file: a name, names between commas, or a file with a name a line.
+    /// Rows with no names go by their numbers, and all others keep theirs. May be repeated
+    #[arg(long, value_name = "NAMES", conflicts_with_all = ["model", "WiringFlags", "tags_only"])]
+    remove: Vec<String>,
     /// Store tags and names but no vectors. The file is smallest, and results are ranked by tags alone
     #[arg(long, conflicts_with = "recall")]
     tags_only: bool,
@@ -42,44 +51,109 @@ pub struct Index {
     reading: ReadingFlags,
 }
 
-impl Index {
-    pub fn run(self) -> Result<()> {
-        refuse_overwrite(
-            Some(&self.output),
-            [Some(self.input.as_path()), self.model.model.as_deref()].into_iter().flatten(),
-        )?;
-        let _lock = lock(&self.output, &Terminal)?;
-        let earlier = self.append.then(|| flyhash_engine::Index::open(&self.output)).transpose()?;
-        let mut reading = self.reading.options();
-        if let Some(earlier) = &earlier {
-            if self.metric.is_some_and(|metric| metric != earlier.metric()) {
-                usage!("--append cannot change an index's --metric");
-            }
-            reading = reading.expecting(earlier.model().get().shape().inputs(), self.output.display());
+/// The names that the values of `--remove` stand for. A row's own name comes before any other reading.
+fn names_to_remove(values: &[String], index: &flyhash_engine::Index) -> Result<Strings> {
+    let mut names = Strings::default();
+    for value in values {
+        let path = Path::new(value);
+        if !index.find(value.as_bytes())?.is_empty() {
+            names.push(value.as_bytes());
+        } else if value == "-" || path.exists() {
+            read_labels(path)?.iter().for_each(|name| names.push(name));
+        } else {
+            ensure!(value.contains(','), "no row is named {}, and no file either", quoted(value.as_bytes()));
+            value.split(',').for_each(|name| names.push(name.as_bytes()));
         }
-        let (mut reader, model) = self.model.open(&[&self.input], &reading)?;
-        let mut output = Output::create(Some(&self.output))?;
-        let mut rows = reader.read_all()?;
+    }
+    Ok(names)
+}
 
+impl Index {
+    fn named(&self) -> String {
+        self.output.display().to_string()
+    }
+
+    /// What `build` makes of all rows of `reader`, which are never in memory together.
+    fn with_rows(
+        &self,
+        mut reader: Reader,
+        build: impl FnOnce(RowSpool) -> Result<flyhash_engine::Index, Error>,
+    ) -> Result<flyhash_engine::Index> {
+        let mut spool = RowSpool::new(reader.dim(), Some(&Output::scratch_folder(&self.output)))?;
+        let (mut places, locator) = (Places::default(), reader.locator());
+        reader.for_each(|rows| {
+            places.extend(&rows.places);
+            spool.add(&rows.values(), &rows.names).with_context(|| self.named())
+        })?;
+        drop(reader);
+        build(spool).map_err(|error| match error {
+            Error::Row { row, cause } if places.get(row).is_some() => locator.locate(places.get(row).as_slice(), Error::Row { row: 0, cause }),
+            error => anyhow::Error::from(error).context(self.named()),
+        })
+    }
+
+    fn built(&self, input: &Path) -> Result<flyhash_engine::Index> {
+        let (reader, model) = self.model.open(&[input], &self.reading.options())?;
         let mut options = IndexOptions::default();
         options.model = model;
         options.metric = self.metric.unwrap_or_default();
         options.recall = self.recall.unwrap_or(options.recall);
         options.tags_only = self.tags_only;
-        let built = match &earlier {
-            Some(earlier) => earlier.append(rows.take_values(), &rows.names, self.recall, &Terminal),
-            None => flyhash_engine::Index::build(rows.take_values(), &rows.names, &options, &Terminal),
+        let index = self.with_rows(reader, |rows| flyhash_engine::Index::build(rows, &options, &Terminal))?;
+        if self.model.are_given() && !self.tags_only {
+            note("the model is kept for `export`, but it ranks rows only with --tags-only");
+        }
+        Ok(index)
+    }
+
+    fn changed(&self) -> Result<flyhash_engine::Index> {
+        let mut index = flyhash_engine::Index::open(&self.output)?;
+        if self.metric.is_some_and(|metric| metric != index.metric()) {
+            usage!("--append and --remove cannot change an index's --metric");
+        }
+        if !self.remove.is_empty() {
+            let names = names_to_remove(&self.remove, &index).with_context(|| self.named())?;
+            let left = index.remove(&names, &Terminal).with_context(|| self.named())?;
+            note(format_args!("{}: removing {}", self.named(), count(index.len() - left.len(), "row")));
+            index = left;
+        }
+        let Some(input) = &self.input else { return Ok(index) };
+        let reader = Reader::open(input, &self.reading.options().expecting(index.dim(), self.named()), &Terminal)?;
+        let mut options = AppendOptions::default();
+        options.replace = self.replace;
+        options.recall = self.recall;
+        self.with_rows(reader, |rows| index.append(rows, &options, &Terminal))
+    }
+
+    pub fn run(self) -> Result<()> {
+        let appends = self.append || self.replace;
+        match &self.input {
+            Some(_) if !appends && !self.remove.is_empty() => {
+                usage!("--remove changes the index at -o; to add the input's rows as well, give --append")
+            }
+            None if self.recall.is_some() => usage!("--recall is set when rows are added, or for one search"),
+            _ => {}
+        }
+        refuse_overwrite(Some(&self.output), [self.input.as_deref(), self.model.model.as_deref()].into_iter().flatten())?;
+        let _lock = lock(&self.output, &Terminal)?;
+        let (index, output) = match self.input.as_deref().filter(|_| !appends) {
+            Some(input) => {
+                let output = Output::create(Some(&self.output))?;
+                (self.built(input)?, Some(output))
+            }
+            None => {
+                let index = self.changed()?;
+                let is_saved = index.save_in_place(&self.output)?;
+                (index, (!is_saved).then(|| Output::create(Some(&self.output))).transpose()?)
+            }
         };
-        let index = built.map_err(|error| match error {
-            Error::Row { .. } => reader.locator().locate(&rows.places, error),
-            error => anyhow::Error::from(error).context(self.output.display().to_string()),
-        })?;
-        output.put_with(|writer| index.write(writer))?;
-        output.finish_durably()?;
-        let sample =
-            if self.append && index.storage() == Storage::Tags { "a sample of the first rows" } else { "a sample" };
+        if let Some(mut output) = output {
+            output.put_with(|writer| index.write(writer).map_err(Into::into))?;
+            output.finish_durably()?;
+        }
+        let sample = if appends && index.storage() == Storage::Tags { "a sample of the first rows" } else { "a sample" };
         let (rows, recall, how) = (count(index.len(), "row"), index.recall(), search_method(&index, index.effort()));
-        note(format_args!("{}: {rows}; recall@10 {recall:.3} on {sample}, with {how}", self.output.display()));
+        note(format_args!("{}: {rows}; recall@10 {recall:.3} on {sample}, with {how}", self.named()));
         Ok(())
     }
 }

@@ -62,7 +62,7 @@ fn index_facts(path: &Path) -> Result<Facts> {
         ("kind", "index".to_owned()),
         ("rows", index.len().to_string()),
         ("stored as", storage.to_owned()),
-        ("names", if index.name(0)?.is_some() { "yes" } else { "no" }.to_owned()),
+        ("names", if index.has_names() { "yes" } else { "no" }.to_owned()),
         ("metric", format!("{:?}", index.metric()).to_lowercase()),
         ("search", search_method(&index, index.effort())),
         ("recall@10", format!("{:.3} on a sample", index.recall())),

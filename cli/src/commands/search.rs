@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::Args;
 use flyhash_engine::{Effort, Error, Index, Storage};
 use flyhash_formats::input::Reader;
-use flyhash_formats::message::quoted;
 use flyhash_formats::output::{HitWriter, refuse_overwrite};
 use flyhash_formats::usage;
 
@@ -37,19 +36,19 @@ pub struct Search {
     /// The output file: .npy for row numbers, .jsonl, or text [default: text on standard output]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
-    /// Compare with every row
+    /// Find the true neighbours
     #[arg(long, conflicts_with_all = ["recall", "probes", "candidates", "finalists"])]
     exact: bool,
-    /// Set the effort anew for this recall, which first takes some hundred exact searches
+    /// The share of the true neighbours to find [default: that of the index]
     #[arg(long, value_name = "R", value_parser = share)]
     recall: Option<f64>,
-    /// The query's strongest cells whose lists are walked; more than k is multi-probe
-    #[arg(long, value_name = "N", value_parser = from(1..=Index::MOST_WINNERS as u64))]
+    /// Walk so many of each query's nearest lists, in place of those that the recall takes
+    #[arg(long, value_name = "N", value_parser = from(1..=u32::MAX as u64))]
     probes: Option<usize>,
-    /// The rows with most shared winners that are kept, for ten neighbours
+    /// Walk lists until they hold so many rows, for ten neighbours
     #[arg(long, value_name = "N", value_parser = from(1..=u32::MAX as u64))]
     candidates: Option<usize>,
-    /// The candidates with the nearest sketches whose true distance is taken [default: with --candidates, all]
+    /// The most candidates whose true distance is taken [default: all that the codes cannot rule out]
     #[arg(long, value_name = "N", value_parser = from(1..=u32::MAX as u64))]
     finalists: Option<usize>,
     #[command(flatten)]
@@ -57,40 +56,48 @@ pub struct Search {
 }
 
 impl Search {
-    fn effort(&self, index: &Index) -> Result<Effort> {
-        let overrides = self.recall.is_some() || self.probes.or(self.candidates).or(self.finalists).is_some();
-        ensure!(!(overrides && index.storage() == Storage::Tags), Error::TagsOnly);
-        if self.exact && index.storage() == Storage::Tags {
-            note("the index holds tags only, so the search is exact in the distance between tags");
-        }
-        let mut effort = match self.recall {
-            _ if self.exact => Effort::EXACT,
-            Some(wanted) => {
-                let (effort, recall) = index.calibrate(wanted)?;
-                note(format_args!("recall@10 {recall:.3} on a sample, with {}", search_method(index, effort)));
-                effort
+    /// The index, and how hard to search it.
+    fn open(&self) -> Result<(Index, Effort)> {
+        let (mut index, named) = (Index::open(&self.index)?, || self.index.display().to_string());
+        let is_set = self.probes.or(self.candidates).or(self.finalists).is_some();
+        if index.storage() == Storage::Tags {
+            if is_set || self.recall.is_some() {
+                return Err(Error::TagsOnly).with_context(named);
             }
-            None => index.effort(),
-        };
-        let scans = effort.candidates >= index.len();
-        if scans && self.probes.is_some() && self.candidates.is_none() {
-            usage!("it scans by default, so --probes needs --candidates");
+            if self.exact {
+                note("the index holds tags only, so the search is exact in the distance between tags");
+            }
         }
-        effort.probes = self.probes.unwrap_or(if scans { index.model().get().winners() } else { effort.probes });
-        effort.candidates = self.candidates.unwrap_or(effort.candidates);
-        effort.finalists = self.finalists.or(self.candidates).unwrap_or(effort.finalists);
-        Ok(effort)
+        if index.is_outdated() && self.recall.is_some() {
+            index = index.rebuild(&Terminal).with_context(named)?;
+        }
+        let mut effort = if self.exact { Effort::EXACT } else { self.recall.map_or(index.effort(), Effort::for_recall) };
+        if self.recall.is_some() && !is_set {
+            let recall = index.recall_at(effort.recall);
+            note(format_args!("recall@10 {recall:.3} on a sample, with {}", search_method(&index, effort)));
+        }
+        if index.is_outdated() {
+            if effort.probes.is_none() && self.probes.is_some() && self.candidates.is_none() {
+                usage!("{}: it scans by default, so --probes needs --candidates", named());
+            }
+            if !is_set && effort.finalists.is_some_and(|finalists| finalists < index.len()) {
+                note(format_args!(
+                    "{}: an index of release 1 finds less than its stated recall where rows have copies; give --recall, or build it anew",
+                    named()
+                ));
+            }
+        }
+        effort.probes = self.probes.or(effort.probes);
+        effort.candidates = self.candidates.or(effort.candidates);
+        effort.finalists = self.finalists.or(effort.finalists.filter(|_| self.candidates.is_none()));
+        Ok((index, effort))
     }
 
     /// The rows that `--name` and `--row` ask for. Of rows with one name, the first counts.
     fn stored_rows(&self, index: &Index) -> Result<Vec<usize>> {
         let find = |name: &String| {
-            for row in 0..index.len() {
-                if index.name(row)?.context("its rows have no names; --row takes a number")? == name.as_bytes() {
-                    return Ok(row);
-                }
-            }
-            bail!("no row is named {}", quoted(name.as_bytes()))
+            ensure!(index.has_names(), "its rows have no names; --row takes a number");
+            Ok(*index.find(name.as_bytes())?.first().ok_or_else(|| Error::NoSuchName(name.clone().into()))?)
         };
         self.name.iter().map(find).chain(self.row.iter().copied().map(Ok)).collect()
     }
@@ -100,8 +107,8 @@ impl Search {
             self.output.as_deref(),
             [Some(self.index.as_path()), self.queries.as_deref()].into_iter().flatten(),
         )?;
-        let (index, named) = (Index::open(&self.index)?, || self.index.display().to_string());
-        let effort = self.effort(&index).with_context(named)?;
+        let (index, effort) = self.open()?;
+        let named = || self.index.display().to_string();
         let count = self.neighbours.min(index.len() - usize::from(self.queries.is_none()));
         let mut writer = HitWriter::new(self.output.as_deref(), count)?;
         let form = writer.form();
@@ -109,19 +116,24 @@ impl Search {
             let (mut searcher, mut bytes) = (index.searcher(), Vec::new());
             let rows = self.stored_rows(&index).with_context(named)?;
             let mut answer = |&row: &usize| {
-                form.encode(&index, index.name(row)?, row as u64, &searcher.search_row(row, count, effort)?, &mut bytes)
+                form.encode(&index, index.name(row)?.as_deref(), row as u64, &searcher.search_row(row, count, effort)?, &mut bytes)
             };
             rows.iter().try_for_each(&mut answer).with_context(named)?;
             writer.add(&bytes, rows.len())?;
             return writer.finish();
         };
-        let options = self.reading.options().expecting(index.model().get().shape().inputs(), named());
+        let options = self.reading.options().expecting(index.dim(), named());
         if form.is_bare() && options.skip_bad_rows {
             usage!(".npy cannot show which queries --skip-bad-rows kept; write text or .jsonl");
         }
         let mut reader = Reader::open(queries, &options, &Terminal)?;
         let locator = reader.locator();
-        reader.reserve_per_row(64 * count);
+        // Queries that come together share each pass over a list, which pays the more the less of it a cache holds.
+        if index.lists() > 1 {
+            let shared = if index.is_exact_at(effort.recall) { 256 } else { index.len() / 16 };
+            reader.gather(shared.clamp(256, (8192 / rayon::current_num_threads()).clamp(512, 4096)));
+        }
+        reader.reserve_per_row(32 * count);
         reader.stream(
             || index.searcher(),
             |searcher, rows, bytes: &mut Vec<u8>| {

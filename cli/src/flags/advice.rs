@@ -25,7 +25,7 @@ pub fn advised(error: anyhow::Error) -> anyhow::Error {
         Error::TooLargeToLift => usage(format!("{error:#}; lower --cells or --rows")),
         Error::Ram { .. } => usage(format!("{error:#}; raise --ram, or take a shorter --window or fewer --columns")),
         Error::NoWindow { .. } => anyhow!("{error:#}; see --window"),
-        Error::TagsOnly => usage(format!("{error:#}")),
+        Error::TagsOnly | Error::NoDot(_) | Error::NoNames => usage(format!("{error:#}")),
         Error::NoSeed => anyhow!("{error:#}; `train --method random` keeps the seed"),
         Error::File { cause, .. } => match **cause {
             Error::NotA(FileKind::Model) => anyhow!("{error:#}; `flycli init` and `flycli train` write one"),

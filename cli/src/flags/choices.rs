@@ -64,7 +64,7 @@ pub fn normalization() -> impl TypedValueParser<Value = Normalization> {
 }
 
 pub fn metric() -> impl TypedValueParser<Value = Metric> {
-    one_of(&[(Metric::L2, "l2", "Euclidean distance"), (Metric::Cosine, "cosine", "1 less the cosine of the angle")])
+    one_of(&[(Metric::L2, "l2", "Euclidean distance"), (Metric::Cosine, "cosine", "1 less the cosine of the angle"), (Metric::Dot, "dot", "The negative of the dot product; not for dedup or --tags-only")])
 }
 
 pub fn train_method() -> impl TypedValueParser<Value = TrainMethod> {

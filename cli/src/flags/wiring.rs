@@ -70,6 +70,11 @@ pub struct ModelFlags {
 }
 
 impl ModelFlags {
+    /// Whether a model or any wiring flag was given.
+    pub fn are_given(&self) -> bool {
+        self.model.is_some() || self.wiring.are_given()
+    }
+
     /// Opens `inputs`, and the model file if there is one, whose row length they must have.
     pub fn open(&self, inputs: &[impl AsRef<Path>], options: &Options) -> Result<(Reader<'static>, ModelSource)> {
         let Some(path) = &self.model else {

@@ -34,14 +34,15 @@ impl Display for Score {
 
 /// How `index` is searched at `effort`.
 pub fn search_method(index: &Index, effort: Effort) -> String {
-    let Effort { probes, candidates, finalists, .. } = effort;
-    if index.storage() == Storage::Tags {
-        "ranking by tags alone".to_owned()
-    } else if finalists >= index.len() {
-        "an exact scan, which is faster here than the tags".to_owned()
-    } else if candidates >= index.len() {
-        format!("a scan of the sketches, which is faster here than the tags, and --finalists {finalists}")
-    } else {
-        format!("--probes {probes} --candidates {candidates} --finalists {finalists}")
+    let [candidates, finalists] = [effort.candidates, effort.finalists].map(|rows| rows.unwrap_or(usize::MAX));
+    match effort.probes {
+        _ if index.storage() == Storage::Tags => "ranking by tags alone".to_owned(),
+        _ if !index.is_outdated() && index.is_exact_at(effort.recall) => {
+            "an exact search".to_owned()
+        }
+        _ if !index.is_outdated() => format!("{} lists, and --probes chosen for each query", index.lists()),
+        _ if finalists >= index.len() => "an exact scan".to_owned(),
+        None => format!("a scan of the sketches, and --finalists {finalists}"),
+        Some(probes) => format!("--probes {probes} --candidates {candidates} --finalists {finalists}"),
     }
 }

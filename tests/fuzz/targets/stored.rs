@@ -46,18 +46,47 @@ fn try_memory(mut bytes: Vec<u8>) -> Option<()> {
 }
 
 /// For an index of one block.
-fn try_index(mut bytes: Vec<u8>) -> Option<()> {
-    let (model, end) = (word(&bytes, 56)?, bytes.len().checked_sub(8)?);
+fn seal_index_1(bytes: &mut [u8]) -> Option<()> {
+    let (model, end) = (word(bytes, 56)?, bytes.len().checked_sub(8)?);
     is_small(bytes.get(128..)?)?;
     seal(bytes.get_mut(128..128 + model)?);
     seal(bytes.get_mut(128..end + 4)?);
     let checksum = crc32fast::hash(&[&bytes[..128], &bytes[end..end + 4]].concat());
     bytes[end + 4..].copy_from_slice(&checksum.to_le_bytes());
+    Some(())
+}
+
+/// For an index whose sections are one block each.
+fn seal_index_2(bytes: &mut [u8]) -> Option<()> {
+    let (sections, end) = (word(bytes, 12)?, word(bytes, 16)?);
+    let directory = end.checked_sub((24 * sections + 4).next_multiple_of(64))?;
+    for entry in (directory..).step_by(24).take(sections) {
+        let (start, len) = (word(bytes, entry)?, word(bytes, entry + 8)?);
+        if entry == directory + 24 {
+            is_small(bytes.get(start..)?)?;
+            seal(bytes.get_mut(start..start + len)?);
+        }
+        let checksums = start + len.next_multiple_of(64);
+        if len > 0 {
+            seal(bytes.get_mut(start..checksums + 4)?);
+            let checksum = crc32fast::hash(bytes.get(checksums..checksums + 64)?);
+            bytes.get_mut(entry + 16..entry + 20)?.copy_from_slice(&checksum.to_le_bytes());
+        }
+    }
+    seal(bytes.get_mut(directory..end)?);
+    bytes.get_mut(..64).map(seal)
+}
+
+fn try_index(mut bytes: Vec<u8>) -> Option<()> {
+    if word(&bytes, 8)? == 1 { seal_index_1(&mut bytes) } else { seal_index_2(&mut bytes) }?;
     let path = tempfile::NamedTempFile::new().ok()?;
     std::fs::write(&path, bytes).ok()?;
     let index = Index::open(path.path()).ok()?;
-    let hits = index.searcher().search_row(0, 3, index.effort()).ok()?;
-    hits.iter().try_for_each(|hit| index.name(hit.row as usize).ok().map(drop))
+    for count in [3, 20] {
+        let hits = index.searcher().search_row(0, count, index.effort()).ok()?;
+        hits.iter().try_for_each(|hit| index.name(hit.row as usize).ok().map(drop))?;
+    }
+    index.remove(&["d7"].into_iter().collect(), &()).ok()?.rebuild(&()).ok().map(drop)
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {

@@ -1,32 +1,34 @@
-//! Rows within a distance of each other: each row searches for its neighbours until one lies too far.
+//! Rows within a distance of each other: each row walks the lists that may hold such a row.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
-use super::build::Parts;
-use super::calibrate::{Scan, calibrate};
-use super::search::{CALIBRATED_NEIGHBOURS, Searcher};
-use super::{Effort, IndexOptions, Metric, View};
+use super::distance::{Query, measure};
+use super::lists::{Finder, Found, Lists, Partition, Reach, Slack, Walker};
+use super::vectors::Vectors;
+use super::{IndexOptions, Metric, RowSpool, check_recall};
 use crate::error::require;
 use crate::math::random::{generator, sample};
 use crate::observer::Meter;
-use crate::{Error, ModelSource, Observer, Result, Rows, Strings};
+use crate::{Error, Observer, Result, Rows};
 
-/// The rows whose pairs are also found by exact search, to tell what share the tags found.
-const CHECKED_ROWS: usize = 200;
-const CHUNK: usize = 64;
+/// The rows whose pairs are also found in all lists, to tell what share the others find.
+const CHECKED_ROWS: usize = 1000;
+const CHUNK: usize = 512;
+/// The slack to start from, for each factor of e in the share of pairs that may be lost. It makes 8 at a recall of
+/// 0.95, so that the 16 nearest lists are walked wherever they can hold a pair at all.
+const SLACK: f64 = 2.7;
 
 /// How to [`dedup`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct DedupOptions {
-    /// As for an index.
-    pub model: ModelSource,
-    /// How far apart rows are.
+    /// How far apart rows are: not [`Metric::Dot`].
     pub metric: Metric,
-    /// The share of a row's ten nearest that its search should find, by default 0.95. Close pairs are found more
-    /// often, and 1 compares all rows.
+    /// The least share of the pairs to find, by default 0.95. Those that are lost lie near the distance. At 1 none is.
     pub recall: f64,
     /// Whether to list each pair too.
     pub pairs: bool,
@@ -34,8 +36,8 @@ pub struct DedupOptions {
 
 impl Default for DedupOptions {
     fn default() -> Self {
-        let IndexOptions { model, metric, recall, .. } = IndexOptions::default();
-        Self { model, metric, recall, pairs: false }
+        let IndexOptions { metric, recall, .. } = IndexOptions::default();
+        Self { metric, recall, pairs: false }
     }
 }
 
@@ -55,35 +57,111 @@ pub struct Duplicates {
     pub found_pairs: usize,
 }
 
-fn root(parents: &mut [usize], mut row: usize) -> usize {
-    while parents[row] != row {
-        (parents[row], row) = (parents[parents[row]], parents[row]);
+/// Rows joined into groups, by any thread. Each points to a lower row of its group, or to itself.
+struct Groups(Vec<AtomicU32>);
+
+impl Groups {
+    /// The first row of a row's group.
+    fn first(&self, mut row: u32) -> u32 {
+        loop {
+            let parent = self.0[row as usize].load(Relaxed);
+            let above = self.0[parent as usize].load(Relaxed);
+            if above == parent {
+                return parent;
+            }
+            self.0[row as usize].fetch_min(above, Relaxed);
+            row = above;
+        }
     }
-    row
+
+    fn join(&self, a: u32, b: u32) {
+        loop {
+            let (a, b) = (self.first(a), self.first(b));
+            if a == b || self.0[a.max(b) as usize].compare_exchange(a.max(b), a.min(b), Relaxed, Relaxed).is_ok() {
+                return;
+            }
+        }
+    }
 }
 
-/// The pairs of `rows` with any row within `distance`, lower row first.
-fn pairs_of(index: &View, rows: &[usize], distance: f64, effort: Effort) -> Result<Vec<(usize, usize, f64)>> {
-    let chunk = |searcher: &mut Searcher, rows: &[usize]| -> Result<Vec<_>> {
-        let (mut open, mut count, mut pairs) = (rows.to_vec(), CALIBRATED_NEIGHBOURS, Vec::new());
-        while !open.is_empty() {
-            let mut queries = Rows::empty(index.dim());
-            open.iter().try_for_each(|&row| index.vectors(row..row + 1).map(|values| queries.extend(values)))?;
-            for (row, hits) in
-                std::mem::take(&mut open).into_iter().zip(searcher.nearest(queries.samples(), count, effort)?)
-            {
-                if count < index.settings.rows && hits.iter().all(|hit| hit.distance <= distance) {
-                    open.push(row);
-                    continue;
-                }
-                let near = hits.iter().filter(|hit| hit.distance <= distance && hit.row as usize != row);
-                pairs.extend(near.map(|hit| (row.min(hit.row as usize), row.max(hit.row as usize), hit.distance)));
+/// Distinct rows, and the distance that makes a pair.
+struct Pairing {
+    vectors: Vectors,
+    lists: Lists,
+    metric: Metric,
+    distance: f64,
+}
+
+/// Some rows in search of their pairs.
+struct Batch<'b, W, P> {
+    pairing: &'b Pairing,
+    rows: &'b [usize],
+    queries: Vec<Query<'b>>,
+    bars: Vec<f32>,
+    is_wanted: W,
+    on_pair: P,
+}
+
+impl<W: Fn(u32, u32) -> bool, P: FnMut(u32, u32, f64)> Finder for Batch<'_, W, P> {
+    fn bar(&self, query: usize) -> f32 {
+        self.bars[query]
+    }
+
+    fn take(&mut self, query: usize, found: &[Found]) -> Result<()> {
+        let (row, Pairing { vectors, metric, distance: within, .. }) = (self.rows[query] as u32, self.pairing);
+        for other in found.iter().map(|found| found.row).filter(|&other| row != other && (self.is_wanted)(row, other)) {
+            let distance = metric.distance(measure(&self.queries[query], vectors.row(other as usize)?, f64::INFINITY));
+            if distance <= *within {
+                (self.on_pair)(row, other, distance);
             }
-            count *= 8;
         }
-        Ok(pairs)
-    };
-    Ok(rows.par_chunks(CHUNK).map_init(|| Searcher::new(*index), chunk).collect::<Result<Vec<_>>>()?.concat())
+        Ok(())
+    }
+}
+
+impl Pairing {
+    /// Calls `on_pair` for each of `rows` with each row in `reach` that it pairs with, if that pair `is_wanted`.
+    fn walk(
+        &self,
+        walker: &mut Walker,
+        rows: &[usize],
+        reach: Reach,
+        is_wanted: impl Fn(u32, u32) -> bool,
+        on_pair: impl FnMut(u32, u32, f64),
+    ) -> Result<()> {
+        let values = self.vectors.select(rows)?;
+        walker.start(&self.lists, &values);
+        let measure = if self.metric == Metric::L2 { self.distance.powi(2) } else { self.distance };
+        let bars = walker.placed.iter().map(|placed| self.lists.bar(*placed, measure)).collect();
+        let queries = (0..rows.len()).map(|row| Query::new(values.row(row), self.metric, self.vectors.storage)).collect();
+        walker.walk(&self.lists, reach, 1, &mut Batch { pairing: self, rows, queries, bars, is_wanted, on_pair })
+    }
+
+    /// The pairs that `rows` find in `reach`, and how many of the rows find any.
+    fn count(&self, rows: &[usize], reach: Reach) -> Result<[usize; 2]> {
+        let part = |rows: &[usize]| {
+            let (mut pairs, mut paired) = (0, std::collections::HashSet::new());
+            let on_pair = |row, _, _| {
+                pairs += 1;
+                paired.insert(row);
+            };
+            self.walk(&mut Walker::default(), rows, reach, |_, _| true, on_pair).map(|()| [pairs, paired.len()])
+        };
+        rows.par_chunks(CHUNK / 4).map(part).try_reduce(|| [0; 2], |a, b| Ok([a[0] + b[0], a[1] + b[1]]))
+    }
+
+    /// How far rows must walk so that `checked` ones, which have these `true_counts`, reach the `recall`; and the pairs
+    /// that they then find.
+    fn reach(&self, checked: &[usize], true_counts: [usize; 2], recall: f64) -> Result<(Reach, usize)> {
+        let slacks = [1.0, 2.0, 4.0].map(|times| (times * -SLACK * (1.0 - recall).ln()) as f32);
+        for reach in slacks.into_iter().filter(|slack| slack.is_finite()).map(Slack::fixed).map(Reach::Slack) {
+            let counts = self.count(checked, reach)?;
+            if counts.iter().zip(true_counts).all(|(&found, all)| found as f64 >= recall * all as f64) {
+                return Ok((reach, counts[0]));
+            }
+        }
+        Ok((Reach::All, true_counts[0]))
+    }
 }
 
 /// Finds the rows within `distance` of each other. At 0 those are the exact copies.
@@ -98,43 +176,51 @@ fn pairs_of(index: &View, rows: &[usize], distance: f64, effort: Effort) -> Resu
 pub fn dedup(rows: &Rows, distance: f64, options: &DedupOptions, observer: &dyn Observer) -> Result<Duplicates> {
     rows.check_usable()?;
     require(distance >= 0.0, Error::Option { option: "the distance", wanted: "at least 0" })?;
-    // Copies are joined at once, so that many of them cost nothing and crowd no other row out.
-    let mut parents = rows.samples().first_copies(rows.dim());
-    let (distinct, copies): (Vec<usize>, Vec<usize>) = (0..rows.len()).partition(|&row| parents[row] == row);
-    let mut pairs: Vec<_> = copies.into_iter().filter(|_| options.pairs).map(|row| (parents[row], row, 0.0)).collect();
-    let parts = Parts::new(rows.select(&distinct), &Strings::default(), &options.model, options.metric)
-        .map_err(|error| error.renumbered(|row| distinct[row]))?;
-    let index = parts.view();
-    let (effort, _) = calibrate(&index, options.recall, Scan::LastResort)?;
+    require(options.metric != Metric::Dot, Error::NoDot("by it, a row is not the nearest to itself"))?;
+    check_recall(options.recall)?;
+    // Copies are joined at once, so that many of them cost nothing.
+    let copy_of = rows.samples().first_copies(rows.dim());
+    let (distinct, copies): (Vec<usize>, Vec<usize>) = (0..rows.len()).partition(|&row| copy_of[row] == row);
+    require(rows.len() < 1 << 31, Error::TooManyRows)?;
+    let meter = Meter::new(observer, "comparing", Some(distinct.len() as u64));
+    let mut spool = RowSpool::new(rows.dim(), None)?;
+    distinct.iter().try_for_each(|&row| spool.push(rows.row(row)))?;
+    let vectors = spool.take_vectors();
+    let partition = Partition::new(&vectors, options.metric)?;
+    let pairing = Pairing { lists: Lists::new(&vectors, &partition, None)?, vectors, metric: options.metric, distance };
 
     let checked = sample(distinct.len(), CHECKED_ROWS, &mut generator(0, 2));
-    let mut missed: BTreeSet<_> =
-        pairs_of(&index, &checked, distance, Effort::EXACT)?.into_iter().map(|(a, b, _)| (a, b)).collect();
-    let (true_pairs, meter) = (missed.len(), Meter::new(observer, "comparing", Some(distinct.len() as u64)));
-    for block in (0..distinct.len()).collect::<Vec<_>>().chunks(2 * CHUNK * rayon::current_num_threads()) {
-        for (a, b, distance) in pairs_of(&index, block, distance, effort)? {
-            missed.remove(&(a, b));
-            let roots = [distinct[a], distinct[b]].map(|row| root(&mut parents, row));
-            parents[roots[0].max(roots[1])] = roots[0].min(roots[1]);
-            pairs.extend(options.pairs.then_some((distinct[a], distinct[b], distance)));
-        }
-        meter.advance(block.len() as u64);
-    }
+    let true_counts = pairing.count(&checked, Reach::All)?;
+    let (reach, found_pairs) = pairing.reach(&checked, true_counts, options.recall)?;
+
+    let groups = Groups(copy_of.iter().map(|&first| AtomicU32::new(first as u32)).collect());
+    let part = |walker: &mut Walker, rows: &[usize]| {
+        let (mut pairs, input) = (Vec::new(), |row: u32| distinct[row as usize] as u32);
+        // Within a group that is joined already, a further pair changes nothing.
+        let is_wanted = |a, b| options.pairs || groups.first(input(a)) != groups.first(input(b));
+        let on_pair = |a: u32, b: u32, distance| {
+            groups.join(input(a), input(b));
+            pairs.extend(options.pairs.then_some((input(a.min(b)) as usize, input(a.max(b)) as usize, distance)));
+        };
+        pairing.walk(walker, rows, reach, is_wanted, on_pair)?;
+        meter.advance(rows.len() as u64);
+        Ok(pairs)
+    };
+    // The rows of one list walk much the same lists.
+    let mut order: Vec<usize> = (0..distinct.len()).collect();
+    order.sort_by_key(|&row| partition.homes[row]);
+    let mut pairs = order.par_chunks(CHUNK).map_init(Walker::default, part).collect::<Result<Vec<_>>>()?.concat();
+    pairs.extend(copies.into_iter().filter(|_| options.pairs).map(|row| (copy_of[row], row, 0.0)));
     pairs.sort_by_key(|&(a, b, _)| (a, b));
     pairs.dedup_by_key(|&mut (a, b, _)| (a, b));
 
-    let mut groups = BTreeMap::<usize, Vec<usize>>::new();
+    let mut members = BTreeMap::<usize, Vec<usize>>::new();
     for row in 0..rows.len() {
-        let first = root(&mut parents, row);
+        let first = groups.first(row as u32) as usize;
         if first != row {
-            groups.entry(first).or_insert_with(|| vec![first]).push(row);
+            members.entry(first).or_insert_with(|| vec![first]).push(row);
         }
     }
-    Ok(Duplicates {
-        groups: groups.into_values().collect(),
-        pairs,
-        checked_rows: checked.len(),
-        true_pairs,
-        found_pairs: true_pairs - missed.len(),
-    })
+    let groups = members.into_values().collect();
+    Ok(Duplicates { groups, pairs, checked_rows: checked.len(), true_pairs: true_counts[0], found_pairs })
 }

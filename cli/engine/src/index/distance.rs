@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::Metric;
+use super::{Metric, Storage};
 use super::bytes::squared_distance;
 use crate::rows::Samples;
 use crate::widest;
@@ -11,6 +11,7 @@ use crate::widest;
 pub struct Query<'q> {
     /// Present where both the query and the index are bytes.
     bytes: Option<Cow<'q, [u8]>>,
+    /// Present otherwise.
     floats: Cow<'q, [f32]>,
     squared_length: f64,
     metric: Metric,
@@ -56,10 +57,26 @@ fn cosine(dot: f64, a: f64, b: f64) -> f64 {
     if a == 0.0 || b == 0.0 { f64::from(a != b) } else { (1.0 - dot / (a * b).sqrt()).clamp(0.0, 2.0) }
 }
 
+/// Below this distance the rounding of `f32` sums would show, so they are taken again in `f64`.
+pub const FINE_COSINES: f64 = 1e-3;
+
+#[inline(always)]
+fn fine_cosine<T: Copy + Into<f32>>(a: &[f32], b: &[T]) -> f64 {
+    let mut sums = [[0.0; 8]; 3];
+    for (a, b) in a.chunks(8).zip(b.chunks(8)) {
+        for (n, (&a, &b)) in a.iter().zip(b).enumerate() {
+            let (a, b) = (f64::from(a), f64::from(b.into()));
+            sums.iter_mut().zip([a * b, a * a, b * b]).for_each(|(lanes, term)| lanes[n] += term);
+        }
+    }
+    let [dot, a, b] = sums.map(|lanes| lanes.iter().sum());
+    cosine(dot, a, b)
+}
+
 impl<'q> Query<'q> {
-    pub fn new(values: Samples<'q>, metric: Metric, stored: Samples) -> Self {
-        let floats = values.floats();
-        let bytes = matches!(stored, Samples::Bytes(_)).then(|| values.bytes()).flatten();
+    pub fn new(values: Samples<'q>, metric: Metric, stored: Storage) -> Self {
+        let bytes = (stored == Storage::Bytes).then(|| values.bytes()).flatten();
+        let floats = if bytes.is_some() { Cow::default() } else { values.floats() };
         let squared_length = match &bytes {
             _ if metric == Metric::L2 => 0.0,
             Some(bytes) => squared_length(bytes),
@@ -72,11 +89,12 @@ impl<'q> Query<'q> {
     fn to_floats<T: Copy + Into<f32>>(&self, row: &[T]) -> f64 {
         match self.metric {
             Metric::L2 => float_sum(&self.floats, row, |a, b| (a - b, a - b)),
-            Metric::Cosine => cosine(
-                float_sum(&self.floats, row, |a, b| (a, b)),
-                self.squared_length,
-                float_sum(row, row, |a, b| (a, b)),
-            ),
+            Metric::Dot => 0.0 - float_sum(&self.floats, row, |a, b| (a, b)),
+            Metric::Cosine => {
+                let (dot, squared) = (float_sum(&self.floats, row, |a, b| (a, b)), float_sum(row, row, |a, b| (a, b)));
+                let coarse = cosine(dot, self.squared_length, squared);
+                if coarse < FINE_COSINES { fine_cosine(&self.floats, row) } else { coarse }
+            }
         }
     }
 
@@ -94,37 +112,37 @@ impl<'q> Query<'q> {
             return (squared + squared_distance(query_rest, row_rest)).into();
         }
         let (squared, length) = (f64::from(squared_distance(query, row)), squared_length(row));
-        cosine((self.squared_length + length - squared) / 2.0, self.squared_length, length)
+        let dot = (self.squared_length + length - squared) / 2.0;
+        if self.metric == Metric::Dot { 0.0 - dot } else { cosine(dot, self.squared_length, length) }
     }
 }
 
 widest! {
-    /// Appends the query's measure to each of `rows`: the distance, but squared for [`Metric::L2`].
-    /// One that passes `bound` may be left unfinished.
-    pub fn measure(query: &Query, rows: Samples, bound: f64, measures: &mut Vec<f64>) {
-        let dim = query.floats.len();
-        match (rows, &query.bytes) {
-            (Samples::Bytes(rows), Some(bytes)) => for row in rows.chunks_exact(dim) {
-                measures.push(query.to_bytes(bytes, row, bound));
-            },
-            (Samples::Bytes(rows), None) => for row in rows.chunks_exact(dim) {
-                measures.push(query.to_floats(row));
-            },
-            (Samples::Floats(rows), _) => for row in rows.chunks_exact(dim) {
-                measures.push(query.to_floats(row));
-            },
+    /// The query's measure to a row: the distance, but squared for [`Metric::L2`]. If it passes `bound`, it may be left
+    /// unfinished.
+    pub fn measure(query: &Query, row: Samples, bound: f64) -> f64 {
+        match (row, &query.bytes) {
+            (Samples::Bytes(row), Some(bytes)) => query.to_bytes(bytes, row, bound),
+            (Samples::Bytes(row), None) => query.to_floats(row),
+            (Samples::Floats(row), _) => query.to_floats(row),
         }
     }
 }
 
-/// Asks for `items` to be brought into the cache.
+/// Asks for the cache line at `address` to be brought near.
+#[inline(always)]
+fn prefetch_line<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: SSE is part of x86-64, and a prefetch never faults.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    let _ = address;
+}
+
+/// Asks for the start of `items` to be brought into the cache.
 #[inline(always)]
 pub fn prefetch<T>(items: &[T]) {
-    #[cfg(target_arch = "x86_64")]
-    for offset in (0..size_of_val(items).min(1024)).step_by(64) {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: SSE is part of x86-64, and a prefetch never faults.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().cast::<i8>().wrapping_add(offset)) };
-    }
-    let _ = items;
+    let start = items.as_ptr().cast::<u8>();
+    (0..(size_of_val(items) + start.addr() % 64).min(2048)).step_by(64).for_each(|at| prefetch_line(start.wrapping_add(at)));
 }

@@ -1,172 +1,167 @@
-//! An index as its user holds it: freshly built, or mapped from a file.
+//! An index as its user holds it.
 
-use std::io::{self, Write};
-use std::path::Path;
-use std::{fmt, sync::Arc};
+use std::borrow::Cow;
+use std::fmt;
+use std::path::PathBuf;
 
-use super::build::Parts;
-use super::calibrate::{Scan, calibrate};
-use super::file::{self, IndexFile};
-use super::{Effort, Hit, IndexOptions, Metric, Searcher, Settings, Storage, View};
-use crate::error::require;
-use crate::observer::Meter;
-use crate::{Error, Observer, OwnedModel, Result, Rows, Strings};
+use super::segment::{Segment, Stage};
+use super::store::Section;
+use super::store::file::Snapshot;
+use super::tags::Tagger;
+use super::{Effort, Hit, Metric, Searcher, Storage};
+use crate::{Error, OwnedModel, Result, Rows};
 
-enum Held {
-    Built(Parts),
-    Mapped(IndexFile),
+/// Rows, arranged so that those nearest to a query are found without looking at all. It never changes: appending and
+/// removing give another index, which shares most of this one, as a clone does.
+///
+/// Rows are numbered from 0 as they enter. They keep their numbers, and that of a removed row is not used again.
+#[derive(Clone)]
+pub struct Index {
+    pub(super) metric: Metric,
+    pub(super) tagger: Tagger,
+    /// The bytes of its model.
+    pub(super) stored_model: Section,
+    /// The recall that was asked for.
+    pub(super) wanted: f64,
+    /// The recall that was measured, where tags choose the rows.
+    pub(super) measured: f32,
+    /// The rows that have ever entered.
+    pub(super) entered: usize,
+    /// At least one, in the order of their numbers. All have one kind of stage, and a row that is not removed.
+    pub(super) segments: Vec<Segment>,
+    /// The file that it, or the index that it was made from, was opened from.
+    pub(super) origin: Option<Snapshot>,
+    /// Where its scratch files go.
+    pub(super) folder: Option<PathBuf>,
 }
 
-/// Rows, arranged so that those nearest to a query are found without looking at all. A clone shares them.
-#[derive(Clone)]
-pub struct Index(Arc<Held>);
-
 impl Index {
-    /// The most winners of an index's model, and the most probes of a search.
+    /// The most winners of an index's model.
     pub const MOST_WINNERS: usize = super::MOST_WINNERS;
 
-    /// Indexes `rows`, and finds the least effort that reaches the recall. `names` has one for each row, or none.
-    /// Borrowed rows are copied.
+    /// The nearest `count` rows of each query, nearest first, at the index's own effort and on all threads.
     ///
     /// ```
-    /// use flyhash_engine::{Index, IndexOptions, Rows, Strings};
-    ///
-    /// let rows = Rows::from_floats(8, (0..1000 * 8).map(|n| (n as f32).powi(2).sin()).collect::<Vec<_>>())?;
-    /// let index = Index::build(rows, &Strings::default(), &IndexOptions::default(), &())?;
-    /// assert!(index.len() == 1000 && index.recall() > 0.9);
-    /// # Ok::<(), flyhash_engine::Error>(())
-    /// ```
-    pub fn build(rows: Rows, names: &Strings, options: &IndexOptions, observer: &dyn Observer) -> Result<Self> {
-        check_new(&rows, names)?;
-        let _meter = Meter::new(observer, "indexing", None);
-        let mut parts = Parts::new(rows.into_owned(), names, &options.model, options.metric)?;
-        if !options.tags_only {
-            return Self::calibrated(parts, options.recall);
-        }
-        parts.settings.recall = parts.view().recall_of_tags()? as f32;
-        parts.drop_vectors();
-        Ok(Self(Held::Built(parts).into()))
-    }
-
-    /// An index of these rows and then `rows`, with the same model, for a new `recall` or else the earlier one.
-    /// Where only one side has names, the other gets its numbers.
-    pub fn append(&self, rows: Rows, names: &Strings, recall: Option<f64>, observer: &dyn Observer) -> Result<Self> {
-        rows.check_dim(self.view().dim())?;
-        check_new(&rows, names)?;
-        let _meter = Meter::new(observer, "indexing", None);
-        let parts = Parts::appended(&self.view(), rows, names)?;
-        if self.storage() == Storage::Tags {
-            return Ok(Self(Held::Built(parts).into()));
-        }
-        Self::calibrated(parts, recall.unwrap_or(self.view().settings.wanted_recall.into()))
-    }
-
-    fn calibrated(mut parts: Parts, wanted: f64) -> Result<Self> {
-        let (effort, recall) = calibrate(&parts.view(), wanted, Scan::IfFaster)?;
-        parts.settings = Settings { effort, wanted_recall: wanted as f32, recall: recall as f32, ..parts.settings };
-        Ok(Self(Held::Built(parts).into()))
-    }
-
-    /// Maps an index file, which must not be changed in place while it is open. In a file above 64 MiB, each block is
-    /// checked when it is first used.
-    pub fn open(path: &Path) -> Result<Self> {
-        IndexFile::map(path).map(|file| Self(Held::Mapped(file).into())).map_err(|error| error.in_file(path))
-    }
-
-    /// Checks every block of its file.
-    pub fn check(&self) -> Result<()> {
-        if let Held::Mapped(file) = &*self.0 { file.check() } else { Ok(()) }
-    }
-
-    /// Writes its file.
-    pub fn write(&self, mut output: impl Write) -> io::Result<()> {
-        // New checksums must not vouch for damaged blocks.
-        self.check().map_err(io::Error::other)?;
-        file::write(&self.view(), self.model().bytes(), &mut output)
-    }
-
-    fn view(&self) -> View<'_> {
-        match &*self.0 {
-            Held::Built(parts) => parts.view(),
-            Held::Mapped(file) => file.view(),
-        }
-    }
-
-    /// The nearest `count` rows of each query, nearest first, at the index's own effort.
-    ///
-    /// ```
-    /// # use flyhash_engine::{Index, IndexOptions, Rows};
+    /// # use flyhash_engine::{Index, IndexOptions, RowSpool, Rows};
     /// let names = ["origin", "east", "north"].into_iter().collect();
-    /// let index = Index::build(Rows::from_bytes(2, &[0, 0, 9, 0, 0, 9])?, &names, &IndexOptions::default(), &())?;
+    /// let rows = RowSpool::of(&Rows::from_bytes(2, &[0, 0, 9, 0, 0, 9])?, &names)?;
+    /// let index = Index::build(rows, &IndexOptions::default(), &())?;
     /// let hit = index.search(&Rows::from_floats(2, &[3.0, 5.0])?, 1)?[0][0];
-    /// assert_eq!((index.name(hit.row as usize)?, hit.distance), (Some(&b"north"[..]), 5.0));
+    /// assert_eq!((&*index.name(hit.row as usize)?.unwrap(), hit.distance), (&b"north"[..], 5.0));
     /// # Ok::<(), flyhash_engine::Error>(())
     /// ```
     pub fn search(&self, queries: &Rows, count: usize) -> Result<Vec<Vec<Hit>>> {
         let search = |searcher: &mut Searcher, _, part: &Rows| searcher.search(part, count, self.effort());
-        Ok(queries.in_parts(64, || self.searcher(), search)?.into_iter().flatten().collect())
+        let size = queries.len().div_ceil(rayon::current_num_threads()).clamp(16, 4096);
+        Ok(queries.in_parts(size, || self.searcher(), search)?.into_iter().flatten().collect())
     }
 
     /// For queries that come a few at a time, or need another effort.
     pub fn searcher(&self) -> Searcher<'_> {
-        Searcher::new(self.view())
-    }
-
-    /// The least effort for another recall of ten neighbours, and the recall that it reached on a sample.
-    pub fn calibrate(&self, recall: f64) -> Result<(Effort, f64)> {
-        require(self.storage() != Storage::Tags, Error::TagsOnly)?;
-        calibrate(&self.view(), recall, Scan::IfFaster)
+        Searcher::new(self)
     }
 
     /// The effort of [`Index::search`].
     pub fn effort(&self) -> Effort {
-        self.view().settings.effort
+        match &self.segments[0].stage {
+            Stage::Sketches(_, sketches) => sketches.effort,
+            _ => Effort::for_recall(self.wanted),
+        }
     }
 
-    /// The recall of ten neighbours that it reached on a sample.
+    /// The recall of ten neighbours that [`Index::search`] reached on a sample.
     pub fn recall(&self) -> f32 {
-        self.view().settings.recall
+        self.recall_at(self.wanted)
+    }
+
+    /// The same for a search at [`Effort::for_recall`] of `wanted`. That changes nothing where tags choose the rows.
+    pub fn recall_at(&self, wanted: f64) -> f32 {
+        let reached = |segment: &Segment| match &segment.stage {
+            Stage::Lists(lists) => lists.slacks.reached(wanted).unwrap_or(1.0),
+            _ => self.measured,
+        };
+        let found: f64 = self.segments.iter().map(|segment| f64::from(reached(segment)) * segment.live() as f64).sum();
+        (found / self.len() as f64) as f32
+    }
+
+    /// Whether such a search is exact: so it is for few rows, and where no sample could vouch for the recall.
+    pub fn is_exact_at(&self, wanted: f64) -> bool {
+        let is_exact = |stage: &Stage| matches!(stage, Stage::Lists(lists) if lists.slacks.reached(wanted).is_none());
+        self.segments.iter().all(|segment| is_exact(&segment.stage))
+    }
+
+    /// The number of its lists of codes. It has none if it holds tags only, or is [outdated](Index::is_outdated).
+    pub fn lists(&self) -> usize {
+        self.segments.iter().map(|segment| if let Stage::Lists(lists) = &segment.stage { lists.len() } else { 0 }).sum()
+    }
+
+    /// Whether it holds rows in format version 1. Such an index is searched by tags and sketches, as far as an
+    /// [`Effort`]'s three counts say, and its recall is overstated where rows have copies. See [`Index::rebuild`].
+    pub fn is_outdated(&self) -> bool {
+        matches!(self.segments[0].stage, Stage::Sketches(..))
     }
 
     /// The number of rows.
     #[expect(clippy::len_without_is_empty, reason = "it is never empty")]
     pub fn len(&self) -> usize {
-        self.view().settings.rows
+        self.segments.iter().map(Segment::live).sum()
+    }
+
+    /// The length of a row.
+    pub fn dim(&self) -> usize {
+        self.segments[0].vectors.dim
     }
 
     /// How far apart rows are.
     pub fn metric(&self) -> Metric {
-        self.view().settings.metric
+        self.metric
     }
 
-    /// How it holds its rows.
+    /// How it holds its rows: as floats, if it so holds any.
     pub fn storage(&self) -> Storage {
-        self.view().storage()
+        let has_floats = self.segments.iter().any(|segment| segment.vectors.storage == Storage::Floats);
+        if has_floats { Storage::Floats } else { self.segments[0].vectors.storage }
     }
 
     /// The model of its tags.
     pub fn model(&self) -> &OwnedModel {
-        match &*self.0 {
-            Held::Built(parts) => &parts.model,
-            Held::Mapped(file) => &file.model,
+        &self.tagger.model
+    }
+
+    /// Whether any row has a name. Those that have none then go by their numbers.
+    pub fn has_names(&self) -> bool {
+        self.segments.iter().any(|segment| !segment.names.is_empty())
+    }
+
+    /// The name of the row with this number, if rows have names.
+    pub fn name(&self, number: usize) -> Result<Option<Cow<'_, [u8]>>> {
+        let (segment, row) = self.locate(number)?;
+        self.has_names().then(|| segment.name(row)).transpose()
+    }
+
+    /// The numbers of the rows that go by `name`, ascending. A row with no name goes by its number.
+    pub fn find(&self, name: &[u8]) -> Result<Vec<usize>> {
+        let mut numbers = Vec::new();
+        for segment in &self.segments {
+            numbers.extend(segment.find(name)?.into_iter().map(|row| segment.number(row as u32) as usize));
         }
+        Ok(numbers)
     }
 
-    /// The name of a row, if rows have names.
-    pub fn name(&self, row: usize) -> Result<Option<&[u8]>> {
-        let view = self.view();
-        view.check_row(row)?;
-        view.name(row)
+    /// The segment of the row with this number, and the row within it.
+    pub(super) fn locate(&self, number: usize) -> Result<(&Segment, usize)> {
+        if number >= self.entered {
+            return Err(Error::NoSuchRow { row: number, rows: self.entered });
+        }
+        let found = self.segments.iter().find_map(|segment| Some((segment, segment.row(number as u32)?)));
+        found.ok_or(Error::RemovedRow { row: number })
     }
-}
-
-fn check_new(rows: &Rows, names: &Strings) -> Result<()> {
-    rows.check_usable()?;
-    require([0, rows.len()].contains(&names.len()), Error::Count { rows: rows.len(), found: names.len() })
 }
 
 impl fmt::Debug for Index {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Index").field(&self.view().settings).finish()
+        let mut fields = f.debug_struct("Index");
+        fields.field("rows", &self.len()).field("dim", &self.dim()).field("metric", &self.metric);
+        fields.field("recall", &self.recall()).finish_non_exhaustive()
     }
 }

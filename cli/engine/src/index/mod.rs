@@ -1,27 +1,33 @@
-//! Similarity search in three stages, each dearer a row and over fewer rows than the last:
-//! rows that share winners with the query, then their 64-byte sketches, then their true distances.
+//! Similarity search. An index is a few segments of rows, and each has a first stage that picks the rows worth a true
+//! distance: `lists` of codes, or `tags` where only those are stored and in indexes of format version 1.
 
-mod build;
 mod bytes;
-mod calibrate;
-mod counts;
+mod change;
 mod dedup;
 mod distance;
-mod file;
-mod guard;
 mod handle;
+mod layout;
+mod lists;
+mod names;
+mod nearest;
+mod row_spool;
 mod search;
-mod sketch;
-mod view;
+mod segment;
+mod store;
+mod tags;
+mod vectors;
+mod version_1;
 
 use crate::ModelSource;
+pub use change::AppendOptions;
 pub use dedup::{DedupOptions, Duplicates, dedup};
 pub use handle::Index;
-pub use search::{Hit, Searcher};
-use view::{Settings, View};
+pub use nearest::Hit;
+pub use row_spool::RowSpool;
+pub use search::Searcher;
 
-/// Postings number rows within a segment of this many, which halves their size and keeps its counters in cache.
-const SEGMENT: usize = 1 << 16;
+/// The neighbours that a recall and an [`Effort`] are stated for.
+const STATED_NEIGHBOURS: usize = 10;
 
 /// Shared winners are counted in bytes.
 const MOST_WINNERS: usize = u8::MAX as usize;
@@ -35,23 +41,48 @@ pub enum Metric {
     L2,
     /// 1 less the cosine of the angle.
     Cosine,
+    /// The negative of the dot product, so that the greatest product is the nearest.
+    Dot,
 }
 
-/// How hard a search for ten neighbours tries. A search for more takes more rows in proportion.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+impl Metric {
+    /// In the order of their numbers in a file.
+    const ALL: [Self; 3] = [Self::L2, Self::Cosine, Self::Dot];
+}
+
+/// How hard a search tries. `probes` and `candidates` fix what the recall otherwise sets for each query. The two counts
+/// of rows are for ten neighbours, and grow in proportion for more.
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Effort {
-    /// The query's strongest cells whose lists are walked.
-    pub probes: usize,
-    /// The rows with the most shared winners, whose sketches are compared. With all rows, no list is walked.
-    pub candidates: usize,
-    /// The rows with the nearest sketches, whose true distances are taken.
-    pub finalists: usize,
+    /// The share of the true neighbours to find. At 1 the search is exact.
+    pub recall: f64,
+    /// The query's nearest lists that are walked.
+    pub probes: Option<usize>,
+    /// The rows whose codes are compared: lists are walked until they hold so many.
+    pub candidates: Option<usize>,
+    /// The most rows, of those with the nearest codes, whose true distances are taken.
+    pub finalists: Option<usize>,
 }
 
 impl Effort {
-    /// The true distance of every row.
-    pub const EXACT: Self = Self { probes: 1, candidates: u32::MAX as usize, finalists: u32::MAX as usize };
+    /// The true neighbours.
+    pub const EXACT: Self = Self::for_recall(1.0);
+
+    /// As much as each query takes for this share of its true neighbours.
+    pub const fn for_recall(recall: f64) -> Self {
+        Self { recall, probes: None, candidates: None, finalists: None }
+    }
+}
+
+/// A count of rows that is `stated` for ten neighbours, for `count` of them.
+fn grown(stated: usize, count: usize) -> usize {
+    (stated.saturating_mul(count.max(STATED_NEIGHBOURS)) / STATED_NEIGHBOURS).max(count)
+}
+
+fn check_recall(recall: f64) -> crate::Result<()> {
+    let refusal = crate::Error::Option { option: "the recall", wanted: "above 0 and at most 1" };
+    crate::error::require(recall > 0.0 && recall <= 1.0, refusal)
 }
 
 /// How an index holds its rows.
@@ -70,11 +101,12 @@ pub enum Storage {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct IndexOptions {
-    /// Drawn wiring centres its inputs, and has by default a cell for every four rows, from 1,024 to 32,768.
+    /// The model of the tags, which rank only with `tags_only`. Drawn wiring centres its inputs, and has by
+    /// default a cell for every four rows, from 1,024 to 32,768.
     pub model: ModelSource,
     /// How far apart rows are.
     pub metric: Metric,
-    /// The share of the true ten neighbours that a search should find, by default 0.95.
+    /// The share of the true neighbours that a search should find, by default 0.95.
     pub recall: f64,
     /// Whether to keep the tags and names alone.
     pub tags_only: bool,

@@ -12,7 +12,7 @@ pub use clusters::{clusters, group_means};
 pub use matrix::Matrix;
 pub use product::View;
 pub use select::{ordered, smallest};
-pub use symmetric::{Cholesky, leading_eigenvectors, orthonormalise};
+pub use symmetric::{Cholesky, leading_eigenvectors};
 
 /// The mean and the sample standard deviation, which is 0 for one value.
 pub fn mean_and_std(values: &[f64]) -> (f64, f64) {

@@ -5,7 +5,7 @@ use super::random::generator;
 use crate::widest;
 
 /// Makes the rows orthonormal. One that depends on the earlier ones becomes zero.
-pub fn orthonormalise(basis: &mut Matrix) {
+fn orthonormalise(basis: &mut Matrix) {
     let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum::<f64>();
     for n in 0..basis.height() {
         let mut row = basis.row(n).to_vec();

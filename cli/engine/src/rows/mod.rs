@@ -99,14 +99,6 @@ impl<'a> Rows<'a> {
         rows
     }
 
-    pub(crate) fn into_owned(self) -> Rows<'static> {
-        let held = match self.held {
-            Held::Bytes(values) => Held::Bytes(values.into_owned().into()),
-            Held::Floats(values) => Held::Floats(values.into_owned().into()),
-        };
-        Rows { dim: self.dim, held }
-    }
-
     /// Adds whole rows, and widens all to floats if either side has them.
     pub(crate) fn extend(&mut self, samples: Samples) {
         match (&mut self.held, samples) {

@@ -35,6 +35,11 @@ impl Strings {
         self.ends.is_empty()
     }
 
+    /// The strings end to end, and where each ends.
+    pub(crate) fn into_parts(self) -> (Vec<u8>, Vec<usize>) {
+        (self.bytes, self.ends)
+    }
+
     /// Keeps the first `len`.
     pub fn truncate(&mut self, len: usize) {
         self.ends.truncate(len);

@@ -109,6 +109,11 @@ impl<'o> Reader<'o> {
         self.file.opened.named || self.options.skip_bad_rows
     }
 
+    /// Makes chunks of up to so many `rows`, for work that is quicker on many at once. They keep to a few MB.
+    pub fn gather(&mut self, rows: usize) {
+        self.most_rows = rows.min(32 * CHUNK_VALUES / self.dim()).max(1);
+    }
+
     /// Makes chunks smaller where each row leads to `bytes` of results, so that memory stays flat.
     pub fn reserve_per_row(&mut self, bytes: usize) {
         self.most_rows = self.most_rows.min(((2 << 20) / bytes.max(1)).max(1));

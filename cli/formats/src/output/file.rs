@@ -120,6 +120,12 @@ impl Output {
         Ok(Target::Replace(file, temporary, path))
     }
 
+    /// A folder for scratch files: that of the output if it is a file, as its disk must have room anyway.
+    pub fn scratch_folder(path: &Path) -> PathBuf {
+        let is_stream = path == Path::new("-") || fs::metadata(path).is_ok_and(|earlier| !earlier.is_file());
+        if is_stream { std::env::temp_dir() } else { folder_of(&path.canonicalize().unwrap_or(path.into())).into() }
+    }
+
     /// Writes all of `bytes`. A stream gets them at once.
     pub fn put(&mut self, bytes: &[u8]) -> Result<()> {
         self.put_with(|writer| writer.write_all(bytes))

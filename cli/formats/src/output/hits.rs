@@ -44,8 +44,12 @@ impl HitForm {
                 for hit in hits {
                     write_name_or_number(out, name, number);
                     out.push(b'\t');
-                    write_name_or_number(out, index.name(hit.row as usize)?, hit.row.into());
-                    writeln!(out, "\t{}", hit.distance as f32)?;
+                    write_name_or_number(out, index.name(hit.row as usize)?.as_deref(), hit.row.into());
+                    // A product of large rows may be beyond what an `f32` holds.
+                    match hit.distance as f32 {
+                        short if short.is_finite() => writeln!(out, "\t{short}")?,
+                        _ => writeln!(out, "\t{}", hit.distance)?,
+                    }
                 }
             }
             Self::Jsonl => {
@@ -54,7 +58,7 @@ impl HitForm {
                 out.extend(b",\"neighbours\":[");
                 for (n, hit) in hits.iter().enumerate() {
                     out.extend(if n == 0 { &b"{\"id\":"[..] } else { b",{\"id\":" });
-                    write_id(out, index.name(hit.row as usize)?, hit.row.into());
+                    write_id(out, index.name(hit.row as usize)?.as_deref(), hit.row.into());
                     write!(out, ",\"row\":{},\"distance\":{}}}", hit.row, serde_json::json!(hit.distance))?;
                 }
                 out.extend(b"]}\n");

@@ -2,14 +2,14 @@
 
 use wide::u8x16;
 
-use super::distance::prefetch;
-use super::{SEGMENT, View};
+use super::postings::{Postings, STRETCH};
+use crate::index::distance::prefetch;
 use crate::{Result, widest};
 
 /// A counter for each row.
 #[derive(Default)]
 pub struct Counts {
-    /// Whole segments, so that any `u16` is a counter of its segment.
+    /// Whole stretches, so that any `u16` is a counter of its stretch.
     counters: Vec<u8>,
     rows: usize,
 }
@@ -56,15 +56,15 @@ widest! {
 }
 
 impl Counts {
-    /// Counts for the query's `cells`, of which there are at most 255. Returns the number of postings walked.
-    pub fn tally(&mut self, index: &View, cells: &[u32]) -> Result<usize> {
-        self.rows = index.settings.rows;
-        self.counters.resize(index.segments() * SEGMENT, 0);
+    /// Counts for the query's `cells`, of which there are at most 255.
+    pub fn tally(&mut self, postings: &Postings, cells: &[u32]) -> Result<()> {
+        self.rows = postings.rows;
+        self.counters.resize(postings.stretches() * STRETCH, 0);
         self.counters[..self.rows].fill(0);
-        let (mut walked, mut lists) = (0, Vec::with_capacity(cells.len()));
-        for (segment, counters) in self.counters.as_chunks_mut::<SEGMENT>().0.iter_mut().enumerate() {
+        let mut lists = Vec::with_capacity(cells.len());
+        for (stretch, counters) in self.counters.as_chunks_mut::<STRETCH>().0.iter_mut().enumerate() {
             for &cell in cells {
-                lists.push(index.list(segment, cell).inspect(|list| prefetch(&list[..list.len().min(128)]))?);
+                lists.push(postings.list(stretch, cell).inspect(|list| prefetch(&list[..list.len().min(128)]))?);
             }
             for list in lists.drain(..) {
                 let mut count = |row: u16| counters[usize::from(row)] = counters[usize::from(row)].wrapping_add(1);
@@ -74,12 +74,11 @@ impl Counts {
                     [0, 16, 32, 48].into_iter().for_each(|shift| count((four >> shift) as u16));
                 }
                 rest.iter().copied().for_each(count);
-                walked += list.len();
             }
         }
         // Only a forged file lists rows past the end, and they must not become candidates.
         self.counters[self.rows..self.rows.next_multiple_of(64)].fill(0);
-        Ok(walked)
+        Ok(())
     }
 
     /// The winners that `row` shares.
@@ -87,13 +86,12 @@ impl Counts {
         self.counters[row as usize]
     }
 
-    /// How many rows come before `row`, by shared winners and then by number.
-    pub fn rank(&self, row: u32) -> usize {
-        let ((before, after), count) = (self.counters[..self.rows].split_at(row as usize), self.of(row));
-        at_least(before, count) + count.checked_add(1).map_or(0, |more| at_least(after, more))
+    /// Makes these rows share none.
+    pub fn clear(&mut self, rows: impl IntoIterator<Item = u32>) {
+        rows.into_iter().filter(|&row| (row as usize) < self.rows).for_each(|row| self.counters[row as usize] = 0);
     }
 
-    /// Replaces `rows` by the first `count` in that order, ascending. No count is above `most`.
+    /// Replaces `rows` by the `count` that share most, and of equals the first, ascending. No count is above `most`.
     pub fn best(&self, count: usize, most: usize, rows: &mut Vec<u32>) {
         let (counters, count) = (&self.counters[..self.rows], count.min(self.rows));
         // At least `count` rows reach `low`, and the `above` rows that reach `high` are fewer.

@@ -1,9 +1,8 @@
-//! A row in one cache line: its 63 leading principal components and the length of the rest, in bytes.
+//! In format version 1, a row in one cache line: its 63 leading principal components and the length of the rest, in bytes.
 
-use super::bytes::squared_distance;
-use super::distance::prefetch;
-use crate::math::random::generator;
-use crate::math::{Matrix, View, orthonormalise};
+use crate::index::bytes::squared_distance;
+use crate::index::distance::prefetch;
+use crate::math::{Matrix, View};
 use crate::widest;
 
 const COMPONENTS: usize = 63;
@@ -36,32 +35,12 @@ fn coordinates(centred: &Matrix, components: View) -> impl Iterator<Item = [f32;
     })
 }
 
-/// Finds the projection of a sample by subspace iteration.
-pub fn fit(sample: Matrix) -> Vec<f32> {
-    let mean = sample.column_means();
-    let centred = sample.less(&mean);
-    // Each row has one vote, so that a few huge ones do not decide the components.
-    let directions = centred.clone().with_lengths(|_| 1.0);
-    let mut basis = Matrix::gaussian(COMPONENTS, mean.len(), &mut generator(0, 0));
-    for _ in 0..4 {
-        let along = Matrix::parallel_product(directions.view(), basis.view().transpose());
-        basis = Matrix::product(along.view().transpose(), directions.view());
-        orthonormalise(&mut basis);
-    }
-    let mut reach: Vec<f32> = coordinates(&centred, basis.view())
-        .map(|row| row.iter().fold(0.0, |most, value| value.abs().max(most)))
-        .collect();
-    reach.sort_by(f32::total_cmp);
-    let step = reach[reach.len() * 99 / 100] / 100.0;
-    [vec![if step.is_normal() { step } else { 1.0 }], mean, basis.values].concat()
-}
-
-/// The sketch of each of `rows`, as stored rows or as queries.
-pub fn sketches(projection: &[f32], rows: Matrix, are_queries: bool) -> Vec<Sketch> {
+/// The sketch of each query.
+pub fn sketches(projection: &[f32], rows: Matrix) -> Vec<Sketch> {
     let (per_step, (mean, components)) = (projection[0].recip(), projection[1..].split_at(rows.width()));
     let components = View::new(components, rows.width());
     let sketch = |mut row: [f32; COMPONENTS + 1]| {
-        row[COMPONENTS] *= if are_queries { SHARED_REST } else { 1.0 };
+        row[COMPONENTS] *= SHARED_REST;
         Sketch(row.map(|value| (value * per_step + 128.5) as u8))
     };
     coordinates(&rows.less(mean), components).map(sketch).collect()

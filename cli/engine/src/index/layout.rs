@@ -1,0 +1,141 @@
+//! An index as the sections of a file, and back. The manual's page on formats lists them.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::Path;
+
+use flyhash::Error::Damaged;
+
+use super::lists::Lists;
+use super::names::Names;
+use super::segment::{Segment, Stage};
+use super::store::file::{self, Snapshot};
+use super::store::Section;
+use super::tags::{Postings, Tagger};
+use super::vectors::Vectors;
+use super::{Index, MOST_WINNERS, Metric, Storage};
+use crate::error::require;
+use crate::{Error, OwnedModel, Result};
+
+/// In the order of their numbers.
+const STORAGES: [Storage; 3] = [Storage::Tags, Storage::Bytes, Storage::Floats];
+
+fn number_of<T: PartialEq>(all: [T; 3], one: T) -> u32 {
+    all.iter().position(|other| *other == one).unwrap_or(0) as u32
+}
+
+fn numbered<T: Copy>(all: [T; 3], number: u32) -> Result<T> {
+    Ok(*all.get(number as usize).ok_or(Damaged)?)
+}
+
+fn take<const N: usize>(sections: &mut &[Section]) -> Result<[Section; N]> {
+    let (taken, rest) = sections.split_first_chunk().ok_or(Damaged)?;
+    *sections = rest;
+    Ok(taken.clone())
+}
+
+pub fn tagger(model: &Section, metric: Metric, length: f32) -> Result<Tagger> {
+    let model = OwnedModel::from_bytes(model.all()?)?;
+    require(length.is_normal() && model.get().winners() <= MOST_WINNERS, Damaged)?;
+    Ok(Tagger { model, length: (metric == Metric::Cosine).then_some(length) })
+}
+
+pub fn vectors(section: Section, storage: u32, rows: usize, tagger: &Tagger) -> Result<Vectors> {
+    let vectors = Vectors { dim: tagger.model.get().shape().inputs(), storage: numbered(STORAGES, storage)?, section };
+    let stored = if vectors.storage == Storage::Tags { 0 } else { rows };
+    require((1..1 << 31).contains(&rows) && vectors.section.holds::<u8>(stored * vectors.row_bytes()), Damaged)?;
+    Ok(vectors)
+}
+
+impl Segment {
+    fn add_sections(&self, sections: &mut Vec<Section>) {
+        let facts = Section::of(&[self.rows as u32, self.first, number_of(STORAGES, self.vectors.storage)]);
+        sections.extend([facts, self.numbers.clone(), self.removed.clone(), self.vectors.section.clone()]);
+        sections.extend(self.names.sections());
+        match &self.stage {
+            Stage::Lists(lists) => sections.extend(lists.sections()),
+            Stage::Tags(postings) | Stage::Sketches(postings, _) => sections.extend(postings.sections()),
+        }
+    }
+
+    /// The next of `sections`. Its numbers lie from `least` on, which then moves past them.
+    fn take(sections: &mut &[Section], metric: Metric, tagger: &Tagger, least: &mut usize) -> Result<Self> {
+        let [facts, numbers, removed, values] = take(sections)?;
+        let [rows, first, storage]: [u32; 3] = facts.item(0)?;
+        let vectors = vectors(values, storage, rows as usize, tagger)?;
+        let names = Names::from_sections(take(sections)?, rows as usize)?;
+        let stage = match vectors.storage {
+            Storage::Tags => Stage::Tags(Postings::from_sections(take(sections)?, rows as usize, &tagger.model.get())?),
+            _ => Stage::Lists(Lists::from_sections(take(sections)?, metric, &vectors)?),
+        };
+        let (listed, gone): (&[u32], &[u32]) = (numbers.all()?, removed.all()?);
+        let is_sound = [listed, gone].iter().all(|rows| rows.is_sorted_by(|a, b| a < b))
+            && (numbers.is_empty() || (numbers.holds::<u32>(rows as usize) && listed[0] == first))
+            && gone.len() < rows as usize
+            && gone.last().is_none_or(|&last| last < rows)
+            && first as usize >= *least;
+        require(is_sound, Damaged)?;
+        *least = listed.last().map_or(first as usize + rows as usize, |&last| last as usize + 1);
+        Ok(Self { rows: rows as usize, first, numbers, removed, names, vectors, stage })
+    }
+}
+
+impl Index {
+    /// Maps an index file. While it is open, nothing but [`Index::save_in_place`] may write into that file. In one above
+    /// 64 MiB, each block is checked when it is first used.
+    pub fn open(path: &Path) -> Result<Self> {
+        let open = || {
+            require(std::fs::metadata(path)?.is_file(), io::Error::other("an index must be a regular file"))?;
+            let file = File::open(path)?;
+            let index = if file::version(&file)? == 1 { Self::of_version_1(&file) } else { Self::of(Snapshot::open(&file)?) };
+            Ok(Self { folder: path.canonicalize()?.parent().map(Path::to_owned), ..index? })
+        };
+        open().map_err(|error: Error| error.in_file(path))
+    }
+
+    /// Checks every block of its file.
+    pub fn check(&self) -> Result<()> {
+        self.sections().iter().try_for_each(Section::check)
+    }
+
+    /// Writes its file. An [outdated](Index::is_outdated) index is built anew first.
+    pub fn write(&self, output: impl Write) -> Result<()> {
+        if self.is_outdated() { self.rebuild(&())?.write(output) } else { file::write(&self.sections(), output) }
+    }
+
+    /// For an index that was made from the one at `path`: adds what is new to the end of that file. A kill leaves the
+    /// old or the new index, and readers are not disturbed; but writers must take turns.
+    ///
+    /// It returns false and does nothing where the file is better replaced by a whole new one, from [`Index::write`].
+    pub fn save_in_place(&self, path: &Path) -> Result<bool> {
+        let saved = self.origin.as_ref().map_or(Ok(false), |origin| origin.extend(path, &self.sections()));
+        saved.map_err(|error| error.in_file(path))
+    }
+
+    fn sections(&self) -> Vec<Section> {
+        let [low, high]: [u32; 2] = bytemuck::cast(self.wanted);
+        let (length, measured) = (self.tagger.length.unwrap_or(1.0).to_bits(), self.measured.to_bits());
+        let facts = [number_of(Metric::ALL, self.metric), self.entered as u32, low, high, measured, length];
+        let mut sections = vec![Section::of(&facts), self.stored_model.clone()];
+        self.segments.iter().for_each(|segment| segment.add_sections(&mut sections));
+        sections
+    }
+
+    fn of(origin: Snapshot) -> Result<Self> {
+        let sections = origin.sections()?;
+        let mut sections = &sections[..];
+        let [facts, stored_model] = take(&mut sections)?;
+        let [metric, entered, low, high, measured, length]: [u32; 6] = facts.item(0)?;
+        let (metric, entered, wanted) = (numbered(Metric::ALL, metric)?, entered as usize, bytemuck::cast([low, high]));
+        let tagger = tagger(&stored_model, metric, f32::from_bits(length))?;
+        let (mut segments, mut least) = (Vec::new(), 0);
+        while segments.is_empty() || !sections.is_empty() {
+            segments.push(Segment::take(&mut sections, metric, &tagger, &mut least)?);
+        }
+        let of_tags = segments.iter().filter(|segment| segment.vectors.storage == Storage::Tags).count();
+        require([0, segments.len()].contains(&of_tags) && (least..1 << 31).contains(&entered), Damaged)?;
+        let measured = f32::from_bits(measured);
+        Ok(Self { metric, tagger, stored_model, wanted, measured, entered, segments, origin: Some(origin), folder: None })
+    }
+
+}

@@ -1,0 +1,222 @@
+//! Bounds the distances from a few queries to all rows of a list, in one pass over its codes.
+
+use super::codes::{Extent, ZERO, block_lines, row_in};
+use super::lanes::{Backend, Job, Lanes};
+use super::rounding::{Round, Rounded};
+use super::space::Space;
+use crate::index::store::Line;
+
+/// The queries that share one pass.
+pub const GROUP: usize = 4;
+
+/// A query, and the squared distance beyond which it wants no row.
+#[derive(Clone, Copy, Default)]
+pub struct Seat<'a> {
+    pub point: &'a [Line],
+    pub bar: f32,
+}
+
+/// A row that the codes could not rule out, and the bounds of its squared distance as a point.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Found {
+    pub row: u32,
+    pub lower: f32,
+    pub upper: f32,
+}
+
+/// A query as one list sees it.
+#[derive(Clone, Copy, Default)]
+pub struct Aim {
+    rounded: Rounded,
+    /// Its distance from the centre.
+    pub length: f32,
+    /// The bounds for a row of length r lie `fixed + r (linear + r rounding)` from its estimate.
+    fixed: f32,
+    linear: f32,
+    rounding: f32,
+    bar: f32,
+}
+
+impl Aim {
+    /// How far each bound lies from the estimate, for a row at `length` from the centre.
+    #[inline(always)]
+    pub fn margin(&self, length: f32) -> f32 {
+        self.fixed + length * (self.linear + length * self.rounding)
+    }
+
+    #[inline(always)]
+    pub fn margins<V: Lanes>(&self, lengths: V) -> V {
+        V::splat(self.fixed).add(lengths.mul(V::splat(self.linear).add(lengths.mul(V::splat(self.rounding)))))
+    }
+
+    /// Whether a row within `radius` of the centre may be within the bar.
+    fn may_reach(&self, radius: f32) -> bool {
+        (self.length - radius).max(0.0).powi(2) - 4.0 * self.fixed <= self.bar
+    }
+}
+
+#[derive(Default)]
+pub struct Scanner {
+    pub backend: Backend,
+    pub aims: [Aim; GROUP],
+    seats: usize,
+    /// The lines of a point, the lines of a block, and the blocks of the list.
+    lines: usize,
+    block_lines: usize,
+    blocks: usize,
+    /// Each for one seat after another.
+    bytes: Vec<[i32; 4]>,
+    lowers: Vec<Line>,
+    /// A bit for each lower bound that is within the bar.
+    marks: Vec<u16>,
+}
+
+impl Scanner {
+    /// Takes from one to [`GROUP`] queries for the list about `centre`. Returns whether any may want a row of it.
+    pub fn aim(&mut self, seats: &[Seat], centre: &[Line], extent: Extent, space: &Space) -> bool {
+        (self.seats, self.lines, self.block_lines) = (seats.len(), centre.len(), block_lines(space));
+        self.bytes.resize(GROUP * centre.len(), [0; 4]);
+        match seats.len() {
+            1 => self.round::<1>(seats, centre),
+            2 => self.round::<2>(seats, centre),
+            3 => self.round::<3>(seats, centre),
+            _ => self.round::<GROUP>(seats, centre),
+        }
+        let (rounding, blur, jitter) = (space.rounding(), space.blur(), space.jitter());
+        for (aim, seat) in self.aims.iter_mut().zip(seats) {
+            let (rounded, length) = (aim.rounded, aim.rounded.squared_length.sqrt());
+            let fixed = rounding * rounded.squared_length + blur + jitter * (2.0 * length + jitter);
+            let linear = 2.0 * (rounded.lost * (1.0 + extent.loss) + length * extent.loss + jitter);
+            *aim = Aim { rounded, length, fixed, linear, rounding, bar: seat.bar };
+        }
+        self.aims[..seats.len()].iter().any(|aim| aim.may_reach(extent.radius))
+    }
+
+    fn round<const N: usize>(&mut self, seats: &[Seat], centre: &[Line]) {
+        let points = std::array::from_fn::<_, N, _>(|seat| seats[seat].point);
+        let rounded = self.backend.run(Round { points, centre, most: 63.0, bytes: &mut self.bytes });
+        self.aims.iter_mut().zip(rounded).for_each(|(aim, rounded)| aim.rounded = rounded);
+    }
+
+    /// Bounds their distances to the rows of `codes`.
+    pub fn scan(&mut self, codes: &[Line]) {
+        self.blocks = codes.len() / self.block_lines;
+        if self.lowers.len() < GROUP * self.blocks {
+            self.lowers.resize(GROUP * self.blocks, Line::ZERO);
+            self.marks.resize(GROUP * self.blocks + 3, 0);
+        }
+        self.backend.run(Scan { scanner: self, codes });
+    }
+
+    /// The lower bound of each slot's squared distance. Slots beyond the list's rows mean nothing.
+    pub fn lowers(&mut self, seat: usize) -> &mut [Line] {
+        &mut self.lowers[seat * self.blocks..][..self.blocks]
+    }
+
+    /// A bit for each of the 64 slots from `first` on whose lower bound is within the bar, if it is one of the `rows`.
+    #[inline]
+    pub fn marks(&self, seat: usize, first: usize, rows: usize) -> u64 {
+        let four = self.marks[seat * self.blocks + first / 16..].first_chunk::<4>().copied().unwrap_or_default();
+        bytemuck::cast::<_, u64>(four) & u64::MAX >> (first + 64).saturating_sub(rows)
+    }
+
+    /// Those of the slots from `first` on that have `marks`, and are within a `bar` that may have fallen since.
+    #[inline]
+    pub fn found<'f>(&self, seat: usize, (first, mut marks): (usize, u64), bar: f32, codes: &[Line], found: &'f mut [Found]) -> &'f [Found] {
+        let (lowers, aim, mut len) = (bytemuck::cast_slice::<_, f32>(&self.lowers[seat * self.blocks..]), &self.aims[seat], 0);
+        while marks != 0 {
+            let slot = first + marks.trailing_zeros() as usize;
+            let (lower, (length, row)) = (lowers[slot], row_in(codes, self.block_lines, slot));
+            found[len] = Found { row, lower, upper: lower + 2.0 * aim.margin(length) };
+            len += usize::from(lower <= bar);
+            marks &= marks - 1;
+        }
+        &found[..len]
+    }
+}
+
+struct Scan<'a> {
+    scanner: &'a mut Scanner,
+    codes: &'a [Line],
+}
+
+impl Job for Scan<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        match self.scanner.seats {
+            1 => Pass::<1>::new(self.scanner).over::<V, 4>(self.codes),
+            2 => Pass::<2>::new(self.scanner).over::<V, 4>(self.codes),
+            3 => Pass::<3>::new(self.scanner).over::<V, 2>(self.codes),
+            _ => Pass::<GROUP>::new(self.scanner).over::<V, 2>(self.codes),
+        }
+    }
+}
+
+/// What a scan reads and writes, held apart so that it can stay in registers.
+struct Pass<'p, const SEATS: usize> {
+    aims: [Aim; SEATS],
+    queries: [&'p [i32]; SEATS],
+    lowers: &'p mut [Line],
+    marks: &'p mut [u16],
+    blocks: usize,
+}
+
+impl<'p, const SEATS: usize> Pass<'p, SEATS> {
+    #[inline(always)]
+    fn new(scanner: &'p mut Scanner) -> Self {
+        let Scanner { aims, bytes, lowers, marks, lines, block_lines, blocks, .. } = scanner;
+        let queries = std::array::from_fn(|seat| &bytes[seat * *lines..].as_flattened()[..*block_lines - 3]);
+        let (lowers, marks) = (&mut lowers[..SEATS * *blocks], &mut marks[..SEATS * *blocks]);
+        Self { aims: std::array::from_fn(|seat| aims[seat]), queries, lowers, marks, blocks: *blocks }
+    }
+
+    /// Takes `WIDEST` blocks at a time where the registers allow.
+    #[inline(always)]
+    fn over<V: Lanes, const WIDEST: usize>(mut self, codes: &[Line]) {
+        let mut block = 0;
+        while V::HAS_REGISTERS && WIDEST > 2 && block + WIDEST <= self.blocks {
+            self.tile::<V, WIDEST>(codes, block);
+            block += WIDEST;
+        }
+        while V::HAS_REGISTERS && block + 2 <= self.blocks {
+            self.tile::<V, 2>(codes, block);
+            block += 2;
+        }
+        for block in block..self.blocks {
+            self.tile::<V, 1>(codes, block);
+        }
+    }
+
+    /// All queries against some blocks, with all their sums in registers.
+    #[inline(always)]
+    fn tile<V: Lanes, const BLOCKS: usize>(&mut self, codes: &[Line], first: usize) {
+        let words = self.queries[0].len();
+        let blocks: [_; BLOCKS] = std::array::from_fn(|n| codes[(first + n) * (words + 3)..][..words + 3].split_at(words));
+        let queries = self.queries.map(|query| &query[..words]);
+        let mut sums = [[V::sums(0); BLOCKS]; SEATS];
+        for (sums, aim) in sums.iter_mut().zip(&self.aims) {
+            *sums = [V::sums(aim.rounded.total.wrapping_mul(-i32::from(ZERO))); BLOCKS];
+        }
+        for word in 0..words {
+            for seat in 0..SEATS {
+                for n in 0..BLOCKS {
+                    sums[seat][n] = V::add_products(sums[seat][n], blocks[n].0[word], queries[seat][word]);
+                }
+            }
+        }
+        for n in 0..BLOCKS {
+            let (steps, lengths) = (V::load(blocks[n].1[0]), V::load(blocks[n].1[1]));
+            let kept = lengths.mul(V::splat(1.0 - self.aims[0].rounding));
+            for seat in 0..SEATS {
+                let Aim { rounded, fixed, linear, bar, .. } = self.aims[seat];
+                let products = V::from_sums(sums[seat][n]).mul(steps.mul(V::splat(2.0 * rounded.step)));
+                let squares = lengths.mul(kept.sub(V::splat(linear))).add(V::splat(rounded.squared_length - fixed));
+                let lower = squares.sub(products);
+                self.lowers[seat * self.blocks + first + n] = lower.store();
+                self.marks[seat * self.blocks + first + n] = lower.at_most(V::splat(bar));
+            }
+        }
+    }
+}

@@ -1,0 +1,275 @@
+//! Takes many queries through their lists at once, so that a list is read once for all that want it.
+//!
+//! Say a query's lists are sorted by the distance d of their centres, and its neighbours so far lie within r. Every row
+//! is in the list of its nearest centre, so list j holds none that is nearer if its gap (dⱼ - d₀) / r is above 2. In
+//! many dimensions far smaller gaps are enough, and the more so the more lists come before. So the list's *need* is its
+//! gap times √j, and it is walked if that is within the *slack*. No scale enters, and a query that is far from all rows
+//! or close to a border walks more lists by itself.
+
+use bytemuck::cast_slice;
+
+use super::{Lists, Slack};
+use super::least::{Bound, Count, Select};
+use super::scanner::{Found, GROUP, Scanner, Seat};
+use super::space::Placed;
+use crate::index::store::Line;
+use crate::{Result, Rows};
+
+/// So many nearest lists need no slack. They are cheap, and hold what no sample may show.
+pub const SURE_LISTS: usize = 3;
+/// Lists from this rank on wait for a last round, when r has all but settled.
+const LATE_RANK: usize = 24;
+
+/// The need of the list of this `rank`, whose centre is `further` than the nearest, with neighbours `within` r.
+pub fn need(rank: usize, further: f32, within: f32) -> f32 {
+    if further <= 0.0 { 0.0 } else { further * (rank as f32).sqrt() / within }
+}
+
+/// Which lists a query walks. They always hold as many rows as it wants.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reach {
+    /// Those whose need is within the query's slack.
+    Slack(Slack),
+    /// The nearest ones, until they are so many and hold so many rows.
+    Nearest { lists: usize, rows: usize },
+    All,
+}
+
+/// What the queries are after. They count from 0.
+pub trait Finder {
+    /// The squared distance beyond which a query wants no row. It never grows.
+    fn bar(&self, query: usize) -> f32;
+    /// Takes some rows whose lower bounds are within the bar.
+    fn take(&mut self, query: usize, found: &[Found]) -> Result<()>;
+}
+
+/// A query's claim to a list.
+#[derive(Clone, Copy, Default)]
+struct Visit {
+    list: u32,
+    query: u32,
+    /// It lapses once the query's bar is below this.
+    least_bar: f32,
+}
+
+/// One thread's working memory. What a query finds does not depend on the others.
+#[derive(Default)]
+pub struct Walker {
+    pub(super) scanner: Scanner,
+    pub placed: Vec<Placed>,
+    points: Vec<Line>,
+    /// From each query to each centre.
+    distances: Vec<Line>,
+    /// For each query, how many lists its first round took, and the first of them.
+    taken: Vec<usize>,
+    homes: Vec<u32>,
+    /// A query's nearest lists, each after its distance.
+    ranked: Vec<u64>,
+    positions: Vec<u32>,
+    visits: Vec<Visit>,
+    sorted: Vec<Visit>,
+    buffer: Vec<Line>,
+    found: Vec<Found>,
+}
+
+impl Lists {
+    /// The most queries that are worth walking together, where each wants `count` rows.
+    pub fn batch(&self, count: usize) -> usize {
+        ((24 << 20) / (4 * self.len() + 64 * self.centres.space.lines() + 64 * count)).clamp(1, 4096)
+    }
+}
+
+impl Walker {
+    /// Makes `queries` those of the next walk.
+    pub fn start(&mut self, lists: &Lists, queries: &Rows) {
+        let space = lists.centres.space;
+        self.points.resize(queries.len() * space.lines(), Line::ZERO);
+        self.distances.resize(queries.len() * lists.centres.lines(), Line::ZERO);
+        self.placed.clear();
+        let groups = self.points.chunks_mut(GROUP * space.lines()).zip(self.distances.chunks_mut(GROUP * lists.centres.lines()));
+        for (points, distances) in groups {
+            for point in points.chunks_mut(space.lines()) {
+                self.placed.push(space.place_query(queries.row(self.placed.len()), point));
+            }
+            lists.centres.distances(points, &mut self.scanner, distances, &mut self.positions);
+        }
+    }
+
+    /// Gives `finder` the rows within its bars from the lists in `reach`, which hold at least `rows`.
+    pub fn walk(&mut self, lists: &Lists, reach: Reach, rows: usize, finder: &mut impl Finder) -> Result<()> {
+        let [least_lists, least_rows] = match reach {
+            Reach::Nearest { lists, rows: asked } => [lists, rows.max(asked)],
+            Reach::Slack(_) | Reach::All => [SURE_LISTS, rows],
+        };
+        self.visits.clear();
+        self.taken.clear();
+        self.homes.clear();
+        self.found.resize(64, Found::default());
+        (0..self.placed.len()).for_each(|query| self.plan_nearest(lists, query, least_lists, least_rows));
+        self.visit_planned(lists, finder)?;
+        match reach {
+            // Where rows were removed, a query may still want more.
+            Reach::Nearest { .. } => self.visit_the_rest(lists, f32::INFINITY, finder),
+            Reach::All => self.visit_the_rest(lists, f32::NEG_INFINITY, finder),
+            Reach::Slack(slack) => {
+                let mut late = Vec::new();
+                (0..self.placed.len()).for_each(|query| self.plan_needed(lists, query, slack, finder.bar(query), &mut late));
+                self.visit_planned(lists, finder)?;
+                self.visits.append(&mut late);
+                self.visit_planned(lists, finder)
+            }
+        }
+    }
+
+    pub(super) fn distances_of(&self, lists: &Lists, query: usize) -> &[Line] {
+        &self.distances[query * lists.centres.lines()..][..lists.centres.lines()]
+    }
+
+    /// Ranks the lists that are `within` a distance of a query.
+    fn rank(&mut self, lists: &Lists, query: usize, within: f32) {
+        let lines = &self.distances[query * lists.centres.lines()..][..lists.centres.lines()];
+        self.scanner.backend.run(Select { lines, bar: within, positions: &mut self.positions });
+        // Distances are not negative, so their bits sort as they do.
+        let key = |&list: &u32| u64::from(cast_slice::<_, u32>(lines)[list as usize]) << 32 | u64::from(list);
+        self.ranked.clear();
+        self.ranked.extend(self.positions.iter().map(key));
+        self.ranked.sort_unstable();
+    }
+
+    fn plan_nearest(&mut self, lists: &Lists, query: usize, least_lists: usize, least_rows: usize) {
+        let (mut taken, mut rows, mut count) = (0, 0, least_lists.max(1));
+        let is_enough = |taken: usize, rows: usize| taken >= least_lists && rows >= least_rows;
+        while matches!(self.placed[query], Placed::At { .. }) && !is_enough(taken, rows) {
+            let bound = Bound { lines: self.distances_of(lists, query), count };
+            let within = if count <= 16 { self.scanner.backend.run(bound) } else { f32::MAX };
+            self.rank(lists, query, within);
+            while let Some(&key) = self.ranked.get(taken).filter(|_| !is_enough(taken, rows)) {
+                self.visits.push(Visit { list: key as u32, query: query as u32, least_bar: f32::NEG_INFINITY });
+                taken += 1;
+                rows += lists.lists[key as u32 as usize].rows;
+            }
+            if within == f32::MAX {
+                break;
+            }
+            count *= 4;
+        }
+        self.taken.push(taken);
+        self.homes.push(self.ranked.first().map_or(0, |&key| key as u32));
+    }
+
+    fn plan_needed(&mut self, lists: &Lists, query: usize, slack: Slack, bar: f32, late: &mut Vec<Visit>) {
+        let (distances, taken, home) = (self.distances_of(lists, query), self.taken[query], self.homes[query] as usize);
+        if taken == 0 {
+            return;
+        }
+        let nearest = cast_slice::<_, f32>(distances)[home];
+let slack = slack.of(&lists.lists[home].surroundings, nearest);
+        let furthest = |rank: usize| (nearest + bar.max(0.0).sqrt() * (slack / (rank as f32).sqrt()).min(2.0)).min(f32::MAX);
+        let count = |rank: usize| self.scanner.backend.run(Count(distances, furthest(rank)));
+        // The list of rank `low` is needed, and that of `high` is not. Narrowing those spares a long sort.
+        let (mut low, mut within) = (taken, count(taken));
+        let mut high = within;
+        if within <= taken {
+            return;
+        }
+        while within > 2 * low + 8 && high > low + low / 4 + 1 {
+            let middle = (low * high).isqrt().max(low + 1);
+            match count(middle) {
+                found if found > middle => (low, within) = (middle, found),
+                _ => high = middle,
+            }
+        }
+        self.rank(lists, query, furthest(low));
+        for (rank, &key) in self.ranked.iter().enumerate().skip(taken) {
+            let further = f32::from_bits((key >> 32) as u32) - nearest;
+            let least_bar = need(rank, further, slack).max(further / 2.0).powi(2);
+            if least_bar > bar {
+                break;
+            }
+            let round = if rank < LATE_RANK { &mut self.visits } else { &mut *late };
+            round.push(Visit { list: key as u32, query: query as u32, least_bar });
+        }
+    }
+
+    /// Makes the planned visits, list by list.
+    fn visit_planned(&mut self, lists: &Lists, finder: &mut impl Finder) -> Result<()> {
+        let mut sorted = std::mem::take(&mut self.sorted);
+        sort_by_list(&self.visits, lists.len(), &mut sorted);
+        self.visits.clear();
+        sorted.chunk_by(|a, b| a.list == b.list).try_for_each(|visits| self.visit(lists, visits, finder))?;
+        self.sorted = sorted;
+        Ok(())
+    }
+
+    /// Visits all lists but those of the last round, for as long as a query's bar is at least `least_bar`.
+    fn visit_the_rest(&mut self, lists: &Lists, least_bar: f32, finder: &mut impl Finder) -> Result<()> {
+        let wants = |&query: &usize| self.taken[query] > 0 && finder.bar(query) >= least_bar;
+        let queries: Vec<usize> = (0..self.placed.len()).filter(wants).collect();
+        if queries.is_empty() {
+            return Ok(());
+        }
+        // Visits are made in the order of their lists, so those that were made pass by in step.
+        let made = std::mem::take(&mut self.sorted);
+        let (mut made, mut is_made, mut visits) = (made.iter().peekable(), vec![false; self.taken.len()], Vec::new());
+        for list in 0..lists.len() as u32 {
+            is_made.fill(false);
+            while let Some(visit) = made.next_if(|visit| visit.list == list) {
+                is_made[visit.query as usize] = true;
+            }
+            let open = queries.iter().filter(|&&query| !is_made[query]);
+            visits.clear();
+            visits.extend(open.map(|&query| Visit { list, query: query as u32, least_bar }));
+            self.visit(lists, &visits, finder)?;
+        }
+        Ok(())
+    }
+
+    /// Makes some visits to one list.
+    fn visit(&mut self, lists: &Lists, visits: &[Visit], finder: &mut impl Finder) -> Result<()> {
+        let Some(first) = visits.first() else { return Ok(()) };
+        let (list, centre) = (&lists.lists[first.list as usize], lists.centres.point(first.list as usize));
+        let (space, mut visits) = (&lists.centres.space, visits.iter());
+        // The next queries that still want the list. Those that it turns out to be too far from are passed over.
+        let mut next_group = |scanner: &mut Scanner, finder: &_| loop {
+            let (mut seats, mut queries, mut len) = ([Seat::default(); GROUP], [0; GROUP], 0);
+            while len < GROUP && let Some(&Visit { query, least_bar, .. }) = visits.next() {
+                let (query, bar) = (query as usize, Finder::bar(finder, query as usize));
+                (seats[len], queries[len]) = (Seat { point: &self.points[query * space.lines()..][..space.lines()], bar }, query);
+                len += usize::from(least_bar <= bar);
+            }
+            if len == 0 || scanner.aim(&seats[..len], centre, list.extent, space) {
+                break (len > 0).then_some((queries, len));
+            }
+        };
+        let mut group = next_group(&mut self.scanner, &*finder);
+        let codes: &[Line] = if group.is_some() { lists.codes.fetch(list.lines.clone(), &mut self.buffer)? } else { &[] };
+        while let Some((queries, len)) = group {
+            self.scanner.scan(codes);
+            for (seat, &query) in queries[..len].iter().enumerate() {
+                for first in (0..list.rows).step_by(64) {
+                    let marks = self.scanner.marks(seat, first, list.rows);
+                    if marks != 0 {
+                        finder.take(query, self.scanner.found(seat, (first, marks), finder.bar(query), codes, &mut self.found))?;
+                    }
+                }
+            }
+            group = next_group(&mut self.scanner, &*finder);
+        }
+        Ok(())
+    }
+}
+
+fn sort_by_list(visits: &[Visit], lists: usize, sorted: &mut Vec<Visit>) {
+    sorted.clear();
+    sorted.extend_from_slice(visits);
+    if visits.len() < lists / 4 {
+        return sorted.sort_unstable_by_key(|visit| visit.list);
+    }
+    let mut next = vec![0; lists + 1];
+    visits.iter().for_each(|visit| next[visit.list as usize + 1] += 1);
+    (1..lists).for_each(|list| next[list] += next[list - 1]);
+    for &visit in visits {
+        sorted[next[visit.list as usize]] = visit;
+        next[visit.list as usize] += 1;
+    }
+}

@@ -1,0 +1,84 @@
+//! Rows on their way into an index.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use super::Storage;
+use super::store::Spool;
+use super::vectors::Vectors;
+use crate::error::require;
+use crate::{Error, Result, Rows, Samples, Strings};
+
+/// Gathers rows and their names for an [`Index`](crate::Index), as they come.
+pub struct RowSpool {
+    dim: usize,
+    len: usize,
+    storage: Storage,
+    values: Spool,
+    pub(super) names: Strings,
+    pub(super) folder: Option<PathBuf>,
+}
+
+impl RowSpool {
+    /// For rows of `dim` numbers. With a `folder`, they and their codes go to files with no name there, so that a build
+    /// takes little memory.
+    pub fn new(dim: usize, folder: Option<&Path>) -> Result<Self> {
+        flyhash::Shape::for_inputs(dim)?;
+        let (values, folder) = (Spool::new(folder), folder.map(Path::to_owned));
+        Ok(Self { dim, len: 0, storage: Storage::Bytes, values, names: Strings::default(), folder })
+    }
+
+    /// A copy of `rows` in memory.
+    pub fn of(rows: &Rows, names: &Strings) -> Result<Self> {
+        let mut spool = Self::new(rows.dim(), None)?;
+        spool.add(rows, names).map(|()| spool)
+    }
+
+    /// Adds `rows`. Either all rows of a spool have `names` or none has.
+    pub fn add(&mut self, rows: &Rows, names: &Strings) -> Result<()> {
+        rows.check_dim(self.dim)?;
+        rows.check_finite()?;
+        let (total, found) = (self.len + rows.len(), self.names.len() + names.len());
+        require(found == 0 || found == total, Error::Count { rows: total, found })?;
+        self.push(rows.samples())?;
+        names.iter().for_each(|name| self.names.push(name));
+        Ok(())
+    }
+
+    /// Adds whole rows, and widens all to floats if either side has them.
+    pub(super) fn push(&mut self, samples: Samples) -> Result<()> {
+        if self.storage == Storage::Bytes && matches!(samples, Samples::Floats([_, ..])) {
+            let bytes = self.take_vectors();
+            self.storage = Storage::Floats;
+            bytes.in_pieces(1 << 16, |_, rows| self.values.push(&rows.samples().floats()))?;
+        }
+        match samples {
+            Samples::Bytes(bytes) if self.storage == Storage::Bytes => self.values.push(bytes)?,
+            _ => self.values.push(&samples.floats())?,
+        }
+        self.len += samples.count() / self.dim;
+        Ok(())
+    }
+
+    pub(super) fn take_vectors(&mut self) -> Vectors {
+        let values = std::mem::replace(&mut self.values, Spool::new(self.folder.as_deref()));
+        Vectors { dim: self.dim, storage: self.storage, section: values.finish() }
+    }
+
+    /// The names of its rows, or none.
+    pub fn names(&self) -> &Strings {
+        &self.names
+    }
+
+    /// Checks that it has a row, of `dim` numbers if that is given.
+    pub(super) fn check(&self, dim: Option<usize>) -> Result<()> {
+        Rows::empty(self.dim).check_dim(dim.unwrap_or(self.dim))?;
+        require(self.len > 0, Error::TooFewRows { needed: 1, found: 0 })
+    }
+}
+
+impl fmt::Debug for RowSpool {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("RowSpool").field("dim", &self.dim).field("len", &self.len).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,84 @@
+//! The tags of an index's rows and queries.
+
+use flyhash::Model;
+
+use crate::error::require;
+use crate::hash::{Hasher, Tags, Values};
+use crate::index::store::Spool;
+use crate::index::vectors::Vectors;
+use crate::index::{MOST_WINNERS, Metric};
+use crate::math::Matrix;
+use crate::math::random::{generator, sample};
+use crate::model::Means;
+use crate::{Error, ModelSource, OwnedModel, Result, Rows};
+
+/// The rows that the offsets and the common length are taken from.
+const SAMPLE_ROWS: usize = 4000;
+
+/// More cells make shorter lists. This gives about one for every four rows, where a hash costs less than its lists.
+fn default_cells(rows: usize) -> usize {
+    (rows / 4).clamp(1024, 32_768)
+}
+
+#[derive(Clone)]
+pub struct Tagger {
+    pub model: OwnedModel,
+    /// Under the cosine, rows are scaled to this length before they are hashed.
+    pub length: Option<f32>,
+}
+
+fn scaled(rows: &Rows, length: f32) -> Matrix {
+    Matrix::from(rows).with_lengths(|_| f64::from(length).powi(2))
+}
+
+/// The median length.
+fn common_length(sample: &Rows) -> f32 {
+    let mut lengths: Vec<f64> = (0..sample.len()).map(|row| Matrix::from(&sample.part(row..row + 1)).squared_norm()).collect();
+    lengths.sort_by(f64::total_cmp);
+    Some(lengths[lengths.len() / 2].sqrt() as f32).filter(|length| (1e-15..1e15).contains(length)).unwrap_or(1.0)
+}
+
+/// `model` with each input centred, which makes the cells about equally busy and so the lists short.
+fn centred(model: &Model, sample: &Rows, length: Option<f32>) -> Result<OwnedModel> {
+    let means = length.map_or_else(|| Means::of(sample), |length| Means::of(&scaled(sample, length).as_rows()));
+    OwnedModel::new(&model.with_offsets(means.offsets())?)
+}
+
+impl Tagger {
+    pub fn new(vectors: &Vectors, source: &ModelSource, metric: Metric) -> Result<Self> {
+        let sample = vectors.select(&sample(vectors.len(), SAMPLE_ROWS, &mut generator(0, 0)))?;
+        let length = (metric == Metric::Cosine).then(|| common_length(&sample));
+        let model = match source {
+            ModelSource::Given(model) => sample.check_dim(model.get().shape().inputs()).map(|()| model.clone())?,
+            ModelSource::Drawn(wiring) => {
+                centred(&wiring.or_cells(default_cells(vectors.len())).draw(vectors.dim)?.get(), &sample, length)?
+            }
+        };
+        let winners = model.get().winners();
+        require(winners <= MOST_WINNERS, Error::IndexWinners { winners }).map(|()| Self { model, length })
+    }
+
+    /// `rows` as they are hashed.
+    pub fn prepared(&self, rows: &Rows) -> Matrix {
+        self.length.map_or_else(|| Matrix::from(rows), |length| scaled(rows, length))
+    }
+
+    /// The winners of each of `rows`, by a `hasher` of this model.
+    pub fn hash(&self, hasher: &mut Hasher, rows: &Rows) -> Result<Vec<u32>> {
+        let mut tags = Tags::default();
+        match self.length {
+            None => hasher.hash(rows, Values::None, &mut tags)?,
+            Some(length) => hasher.hash(&scaled(rows, length).as_rows(), Values::None, &mut tags)?,
+        }
+        Ok(tags.cells)
+    }
+
+    /// Adds the tag of each of `vectors` to `tags`.
+    pub fn hash_all(&self, vectors: &Vectors, tags: &mut Spool) -> Result<()> {
+        const PART_ROWS: usize = 128;
+        vectors.in_pieces(2 * PART_ROWS * rayon::current_num_threads() * vectors.dim, |first, rows| {
+            let parts = rows.in_parts(PART_ROWS, || Hasher::new(self.model.get()), |hasher, _, part| self.hash(hasher, part));
+            parts.map_err(|error| error.renumbered(|row| first + row))?.iter().try_for_each(|part| tags.push(part))
+        })
+    }
+}
