@@ -1,4 +1,4 @@
-"""The lifting paper's query experiment, on synthetic rows: tags, dense LSH vectors and no hash, on one thread."""
+"""The lifting paper's query experiment, on synthetic rows: the default index, tags and dense LSH vectors, on one thread."""
 
 import tempfile
 import time
@@ -30,32 +30,31 @@ def measure(count: int, folder: Path) -> list[list[str]]:
     np.save(folder / "lsh-more.npy", synthetic(APPENDED, 4) @ projection)
     lines, truth = [], None
     for label, prefix, flags in [
-        ("exact", "", ["--recall", 1]),
-        ("32 dense LSH values, exact", "lsh-", ["--recall", 1]),
-        ("tags alone, m = 2,000", "", ["--tags-only", "--cells", 2000]),
         ("default index", "", []),
+        ("tags alone, m = 2,000", "", ["--tags-only", "--cells", 2000]),
+        ("32 dense LSH values", "lsh-", []),
     ]:
+        writing = ["--threads", 1, "-o", folder / "i"]
         start = time.perf_counter()
-        building = peak_megabytes("index", folder / f"{prefix}rows.npy", *flags, "--threads", 1, "-o", folder / "i")
+        peak = peak_megabytes("index", folder / f"{prefix}rows.npy", *flags, *writing)
         build = time.perf_counter() - start
         search = ["search", folder / "i", folder / f"{prefix}queries.npy", "--threads", 1, "-o", folder / "found.npy"]
-        seconds = best_seconds(partial(flycli, *search), 1 if truth is None else 3)
-        found = np.load(folder / "found.npy")
-        truth = found if truth is None else truth
-        recall = (found[:, :, None] == truth[:, None, :]).any(axis=1).mean()
+        if truth is None:
+            flycli(*search, "--exact")
+            truth = np.load(folder / "found.npy")
+        seconds = best_seconds(partial(flycli, *search))
+        recall = (np.load(folder / "found.npy")[:, :, None] == truth[:, None, :]).any(axis=1).mean()
         one = best_seconds(lambda: flycli("search", folder / "i", "--row", 0))
-        size = (folder / "i").stat().st_size / 1e6
-        append = best_seconds(partial(flycli, "index", folder / f"{prefix}more.npy", "--append", "--threads", 1, "-o", folder / "i"), 1)
+        sizes = [(folder / name).stat().st_size / 1e6 for name in (f"{prefix}rows.npy", "i")]
+        append = best_seconds(partial(flycli, "index", folder / f"{prefix}more.npy", "--append", *writing), 1)
         figures = [
-            f"{(folder / f'{prefix}rows.npy').stat().st_size / 1e6:.0f}",
+            f"{sizes[0]:.0f}",
             f"{build:.1f}",
-            f"{building:.0f}",
-            f"{size:.0f}",
+            f"{peak:.0f}",
+            f"{sizes[1]:.0f}",
             f"{seconds * 1e3 / QUERIES:.3f}",
-            f"{one * 1e3:.0f}",
-            f"{append:.2f}",
         ]
-        lines.append([f"{count:,}", label, *figures, f"{recall:.2f}"])
+        lines.append([f"{count:,}", label, *figures, f"{one * 1e3:.0f}", f"{append:.2f}", f"{recall:.2f}"])
     return lines
 
 

@@ -12,7 +12,8 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,7 @@ from numpy.typing import NDArray
 RECALLS = [0.95, 0.99]
 # The queries of a run, those whose recall is checked, and those that are asked one at a time or exactly.
 QUERIES, CHECKED, FEW = 10_000, 2000, 1000
-TURNS = 7
+TURNS = 6
 
 
 class Case:
@@ -57,7 +58,7 @@ class Case:
     def least_flag(self, recall: float) -> float:
         """The least `--recall` that reaches `recall`."""
         low, high = 0.5, 0.998
-        for _ in range(9):
+        for _ in range(8):
             middle = 1 - np.sqrt((1 - low) * (1 - high))
             self.search("--recall", middle)
             low, high = (low, middle) if self.recall(np.load(self.folder / "f.npy")) >= recall else (middle, high)
@@ -74,12 +75,14 @@ class Setting:
     """A FAISS index at one effort."""
 
     kind: str
-    index: faiss.Index
+    # The stubs of FAISS lack the calls that are needed here.
+    index: Any
     build: float
     parameters: str
 
     def search(self, queries: NDArray[np.float32]) -> NDArray[np.int64]:
-        faiss.ParameterSpace().set_index_parameters(self.index, self.parameters)
+        space: Any = faiss.ParameterSpace()
+        space.set_index_parameters(self.index, self.parameters)
         found: NDArray[np.int64] = self.index.search(queries, 10)[1]
         return found
 
@@ -89,24 +92,25 @@ class Setting:
     def rate_of_one(self, queries: NDArray[np.float32]) -> float:
         """Through the bare C++ call, past the checks and allocations of the Python wrapper."""
         self.search(queries[:1])
-        outputs = np.empty(10, np.float32), np.empty(10, np.int64)
-        (distances, rows), pointers = map(faiss.swig_ptr, outputs), [faiss.swig_ptr(query) for query in queries]
+        outputs: list[NDArray[Any]] = [np.empty(10, np.float32), np.empty(10, np.int64)]
+        distances, rows, *pointers = (faiss.swig_ptr(array) for array in [*outputs, *queries])
         call = self.index.search_c
         return len(queries) / best_seconds(lambda: [call(1, query, 10, distances, rows) for query in pointers], 3)
 
 
 def kinds(count: int, dim: int) -> list[str]:
     """Fast scan with and without lists, RaBitQ and HNSW; for images also behind principal components."""
-    lists = [64] if count < 20_000 else [256] if count < 100_000 else [1024, 2048]
+    lists = [64] if count < 20_000 else [256] if count < 100_000 else [1024]
     pieces = [dim // size for size in ((4, 8) if dim > 500 else (2, 4) if dim > 100 else (1, 2))]
     codes = [f"PQ{count}x4fs" for count in pieces] + ["RaBitQfs"]
-    scans = codes + [f"IVF{size},{code}" for size in lists for code in codes]
+    scans = [f"IVF{size},{code}" for size in lists for code in codes] + codes
     scans += [f"PCA{2 * half},IVF{lists[0]},PQ{half}x4fs" for half in (64, 128) if dim > 500]
     return [f"{scan},RFlat" for scan in scans] + ["HNSW16"]
 
 
-def settings(case: Case, kind: str) -> Iterator[tuple[float, Setting]]:
-    """For each recall and each number of finalists, the least effort that reaches it."""
+def settings(case: Case, kind: str, quickest: dict[float, float]) -> Iterator[tuple[float, Setting]]:
+    """For each recall and each number of finalists, the least effort that reaches it, unless that takes more than
+    twice the `quickest` seconds so far."""
     index, start = faiss.index_factory(case.rows.shape[1], kind), time.perf_counter()
     index.train(case.rows)
     index.add(case.rows)
@@ -115,25 +119,32 @@ def settings(case: Case, kind: str) -> Iterator[tuple[float, Setting]]:
     if "HNSW" in kind:
         forms, most = ["efSearch={}"], 1024
     elif "IVF" in kind:
-        forms = [f"k_factor_rf={factor},nprobe={{}}" for factor in (2, 3, 5, 8, 14, 25, 40)]
+        forms = [f"k_factor_rf={factor},nprobe={{}}" for factor in (14, 8, 25, 5, 3, 2)]
         most = faiss.extract_index_ivf(index).nlist * 3 // 5
 
-    def reaches(form: str, effort: int, recall: float) -> bool:
-        return case.recall(Setting(kind, index, build, form.format(effort)).search(case.queries[: case.checked])) >= recall
+    @cache
+    def trial(parameters: str) -> tuple[float, float]:
+        start = time.perf_counter()
+        found = Setting(kind, index, build, parameters).search(case.queries[: case.checked])
+        return time.perf_counter() - start, case.recall(found)
 
-    for recall in RECALLS:
-        high = most
-        for form in (form for form in forms if reaches(form, high, recall)):
-            low = 0
+    for recall, form in product(RECALLS, forms):
+        low, high = 0, 2
+        while (
+            high < most and trial(form.format(high))[1] < recall and trial(form.format(high))[0] < 2 * quickest[recall]
+        ):
+            low, high = high, min(2 * high, most)
+        if trial(form.format(high))[1] >= recall:
             while high - low > max(1, high // 25):
                 middle = (low + high) // 2
-                low, high = (low, middle) if reaches(form, middle, recall) else (middle, high)
+                low, high = (low, middle) if trial(form.format(middle))[1] >= recall else (middle, high)
+            quickest[recall] = min(quickest[recall], trial(form.format(high))[0])
             yield recall, Setting(kind, index, build, form.format(high))
 
 
-def in_turns(ours: Callable[[], float], peer: Callable[[Setting], float], all: list[Setting]) -> list[str]:
-    """The cells of a table for our best rate and that of the best of `all`."""
-    finalists = sorted(all, key=peer)[-3:]
+def in_turns(ours: Callable[[], float], peer: Callable[[Setting], float], peers: list[Setting]) -> list[str]:
+    """The cells of a table for our best rate and that of the best of `peers`."""
+    finalists = sorted(peers, key=peer)[-2:]
     rates = np.array([[ours(), *map(peer, finalists)] for _ in range(TURNS)]).max(axis=0)
     best = finalists[int(rates[1:].argmax())]
     cells = [f"{rates[0]:,.0f}", f"{rates[1:].max():,.0f}", f"{rates[0] / rates[1:].max():.1f}×"]
@@ -143,10 +154,11 @@ def in_turns(ours: Callable[[], float], peer: Callable[[Setting], float], all: l
 def compare(name: str, case: Case, tables: dict[str, list[list[str]]]) -> None:
     """Adds the lines of one set."""
     build = best_seconds(case.build, 2)
-    found = [setting for kind in kinds(*case.rows.shape) for setting in settings(case, kind)]
+    quickest = dict.fromkeys(RECALLS, np.inf)
+    found = [setting for kind in kinds(*case.rows.shape) for setting in settings(case, kind, quickest)]
     for recall in RECALLS:
         flag, peers = case.least_flag(recall), [setting for reached, setting in found if reached == recall]
-        peers = sorted(peers, key=lambda setting: setting.rate(case.queries[:FEW]))[-12:]
+        peers = sorted(peers, key=lambda setting: setting.rate(case.queries[:FEW]))[-6:]
 
         def rate(flag: float = flag) -> float:
             return QUERIES / best_seconds(lambda: case.search("--recall", flag), 1)

@@ -6,8 +6,9 @@ use crate::envelope::{self, Crc, Head};
 use crate::error::check_length;
 use crate::{Error, Model, Normalization, Offsets, Shape, Wiring};
 
-const PLAIN: &Head = b"FLYMODEL\x01\0\0\0";
-const BANDED: &Head = b"FLYMODEL\x02\0\0\0";
+/// The second of each is for a file that ends in the names of the inputs, which a device has no use for.
+const PLAIN: &[Head; 2] = &[*b"FLYMODEL\x01\0\0\0", *b"FLYMODEL\x03\0\0\0"];
+const BANDED: &[Head; 2] = &[*b"FLYMODEL\x02\0\0\0", *b"FLYMODEL\x04\0\0\0"];
 const HAS_TABLE: u8 = 1;
 const HAS_SEED: u8 = 2;
 const HAS_BANDS: u8 = 4;
@@ -52,12 +53,13 @@ impl<'a> Model<'a> {
 
     /// `wiring` gets the kind of wiring, the shape, the seed and the bytes that are left.
     fn read(
-        head: &Head,
+        heads: &[Head; 2],
         bytes: &'a [u8],
         wiring: impl Fn(u8, Shape, u64, &mut &'a [u8]) -> Result<Wiring<'a>, Error>,
     ) -> Result<Self, Error> {
-        let body = envelope::open(head, bytes).map_err(|error| match error {
-            Error::Version { found: 1 | 2 } => Error::OtherWiring,
+        let has_names = bytes.get(8) == Some(&heads[1][8]);
+        let body = envelope::open(&heads[usize::from(has_names)], bytes).map_err(|error| match error {
+            Error::Version { found: 1..=4 } => Error::OtherWiring,
             error => error,
         })?;
         if bytes.as_ptr().addr() & 3 != 0 {
@@ -81,7 +83,7 @@ impl<'a> Model<'a> {
         };
         let wiring = wiring(kind, shape, seed, &mut rest)?;
         let wiring = if kind & HAS_SEED == 0 { wiring } else { wiring.drawn_from(seed) };
-        if !rest.is_empty() {
+        if rest.is_empty() == has_names {
             return Err(Error::Damaged);
         }
         Self::new(wiring, winners as usize)?.with_normalization(normalization).with_offsets(offsets)
@@ -141,7 +143,7 @@ impl<'a> Model<'a> {
         let (offsets_kind, offsets) = self.stored_offsets();
         let wiring_kind =
             table.map_or(0, |_| HAS_TABLE) | bands.map_or(0, |_| HAS_BANDS) | seed.map_or(0, |_| HAS_SEED);
-        visit(bands.map_or(PLAIN, |_| BANDED));
+        visit(&bands.map_or(PLAIN, |_| BANDED)[0]);
         visit(cast_slice(&self.sizes()));
         visit(&[normalization, offsets_kind, wiring_kind, 0]);
         visit(&seed.unwrap_or(0).to_le_bytes());

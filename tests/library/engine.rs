@@ -24,7 +24,9 @@ fn errors(rows: &Rows) -> Vec<Option<Error>> {
         memory.append(&Examples::new(rows), &LearnOptions::default(), &()).err(),
         memory.novelty(rows).err(),
         built.search(rows, 3).err(),
-        RowSpool::of(rows, &Strings::default()).and_then(|rows| built.append(rows, &AppendOptions::default(), &())).err(),
+        RowSpool::of(rows, &Strings::default())
+            .and_then(|rows| built.append(rows, &AppendOptions::default(), &()))
+            .err(),
     ]
 }
 

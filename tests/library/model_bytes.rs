@@ -45,7 +45,9 @@ fn every_flipped_bit_and_every_cut_is_noticed() {
 fn a_right_checksum_does_not_excuse_wrong_fields() {
     for (word, value, error) in [
         (2, 2, Error::OtherWiring),
-        (2, 3, Error::Version { found: 3 }),
+        (2, 3, Error::Damaged),
+        (2, 4, Error::OtherWiring),
+        (2, 5, Error::Version { found: 5 }),
         (4, 6, Error::Damaged),
         (4, u32::MAX, Error::Cells),
         (6, 8, Error::Winners { max: 7 }),

@@ -80,7 +80,9 @@ fn recall(index: &Index, queries: &[Vec<f32>], count: usize) -> f32 {
     let queries = rows_of(queries);
     let truth = index.searcher().search(&queries, count, Effort::EXACT).unwrap();
     let found = index.search(&queries, count).unwrap();
-    let right = |(found, truth): (&Vec<Hit>, &Vec<Hit>)| found.iter().filter(|hit| hit.distance <= truth[count - 1].distance).count();
+    let right = |(found, truth): (&Vec<Hit>, &Vec<Hit>)| {
+        found.iter().filter(|hit| hit.distance <= truth[count - 1].distance).count()
+    };
     found.iter().zip(&truth).map(right).sum::<usize>() as f32 / (queries.len() * count) as f32
 }
 
@@ -202,7 +204,8 @@ fn a_query_gets_the_same_rows_alone_and_among_others() {
     let rng = &mut generator(0, 0);
     let (index, queries) = (build(spool(&NOISE.rows(20_000, rng)), Metric::L2, false), NOISE.rows(300, rng));
     let mut searcher = index.searcher();
-    let alone: Vec<_> = queries.chunks(1).flat_map(|query| searcher.search(&rows_of(query), 10, index.effort()).unwrap()).collect();
+    let alone: Vec<_> =
+        queries.chunks(1).flat_map(|query| searcher.search(&rows_of(query), 10, index.effort()).unwrap()).collect();
     assert_eq!(index.search(&rows_of(&queries), 10).unwrap(), alone);
     assert!((0.9..0.99).contains(&recall(&index, &queries, 10)));
 }
@@ -237,8 +240,11 @@ fn the_recall_of_tags_alone_is_not_flattered_by_copies() {
     let (rows, queries) = (clumped(&NOISE.rows(1000, rng), 12, 0.001, rng), rows_of(&NOISE.rows(1000, rng)));
     let rows = mixed(&rows, rng);
     let (tags, whole) = (build(spool(&rows), Metric::Cosine, true), build(spool(&rows), Metric::Cosine, false));
-    let (found, truth) = (tags.search(&queries, 10).unwrap(), whole.searcher().search(&queries, 10, Effort::EXACT).unwrap());
-    let shared = |(found, truth): (&Vec<Hit>, &Vec<Hit>)| found.iter().filter(|hit| truth.iter().any(|other| other.row == hit.row)).count();
+    let (found, truth) =
+        (tags.search(&queries, 10).unwrap(), whole.searcher().search(&queries, 10, Effort::EXACT).unwrap());
+    let shared = |(found, truth): (&Vec<Hit>, &Vec<Hit>)| {
+        found.iter().filter(|hit| truth.iter().any(|other| other.row == hit.row)).count()
+    };
     let recall = found.iter().zip(&truth).map(shared).sum::<usize>() as f32 / 10_000.0;
     assert!((recall - tags.recall()).abs() < 0.05, "{recall} for {}", tags.recall());
 }

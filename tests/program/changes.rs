@@ -1,6 +1,6 @@
 //! An index that lives: appending, replacing and removing, beside other writers, readers and kills.
 
-use std::io::{BufRead, BufReader, Write};
+use std::io::Write;
 
 use crate::sandbox::{Sandbox, clustered, csv, repository};
 
@@ -19,9 +19,14 @@ fn rows_are_removed_and_replaced_by_name_and_the_others_keep_their_numbers() {
     sandbox.refuses(1, "index --remove ant,cow -o w.idx", &["w.idx", "\"cow\""]);
     sandbox.refuses(1, "index --remove nmaes.txt -o w.idx", &["nmaes.txt", "no file"]);
     sandbox.refuses(2, "index new.csv --remove ant -o w.idx", &["--append"]);
-    assert!(sandbox.both("index --remove c,d --remove names.txt --remove fox,gnu -o w.idx").1.contains("removing 5 rows"));
+    assert!(
+        sandbox.both("index --remove c,d --remove names.txt --remove fox,gnu -o w.idx").1.contains("removing 5 rows")
+    );
     sandbox.run("search w.idx --name ant -o hits.jsonl");
-    assert!(sandbox.lines("hits.jsonl")[0].ends_with("\"row\":1,\"distance\":1.0},{\"id\":\"hen\",\"row\":7,\"distance\":7.0}]}\n"));
+    assert!(
+        sandbox.lines("hits.jsonl")[0]
+            .ends_with("\"row\":1,\"distance\":1.0},{\"id\":\"hen\",\"row\":7,\"distance\":7.0}]}\n")
+    );
     sandbox.refuses(1, "search w.idx --row 3", &["row 3 was removed"]);
     sandbox.refuses(1, "index --remove ant,bee,hen -o w.idx", &["every row"]);
 
@@ -113,20 +118,19 @@ fn a_running_search_keeps_its_index_through_appends_removals_and_a_rebuild() {
     sandbox.write("rows.csv", csv(&clustered(8000, 24, 0)));
     sandbox.write("more.csv", csv(&clustered(600, 24, 1)));
     sandbox.run("index rows.csv -o rows.idx");
-    let mut search = sandbox.command("search rows.idx - -n 1 --format csv").spawn().unwrap();
-    let (mut input, mut output) = (search.stdin.take().unwrap(), BufReader::new(search.stdout.take().unwrap()).lines());
-    let mut ask = |row: &str| {
-        input.write_all(row.as_bytes()).unwrap();
-        output.next().unwrap().unwrap().split_once('\t').unwrap().1.to_owned()
-    };
-    let (stored, added) = (sandbox.lines("rows.csv"), sandbox.lines("more.csv"));
-    let before = ask(&added[0]);
+    let queries = [sandbox.read("more.csv"), sandbox.read("rows.csv")].concat();
+    sandbox.write("queries.csv", queries.repeat(4));
+    let expected = sandbox.run("search rows.idx queries.csv -n 1");
+    let mut search = sandbox.command("search rows.idx - -n 1 -o found.txt").spawn().unwrap();
+    let mut input = search.stdin.take().unwrap();
+    // A pipe holds less than this, so the search is under way once it is written.
+    input.write_all(&queries).unwrap();
     for change in ["--remove 7", "more.csv --append", "rows.csv --append"] {
         sandbox.run(&format!("index {change} -o rows.idx"));
-        assert_eq!([ask(&stored[7]), ask(&added[0])], ["7\t0", &before]);
+        input.write_all(&queries).unwrap();
     }
     drop(input);
-    assert!(search.wait().unwrap().success());
+    assert!(search.wait().unwrap().success() && sandbox.read("found.txt") == expected.as_bytes());
     assert!(sandbox.run("search rows.idx more.csv -n 1").starts_with("0\t8000\t0\n"));
 }
 
@@ -137,7 +141,8 @@ fn a_build_takes_less_memory_than_half_of_its_file() {
     let row = |row: Vec<f32>| [128].into_iter().chain(row.into_iter().map(|value| (value + 0.5).to_bits()));
     let file: Vec<u8> = clustered(100_000, 128, 0).into_iter().flat_map(row).flat_map(u32::to_le_bytes).collect();
     sandbox.write("rows.fvecs", &file);
-    let output = sandbox.shell(&format!("ulimit -d {}; flycli index rows.fvecs --threads 1 -o rows.idx", file.len() / 2 / 1024));
+    let output =
+        sandbox.shell(&format!("ulimit -d {}; flycli index rows.fvecs --threads 1 -o rows.idx", file.len() / 2 / 1024));
     assert!(output.status.success() && rows_in(&sandbox, "rows.idx") == 100_000, "{output:?}");
 }
 

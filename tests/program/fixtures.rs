@@ -24,5 +24,10 @@ fn version_1_files_give_their_answers() {
 
 #[test]
 fn version_2_files_give_their_answers() {
-    check("v2", 6);
+    check("v2", 9);
+}
+
+#[test]
+fn files_that_name_their_inputs_give_their_answers() {
+    check("named", 4);
 }

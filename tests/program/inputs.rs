@@ -2,15 +2,15 @@
 
 use crate::sandbox::Sandbox;
 
-const ROWS: [&str; 4] = ["1.5,-2,30,4.25", "7,1200.5,0,-3", "2,9,11.75,5", "-6,3,8,0.5"];
+pub const ROWS: [&str; 4] = ["1.5,-2,30,4.25", "7,1200.5,0,-3", "2,9,11.75,5", "-6,3,8,0.5"];
 
 /// The rows, each put through `line` with its number.
-fn rows(line: impl Fn(usize, &str) -> String) -> String {
+pub fn rows(line: impl Fn(usize, &str) -> String) -> String {
     ROWS.iter().enumerate().map(|(n, row)| line(n, row)).collect()
 }
 
 /// `file` must give the plain table's tags under these names, and one line that says `said`.
-fn assert_read(file: impl AsRef<[u8]>, flags: &str, names: &[&str], said: &str) {
+pub fn assert_read(file: impl AsRef<[u8]>, flags: &str, names: &[&str], said: &str) {
     let sandbox = Sandbox::new();
     sandbox.write("plain.csv", ROWS.join("\n"));
     sandbox.write("file", &file);
@@ -22,13 +22,13 @@ fn assert_read(file: impl AsRef<[u8]>, flags: &str, names: &[&str], said: &str) 
     assert!(notes.lines().count() == usize::from(!said.is_empty()) && notes.contains(said), "{shown}: {notes}");
 }
 
-fn assert_refused(file: impl AsRef<[u8]>, words: &[&str]) {
+pub fn assert_refused(file: impl AsRef<[u8]>, words: &[&str]) {
     let sandbox = Sandbox::new();
     sandbox.write("file", file);
     sandbox.refuses(1, "hash file -o tags.npy", &[&["flycli: file: "], words].concat());
 }
 
-const NAMES: [&str; 4] = ["r0", "r1", "r2", "r3"];
+pub const NAMES: [&str; 4] = ["r0", "r1", "r2", "r3"];
 
 #[test]
 fn separators_line_ends_and_number_styles() {
@@ -233,8 +233,9 @@ fn what_is_ambiguous_names_the_flag() {
 
 #[test]
 fn other_formats_are_refused_with_a_way_to_convert() {
-    assert_refused(b"\x89HDF\r\n\x1a\n\0\0", &["HDF5", "h5py"]);
-    assert_refused(b"PAR1\x15\x04", &["Parquet", "pandas"]);
+    assert_refused(b"ARROW1\0\0\xff\xff", &["Arrow", "pyarrow"]);
+    assert_refused(b"BZh11AY&SY", &["bzip2 -dc"]);
+    assert_refused("%%MatrixMarket matrix coordinate real general\n3 4 1\n1 2 0.5\n", &["Matrix Market", "scipy"]);
     assert_refused([0xfe, 0x81, 0, 7, 0, 0, 3, 9, 1], &["--format"]);
 }
 
@@ -277,6 +278,10 @@ fn claimed_and_real_excess_is_refused_within_500_mb() {
         ("a.npy", npy("{'descr':'<f4','fortran_order':False,'shape':(1,4294967296,4294967296)}"), "65536"),
         ("a.npy", b"\x93NUMPY\x02\0\xff\xff\xff\xff".to_vec(), "limit"),
         ("a.fvecs", [0xff; 12].to_vec(), "65536"),
+        ("a.fbin", [0xff, 0xff, 0xff, 0xff, 9, 0, 0, 0, 1, 2].to_vec(), "cut short"),
+        ("a.safetensors", [0xff; 12].to_vec(), "limit"),
+        ("a.parquet", b"PAR1\x15\xff\xff\xff\x7fPAR1".to_vec(), "footer"),
+        ("a.h5", [&b"\x89HDF\r\n\x1a\n"[..], &[0xff; 99]].concat(), "header"),
         ("a.idx", [&[0, 0, 8, 3][..], &[0xff; 12]].concat(), "65536"),
         ("a.bin", b"9 99999999999\nw \0\0\0\0".to_vec(), "65536"),
         ("a.csv", b"1,".repeat(9 << 20), "16 MiB"),

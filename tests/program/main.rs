@@ -9,6 +9,7 @@ mod folders;
 mod hash;
 mod inputs;
 mod learn;
+mod logs;
 mod outputs;
 #[path = "../library/reference.rs"]
 mod reference;

@@ -158,7 +158,7 @@ fn a_large_index_is_checked_where_it_is_used() {
     file[middle] ^= 1;
     sandbox.write("rows.idx", file);
     assert!(sandbox.run("search rows.idx --row 0 -n 1 --candidates 1").starts_with("0\t977\t0"));
-    sandbox.refuses(1, "search rows.idx --row 0", &["rows.idx", "checksum"]);
+    sandbox.refuses(1, "search rows.idx --row 0 -n 4199", &["rows.idx", "checksum"]);
     sandbox.refuses(1, "info rows.idx", &["rows.idx", "checksum"]);
 }
 

@@ -19,7 +19,10 @@ pub use flyhash;
 pub use error::{Error, Result};
 pub use export::Export;
 pub use hash::{Hasher, Tags, Values, hash};
-pub use index::{AppendOptions, DedupOptions, Duplicates, Effort, Hit, Index, IndexOptions, Metric, RowSpool, Searcher, Storage, dedup};
+pub use index::{
+    AppendOptions, DedupOptions, Duplicates, Effort, Hit, Index, IndexOptions, Metric, RowSpool, Searcher, Storage,
+    dedup,
+};
 pub use memory::{Answerer, Blindness, Confusion, Examples, LearnOptions, Learnt, Memory, SensorUse, learn};
 pub use model::{Amount, Cells, FileKind, ModelSource, OwnedModel, WiringOptions};
 pub use observer::{Note, Observer, Progress};

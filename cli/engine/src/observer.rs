@@ -93,7 +93,10 @@ impl fmt::Display for Note {
             Self::OneClass => f.write_str("warning: there is one class, so every window will get its label"),
             Self::KnownNames { count, first, replaced } => {
                 let (first, fate) = (crate::rows::to_unicode(first), if *replaced { "were replaced" } else { "stay" });
-                write!(f, "the index had the names of {count} of the new rows, such as {first:?}; the earlier rows {fate}")
+                write!(
+                    f,
+                    "the index had the names of {count} of the new rows, such as {first:?}; the earlier rows {fate}"
+                )
             }
             Self::Text(text) => f.write_str(text),
         }

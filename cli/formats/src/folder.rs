@@ -6,16 +6,18 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use flyhash_engine::FileKind;
 
+use crate::input::is_empty_shard;
+
 /// What lies beside data without being any.
 const OTHER_ENDINGS: [&str; 12] = ["md", "html", "pdf", "png", "jpg", "py", "ipynb", "rs", "h", "state", "ini", "db"];
-const OTHER_STEMS: [&str; 3] = ["readme", "license", "licence"];
+const OTHER_STEMS: [&str; 6] = ["readme", "license", "licence", "_success", "_metadata", "_common_metadata"];
 
 /// Some inputs, with each folder replaced by its files.
 #[derive(Debug, Default)]
 pub struct Files {
     /// Those of a folder are sorted by name, with numbers in their order, and include those of the folders in it.
     pub paths: Vec<PathBuf>,
-    /// Notes, pictures and the project's own files, which were left out of a folder. Hidden files are not listed.
+    /// Notes, pictures, empty shards and the project's own files, which were left out of a folder. Hidden files are not listed.
     pub others: Vec<PathBuf>,
 }
 
@@ -36,6 +38,7 @@ fn is_other(path: &Path) -> bool {
     is_among(path.extension(), &OTHER_ENDINGS)
         || is_among(path.file_stem(), &OTHER_STEMS)
         || FileKind::of(path).is_some()
+        || is_empty_shard(path)
 }
 
 impl Files {

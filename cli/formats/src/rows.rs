@@ -56,6 +56,8 @@ pub struct FileRows {
     // At most one of the two holds values.
     pub(crate) bytes: Vec<u8>,
     pub(crate) floats: Vec<f32>,
+    /// Whether a decoder is to give NaN for a missing number, which is then filled in.
+    pub(crate) has_gaps: bool,
     /// One for each row, or none.
     pub names: Strings,
     /// One for each row, or none.

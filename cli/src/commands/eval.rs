@@ -7,7 +7,7 @@ use clap::Args;
 use flyhash::Normalization;
 use flyhash_engine::eval::{Dataset, Effort, Method, Point, Protocol, evaluate};
 use flyhash_engine::{Amount, Cells, Error, OwnedModel, Reservoir, WiringOptions};
-use flyhash_formats::input::{Options, Reader};
+use flyhash_formats::input::{Expected, Options, Reader};
 use flyhash_formats::message::count;
 use flyhash_formats::output::{Output, print, refuse_overwrite};
 use flyhash_formats::usage;
@@ -190,10 +190,12 @@ impl Eval {
         refuse_overwrite(self.report.as_deref(), inputs())?;
         let report = self.report.as_deref().map(|path| Output::create(Some(path))).transpose()?;
         let model = self.model.as_deref().map(OwnedModel::load).transpose()?;
-        let expected = model
-            .as_ref()
-            .zip(self.model.as_ref())
-            .map(|(model, path)| (model.get().shape().inputs(), path.display().to_string()));
+        let expected = model.as_ref().zip(self.model.as_ref()).map(|(model, path)| Expected {
+            dim: model.get().shape().inputs(),
+            columns: model.columns().clone(),
+            owner: path.display().to_string(),
+            is_stored: true,
+        });
         let options = self.reading.options();
         let mut reader = Reader::open(&self.input, &Options { expected, ..options.clone() }, &Terminal)?;
         let points = self.points(reader.dim(), protocol, model.as_ref())?;
@@ -201,7 +203,7 @@ impl Eval {
         let seed = self.sweep.seed;
         let rows = reader.read_sample(self.rows, seed)?;
         let read_training = |path| {
-            let options = options.expecting(reader.dim(), reader.name());
+            let options = options.expecting(reader.dim(), &reader.columns(), reader.name());
             Reader::open(path, &options, &Terminal)?.read_sample(Reservoir::DEFAULT_ROWS, seed)
         };
         let training = self.train.as_deref().map(read_training).transpose()?;

@@ -62,10 +62,10 @@ impl Hash {
         if form.is_bare() && values != Values::None {
             usage!(".npy and packed bits hold no values; write .npz, .jsonl, .svm or text");
         }
-        if form.is_bare() && options.skip_bad_rows && self.names.is_none() {
-            usage!(".npy and packed bits cannot show which rows --skip-bad-rows kept; add --names FILE, or write .npz");
+        if !form.has_names() && options.skip_bad_rows && self.names.is_none() {
+            usage!("this form of output cannot show which rows --skip-bad-rows kept; add --names FILE, or write .npz");
         }
-        if self.labels.is_some() && form != Form::Svmlight {
+        if self.labels.is_some() && !matches!(form, Form::Svmlight | Form::Spark) {
             usage!("only svmlight output holds labels; --skip-columns leaves a column out");
         }
         if self.input == Path::new("-") && std::io::stdin().is_terminal() {
@@ -126,7 +126,7 @@ impl Hash {
             let tag = if model.offsets() == Offsets::None { "the first cells as its tag" } else { "the same tag" };
             note(format_args!("{}: warning: {} of all zeros; each has {tag}", reader.name(), count(zero_rows, "row")));
         }
-        if form.is_bare() && reader.is_named() && self.names.is_none() {
+        if !form.has_names() && reader.is_named() && self.names.is_none() {
             note("this form of output holds no row names; --names FILE writes them beside it");
         }
         Ok(())

@@ -87,7 +87,9 @@ impl Index {
         })?;
         drop(reader);
         build(spool).map_err(|error| match error {
-            Error::Row { row, cause } if places.get(row).is_some() => locator.locate(places.get(row).as_slice(), Error::Row { row: 0, cause }),
+            Error::Row { row, cause } if places.get(row).is_some() => {
+                locator.locate(places.get(row).as_slice(), Error::Row { row: 0, cause })
+            }
             error => anyhow::Error::from(error).context(self.named()),
         })
     }
@@ -96,6 +98,7 @@ impl Index {
         let (reader, model) = self.model.open(&[input], &self.reading.options())?;
         let mut options = IndexOptions::default();
         options.model = model;
+        options.columns = reader.columns();
         options.metric = self.metric.unwrap_or_default();
         options.recall = self.recall.unwrap_or(options.recall);
         options.tags_only = self.tags_only;
@@ -118,7 +121,11 @@ impl Index {
             index = left;
         }
         let Some(input) = &self.input else { return Ok(index) };
-        let reader = Reader::open(input, &self.reading.options().expecting(index.dim(), self.named()), &Terminal)?;
+        let reader = Reader::open(
+            input,
+            &self.reading.options().expecting(index.dim(), index.columns(), self.named()),
+            &Terminal,
+        )?;
         let mut options = AppendOptions::default();
         options.replace = self.replace;
         options.recall = self.recall;
@@ -134,7 +141,10 @@ impl Index {
             None if self.recall.is_some() => usage!("--recall is set when rows are added, or for one search"),
             _ => {}
         }
-        refuse_overwrite(Some(&self.output), [self.input.as_deref(), self.model.model.as_deref()].into_iter().flatten())?;
+        refuse_overwrite(
+            Some(&self.output),
+            [self.input.as_deref(), self.model.model.as_deref()].into_iter().flatten(),
+        )?;
         let _lock = lock(&self.output, &Terminal)?;
         let (index, output) = match self.input.as_deref().filter(|_| !appends) {
             Some(input) => {
@@ -151,7 +161,8 @@ impl Index {
             output.put_with(|writer| index.write(writer).map_err(Into::into))?;
             output.finish_durably()?;
         }
-        let sample = if appends && index.storage() == Storage::Tags { "a sample of the first rows" } else { "a sample" };
+        let sample =
+            if appends && index.storage() == Storage::Tags { "a sample of the first rows" } else { "a sample" };
         let (rows, recall, how) = (count(index.len(), "row"), index.recall(), search_method(&index, index.effort()));
         note(format_args!("{}: {rows}; recall@10 {recall:.3} on {sample}, with {how}", self.named()));
         Ok(())

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use clap::Args;
 use flyhash::{Backend, Model, Offsets, Rule};
-use flyhash_engine::{FileKind, Index, Memory, OwnedModel, Samples, Storage};
+use flyhash_engine::{FileKind, Index, Memory, OwnedModel, Samples, Storage, Strings};
 use flyhash_formats::FileRows;
 use flyhash_formats::input::{Options, Reader};
 use flyhash_formats::message::quoted;
@@ -23,6 +23,13 @@ pub struct Info {
     file: Option<PathBuf>,
     #[command(flatten)]
     reading: ReadingFlags,
+}
+
+/// The names of the inputs, if they have any.
+fn column_facts(columns: &Strings) -> Facts {
+    let names: Vec<String> =
+        columns.iter().take(16).map(quoted).chain((columns.len() > 16).then(|| "…".to_owned())).collect();
+    Vec::from_iter((!names.is_empty()).then(|| ("columns", names.join(" "))))
 }
 
 fn memory_facts(memory: &Memory) -> Facts {
@@ -67,7 +74,7 @@ fn index_facts(path: &Path) -> Result<Facts> {
         ("search", search_method(&index, index.effort())),
         ("recall@10", format!("{:.3} on a sample", index.recall())),
     ];
-    Ok([facts, model_facts(&index.model().get())].concat())
+    Ok([facts, model_facts(&index.model().get()), column_facts(index.columns())].concat())
 }
 
 fn model_facts(model: &Model) -> Facts {
@@ -115,6 +122,7 @@ fn vector_facts(path: &Path, options: &Options) -> Result<Facts> {
         ("values", format!("{} from {low} to {high}", if all_bytes { "bytes" } else { "floats" })),
         ("first row", first.unwrap_or_default()),
     ];
+    facts.extend(column_facts(&reader.columns()));
     facts.extend(reader.notes().into_iter().map(|note| ("reading", note)));
     Ok(facts)
 }
@@ -125,9 +133,14 @@ impl Info {
         let mut facts = match &self.file {
             None => Vec::new(),
             Some(path) => match FileKind::of(path) {
-                Some(FileKind::Model) => [kind("model"), model_facts(&OwnedModel::load(path)?.get())].concat(),
+                Some(FileKind::Model) => {
+                    let model = OwnedModel::load(path)?;
+                    [kind("model"), model_facts(&model.get()), column_facts(model.columns())].concat()
+                }
                 Some(FileKind::Index) => index_facts(path)?,
-                Some(FileKind::Memory) => memory_facts(&Memory::load(path)?),
+                Some(FileKind::Memory) => {
+                    Memory::load(path).map(|memory| [memory_facts(&memory), column_facts(memory.columns())].concat())?
+                }
                 _ => vector_facts(path, &self.reading.options())?,
             },
         };

@@ -47,7 +47,7 @@ pub struct Learn {
 /// `options` for files that the memory at `path` is to take.
 pub fn reading_for(memory: &Memory, path: &Path, options: Options) -> Options {
     let expected_rate = memory.sensor().and_then(|sensor| sensor.rate()).map(|rate| (rate, path.display().to_string()));
-    Options { expected_rate, mixes_names: true, ..options.expecting(memory.dim(), path.display()) }
+    Options { expected_rate, mixes_names: true, ..options.expecting(memory.dim(), memory.columns(), path.display()) }
 }
 
 /// The terminal, with the names of the recordings.
@@ -174,6 +174,9 @@ impl Learn {
             Error::NoRoom => anyhow::Error::from(error).context(self.output.display().to_string()),
             error => anyhow::Error::from(error).context(reader.name().to_owned()),
         })?;
+        if earlier.is_none() {
+            learnt.memory.set_columns(reader.columns())?;
+        }
         self.sensor.sensitivity.map(|percent| learnt.memory.set_sensitivity(percent)).transpose()?;
         save(&self.output, &learnt.memory.to_bytes())?;
         note(self.summary(&learnt, &labels));

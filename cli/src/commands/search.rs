@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 use flyhash_engine::{Effort, Error, Index, Storage};
 use flyhash_formats::input::Reader;
-use flyhash_formats::output::{HitWriter, refuse_overwrite};
+use flyhash_formats::output::{EncodedHits, HitWriter, refuse_overwrite};
 use flyhash_formats::usage;
 
 use crate::flags::{ReadingFlags, from, share};
@@ -33,7 +33,7 @@ pub struct Search {
     /// The neighbours of each query
     #[arg(short, long, value_name = "N", default_value_t = 10, value_parser = from(1..))]
     neighbours: usize,
-    /// The output file: .npy for row numbers, .jsonl, or text [default: text on standard output]
+    /// The output file: .npy for row numbers, .jsonl, .parquet, or text [default: text on standard output]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// Find the true neighbours
@@ -71,7 +71,8 @@ impl Search {
         if index.is_outdated() && self.recall.is_some() {
             index = index.rebuild(&Terminal).with_context(named)?;
         }
-        let mut effort = if self.exact { Effort::EXACT } else { self.recall.map_or(index.effort(), Effort::for_recall) };
+        let mut effort =
+            if self.exact { Effort::EXACT } else { self.recall.map_or(index.effort(), Effort::for_recall) };
         if self.recall.is_some() && !is_set {
             let recall = index.recall_at(effort.recall);
             note(format_args!("recall@10 {recall:.3} on a sample, with {}", search_method(&index, effort)));
@@ -113,16 +114,22 @@ impl Search {
         let mut writer = HitWriter::new(self.output.as_deref(), count)?;
         let form = writer.form();
         let Some(queries) = &self.queries else {
-            let (mut searcher, mut bytes) = (index.searcher(), Vec::new());
+            let (mut searcher, mut encoded) = (index.searcher(), EncodedHits::default());
             let rows = self.stored_rows(&index).with_context(named)?;
             let mut answer = |&row: &usize| {
-                form.encode(&index, index.name(row)?.as_deref(), row as u64, &searcher.search_row(row, count, effort)?, &mut bytes)
+                form.encode(
+                    &index,
+                    index.name(row)?.as_deref(),
+                    row as u64,
+                    &searcher.search_row(row, count, effort)?,
+                    &mut encoded,
+                )
             };
             rows.iter().try_for_each(&mut answer).with_context(named)?;
-            writer.add(&bytes, rows.len())?;
+            writer.add(&encoded, rows.len())?;
             return writer.finish();
         };
-        let options = self.reading.options().expecting(index.dim(), named());
+        let options = self.reading.options().expecting(index.dim(), index.columns(), named());
         if form.is_bare() && options.skip_bad_rows {
             usage!(".npy cannot show which queries --skip-bad-rows kept; write text or .jsonl");
         }
@@ -136,18 +143,18 @@ impl Search {
         reader.reserve_per_row(32 * count);
         reader.stream(
             || index.searcher(),
-            |searcher, rows, bytes: &mut Vec<u8>| {
+            |searcher, rows, encoded: &mut EncodedHits| {
                 let found = searcher.search(&rows.values(), count, effort).map_err(|error| match error {
                     Error::Row { .. } => locator.locate(&rows.places, error),
                     error => anyhow::Error::from(error).context(named()),
                 })?;
-                bytes.clear();
+                encoded.clear();
                 let mut encode = |(row, hits): (usize, &Vec<_>)| {
-                    form.encode(&index, rows.names.get(row), rows.first_row + row as u64, hits, bytes)
+                    form.encode(&index, rows.names.get(row), rows.first_row + row as u64, hits, encoded)
                 };
                 found.iter().enumerate().try_for_each(&mut encode).with_context(named)
             },
-            |bytes, rows| writer.add(bytes, rows.len()),
+            |encoded, rows| writer.add(encoded, rows.len()),
         )?;
         writer.finish()
     }

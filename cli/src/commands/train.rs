@@ -48,7 +48,7 @@ impl Train {
             Error::Overflow => anyhow!("{}: {error}", reader.name()),
             error => error.into(),
         })?;
-        output.put(trained.model.bytes())?;
+        output.put(trained.model.with_columns(reader.columns())?.bytes())?;
         output.finish_durably()?;
         let report = format!(
             "trained on {}\n{}",

@@ -37,6 +37,16 @@ pub fn format() -> impl TypedValueParser<Value = Format> {
         (Format::Ivecs, "ivecs", "Rows of i32, each after its length"),
         (Format::Idx, "idx", "The format of MNIST"),
         (Format::Wav, "wav", "Sound or vibration, with a column for each channel"),
+        (Format::Arff, "arff", "Weka's attributes and rows"),
+        (Format::Ts, "ts", "Time series of sktime and aeon"),
+        (Format::Parquet, "parquet", "A column of lists, or a column for each input"),
+        (Format::Safetensors, "safetensors", "One tensor"),
+        (Format::Hdf5, "hdf5|h5", "One dataset"),
+        (Format::Fbin, "fbin", "Two sizes, then rows of f32"),
+        (Format::F16bin, "f16bin", "The same with f16"),
+        (Format::U8bin, "u8bin", "The same with u8"),
+        (Format::I8bin, "i8bin", "The same with i8"),
+        (Format::Ibin, "ibin", "The same with i32"),
     ])
 }
 
@@ -49,7 +59,13 @@ pub fn form() -> impl TypedValueParser<Value = Form> {
         (Form::Text, "text", "A line a row: its name and a tab, then the winners"),
         (Form::Npy, "npy", "uint32, rows × winners (.npy)"),
         (Form::Npz, "npz", "A CSR matrix for scipy.sparse.load_npz (.npz)"),
-        (Form::Svmlight, "svmlight", "For scikit-learn and Spark; cells count from 1 (.svm, .svmlight, .libsvm)"),
+        (
+            Form::Svmlight,
+            "svmlight",
+            "For scikit-learn; cells count from 1, and names are comments (.svm, .svmlight, .libsvm)",
+        ),
+        (Form::Spark, "spark|libsvm", "svmlight without names, as Spark and LIBSVM need it"),
+        (Form::Parquet, "parquet", "id, indices and any values (.parquet)"),
         (Form::Jsonl, "jsonl", "id, indices and values, for vector databases (.jsonl, .ndjson)"),
         (Form::Bits, "bits", "A bit a cell, lowest first, for FAISS's binary indexes (.bits, .bin)"),
     ])
@@ -64,7 +80,11 @@ pub fn normalization() -> impl TypedValueParser<Value = Normalization> {
 }
 
 pub fn metric() -> impl TypedValueParser<Value = Metric> {
-    one_of(&[(Metric::L2, "l2", "Euclidean distance"), (Metric::Cosine, "cosine", "1 less the cosine of the angle"), (Metric::Dot, "dot", "The negative of the dot product; not for dedup or --tags-only")])
+    one_of(&[
+        (Metric::L2, "l2", "Euclidean distance"),
+        (Metric::Cosine, "cosine", "1 less the cosine of the angle"),
+        (Metric::Dot, "dot", "The negative of the dot product; not for dedup or --tags-only"),
+    ])
 }
 
 pub fn train_method() -> impl TypedValueParser<Value = TrainMethod> {

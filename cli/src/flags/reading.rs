@@ -36,7 +36,7 @@ pub struct ReadingFlags {
     /// The encoding of a text file, such as shift_jis [default: UTF-8 or UTF-16, else windows-1252]
     #[arg(long, value_name = "NAME", value_parser = encoding, hide_short_help = true)]
     encoding: Option<&'static Encoding>,
-    /// The array to take from a .npz file
+    /// The array to take from a .npz, safetensors or HDF5 file
     #[arg(long, value_name = "NAME", hide_short_help = true)]
     array: Option<String>,
     /// The length of a row, which svmlight files do not state [default: the model's, else by the highest index]
@@ -48,6 +48,9 @@ pub struct ReadingFlags {
     /// Report and leave out bad rows. Rows without names are then named by their number in the file
     #[arg(long)]
     skip_bad_rows: bool,
+    /// Give a missing number the value above it, or at the start the first below, and say how many were filled
+    #[arg(long)]
+    fill_gaps: bool,
 }
 
 fn encoding(label: &str) -> Result<&'static Encoding, String> {
@@ -70,6 +73,7 @@ impl ReadingFlags {
             dim: self.dim,
             index_base: self.index_base,
             skip_bad_rows: self.skip_bad_rows,
+            fill_gaps: self.fill_gaps,
             ..Options::default()
         }
     }

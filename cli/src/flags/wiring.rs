@@ -81,7 +81,7 @@ impl ModelFlags {
             return Ok((Reader::open_all(inputs, options, &Terminal)?, ModelSource::Drawn(self.wiring.options())));
         };
         let model = OwnedModel::load(path)?;
-        let options = options.expecting(model.get().shape().inputs(), path.display());
+        let options = options.expecting(model.get().shape().inputs(), model.columns(), path.display());
         Ok((Reader::open_all(inputs, &options, &Terminal)?, ModelSource::Given(model)))
     }
 }

@@ -37,9 +37,7 @@ pub fn search_method(index: &Index, effort: Effort) -> String {
     let [candidates, finalists] = [effort.candidates, effort.finalists].map(|rows| rows.unwrap_or(usize::MAX));
     match effort.probes {
         _ if index.storage() == Storage::Tags => "ranking by tags alone".to_owned(),
-        _ if !index.is_outdated() && index.is_exact_at(effort.recall) => {
-            "an exact search".to_owned()
-        }
+        _ if !index.is_outdated() && index.is_exact_at(effort.recall) => "an exact search".to_owned(),
         _ if !index.is_outdated() => format!("{} lists, and --probes chosen for each query", index.lists()),
         _ if finalists >= index.len() => "an exact scan".to_owned(),
         None => format!("a scan of the sketches, and --finalists {finalists}"),

@@ -5,9 +5,9 @@
 use flyhash_formats::input::{Options, Reader};
 
 fn read(data: &[u8]) {
-    let name = ["a", "a", "a", "a.fvecs", "a.json", "a.svm", "a"][data.len() % 7];
+    let name = ["a", "a", "a", "a.fvecs", "a.json", "a.svm", "a.fbin"][data.len() % 7];
     let (skip_bad_rows, header) = (data.len().is_multiple_of(3), data.len().is_multiple_of(11));
-    let options = Options { skip_bad_rows, header, ..Options::default() };
+    let options = Options { skip_bad_rows, header, fill_gaps: data.len().is_multiple_of(5), ..Options::default() };
     let reader = Reader::from_stream(name, std::io::Cursor::new(data.to_vec()), &options, &());
     if let Ok(rows) = reader.and_then(|mut reader| reader.read_all()) {
         assert_eq!(rows.samples().count(), rows.len() * rows.dim());

@@ -25,7 +25,7 @@ fn rows(dim: usize, count: usize) -> Option<Rows<'static>> {
 
 fn try_memory(mut bytes: Vec<u8>) -> Option<()> {
     // The model and then the state follow the header, each after its length.
-    let model_at = if word(&bytes, 8)? == 1 { 20 } else { 24 };
+    let model_at = if word(&bytes, 8)? % 2 == 1 { 20 } else { 24 };
     let model = model_at..model_at + word(&bytes, model_at - 4)?;
     let state = model.end + 4..model.end + 4 + word(&bytes, model.end)?;
     if !model.is_empty() {

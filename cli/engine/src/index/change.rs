@@ -88,7 +88,10 @@ impl Index {
         require(!(tags_only && metric == Metric::Dot), Error::NoDot("tags ignore a row's length"))?;
         let (_meter, folder) = (Meter::new(observer, "indexing", None), rows.folder.clone());
         let new = NewRows::new(rows, 0)?;
-        let (tagger, scratch) = (Tagger::new(&new.vectors, &options.model, metric)?, folder.as_deref());
+        let (mut tagger, scratch) = (Tagger::new(&new.vectors, &options.model, metric)?, folder.as_deref());
+        if !options.columns.is_empty() {
+            tagger.model = tagger.model.with_columns(options.columns.clone())?;
+        }
         let (stage, measured) = if tags_only {
             let (tags, postings) = tagged(&new.vectors, &tagger, scratch)?;
             let measured = recall_of_tags(&new.vectors, &tags, &postings, metric, scratch)?;

@@ -133,7 +133,8 @@ impl Pairing {
         walker.start(&self.lists, &values);
         let measure = if self.metric == Metric::L2 { self.distance.powi(2) } else { self.distance };
         let bars = walker.placed.iter().map(|placed| self.lists.bar(*placed, measure)).collect();
-        let queries = (0..rows.len()).map(|row| Query::new(values.row(row), self.metric, self.vectors.storage)).collect();
+        let queries =
+            (0..rows.len()).map(|row| Query::new(values.row(row), self.metric, self.vectors.storage)).collect();
         walker.walk(&self.lists, reach, 1, &mut Batch { pairing: self, rows, queries, bars, is_wanted, on_pair })
     }
 

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::{Metric, Storage};
 use super::bytes::squared_distance;
+use super::{Metric, Storage};
 use crate::rows::Samples;
 use crate::widest;
 
@@ -144,5 +144,7 @@ fn prefetch_line<T>(address: *const T) {
 #[inline(always)]
 pub fn prefetch<T>(items: &[T]) {
     let start = items.as_ptr().cast::<u8>();
-    (0..(size_of_val(items) + start.addr() % 64).min(2048)).step_by(64).for_each(|at| prefetch_line(start.wrapping_add(at)));
+    (0..(size_of_val(items) + start.addr() % 64).min(2048))
+        .step_by(64)
+        .for_each(|at| prefetch_line(start.wrapping_add(at)));
 }

@@ -9,7 +9,7 @@ use super::store::Section;
 use super::store::file::Snapshot;
 use super::tags::Tagger;
 use super::{Effort, Hit, Metric, Searcher, Storage};
-use crate::{Error, OwnedModel, Result, Rows};
+use crate::{Error, OwnedModel, Result, Rows, Strings};
 
 /// Rows, arranged so that those nearest to a query are found without looking at all. It never changes: appending and
 /// removing give another index, which shares most of this one, as a clone does.
@@ -69,7 +69,8 @@ impl Index {
         }
     }
 
-    /// The recall of ten neighbours that [`Index::search`] reached on a sample.
+    /// The recall that [`Index::search`] reached on a sample: the least for 1 to 100 neighbours, or that for ten where
+    /// tags choose the rows.
     pub fn recall(&self) -> f32 {
         self.recall_at(self.wanted)
     }
@@ -126,6 +127,11 @@ impl Index {
     /// The model of its tags.
     pub fn model(&self) -> &OwnedModel {
         &self.tagger.model
+    }
+
+    /// The name of each input, or none.
+    pub fn columns(&self) -> &Strings {
+        self.model().columns()
     }
 
     /// Whether any row has a name. Those that have none then go by their numbers.

@@ -9,8 +9,8 @@ use flyhash::Error::Damaged;
 use super::lists::Lists;
 use super::names::Names;
 use super::segment::{Segment, Stage};
-use super::store::file::{self, Snapshot};
 use super::store::Section;
+use super::store::file::{self, Snapshot};
 use super::tags::{Postings, Tagger};
 use super::vectors::Vectors;
 use super::{Index, MOST_WINNERS, Metric, Storage};
@@ -87,7 +87,8 @@ impl Index {
         let open = || {
             require(std::fs::metadata(path)?.is_file(), io::Error::other("an index must be a regular file"))?;
             let file = File::open(path)?;
-            let index = if file::version(&file)? == 1 { Self::of_version_1(&file) } else { Self::of(Snapshot::open(&file)?) };
+            let index =
+                if file::version(&file)? == 1 { Self::of_version_1(&file) } else { Self::of(Snapshot::open(&file)?) };
             Ok(Self { folder: path.canonicalize()?.parent().map(Path::to_owned), ..index? })
         };
         open().map_err(|error: Error| error.in_file(path))
@@ -135,7 +136,16 @@ impl Index {
         let of_tags = segments.iter().filter(|segment| segment.vectors.storage == Storage::Tags).count();
         require([0, segments.len()].contains(&of_tags) && (least..1 << 31).contains(&entered), Damaged)?;
         let measured = f32::from_bits(measured);
-        Ok(Self { metric, tagger, stored_model, wanted, measured, entered, segments, origin: Some(origin), folder: None })
+        Ok(Self {
+            metric,
+            tagger,
+            stored_model,
+            wanted,
+            measured,
+            entered,
+            segments,
+            origin: Some(origin),
+            folder: None,
+        })
     }
-
 }

@@ -18,7 +18,7 @@ mod tags;
 mod vectors;
 mod version_1;
 
-use crate::ModelSource;
+use crate::{ModelSource, Strings};
 pub use change::AppendOptions;
 pub use dedup::{DedupOptions, Duplicates, dedup};
 pub use handle::Index;
@@ -110,10 +110,18 @@ pub struct IndexOptions {
     pub recall: f64,
     /// Whether to keep the tags and names alone.
     pub tags_only: bool,
+    /// The name of each input, or none. Without them it has those of a given model.
+    pub columns: Strings,
 }
 
 impl Default for IndexOptions {
     fn default() -> Self {
-        Self { model: ModelSource::default(), metric: Metric::L2, recall: 0.95, tags_only: false }
+        Self {
+            model: ModelSource::default(),
+            metric: Metric::L2,
+            recall: 0.95,
+            tags_only: false,
+            columns: Strings::default(),
+        }
     }
 }

@@ -33,7 +33,8 @@ impl Names {
         let mut order: Vec<u32> = (0..self.ends.len::<u64>() as u32).collect();
         order.iter().try_for_each(|&row| self.get(row as usize).map(drop))?;
         let (ends, bytes): (&[u64], &[u8]) = (self.ends.all()?, self.bytes.all()?);
-        let name = |row: usize| &bytes[row.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[row] as usize];
+        let name =
+            |row: usize| &bytes[row.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[row] as usize];
         order.sort_unstable_by_key(|&row| (name(row as usize), row));
         Ok(Self { order: Section::of(&order), ..self })
     }
@@ -43,7 +44,10 @@ impl Names {
     }
 
     pub fn from_sections([ends, bytes, order]: [Section; Self::SECTIONS], rows: usize) -> Result<Self> {
-        require((ends.is_empty() || ends.holds::<u64>(rows)) && (order.is_empty() || order.holds::<u32>(rows)), Damaged)?;
+        require(
+            (ends.is_empty() || ends.holds::<u64>(rows)) && (order.is_empty() || order.holds::<u32>(rows)),
+            Damaged,
+        )?;
         Ok(Self { ends, bytes, order })
     }
 

@@ -47,7 +47,9 @@ impl<'i> Searcher<'i> {
         for first in (0..queries.len()).step_by(size) {
             let nearest = self.batch(&queries.part(first..queries.len().min(first + size)), count, effort);
             let nearest = nearest.map_err(|error| error.renumbered(|row| first + row))?;
-            hits.extend(nearest.into_iter().map(|nearest| nearest.into_hits(|measure| self.index.metric.distance(measure))));
+            hits.extend(
+                nearest.into_iter().map(|nearest| nearest.into_hits(|measure| self.index.metric.distance(measure))),
+            );
         }
         Ok(hits)
     }

@@ -69,6 +69,8 @@ impl Vectors {
 
     /// Calls `visit` with each row and its values, in order.
     pub fn for_each(&self, mut visit: impl FnMut(usize, Samples) -> Result<()>) -> Result<()> {
-        self.in_pieces(PIECE_VALUES, |first, rows| (0..rows.len()).try_for_each(|row| visit(first + row, rows.row(row))))
+        self.in_pieces(PIECE_VALUES, |first, rows| {
+            (0..rows.len()).try_for_each(|row| visit(first + row, rows.row(row)))
+        })
     }
 }

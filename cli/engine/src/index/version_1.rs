@@ -38,7 +38,8 @@ impl Index {
             Stage::Sketches(postings, Sketches { projection, sketches, effort })
         };
         let names = Names::from_sections([ends, names, Section::default()], rows)?;
-        let segment = Segment { rows, first: 0, numbers: Section::default(), removed: Section::default(), names, vectors, stage };
+        let segment =
+            Segment { rows, first: 0, numbers: Section::default(), removed: Section::default(), names, vectors, stage };
         let segments = vec![segment];
         Ok(Self { metric, tagger, stored_model, wanted, measured, entered: rows, segments, origin: None, folder: None })
     }

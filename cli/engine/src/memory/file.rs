@@ -15,6 +15,8 @@ const MAGIC: &[u8] = FileKind::Memory.magic();
 /// A plain memory needs nothing that the first version lacks.
 const PLAIN_VERSION: u32 = 1;
 const SENSOR_VERSION: u32 = 2;
+/// Either version is so much higher if the names of the inputs come before the labels.
+const WITH_NAMES: u32 = 2;
 const NO_THRESHOLD: u32 = u32::MAX;
 
 fn word(bytes: &mut &[u8]) -> Result<u32, Error> {
@@ -53,15 +55,18 @@ fn read_sensor(rest: &mut &[u8]) -> Result<SensorMemory> {
 impl Memory {
     /// The bytes of its file.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let words = match &self.kind {
+        let mut words = match &self.kind {
             Kind::Plain(plain) => vec![PLAIN_VERSION, plain.threshold.map_or(NO_THRESHOLD, u32::from)],
             Kind::Sensor(sensor) => vec![SENSOR_VERSION, sensor.is_automatic.into(), sensor.rate.unwrap_or(0)],
         };
+        words[0] += if self.columns.is_empty() { 0 } else { WITH_NAMES };
         let gains =
             self.sensor().map(|sensor| sensor.gains.iter().map(|gain| [gain.offset, gain.gain]).collect::<Vec<_>>());
         let (state, mut bytes) = (self.state(), [MAGIC, bytemuck::cast_slice(&words)].concat());
         let parts = [self.model().map_or(&[][..], OwnedModel::bytes), &state].into_iter();
-        for part in parts.chain(gains.as_deref().map(bytemuck::cast_slice)).chain(self.labels.iter()) {
+        for part in
+            parts.chain(gains.as_deref().map(bytemuck::cast_slice)).chain(self.columns.iter()).chain(self.labels.iter())
+        {
             bytes.extend((part.len() as u32).to_le_bytes());
             bytes.extend(part);
         }
@@ -75,11 +80,16 @@ impl Memory {
         let (checked, checksum) = bytes.split_last_chunk().ok_or(Error::Damaged)?;
         let rest = &mut checked.get(MAGIC.len()..).ok_or(Error::Damaged)?;
         let found = word(rest)?;
-        require([PLAIN_VERSION, SENSOR_VERSION].contains(&found), Error::Version { found })?;
+        require((PLAIN_VERSION..=SENSOR_VERSION + WITH_NAMES).contains(&found), Error::Version { found })?;
         require(crc32fast::hash(checked) == u32::from_le_bytes(*checksum), Error::Damaged)?;
-        let kind =
-            if found == PLAIN_VERSION { Kind::Plain(read_plain(rest)?) } else { Kind::Sensor(read_sensor(rest)?) };
-        let mut memory = Self { kind, labels: Strings::default() };
+        let has_names = found > SENSOR_VERSION;
+        let kind = if [PLAIN_VERSION, PLAIN_VERSION + WITH_NAMES].contains(&found) {
+            Kind::Plain(read_plain(rest)?)
+        } else {
+            Kind::Sensor(read_sensor(rest)?)
+        };
+        let mut memory = Self { kind, labels: Strings::default(), columns: Strings::default() };
+        memory.columns = Strings::load(rest, if has_names { memory.dim() } else { 0 }).ok_or(Error::Damaged)?;
         while !rest.is_empty() {
             memory.labels.push(part(rest)?);
         }

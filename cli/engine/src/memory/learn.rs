@@ -94,7 +94,7 @@ pub struct Learnt {
 pub fn learn(examples: &Examples, options: &LearnOptions, observer: &dyn Observer) -> Result<Learnt> {
     let lessons = examples.lessons(&Strings::default(), None)?;
     let of_sensor = |(sensor, held_out, windows)| {
-        let memory = Memory { kind: Kind::Sensor(sensor), labels: lessons.labels.clone() };
+        let memory = Memory { kind: Kind::Sensor(sensor), labels: lessons.labels.clone(), columns: Strings::default() };
         Learnt { memory, windows, threshold_rows: 0, held_out: Some(held_out) }
     };
     if let SensorUse::Always(options) = &options.sensor {
@@ -129,7 +129,7 @@ fn learn_tags(mut plain: Plain, tags: &[u32], lessons: &Lessons, options: &Learn
     } else {
         plain.learn_novelty(tags)?
     };
-    let memory = Memory { kind: Kind::Plain(plain), labels: lessons.labels.clone() };
+    let memory = Memory { kind: Kind::Plain(plain), labels: lessons.labels.clone(), columns: Strings::default() };
     Ok(Learnt { memory, windows: rows, threshold_rows, held_out: None })
 }
 
@@ -143,7 +143,7 @@ impl Memory {
             Kind::Sensor(sensor) => {
                 lessons.note_shorter_than(sensor.window(), observer);
                 let (sensor, windows) = sensor.append(&lessons)?;
-                let memory = Self { kind: Kind::Sensor(sensor), labels: lessons.labels };
+                let memory = Self { kind: Kind::Sensor(sensor), labels: lessons.labels, columns: self.columns.clone() };
                 Ok(Learnt { memory, windows, threshold_rows: 0, held_out: None })
             }
             Kind::Plain(plain) => {
@@ -152,7 +152,14 @@ impl Memory {
                 if lessons.has_labels && absent > 0 && self.rule() != Some(Rule::Counts) {
                     observer.note(&Note::AbsentClasses(absent));
                 }
-                learn_tags(plain.clone(), &hash(&plain.model, lessons.rows, Values::None)?.cells, &lessons, options)
+                let mut learnt = learn_tags(
+                    plain.clone(),
+                    &hash(&plain.model, lessons.rows, Values::None)?.cells,
+                    &lessons,
+                    options,
+                )?;
+                learnt.memory.columns = self.columns.clone();
+                Ok(learnt)
             }
         }
     }

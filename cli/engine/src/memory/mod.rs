@@ -34,6 +34,7 @@ enum Kind {
 pub struct Memory {
     kind: Kind,
     labels: Strings,
+    columns: Strings,
 }
 
 impl Memory {
@@ -52,6 +53,16 @@ impl Memory {
             Kind::Plain(plain) => plain.model.get().shape().inputs(),
             Kind::Sensor(sensor) => sensor.gains.len(),
         }
+    }
+
+    /// The name of each input or channel, or none.
+    pub fn columns(&self) -> &Strings {
+        &self.columns
+    }
+
+    /// Sets those. Its file keeps them, and an [`Export`](crate::Export) does not.
+    pub fn set_columns(&mut self, columns: Strings) -> Result<()> {
+        columns.check_columns(self.dim()).map(|()| self.columns = columns)
     }
 
     /// The model of its tags. A sensor's takes receptors, and one that was taught no classes has none.
@@ -127,7 +138,7 @@ impl Memory {
                 Kind::Sensor(imported.with_state_of(&mut imported.open()?))
             }
         };
-        let mut imported = Self { kind, labels: self.labels.clone() };
+        let mut imported = Self { kind, labels: self.labels.clone(), columns: self.columns.clone() };
         let (known, found) = (self.labels.len(), imported.classes());
         require(found >= known, Error::LostClasses { known, found })?;
         for class in known..found {

@@ -7,10 +7,13 @@ use flyhash::{Model, Shape, Wiring};
 
 use super::{FileKind, stored};
 use crate::error::require;
-use crate::{Error, Result};
+use crate::{Error, Result, Strings};
 
 /// Above the largest model that the core allows.
-const MOST_BYTES: usize = 2 * Shape::MAX_SYNAPSES + (1 << 20);
+const MOST_BYTES: usize = 2 * Shape::MAX_SYNAPSES + (16 << 20);
+/// Where a file has its version, which is 2 more if names follow the wiring.
+const VERSION_AT: usize = 8;
+const WITH_NAMES: u8 = 2;
 
 self_cell::self_cell!(
     /// The bytes of a model file, in words so that they are aligned, and the model that borrows them.
@@ -21,9 +24,9 @@ self_cell::self_cell!(
     }
 );
 
-/// A [`Model`] that owns its wiring and offsets. A clone shares them.
+/// A [`Model`] that owns its wiring and offsets, and may know its inputs by name. A clone shares them.
 #[derive(Clone)]
-pub struct OwnedModel(Arc<Stored>);
+pub struct OwnedModel(Arc<Stored>, Arc<Strings>);
 
 /// `model` with other wiring of the same shape.
 pub fn rewired<'a>(model: &Model<'a>, wiring: Wiring<'a>) -> Result<Model<'a>> {
@@ -63,8 +66,36 @@ impl OwnedModel {
     }
 
     fn from_words(words: Vec<u32>) -> Result<Self> {
-        let stored = Self(Stored::try_new(words, |words| open(bytemuck::cast_slice(words)))?.into());
-        if is_tableless(&stored.get()) { Self::new(&stored.get()) } else { Ok(stored) }
+        let stored = Stored::try_new(words, |words| open(bytemuck::cast_slice(words)))?;
+        let (model, bytes) = (stored.borrow_dependent(), bytemuck::cast_slice::<_, u8>(stored.borrow_owner()));
+        let count = if bytes[VERSION_AT] > WITH_NAMES { model.shape().inputs() } else { 0 };
+        let mut names = bytes.get(model.byte_len() - 4..bytes.len() - 4).unwrap_or_default();
+        let columns = Strings::load(&mut names, count).filter(|_| names.len() < 4).ok_or(flyhash::Error::Damaged)?;
+        if is_tableless(model) {
+            Self::new(model)?.with_columns(columns)
+        } else {
+            Ok(Self(stored.into(), columns.into()))
+        }
+    }
+
+    /// The same model with a name for each input, or with none. Its file keeps them, and an [`Export`](crate::Export)
+    /// does not.
+    pub fn with_columns(&self, columns: Strings) -> Result<Self> {
+        columns.check_columns(self.get().shape().inputs())?;
+        let mut bytes = bytemuck::cast_slice(&to_words(&self.get())?).to_vec();
+        if !columns.is_empty() {
+            bytes.truncate(bytes.len() - 4);
+            bytes[VERSION_AT] += WITH_NAMES;
+            columns.store(&mut bytes);
+            bytes.resize(bytes.len().next_multiple_of(4), 0);
+            bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+        }
+        Self::from_bytes(&bytes)
+    }
+
+    /// The name of each input, or none.
+    pub fn columns(&self) -> &Strings {
+        &self.1
     }
 
     /// Checks and copies the bytes of a model file, at any alignment.

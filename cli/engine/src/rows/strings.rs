@@ -35,6 +35,27 @@ impl Strings {
         self.ends.is_empty()
     }
 
+    /// Checks that these can be the names of `dim` inputs.
+    pub(crate) fn check_columns(&self, dim: usize) -> crate::Result<()> {
+        let refusal =
+            crate::Error::Option { option: "the columns' names", wanted: "one for each input, in at most 8 MiB" };
+        crate::error::require([0, dim].contains(&self.len()) && self.bytes.len() <= 8 << 20, refusal)
+    }
+
+    /// Adds each string to `bytes`, after its length as a `u32`.
+    pub(crate) fn store(&self, bytes: &mut Vec<u8>) {
+        self.iter().for_each(|string| bytes.extend((string.len() as u32).to_le_bytes().iter().chain(string)));
+    }
+
+    /// Takes `count` strings that were so stored off the front of `bytes`.
+    pub(crate) fn load(bytes: &mut &[u8], count: usize) -> Option<Self> {
+        let mut next = || {
+            let len = u32::from_le_bytes(*bytes.split_off(..4)?.first_chunk()?);
+            bytes.split_off(..len as usize)
+        };
+        (0..count).map(|_| next()).collect()
+    }
+
     /// The strings end to end, and where each ends.
     pub(crate) fn into_parts(self) -> (Vec<u8>, Vec<usize>) {
         (self.bytes, self.ends)

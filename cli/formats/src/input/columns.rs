@@ -71,3 +71,13 @@ fn resolve(flag: &str, list: &str, width: usize, headers: &[Vec<Vec<u8>>]) -> Re
     }
     Ok(columns)
 }
+
+/// The first few of `items`, between commas.
+pub fn listed(items: impl IntoIterator<Item = String>) -> String {
+    let mut items = items.into_iter();
+    let first = items.by_ref().take(8).collect::<Vec<_>>().join(", ");
+    match items.count() {
+        0 => first,
+        more => format!("{first} and {more} more"),
+    }
+}

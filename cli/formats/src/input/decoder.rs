@@ -1,9 +1,11 @@
 //! A piece's records → rows, stopping at a bad one or skipping it.
 
 use std::num::NonZero;
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Result, bail};
 
+use super::gaps::Gaps;
 use super::record::{Decode, Piece, Record};
 use crate::{FileRows, Place};
 
@@ -14,6 +16,8 @@ pub struct Decoder<'d> {
     /// Whether the file names its rows. If not, skipping names them by number.
     pub named: bool,
     pub skip: bool,
+    /// Present if gaps are filled, and then pieces come in order.
+    pub gaps: Option<&'d Mutex<Gaps>>,
     /// The number of the file, and the rows of the files before it.
     pub file: usize,
     pub earlier_rows: u64,
@@ -27,14 +31,29 @@ impl Decoder<'_> {
 
     /// Fills `rows`, which are empty, and adds to `skipped` the faults of the records that it passed over.
     pub fn decode(&self, piece: &Piece, rows: &mut FileRows, skipped: &mut Vec<String>) -> Result<()> {
+        rows.has_gaps = self.gaps.is_some();
         if !self.skip && self.decode.decode_all(piece, rows) {
             rows.places.extend((rows.first_row..).zip(&piece.records).map(|(row, record)| self.place(row, record)));
         } else {
             rows.truncate(0);
             self.decode_each(piece, rows, skipped)?;
         }
+        if let Some(Err(column)) = self.gaps.map(|gaps| gaps.lock().unwrap_or_else(PoisonError::into_inner).fill(rows))
+        {
+            bail!("{} {}: input {} has no value to fill its gaps with", self.unit, piece.records[0].place, column + 1);
+        }
         rows.narrow();
         Ok(())
+    }
+
+    /// The flags that get past a bad `record`.
+    fn remedy(&self, record: &[u8], dim: usize) -> &'static str {
+        let mut trial = FileRows::new(dim);
+        trial.has_gaps = true;
+        match self.decode.decode(record, &mut trial) {
+            Ok(()) => "--fill-gaps fills such gaps, and --skip-bad-rows leaves their rows out",
+            Err(_) => "--skip-bad-rows leaves such rows out",
+        }
     }
 
     fn decode_each(&self, piece: &Piece, rows: &mut FileRows, skipped: &mut Vec<String>) -> Result<()> {
@@ -50,7 +69,11 @@ impl Decoder<'_> {
                     rows.truncate(rows.places.len());
                     skipped.push(fault.at(self.unit, record.place));
                 }
-                Err(fault) => bail!(fault.at(self.unit, record.place)),
+                Err(fault) => bail!(
+                    "{}; {}",
+                    fault.at(self.unit, record.place),
+                    self.remedy(&piece.bytes[record.span.clone()], rows.dim())
+                ),
             }
         }
         Ok(())

@@ -10,7 +10,7 @@ use crate::FileRows;
 /// A binary number type.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Scalar {
-    /// As numpy has it: `f` float, `i` signed, `u` unsigned.
+    /// As numpy has it: `f` float, `i` signed, `u` unsigned. Besides, `b` is bfloat16.
     kind: u8,
     pub size: usize,
     big_endian: bool,
@@ -18,6 +18,9 @@ pub struct Scalar {
 
 impl Scalar {
     pub const BYTE: Self = Self { kind: b'u', size: 1, big_endian: false };
+    pub const SIGNED_BYTE: Self = Self { kind: b'i', size: 1, big_endian: false };
+    pub const HALF: Self = Self { kind: b'f', size: 2, big_endian: false };
+    pub const BRAIN_FLOAT: Self = Self { kind: b'b', size: 2, big_endian: false };
     pub const FLOAT: Self = Self { kind: b'f', size: 4, big_endian: false };
     pub const INT: Self = Self { kind: b'i', size: 4, big_endian: false };
 
@@ -27,7 +30,8 @@ impl Scalar {
     }
 
     pub fn name(self) -> String {
-        format!("{}{}{}", if self.big_endian { "big-endian " } else { "" }, char::from(self.kind), 8 * self.size)
+        let kind = if self.kind == b'b' { "bf".to_owned() } else { char::from(self.kind).to_string() };
+        format!("{}{kind}{}", if self.big_endian { "big-endian " } else { "" }, 8 * self.size)
     }
 
     /// Adds the numbers in `bytes` to `rows`.
@@ -55,6 +59,7 @@ impl Scalar {
             (b'i', 2) => convert!(i16),
             (b'i', 4) => convert!(i32),
             (b'i', _) => convert!(i64),
+            (b'b', _) => convert!(half::bf16, f32::from),
             (_, 2) => convert!(half::f16, f32::from),
             (_, 4) if !self.big_endian && add_finite_floats(bytes, &mut rows.floats) => return Ok(()),
             (_, 4) => convert!(f32, std::convert::identity),
@@ -65,7 +70,8 @@ impl Scalar {
         if added.iter().fold(true, |finite, value| finite & value.is_finite()) {
             return Ok(());
         }
-        let at = added.iter().position(|value| !value.is_finite()).unwrap_or(0);
+        let is_bad = |value: &f32| value.is_infinite() || (value.is_nan() && !rows.has_gaps);
+        let Some(at) = added.iter().position(is_bad) else { return Ok(()) };
         let cause = if added[at].is_nan() {
             "the value is NaN"
         } else {

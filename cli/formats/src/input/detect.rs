@@ -5,36 +5,18 @@ use anyhow::{Result, bail, ensure};
 use super::encoding::as_utf8;
 use super::record::{EMPTY, Opened};
 use super::source::Source;
-use super::{Format, Options, idx, json, npy, npz, projection, svmlight, table, vecs, wav, word2vec};
-
-/// Files that are recognised and not read, with what to do instead.
-const REFUSED: &[(&[u8], &str)] = &[
-    (
-        b"\x89HDF\r\n\x1a\n",
-        "HDF5 is not read; convert it: python -c \"import h5py, numpy; numpy.save('rows.npy', h5py.File('FILE')['DATASET'])\"",
-    ),
-    (
-        b"PAR1\x15",
-        "Parquet is not read; convert it: python -c \"import pandas; pandas.read_parquet('FILE').to_json('rows.jsonl', orient='records', lines=True, double_precision=15)\"",
-    ),
-    (b"\x28\xb5\x2f\xfd", "zstd is not read; pipe it in: zstd -dc FILE | flycli ..."),
-    (b"\xfd7zXZ\0", "xz is not read; pipe it in: xz -dc FILE | flycli ..."),
-    (b"BZh91AY", "bzip2 is not read; pipe it in: bzip2 -dc FILE | flycli ..."),
-    (b"\xd0\xcf\x11\xe0", "an Excel workbook is not read; save the sheet as CSV"),
-    (b"\xff\xfe\0\0", "UTF-32 is not read; pipe it in: iconv -f utf-32 -t utf-8 FILE | flycli ..."),
-    (b"\0\0\xfe\xff", "UTF-32 is not read; pipe it in: iconv -f utf-32 -t utf-8 FILE | flycli ..."),
-    (b"fLaC\0", "FLAC is not read; pipe it in: sox FILE -t wav - | flycli ..."),
-    (b"FLYMODEL", "this is a model, not a file of vectors"),
-    (b"FLYINDEX", "this is an index, not a file of vectors"),
-    (b"FLYLEARN", "this is a memory, not a file of vectors"),
-];
+use super::{
+    Format, Options, arff, fbin, hdf5, idx, json, matching, npy, npz, parquet, projection, refusals, series, svmlight,
+    table, tensors, vecs, wav, word2vec,
+};
 
 pub fn open(source: Source, name: &str, options: &Options) -> Result<Opened> {
-    let (mut source, gzipped) = source.unpacked()?;
+    let (mut source, packing) = source.unpacked()?;
     let wanted = if source.live { 1 } else { 4096 };
     ensure!(!source.peek(wanted)?.is_empty(), EMPTY);
     let name = name.to_lowercase();
-    let extension = name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.').map_or("", |(_, extension)| extension);
+    let extension =
+        name.trim_end_matches(".gz").trim_end_matches(".zst").rsplit_once('.').map_or("", |(_, extension)| extension);
     let mut notes = Vec::new();
     let format = match options.format {
         Some(format) => Some(format),
@@ -46,27 +28,49 @@ pub fn open(source: Source, name: &str, options: &Options) -> Result<Opened> {
         Some(Format::Idx) => projection::apply(idx::open(source)?, options)?,
         Some(Format::Wav) => projection::apply(wav::open(source)?, options)?,
         Some(Format::Word2vec) => projection::apply(word2vec::open(source)?, options)?,
+        Some(Format::Safetensors) => projection::apply(tensors::open(source, options)?, options)?,
+        Some(Format::Hdf5) => projection::apply(hdf5::open(source, options)?, options)?,
+        Some(Format::Parquet) => parquet::open(source, options)?,
+        Some(format @ (Format::Fbin | Format::F16bin | Format::U8bin | Format::I8bin | Format::Ibin)) => {
+            projection::apply(fbin::open(source, format)?, options)?
+        }
         Some(format @ (Format::Fvecs | Format::Bvecs | Format::Ivecs)) => {
             projection::apply(vecs::open(source, format)?, options)?
         }
         format => open_text(as_utf8(source, options.encoding, &mut notes)?, format, extension, options)?,
     };
     file.notes.splice(0..0, notes);
-    if gzipped {
-        file.kind += ", gzipped";
-    }
-    Ok(file)
+    file.kind.extend(packing.map(|how| format!(", {how}")));
+    matching::apply(file, options)
 }
 
 fn binary_format(source: &mut Source, extension: &str, notes: &mut Vec<String>) -> Result<Option<Format>> {
     let head = source.buffered();
-    if let Some((_, advice)) = REFUSED.iter().find(|(magic, _)| head.starts_with(magic)) {
-        bail!(*advice);
+    // These start with any number, so only their name tells.
+    let sized = [
+        ("fbin", Format::Fbin),
+        ("f16bin", Format::F16bin),
+        ("u8bin", Format::U8bin),
+        ("i8bin", Format::I8bin),
+        ("ibin", Format::Ibin),
+    ];
+    if let Some(&(_, format)) = sized.iter().find(|(ending, _)| *ending == extension) {
+        return Ok(Some(format));
+    }
+    if let Some(advice) = refusals::advice(head).filter(|_| !tensors::is_safetensors(head)) {
+        bail!(advice);
     }
     Ok(Some(match extension {
         _ if head.starts_with(npy::MAGIC) => Format::Npy,
         _ if head.starts_with(b"PK\x03\x04") => Format::Npz,
         _ if wav::is_wav(head) => Format::Wav,
+        _ if head.starts_with(parquet::MAGIC)
+            && head.iter().take(64).any(|byte| !byte.is_ascii_graphic() && !byte.is_ascii_whitespace()) =>
+        {
+            Format::Parquet
+        }
+        _ if hdf5::is_hdf5(head) => Format::Hdf5,
+        _ if tensors::is_safetensors(head) => Format::Safetensors,
         _ if idx::is_idx(head) => Format::Idx,
         "fvecs" => Format::Fvecs,
         "bvecs" => Format::Bvecs,
@@ -74,6 +78,8 @@ fn binary_format(source: &mut Source, extension: &str, notes: &mut Vec<String>) 
         "npy" => Format::Npy,
         "wav" => Format::Wav,
         "npz" => Format::Npz,
+        "parquet" => Format::Parquet,
+        "safetensors" => Format::Safetensors,
         _ if word2vec::is_binary(source)? => Format::Word2vec,
         _ => {
             let format = vecs::guess(source)?;
@@ -86,17 +92,58 @@ fn binary_format(source: &mut Source, extension: &str, notes: &mut Vec<String>) 
 fn open_text(mut source: Source, format: Option<Format>, extension: &str, options: &Options) -> Result<Opened> {
     let wanted = if source.live { 1 } else { 1 << 16 };
     let head = source.peek(wanted)?;
-    let format = format.unwrap_or_else(|| match extension {
+    let guess = || match extension {
         "json" | "jsonl" | "ndjson" => Format::Json,
         "svm" | "svmlight" | "libsvm" => Format::Svmlight,
-        _ if json::is_json(head) => Format::Json,
+        _ if arff::declares(head, "@relation") => Format::Arff,
+        _ if arff::declares(head, "@problemname") || (extension == "ts" && arff::declares(head, "@data")) => Format::Ts,
+        "arff" => Format::Arff,
+        _ if json::is_json(head)
+            && !super::capture::has_stamp(head.split(|&byte| byte == b'\n').next().unwrap_or(head)) =>
+        {
+            Format::Json
+        }
         _ if svmlight::is_svmlight(head) => Format::Svmlight,
         _ => Format::Table,
-    });
-    let file = match format {
-        Format::Json => json::open(source, options)?,
-        Format::Svmlight => svmlight::open(source, options)?,
-        format => table::open(source, format, options)?,
     };
-    Ok(Opened { unit: "line", ..file })
+    let format = format.unwrap_or_else(guess);
+    let file = match legacy_note(&mut source, format, options)? {
+        Some(note) => table::open(source, as_table(format), options, true).map(|mut file| {
+            file.notes.push(note);
+            file
+        }),
+        None => open_as(source, format, options),
+    };
+    Ok(Opened { unit: "line", ..file? })
+}
+
+fn open_as(source: Source, format: Format, options: &Options) -> Result<Opened> {
+    match format {
+        Format::Json => json::open(source, options),
+        Format::Svmlight => svmlight::open(source, options),
+        Format::Arff => arff::open(source, options),
+        Format::Ts => series::open(source, options),
+        format => table::open(source, format, options, false),
+    }
+}
+
+/// Release 1 took ARFF and .ts for tables.
+fn as_table(format: Format) -> Format {
+    if matches!(format, Format::Arff | Format::Ts) { Format::Table } else { format }
+}
+
+/// A warning, if what is stored fits release 1's reading of the first lines and not today's.
+fn legacy_note(source: &mut Source, format: Format, options: &Options) -> Result<Option<String>> {
+    let expected = options.expected.as_ref().filter(|expected| expected.is_stored && expected.columns.is_empty());
+    let Some(expected) = expected.filter(|_| !matches!(format, Format::Json | Format::Svmlight)) else {
+        return Ok(None);
+    };
+    let head = source.peek(if source.live { 1 } else { 1 << 19 })?;
+    let head = &head[..memchr::memrchr2(b'\n', b'\r', head).filter(|_| head.len() >= 1 << 19).unwrap_or(head.len())];
+    let copy = || Source::new(std::io::Cursor::new(head.to_vec()));
+    let fits = |file: Result<Opened>| file.is_ok_and(|file| file.dim == expected.dim);
+    let is_legacy =
+        !fits(open_as(copy(), format, options)) && fits(table::open(copy(), as_table(format), options, true));
+    let owner = &expected.owner;
+    Ok(is_legacy.then(|| format!("warning: {owner} fits only the columns that release 1 took from such a file, so those are taken; make it anew")))
 }

@@ -22,8 +22,15 @@ pub fn as_utf8(mut source: Source, stated: Option<&'static Encoding>, notes: &mu
         }
         (None, None, None) => (UTF_8, 0),
     };
-    if let Some(at) = head.iter().position(|&byte| byte == 0).filter(|_| encoding == UTF_8) {
-        bail!("byte {at}: binary data in no known format; name one with --format");
+    // A serial port gives some noise before its first line.
+    let noise = head.iter().rposition(|&byte| byte == 0).map_or(0, |last| last + 1);
+    let is_text = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+    let mut later = head[noise..].split(|&byte| byte == b'\n').skip(1);
+    let is_capture = noise < 256 && later.clone().count() > 3 && later.all(|line| line.iter().all(is_text));
+    if let Some(at) = head.iter().position(|&byte| byte == 0).filter(|_| encoding == UTF_8 && !is_capture) {
+        bail!(
+            "byte {at}: binary data in no known format; if it is .fbin or the like, say so with --format, and else save it as .npy"
+        );
     }
     source.consume(mark);
     Ok(if encoding == UTF_8 { source } else { source.transcoded(encoding) })

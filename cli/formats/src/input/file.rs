@@ -1,12 +1,14 @@
 //! Drives one file's format on all threads, and keeps the rows in order.
 
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Error, Result, bail, ensure};
 use flyhash_engine::internal::Meter;
 use flyhash_engine::{Note, Observer};
 
 use super::decoder::Decoder;
+use super::gaps::Gaps;
 use super::record::{EMPTY, Opened, Piece};
 use super::source::{Extent, Source};
 use super::{Options, detect, pipeline};
@@ -21,6 +23,7 @@ pub struct OpenFile {
     pub live: bool,
     skip_bad_rows: bool,
     bad_rows: u64,
+    gaps: Option<Mutex<Gaps>>,
 }
 
 /// What goes on from one file to the next.
@@ -50,9 +53,18 @@ impl OpenFile {
     pub fn new(name: String, source: Source, extent: Extent, options: &Options) -> Result<Self> {
         let live = source.live;
         let opened = detect::open(source, &name, options).context(name.clone())?;
-        let file = Self { name, opened, extent, live, skip_bad_rows: options.skip_bad_rows, bad_rows: 0 };
+        let file = Self {
+            name,
+            opened,
+            extent,
+            live,
+            skip_bad_rows: options.skip_bad_rows,
+            bad_rows: 0,
+            gaps: options.fill_gaps.then(Mutex::default),
+        };
         let (name, found, stated) = (&file.name, file.opened.dim, options.dim.map(|dim| (dim, "--dim".to_owned())));
-        if let Some((dim, owner)) = options.expected.iter().chain(&stated).find(|(dim, _)| *dim != found) {
+        let expected = options.expected.iter().map(|expected| (expected.dim, expected.owner.clone()));
+        if let Some((dim, owner)) = expected.chain(stated).find(|(dim, _)| *dim != found) {
             let how = [vec![file.opened.kind.clone()], file.notes()].concat().join("; ");
             bail!("{name}: its rows have {} but {owner} takes {dim} (read as {how})", count(found, "number"));
         }
@@ -68,7 +80,15 @@ impl OpenFile {
     /// What was skipped or guessed so far.
     pub fn notes(&self) -> Vec<String> {
         let bad = (self.bad_rows > 0).then(|| format!("skipped {}", count(self.bad_rows, "bad row")));
-        [self.opened.notes.clone(), self.opened.split.notes(), self.opened.decode.notes(), Vec::from_iter(bad)].concat()
+        let filled = self.gaps.as_ref().map(|gaps| gaps.lock().unwrap_or_else(PoisonError::into_inner).filled);
+        let filled = filled.filter(|&filled| filled > 0).map(|filled| format!("filled {}", count(filled, "gap")));
+        [
+            self.opened.notes.clone(),
+            self.opened.split.notes(),
+            self.opened.decode.notes(),
+            bad.into_iter().chain(filled).collect(),
+        ]
+        .concat()
     }
 
     /// As [`Reader::stream`](super::Reader::stream).
@@ -86,6 +106,7 @@ impl OpenFile {
             unit: file.unit,
             named: file.named,
             skip: self.skip_bad_rows,
+            gaps: self.gaps.as_ref(),
             file: run.files,
             earlier_rows: run.rows,
         };
@@ -120,8 +141,9 @@ impl OpenFile {
             });
             if chunk.rows.is_empty() { Ok(()) } else { emit(&chunk.made, &chunk.rows) }
         };
-        // On a live pipe a second thread would sit in a read and keep an error from ending the program.
-        let threads = if self.live { 1 } else { rayon::current_num_threads() };
+        // On a live pipe a second thread would sit in a read and keep an error from ending the program. Gaps are
+        // filled in order.
+        let threads = if self.live || self.gaps.is_some() { 1 } else { rayon::current_num_threads() };
         let outcome = pipeline::run(threads, || (start(), Piece::default()), take, work, give);
         self.bad_rows = bad;
         outcome?;

@@ -1,12 +1,11 @@
-//! Text → records, one a line. A line ends with LF, CR LF or CR.
+//! Text → lines. A line ends with LF, CR LF or CR.
 
 use std::collections::VecDeque;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 
-use super::record::{Piece, Split};
+use super::capture::Wrapping;
 use super::source::{MOST_RECORD_BYTES, Source};
-use crate::message::count;
 
 /// A line without its end, and its number from 1.
 #[derive(Clone, Debug)]
@@ -19,14 +18,25 @@ pub struct Line {
 pub struct Lines {
     source: Source,
     put_back: VecDeque<Line>,
-    number: u64,
+    /// Of the last line that was taken from the source.
+    pub number: u64,
     /// The last line ended with CR, so an LF that comes next belongs to it.
     after_return: bool,
+    /// The number of the last line, if it has no end.
+    pub unended: Option<u64>,
+    pub wrapping: Wrapping,
 }
 
 impl Lines {
     pub fn new(source: Source, skip: u64) -> Result<Self> {
-        let mut lines = Self { source, put_back: VecDeque::new(), number: 0, after_return: false };
+        let mut lines = Self {
+            source,
+            put_back: VecDeque::new(),
+            number: 0,
+            after_return: false,
+            unended: None,
+            wrapping: Wrapping::default(),
+        };
         while lines.number < skip && lines.read(&mut Vec::new())?.is_some() {}
         Ok(lines)
     }
@@ -40,6 +50,14 @@ impl Lines {
 
     /// Appends the next line to `text`, and returns its number.
     pub fn read(&mut self, text: &mut Vec<u8>) -> Result<Option<u64>> {
+        if !self.wrapping.is_some() {
+            return self.read_wrapped(text);
+        }
+        let mut wrapped = Vec::new();
+        self.read_wrapped(&mut wrapped).inspect(|_| text.extend_from_slice(&self.wrapping.taken_off(&wrapped)))
+    }
+
+    fn read_wrapped(&mut self, text: &mut Vec<u8>) -> Result<Option<u64>> {
         if let Some(line) = self.put_back.pop_front() {
             text.extend_from_slice(&line.text);
             return Ok(Some(line.number));
@@ -65,6 +83,7 @@ impl Lines {
         // Files that were joined keep their byte-order marks.
         text.extend_from_slice(line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line));
         self.after_return = rest.first() == Some(&b'\r');
+        self.unended = rest.is_empty().then_some(self.number + 1);
         self.source.consume(len + usize::from(!rest.is_empty()));
         self.number += 1;
         Ok(Some(self.number))
@@ -75,99 +94,20 @@ impl Lines {
         Ok(self.read(&mut text)?.map(|number| Line { text, number }))
     }
 
+    /// Up to `count` lines, which are still to be read afterwards.
+    pub fn peek(&mut self, count: usize) -> Result<Vec<Line>> {
+        let mut lines = Vec::new();
+        while lines.len() < count
+            && (lines.is_empty() || !self.would_wait())
+            && let Some(line) = self.next_line()?
+        {
+            lines.push(line);
+        }
+        self.put_back(lines.iter().cloned());
+        Ok(lines)
+    }
+
     pub fn put_back(&mut self, lines: impl DoubleEndedIterator<Item = Line>) {
         lines.rev().for_each(|line| self.put_back.push_front(line));
-    }
-}
-
-/// What a line is.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Class {
-    Row,
-    /// A row that goes on in the next line, inside quotes.
-    Open,
-    Empty,
-    Comment,
-}
-
-/// Makes a record of each line that is a row.
-pub struct LineSplit<F> {
-    lines: Lines,
-    classify: F,
-    /// The rows that a header claims.
-    pub claimed: Option<u64>,
-    /// Rows, empty lines and comments so far.
-    seen: [u64; 3],
-    text: Vec<u8>,
-}
-
-impl<F: Fn(&[u8]) -> Class + Send> LineSplit<F> {
-    pub fn new(lines: Lines, classify: F) -> Self {
-        Self { lines, classify, claimed: None, seen: [0; 3], text: Vec::new() }
-    }
-}
-
-/// Appends lines to `text`, which starts at line `first`, until it leaves no quote open.
-pub fn close_quotes(lines: &mut Lines, text: &mut Vec<u8>, first: u64, is_open: impl Fn(&[u8]) -> bool) -> Result<()> {
-    /// Bounds the work of looking again after each line that has a quote.
-    const MOST_LINES: usize = 10_000;
-    for _ in 0..MOST_LINES {
-        text.push(b'\n');
-        let start = text.len();
-        if start > 1 << 20 || lines.read(text)?.is_none() {
-            break;
-        }
-        if text[start..].contains(&b'"') && !is_open(text) {
-            return Ok(());
-        }
-    }
-    bail!("line {first}: a quote opens here and is not closed within {MOST_LINES} lines or 1 MiB")
-}
-
-impl<F: Fn(&[u8]) -> Class + Send> Split for LineSplit<F> {
-    fn split(&mut self, piece: &mut Piece, most_rows: usize) -> Result<()> {
-        while piece.has_room(most_rows) && (piece.records.is_empty() || !self.lines.would_wait()) {
-            self.text.clear();
-            let Some(number) = self.lines.read(&mut self.text)? else {
-                let (rows, last) = (self.seen[0], self.lines.number);
-                return match self.claimed {
-                    Some(claimed) if claimed != rows => bail!(
-                        "line {last}: the file is cut short or joined: it has {rows} rows where its first line claims {claimed}; --skip-lines 1 reads it all the same"
-                    ),
-                    _ => Ok(()),
-                };
-            };
-            let class = (self.classify)(&self.text);
-            if class == Class::Open {
-                close_quotes(&mut self.lines, &mut self.text, number, |text| (self.classify)(text) == Class::Open)?;
-            }
-            match class {
-                Class::Row | Class::Open => {
-                    piece.push(&self.text, number);
-                    self.seen[0] += 1;
-                }
-                Class::Empty => self.seen[1] += 1,
-                Class::Comment => self.seen[2] += 1,
-            }
-        }
-        Ok(())
-    }
-
-    fn notes(&self) -> Vec<String> {
-        let skipped = [(self.seen[1], "empty line"), (self.seen[2], "comment")];
-        skipped
-            .iter()
-            .filter(|(lines, _)| *lines > 0)
-            .map(|&(lines, what)| format!("skipped {}", count(lines, what)))
-            .collect()
-    }
-}
-
-/// For formats with no quoting, whose comments start with `#`.
-pub fn classify_plain(line: &[u8]) -> Class {
-    match line.trim_ascii_start().first() {
-        None => Class::Empty,
-        Some(b'#') => Class::Comment,
-        Some(_) => Class::Row,
     }
 }

@@ -3,30 +3,47 @@
 //! A format is a `Split`, which cuts the stream into records on one thread, and a
 //! `Decode`, which turns a record into a row on any thread.
 
+mod arff;
+mod arrays;
+mod capture;
+mod caught;
 mod columns;
 mod decoder;
 mod dense;
 mod detect;
 mod encoding;
+mod fbin;
 mod file;
+mod gaps;
+mod hdf5;
 mod idx;
 mod json;
 mod labels;
+mod line_split;
 mod lines;
+mod list;
 mod locator;
+mod matching;
+mod meaning;
 mod notes;
 mod npy;
 mod npz;
 mod number;
 mod options;
+mod packed;
+mod parquet;
 mod pipeline;
 mod projection;
 mod reader;
 mod record;
+mod refusals;
+mod series;
 mod source;
 mod svmlight;
 mod table;
+mod tensors;
 mod turns;
+mod typed;
 mod vecs;
 mod wav;
 mod word2vec;
@@ -35,5 +52,6 @@ pub use encoding_rs::Encoding;
 
 pub use labels::read_labels;
 pub use locator::Locator;
-pub use options::{Decimal, Format, Options};
+pub use options::{Decimal, Expected, Format, Options};
+pub(crate) use parquet::is_empty_shard;
 pub use reader::Reader;

@@ -5,8 +5,9 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::arrays;
 use super::dense::{self, Scalar};
-use super::record::{Opened, checked_dim};
+use super::record::Opened;
 use super::source::Source;
 use crate::message::quoted;
 
@@ -72,8 +73,7 @@ impl Header {
 
     /// The rows and their length. A flat array is one row.
     pub fn sizes(&self) -> Result<(u64, usize)> {
-        let (rows, axes) = if self.shape.len() == 1 { (1, &self.shape[..]) } else { (self.shape[0], &self.shape[1..]) };
-        Ok((rows, checked_dim(axes.iter().fold(1, |dim, &axis| axis.saturating_mul(dim)), "header")?))
+        arrays::sizes(&self.shape)
     }
 }
 
@@ -88,9 +88,7 @@ pub fn open_body(mut source: Source, header: &Header) -> Result<Opened> {
         source = Source::new(Transposed::new(source, header, dim)?);
     }
     let mut file = dense::open(".npy", source, header.scalar, dim, rows);
-    if header.shape.len() != 2 {
-        file.notes.push(format!("took the shape {:?} as {rows} × {dim}", header.shape));
-    }
+    file.notes.extend(arrays::shape_note(&header.shape));
     Ok(file)
 }
 

@@ -66,8 +66,20 @@ pub fn parse_styled(text: &[u8], style: Style) -> Option<f64> {
     parse(text.replace(mark, ".").replace("D+", "e+").replace("D-", "e-").as_bytes())
 }
 
+/// Whether `text` is empty, or a word for a missing number.
+pub fn is_missing(text: &[u8]) -> bool {
+    let words = ["", "na", "n/a", "#n/a", "null", "none", "?", "-", "#div/0!", "#value!", "<na>"];
+    words.iter().any(|word| text.eq_ignore_ascii_case(word.as_bytes()))
+}
+
+/// As [`finite`], but where there may be gaps, a missing number is NaN.
+pub fn value(text: &[u8], style: Style, has_gaps: bool) -> Result<f32, String> {
+    let is_gap = || has_gaps && (is_missing(text) || parse(text).is_some_and(f64::is_nan));
+    finite(text, style).or_else(|cause| if is_gap() { Ok(f32::NAN) } else { Err(cause) })
+}
+
 /// The finite `f32` that `text` stands for, or why there is none.
-pub fn finite(text: &[u8], style: Style) -> Result<f32, String> {
+fn finite(text: &[u8], style: Style) -> Result<f32, String> {
     let shown = || quoted(text);
     match parse_styled(text, style) {
         Some(value) if (value as f32).is_finite() => Ok(value as f32),
@@ -83,26 +95,4 @@ pub fn finite(text: &[u8], style: Style) -> Result<f32, String> {
         }
         None => Err(format!("{} is not a number", shown())),
     }
-}
-
-/// The items of a list such as `[1, 2]` or `[1 2]`, or `None` if `text` has no brackets.
-pub fn list_items(text: &[u8]) -> Option<impl Iterator<Item = &[u8]>> {
-    let inner = text.strip_prefix(b"[")?.strip_suffix(b"]")?.trim_ascii();
-    let commas = inner.contains(&b',');
-    let items = inner.split(move |&byte| if commas { byte == b',' } else { byte.is_ascii_whitespace() });
-    Some(items.map(<[u8]>::trim_ascii).filter(move |item| commas || !item.is_empty()))
-}
-
-/// Adds the `dim` numbers of a list to `values`. An error has the text that is at fault.
-pub fn read_list<'t>(text: &'t [u8], dim: usize, values: &mut Vec<f32>) -> Result<(), (&'t [u8], String)> {
-    let items = list_items(text).ok_or_else(|| (text, format!("{} is not a list of numbers", quoted(text))))?;
-    let mut found = 0;
-    for item in items {
-        let value = finite(item, Style::Plain(Decimal::Point)).map_err(|cause| (item, cause))?;
-        found += 1;
-        if found <= dim {
-            values.push(value);
-        }
-    }
-    if found == dim { Ok(()) } else { Err((text, format!("the list has {found} numbers where {dim} are expected"))) }
 }

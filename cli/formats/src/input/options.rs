@@ -1,6 +1,7 @@
 //! What a user can say about a file to settle a guess.
 
 use encoding_rs::Encoding;
+use flyhash_engine::Strings;
 
 /// A kind of vector file.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,6 +38,26 @@ pub enum Format {
     Idx,
     /// Sound or vibration: a row for each moment, and a column for each channel.
     Wav,
+    /// Weka's attributes and rows.
+    Arff,
+    /// Time series of sktime and aeon.
+    Ts,
+    /// Parquet.
+    Parquet,
+    /// One tensor of a safetensors file.
+    Safetensors,
+    /// One dataset of an HDF5 file.
+    Hdf5,
+    /// Two sizes, then rows of f32.
+    Fbin,
+    /// The same with f16.
+    F16bin,
+    /// The same with u8.
+    U8bin,
+    /// The same with i8.
+    I8bin,
+    /// The same with i32.
+    Ibin,
 }
 
 /// The mark between the whole and the fraction of a number.
@@ -46,6 +67,19 @@ pub enum Decimal {
     Point,
     /// 1.234,5.
     Comma,
+}
+
+/// What the rows of a file must be like.
+#[derive(Clone, Debug)]
+pub struct Expected {
+    /// Their length.
+    pub dim: usize,
+    /// The names of their inputs, or none.
+    pub columns: Strings,
+    /// What demands it, for messages.
+    pub owner: String,
+    /// Whether that is a model, a memory or an index, and not an earlier file.
+    pub is_stored: bool,
 }
 
 /// How to read a file. The default guesses everything.
@@ -69,7 +103,7 @@ pub struct Options {
     pub decimal: Option<Decimal>,
     /// The encoding of a text file, such as shift_jis. By default: UTF-8 or UTF-16, else windows-1252.
     pub encoding: Option<&'static Encoding>,
-    /// The array to take from a .npz file.
+    /// The array to take from a .npz, safetensors or HDF5 file.
     pub array: Option<String>,
     /// The length of a row, which svmlight files do not state. By default: the model's, else by the highest index.
     pub dim: Option<usize>,
@@ -79,8 +113,10 @@ pub struct Options {
     pub skip_bad_rows: bool,
     /// The column or JSON field of each row's label.
     pub label_column: Option<String>,
-    /// The length that rows must have, and what demands it.
-    pub expected: Option<(usize, String)>,
+    /// Give a missing number the value above it.
+    pub fill_gaps: bool,
+    /// What rows must be like.
+    pub expected: Option<Expected>,
     /// The rows a second that a file must have if it says, and what demands it.
     pub expected_rate: Option<(u32, String)>,
     /// Whether some files may name their rows and others not.
@@ -90,8 +126,12 @@ pub struct Options {
 }
 
 impl Options {
-    /// The same options for a file whose rows must have the `dim` numbers that `owner` takes.
-    pub fn expecting(&self, dim: usize, owner: impl std::fmt::Display) -> Self {
-        Self { expected: Some((dim, owner.to_string())), ..self.clone() }
+    /// The same options for a file whose rows must have the `dim` numbers that a stored `owner` takes, under its
+    /// names for them if it has any.
+    pub fn expecting(&self, dim: usize, columns: &Strings, owner: impl std::fmt::Display) -> Self {
+        Self {
+            expected: Some(Expected { dim, columns: columns.clone(), owner: owner.to_string(), is_stored: true }),
+            ..self.clone()
+        }
     }
 }

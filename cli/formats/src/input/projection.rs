@@ -15,6 +15,7 @@ struct Projection {
 impl Decode for Projection {
     fn decode(&self, record: &[u8], rows: &mut FileRows) -> Result<(), Fault> {
         let mut whole = FileRows::new(self.roles.len());
+        whole.has_gaps = rows.has_gaps;
         self.inner.decode(record, &mut whole)?;
         let values = whole.samples().floats();
         let having =
@@ -24,6 +25,9 @@ impl Decode for Projection {
             [(Role::Name, &whole.names, &mut rows.names), (Role::Label, &whole.labels, &mut rows.labels)]
         {
             if let Some(column) = self.roles.iter().position(|&has| has == role) {
+                if having(role).any(f32::is_nan) {
+                    return Err(Fault::new(column + 1, "a name or label is missing"));
+                }
                 if having(role).any(|value| value.abs() >= (1 << f32::MANTISSA_DIGITS) as f32) {
                     return Err(Fault::new(column + 1, "the number is too large to keep exactly as a name or label"));
                 }
@@ -39,6 +43,10 @@ impl Decode for Projection {
 pub fn apply(file: Opened, options: &Options) -> Result<Opened> {
     let roles: Vec<Role> =
         stated_roles(options, file.dim, &[])?.iter().map(|role| role.unwrap_or(Role::Value)).collect();
+    with_roles(file, roles)
+}
+
+pub fn with_roles(file: Opened, roles: Vec<Role>) -> Result<Opened> {
     let dim = roles.iter().filter(|&&role| role == Role::Value).count();
     if dim == file.dim {
         return Ok(file);

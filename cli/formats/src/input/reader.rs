@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use flyhash_engine::internal::Meter;
-use flyhash_engine::{Note, Observer, Reservoir};
+use flyhash_engine::{Note, Observer, Reservoir, Strings};
 
-use super::Options;
 use super::file::{OpenFile, Run};
 use super::locator::Locator;
 use super::notes::Notes;
 use super::source::{Extent, Source};
+use super::{Expected, Options};
 use crate::message::count;
 use crate::{FileRows, Files};
 
@@ -73,7 +73,10 @@ impl<'o> Reader<'o> {
 
     fn new(name: String, paths: Vec<PathBuf>, file: OpenFile, options: &Options, observer: &'o dyn Observer) -> Self {
         let mut options = options.clone();
-        options.expected.get_or_insert_with(|| (file.opened.dim, file.name.clone()));
+        let (dim, columns) = (file.opened.dim, file.opened.columns.clone());
+        if options.expected.as_ref().is_none_or(|expected| expected.columns.is_empty() && !columns.is_empty()) {
+            options.expected = Some(Expected { dim, columns, owner: file.name.clone(), is_stored: false });
+        }
         options.expected_rate = options.expected_rate.or(file.opened.rate.map(|rate| (rate, file.name.clone())));
         let most_rows = (CHUNK_VALUES / file.opened.dim).next_multiple_of(32).min(4096);
         Self { observer, name, paths, options, file, most_rows }
@@ -97,6 +100,11 @@ impl<'o> Reader<'o> {
     /// The length of a row.
     pub fn dim(&self) -> usize {
         self.file.opened.dim
+    }
+
+    /// The names of the inputs: those that were expected, or else the first file's, or none.
+    pub fn columns(&self) -> Strings {
+        self.options.expected.as_ref().map(|expected| expected.columns.clone()).unwrap_or_default()
     }
 
     /// The rows a second, if the first file says.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use anyhow::{Result, ensure};
-use flyhash_engine::Rows;
+use flyhash_engine::{Rows, Strings};
 
 use crate::FileRows;
 
@@ -101,6 +101,8 @@ pub struct Opened {
     /// What places count: `line` or `row`.
     pub unit: &'static str,
     pub named: bool,
+    /// The names of the inputs, or none.
+    pub columns: Strings,
     /// The rows a second, if the file says.
     pub rate: Option<u32>,
     /// What was skipped or guessed.
@@ -116,7 +118,17 @@ impl Opened {
         decode: impl Decode + 'static,
     ) -> Self {
         let (split, decode) = (Box::new(split), Box::new(decode));
-        Self { split, decode, dim, kind: kind.into(), unit: "row", named: false, rate: None, notes: Vec::new() }
+        Self {
+            split,
+            decode,
+            dim,
+            kind: kind.into(),
+            unit: "row",
+            named: false,
+            columns: Strings::default(),
+            rate: None,
+            notes: Vec::new(),
+        }
     }
 }
 

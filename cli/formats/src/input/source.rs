@@ -1,4 +1,4 @@
-//! A stream of bytes with look-ahead: a file or standard input, unpacked if it is gzip.
+//! A stream of bytes with look-ahead: a file or standard input, unpacked if it is gzip or zstd.
 
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek};
@@ -9,6 +9,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use anyhow::{Result, anyhow, ensure};
 use encoding_rs::Encoding;
 use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use super::packed::{Unpacked, packing};
 
 /// The longest line, JSON row or header. 65,536 numbers in full precision take 1.7 MB.
 pub const MOST_RECORD_BYTES: usize = 16 << 20;
@@ -66,14 +68,14 @@ impl Source {
         Ok((Self { file: copy, live, ..Self::new(Metered(file, extent.read.clone())) }, extent))
     }
 
-    /// Unpacks the stream if it is gzip, and says whether it was.
-    pub fn unpacked(mut self) -> Result<(Self, bool)> {
-        // The third byte tells gzip from a .fvecs file of 0x8b1f dimensions.
-        if self.peek(1)?.starts_with(b"\x1f") && self.peek(3)?.starts_with(b"\x1f\x8b\x08") {
-            let packed = BufReader::with_capacity(READ_BYTES, self);
-            return Ok((Self::new(flate2::bufread::MultiGzDecoder::new(packed)), true));
+    /// Unpacks the stream if it is packed, and says how it was.
+    pub fn unpacked(mut self) -> Result<(Self, Option<&'static str>)> {
+        // A live pipe is not kept waiting for bytes that cannot matter.
+        let wanted = if self.live && !matches!(self.peek(1)?.first(), Some(0x1f | 0x28)) { 1 } else { 4 };
+        match packing(self.peek(wanted)?) {
+            None => Ok((self, None)),
+            how => Ok((Self::new(Unpacked::new(BufReader::with_capacity(READ_BYTES, self))), how)),
         }
-        Ok((self, false))
     }
 
     /// Turns text in `encoding` into UTF-8.

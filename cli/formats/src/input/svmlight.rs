@@ -4,7 +4,8 @@ use std::io::{Seek, SeekFrom};
 
 use anyhow::{Result, ensure};
 
-use super::lines::{Class, LineSplit, Lines, classify_plain};
+use super::line_split::{Class, LineSplit, classify_plain};
+use super::lines::Lines;
 use super::number::{self, Style};
 use super::options::Decimal;
 use super::record::{Decode, EMPTY, Fault, Opened, checked_dim};
@@ -59,11 +60,12 @@ impl Decode for Sparse {
                 }
                 Some((index, _)) if index < next => return Err(fault(format!("index {index} does not ascend"))),
                 Some((index, value)) => {
-                    let value = number::finite(value, Style::Plain(Decimal::Point)).map_err(fault)?;
+                    let value = number::value(value, Style::Plain(Decimal::Point), rows.has_gaps).map_err(fault)?;
                     rows.floats[start + (index - self.base) as usize] = value;
                     next = index + 1;
                 }
-                None if column == 1 => label = token,
+                // An amount may follow the class, as in `1;10.0`.
+                None if column == 1 => label = token.split(|&byte| byte == b';').next().unwrap_or(token),
                 None if column == 2 && token.starts_with(b"qid:") => {}
                 None => return Err(fault(format!("{} is not index:value", quoted(token)))),
             }
@@ -82,12 +84,14 @@ pub fn open(source: Source, options: &Options) -> Result<Opened> {
     let (mut file, start) = source.into_file()?;
     let mut lines = Lines::new(Source::new(file.try_clone()?), options.skip_lines)?;
     let (mut highest, mut from_zero, mut named, mut any) = ((0, 1), false, false, false);
+    let mut has_amounts = false;
     while let Some(line) = lines.next_line()? {
         let (tokens, comment) = parts(&line.text);
         let is_row = classify_plain(&line.text) == Class::Row;
         // What scikit-learn writes above a file that has a comment.
         from_zero |= !is_row && comment == Some(b"Column indices are zero-based");
         (named, any) = (named | (is_row && comment.is_some()), any | is_row);
+        has_amounts |= is_row && parts(&line.text).0.next().is_some_and(|(_, label)| label.contains(&b';'));
         for (index, _) in tokens.filter_map(|(_, token)| pair(token)) {
             from_zero |= index == 0;
             highest = if index > highest.0 { (index, line.number) } else { highest };
@@ -99,7 +103,7 @@ pub fn open(source: Source, options: &Options) -> Result<Opened> {
     if options.index_base.is_none() && !from_zero {
         notes.push("took the indices to count from 1 (scikit-learn's default needs --index-base 0)".to_owned());
     }
-    let dim = match options.dim.or(options.expected.as_ref().map(|expected| expected.0)) {
+    let dim = match options.dim.or(options.expected.as_ref().map(|expected| expected.dim)) {
         Some(dim) => checked_dim(dim as u64, "--dim")?,
         None => {
             let dim = checked_dim(highest.0.saturating_add(1) - base, &format!("line {}", highest.1))?;
@@ -108,6 +112,7 @@ pub fn open(source: Source, options: &Options) -> Result<Opened> {
         }
     };
     let labelled = matches!(options.label_column.as_deref(), Some("label"));
+    notes.extend((labelled && has_amounts).then(|| "took each label up to its semicolon".to_owned()));
     file.seek(SeekFrom::Start(start))?;
     let split = LineSplit::new(Lines::new(Source::new(file), options.skip_lines)?, classify_plain);
     let file = Opened { named, notes, ..Opened::new("svmlight", dim, split, Sparse { base, dim, named, labelled }) };

@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 use super::Format;
 use super::dense::{Fixed, Scalar};
 use super::record::{Decode, Fault, Opened, Piece, Split, checked_dim};
-use super::source::Source;
+use super::source::{MOST_RECORD_BYTES, Source};
 use crate::FileRows;
 
 struct Lengths(Fixed, u32);
@@ -47,13 +47,20 @@ pub fn guess(source: &mut Source) -> Result<Option<Format>> {
     let head = source.peek(8 * (4 + 4 * len))?;
     let fits =
         |size: usize| head.len() >= size && (0..8).all(|row| word(head, row * size).is_none_or(|found| found == dim));
-    // As floats, small integers would be subnormal or NaN.
-    let small = |at: usize| word(head, 4 * at).is_none_or(|value| (value as i32).unsigned_abs() < 1 << 23);
-    Ok(if fits(4 + len) {
-        Some(Format::Bvecs)
-    } else {
-        fits(4 + 4 * len).then(|| if (0..8 * (len + 1)).all(small) { Format::Ivecs } else { Format::Fvecs })
-    })
+    let (fits_bytes, fits_words) = (fits(4 + len), fits(4 + 4 * len));
+    if fits_bytes || !fits_words {
+        return Ok(fits_bytes.then_some(Format::Bvecs));
+    }
+    // As floats, small integers would be subnormal or NaN. Zeros are the same either way, so they tell nothing.
+    let words = source
+        .peek(if source.live { 0 } else { MOST_RECORD_BYTES })?
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&word| i32::from_le_bytes(word));
+    let values = words.enumerate().filter(|&(at, value)| at % (len + 1) > 0 && value != 0);
+    let are_small = values.take(8 * len).map(|(_, value)| value.unsigned_abs() < 1 << 23).reduce(|a, b| a && b);
+    Ok(Some(if are_small == Some(true) { Format::Ivecs } else { Format::Fvecs }))
 }
 
 pub fn open(mut source: Source, format: Format) -> Result<Opened> {

@@ -6,6 +6,7 @@ use std::path::Path;
 use anyhow::Result;
 use flyhash_engine::{Hit, Index};
 
+use super::table::{Column, TableWriter};
 use super::{Output, extension, npy, write_json_string, write_name_or_number};
 
 /// A form of output for search results.
@@ -17,6 +18,24 @@ pub enum HitForm {
     Npy,
     /// A line for each query.
     Jsonl,
+    /// A row for each neighbour.
+    Parquet,
+}
+
+/// The results of some queries on their way out.
+#[derive(Default)]
+pub struct EncodedHits {
+    bytes: Vec<u8>,
+    /// In place of the bytes, for Parquet.
+    columns: Vec<Column>,
+}
+
+impl EncodedHits {
+    /// Drops all, and keeps the memory.
+    pub fn clear(&mut self) {
+        self.bytes.clear();
+        self.columns.clear();
+    }
 }
 
 impl HitForm {
@@ -32,14 +51,28 @@ impl HitForm {
         name: Option<&[u8]>,
         number: u64,
         hits: &[Hit],
-        out: &mut Vec<u8>,
+        encoded: &mut EncodedHits,
     ) -> Result<()> {
+        let EncodedHits { bytes: out, columns } = encoded;
         let write_id = |out: &mut Vec<u8>, name: Option<&[u8]>, number: u64| match name {
             Some(name) => write_json_string(out, name),
             None => write_name_or_number(out, None, number),
         };
         match self {
             Self::Npy => out.extend(hits.iter().flat_map(|hit| i64::from(hit.row).to_le_bytes())),
+            Self::Parquet => {
+                if columns.is_empty() {
+                    let ids = [name.is_some(), index.has_names(), false].map(Column::of_ids);
+                    columns.extend(ids.into_iter().chain([Column::Doubles(Vec::new())]));
+                }
+                let [queries, neighbours, rows, Column::Doubles(distances)] = &mut columns[..] else { return Ok(()) };
+                for hit in hits {
+                    queries.push_id(name, number);
+                    neighbours.push_id(index.name(hit.row as usize)?.as_deref(), hit.row.into());
+                    rows.push_id(None, hit.row.into());
+                    distances.push(hit.distance);
+                }
+            }
             Self::Text => {
                 for hit in hits {
                     write_name_or_number(out, name, number);
@@ -73,6 +106,7 @@ pub struct HitWriter {
     form: HitForm,
     output: Output,
     shape: [u64; 2],
+    table: Option<TableWriter>,
 }
 
 impl HitWriter {
@@ -81,13 +115,14 @@ impl HitWriter {
         let form = match extension(path).as_str() {
             "npy" => HitForm::Npy,
             "jsonl" | "ndjson" => HitForm::Jsonl,
+            "parquet" => HitForm::Parquet,
             _ => HitForm::Text,
         };
         let mut output = Output::create(path)?;
         if form == HitForm::Npy {
             npy::begin(&mut output)?;
         }
-        Ok(Self { form, output, shape: [0, count as u64] })
+        Ok(Self { form, output, shape: [0, count as u64], table: None })
     }
 
     /// The form.
@@ -96,9 +131,17 @@ impl HitWriter {
     }
 
     /// Writes the results of so many queries.
-    pub fn add(&mut self, bytes: &[u8], queries: usize) -> Result<()> {
+    pub fn add(&mut self, encoded: &EncodedHits, queries: usize) -> Result<()> {
         self.shape[0] += queries as u64;
-        self.output.put(bytes)
+        match self.form {
+            HitForm::Parquet => TableWriter::add(
+                &mut self.table,
+                &["query", "neighbour", "row", "distance"],
+                &encoded.columns,
+                &mut self.output,
+            ),
+            _ => self.output.put(&encoded.bytes),
+        }
     }
 
     /// Puts the file in place.
@@ -106,6 +149,7 @@ impl HitWriter {
         if self.form == HitForm::Npy {
             npy::end(&mut self.output, "<i8", self.shape)?;
         }
+        self.table.map(|table| table.finish(&mut self.output)).transpose()?;
         self.output.finish()
     }
 }

@@ -6,10 +6,11 @@ mod hits;
 mod lock;
 pub mod npy;
 mod npz;
+mod table;
 mod tags;
 
 pub use escape::{write_json_string, write_name, write_name_or_number, write_text};
 pub use file::{Output, extension, print, refuse_overwrite, save};
-pub use hits::{HitForm, HitWriter};
+pub use hits::{EncodedHits, HitForm, HitWriter};
 pub use lock::{Lock, lock};
 pub use tags::{Encoded, Form, TagFormat, TagWriter};

@@ -7,6 +7,7 @@ use anyhow::{Context, Result};
 use flyhash_engine::{Strings, Tags};
 
 use super::npz::Csr;
+use super::table::{Column, TableWriter};
 use super::{Output, extension, npy, write_json_string, write_name, write_text};
 use crate::{FileRows, usage};
 
@@ -19,8 +20,12 @@ pub enum Form {
     Npy,
     /// A CSR matrix for scipy.sparse.load_npz (.npz).
     Npz,
-    /// For scikit-learn and Spark; cells count from 1 (.svm, .svmlight, .libsvm).
+    /// For scikit-learn; cells count from 1, and names are comments (.svm, .svmlight, .libsvm).
     Svmlight,
+    /// The same without names, as Spark and LIBSVM need it.
+    Spark,
+    /// id, indices and any values (.parquet).
+    Parquet,
     /// id, indices and values, for vector databases (.jsonl, .ndjson).
     Jsonl,
     /// A bit a cell, lowest first, for FAISS's binary indexes (.bits, .bin).
@@ -36,13 +41,19 @@ impl Form {
             "svm" | "svmlight" | "libsvm" => Self::Svmlight,
             "jsonl" | "ndjson" => Self::Jsonl,
             "bits" | "bin" => Self::Bits,
-            other @ ("gz" | "json" | "parquet" | "h5" | "hdf5" | "fvecs" | "ivecs" | "bvecs") => {
+            "parquet" => Self::Parquet,
+            other @ ("gz" | "json" | "h5" | "hdf5" | "fvecs" | "ivecs" | "bvecs") => {
                 usage!(
-                    "tags are not written as .{other}; use .txt, .npy, .npz, .svm, .jsonl or .bits, or --output-format"
+                    "tags are not written as .{other}; use .txt, .npy, .npz, .svm, .jsonl, .parquet or .bits, or --output-format"
                 )
             }
             _ => Self::Text,
         })
+    }
+
+    /// Whether it has room for the rows' names.
+    pub fn has_names(self) -> bool {
+        !self.is_bare() && self != Self::Spark
     }
 
     /// Whether it has room for cells alone, and none for names or values.
@@ -59,6 +70,8 @@ pub struct Encoded {
     tags: Vec<u32>,
     /// The values of a CSR matrix.
     data: Vec<u8>,
+    /// In place of all those, for Parquet.
+    columns: Vec<Column>,
 }
 
 /// Turns tags into bytes.
@@ -100,7 +113,7 @@ impl TagFormat {
     /// Replaces `encoded` by the tags of `rows`. `tags` may be exchanged for others.
     pub fn encode(&self, rows: &FileRows, tags: &mut Tags, encoded: &mut Encoded) {
         let Tags { cells: tags, values, .. } = tags;
-        let Encoded { bytes: out, tags: whole, data } = encoded;
+        let Encoded { bytes: out, tags: whole, data, columns } = encoded;
         out.clear();
         data.clear();
         match self.form {
@@ -115,7 +128,13 @@ impl TagFormat {
                     tag.iter().for_each(|&cell| bits[cell as usize / 8] |= 1 << (cell % 8));
                 }
             }
-            Form::Text | Form::Svmlight | Form::Jsonl => {
+            Form::Parquet => {
+                let mut ids = Column::of_ids(!rows.names.is_empty());
+                (0..rows.len()).for_each(|row| ids.push_id(rows.names.get(row), rows.first_row + row as u64));
+                *columns = vec![ids, Column::IntLists(tags.iter().map(|&cell| cell as i32).collect(), self.winners)];
+                columns.extend((!values.is_empty()).then(|| Column::FloatLists(values.clone(), self.winners)));
+            }
+            Form::Text | Form::Svmlight | Form::Spark | Form::Jsonl => {
                 for (row, tag) in tags.chunks(self.winners).enumerate() {
                     let values = values.get(row * self.winners..).unwrap_or_default();
                     self.write_line(out, rows, row, tag, values);
@@ -140,11 +159,11 @@ impl TagFormat {
             out.pop();
         };
         match self.form {
-            Form::Svmlight => {
+            Form::Svmlight | Form::Spark => {
                 out.extend_from_slice(rows.labels.get(row).unwrap_or(b"0"));
                 out.push(b' ');
                 write_cells(out, 1, true, b' ');
-                if let Some(name) = name {
+                if let Some(name) = name.filter(|_| self.form.has_names()) {
                     out.extend_from_slice(b" # ");
                     write_text(out, name);
                 }
@@ -178,23 +197,27 @@ pub struct TagWriter<'f> {
     format: &'f TagFormat,
     output: Output,
     csr: Option<Csr>,
+    /// Begun by the first chunk of Parquet.
+    table: Option<TableWriter>,
     rows: u64,
 }
 
 impl<'f> TagWriter<'f> {
-    /// For tags of `winners` out of `cells`.
     /// Begins `output`.
     pub fn new(format: &'f TagFormat, mut output: Output) -> Result<Self> {
         if format.form == Form::Npy {
             npy::begin(&mut output)?;
         }
         let csr = (format.form == Form::Npz).then(Csr::new).transpose().context("the temporary folder")?;
-        Ok(Self { format, output, csr, rows: 0 })
+        Ok(Self { format, output, csr, table: None, rows: 0 })
     }
 
     /// Writes the tags of so many `rows`.
     pub fn add(&mut self, encoded: &Encoded, rows: usize, names: &Strings) -> Result<()> {
         self.rows += rows as u64;
+        if self.format.form == Form::Parquet {
+            return TableWriter::add(&mut self.table, &["id", "indices", "values"], &encoded.columns, &mut self.output);
+        }
         let tags = bytemuck::cast_slice(&encoded.tags);
         match &mut self.csr {
             None if self.format.form == Form::Npy => self.output.put(tags),
@@ -206,7 +229,9 @@ impl<'f> TagWriter<'f> {
     /// Puts the file in place.
     pub fn finish(mut self) -> Result<()> {
         let (cells, winners) = (self.format.cells as u64, self.format.winners as u64);
-        if let Some(csr) = self.csr {
+        if let Some(table) = self.table {
+            table.finish(&mut self.output)?;
+        } else if let Some(csr) = self.csr {
             self.output.with_file(|file| csr.write(file, self.rows, cells, winners))?;
         } else if self.format.form == Form::Npy {
             npy::end(&mut self.output, "<u4", [self.rows, winners])?;

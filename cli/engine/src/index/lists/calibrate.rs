@@ -145,7 +145,9 @@ impl Lists {
     /// The needs of a row as a regular and as a stranger.
     fn judge(&self, trial: &Trial, distances: &[Line], homes: &[u32]) -> [Option<Needs>; 2] {
         let own = homes[trial.row] as usize;
-        let listed = |rows: &[(u32, f32)]| -> Vec<_> { rows.iter().map(|&(row, far)| (homes[row as usize] as usize, far)).collect() };
+        let listed = |rows: &[(u32, f32)]| -> Vec<_> {
+            rows.iter().map(|&(row, far)| (homes[row as usize] as usize, far)).collect()
+        };
         let mut all = [listed(&trial.held_out), listed(&trial.neighbours)].concat();
         all.sort_by(|a, b| a.1.total_cmp(&b.1));
         all.truncate(COUNTS[COUNTS.len() - 1]);

@@ -82,7 +82,8 @@ impl Centres {
     /// Of `points` that end in their median, and have been checked.
     pub fn with_median(space: Space, points: Section) -> Self {
         let (count, block_lines) = (points.len::<Line>() / space.lines() - 1, block_lines(&space));
-        let mut centres = Self { space, points, blocks: Vec::new(), lengths: Vec::new(), extent: Extent::default(), len: count };
+        let mut centres =
+            Self { space, points, blocks: Vec::new(), lengths: Vec::new(), extent: Extent::default(), len: count };
         let mut blocks = vec![Line::ZERO; count.div_ceil(BLOCK_ROWS) * block_lines];
         let (mut encoder, mut extent) = (Encoder::default(), Extent::default());
         for list in 0..count {
@@ -130,7 +131,9 @@ impl Centres {
     /// It is exact for doubtful centres, and otherwise estimated.
     pub fn distances(&self, group: &[Line], scanner: &mut Scanner, distances: &mut [Line], doubtful: &mut Vec<u32>) {
         self.scan(group, scanner);
-        for (seat, (point, distances)) in group.chunks(self.space.lines()).zip(distances.chunks_mut(self.lines())).enumerate() {
+        for (seat, (point, distances)) in
+            group.chunks(self.space.lines()).zip(distances.chunks_mut(self.lines())).enumerate()
+        {
             self.estimate(scanner, seat, distances, doubtful);
             for list in doubtful.iter().map(|&list| list as usize) {
                 cast_slice_mut(distances)[list] = scanner.backend.run(Apart(point, self.point(list))).sqrt();

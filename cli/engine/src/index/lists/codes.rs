@@ -48,11 +48,20 @@ pub struct Encoder {
 
 impl Encoder {
     /// Puts `point` into a `lane` of a `block`, under the `number` of its row, and widens `extent` to hold it.
-    pub fn put(&mut self, [point, centre]: [&[Line]; 2], number: u32, block: &mut [Line], lane: usize, extent: &mut Extent) {
+    pub fn put(
+        &mut self,
+        [point, centre]: [&[Line]; 2],
+        number: u32,
+        block: &mut [Line],
+        lane: usize,
+        extent: &mut Extent,
+    ) {
         self.bytes.resize(point.len(), [0; 4]);
         let [rounded] = self.backend.run(Round { points: [point], centre, most: 127.0, bytes: &mut self.bytes });
         let length = rounded.squared_length.sqrt();
-        let words = cast_slice::<_, u32>(&self.bytes)[..block.len() - 3].iter().map(|word| word ^ u32::from_le_bytes([ZERO; 4]));
+        let words = cast_slice::<_, u32>(&self.bytes)[..block.len() - 3]
+            .iter()
+            .map(|word| word ^ u32::from_le_bytes([ZERO; 4]));
         let words = words.chain([rounded.step.to_bits(), length.to_bits(), number]);
         cast_slice_mut::<_, [u32; BLOCK_ROWS]>(block).iter_mut().zip(words).for_each(|(line, word)| line[lane] = word);
         extent.radius = extent.radius.max(length);
@@ -61,4 +70,3 @@ impl Encoder {
         }
     }
 }
-

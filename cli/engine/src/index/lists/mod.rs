@@ -35,12 +35,12 @@ use crate::error::require;
 use centres::Centres;
 use codes::{BLOCK_ROWS, Encoder, Extent, block_lines};
 pub use partition::Partition;
+pub use scanner::Found;
 pub use shortlist::ListSearcher;
 pub use slack::Slack;
 use slack::{Slacks, Surroundings};
 use space::{Placed, Space};
 pub use trial::{Holdout, Trial};
-pub use scanner::Found;
 pub use walk::{Finder, Reach, Walker};
 
 #[derive(Clone, Debug)]
@@ -81,10 +81,12 @@ impl Lists {
         let (mut lists, mut filled) = (laid_out(sizes.iter().copied(), &space), vec![0; sizes.len()]);
         // Only the last block of each list is in memory.
         let mut blocks = vec![Line::ZERO; sizes.len() * block_lines];
-        let (mut codes, mut encoder, mut point) = (Spool::new(folder), Encoder::default(), vec![Line::ZERO; space.lines()]);
+        let (mut codes, mut encoder, mut point) =
+            (Spool::new(folder), Encoder::default(), vec![Line::ZERO; space.lines()]);
         vectors.for_each(|row, values| {
             let home = homes[row] as usize;
-            let (list, slot, block) = (&mut lists[home], filled[home], &mut blocks[home * block_lines..][..block_lines]);
+            let (list, slot, block) =
+                (&mut lists[home], filled[home], &mut blocks[home * block_lines..][..block_lines]);
             space.place_row(values, &mut point);
             encoder.put([&point, centres.point(home)], row as u32, block, slot % BLOCK_ROWS, &mut list.extent);
             filled[home] += 1;
@@ -117,8 +119,8 @@ impl Lists {
         let Space { exponent, has_axis, .. } = self.centres.space;
         let entry = |List { rows, extent, surroundings: Surroundings { needs, usual }, .. }: &List| {
             let mut entry = [0.0, extent.radius, extent.loss, needs[0], needs[1], *usual].map(f32::to_bits);
-entry[0] = *rows as u32;
-entry
+            entry[0] = *rows as u32;
+            entry
         };
         [
             Section::of(&[exponent, has_axis.into()]),
@@ -138,7 +140,7 @@ entry
         for (list, entry) in lists.iter_mut().zip(entries) {
             let [_, radius, loss, few, many, usual] = entry.map(f32::from_bits);
             list.extent = Extent { radius, loss };
-list.surroundings = Surroundings { needs: [few, many], usual };
+            list.surroundings = Surroundings { needs: [few, many], usual };
         }
         let is_sound = (-500..500).contains(&exponent)
             && lists.last().is_some_and(|last| codes.holds::<Line>(last.lines.end))

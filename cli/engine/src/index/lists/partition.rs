@@ -92,7 +92,8 @@ impl Partition {
             Ok(())
         })?;
         let space = Space::new(metric, vectors.dim, [shortest, longest]);
-        let seeds = vectors.select(&sample(vectors.len(), list_count(vectors.len(), space.dim), &mut generator(0, 4)))?;
+        let seeds =
+            vectors.select(&sample(vectors.len(), list_count(vectors.len(), space.dim), &mut generator(0, 4)))?;
         let mut points = vec![Line::ZERO; seeds.len() * space.lines()];
         points.chunks_mut(space.lines()).enumerate().for_each(|(row, point)| space.place_row(seeds.row(row), point));
         let mut centres = Centres::new(space, points);

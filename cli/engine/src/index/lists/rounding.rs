@@ -29,6 +29,7 @@ impl<const N: usize> Job for Round<'_, N> {
     type Output = [Rounded; N];
 
     #[inline(always)]
+    #[expect(clippy::needless_range_loop, reason = "loops over small arrays in step, which are unrolled")]
     fn run<V: Lanes>(self) -> [Rounded; N] {
         let lines = self.centre.len();
         let (points, bytes) = (self.points.map(|point| &point[..lines]), &mut self.bytes[..N * lines]);

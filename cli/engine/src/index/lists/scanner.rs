@@ -122,8 +122,16 @@ impl Scanner {
 
     /// Those of the slots from `first` on that have `marks`, and are within a `bar` that may have fallen since.
     #[inline]
-    pub fn found<'f>(&self, seat: usize, (first, mut marks): (usize, u64), bar: f32, codes: &[Line], found: &'f mut [Found]) -> &'f [Found] {
-        let (lowers, aim, mut len) = (bytemuck::cast_slice::<_, f32>(&self.lowers[seat * self.blocks..]), &self.aims[seat], 0);
+    pub fn found<'f>(
+        &self,
+        seat: usize,
+        (first, mut marks): (usize, u64),
+        bar: f32,
+        codes: &[Line],
+        found: &'f mut [Found],
+    ) -> &'f [Found] {
+        let (lowers, aim, mut len) =
+            (bytemuck::cast_slice::<_, f32>(&self.lowers[seat * self.blocks..]), &self.aims[seat], 0);
         while marks != 0 {
             let slot = first + marks.trailing_zeros() as usize;
             let (lower, (length, row)) = (lowers[slot], row_in(codes, self.block_lines, slot));
@@ -191,9 +199,11 @@ impl<'p, const SEATS: usize> Pass<'p, SEATS> {
 
     /// All queries against some blocks, with all their sums in registers.
     #[inline(always)]
+    #[expect(clippy::needless_range_loop, reason = "loops over small arrays in step, which are unrolled")]
     fn tile<V: Lanes, const BLOCKS: usize>(&mut self, codes: &[Line], first: usize) {
         let words = self.queries[0].len();
-        let blocks: [_; BLOCKS] = std::array::from_fn(|n| codes[(first + n) * (words + 3)..][..words + 3].split_at(words));
+        let blocks: [_; BLOCKS] =
+            std::array::from_fn(|n| codes[(first + n) * (words + 3)..][..words + 3].split_at(words));
         let queries = self.queries.map(|query| &query[..words]);
         let mut sums = [[V::sums(0); BLOCKS]; SEATS];
         for (sums, aim) in sums.iter_mut().zip(&self.aims) {

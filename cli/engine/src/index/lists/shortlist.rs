@@ -176,7 +176,18 @@ impl ListSearcher {
         }
         let placed = self.walker.placed.clone();
         let bars = placed.iter().zip(&*nearest).map(|(placed, nearest)| lists.bar(*placed, nearest.bound())).collect();
-        let mut batch = Batch { segment, lists, queries, placed, nearest, shortlists: &mut self.shortlists, bars, count, finalists, backend: self.walker.scanner.backend };
+        let mut batch = Batch {
+            segment,
+            lists,
+            queries,
+            placed,
+            nearest,
+            shortlists: &mut self.shortlists,
+            bars,
+            count,
+            finalists,
+            backend: self.walker.scanner.backend,
+        };
         self.walker.walk(lists, reach, count, &mut batch)?;
 
         let fetch = |batch: &mut Batch, query: usize| {
@@ -189,7 +200,8 @@ impl ListSearcher {
                 fetch(&mut batch, query + 1);
             }
             batch.decide(query)?;
-            let (query, nearest, placed) = (&queries[query..=query], &mut batch.nearest[query..=query], batch.placed[query]);
+            let (query, nearest, placed) =
+                (&queries[query..=query], &mut batch.nearest[query..=query], batch.placed[query]);
             match placed {
                 Placed::At { .. } => {}
                 Placed::Level => segment.scan(query, count + segment.removed().len(), nearest)?,

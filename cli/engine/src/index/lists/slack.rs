@@ -55,7 +55,11 @@ impl Slack {
             ..1.0 => [1.0 - decades, decades],
             _ => [0.0, 1.6f32.powf(decades - 1.0)],
         };
-        Self { least: 0.0, weights: weights.map(|weight| weight * tail), strange: HARDEST * tail * 1.5f32.powf(decades) }
+        Self {
+            least: 0.0,
+            weights: weights.map(|weight| weight * tail),
+            strange: HARDEST * tail * 1.5f32.powf(decades),
+        }
     }
 
     /// For a query at `distance` from the nearest centre, whose list has these `surroundings`.
@@ -99,8 +103,8 @@ impl Slacks {
         Reach::Slack(Slack { least: below.max(above) * beyond, ..local })
     }
 
-    /// The recall of ten neighbours that the sample reached, unless all lists are walked.
+    /// The least recall that the sample reached for any count, unless all lists are walked.
     pub fn reached(&self, recall: f64) -> Option<f32> {
-        self.knot(2, recall).map(|[_, reached]| reached)
+        (0..COUNTS.len()).filter_map(|at| self.knot(at, recall)).map(|[_, reached]| reached).reduce(f32::min)
     }
 }

@@ -116,7 +116,8 @@ impl Lists {
             let candidate = |(query, &row): (usize, &usize)| {
                 let (home, row) = (homes[row], row as u32);
                 let distances = (0..).zip(bytemuck::cast_slice::<_, f32>(walker.distances_of(self, query)));
-                let next = distances.filter(|&(list, _)| list != home).map(|(_, &far)| far).fold(f32::INFINITY, f32::min);
+                let next =
+                    distances.filter(|&(list, _)| list != home).map(|(_, &far)| far).fold(f32::INFINITY, f32::min);
                 Candidate {
                     row,
                     stretch: row.saturating_sub(side)..row + side + 1,
@@ -130,7 +131,12 @@ impl Lists {
             let mut batch = Batch { candidates, bars: vec![f32::INFINITY; rows.len()], homes };
             walker.walk(self, Reach::All, 2 * count, &mut batch)?;
             let judged = |(query, Candidate { row, stretch, held_out, neighbours, .. })| {
-                let trial = Trial { row: row as usize, stretch, held_out: held_out.into_rows(), neighbours: neighbours.into_rows() };
+                let trial = Trial {
+                    row: row as usize,
+                    stretch,
+                    held_out: held_out.into_rows(),
+                    neighbours: neighbours.into_rows(),
+                };
                 judge(trial, walker.distances_of(self, query))
             };
             batch.candidates.into_iter().enumerate().map(judged).collect()

@@ -8,10 +8,10 @@
 
 use bytemuck::cast_slice;
 
-use super::{Lists, Slack};
 use super::least::{Bound, Count, Select};
 use super::scanner::{Found, GROUP, Scanner, Seat};
 use super::space::Placed;
+use super::{Lists, Slack};
 use crate::index::store::Line;
 use crate::{Result, Rows};
 
@@ -31,7 +31,10 @@ pub enum Reach {
     /// Those whose need is within the query's slack.
     Slack(Slack),
     /// The nearest ones, until they are so many and hold so many rows.
-    Nearest { lists: usize, rows: usize },
+    Nearest {
+        lists: usize,
+        rows: usize,
+    },
     All,
 }
 
@@ -86,7 +89,8 @@ impl Walker {
         self.points.resize(queries.len() * space.lines(), Line::ZERO);
         self.distances.resize(queries.len() * lists.centres.lines(), Line::ZERO);
         self.placed.clear();
-        let groups = self.points.chunks_mut(GROUP * space.lines()).zip(self.distances.chunks_mut(GROUP * lists.centres.lines()));
+        let groups =
+            self.points.chunks_mut(GROUP * space.lines()).zip(self.distances.chunks_mut(GROUP * lists.centres.lines()));
         for (points, distances) in groups {
             for point in points.chunks_mut(space.lines()) {
                 self.placed.push(space.place_query(queries.row(self.placed.len()), point));
@@ -113,7 +117,8 @@ impl Walker {
             Reach::All => self.visit_the_rest(lists, f32::NEG_INFINITY, finder),
             Reach::Slack(slack) => {
                 let mut late = Vec::new();
-                (0..self.placed.len()).for_each(|query| self.plan_needed(lists, query, slack, finder.bar(query), &mut late));
+                (0..self.placed.len())
+                    .for_each(|query| self.plan_needed(lists, query, slack, finder.bar(query), &mut late));
                 self.visit_planned(lists, finder)?;
                 self.visits.append(&mut late);
                 self.visit_planned(lists, finder)
@@ -163,8 +168,9 @@ impl Walker {
             return;
         }
         let nearest = cast_slice::<_, f32>(distances)[home];
-let slack = slack.of(&lists.lists[home].surroundings, nearest);
-        let furthest = |rank: usize| (nearest + bar.max(0.0).sqrt() * (slack / (rank as f32).sqrt()).min(2.0)).min(f32::MAX);
+        let slack = slack.of(&lists.lists[home].surroundings, nearest);
+        let furthest =
+            |rank: usize| (nearest + bar.max(0.0).sqrt() * (slack / (rank as f32).sqrt()).min(2.0)).min(f32::MAX);
         let count = |rank: usize| self.scanner.backend.run(Count(distances, furthest(rank)));
         // The list of rank `low` is needed, and that of `high` is not. Narrowing those spares a long sort.
         let (mut low, mut within) = (taken, count(taken));
@@ -232,9 +238,12 @@ let slack = slack.of(&lists.lists[home].surroundings, nearest);
         // The next queries that still want the list. Those that it turns out to be too far from are passed over.
         let mut next_group = |scanner: &mut Scanner, finder: &_| loop {
             let (mut seats, mut queries, mut len) = ([Seat::default(); GROUP], [0; GROUP], 0);
-            while len < GROUP && let Some(&Visit { query, least_bar, .. }) = visits.next() {
+            while len < GROUP
+                && let Some(&Visit { query, least_bar, .. }) = visits.next()
+            {
                 let (query, bar) = (query as usize, Finder::bar(finder, query as usize));
-                (seats[len], queries[len]) = (Seat { point: &self.points[query * space.lines()..][..space.lines()], bar }, query);
+                (seats[len], queries[len]) =
+                    (Seat { point: &self.points[query * space.lines()..][..space.lines()], bar }, query);
                 len += usize::from(least_bar <= bar);
             }
             if len == 0 || scanner.aim(&seats[..len], centre, list.extent, space) {
@@ -242,14 +251,18 @@ let slack = slack.of(&lists.lists[home].surroundings, nearest);
             }
         };
         let mut group = next_group(&mut self.scanner, &*finder);
-        let codes: &[Line] = if group.is_some() { lists.codes.fetch(list.lines.clone(), &mut self.buffer)? } else { &[] };
+        let codes: &[Line] =
+            if group.is_some() { lists.codes.fetch(list.lines.clone(), &mut self.buffer)? } else { &[] };
         while let Some((queries, len)) = group {
             self.scanner.scan(codes);
             for (seat, &query) in queries[..len].iter().enumerate() {
                 for first in (0..list.rows).step_by(64) {
                     let marks = self.scanner.marks(seat, first, list.rows);
                     if marks != 0 {
-                        finder.take(query, self.scanner.found(seat, (first, marks), finder.bar(query), codes, &mut self.found))?;
+                        finder.take(
+                            query,
+                            self.scanner.found(seat, (first, marks), finder.bar(query), codes, &mut self.found),
+                        )?;
                     }
                 }
             }

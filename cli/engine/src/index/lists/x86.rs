@@ -66,7 +66,16 @@ struct Avx2([__m256; 2]);
 /// An expression for each half, whose number is `$half`.
 macro_rules! halves {
     ($half:ident => $value:expr) => {
-        [{ let $half = 0; $value }, { let $half = 1; $value }]
+        [
+            {
+                let $half = 0;
+                $value
+            },
+            {
+                let $half = 1;
+                $value
+            },
+        ]
     };
 }
 

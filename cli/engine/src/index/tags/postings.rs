@@ -34,7 +34,10 @@ impl Postings {
             let each_winner = |visit: &mut dyn FnMut(usize, usize)| -> Result<()> {
                 let mut buffer = Vec::new();
                 for start in (0..len).step_by(1024) {
-                    let piece = tags.fetch::<u32>((first + start) * winners..(first + len.min(start + 1024)) * winners, &mut buffer)?;
+                    let piece = tags.fetch::<u32>(
+                        (first + start) * winners..(first + len.min(start + 1024)) * winners,
+                        &mut buffer,
+                    )?;
                     for (row, tag) in (start..).zip(piece.chunks(winners)) {
                         tag.iter().for_each(|&cell| visit(row, cell as usize));
                     }
@@ -61,7 +64,10 @@ impl Postings {
 
     pub fn from_sections([starts, lists]: [Section; Self::SECTIONS], rows: usize, model: &Model) -> Result<Self> {
         let (cells, winners) = (model.shape().cells(), model.winners());
-        require(starts.holds::<u64>(rows.div_ceil(STRETCH) * cells + 1) && lists.holds::<u16>(rows * winners), Damaged)?;
+        require(
+            starts.holds::<u64>(rows.div_ceil(STRETCH) * cells + 1) && lists.holds::<u16>(rows * winners),
+            Damaged,
+        )?;
         Ok(Self { rows, cells, winners, starts, lists })
     }
 

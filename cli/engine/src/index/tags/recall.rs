@@ -15,7 +15,13 @@ use crate::math::random::{generator, sample};
 const QUERIES: usize = 1000;
 
 /// Of ten neighbours, for the `tags` of `vectors`.
-pub fn recall_of_tags(vectors: &Vectors, tags: &Section, postings: &Postings, metric: Metric, folder: Option<&Path>) -> Result<f32> {
+pub fn recall_of_tags(
+    vectors: &Vectors,
+    tags: &Section,
+    postings: &Postings,
+    metric: Metric,
+    folder: Option<&Path>,
+) -> Result<f32> {
     let partition = Partition::new(vectors, metric)?;
     let (lists, winners) = (Lists::new(vectors, &partition, folder)?, tags.len::<u32>() / vectors.len());
     let judge = |trial: Trial, _: &[_]| {

@@ -44,7 +44,12 @@ impl<'i> TagSearcher<'i> {
     }
 
     /// Offers the rows that share most with `tag`, at the Hamming distance.
-    pub fn by_tag(&mut self, (segment, postings): (&Segment, &Postings), tag: &[u32], nearest: &mut Nearest) -> Result<()> {
+    pub fn by_tag(
+        &mut self,
+        (segment, postings): (&Segment, &Postings),
+        tag: &[u32],
+        nearest: &mut Nearest,
+    ) -> Result<()> {
         self.counts.tally(postings, tag)?;
         self.counts.clear(segment.removed().iter().copied());
         self.counts.best(nearest.count(), tag.len(), &mut self.rows);

@@ -33,7 +33,8 @@ fn scaled(rows: &Rows, length: f32) -> Matrix {
 
 /// The median length.
 fn common_length(sample: &Rows) -> f32 {
-    let mut lengths: Vec<f64> = (0..sample.len()).map(|row| Matrix::from(&sample.part(row..row + 1)).squared_norm()).collect();
+    let mut lengths: Vec<f64> =
+        (0..sample.len()).map(|row| Matrix::from(&sample.part(row..row + 1)).squared_norm()).collect();
     lengths.sort_by(f64::total_cmp);
     Some(lengths[lengths.len() / 2].sqrt() as f32).filter(|length| (1e-15..1e15).contains(length)).unwrap_or(1.0)
 }
@@ -77,7 +78,8 @@ impl Tagger {
     pub fn hash_all(&self, vectors: &Vectors, tags: &mut Spool) -> Result<()> {
         const PART_ROWS: usize = 128;
         vectors.in_pieces(2 * PART_ROWS * rayon::current_num_threads() * vectors.dim, |first, rows| {
-            let parts = rows.in_parts(PART_ROWS, || Hasher::new(self.model.get()), |hasher, _, part| self.hash(hasher, part));
+            let parts =
+                rows.in_parts(PART_ROWS, || Hasher::new(self.model.get()), |hasher, _, part| self.hash(hasher, part));
             parts.map_err(|error| error.renumbered(|row| first + row))?.iter().try_for_each(|part| tags.push(part))
         })
     }

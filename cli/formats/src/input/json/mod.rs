@@ -1,12 +1,14 @@
 //! JSON → records. Rows are the lines of JSON Lines, the items of an array, or the items of an array in a response
 //! such as `{"data": [...]}`. Only brackets and strings are followed here, so that a file of any size streams.
 
+mod edge_impulse;
 mod row;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use crate::input::Options;
-use crate::input::lines::{Class, LineSplit, Lines, classify_plain};
+use crate::input::line_split::{Class, LineSplit, classify_plain};
+use crate::input::lines::Lines;
 use crate::input::record::{EMPTY, Opened, Piece, Split};
 use crate::input::source::{MOST_RECORD_BYTES, Source};
 use crate::message::quoted;
@@ -122,11 +124,17 @@ impl Scanner {
         Ok(())
     }
 
+    /// Takes the key of the member that starts here, and its colon.
+    fn key(&mut self) -> Result<String> {
+        self.next_byte()?;
+        let key = serde_json::from_slice(&self.take_value()?)
+            .map_err(|_| anyhow!("line {}: bad JSON: a key should be here", self.line))?;
+        self.expect(b':').map(|()| key)
+    }
+
     /// Enters the value of the member that starts here if it leads to rows, and else passes over it.
     fn member(&mut self) -> Result<()> {
-        let key: String = serde_json::from_slice(&self.take_value()?)
-            .map_err(|_| anyhow!("line {}: bad JSON: a key should be here", self.line))?;
-        self.expect(b':')?;
+        let key = self.key()?;
         let first = self.next_byte()?.with_context(|| self.cut())?;
         let has_rows = starts_rows(self.source.peek(4096)?);
         if !ROW_KEYS.contains(&key.as_str()) || !(first == b'{' || has_rows) {
@@ -196,13 +204,15 @@ impl Split for Scanner {
 }
 
 pub fn open(source: Source, options: &Options) -> Result<Opened> {
-    if options.skip_columns.is_some() || options.skip_lines > 0 {
-        usage!("--skip-columns and --skip-lines do not apply to JSON; --columns names the field of the vector");
-    }
     let mut scanner =
         Scanner { source, line: 1, enter: false, open: Vec::new(), after_item: false, rows_key: None, held: None };
     let wanted = if scanner.source.live { 1 } else { 4096 };
-    scanner.source.peek(wanted)?;
+    if edge_impulse::is_edge_impulse(scanner.source.peek(wanted)?) {
+        return edge_impulse::open(scanner, options);
+    }
+    if options.skip_columns.is_some() || options.skip_lines > 0 {
+        usage!("--skip-columns and --skip-lines do not apply to JSON; --columns names the field of the vector");
+    }
     // The lines are counted again if the file turns out to be JSON Lines, so nothing is consumed yet.
     let start = scanner.source.buffered().iter().take_while(|byte| byte.is_ascii_whitespace()).count();
     ensure!(start < scanner.source.buffered().len(), EMPTY);

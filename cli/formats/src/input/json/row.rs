@@ -1,21 +1,25 @@
 //! One JSON row: a list of numbers, or an object that has one.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use anyhow::{Result, anyhow, bail};
+use base64::Engine;
 use serde_json::value::RawValue;
 
 use crate::FileRows;
+use crate::input::dense::Scalar;
+use crate::input::meaning::VECTOR_WORDS;
 use crate::input::record::{Decode, Fault, Opened, Split, checked_dim};
-use crate::input::{Options, number};
+use crate::input::{Options, list, number};
 use crate::message::quoted;
 
 /// The keys under which services put their list of rows.
 pub const ROW_KEYS: [&str; 9] =
     ["data", "embeddings", "vectors", "predictions", "results", "points", "rows", "items", "float"];
 
-const VECTOR_KEYS: [&str; 6] = ["embedding", "embeddings", "vector", "values", "features", "emb"];
-const NAME_KEYS: [&str; 7] = ["id", "_id", "custom_id", "name", "key", "word", "token"];
+/// A batch service has an `id` of its own beside the user's `custom_id`.
+const NAME_KEYS: [&str; 7] = ["custom_id", "id", "_id", "name", "key", "word", "token"];
 
 /// Keys from the row down to a field. Arrays of one item on the way are looked through.
 type Path = Vec<String>;
@@ -55,10 +59,11 @@ pub fn holds_rows(value: &[u8]) -> bool {
 
 fn find_lists(value: &[u8], path: &mut Path, found: &mut Vec<Path>) {
     let value = unwrapped(value);
-    if number::list_items(value)
-        .and_then(|mut items| items.next())
-        .is_some_and(|item| number::parse(item).is_some() || item == b"null")
-    {
+    let first = list::plain_items(value)
+        .filter(|_| !value[1..].trim_ascii_start().starts_with(b"\""))
+        .and_then(|mut items| items.next());
+    let is_in_text = path.last().is_some_and(|key| VECTOR_WORDS.contains(&key.as_str())) && value.starts_with(b"\"");
+    if is_in_text || first.is_some_and(|item| number::parse(item).is_some() || item == b"null") {
         found.push(path.clone());
     } else if path.len() < 8 && found.len() < 16 {
         for (key, member) in members(value).unwrap_or_default() {
@@ -90,6 +95,40 @@ fn parsed<'r>(record: &'r [u8], object: &'r [u8]) -> Result<BTreeMap<String, &'r
     })
 }
 
+/// How a field holds its vector.
+enum Spelling<'r> {
+    /// As a list, which may stand in a string.
+    List(Cow<'r, [u8]>),
+    /// As base64.
+    Floats(Vec<u8>),
+}
+
+impl<'r> Spelling<'r> {
+    fn of(field: &'r [u8]) -> Result<Self, String> {
+        let Ok(text) = field.starts_with(b"\"").then(|| serde_json::from_slice::<String>(field)).transpose() else {
+            return Err(format!("{} is bad JSON", quoted(field)));
+        };
+        let Some(text) = text else { return Ok(Self::List(field.into())) };
+        if list::is_list(text.as_bytes()) {
+            return Ok(Self::List(text.into_bytes().into()));
+        }
+        let standard: Vec<u8> = text
+            .bytes()
+            .filter(|byte| !b"=\r\n".contains(byte))
+            .map(|byte| match byte {
+                b'-' => b'+',
+                b'_' => b'/',
+                other => other,
+            })
+            .collect();
+        let bytes =
+            base64::prelude::BASE64_STANDARD_NO_PAD.decode(standard).ok().filter(|bytes| bytes.len().is_multiple_of(4));
+        bytes
+            .map(Self::Floats)
+            .ok_or_else(|| format!("{} is neither a list nor f32 in base64", quoted(text.as_bytes())))
+    }
+}
+
 /// Where each row has its parts.
 pub struct RowLayout {
     dim: usize,
@@ -110,15 +149,12 @@ impl RowLayout {
         let mut lists = Vec::new();
         find_lists(record, &mut Vec::new(), &mut lists);
         let ends_in = |path: &Path, keys: &[&str]| path.last().is_some_and(|key| keys.contains(&key.as_str()));
-        let usual: Vec<&Path> = lists.iter().filter(|path| ends_in(path, &VECTOR_KEYS)).collect();
+        let usual: Vec<&Path> = lists.iter().filter(|path| ends_in(path, &VECTOR_WORDS)).collect();
         let mut notes = Vec::new();
         let vector = match (&options.columns, &lists[..], &usual[..]) {
             (Some(field), ..) => path(field),
             (None, [], _) => {
-                bail!(
-                    "line {line}: {} has no list of plain numbers; from a service, ask for floats and not base64",
-                    quoted(record)
-                )
+                bail!("line {line}: {} has no list of numbers; --columns names a field in base64", quoted(record))
             }
             _ if lists.iter().any(|path| ends_in(path, &["indices"])) => {
                 bail!(
@@ -144,7 +180,14 @@ impl RowLayout {
             Some(name)
         });
         let list = field(record, &top, &vector).map_err(located)?;
-        let dim = checked_dim(number::list_items(list).map_or(0, Iterator::count) as u64, &format!("line {line}"))?;
+        let dim = match Spelling::of(list).map_err(|cause| located(fault_at(record, list, cause)))? {
+            Spelling::List(text) => list::items(&text).count(),
+            Spelling::Floats(bytes) => {
+                notes.push("took base64 for little-endian f32".to_owned());
+                bytes.len() / 4
+            }
+        };
+        let dim = checked_dim(dim as u64, &format!("line {line}"))?;
         Ok((Self { dim, vector, name, label }, notes))
     }
 
@@ -169,7 +212,23 @@ impl Decode for RowLayout {
     fn decode(&self, record: &[u8], rows: &mut FileRows) -> Result<(), Fault> {
         let top = if self.vector.is_empty() { BTreeMap::new() } else { parsed(record, record)? };
         let list = field(record, &top, &self.vector)?;
-        number::read_list(list, self.dim, &mut rows.floats).map_err(|(part, cause)| fault_at(record, part, cause))?;
+        let fault = |cause: String| fault_at(record, list, cause);
+        match Spelling::of(list).map_err(fault)? {
+            Spelling::List(Cow::Borrowed(text)) => {
+                list::read(text, self.dim, rows).map_err(|(part, cause)| fault_at(record, part, cause))?
+            }
+            Spelling::List(Cow::Owned(text)) => list::read(&text, self.dim, rows).map_err(|(_, cause)| fault(cause))?,
+            Spelling::Floats(bytes) if bytes.len() == 4 * self.dim => {
+                Scalar::FLOAT.decode(&bytes, rows).map_err(|found| fault(found.cause))?
+            }
+            Spelling::Floats(bytes) => {
+                return Err(fault(format!(
+                    "the base64 has {} numbers where {} are expected",
+                    bytes.len() / 4,
+                    self.dim
+                )));
+            }
+        }
         for (path, strings) in [(&self.name, &mut rows.names), (&self.label, &mut rows.labels)] {
             if let Some(path) = path {
                 let value = field(record, &top, path)?;

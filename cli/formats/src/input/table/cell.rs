@@ -4,6 +4,7 @@ use anyhow::{Result, bail};
 
 use super::fields::{Separator, as_unicode, unquoted};
 use crate::input::lines::Line;
+use crate::input::list;
 use crate::input::number::{self, Style, is_grouped};
 use crate::input::options::Decimal;
 use crate::message::quoted;
@@ -30,16 +31,13 @@ pub fn any_number(text: &[u8]) -> Option<f64> {
 }
 
 pub fn look(text: &[u8]) -> Look {
-    const MISSING: [&str; 10] = ["", "na", "n/a", "#n/a", "null", "none", "?", "-", "#div/0!", "#value!"];
     let bare =
         || String::from_utf8_lossy(&as_unicode(text)).replace(['%', '$', '€', '£', '(', ')', '<', '>', '\''], "");
     match any_number(text) {
         Some(value) if value.is_finite() || text.iter().any(u8::is_ascii_digit) => Look::Number,
         Some(_) => Look::Missing,
-        None if MISSING.iter().any(|word| text.eq_ignore_ascii_case(word.as_bytes())) => Look::Missing,
-        None if number::list_items(text).is_some_and(|items| items.take(8).filter_map(number::parse).count() >= 2) => {
-            Look::List
-        }
+        None if number::is_missing(text) => Look::Missing,
+        None if list::is_list(text) => Look::List,
         None if text.len() < 64 && any_number(bare().as_bytes()).is_some_and(f64::is_finite) => Look::Number,
         None => Look::Text,
     }
@@ -71,10 +69,10 @@ pub const SEPARATORS: [Separator; 5] =
     [Separator::Byte(b'\t'), Separator::Byte(b';'), Separator::Byte(b'|'), Separator::Byte(b','), Separator::Spaces];
 
 /// How many of the first `lines` belong to something like a row. Lines inside quotes count with their row.
-fn lines_in_rows(lines: &[Line], separator: Separator) -> usize {
+fn lines_in_rows(lines: &[Line], separator: Separator, is_comment: impl Fn(&[u8]) -> bool) -> usize {
     let (mut total, mut record, mut spanned) = (0, Vec::new(), 0);
     for line in lines.iter().take(200).filter(|line| !line.text.is_empty()) {
-        if spanned == 0 && is_comment(line.text.trim_ascii_start()) {
+        if spanned == 0 && is_comment(&line.text) {
             continue;
         }
         record.extend(&line.text);
@@ -96,8 +94,8 @@ pub fn is_comment(line: &[u8]) -> bool {
 }
 
 /// The first separator that makes rows of at least half as many lines as the best one does.
-pub fn guess_separator(lines: &[Line]) -> Option<Separator> {
-    let rows = SEPARATORS.map(|separator| lines_in_rows(lines, separator));
+pub fn guess_separator(lines: &[Line], is_comment: impl Fn(&[u8]) -> bool) -> Option<Separator> {
+    let rows = SEPARATORS.map(|separator| lines_in_rows(lines, separator, &is_comment));
     let best = rows.into_iter().max().filter(|&best| best > 0)?;
     SEPARATORS.into_iter().zip(rows).find(|&(_, rows)| 2 * rows >= best).map(|(separator, _)| separator)
 }

@@ -67,7 +67,12 @@ impl Separator {
             Self::Spaces => line.get(end).is_none_or(|&byte| self.matches(byte)),
             Self::Byte(_) => self.unpadded(&line[end..]).first().is_none_or(|&byte| self.matches(byte)),
         };
-        let from = closed.flatten().filter(ends_field).unwrap_or(0);
+        // A list that no quotes hold together has its brackets for that.
+        let bracketed = || match line {
+            [open @ (b'[' | b'{'), b'0'..=b'9' | b'-' | b' ', ..] => memchr::memchr(open + 2, line).map(|at| at + 1),
+            _ => None,
+        };
+        let from = closed.flatten().or_else(bracketed).filter(ends_field).unwrap_or(0);
         let end = line[from..].iter().position(|&byte| self.matches(byte)).map(|at| from + at);
         let rest =
             end.map(|end| &line[end + 1..]).filter(|rest| self != Self::Spaces || !self.unpadded(rest).is_empty());
@@ -109,10 +114,17 @@ pub fn unquoted(field: &[u8]) -> Cow<'_, [u8]> {
     inner.iter().copied().filter(keep).collect()
 }
 
-/// Text as UTF-8. What is not UTF-8 is taken for windows-1252, and only then is the result owned.
+/// Text as UTF-8. Each byte that is not UTF-8 is taken for windows-1252, and only then is the result owned.
 pub fn as_unicode(text: &[u8]) -> Cow<'_, [u8]> {
     match str::from_utf8(text) {
         Ok(_) => text.into(),
-        Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(text).0.as_bytes().to_vec().into(),
+        Err(_) => {
+            let legacy = |bytes| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0;
+            text.utf8_chunks()
+                .flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())])
+                .collect::<String>()
+                .into_bytes()
+                .into()
+        }
     }
 }

@@ -1,166 +1,106 @@
-//! Tables and word vectors in text. The first lines fix the layout, and every later line must fit it.
+//! Tables and word vectors in text. Rules fix the layout from the first lines, and every later line must fit it.
 
 mod cell;
+mod classify;
+mod draft;
 mod fields;
-mod head;
-mod roles;
 mod row;
+mod rules;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
+use flyhash_engine::Strings;
 
 use super::columns::Role;
-use super::lines::{Class, Line, LineSplit, Lines, close_quotes};
-use super::number::{self, Style};
-use super::options::Decimal;
+use super::line_split::{Class, LineSplit};
+use super::lines::Lines;
+use super::matching::{positions, telling};
 use super::record::{Opened, checked_dim};
 use super::source::Source;
-use super::{Format, Options};
-use crate::input::record::EMPTY;
+use super::{Format, Options, list};
 use crate::message::count;
-use cell::{Look, SEPARATORS, is_comment};
+use cell::Look;
+use draft::Draft;
 use fields::Separator;
 pub use fields::{as_unicode, unquoted};
-use head::Head;
 use row::Layout;
+use rules::RULES;
 
-/// The layout is guessed from this many lines, or from fewer if they are long.
-const SAMPLE_LINES: usize = 1000;
-const SAMPLE_BYTES: usize = 1 << 18;
-
-/// Tells rows from the other lines.
-#[derive(Clone, Copy)]
-struct Classifier {
-    separator: Separator,
-    /// The fields of a row, where names come first and so may start as a comment does.
-    named_width: Option<usize>,
+/// With `is_legacy`, it takes the columns that release 1 took.
+pub fn open(source: Source, format: Format, options: &Options, is_legacy: bool) -> Result<Opened> {
+    let mut draft = Draft::new(Lines::new(source, options.skip_lines)?, format, options, is_legacy)?;
+    RULES.iter().filter(|rule| !(is_legacy && rule.is_new)).try_for_each(|rule| (rule.apply)(&mut draft))?;
+    draft.finish()
 }
 
-impl Classifier {
-    fn is_whole_row(self, line: &[u8]) -> bool {
-        let is_number = |text: &[u8]| cell::look(text) != Look::Text;
-        self.named_width.is_some_and(|width| self.separator.fields(line).count() >= width)
-            && self.separator.fields(line).last().is_some_and(|last| is_number(last.text))
+impl Draft<'_> {
+    fn dim(&self) -> Result<usize> {
+        let len =
+            |&at: &usize| Some(list::items(self.column(at).cells().find(|&(_, look)| look == Look::List)?.0).count());
+        let dim = self.having(Role::List).first().and_then(len).unwrap_or(self.having(Role::Value).len());
+        checked_dim(dim as u64, &format!("line {}", self.first_line()))
     }
 
-    fn classify(self, line: &[u8]) -> Class {
-        let start = line.trim_ascii_start();
-        if line.iter().all(|&byte| byte.is_ascii_whitespace() || self.separator.matches(byte) || byte == b'"') {
-            Class::Empty
-        } else if is_comment(start) && !self.is_whole_row(line) {
-            Class::Comment
-        } else if self.separator.leaves_quote_open(line) {
-            Class::Open
-        } else {
-            Class::Row
-        }
-    }
-}
-
-/// The first lines. On a live pipe it stops at the first that could be a row.
-fn sample(lines: &mut Lines, mut next: impl FnMut(&mut Lines) -> Result<Option<Line>>) -> Result<Vec<Line>> {
-    let (mut sample, mut bytes, mut rows) = (Vec::<Line>::new(), 0, 0);
-    while (rows < SAMPLE_LINES && bytes < SAMPLE_BYTES) || (rows < 8 && bytes < 16 * SAMPLE_BYTES) {
-        let is_row = |line: &Line| {
-            let is_header = |separator: Separator| {
-                separator.fields(&line.text).filter(|field| cell::look(field.text) == Look::Text).count() > 1
-            };
-            !is_comment(&line.text)
-                && !line.text.starts_with(b",0,")
-                && SEPARATORS.iter().any(|&separator| cell::is_rowlike(&line.text, separator) && !is_header(separator))
+    /// Those of the inputs, from the header that has most of the expected ones, or else the highest that has all.
+    fn names(&self) -> Strings {
+        let values = self.having(Role::Value);
+        let of_header =
+            |header: &Vec<Vec<u8>>| telling(values.iter().map(|&at| header.get(at).map_or(&[][..], Vec::as_slice)));
+        let known = |names: &Strings| {
+            let expected = self.options.expected.iter().map(|expected| &expected.columns);
+            expected.flat_map(|expected| positions(expected, &names.iter().collect::<Vec<_>>())).flatten().count()
         };
-        if lines.would_wait() && sample.iter().any(is_row) {
-            break;
+        // Between spaces, a name with a space in it would shift all that follow.
+        let headers = self
+            .headers
+            .iter()
+            .rev()
+            .filter(|header| self.separator() != Separator::Spaces || header.len() == self.width);
+        headers.map(of_header).filter(|names| !names.is_empty()).max_by_key(known).unwrap_or_default()
+    }
+
+    fn finish(mut self) -> Result<Opened> {
+        let (dim, columns, separator) = (self.dim()?, self.names(), self.separator());
+        let mut rows = self
+            .sample
+            .iter()
+            .filter(|line| line.number > self.start && self.classifier.classify(&line.text) == Class::Row);
+        if separator != Separator::Spaces && rows.all(|line| separator.fields(&line.text).count() > self.width) {
+            self.notes.push("skipped empty columns at the end".to_owned());
         }
-        let Some(line) = next(lines)? else { break };
-        bytes += line.text.len() + 16;
-        rows += usize::from(!line.text.is_empty() && !is_comment(&line.text));
-        sample.push(line);
-    }
-    Ok(sample)
-}
+        let above =
+            self.sample.iter().filter(|line| line.number < self.start && !self.header_lines.contains(&line.number));
+        let comments = above.filter(|line| self.classifier.is_comment(&line.text)).count();
+        self.notes.extend((comments > 0).then(|| format!("skipped {} above the header", count(comments, "comment"))));
 
-/// Looks at the first lines, and leaves `lines` where it was, except after Excel's `sep=;`.
-fn find_separator(lines: &mut Lines, format: Format) -> Result<Separator> {
-    let mut sample = sample(lines, Lines::next_line)?;
-    let is_hint = |separator: &Separator| {
-        let hint = sample
-            .first()
-            .and_then(|line| unquoted(&line.text).strip_prefix(b"sep=").and_then(|rest| rest.first().copied()));
-        hint.is_some_and(|byte| separator.matches(byte))
-    };
-    let hinted = SEPARATORS.into_iter().find(is_hint);
-    sample.drain(..usize::from(hinted.is_some()));
-    let separator = match format {
-        Format::Csv => Separator::Byte(b','),
-        Format::Semicolon => Separator::Byte(b';'),
-        Format::Tsv => Separator::Byte(b'\t'),
-        Format::Text | Format::Words => Separator::Spaces,
-        _ => hinted.or_else(|| cell::guess_separator(&sample)).with_context(|| {
-            match sample.iter().rfind(|line| !line.text.trim_ascii().is_empty() && !is_comment(&line.text)) {
-                Some(last) => {
-                    format!("line {}: no row of numbers up to here; see --format and --skip-lines", last.number)
-                }
-                None => EMPTY.to_owned(),
-            }
-        })?,
-    };
-    lines.put_back(sample.into_iter());
-    Ok(separator)
-}
-
-pub fn open(source: Source, format: Format, options: &Options) -> Result<Opened> {
-    let mut lines = Lines::new(source, options.skip_lines)?;
-    let separator = find_separator(&mut lines, format)?;
-    let mut classifier = Classifier { separator, named_width: None };
-    let sample = sample(&mut lines, |lines| {
-        let Some(mut line) = lines.next_line()? else { return Ok(None) };
-        if classifier.classify(&line.text) == Class::Open {
-            close_quotes(lines, &mut line.text, line.number, |text| classifier.classify(text) == Class::Open)?;
-        }
-        Ok(Some(line))
-    })?;
-    let content: Vec<Line> =
-        sample.iter().filter(|line| classifier.classify(&line.text) == Class::Row).cloned().collect();
-    let mut head = Head::new(&content, separator, options)?;
-    let first_line = head.rows[0].line;
-    let words = format == Format::Words || head.claimed.is_some_and(|(_, dim)| dim < head.width as u64);
-    let mut notes = std::mem::take(&mut head.notes);
-    let roles = roles::assign(&head, words, options, &mut notes)?;
-
-    let cells = head.rows.iter().flat_map(|row| {
-        (1..).zip(&row.texts).zip(&roles).map(|((column, text), role)| (role, (row.line, column, &text[..])))
-    });
-    let having = |wanted: Role| cells.clone().filter(move |(role, _)| **role == wanted).map(|(_, cell)| cell);
-    let style = match options.decimal {
-        Some(mark) => Style::Grouped(mark),
-        None => cell::guess_style(having(Role::Value), separator)?,
-    };
-    if options.decimal.is_none() && matches!(style, Style::Plain(Decimal::Comma) | Style::Grouped(Decimal::Comma)) {
-        notes.push("took commas as decimal marks".to_owned());
+        // A short header of numbers might come again as a row.
+        let header = self.sample.iter().find(|line| self.header_lines.first() == Some(&line.number));
+        self.classifier.header = header
+            .map(|line| line.text.clone())
+            .filter(|text| self.width >= 4 || text.iter().any(u8::is_ascii_alphabetic));
+        self.classifier.roles = self.roles.clone();
+        let Self { mut lines, sample, start, classifier, roles, style, is_words, notes, .. } = self;
+        // What lies between the head and the first row is looked at again, as it may be a row named `#`.
+        lines.put_back(sample.into_iter().filter(|line| line.number > start));
+        let judge = classifier.clone();
+        let mut split = LineSplit::new(lines, move |line: &[u8]| classifier.classify(line));
+        split.claimed = self.claimed;
+        split.summary_line = self.summary_line;
+        split.is_whole = self.is_capture.then(|| Box::new(move |line: &[u8]| judge.is_whole(line)) as _);
+        let kind = if is_words {
+            "word vectors in text".to_owned()
+        } else {
+            format!("a table separated by {}", separator.name())
+        };
+        let named = roles.contains(&Role::Name);
+        let layout = Layout {
+            separator,
+            style,
+            roles,
+            dim,
+            raw_names: is_words,
+            saw_legacy: false.into(),
+            saw_total: false.into(),
+        };
+        Ok(Opened { named, notes, columns, ..Opened::new(kind, dim, split, layout) })
     }
-    let trails = |line: &Line| separator.fields(&line.text).count() > roles.len();
-    if separator != Separator::Spaces && content.iter().filter(|line| line.number >= first_line).all(trails) {
-        notes.push("skipped empty columns at the end".to_owned());
-    }
-    let listed = having(Role::List).find_map(|(.., text)| number::list_items(text)).map(Iterator::count);
-    let dim = listed.unwrap_or(roles.iter().filter(|&&role| role == Role::Value).count());
-    let dim = checked_dim(dim as u64, &format!("line {first_line}"))?;
-
-    // What lies between the last header or title and the first row is looked at again, as it may be a row named `#`.
-    classifier.named_width = (roles[0] == Role::Name).then_some(roles.len());
-    let start = content.iter().map(|line| line.number).rfind(|&number| number < first_line).unwrap_or(0);
-    let comments =
-        sample.iter().filter(|line| line.number < start && classifier.classify(&line.text) == Class::Comment).count();
-    if comments > 0 {
-        notes.push(format!("skipped {} above the header", count(comments, "comment")));
-    }
-    lines.put_back(sample.into_iter().filter(|line| line.number > start));
-    let mut split = LineSplit::new(lines, move |line: &[u8]| classifier.classify(line));
-    split.claimed = head.claimed.map(|(rows, _)| rows);
-    let kind =
-        if words { "word vectors in text".to_owned() } else { format!("a table separated by {}", separator.name()) };
-    let named = roles.contains(&Role::Name);
-    let layout =
-        Layout { separator, style, roles, dim, raw_names: words, saw_legacy: false.into(), saw_total: false.into() };
-    Ok(Opened { named, notes, ..Opened::new(kind, dim, split, layout) })
 }

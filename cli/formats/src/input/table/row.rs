@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use super::fields::{Separator, as_unicode, unquoted};
 use crate::FileRows;
 use crate::input::columns::Role;
+use crate::input::list;
 use crate::input::number::{self, Style};
 use crate::input::options::Decimal;
 use crate::input::record::{Decode, Fault};
@@ -101,10 +102,10 @@ impl Decode for Layout {
                 Role::Value => {
                     let hint = if column == 1 { "; --id-column 1 reads this column as names" } else { "" };
                     let hint = |cause: String| if cause.ends_with("not a number") { cause + hint } else { cause };
-                    let value = number::finite(unquoted(text).trim_ascii(), self.style);
+                    let value = number::value(unquoted(text).trim_ascii(), self.style, rows.has_gaps);
                     rows.floats.push(value.map_err(|cause| Fault::new(column, hint(cause)))?);
                 }
-                Role::List => number::read_list(unquoted(text).trim_ascii(), self.dim, &mut rows.floats)
+                Role::List => list::read(unquoted(text).trim_ascii(), self.dim, rows)
                     .map_err(|(_, cause)| Fault::new(column, cause))?,
                 Role::Label if unquoted(text).is_empty() => return Err(Fault::new(column, "the label is empty")),
                 Role::Label => rows.labels.push(&self.text(text)),
