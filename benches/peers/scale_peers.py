@@ -1,4 +1,4 @@
-"""The lifting paper's query experiment, on synthetic rows: the default index, tags and dense LSH vectors, on one thread."""
+"""The lifting paper's query experiment on synthetic rows and one thread: the index, tags and dense LSH vectors."""
 
 import tempfile
 import time

@@ -1,6 +1,7 @@
 //! The tags of an index's rows and queries.
 
 use flyhash::Model;
+use rayon::prelude::*;
 
 use crate::error::require;
 use crate::hash::{Hasher, Tags, Values};
@@ -76,11 +77,18 @@ impl Tagger {
 
     /// Adds the tag of each of `vectors` to `tags`.
     pub fn hash_all(&self, vectors: &Vectors, tags: &mut Spool) -> Result<()> {
-        const PART_ROWS: usize = 128;
-        vectors.in_pieces(2 * PART_ROWS * rayon::current_num_threads() * vectors.dim, |first, rows| {
-            let parts =
-                rows.in_parts(PART_ROWS, || Hasher::new(self.model.get()), |hasher, _, part| self.hash(hasher, part));
-            parts.map_err(|error| error.renumbered(|row| first + row))?.iter().try_for_each(|part| tags.push(part))
+        const PART_ROWS: usize = 256;
+        // A hasher's working memory is large, so each is made once.
+        let mut hashers: Vec<Hasher> =
+            (0..rayon::current_num_threads()).map(|_| Hasher::new(self.model.get())).collect();
+        vectors.in_pieces(PART_ROWS * hashers.len() * vectors.dim, |first, rows| {
+            let hash_part = |(hasher, start): (&mut Hasher, usize)| {
+                let part = rows.part(start..rows.len().min(start + PART_ROWS));
+                self.hash(hasher, &part).map_err(|error| error.renumbered(|row| first + start + row))
+            };
+            let starts = (0..rows.len()).into_par_iter().step_by(PART_ROWS);
+            let parts: Vec<Result<Vec<u32>>> = hashers.par_iter_mut().zip(starts).map(hash_part).collect();
+            parts.into_iter().try_for_each(|part| tags.push(&part?))
         })
     }
 }
