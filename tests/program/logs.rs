@@ -88,6 +88,7 @@ fn headers_units_and_totals_are_no_vectors() {
     );
     assert_refused("0,1\n0.25,0.75\n1.5,0.125\n", &["line 1", "--header"]);
     assert_read(format!("name,a,b,c,d\n-,-,m/s2,-,\n{}", named_body()), "", &NAMES, "lines 1 and 2 as the header");
+    assert_read(format!("name,a,b,c,d\n,-,-,-,-\n{}", named_body()), "", &NAMES, "lines 1 and 2 as the header");
     assert_refused(format!("name,a,b,c,d\nr,NA,oops,NA,NA\n{}", named_body()), &["line 2"]);
     assert_read(
         format!("0,1,2,3\n{}\n0,1,2,3\n{}", ROWS[..2].join("\n"), ROWS[2..].join("\n")),
@@ -177,6 +178,8 @@ fn serial_captures() {
         assert_read(file, "", &[], "line 7, which is cut");
     }
     assert!(info("10:15:00.1 -> ax:1,ay:2\n10:15:00.2 -> ay:4,ax:3\n", "").contains("columns: \"ax\" \"ay\""));
+    assert_read(rows(|_, row| format!("Accel data: {}\n", row.replace(',', ", "))), "", &[], "Accel data: ");
+    assert!(info(rows(|n, row| format!("2026-01-02 10:15:0{n} -0500,{row}\n")), "").contains("dimension: 4"));
     assert_refused("ax:1,ay:2\nax:3,ay:1\nax:1,az:2\n", &["line 3"]);
     let boot = b"\xff\0\xfe\nrst:0x1 (POWERON_RESET),boot:0x13,x\nsensor ready\n87,1002\n";
     assert_read([boot, body().as_bytes(), b"13,-3"].concat(), "", &[], "line 4, which is cut");

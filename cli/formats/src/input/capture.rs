@@ -8,6 +8,8 @@ use super::number;
 #[derive(Clone, Default)]
 pub struct Wrapping {
     pub has_stamps: bool,
+    /// Such as `Accel: `, or empty.
+    pub caption: Vec<u8>,
     pub has_semicolons: bool,
     /// The labels of cells such as `ax:1.5`. The numbers come out in this order, between commas.
     pub labels: Vec<Vec<u8>>,
@@ -33,6 +35,8 @@ pub fn has_stamp(line: &[u8]) -> bool {
     let is_time =
         stamp.iter().filter(|&&byte| byte == b':').count() >= 2 || (stamp.starts_with(b"[") && stamp.contains(&b'.'));
     let first = rest.split(|byte| b",;\t".contains(byte)).next().unwrap_or_default();
+    let is_zone =
+        matches!(first, [b'+', _, _, _, _] | [b'-', b'0', _, _, _]) && first[1..].iter().all(u8::is_ascii_digit);
     let is_spaced = rest.windows(2).any(|two| two[0].is_ascii_digit() && two[1] == b' ');
     match is_closed {
         true => {
@@ -44,9 +48,19 @@ pub fn has_stamp(line: &[u8]) -> bool {
         false => {
             is_time
                 && !is_spaced
+                && !is_zone
                 && ((first.len() < rest.len() && number::parse(first).is_some()) || pairs(rest).is_some())
         }
     }
+}
+
+/// The words, colon and space before a row of numbers between commas or the like, whose first they would join.
+pub fn caption(line: &[u8]) -> Option<&[u8]> {
+    let words = line.iter().take_while(|&&byte| byte.is_ascii_alphabetic() || byte == b' ').count();
+    let rest = line[words..].strip_prefix(b": ").filter(|_| words > 0 && pairs(line).is_none())?;
+    let first = &rest[..rest.iter().position(|byte| b",;\t".contains(byte))?];
+    let is_spaced = rest.windows(2).any(|two| two[0].is_ascii_digit() && two[1] == b' ');
+    (number::parse(first.trim_ascii()).is_some() && !is_spaced).then(|| &line[..words + 2])
 }
 
 /// Each label and its number, if `line` is nothing but such cells. A unit may follow a number.
@@ -84,13 +98,14 @@ fn is_unit(text: &[u8]) -> bool {
 
 impl Wrapping {
     pub fn is_some(&self) -> bool {
-        self.has_stamps || self.has_semicolons || !self.labels.is_empty()
+        self.has_stamps || !self.caption.is_empty() || self.has_semicolons || !self.labels.is_empty()
     }
 
     pub fn taken_off<'l>(&self, mut line: &'l [u8]) -> Cow<'l, [u8]> {
         if self.has_stamps && (split_stamp(line).1 || has_stamp(line)) {
             line = split_stamp(line).2;
         }
+        line = line.strip_prefix(&self.caption[..]).unwrap_or(line);
         if self.has_semicolons {
             line = line.trim_ascii_end().strip_suffix(b";").unwrap_or(line);
         }

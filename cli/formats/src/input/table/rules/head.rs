@@ -161,6 +161,9 @@ pub fn units(draft: &mut Draft) -> Result<()> {
         let has_unit = over(Look::Number).any(|((_, &look), _)| look == Look::Text);
         let has_name = over(Look::Text)
             .any(|((text, &look), _)| look == Look::Text && !is_among(text, &["unit", "units", "[-]", "()"]));
+        // Dashes alone may be a row's gaps, but not where they stand for its name too.
+        let has_unit =
+            has_unit || (over(Look::Text).count() > 0 && row.texts.iter().all(|text| matches!(&text[..], b"" | b"-")));
         if !(draft.is_worded(row) || (row.numbers() == 0 && has_unit && !has_name)) {
             break;
         }

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 
-use crate::input::capture::{has_stamp, pairs};
+use crate::input::capture::{caption, has_stamp, pairs};
 use crate::input::line_split::{Class, close_quotes};
 use crate::input::lines::{Line, Lines};
 use crate::input::record::EMPTY;
@@ -10,7 +10,7 @@ use crate::input::table::cell::{SEPARATORS, guess_separator, is_comment, is_rowl
 use crate::input::table::draft::{Cells, Draft, commonest};
 use crate::input::table::fields::{Separator, unquoted};
 use crate::input::{Format, word2vec};
-use crate::message::count;
+use crate::message::{count, quoted};
 
 /// Whether `is_so` holds for most of the lines that end in a number, as start-up text seldom does.
 fn mostly(draft: &Draft, is_so: impl Fn(&[u8]) -> bool) -> bool {
@@ -25,6 +25,14 @@ pub fn time_stamps(draft: &mut Draft) -> Result<()> {
     }
     (draft.lines.wrapping.has_stamps, draft.is_capture) = (true, true);
     draft.notes.push("skipped the time stamps".to_owned());
+    draft.resample(Lines::next_line)
+}
+
+pub fn captions(draft: &mut Draft) -> Result<()> {
+    let usual = commonest(draft.content().filter_map(|line| caption(&line.text))).map(<[u8]>::to_vec);
+    let Some(usual) = usual.filter(|usual| mostly(draft, |line| caption(line) == Some(usual))) else { return Ok(()) };
+    draft.notes.push(format!("skipped {} before the rows", quoted(&usual)));
+    (draft.lines.wrapping.caption, draft.is_capture) = (usual, true);
     draft.resample(Lines::next_line)
 }
 

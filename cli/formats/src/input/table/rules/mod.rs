@@ -25,8 +25,9 @@ const fn new_rule(name: &'static str, apply: fn(&mut Draft) -> Result<()>) -> Ru
     Rule { name, apply, is_new: true }
 }
 
-pub const RULES: [Rule; 26] = [
+pub const RULES: [Rule; 27] = [
     new_rule("Time stamps", lines::time_stamps),
+    new_rule("Captions", lines::captions),
     new_rule("Labelled cells", lines::labelled_cells),
     new_rule("Trailing semicolons", lines::trailing_semicolons),
     rule("Marked names", lines::marked_names),
