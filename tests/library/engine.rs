@@ -109,3 +109,45 @@ fn an_observer_hears_each_step_and_note() {
     let steps = ["scoring 0 of Some(2)", "scoring 1 of Some(2)", "scoring 2 of Some(2)", "finished"];
     assert_eq!(log.0.into_inner().unwrap(), [&steps[..], &["AbsentClasses(1)"]].concat());
 }
+
+struct Cancelling;
+
+impl Observer for Cancelling {
+    fn is_cancelled(&self) -> bool {
+        true
+    }
+}
+
+#[test]
+fn an_observer_can_cancel_all_long_work() {
+    let rows = Rows::from_floats(8, waves(20_000)).unwrap();
+    let spool = || RowSpool::of(&rows, &Strings::default()).unwrap();
+    let (mut sensor, mut tags_only) = (LearnOptions::default(), IndexOptions::default());
+    sensor.sensor = SensorUse::Always(SensorOptions::default());
+    tags_only.tags_only = true;
+    let small = index(Rows::from_floats(8, waves(60)).unwrap()).unwrap();
+    for error in [
+        train(&Reservoir::of(&rows).unwrap(), &TrainOptions::default(), &Cancelling).err(),
+        learn(&Examples::new(&rows), &sensor, &Cancelling).err(),
+        Index::build(spool(), &IndexOptions::default(), &Cancelling).err(),
+        Index::build(spool(), &tags_only, &Cancelling).err(),
+        small.append(spool(), &AppendOptions::default(), &Cancelling).err(),
+        dedup(&rows, 0.1, &DedupOptions::default(), &Cancelling).err(),
+    ] {
+        assert!(matches!(error, Some(Error::Cancelled)), "{error:?}");
+    }
+}
+
+#[test]
+fn an_index_comes_back_from_its_bytes_and_not_from_damaged_ones() {
+    let rows = Rows::from_floats(8, waves(60)).unwrap();
+    let (built, mut bytes) = (index(rows.clone()).unwrap(), Vec::new());
+    built.write(&mut bytes).unwrap();
+    assert_eq!(Index::from_bytes(&bytes).unwrap().search(&rows, 3).unwrap(), built.search(&rows, 3).unwrap());
+    for at in (0..bytes.len()).step_by(61) {
+        assert!(Index::from_bytes(&bytes[..at]).is_err());
+        bytes[at] ^= 1;
+        assert!(Index::from_bytes(&bytes).is_err(), "byte {at}");
+        bytes[at] ^= 1;
+    }
+}

@@ -79,6 +79,9 @@ pub enum Error {
     /// The named `option` is not `wanted`.
     Option { option: &'static str, wanted: &'static str },
 
+    /// The [`Observer`](crate::Observer) cancelled the work.
+    Cancelled,
+
     /// The `cause` concerns the file at `path`.
     File { path: PathBuf, cause: Box<Error> },
     /// The bytes do not start as this kind of file does.
@@ -165,6 +168,7 @@ impl fmt::Display for Error {
                 f.write_str("it holds tags only, which are always ranked in full; there is no effort to set")
             }
             Self::Option { option, wanted } => write!(f, "{option} must be {wanted}"),
+            Self::Cancelled => f.write_str("the work was cancelled"),
             Self::File { path, cause } => write!(f, "{}: {cause}", path.display()),
             Self::NotA(FileKind::Model) => f.write_str("not a model"),
             Self::NotA(FileKind::Memory) => f.write_str("not a memory"),

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::sync::{Mutex, PoisonError};
 
-use crate::Blindness;
+use crate::error::require;
+use crate::{Blindness, Error, Result};
 
 /// Hears of progress and notes, from any thread. `()` ignores both.
 pub trait Observer: Sync {
@@ -15,6 +16,11 @@ pub trait Observer: Sync {
 
     /// Something that a user should know, and that does not stop the work.
     fn note(&self, _note: &Note) {}
+
+    /// Asked between the steps of a task. If it is true, the task fails with [`Error::Cancelled`].
+    fn is_cancelled(&self) -> bool {
+        false
+    }
 }
 
 impl Observer for () {}
@@ -129,9 +135,15 @@ impl<'o> Meter<'o> {
         self.observer.progress(&progress);
     }
 
-    /// So many more steps are done.
-    pub fn advance(&self, steps: u64) {
+    /// Fails if the task is cancelled.
+    pub fn check(&self) -> Result<()> {
+        require(!self.observer.is_cancelled(), Error::Cancelled)
+    }
+
+    /// So many more steps are done. Fails if the task is cancelled.
+    pub fn advance(&self, steps: u64) -> Result<()> {
         self.update(|progress| progress.done += steps);
+        self.check()
     }
 
     /// So many more steps are to come.

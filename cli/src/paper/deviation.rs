@@ -57,7 +57,7 @@ pub fn deviations(data: &Folder, images: usize, output: &Path) -> Result<()> {
     let images = Matrix::from(&data.require(&["train", "images"], images)?.rows());
     ensure!(images.width() == SIDE * SIDE, "the training images are not {SIDE} × {SIDE}");
     let meter = Meter::new(&Terminal, "lifting images", Some((SIDES.len() * SCHEDULE.steps) as u64));
-    let results = SIDES.map(|side| {
+    let results = SIDES.map(|side| -> Result<_> {
         let weights = cubic(side);
         let resize = |image: &[f32]| {
             let stretched = Matrix::product(weights.view(), Matrix::new(SIDE, image.to_vec()).view());
@@ -73,9 +73,10 @@ pub fn deviations(data: &Folder, images: usize, output: &Path) -> Result<()> {
             corner(&cells)
         };
         let lifted =
-            solve(&mut lifting, &binary.iter().map(random_corner).collect::<Vec<_>>(), &SCHEDULE, |_| meter.advance(1));
-        (side * side, [lifting.fit(&lifted).1, lifting.fit(&binary).1])
+            solve(&mut lifting, &binary.iter().map(random_corner).collect::<Vec<_>>(), &SCHEDULE, |_| meter.advance(1))?;
+        Ok((side * side, [lifting.fit(&lifted).1, lifting.fit(&binary).1]))
     });
+    let results: [_; 4] = results.into_iter().collect::<Result<Vec<_>>>()?.try_into().unwrap();
 
     let introduction = format!(
         "The deviation ‖XᵀX − YᵀY‖ / ‖XᵀX‖ for {} MNIST images; the paper has 5,000. Lower is better. The lifting starts from random tags.",

@@ -107,7 +107,7 @@ pub fn training_times(data: &Folder, output: &Path) -> Result<()> {
             options.wiring.fan_in = Some(Amount::Count(inputs / 10));
             let start = Instant::now();
             one_thread.install(|| train(&sample, &options, &()))?;
-            meter.advance(1);
+            meter.advance(1)?;
             Ok((cells as f64, start.elapsed().as_secs_f64(), 0.0))
         };
         series.push(Series {

@@ -99,7 +99,7 @@ pub fn evaluate(dataset: &Dataset, points: &[Point], effort: Effort, observer: &
         for (point, results) in points.iter().zip(&mut results) {
             let codes = point.encode(dataset, effort.seed.wrapping_add(trial))?;
             results.push(mean_scores(&truth, &search.nearest(&codes, &queries)));
-            meter.advance(1);
+            meter.advance(1)?;
         }
     }
     let outcome = |(point, results): (&Point, Vec<[f64; 3]>)| {

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use flyhash::{Batch, Model, Offsets, Sample, Scratch};
 
 use super::{Tags, Values};
+use crate::error::require;
 use crate::{Error, Result, Rows, Samples};
 
 /// A model whose batches would need more scratch than 32 MiB a thread is hashed row by row.
@@ -20,6 +21,12 @@ pub struct Hasher<'m> {
     scratch: Vec<Scratch>,
 }
 
+/// Room for [`Tags`].
+struct Slots<'s> {
+    cells: &'s mut [u32],
+    values: &'s mut [f32],
+}
+
 impl<'m> Hasher<'m> {
     /// A hasher for `model`.
     pub fn new(model: Model<'m>) -> Self {
@@ -28,10 +35,21 @@ impl<'m> Hasher<'m> {
 
     /// Replaces `tags` by those of `rows`, in the memory that they have.
     pub fn hash(&mut self, rows: &Rows, values: Values, tags: &mut Tags) -> Result<()> {
-        rows.check_dim(self.model.shape().inputs())?;
         let len = rows.len() * self.model.winners();
         tags.cells.resize(len, 0);
         tags.values.resize(if values == Values::None { 0 } else { len }, 0.0);
+        self.fill(rows, values, &mut Slots { cells: &mut tags.cells, values: &mut tags.values })
+    }
+
+    /// Writes the winners of each of `rows` to `cells`, end to end. It must have just that length.
+    pub fn hash_into(&mut self, rows: &Rows, cells: &mut [u32]) -> Result<()> {
+        let (expected, found) = (rows.len() * self.model.winners(), cells.len());
+        require(expected == found, flyhash::Error::Length { expected, found })?;
+        self.fill(rows, Values::None, &mut Slots { cells, values: &mut [] })
+    }
+
+    fn fill(&mut self, rows: &Rows, values: Values, tags: &mut Slots) -> Result<()> {
+        rows.check_dim(self.model.shape().inputs())?;
         let whole_offsets = !matches!(self.model.offsets(), Offsets::Float(_));
         let floats: Cow<[f32]> = match rows.samples() {
             Samples::Bytes(bytes) if whole_offsets => return self.hash_from(0, bytes, values, tags),
@@ -49,7 +67,7 @@ impl<'m> Hasher<'m> {
         Ok(())
     }
 
-    fn hash_from<S: Sample>(&mut self, first: usize, samples: &[S], values: Values, all: &mut Tags) -> Result<()> {
+    fn hash_from<S: Sample>(&mut self, first: usize, samples: &[S], values: Values, all: &mut Slots) -> Result<()> {
         let (model, dim, k) = (self.model, self.model.shape().inputs(), self.model.winners());
         let tags = &mut all.cells[first * k..][..samples.len() / dim * k];
         let rows = (first..).zip(samples.chunks(dim));

@@ -63,9 +63,9 @@ impl NewRows {
     }
 }
 
-fn tagged(vectors: &Vectors, tagger: &Tagger, folder: Option<&Path>) -> Result<(Section, Postings)> {
+fn tagged(vectors: &Vectors, tagger: &Tagger, folder: Option<&Path>, meter: &Meter) -> Result<(Section, Postings)> {
     let mut tags = Spool::new(folder);
-    tagger.hash_all(vectors, &mut tags)?;
+    tagger.hash_all(vectors, &mut tags, meter)?;
     let tags = tags.finish();
     Postings::new(&tags, &tagger.model.get(), folder).map(|postings| (tags, postings))
 }
@@ -86,18 +86,18 @@ impl Index {
         rows.check(None)?;
         check_recall(wanted)?;
         require(!(tags_only && metric == Metric::Dot), Error::NoDot("tags ignore a row's length"))?;
-        let (_meter, folder) = (Meter::new(observer, "indexing", None), rows.folder.clone());
+        let (meter, folder) = (Meter::new(observer, "indexing", None), rows.folder.clone());
         let new = NewRows::new(rows, 0)?;
         let (mut tagger, scratch) = (Tagger::new(&new.vectors, &options.model, metric)?, folder.as_deref());
         if !options.columns.is_empty() {
             tagger.model = tagger.model.with_columns(options.columns.clone())?;
         }
         let (stage, measured) = if tags_only {
-            let (tags, postings) = tagged(&new.vectors, &tagger, scratch)?;
-            let measured = recall_of_tags(&new.vectors, &tags, &postings, metric, scratch)?;
+            let (tags, postings) = tagged(&new.vectors, &tagger, scratch, &meter)?;
+            let measured = recall_of_tags(&new.vectors, &tags, &postings, metric, scratch, &meter)?;
             (Stage::Tags(postings), measured)
         } else {
-            (Stage::Lists(Lists::calibrated(&new.vectors, metric, scratch)?), 0.0)
+            (Stage::Lists(Lists::calibrated(&new.vectors, metric, scratch, &meter)?), 0.0)
         };
         let (entered, segments) = (new.vectors.len(), vec![new.into_segment(stage)?]);
         let stored_model = Section::of(tagger.model.bytes());
@@ -109,7 +109,7 @@ impl Index {
         rows.check(Some(self.dim()))?;
         options.recall.map_or(Ok(()), check_recall)?;
         require(!(options.replace && rows.names.is_empty()), Error::NoNames)?;
-        let _meter = Meter::new(observer, "indexing", None);
+        let meter = Meter::new(observer, "indexing", None);
         let mut index = self.searchable_by_name()?;
         index.folder = rows.folder.clone().or(index.folder);
         index.wanted = options.recall.unwrap_or(index.wanted);
@@ -130,12 +130,12 @@ impl Index {
             observer.note(&Note::KnownNames { count: known.len(), first: first.to_vec(), replaced: options.replace });
         }
         index.mark_removed(&earlier);
-        index.settled(Some(new))
+        index.settled(Some(new), &meter)
     }
 
     /// An index without any row that goes by one of `names`. Each must be that of a row, and a row must be left.
     pub fn remove(&self, names: &Strings, observer: &dyn Observer) -> Result<Self> {
-        let _meter = Meter::new(observer, "indexing", None);
+        let meter = Meter::new(observer, "indexing", None);
         let (mut index, mut numbers) = (self.searchable_by_name()?, Vec::new());
         for name in names.iter() {
             let found = index.find(name)?;
@@ -144,13 +144,13 @@ impl Index {
         }
         index.mark_removed(&numbers);
         require(index.len() > 0, Error::NoRowLeft)?;
-        index.settled(None)
+        index.settled(None, &meter)
     }
 
     /// The same rows as one segment, in today's format. It takes as long as a build.
     pub fn rebuild(&self, observer: &dyn Observer) -> Result<Self> {
-        let _meter = Meter::new(observer, "indexing", None);
-        Ok(Self { segments: vec![self.merged(&self.segments, None)?], ..self.clone() })
+        let meter = Meter::new(observer, "indexing", None);
+        Ok(Self { segments: vec![self.merged(&self.segments, None, &meter)?], ..self.clone() })
     }
 
     fn searchable_by_name(&self) -> Result<Self> {
@@ -173,7 +173,7 @@ impl Index {
     }
 
     /// With `new` added, and merged with the segments that are due.
-    fn settled(mut self, new: Option<NewRows>) -> Result<Self> {
+    fn settled(mut self, new: Option<NewRows>, meter: &Meter) -> Result<Self> {
         let (mut kept, mut later) = (self.segments.len(), new.as_ref().map_or(0, |new| new.vectors.len()));
         for (at, segment) in self.segments.iter().enumerate().rev() {
             let ratio = if at == 0 { FIRST_TO_REST } else { LATER_TO_REST };
@@ -183,30 +183,30 @@ impl Index {
             later += segment.live();
         }
         let merged = match new {
-            Some(new) if kept == self.segments.len() => Some(self.segment_of(new)?),
+            Some(new) if kept == self.segments.len() => Some(self.segment_of(new, meter)?),
             None if self.segments[kept..].iter().all(|segment| segment.live() == 0) => None,
-            new => Some(self.merged(&self.segments[kept..], new)?),
+            new => Some(self.merged(&self.segments[kept..], new, meter)?),
         };
         self.segments.splice(kept.., merged);
         Ok(self)
     }
 
-    fn segment_of(&self, new: NewRows) -> Result<Segment> {
+    fn segment_of(&self, new: NewRows, meter: &Meter) -> Result<Segment> {
         let folder = self.folder.as_deref();
         let stage = match self.storage() {
-            Storage::Tags => Stage::Tags(tagged(&new.vectors, &self.tagger, folder)?.1),
-            _ => Stage::Lists(Lists::calibrated(&new.vectors, self.metric, folder)?),
+            Storage::Tags => Stage::Tags(tagged(&new.vectors, &self.tagger, folder, meter)?.1),
+            _ => Stage::Lists(Lists::calibrated(&new.vectors, self.metric, folder, meter)?),
         };
         new.into_segment(stage)
     }
 
     /// One segment of the rows of `segments` that are left, and then of `new`.
-    fn merged(&self, segments: &[Segment], new: Option<NewRows>) -> Result<Segment> {
+    fn merged(&self, segments: &[Segment], new: Option<NewRows>, meter: &Meter) -> Result<Segment> {
         let folder = self.folder.as_deref();
         let new = match new {
             // Lists would be wasted on rows that are merged at once.
             Some(new) if self.storage() != Storage::Tags => Some(new.into_segment(segments[0].stage.clone())?),
-            new => new.map(|new| self.segment_of(new)).transpose()?,
+            new => new.map(|new| self.segment_of(new, meter)).transpose()?,
         };
         let segments: Vec<&Segment> = segments.iter().chain(&new).collect();
         let has_names = segments.iter().any(|segment| !segment.names.is_empty());
@@ -230,7 +230,7 @@ impl Index {
             (Stage::Tags(Postings::new(&tags.finish(), &self.model().get(), folder)?), Vectors::none(self.dim()))
         } else {
             let vectors = spool.take_vectors();
-            (Stage::Lists(Lists::calibrated(&vectors, self.metric, folder)?), vectors)
+            (Stage::Lists(Lists::calibrated(&vectors, self.metric, folder, meter)?), vectors)
         };
         let (rows, first) = (numbers.len(), numbers[0]);
         let numbers = Section::of(if numbers[rows - 1] - first == rows as u32 - 1 { &[] } else { &numbers[..] });

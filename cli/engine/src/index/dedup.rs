@@ -85,16 +85,17 @@ impl Groups {
 }
 
 /// Distinct rows, and the distance that makes a pair.
-struct Pairing {
+struct Pairing<'p> {
     vectors: Vectors,
     lists: Lists,
     metric: Metric,
     distance: f64,
+    meter: &'p Meter<'p>,
 }
 
 /// Some rows in search of their pairs.
 struct Batch<'b, W, P> {
-    pairing: &'b Pairing,
+    pairing: &'b Pairing<'b>,
     rows: &'b [usize],
     queries: Vec<Query<'b>>,
     bars: Vec<f32>,
@@ -108,6 +109,7 @@ impl<W: Fn(u32, u32) -> bool, P: FnMut(u32, u32, f64)> Finder for Batch<'_, W, P
     }
 
     fn take(&mut self, query: usize, found: &[Found]) -> Result<()> {
+        self.pairing.meter.check()?;
         let (row, Pairing { vectors, metric, distance: within, .. }) = (self.rows[query] as u32, self.pairing);
         for other in found.iter().map(|found| found.row).filter(|&other| row != other && (self.is_wanted)(row, other)) {
             let distance = metric.distance(measure(&self.queries[query], vectors.row(other as usize)?, f64::INFINITY));
@@ -119,7 +121,7 @@ impl<W: Fn(u32, u32) -> bool, P: FnMut(u32, u32, f64)> Finder for Batch<'_, W, P
     }
 }
 
-impl Pairing {
+impl Pairing<'_> {
     /// Calls `on_pair` for each of `rows` with each row in `reach` that it pairs with, if that pair `is_wanted`.
     fn walk(
         &self,
@@ -129,6 +131,7 @@ impl Pairing {
         is_wanted: impl Fn(u32, u32) -> bool,
         on_pair: impl FnMut(u32, u32, f64),
     ) -> Result<()> {
+        self.meter.check()?;
         let values = self.vectors.select(rows)?;
         walker.start(&self.lists, &values);
         let measure = if self.metric == Metric::L2 { self.distance.powi(2) } else { self.distance };
@@ -187,8 +190,9 @@ pub fn dedup(rows: &Rows, distance: f64, options: &DedupOptions, observer: &dyn 
     let mut spool = RowSpool::new(rows.dim(), None)?;
     distinct.iter().try_for_each(|&row| spool.push(rows.row(row)))?;
     let vectors = spool.take_vectors();
-    let partition = Partition::new(&vectors, options.metric)?;
-    let pairing = Pairing { lists: Lists::new(&vectors, &partition, None)?, vectors, metric: options.metric, distance };
+    let partition = Partition::new(&vectors, options.metric, &meter)?;
+    let lists = Lists::new(&vectors, &partition, None)?;
+    let pairing = Pairing { lists, vectors, metric: options.metric, distance, meter: &meter };
 
     let checked = sample(distinct.len(), CHECKED_ROWS, &mut generator(0, 2));
     let true_counts = pairing.count(&checked, Reach::All)?;
@@ -204,7 +208,7 @@ pub fn dedup(rows: &Rows, distance: f64, options: &DedupOptions, observer: &dyn 
             pairs.extend(options.pairs.then_some((input(a.min(b)) as usize, input(a.max(b)) as usize, distance)));
         };
         pairing.walk(walker, rows, reach, is_wanted, on_pair)?;
-        meter.advance(rows.len() as u64);
+        meter.advance(rows.len() as u64)?;
         Ok(pairs)
     };
     // The rows of one list walk much the same lists.

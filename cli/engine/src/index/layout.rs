@@ -94,6 +94,11 @@ impl Index {
         open().map_err(|error: Error| error.in_file(path))
     }
 
+    /// Checks and copies the bytes that [`Index::write`] gave.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        Self::of(Snapshot::of_bytes(bytes)?)
+    }
+
     /// Checks every block of its file.
     pub fn check(&self) -> Result<()> {
         self.sections().iter().try_for_each(Section::check)

@@ -8,8 +8,8 @@ mod file;
 mod learn;
 mod plain;
 
-use flyhash::fitting::Header;
-use flyhash::{Classifier, Rule};
+use flyhash::fitting::{Fitting, Header};
+use flyhash::{Classifier, Rule, Sensor};
 
 use crate::error::require;
 use crate::{Error, OwnedModel, Result, SensorMemory, Strings};
@@ -103,11 +103,23 @@ impl Memory {
         }
     }
 
+    /// For a sensor: makes `score` its threshold, at a sensitivity of 100.
+    pub fn set_threshold(&mut self, score: u16) -> Result<()> {
+        self.adjust(|sensor| {
+            sensor.header_mut().threshold = score.max(1).into();
+            sensor.set_sensitivity(100);
+        })
+    }
+
     /// For a sensor, as [`flyhash::Sensor::set_sensitivity`].
     pub fn set_sensitivity(&mut self, percent: u16) -> Result<()> {
+        self.adjust(|sensor| sensor.set_sensitivity(percent))
+    }
+
+    fn adjust(&mut self, change: impl FnOnce(&mut Sensor<Vec<u32>>)) -> Result<()> {
         let memory = self.sensor().ok_or(Error::NotForSensor)?;
         let mut sensor = memory.open()?;
-        sensor.set_sensitivity(percent);
+        change(&mut sensor);
         self.kind = Kind::Sensor(memory.with_state_of(&mut sensor));
         Ok(())
     }

@@ -114,8 +114,8 @@ impl<'a> Rows<'a> {
         require(self.dim == expected, Error::Dimension { expected, found: self.dim })
     }
 
-    /// Hashing finds such rows by itself, but not the work that comes before it.
-    pub(crate) fn check_finite(&self) -> Result<()> {
+    /// Fails with the first value that is not finite, as any work on these rows would.
+    pub fn check_finite(&self) -> Result<()> {
         let Samples::Floats(values) = self.samples() else { return Ok(()) };
         if values.iter().fold(true, |finite, value| finite & value.is_finite()) {
             return Ok(());

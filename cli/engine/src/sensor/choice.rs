@@ -106,6 +106,7 @@ impl Choice<'_> {
     /// The loss over all folds at each of `ridges`.
     fn losses(&self, plan: &Plan, features: &Features, ridges: &[Ridge]) -> Result<Vec<f64>> {
         let of_fold = |fold: &Fold| -> Result<Vec<f64>> {
+            self.meter.check()?;
             let mut fit = Fit::new(plan, self.windows, features, &fold.learnt)?;
             let (moments, held_out, classes) =
                 (fit.moments()?, fit.inputs(&fold.held_out)?, fit.classes_of(&fold.held_out));
@@ -113,7 +114,7 @@ impl Choice<'_> {
             Ok(ridges.par_iter().map(loss).collect())
         };
         let each: Vec<Vec<f64>> = self.folds.each.par_iter().map(of_fold).collect::<Result<_>>()?;
-        self.meter.advance(1);
+        self.meter.advance(1)?;
         Ok((0..ridges.len()).map(|ridge| each.iter().map(|losses| losses[ridge]).sum()).collect())
     }
 

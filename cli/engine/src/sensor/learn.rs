@@ -187,7 +187,11 @@ pub fn learn(
     let (plan, features) = if lessons.has_labels { choice.for_classes() } else { choice.for_novelty() }?;
 
     meter.describe("holding out");
-    let of_fold = |fold| hold_out(lessons, &plan, &windows, &features, fold).inspect(|_| meter.advance(1));
+    let of_fold = |fold| {
+        meter.check()?;
+        let answers = hold_out(lessons, &plan, &windows, &features, fold)?;
+        meter.advance(1).map(|()| answers)
+    };
     let mut answers = folds.each.par_iter().map(of_fold).collect::<Result<Vec<_>>>()?.concat();
     answers.sort_by_key(|window| window.row);
     let held_out = HeldOut { windows: answers, divides_recordings: folds.divides_recordings };

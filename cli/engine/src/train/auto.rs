@@ -68,7 +68,7 @@ fn swap(task: &Task, rows: &Matrix, judge: &Judge, mut table: Vec<u16>, meter: &
         let progress = round as f32 / ROUNDS as f32;
         let moving = task.shape.cells().min(MOST_CELLS) as f32 / (5.0 + 15.0 * progress);
         swaps.round(&mut table, (moving as usize).max(1), round, progress, &mut rng)?;
-        meter.advance(1);
+        meter.advance(1)?;
         if round % JUDGED_EVERY == 0 {
             let recall = judge.recall(&table)?;
             if recall > best.0 {

@@ -6,6 +6,7 @@
 use rayon::prelude::*;
 
 use super::sparse::{Sparse, corner};
+use crate::Result;
 use crate::math::smallest;
 
 /// Keeps the slope of the penalty Σ (y + ε)ᵖ, with p = ½, finite at 0.
@@ -70,13 +71,13 @@ fn blend(vector: &mut Sparse, corner: &[u32], step: f32) {
 }
 
 /// Minimises from the corners `start`, whose numbers of ones are kept, and rounds to the nearest corners.
-/// `watch` sees each iterate.
+/// `watch` sees each iterate, and can end the work by failing.
 pub fn solve(
     objective: &mut impl Objective,
     start: &[Sparse],
     schedule: &Schedule,
-    mut watch: impl FnMut(&[Sparse]),
-) -> Vec<Sparse> {
+    mut watch: impl FnMut(&[Sparse]) -> Result<()>,
+) -> Result<Vec<Sparse>> {
     let (mut point, mut weight) = (start.to_vec(), 0.0);
     objective.follow(start, 1.0, start);
     for t in 0..schedule.steps {
@@ -101,11 +102,11 @@ pub fn solve(
         let corners: Vec<Sparse> = point.par_iter_mut().enumerate().map_init(Vec::new, advance).collect();
         objective.follow(&corners, step, &point);
         weight *= GROWTH;
-        watch(&point);
+        watch(&point)?;
     }
     let round = |(vector, start): (&Sparse, &Sparse)| {
         let negated: Vec<f32> = vector.iter().map(|&(_, entry)| -entry).collect();
         best_corner(&negated, start.len()).into_iter().map(|n| (vector[n as usize].0, 1.0)).collect()
     };
-    point.iter().zip(start).map(round).collect()
+    Ok(point.iter().zip(start).map(round).collect())
 }

@@ -86,7 +86,7 @@ impl Task {
         let scaled = rows.clone().with_lengths(|_| lifting::squared_length(cells, self.winners));
         let start: Vec<_> = self.tags(&random, &scaled)?.chunks(self.winners).map(corner).collect();
         let mut lifting = Lifting::new(&scaled, cells);
-        let tags = frank_wolfe::solve(&mut lifting, &start, &schedule, |_| meter.advance(1));
+        let tags = frank_wolfe::solve(&mut lifting, &start, &schedule, |_| meter.advance(1))?;
         let (objective, deviation) = lifting.fit(&tags);
         let lifted = format!("lifting: objective {objective:.4e}, deviation ‖XᵀX − YᵀY‖ / ‖XᵀX‖ {deviation:.4}");
 
@@ -97,7 +97,7 @@ impl Task {
         let mut best = (-1.0, Found { table: None, report: Vec::new() });
         for scale in operator::SCALE_FACTORS.map(|factor| factor * operator.scale) {
             operator.scale = scale;
-            let wiring = frank_wolfe::solve(&mut operator, &start, &operator::SCHEDULE, |_| meter.advance(1));
+            let wiring = frank_wolfe::solve(&mut operator, &start, &operator::SCHEDULE, |_| meter.advance(1))?;
             let table: Vec<u16> = wiring.iter().flatten().map(|&(input, _)| input as u16).collect();
             let recall = judge.recall(&table)?;
             if recall > best.0 {

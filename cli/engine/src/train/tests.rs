@@ -121,7 +121,9 @@ fn solve_feasibly(objective: &mut impl Objective, count: usize, ones: usize, sch
             );
             assert!((vector.iter().map(|entry| entry.1).sum::<f32>() - ones as f32).abs() < 1e-4);
         }
-    });
+        Ok(())
+    })
+    .unwrap();
     assert_eq!(steps, schedule.steps);
     assert!(result.iter().all(|vector| vector.len() == ones && vector.iter().all(|entry| entry.1 == 1.0)));
 

@@ -13,6 +13,7 @@ use crate::index::Metric;
 use crate::index::store::Line;
 use crate::index::vectors::Vectors;
 use crate::math::random::{generator, sample};
+use crate::observer::Meter;
 
 /// Every list puts up queries, so that a minority has its own.
 const QUERIES_A_LIST: usize = 8;
@@ -156,13 +157,13 @@ impl Lists {
         [Needs::new(&all, distances, own), Needs::new(&listed(&trial.neighbours), &without_own, own)]
     }
 
-    pub(super) fn calibrate(&mut self, vectors: &Vectors, partition: &Partition) -> Result<()> {
+    pub(super) fn calibrate(&mut self, vectors: &Vectors, partition: &Partition, meter: &Meter) -> Result<()> {
         let homes = &partition.homes[..];
         if self.len() <= 2 * SURE_LISTS {
             return Ok(());
         }
         let (rows, weights): (Vec<usize>, Vec<f32>) = self.draw(homes).into_iter().unzip();
-        let judge = |trial: Trial, distances: &[Line]| Ok(self.judge(&trial, distances, homes));
+        let judge = |trial: Trial, distances: &[Line]| meter.check().map(|()| self.judge(&trial, distances, homes));
         let tried = self.try_rows((vectors, homes), &rows, COUNTS[COUNTS.len() - 1], Holdout::List, judge)?;
         let mut sums = vec![[Sums::default(); 2]; self.len()];
         for (kind, query) in tried.iter().flat_map(|kinds| kinds.iter().enumerate()) {

@@ -32,6 +32,7 @@ use super::store::{LINE, Line, Section, Spool};
 use super::vectors::Vectors;
 use crate::Result;
 use crate::error::require;
+use crate::observer::Meter;
 use centres::Centres;
 use codes::{BLOCK_ROWS, Encoder, Extent, block_lines};
 pub use partition::Partition;
@@ -100,10 +101,10 @@ impl Lists {
     }
 
     /// The same, and learns how far queries must walk.
-    pub fn calibrated(vectors: &Vectors, metric: Metric, folder: Option<&Path>) -> Result<Self> {
-        let partition = Partition::new(vectors, metric)?;
+    pub fn calibrated(vectors: &Vectors, metric: Metric, folder: Option<&Path>, meter: &Meter) -> Result<Self> {
+        let partition = Partition::new(vectors, metric, meter)?;
         let mut lists = Self::new(vectors, &partition, folder)?;
-        lists.calibrate(vectors, &partition).map(|()| lists)
+        lists.calibrate(vectors, &partition, meter).map(|()| lists)
     }
 
     pub fn len(&self) -> usize {

@@ -11,6 +11,7 @@ use crate::index::Metric;
 use crate::index::store::Line;
 use crate::index::vectors::Vectors;
 use crate::math::random::{generator, sample};
+use crate::observer::Meter;
 
 const ROUNDS: u64 = 8;
 /// The rows for each list that a round draws.
@@ -37,6 +38,7 @@ pub struct Partition {
 fn assign(
     vectors: &Vectors,
     centres: &Centres,
+    meter: &Meter,
     mut is_chosen: impl FnMut() -> bool,
     mut visit: impl FnMut(&[Line], usize),
 ) -> Result<()> {
@@ -56,6 +58,7 @@ fn assign(
             centres.space.place_row(row, &mut points[start..]);
         }
         if points.len() >= HELD_LINES.max(lines * 4 * rayon::current_num_threads()) {
+            meter.check()?;
             flush(&mut points);
         }
         Ok(())
@@ -65,7 +68,7 @@ fn assign(
 }
 
 /// Moves each centre to the mean of its share of some rows.
-fn improved(vectors: &Vectors, centres: &Centres, round: u64) -> Result<Centres> {
+fn improved(vectors: &Vectors, centres: &Centres, round: u64, meter: &Meter) -> Result<Centres> {
     let (lines, mut rng) = (centres.space.lines(), generator(round, 3));
     let share = ((DRAWN * centres.len()) as f64 / vectors.len() as f64).min(1.0);
     // Summed from the old centre, so that a tight list far from the origin keeps its digits.
@@ -75,7 +78,7 @@ fn improved(vectors: &Vectors, centres: &Centres, round: u64) -> Result<Centres>
         totals.for_each(|((total, &point), &centre)| *total += point - centre);
         sizes[home] += 1;
     };
-    assign(vectors, centres, || rng.random_bool(share), add)?;
+    assign(vectors, centres, meter, || rng.random_bool(share), add)?;
     for (list, moved) in moves.chunks_mut(lines).enumerate() {
         let size = Line::splat(sizes[list].max(1) as f32);
         moved.iter_mut().zip(centres.point(list)).for_each(|(moved, &centre)| *moved = centre + *moved / size);
@@ -84,7 +87,7 @@ fn improved(vectors: &Vectors, centres: &Centres, round: u64) -> Result<Centres>
 }
 
 impl Partition {
-    pub fn new(vectors: &Vectors, metric: Metric) -> Result<Self> {
+    pub fn new(vectors: &Vectors, metric: Metric, meter: &Meter) -> Result<Self> {
         let [mut shortest, mut longest] = [f64::INFINITY, 0.0];
         vectors.for_each(|_, row| {
             let length = length(row);
@@ -98,14 +101,14 @@ impl Partition {
         points.chunks_mut(space.lines()).enumerate().for_each(|(row, point)| space.place_row(seeds.row(row), point));
         let mut centres = Centres::new(space, points);
         for round in 0..if centres.len() == 1 { 1 } else { ROUNDS } {
-            centres = improved(vectors, &centres, round)?;
+            centres = improved(vectors, &centres, round, meter)?;
         }
         let (mut homes, mut sizes) = (Vec::with_capacity(vectors.len()), vec![0; centres.len()]);
         let settle = |_: &[Line], home: usize| {
             homes.push(home as u32);
             sizes[home] += 1;
         };
-        assign(vectors, &centres, || true, settle)?;
+        assign(vectors, &centres, meter, || true, settle)?;
         Ok(Self { centres, homes, sizes, has_even_lengths: shortest >= 0.9 * longest }.without_empty_lists())
     }
 

@@ -4,6 +4,7 @@ use rand::RngExt;
 
 use super::lanes::Backend;
 use super::*;
+use crate::observer::Meter;
 use crate::index::distance::{Query, measure};
 use crate::index::{RowSpool, Storage};
 use crate::math::Matrix;
@@ -57,7 +58,7 @@ proptest! {
         let (rows, queries) = values.split_at(count * dim);
         let (rows, queries) = (Rows::from_floats(dim, rows)?, Rows::from_floats(dim, queries)?);
         let vectors = RowSpool::of(&rows, &Strings::default())?.take_vectors();
-        let lists = Lists::new(&vectors, &Partition::new(&vectors, metric)?, None)?;
+        let lists = Lists::new(&vectors, &Partition::new(&vectors, metric, &Meter::silent())?, None)?;
         let mut results = Vec::new();
         for backend in Backend::available() {
             let (mut walker, mut all) = (Walker::default(), All(vec![Vec::new(); asked]));
@@ -86,7 +87,7 @@ proptest! {
 fn bounds_on_plain_noise_are_within_a_few_hundredths() {
     let rows = Matrix::gaussian(301, 100, &mut generator(0, 0));
     let vectors = RowSpool::of(&rows.as_rows().part(1..301), &Strings::default()).unwrap().take_vectors();
-    let lists = Lists::new(&vectors, &Partition::new(&vectors, Metric::L2).unwrap(), None).unwrap();
+    let lists = Lists::new(&vectors, &Partition::new(&vectors, Metric::L2, &Meter::silent()).unwrap(), None).unwrap();
     let (mut walker, mut all) = (Walker::default(), All(vec![Vec::new()]));
     walker.start(&lists, &rows.as_rows().part(0..1));
     walker.walk(&lists, Reach::All, 1, &mut all).unwrap();

@@ -36,12 +36,20 @@ fn header(end: usize, sections: usize) -> Header {
     header
 }
 
+fn is_whole(header: &Header) -> bool {
+    crc32fast::hash(&header[..LINE - 4]).to_le_bytes() == header[LINE - 4..]
+}
+
+fn first_line(bytes: &[u8]) -> Result<Header> {
+    require(bytes.starts_with(FileKind::Index.magic()), Error::NotA(FileKind::Index))?;
+    Ok(*bytes.first_chunk().ok_or(Damaged)?)
+}
+
 fn read_header(mut file: &File) -> Result<Header> {
     let mut bytes = Vec::new();
     file.rewind()?;
     file.take(LINE as u64).read_to_end(&mut bytes)?;
-    require(bytes.starts_with(FileKind::Index.magic()), Error::NotA(FileKind::Index))?;
-    Ok(bytes.try_into().map_err(|_| Damaged)?)
+    first_line(&bytes)
 }
 
 /// The format version of an index's file.
@@ -124,21 +132,34 @@ pub struct Snapshot {
 
 impl Snapshot {
     pub fn open(file: &File) -> Result<Self> {
-        let is_whole = |header: &Header| crc32fast::hash(&header[..LINE - 4]).to_le_bytes() == header[LINE - 4..];
         // A read may meet a writer's new header halfway.
         let mut tries = std::iter::repeat_with(|| read_header(file)).take(100);
         let found = tries.find(|header| header.as_ref().map_or(true, is_whole)).ok_or(Damaged)??;
-        let [version, sections]: [u32; 2] = pod_read_unaligned(&found[8..16]);
+        Self::new(&found, file.metadata()?.len() as usize, |end| {
+            // SAFETY: of the bytes before the end, writers change only the header, which is never read through the map.
+            Ok(Store::Mapped(unsafe { MmapOptions::new().len(end).map(file) }?).into())
+        })
+    }
+
+    /// Of a copy of a file's `bytes`.
+    pub fn of_bytes(bytes: &[u8]) -> Result<Self> {
+        Self::new(&first_line(bytes)?, bytes.len(), |end| Ok(Section::of(&bytes[..end]).store))
+    }
+
+    /// For a file of `len` bytes. `store` gives so many of its first.
+    fn new(header: &Header, len: usize, store: impl FnOnce(usize) -> Result<Arc<Store>>) -> Result<Self> {
+        let [version, sections]: [u32; 2] = pod_read_unaligned(&header[8..16]);
+        require(is_whole(header), Damaged)?;
         require(version == VERSION, Version { found: version })?;
-        let (end, len) = (pod_read_unaligned::<u64>(&found[16..24]) as usize, file.metadata()?.len() as usize);
+        let end = pod_read_unaligned::<u64>(&header[16..24]) as usize;
         // What lies beyond the end is a writer's, at work or killed.
         require(end <= len, Error::IndexLength { expected: end, found: len })?;
-        // SAFETY: of the bytes before the end, writers change only the header, which is never read through the map.
-        let map = unsafe { MmapOptions::new().len(end).map(file) }?;
         let start = end.checked_sub(directory_len(sections as usize)).filter(|&start| start >= LINE).ok_or(Damaged)?;
-        require(crc32fast::hash(&map[start..end - 4]).to_le_bytes() == map[end - 4..], Damaged)?;
-        let directory = pod_collect_to_vec(&map[start..][..sections as usize * size_of::<Entry>()]);
-        Ok(Self { store: Store::Mapped(map).into(), directory, end })
+        let store = store(end)?;
+        let bytes = &store.bytes()?[..end];
+        require(crc32fast::hash(&bytes[start..end - 4]).to_le_bytes() == bytes[end - 4..], Damaged)?;
+        let directory = pod_collect_to_vec(&bytes[start..][..sections as usize * size_of::<Entry>()]);
+        Ok(Self { store, directory, end })
     }
 
     pub fn sections(&self) -> Result<Vec<Section>> {

@@ -10,6 +10,7 @@ use crate::index::store::Section;
 use crate::index::vectors::Vectors;
 use crate::index::{Metric, STATED_NEIGHBOURS};
 use crate::math::random::{generator, sample};
+use crate::observer::Meter;
 
 /// Enough for a standard error of about 0.01.
 const QUERIES: usize = 1000;
@@ -21,10 +22,12 @@ pub fn recall_of_tags(
     postings: &Postings,
     metric: Metric,
     folder: Option<&Path>,
+    meter: &Meter,
 ) -> Result<f32> {
-    let partition = Partition::new(vectors, metric)?;
+    let partition = Partition::new(vectors, metric, meter)?;
     let (lists, winners) = (Lists::new(vectors, &partition, folder)?, tags.len::<u32>() / vectors.len());
     let judge = |trial: Trial, _: &[_]| {
+        meter.check()?;
         let (mut counts, mut best) = (Counts::default(), Vec::new());
         counts.tally(postings, tags.fetch(trial.row * winners..(trial.row + 1) * winners, &mut Vec::new())?)?;
         counts.clear(trial.stretch.chain(trial.held_out.iter().map(|&(row, _)| row)));

@@ -11,6 +11,7 @@ use crate::index::{MOST_WINNERS, Metric};
 use crate::math::Matrix;
 use crate::math::random::{generator, sample};
 use crate::model::Means;
+use crate::observer::Meter;
 use crate::{Error, ModelSource, OwnedModel, Result, Rows};
 
 /// The rows that the offsets and the common length are taken from.
@@ -76,12 +77,13 @@ impl Tagger {
     }
 
     /// Adds the tag of each of `vectors` to `tags`.
-    pub fn hash_all(&self, vectors: &Vectors, tags: &mut Spool) -> Result<()> {
+    pub fn hash_all(&self, vectors: &Vectors, tags: &mut Spool, meter: &Meter) -> Result<()> {
         const PART_ROWS: usize = 256;
         // A hasher's working memory is large, so each is made once.
         let mut hashers: Vec<Hasher> =
             (0..rayon::current_num_threads()).map(|_| Hasher::new(self.model.get())).collect();
         vectors.in_pieces(PART_ROWS * hashers.len() * vectors.dim, |first, rows| {
+            meter.check()?;
             let hash_part = |(hasher, start): (&mut Hasher, usize)| {
                 let part = rows.part(start..rows.len().min(start + PART_ROWS));
                 self.hash(hasher, &part).map_err(|error| error.renumbered(|row| first + start + row))
