@@ -5,7 +5,6 @@ recall, and then the two are timed in turns. Our times for many queries are whol
 index and reading and writing files. FAISS's are its calls alone.
 """
 
-import json
 import subprocess
 import sys
 import tempfile
@@ -19,7 +18,7 @@ from typing import Any
 
 import faiss
 import numpy as np
-from harness import ROOT, best_seconds, flycli, print_table, read_idx, read_words
+from harness import ROOT, best_seconds, flycli, print_table, read_idx, read_word_json, read_words
 from numpy.typing import NDArray
 
 RECALLS = [0.95, 0.99]
@@ -180,8 +179,7 @@ def cases(data: Path, fashion: Path, words: Path) -> Iterator[tuple[str, NDArray
     """Each set's name, rows, queries and metric."""
     images = [read_idx(fashion / f"{part}-images-idx3-ubyte.gz") for part in ("train", "t10k")]
     yield "Fashion-MNIST", images[0], images[1], "l2"
-    large = np.array([row[:100] for row in json.loads(words.read_bytes())["vectors"].values()], np.float32)
-    large = np.random.default_rng(0).permutation(large)
+    large = np.random.default_rng(0).permutation(read_word_json(words))
     yield "Large GloVe", large[QUERIES:], large[:QUERIES], "cosine"
     sift = np.random.default_rng(0).permutation(np.loadtxt(data / "sift10k.csv", delimiter=",", dtype=np.uint8))
     yield "SIFT", sift[1000:], sift[:1000], "l2"

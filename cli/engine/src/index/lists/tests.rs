@@ -4,11 +4,11 @@ use rand::RngExt;
 
 use super::lanes::Backend;
 use super::*;
-use crate::observer::Meter;
 use crate::index::distance::{Query, measure};
 use crate::index::{RowSpool, Storage};
 use crate::math::Matrix;
 use crate::math::random::generator;
+use crate::observer::Meter;
 use crate::{Rows, Strings};
 
 /// Takes all that comes.

@@ -1,0 +1,28 @@
+"""The fruit fly's similarity hash, with the tags, files and answers of `flycli` and of a device.
+
+| To                              | Use             |
+|---------------------------------|-----------------|
+| Give each row a tag             | `FlyHash`       |
+| Learn classes                   | `FlyClassifier` |
+| Learn what is normal            | `FlyNovelty`    |
+| Find the nearest rows           | `Index`         |
+| Find groups of close rows       | `dedup`         |
+| The same, beyond one machine    | `spark.dedup`   |
+
+Rows are any array or data frame of real numbers, and count as 32-bit floats. Bad input raises `ValueError`, in which
+rows and columns count from 0.
+"""
+
+from ._classifier import FlyClassifier
+from ._dedup import Duplicates, dedup
+from ._hash import FlyHash
+from ._index import Hits, Index
+from ._native import VERSION
+from ._novelty import FlyNovelty
+
+__all__ = ["Duplicates", "FlyClassifier", "FlyHash", "FlyNovelty", "Hits", "Index", "dedup"]
+__version__: str = VERSION
+
+# A pickle then names these by their public path, which will not change.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

@@ -1,0 +1,162 @@
+"""Classes."""
+
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import ClassifierMixin
+from sklearn.utils import Tags
+from sklearn.utils.multiclass import unique_labels
+
+from . import _labels, _native, _options
+from ._estimator import Path
+from ._learner import Learner, Learnt
+
+
+class FlyClassifier(ClassifierMixin, Learner):
+    """Learns classes from rows or recordings, as `flycli learn --sensor` does, in a form that fits a microcontroller.
+
+    Parameters
+    ----------
+    window : int, optional
+        A row is then one sample and its columns are channels, and windows of so many samples are learnt. X may be one
+        recording, or several: a list of them, or an array of recordings × samples × channels.
+    hop : int, optional
+        The samples from one window to the next; by default half a window.
+    sensor : "auto" or bool
+        Whether rows pass through receptors, which see their level and strength and weigh their columns alike. Plain
+        tags are blind to that, and suit images and embeddings. "auto" takes the sensor, unless an option of plain
+        memories is given, or with a warning where the rows are beyond its limits.
+    ram : int, optional
+        The bytes that a device may use, stack included. By default 12 KB, or more if the rows need it.
+    seed : int
+    threads : int, optional
+        By default one a core. Results do not depend on it.
+    cells, winners, fan_in : optional
+        For plain memories, as in `FlyHash`.
+    rule : {"perceptron", "counts"}, optional
+        For plain memories. The perceptron is more accurate, and counts never forget a class.
+    passes : int, optional
+        For plain memories: the passes over the rows, by default 1.
+
+    Attributes
+    ----------
+    classes_ : ndarray
+        The labels, sorted.
+    held_out_accuracy_ : float or None
+        A sensor's accuracy on rows or recordings that were held out during `fit`, if there were enough.
+    threshold_ : float or None
+        A sensor's memory also scores `novelty`, and above this is an alarm.
+    sensor_ : bool
+        Whether the memory is one for a sensor.
+    ram_bytes_, flash_bytes_ : int or None
+        What a sensor's memory takes on a Cortex-M.
+    n_features_in_ : int
+    feature_names_in_ : ndarray of str
+        Only if it was fitted on named columns.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_iris
+    >>> X, y = load_iris(return_X_y=True)
+    >>> FlyClassifier().fit(X[::2], y[::2]).score(X[1::2], y[1::2]) > 0.9
+    True
+    """
+
+    _PLAIN_OPTIONS = (*Learner._PLAIN_OPTIONS, "rule", "passes")
+
+    classes_: NDArray[Any]
+
+    def __init__(
+        self,
+        window: int | None = None,
+        hop: int | None = None,
+        *,
+        sensor: bool | Literal["auto"] = "auto",
+        ram: int | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+        cells: int | None = None,
+        winners: float | None = None,
+        fan_in: float | None = None,
+        rule: Literal["perceptron", "counts"] | None = None,
+        passes: int | None = None,
+    ) -> None:
+        self.window = window
+        self.hop = hop
+        self.sensor = sensor
+        self.ram = ram
+        self.seed = seed
+        self.threads = threads
+        self.cells = cells
+        self.winners = winners
+        self.fan_in = fan_in
+        self.rule = rule
+        self.passes = passes
+
+    def _plain_settings(self, advise: bool) -> _native.Settings:
+        rule, passes = None if self.rule is None else str(self.rule), _options.optional_count("passes", self.passes)
+        return _native.Settings.plain(_options.sizes(self), advise, rule=rule, passes=passes)
+
+    def _take_classes(self, learnt: Learnt, classes: NDArray[Any]) -> Self:
+        places = {_labels.encode(label): place for place, label in enumerate(classes)}
+        # A memory numbers its classes in the order in which it met them.
+        self._places = np.array([places[label] for label in learnt.memory.labels], np.intp)
+        self.classes_, self.held_out_accuracy_ = classes, learnt.held_out_accuracy
+        return self._take(learnt)
+
+    @classmethod
+    def load(cls, path: Path) -> Self:
+        """Reads a memory that `save` or `flycli learn` wrote. Labels that are all integers come back as such."""
+        memory = _native.Memory.load(path)
+        if not memory.labels:
+            raise ValueError(f"{path}: it holds no classes; FlyNovelty.load reads it")
+        classifier = cls(**cls._options_of(memory), rule="counts" if memory.counts else None)
+        return classifier._take_classes(Learnt(memory), np.unique(_labels.decode_all(memory.labels)))
+
+    def _fit_classes(self, X: ArrayLike, y: ArrayLike, known: list[NDArray[Any]], is_partial: bool) -> Self:
+        labels = _labels.as_labels(y, self)
+        classes = unique_labels(labels, *known).astype(np.result_type(labels, *known))
+
+        def label(count: int) -> list[bytes]:
+            if len(labels) != count:
+                raise ValueError(f"there are {len(labels)} labels for {count} rows or recordings")
+            return _labels.encode_all(labels)
+
+        return self._take_classes(self._fit(X, label, is_partial), classes)
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Learns anew. `y` has a label for each item of X: a row, a sample or a recording. No window spans two."""
+        return self._fit_classes(X, y, [], is_partial=False)
+
+    def partial_fit(self, X: ArrayLike, y: ArrayLike, classes: ArrayLike | None = None) -> Self:
+        """Learns more. A new label may come at any time; `classes` only adds to `classes_`.
+
+        After `fit` or `load`, it learns as a device and `flycli learn --append` do: the scales and the threshold stay.
+        A sensor's memory that this call began keeps up to 32 MB of examples, and learns anew from them each time
+        they have grown by half. `save` leaves those out, and a pickle does not.
+        """
+        known = [np.asarray(labels) for labels in (getattr(self, "classes_", None), classes) if labels is not None]
+        return self._fit_classes(X, y, known, is_partial=True)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        # The checks classify points in a plane, and plain tags see only which of two numbers is the larger.
+        tags.classifier_tags.poor_score = self.sensor is False or bool(self._given(self._PLAIN_OPTIONS))
+        return tags
+
+    def predict(self, X: ArrayLike) -> NDArray[Any]:
+        """A label for each item of X.
+
+        With a window, a recording gets the label of most of its windows. Each sample of a single recording gets that
+        of the latest complete window, or else of the first.
+        """
+        memory = self._held()
+        recordings = self._recordings(X, memory)
+        answers = self._of_items(memory, recordings, _native.Memory.classify, lambda each: np.bincount(each).argmax())
+        return self.classes_[self._places[answers]]
+
+    def classify(self, X: ArrayLike) -> NDArray[Any]:
+        """The label of each row, or of each window of one recording, as `flycli classify` prints it."""
+        answers = self._of_windows(X, _native.Memory.classify)
+        return self.classes_[self._places[answers]]

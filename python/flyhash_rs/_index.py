@@ -1,0 +1,191 @@
+"""The nearest rows."""
+
+import threading
+import warnings
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _names, _native, _options
+from ._estimator import Path
+from ._hash import FlyHash
+from ._names import Name
+from ._rows import Rows, as_rows, check_some
+
+
+class Hits(NamedTuple):
+    """The neighbours of each query, nearest first. Both arrays are queries × neighbours."""
+
+    distances: NDArray[np.float64]
+    """By the index's metric, or between tags where it holds only those."""
+    rows: NDArray[np.int64]
+    """The numbers of the stored rows. `Index.names` gives their names."""
+
+
+class Index:
+    """Rows, arranged so that those nearest to a query are found without looking at all. `build` or `open` gives one.
+
+    Rows are numbered from 0 as they enter. They keep their numbers, and that of a removed row is not used again.
+    Threads may search while others add and remove.
+
+    Attributes
+    ----------
+    threads : int or None
+        For all work; None is one a core. Results do not depend on it.
+
+    Examples
+    --------
+    >>> index = Index.build([[0, 0], [9, 0], [0, 9]], names=["origin", "east", "north"])
+    >>> distances, rows = index.search([3, 5], 1)
+    >>> index.names(rows).tolist(), distances.tolist()
+    ([['north']], [[5.0]])
+    """
+
+    def __init__(self, native: _native.Index, threads: int | None = None) -> None:
+        if not isinstance(native, _native.Index):
+            raise TypeError("an Index comes from Index.build or Index.open")
+        self._native = native
+        self._changing = threading.Lock()
+        self.threads = _options.threads(threads)
+
+    @classmethod
+    def build(
+        cls,
+        X: ArrayLike,
+        names: Iterable[Name] | None = None,
+        *,
+        metric: Literal["l2", "cosine", "dot"] = "l2",
+        recall: float = 0.95,
+        tags_only: bool = False,
+        model: FlyHash | None = None,
+        threads: int | None = None,
+    ) -> Self:
+        """Indexes a copy of the rows of X, as `flycli index` does.
+
+        Parameters
+        ----------
+        names : iterable of str, bytes or int, optional
+            One for each row. Integers are kept as their digits. A row with no name goes by its number.
+        metric : {"l2", "cosine", "dot"}
+            The Euclidean distance, 1 less the cosine, or the negative of the dot product.
+        recall : float
+            The share of the true neighbours that a search should find. At 1 it is exact.
+        tags_only : bool
+            Keep tags and names but no rows. That is smallest, and neighbours are ranked by tags alone.
+        model : FlyHash, optional
+            A fitted one, for those tags.
+        """
+        rows, threads = check_some(as_rows(X)), _options.threads(threads)
+        if model is not None:
+            _names.check_columns(X, rows, model, model._held(), model.n_features_in_)
+        native = _native.Index.build(
+            rows,
+            [] if names is None else _names.encode_rows(names, len(rows)),
+            _names.columns_for(X, rows),
+            str(metric),
+            _options.share("recall", recall),
+            _options.flag("tags_only", tags_only),
+            None if model is None else model._held(),
+            threads,
+        )
+        return cls(native, threads)
+
+    @classmethod
+    def open(cls, path: Path, *, threads: int | None = None) -> Self:
+        """Maps a file that `save` or `flycli index` wrote. Changes reach it only through `save`."""
+        native = _native.Index.open(path)
+        if native.is_outdated:
+            message = "an index of release 1 finds less than its recall where rows have copies; save builds it anew"
+            warnings.warn(f"{path}: {message}", stacklevel=2)
+        return cls(native, threads)
+
+    def save(self, path: Path) -> None:
+        """Writes the file that `flycli` would. It appears whole or not at all, and may be the one that was opened."""
+        self._native.save(path)
+
+    def export(self, path: Path, *, tableless: bool = False) -> None:
+        """Writes the model of its tags for firmware, as `FlyHash.export` does."""
+        self._native.model.export(path, bool(tableless))
+
+    def _rows(self, X: ArrayLike) -> Rows:
+        rows = as_rows(X, one_row=True)
+        _names.check_columns(X, rows, self, self._native.model, self.dim)
+        return rows
+
+    def add(self, X: ArrayLike, names: Name | Iterable[Name] | None = None, *, replace: bool = False) -> None:
+        """Adds rows, or one vector. With `replace`, each takes the place of all earlier rows of its name."""
+        rows, replace = self._rows(X), _options.flag("replace", replace)
+        encoded = [] if names is None else _names.encode_rows(names, len(rows))
+        if len(rows):
+            with self._changing:
+                self._native = self._native.add(rows, encoded, replace, _options.threads(self.threads))
+
+    def remove(self, names: Name | Iterable[Name]) -> None:
+        """Removes all rows of a name, or of several. Each must be known, and a row must be left."""
+        if encoded := _names.encode_rows(names):
+            with self._changing:
+                self._native = self._native.remove(encoded, _options.threads(self.threads))
+
+    def search(self, X: ArrayLike, neighbours: int = 10, *, recall: float | None = None) -> Hits:
+        """The nearest rows of each row of X, or of one vector. Many queries at once are faster than one at a time.
+
+        Parameters
+        ----------
+        neighbours : int
+            An index with fewer rows gives all of them. Equal distances come in the order of the rows.
+        recall : float, optional
+            In place of the index's own. At 1 the search is exact.
+        """
+        queries, threads = self._rows(X), _options.threads(self.threads)
+        recall = None if recall is None else _options.share("recall", recall)
+        if recall and recall < 1 and self._native.is_outdated:
+            with self._changing:
+                self._native = self._native.rebuild(threads)
+        native = self._native
+        shape = len(queries), min(_options.count("neighbours", neighbours, most=2**63), len(native))
+        hits = Hits(np.empty(shape, np.float64), np.empty(shape, np.int64))
+        if len(queries):
+            native.search(queries, *hits, recall, threads)
+        return hits
+
+    def names(self, rows: ArrayLike) -> NDArray[np.object_]:
+        """The name of each row number as `str`, in the shape of `rows`."""
+        numbers, native = np.asarray(rows), self._native
+        found = [(native.name(_options.count("a row", number, 0)), number) for number in numbers.ravel().tolist()]
+        texts = [str(number) if name is None else _names.decode(name) for name, number in found]
+        return np.array(texts, object).reshape(numbers.shape)
+
+    def find(self, name: Name) -> list[int]:
+        """The numbers of the rows that go by `name`, ascending."""
+        return self._native.find(*_names.encode_rows([name]))
+
+    @property
+    def dim(self) -> int:
+        """The length of a row."""
+        return self._native.dim
+
+    @property
+    def metric(self) -> str:
+        """How far apart rows are."""
+        return self._native.metric
+
+    @property
+    def recall(self) -> float:
+        """The share of the true neighbours that a search found on a sample."""
+        return self._native.recall
+
+    @property
+    def model(self) -> FlyHash:
+        """The model of its tags."""
+        return FlyHash._of(self._native.model)
+
+    def __len__(self) -> int:
+        return len(self._native)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._native, self.threads)
+
+    def __repr__(self) -> str:
+        return f"<Index of {len(self)} rows of {self.dim} by {self.metric}, recall {self.recall:.3f}>"

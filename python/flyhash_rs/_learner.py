@@ -1,0 +1,179 @@
+"""What the classifier and the detector of novelty share: a memory, and the way from windows to answers."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any, ClassVar, Literal, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _names, _native, _options, _recordings
+from ._estimator import Estimator
+from ._examples import Examples
+from ._recordings import Recording
+from ._rows import check_some
+
+Answers = NDArray[np.uint32]
+Question = Callable[[_native.Memory, NDArray[Any], int | None], Answers]
+
+
+class Learnt(NamedTuple):
+    memory: _native.Memory
+    held_out_accuracy: float | None = None
+    examples: Examples | None = None
+
+
+class Learner(Estimator[_native.Memory]):
+    """A subclass names the options that only one kind of memory has. Each of them is None unless it is given."""
+
+    _SENSOR_OPTIONS: ClassVar[tuple[str, ...]] = ("window", "hop", "ram")
+    _PLAIN_OPTIONS: ClassVar[tuple[str, ...]] = ("cells", "winners", "fan_in")
+
+    sensor: bool | Literal["auto"]
+    window: int | None
+    hop: int | None
+    ram: int | None
+    seed: int
+    threads: int | None
+    ram_bytes_: int | None
+    flash_bytes_: int | None
+    _examples: Examples | None
+
+    def _given(self, options: tuple[str, ...]) -> list[str]:
+        return [option for option in options if getattr(self, option) is not None]
+
+    def _wants_sensor(self) -> bool:
+        of_sensor, of_plain = self._given(self._SENSOR_OPTIONS), self._given(self._PLAIN_OPTIONS)
+        is_auto = isinstance(self.sensor, str) and self.sensor == "auto"
+        wanted = not of_plain if is_auto else _options.flag('sensor, unless it is "auto",', self.sensor)
+        if wanted and of_plain:
+            raise ValueError(f"{of_plain[0]} is for plain memories, and does not go with sensor=True")
+        if not wanted and of_sensor:
+            raise ValueError(f"{of_sensor[0]} is for sensors, and does not go with {(of_plain or ['sensor=False'])[0]}")
+        return wanted
+
+    def _sensor_settings(self) -> _native.Settings:
+        if self.hop is not None and self.window is None:
+            raise ValueError("hop needs a window")
+        hop, ram = _options.optional_count("hop", self.hop, most=2**15), _options.optional_count("ram", self.ram)
+        return _native.Settings.sensor(self._window(None), hop, ram, _options.seed(self.seed))
+
+    def _plain_settings(self, advise: bool) -> _native.Settings:
+        raise NotImplementedError
+
+    def _window(self, memory: _native.Memory | None) -> int:
+        if memory is None:
+            return _options.optional_count("window", self.window, most=2**15) or 1
+        return (memory.windows or (1, 1))[0]
+
+    def _recordings(self, X: ArrayLike, memory: _native.Memory | None) -> tuple[list[Recording], bool]:
+        """Those of X, held to the columns of `memory`; and whether X is a list of them."""
+        window = self._window(memory)
+        are_several = window > 1 and _recordings.are_several(X)
+        recordings = _recordings.several(X) if are_several else [_recordings.one(X, window)]
+        for recording in recordings if memory else []:
+            _names.check_columns(*recording, self, memory, self.n_features_in_)
+        return recordings, are_several
+
+    def _learn(self, earlier: _native.Memory | None, recordings: list[Recording], labels: list[bytes]) -> Learnt:
+        """A new memory, or the `earlier` one with more."""
+        (rows, starts), threads = _recordings.joined(recordings), _options.threads(self.threads)
+
+        def learn(settings: _native.Settings) -> Learnt:
+            return Learnt(*_native.Memory.learn(earlier, rows, starts, labels, settings, threads))
+
+        if earlier or not self._wants_sensor():
+            return learn(self._plain_settings(advise=self.sensor == "auto"))
+        try:
+            return learn(self._sensor_settings())
+        except _native.SensorLimit as limit:
+            if self.sensor != "auto" or self._given(self._SENSOR_OPTIONS):
+                raise ValueError(f"{limit}; X has the shape {rows.shape}") from None
+            warnings.warn(f"{limit}, so the memory is a plain one; sensor=False says so", stacklevel=2)
+        return learn(self._plain_settings(advise=False))
+
+    def _learn_anew(self, recordings: list[Recording], labels: list[bytes], are_several: bool) -> Learnt:
+        return self._learn(None, recordings, labels)
+
+    def _fit(self, X: ArrayLike, label: Callable[[int], list[bytes]], is_partial: bool) -> Learnt:
+        """`label` gives the labels of so many items. Nothing changes until the caller takes the result."""
+        earlier: _native.Memory | None = getattr(self, "_fitted", None) if is_partial else None
+        recordings, are_several = self._recordings(X, earlier)
+        labels = label(len(recordings) if are_several else len(check_some(recordings[0].rows)))
+        if earlier is None:
+            memory, accuracy, _ = self._learn_anew(recordings, labels, are_several)
+            keeps = is_partial and memory.windows is not None
+            examples = Examples(self._window(memory)).with_more(recordings, labels).as_learnt() if keeps else None
+            return Learnt(memory.with_columns(_names.columns_for(*recordings[0])), accuracy, examples)
+        if self._examples is None:
+            return self._learn(earlier, recordings, labels)
+        _native.check_finite(recordings[0].rows)
+        examples = self._examples.with_more(recordings, labels)
+        if not examples.have_grown():
+            return self._learn(earlier, recordings, labels)._replace(examples=examples)
+        kept, kept_labels = examples.all()
+        memory, accuracy, _ = self._learn_anew(kept, kept_labels if labels else [], are_several)
+        return Learnt(memory.with_columns(earlier.columns), accuracy, examples.as_learnt() if memory.windows else None)
+
+    def _take(self, learnt: Learnt) -> Self:
+        memory, _, self._examples = learnt
+        self._hold(memory, memory.dim)
+        self.sensor_ = memory.cost is not None
+        self.ram_bytes_, self.flash_bytes_ = memory.cost or (None, None)
+        threshold = memory.threshold
+        self.threshold_ = None if threshold is None else threshold / self._full_score()
+        return self
+
+    def _full_score(self) -> int:
+        """A sensor's scores are a device's, and a plain memory's go from 0 to 1."""
+        return 1 if self.sensor_ else 2**16 - 1
+
+    @staticmethod
+    def _options_of(memory: _native.Memory) -> dict[str, Any]:
+        """Those that a file still shows."""
+        model = memory.model
+        options: dict[str, Any] = {"sensor": memory.windows is not None, "seed": (model and model.seed) or 0}
+        if memory.windows is None and model:
+            options |= {"cells": model.cells, "winners": model.winners, "fan_in": model.fan_in}
+        elif memory.windows and memory.windows != (1, 1):
+            options["window"], options["hop"] = memory.windows
+        return options
+
+    def _of_windows(self, X: ArrayLike, question: Question) -> Answers:
+        """An answer for each window of one recording."""
+        memory = self._held()
+        recordings, are_several = self._recordings(X, memory)
+        if are_several:
+            raise ValueError("X must be one recording, of samples × channels; predict takes several")
+        return question(memory, recordings[0].rows, _options.threads(self.threads))
+
+    def _of_items(
+        self,
+        memory: _native.Memory,
+        X: tuple[list[Recording], bool],
+        question: Question,
+        pool: Callable[[Answers], Any],
+    ) -> Answers:
+        """An answer for each item of X: a row, a sample, or a recording, whose windows `pool` sums up."""
+        (recordings, are_several), (window, hop) = X, memory.windows or (1, 1)
+        threads = _options.threads(self.threads)
+        answers = [question(memory, recording.rows, threads) for recording in recordings]
+        if window == hop == 1:
+            return answers[0]
+        for number, (_, rows) in enumerate(recordings):
+            if len(rows) < window:
+                raise ValueError(f"recording {number} has {len(rows)} samples, and a window takes {window}")
+        if are_several:
+            return np.array([pool(each) for each in answers], np.uint32)
+        latest = (np.arange(len(recordings[0].rows)) - (window - 1)) // hop
+        return answers[0].take(latest, mode="clip")
+
+    def novelty(self, X: ArrayLike) -> NDArray[np.float64]:
+        """How new each row is, or each window of one recording, as `flycli novelty` prints it.
+
+        Above `threshold_` is an alarm. A sensor's scores are a device's, from 0 to 65,535, and 128 is one spread from
+        normal in every feature. A plain memory's go from 0 to 1; one of classes has none.
+        """
+        if not self._held().has_novelty:
+            raise ValueError("a plain memory of classes scores no novelty")
+        return self._of_windows(X, _native.Memory.novelty) / self._full_score()

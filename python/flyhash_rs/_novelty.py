@@ -1,0 +1,172 @@
+"""What is normal, and what is new."""
+
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import OutlierMixin
+
+from . import _native, _options
+from ._estimator import Path
+from ._learner import Answers, Learner, Learnt
+from ._recordings import Recording
+
+
+class FlyNovelty(OutlierMixin, Learner):
+    """Learns what is normal from rows or recordings, as `flycli learn --sensor` does without labels.
+
+    All that `fit` is given counts as normal, and the threshold leaves room above it for drift. To look for outliers
+    among those rows themselves, give `contamination`.
+
+    Parameters
+    ----------
+    window : int, optional
+        A row is then one sample and its columns are channels, and windows of so many samples are learnt. X may be one
+        recording, or several: a list of them, or an array of recordings × samples × channels.
+    hop : int, optional
+        The samples from one window to the next; by default half a window.
+    sensor : "auto" or bool
+        Whether rows pass through receptors, which see their level and strength and weigh their columns alike. Plain
+        tags are blind to that, and suit images and embeddings. "auto" takes the sensor, unless an option of plain
+        memories is given, or with a warning where the rows are beyond its limits.
+    ram : int, optional
+        The bytes that a device may use, stack included. By default 12 KB, or more if the rows need it.
+    seed : int
+    threads : int, optional
+        By default one a core. Results do not depend on it.
+    sensitivity : int, optional
+        For sensors, in percent: 200 halves the threshold, and 50 doubles it.
+    contamination : float, optional
+        For sensors: set the threshold so that this share of the items of X are outliers, or fewer where scores tie.
+    cells, winners, fan_in : optional
+        For plain memories, as in `FlyHash`, but by default with 30 cells for each row, up to 100,000.
+    rate : int, optional
+        For plain memories: a win takes so many 256ths of a cell's weight, by default 64.
+    recovery : int, optional
+        For plain memories: a weight recovers fully over so many rows. By default it never does.
+
+    Attributes
+    ----------
+    threshold_ : float or None
+        The `novelty` above which an item is an outlier. A plain memory has none until it learns 50 rows at once.
+    offset_ : float
+        Its negative, as `score_samples` is that of `novelty`; NaN if there is none.
+    sensor_ : bool
+        Whether the memory is one for a sensor.
+    ram_bytes_, flash_bytes_ : int or None
+        What a sensor's memory takes on a Cortex-M.
+    n_features_in_ : int
+    feature_names_in_ : ndarray of str
+        Only if it was fitted on named columns.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> normal = np.random.default_rng(0).normal([230, 1.5], [2, 0.1], (500, 2))  # volts and amperes
+    >>> FlyNovelty().fit(normal).predict([[231, 1.4], [231, 3.0]]).tolist()
+    [1, -1]
+    """
+
+    _SENSOR_OPTIONS = (*Learner._SENSOR_OPTIONS, "sensitivity", "contamination")
+    _PLAIN_OPTIONS = (*Learner._PLAIN_OPTIONS, "rate", "recovery")
+
+    def __init__(
+        self,
+        window: int | None = None,
+        hop: int | None = None,
+        *,
+        sensor: bool | Literal["auto"] = "auto",
+        ram: int | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+        sensitivity: int | None = None,
+        contamination: float | None = None,
+        cells: int | None = None,
+        winners: float | None = None,
+        fan_in: float | None = None,
+        rate: int | None = None,
+        recovery: int | None = None,
+    ) -> None:
+        self.window = window
+        self.hop = hop
+        self.sensor = sensor
+        self.ram = ram
+        self.seed = seed
+        self.threads = threads
+        self.sensitivity = sensitivity
+        self.contamination = contamination
+        self.cells = cells
+        self.winners = winners
+        self.fan_in = fan_in
+        self.rate = rate
+        self.recovery = recovery
+
+    def _plain_settings(self, advise: bool) -> _native.Settings:
+        rate = _options.optional_count("rate", self.rate, most=255)
+        recovery = _options.optional_count("recovery", self.recovery, least=0)
+        return _native.Settings.plain(_options.sizes(self), advise, rate=rate, recovery=recovery)
+
+    def _take(self, learnt: Learnt) -> Self:
+        super()._take(learnt)
+        self.offset_ = np.nan if self.threshold_ is None else -self.threshold_
+        return self
+
+    @classmethod
+    def load(cls, path: Path) -> Self:
+        """Reads a memory that `save` or `flycli learn` wrote. One of a sensor's classes serves too."""
+        memory = _native.Memory.load(path)
+        if not memory.has_novelty:
+            raise ValueError(f"{path}: it holds classes and no novelty; FlyClassifier.load reads it")
+        sensitivity = None if memory.sensitivity == 100 else memory.sensitivity
+        return cls(**cls._options_of(memory), sensitivity=sensitivity)._take(Learnt(memory))
+
+    def _scores(self, memory: _native.Memory, recordings: tuple[list[Recording], bool]) -> Answers:
+        return self._of_items(memory, recordings, _native.Memory.novelty, np.max)
+
+    def _learn_anew(self, recordings: list[Recording], labels: list[bytes], are_several: bool) -> Learnt:
+        share = None if self.contamination is None else _options.share("contamination", self.contamination, 0.5)
+        if self._wants_sensor() and sum(len(recording.rows) for recording in recordings) == 1:
+            raise ValueError("1 sample cannot show what is normal")
+        memory = super()._learn_anew(recordings, labels, are_several).memory
+        if share:
+            items = [(recordings, True)] if are_several else [([recording], False) for recording in recordings]
+            scores = np.sort(np.concatenate([self._scores(memory, item) for item in items]))
+            memory = memory.with_threshold(int(scores[-1 - int(share * len(scores) + 1e-9)]))
+        return Learnt(memory)
+
+    def _fit_normal(self, X: ArrayLike, is_partial: bool) -> Self:
+        percent = _options.optional_count("sensitivity", self.sensitivity, most=2**16 - 1)
+        learnt = self._fit(X, lambda _: [], is_partial)
+        return self._take(learnt._replace(memory=learnt.memory.with_sensitivity(percent)) if percent else learnt)
+
+    def fit(self, X: ArrayLike, y: object = None) -> Self:
+        """Learns anew that all of X is normal. `y` is ignored."""
+        return self._fit_normal(X, is_partial=False)
+
+    def partial_fit(self, X: ArrayLike, y: object = None) -> Self:
+        """Learns more. The first call needs at least 8 rows or windows.
+
+        After `fit` or `load`, it learns as a device and `flycli learn --append` do: the scales and the threshold stay.
+        A sensor's memory that this call began keeps up to 32 MB of examples, and learns anew from them each time
+        they have grown by half. `save` leaves those out, and a pickle does not.
+        """
+        return self._fit_normal(X, is_partial=True)
+
+    def score_samples(self, X: ArrayLike) -> NDArray[np.float64]:
+        """The negative of the novelty of each item of X, so that lower is stranger.
+
+        With a window, a recording gets the score of its strangest window. Each sample of a single recording gets that
+        of the latest complete window, or else of the first.
+        """
+        memory = self._held()
+        return self._scores(memory, self._recordings(X, memory)) / -self._full_score()
+
+    def decision_function(self, X: ArrayLike) -> NDArray[np.float64]:
+        """`score_samples` less `offset_`: below 0 for an outlier."""
+        if self._held().threshold is None:
+            raise ValueError("a plain memory has no threshold until it learns 50 rows at once; use score_samples")
+        return self.score_samples(X) - self.offset_
+
+    def predict(self, X: ArrayLike) -> NDArray[np.int64]:
+        """For each item of X, -1 if it is an outlier and 1 if it is normal."""
+        return np.where(self.decision_function(X) < 0, -1, 1)

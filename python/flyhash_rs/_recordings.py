@@ -1,0 +1,62 @@
+"""One recording or several, as rows end to end."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from . import _names, _native
+from ._rows import Rows, as_array, as_rows, check_some
+
+
+class Recording(NamedTuple):
+    source: object
+    rows: Rows
+
+
+def are_several(X: Any) -> bool:
+    """Whether X has three dimensions, of which the second may differ from one recording to the next."""
+    if isinstance(X, Sequence) or (isinstance(X, np.ndarray) and X.dtype == object and X.ndim == 1):
+        return len(X) > 0 and np.ndim(X[0]) == 2
+    return getattr(X, "ndim", None) == 3
+
+
+def one(X: Any, window: int) -> Recording:
+    """With a window, a vector is one channel."""
+    if window == 1:
+        return Recording(X, as_rows(X))
+    array = as_array(X)
+    return Recording(X, as_rows(array[:, None] if array.ndim == 1 else array))
+
+
+def several(X: Any) -> list[Recording]:
+    """Each is checked in full, as only here is its number known."""
+    recordings: list[Recording] = []
+    for number, source in enumerate(X):
+        try:
+            rows = check_some(as_rows(source))
+            _native.check_finite(rows)
+            if recordings:
+                _check_alike(recordings[0], Recording(source, rows))
+        except ValueError as error:
+            raise ValueError(f"recording {number}: {error}") from None
+        recordings.append(Recording(source, rows))
+    if not recordings:
+        raise ValueError("X has no recordings")
+    return recordings
+
+
+def _check_alike(first: Recording, other: Recording) -> None:
+    if other.rows.shape[1] != first.rows.shape[1]:
+        raise ValueError(f"it has {other.rows.shape[1]} channels, where the first has {first.rows.shape[1]}")
+    names = [_names.columns_for(*recording) for recording in (first, other)]
+    if all(names) and names[0] != names[1]:
+        raise ValueError("its columns differ in name or order from those of the first")
+
+
+def joined(recordings: list[Recording]) -> tuple[Rows, list[int]]:
+    """All rows, and the first of each recording."""
+    parts = [recording.rows for recording in recordings]
+    starts = [0, *itertools.accumulate(map(len, parts[:-1]))]
+    return parts[0] if len(parts) == 1 else np.concatenate(parts), starts

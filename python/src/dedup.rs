@@ -1,0 +1,36 @@
+//! Groups of close rows.
+
+use flyhash_engine::DedupOptions;
+use numpy::{PyArray1, PyArrayMethods};
+use pyo3::prelude::*;
+
+use crate::array::Array;
+use crate::errors::choice;
+use crate::index::METRICS;
+
+/// The first row of each row's group; the two rows of each pair; and the pairs' distances.
+#[pyfunction]
+pub fn dedup<'py>(
+    rows: &Bound<'py, PyAny>,
+    within: f64,
+    metric: &str,
+    recall: f64,
+    pairs: bool,
+    threads: Option<usize>,
+) -> PyResult<Bound<'py, PyAny>> {
+    let (py, array, mut options) = (rows.py(), Array::of(rows)?, DedupOptions::default());
+    options.metric = choice("metric", metric, &METRICS)?;
+    options.recall = recall;
+    options.pairs = pairs;
+    let view = array.view()?;
+    let found = view.in_pool(py, threads, |watch| flyhash_engine::dedup(&view.rows()?, within, &options, watch))?;
+
+    let mut firsts: Vec<i64> = (0..view.len as i64).collect();
+    for group in &found.groups {
+        group.iter().for_each(|&row| firsts[row] = group[0] as i64);
+    }
+    let ends = PyArray1::from_iter(py, found.pairs.iter().flat_map(|&(a, b, _)| [a as i64, b as i64]));
+    let distances = PyArray1::from_iter(py, found.pairs.iter().map(|&(.., distance)| distance));
+    let arrays = (PyArray1::from_vec(py, firsts), ends.reshape([found.pairs.len(), 2])?, distances);
+    Ok(arrays.into_pyobject(py)?.into_any())
+}

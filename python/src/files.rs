@@ -1,0 +1,67 @@
+//! Files that appear whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::Path;
+
+use flyhash_engine::{Error, Export, Observer, Result};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::errors::OrRaise;
+use crate::threads::{Watch, in_pool};
+
+/// A file that refuses more once the work is cancelled.
+struct Watched<'w>(&'w File, &'w Watch);
+
+impl Write for Watched<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.1.is_cancelled() { Err(Error::Cancelled.into()) } else { self.0.write(bytes) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+fn replace(path: &Path, watch: &Watch, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let earlier = fs::metadata(path).ok();
+    if earlier.as_ref().is_some_and(|earlier| !earlier.is_file()) {
+        return write(&mut Watched(&File::options().append(true).open(path)?, watch));
+    }
+    // A link stays a link, and its target is replaced.
+    let path = if earlier.is_some() { path.canonicalize()? } else { std::path::absolute(path)? };
+    let create = |path: &Path| File::create_new(path);
+    let temporary = tempfile::Builder::new().make_in(path.parent().unwrap_or(&path), create)?;
+    earlier.map(|earlier| temporary.as_file().set_permissions(earlier.permissions())).transpose()?;
+    write(&mut Watched(temporary.as_file(), watch))?;
+    temporary.as_file().sync_all()?;
+    Ok(temporary.persist(path).map(drop).map_err(io::Error::from)?)
+}
+
+/// Makes what `write` writes the file at `path`.
+pub fn save(py: Python, path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()> + Send) -> PyResult<()> {
+    let saved = in_pool(py, None, 1, |watch| replace(path, watch, write))?;
+    saved.map_err(|cause| Error::File { path: path.to_owned(), cause: cause.into() }).or_raise()
+}
+
+pub fn save_bytes(py: Python, path: &Path, bytes: &[u8]) -> PyResult<()> {
+    save(py, path, |file| Ok(file.write_all(bytes)?))
+}
+
+/// In the form that the extension of `path` names. Only a memory has a `state`.
+pub fn export(py: Python, path: &Path, export: Export, tableless: bool, state: Option<Vec<u8>>) -> PyResult<()> {
+    let export = if tableless { export.tableless().or_raise()? } else { export };
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let bytes = match (&extension[..], state) {
+        ("h", _) => export.c_header(&path.file_stem().unwrap_or_default().to_string_lossy()).or_raise()?.into_bytes(),
+        ("rs", _) => export.rust_module().into_bytes(),
+        ("fly", _) => export.model_file().or_raise()?,
+        ("state", Some(state)) => state,
+        _ => {
+            let message = format!("{}: an export must end in .h, .rs or .fly, or a memory's in .state", path.display());
+            return Err(PyValueError::new_err(message));
+        }
+    };
+    save_bytes(py, path, &bytes)
+}

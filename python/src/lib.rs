@@ -1,0 +1,28 @@
+//! The native half of `flyhash_rs`. It takes contiguous arrays and checked options from the Python half, whose stub
+//! `_native.pyi` lists all that is here.
+
+mod array;
+mod dedup;
+mod errors;
+mod files;
+mod index;
+mod memory;
+mod model;
+mod names;
+mod threads;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::{
+        array::check_finite,
+        dedup::dedup,
+        errors::SensorLimit,
+        index::Index,
+        memory::{Memory, Settings},
+        model::{Model, Sizes},
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

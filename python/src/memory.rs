@@ -1,0 +1,261 @@
+//! Memories of classes and of novelty.
+
+use std::borrow::Cow;
+use std::path::PathBuf;
+
+use flyhash_engine::flyhash::{self, Rule, Sensor};
+use flyhash_engine::{
+    Answerer, Error, Examples, Export, LearnOptions, Learnt, ModelSource, Note, Result, Rows, SensorOptions, SensorUse,
+    Strings, learn,
+};
+use numpy::{IntoPyArray, PyArray1};
+use pyo3::prelude::*;
+use pyo3::types::{PyList, PyType};
+
+use crate::array::Array;
+use crate::errors::{OrRaise, choice};
+use crate::model::{Model, Sizes, part_rows};
+use crate::threads::Watch;
+use crate::{files, names};
+
+/// How to learn.
+#[pyclass(frozen, module = "flyhash_rs._native")]
+pub struct Settings {
+    options: LearnOptions,
+    /// Whether no device was named, so that the memory may outgrow the default RAM.
+    may_grow: bool,
+}
+
+#[pymethods]
+impl Settings {
+    #[staticmethod]
+    fn sensor(window: usize, hop: Option<usize>, ram: Option<usize>, seed: u64) -> Self {
+        let (mut options, mut sensor) = (LearnOptions::default(), SensorOptions::default());
+        sensor.window = window;
+        sensor.hop = hop;
+        sensor.ram = ram.unwrap_or(sensor.ram);
+        sensor.seed = seed;
+        options.sensor = SensorUse::Always(sensor);
+        Self { options, may_grow: ram.is_none() }
+    }
+
+    #[staticmethod]
+    #[pyo3(signature = (sizes, advise, rule = None, passes = None, rate = None, recovery = None))]
+    fn plain(
+        sizes: &Sizes,
+        advise: bool,
+        rule: Option<&str>,
+        passes: Option<usize>,
+        rate: Option<u8>,
+        recovery: Option<u32>,
+    ) -> PyResult<Self> {
+        let mut options = LearnOptions::default();
+        options.sensor = if advise { SensorUse::Advise } else { SensorUse::Never };
+        options.model = ModelSource::Drawn(sizes.0);
+        options.rule =
+            choice("rule", rule.unwrap_or("perceptron"), &[("perceptron", None), ("counts", Some(Rule::Counts))])?;
+        options.passes = passes.unwrap_or(options.passes);
+        options.rate = rate;
+        options.recovery = recovery;
+        Ok(Self { options, may_grow: false })
+    }
+}
+
+impl Settings {
+    fn learn(&self, examples: &Examples, watch: &Watch) -> Result<Learnt> {
+        match (learn(examples, &self.options, watch), self.options.sensor) {
+            (Err(Error::Ram { needed, .. }), SensorUse::Always(mut sensor)) if self.may_grow => {
+                let mut options = self.options.clone();
+                sensor.ram = 3 * needed;
+                options.sensor = SensorUse::Always(sensor);
+                watch.retain(|_| false);
+                learn(examples, &options, watch)
+            }
+            (learnt, _) => learnt,
+        }
+    }
+}
+
+type OfRows = fn(&mut Answerer, &Rows) -> Result<Vec<u32>>;
+type OfWindow = fn(&mut Sensor<Vec<u32>>) -> Result<u32, flyhash::Error>;
+
+#[pyclass(frozen, module = "flyhash_rs._native")]
+pub struct Memory(flyhash_engine::Memory);
+
+impl Memory {
+    /// An answer for each row, or for a sensor each window.
+    fn answer<'py>(
+        &self,
+        rows: &Bound<'py, PyAny>,
+        threads: Option<usize>,
+        of_rows: OfRows,
+        of_window: OfWindow,
+    ) -> PyResult<Bound<'py, PyArray1<u32>>> {
+        let (py, array, size) = (rows.py(), Array::of(rows)?, self.0.model().map_or(512, part_rows));
+        let view = array.view()?;
+        let mut parts = vec![Vec::new(); view.len.div_ceil(size)];
+        if let Some(sensor) = self.0.sensor() {
+            // A window takes its samples in order.
+            let threads = if sensor.window().max(sensor.hop()) == 1 { threads } else { Some(1) };
+            view.in_turns(py, threads, size, parts.iter_mut(), || {
+                let mut listener = sensor.listener()?;
+                Ok(move |rows: &Rows, answers: &mut Vec<u32>| {
+                    for row in 0..rows.len() {
+                        if listener.push(rows, row)? {
+                            answers.push(of_window(&mut listener.sensor)?);
+                        }
+                    }
+                    Ok(())
+                })
+            })?;
+        } else {
+            view.in_turns(py, threads, size, parts.iter_mut(), || {
+                let mut answerer = self.0.answerer().ok_or(flyhash::Error::OtherLearner)?;
+                Ok(move |rows: &Rows, answers: &mut Vec<u32>| of_rows(&mut answerer, rows).map(|all| *answers = all))
+            })?;
+        }
+        Ok(parts.concat().into_pyarray(py))
+    }
+
+    fn changed(&self, change: impl FnOnce(&mut flyhash_engine::Memory) -> Result<()>) -> PyResult<Self> {
+        let mut memory = self.0.clone();
+        change(&mut memory).map(|()| Self(memory)).or_raise()
+    }
+}
+
+#[pymethods]
+impl Memory {
+    #[new]
+    fn new(bytes: &[u8]) -> PyResult<Self> {
+        flyhash_engine::Memory::from_bytes(bytes).map(Self).or_raise()
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> (Bound<'py, PyType>, (Cow<'_, [u8]>,)) {
+        (py.get_type::<Self>(), (self.0.to_bytes().into(),))
+    }
+
+    /// A new memory, or the `earlier` one with more; and the held-out accuracy, if one was measured.
+    #[staticmethod]
+    fn learn(
+        earlier: Option<&Self>,
+        rows: &Bound<PyAny>,
+        starts: Vec<usize>,
+        labels: &Bound<PyList>,
+        settings: &Settings,
+        threads: Option<usize>,
+    ) -> PyResult<(Self, Option<f64>)> {
+        let (py, array, labels) = (rows.py(), Array::of(rows)?, names::from_python(labels)?);
+        let view = array.view()?;
+        let learnt = view.in_pool(py, threads, |watch| {
+            let rows = view.rows()?;
+            let examples = Examples::new(&rows).with_recordings(&starts);
+            let examples = if labels.is_empty() { examples } else { examples.with_labels(&labels) };
+            let learnt = match earlier {
+                Some(earlier) => earlier.0.append(&examples, &settings.options, watch),
+                None => settings.learn(&examples, watch),
+            };
+            watch.retain(|note| is_warning(note, &labels));
+            learnt
+        })?;
+        let held_out = learnt.held_out.filter(|held_out| !held_out.windows.is_empty());
+        Ok((Self(learnt.memory), held_out.map(|held_out| held_out.accuracy())))
+    }
+
+    #[staticmethod]
+    fn load(path: PathBuf) -> PyResult<Self> {
+        flyhash_engine::Memory::load(&path).map(Self).or_raise()
+    }
+
+    fn save(&self, py: Python, path: PathBuf) -> PyResult<()> {
+        files::save_bytes(py, &path, &self.0.to_bytes())
+    }
+
+    fn export(&self, py: Python, path: PathBuf, tableless: bool) -> PyResult<()> {
+        files::export(py, &path, Export::of_memory(&self.0), tableless, Some(self.0.state()))
+    }
+
+    fn with_columns(&self, columns: &Bound<PyList>) -> PyResult<Self> {
+        let columns = names::from_python(columns)?;
+        self.changed(|memory| memory.set_columns(columns))
+    }
+
+    fn with_threshold(&self, score: u16) -> PyResult<Self> {
+        self.changed(|memory| memory.set_threshold(score))
+    }
+
+    fn with_sensitivity(&self, percent: u16) -> PyResult<Self> {
+        self.changed(|memory| memory.set_sensitivity(percent))
+    }
+
+    fn classify<'py>(&self, rows: &Bound<'py, PyAny>, threads: Option<usize>) -> PyResult<Bound<'py, PyArray1<u32>>> {
+        let of_rows: OfRows =
+            |answerer, rows| Ok(answerer.classify(rows)?.iter().map(|one| one.class as u32).collect());
+        self.answer(rows, threads, of_rows, |sensor| Ok(sensor.classify()?.class as u32))
+    }
+
+    fn novelty<'py>(&self, rows: &Bound<'py, PyAny>, threads: Option<usize>) -> PyResult<Bound<'py, PyArray1<u32>>> {
+        let of_rows: OfRows = |answerer, rows| Ok(answerer.novelty(rows)?.into_iter().map(u32::from).collect());
+        self.answer(rows, threads, of_rows, |sensor| sensor.score().map(u32::from))
+    }
+
+    #[getter]
+    fn dim(&self) -> usize {
+        self.0.dim()
+    }
+
+    #[getter]
+    fn columns(&self) -> Vec<&[u8]> {
+        names::to_python(self.0.columns())
+    }
+
+    #[getter]
+    fn labels(&self) -> Vec<&[u8]> {
+        names::to_python(self.0.labels())
+    }
+
+    #[getter]
+    fn model(&self) -> Option<Model> {
+        self.0.model().cloned().map(Model)
+    }
+
+    #[getter]
+    fn counts(&self) -> bool {
+        self.0.rule() == Some(Rule::Counts)
+    }
+
+    #[getter]
+    fn has_novelty(&self) -> bool {
+        self.0.has_novelty()
+    }
+
+    #[getter]
+    fn threshold(&self) -> Option<u16> {
+        self.0.threshold()
+    }
+
+    #[getter]
+    fn sensitivity(&self) -> Option<u16> {
+        self.0.sensor().map(|sensor| sensor.sensitivity())
+    }
+
+    /// A sensor's window and hop.
+    #[getter]
+    fn windows(&self) -> Option<(usize, usize)> {
+        self.0.sensor().map(|sensor| (sensor.window(), sensor.hop()))
+    }
+
+    /// A sensor's bytes of RAM and of flash.
+    #[getter]
+    fn cost(&self) -> Option<(usize, usize)> {
+        self.0.sensor().map(|sensor| (sensor.ram_bytes(), sensor.flash_bytes()))
+    }
+}
+
+/// Some notes only repeat the manual, or concern the novelty that a classifier's user has not asked for.
+fn is_warning(note: &Note, labels: &Strings) -> bool {
+    match note {
+        Note::IgnoresStrength => false,
+        Note::ConstantChannels(_) => labels.is_empty(),
+        _ => true,
+    }
+}

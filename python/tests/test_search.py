@@ -1,0 +1,118 @@
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from conftest import DIGITS, ROOT, flycli, noise, same_bytes
+from flyhash_rs import FlyHash, Index, dedup
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial.distance import cdist
+
+ROWS, QUERIES = noise(6000, 24), noise(200, 24, seed=1)
+
+
+@pytest.mark.parametrize("metric", ["l2", "cosine", "dot"])
+def test_an_index_is_flycli_s_and_finds_the_true_neighbours(metric):
+    np.save("rows.npy", ROWS)
+    np.save("queries.npy", QUERIES)
+    flycli(f"index rows.npy --metric {metric} -o theirs.idx")
+    flycli("search theirs.idx queries.npy -o found.npy")
+    index = Index.build(ROWS, metric=metric)
+    index.save("ours.idx")
+    assert same_bytes("ours.idx", "theirs.idx")
+    for copy in [index, Index.open("theirs.idx", threads=1), pickle.loads(pickle.dumps(Index.open("theirs.idx")))]:
+        assert np.array_equal(copy.search(QUERIES).rows, np.load("found.npy"))
+        assert (len(copy), copy.dim, copy.metric) == (6000, 24, metric)
+
+    apart = -QUERIES @ ROWS.T if metric == "dot" else cdist(QUERIES, ROWS, metric.replace("l2", "euclidean"))
+    distances, rows = index.search(QUERIES, recall=1)
+    assert np.array_equal(rows, apart.argsort()[:, :10]) and np.allclose(distances, np.sort(apart)[:, :10], atol=1e-5)
+    shared = (index.search(QUERIES).rows[:, :, None] == rows[:, None]).sum() / rows.size
+    assert shared >= index.recall - 0.02 >= 0.93
+
+
+def test_whole_numbers_are_kept_as_bytes_as_flycli_keeps_them():
+    flycli("train samples/digits.csv --method random -k 9 -o model.fly")
+    for options, flags in [
+        ({}, ""),
+        ({"tags_only": True, "model": FlyHash.load("model.fly")}, "--tags-only -m model.fly"),
+    ]:
+        flycli(f"index samples/digits.csv {flags} -o theirs.idx")
+        index = Index.build(DIGITS, **options)
+        index.save("ours.idx")
+        assert same_bytes("ours.idx", "theirs.idx")
+    index.export("exported.fly")
+    assert same_bytes("exported.fly", "model.fly") and index.model.winners_ == 9
+
+
+def test_rows_are_added_replaced_and_removed_by_name_and_saved_over_their_own_file():
+    Index.build(ROWS[:3], ["a", b"\xff", 7]).save("small.idx")
+    index = Index.open("small.idx")
+    index.add(ROWS[3], "b")
+    with pytest.warns(UserWarning, match="were replaced"):
+        index.add(ROWS[4:6], np.array(["a", "c"]), replace=True)
+    index.remove(7)
+    index.remove([])
+    index.save("small.idx")
+    for copy in [index, Index.open("small.idx")]:
+        rows = copy.search(ROWS[4], 99).rows
+        assert rows[0, 0] == 4 and sorted(rows[0]) == [1, 3, 4, 5]
+        assert copy.names([1, 3, 4, 5]).tolist() == ["\udcff", "b", "a", "c"]
+        assert (copy.find("\udcff"), copy.find(7)) == ([1], [])
+    assert flycli("search small.idx --name b -n 1").startswith("b\t")
+
+
+def test_wrong_changes_leave_the_index_as_it_was():
+    index = Index.build(ROWS[:3])
+    for change, words in [
+        (lambda: index.remove([1, 3]), 'no row is named "3"'),
+        (lambda: index.remove(range(3)), "every row"),
+        (lambda: index.remove([True]), "name 0: True is neither"),
+        (lambda: index.add(ROWS[:2], ["a", None]), "name 1: None"),
+        (lambda: index.add(ROWS[:2], "ab"), "1 names for 2 rows"),
+        (lambda: index.add(ROWS[:2], replace=True), "no names"),
+        (lambda: index.add(ROWS[:2, 1:]), "23 features"),
+        (lambda: index.search(ROWS, 0), "neighbours"),
+        (lambda: index.search(ROWS, recall=95), "recall"),
+        (lambda: index.names([3]), "no row 3"),
+        (lambda: Index.build(ROWS, metric="l1"), "metric must be one of"),
+        (lambda: Index.build(ROWS[:0]), "0 sample"),
+        (lambda: Index.open("samples/digits.csv"), "digits.csv: not an index"),
+    ]:
+        with pytest.raises(ValueError, match=words):
+            change()
+    assert index.names(index.search(ROWS[:3], 1).rows).tolist() == [["0"], ["1"], ["2"]]
+    assert index.search(ROWS[:0]).rows.shape == (0, 3)
+
+
+def test_threads_that_add_at_once_lose_no_row():
+    index = Index.build(ROWS[:1])
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda row: index.add(ROWS[row], f"r{row}") or index.search(ROWS[row]), range(1, 100)))
+    assert index.names(index.search(ROWS[1:100], 1).rows[:, 0]).tolist() == [f"r{row}" for row in range(1, 100)]
+
+
+@pytest.mark.filterwarnings("ignore:.*release 1")
+def test_the_indexes_of_every_format_version_open_and_pickle():
+    paths = list((ROOT / "tests/fixtures").glob("*/*.idx"))
+    assert len(paths) >= 2
+    for path in paths:
+        index = Index.open(path)
+        np.save("queries.npy", queries := noise(5, index.dim))
+        flycli(f"search '{path}' queries.npy -n 2 -o found.npy")
+        assert np.array_equal(index.search(queries, 2).rows, np.load("found.npy"))
+        exact = pickle.loads(pickle.dumps(index)).search(queries, 2, recall=1)
+        assert np.array_equal(exact, index.search(queries, 2, recall=1))
+
+
+def test_duplicates_are_flycli_s_and_true():
+    found = dedup(DIGITS, 12, recall=1, pairs=True)
+    lines = flycli("dedup samples/digits.csv --within 12 --recall 1").splitlines()
+    assert found.groups == [list(map(int, line.split())) for line in lines] != []
+    apart = cdist(DIGITS, DIGITS)
+    assert np.array_equal(found.pairs, np.argwhere(np.triu(apart <= 12, 1)))
+    assert np.allclose(found.distances, apart[tuple(found.pairs.T)])
+    assert found.keep.sum() == connected_components(apart <= 12)[0]
+    assert dedup(DIGITS, 0).groups == [] and dedup(DIGITS, 12).pairs.shape == (0, 2)
+    with pytest.raises(ValueError, match="within"):
+        dedup(DIGITS, np.nan)
