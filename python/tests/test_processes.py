@@ -1,4 +1,4 @@
-"""The GIL, Ctrl-C and forks."""
+"""The GIL, Ctrl-C, forks and memory."""
 
 import multiprocessing
 import signal
@@ -19,8 +19,9 @@ def rows():
 # Each prepares a call that would take many seconds, most of them minutes.
 LONG_WORK = {
     "tags": lambda rows: (FlyHash(1_000_000, 1, 32).fit(rows).tags, rows),
-    "train": lambda rows: (FlyHash(8000, wiring="learnt").fit, rows[:5000]),
+    "train": lambda rows: (FlyHash(8000, wiring="auto").fit, rows[:5000]),
     "learn": lambda rows: (FlyClassifier(ram=10**6).fit, rows[:40_000], np.arange(40_000) % 9),
+    "plain": lambda rows: (FlyClassifier(sensor=False, passes=10_000).fit, rows, np.arange(len(rows)) % 9),
     "windows": lambda rows: (FlyNovelty(1024, 1).fit(rows[:1100, :4]).novelty, rows.reshape(-1, 4)),
     "build": lambda rows: (Index.build, np.tile(rows, (3, 1))),
     "search": lambda rows: (Index.build(rows[:100_000], recall=1).search, rows),
@@ -64,7 +65,7 @@ def test_other_threads_run_during_long_work_and_ctrl_c_stops_it(work, rows):
 
 
 def all_verbs(_):
-    tags = FlyHash(80, 4, wiring="learnt", threads=2).fit(DIGITS[:200]).tags(DIGITS)
+    tags = FlyHash(80, 4, wiring="auto", threads=2).fit(DIGITS[:200]).tags(DIGITS)
     labels = FlyClassifier(threads=2).fit(DIGITS, LABELS).predict(DIGITS)
     hits = Index.build(noise(6000, 16), threads=2).search(noise(99, 16, 1)).rows
     return [tags.tolist(), labels.tolist(), hits.tolist(), dedup(DIGITS, 12, threads=2).groups]
@@ -74,3 +75,11 @@ def test_a_child_that_is_forked_after_threads_were_used_gives_the_same():
     wanted = all_verbs(None)
     with multiprocessing.get_context("fork").Pool(2) as pool:
         assert pool.map_async(all_verbs, range(2)).get(timeout=120) == [wanted, wanted]
+
+
+def test_a_result_that_no_machine_holds_is_a_memory_error():
+    rows = np.arange(1_000_000, dtype=np.float32)[:, None] * [1, -1]
+    with pytest.raises(MemoryError):
+        FlyHash(2**24, 2**24).fit(rows).tags(rows)
+    with pytest.raises(MemoryError):
+        FlyNovelty(cells=2**24, winners=2**24).fit(rows)

@@ -125,10 +125,13 @@ fn an_observer_can_cancel_all_long_work() {
     let (mut sensor, mut tags_only) = (LearnOptions::default(), IndexOptions::default());
     sensor.sensor = SensorUse::Always(SensorOptions::default());
     tags_only.tags_only = true;
+    let of_sensor = learn(&Examples::new(&rows), &sensor, &()).unwrap().memory;
     let small = index(Rows::from_floats(8, waves(60)).unwrap()).unwrap();
     for error in [
         train(&Reservoir::of(&rows).unwrap(), &TrainOptions::default(), &Cancelling).err(),
         learn(&Examples::new(&rows), &sensor, &Cancelling).err(),
+        learn(&Examples::new(&rows), &LearnOptions::default(), &Cancelling).err(),
+        of_sensor.append(&Examples::new(&rows), &sensor, &Cancelling).err(),
         Index::build(spool(), &IndexOptions::default(), &Cancelling).err(),
         Index::build(spool(), &tags_only, &Cancelling).err(),
         small.append(spool(), &AppendOptions::default(), &Cancelling).err(),

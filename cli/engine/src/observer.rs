@@ -25,6 +25,20 @@ pub trait Observer: Sync {
 
 impl Observer for () {}
 
+/// Fails if `observer` has cancelled the work.
+pub fn go_on(observer: &dyn Observer) -> Result<()> {
+    require(!observer.is_cancelled(), Error::Cancelled)
+}
+
+/// For a trial within other work: the observer can cancel it, and hears nothing of it.
+pub struct Unheard<'o>(pub &'o dyn Observer);
+
+impl Observer for Unheard<'_> {
+    fn is_cancelled(&self) -> bool {
+        self.0.is_cancelled()
+    }
+}
+
 /// How far a task has come.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -137,7 +151,7 @@ impl<'o> Meter<'o> {
 
     /// Fails if the task is cancelled.
     pub fn check(&self) -> Result<()> {
-        require(!self.observer.is_cancelled(), Error::Cancelled)
+        go_on(self.observer)
     }
 
     /// So many more steps are done. Fails if the task is cancelled.

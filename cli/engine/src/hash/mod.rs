@@ -5,7 +5,8 @@ mod postings;
 
 use flyhash::Model;
 
-use crate::{OwnedModel, Result, Rows};
+use crate::observer::go_on;
+use crate::{Observer, OwnedModel, Result, Rows};
 pub use hasher::Hasher;
 pub use postings::Postings;
 
@@ -47,12 +48,18 @@ pub fn hash(model: &OwnedModel, rows: &Rows, values: Values) -> Result<Tags> {
 }
 
 pub fn hash_all(model: Model, rows: &Rows, values: Values) -> Result<Tags> {
+    hash_unless_cancelled(model, rows, values, &())
+}
+
+pub fn hash_unless_cancelled(model: Model, rows: &Rows, values: Values, observer: &dyn Observer) -> Result<Tags> {
     rows.check_dim(model.shape().inputs())?;
     let hash_part = |hasher: &mut Hasher, _, part: &Rows| {
+        go_on(observer)?;
         let mut tags = Tags::default();
         hasher.hash(part, values, &mut tags).map(|()| tags)
     };
-    let mut all = Tags { cells: Vec::with_capacity(rows.len() * model.winners()), values: Vec::new() };
+    let mut all = Tags::default();
+    all.cells.try_reserve_exact(rows.len() * model.winners()).map_err(std::io::Error::from)?;
     for part in rows.in_parts(PART_ROWS, || Hasher::new(model), hash_part)? {
         all.cells.extend(part.cells);
         all.values.extend(part.values);

@@ -198,6 +198,11 @@ pub fn dedup(rows: &Rows, distance: f64, options: &DedupOptions, observer: &dyn 
     let true_counts = pairing.count(&checked, Reach::All)?;
     let (reach, found_pairs) = pairing.reach(&checked, true_counts, options.recall)?;
 
+    // Pairs that can never fit in memory are refused before they fill it.
+    let mut pairs = Vec::new();
+    let expected = if options.pairs { found_pairs.saturating_mul(distinct.len()) / checked.len() / 2 } else { 0 };
+    pairs.try_reserve(expected).map_err(std::io::Error::from)?;
+
     let groups = Groups(copy_of.iter().map(|&first| AtomicU32::new(first as u32)).collect());
     let part = |walker: &mut Walker, rows: &[usize]| {
         let (mut pairs, input) = (Vec::new(), |row: u32| distinct[row as usize] as u32);
@@ -214,7 +219,9 @@ pub fn dedup(rows: &Rows, distance: f64, options: &DedupOptions, observer: &dyn 
     // The rows of one list walk much the same lists.
     let mut order: Vec<usize> = (0..distinct.len()).collect();
     order.sort_by_key(|&row| partition.homes[row]);
-    let mut pairs = order.par_chunks(CHUNK).map_init(Walker::default, part).collect::<Result<Vec<_>>>()?.concat();
+    pairs.extend(
+        order.par_chunks(CHUNK).map_init(Walker::default, part).collect::<Result<Vec<_>>>()?.into_iter().flatten(),
+    );
     pairs.extend(copies.into_iter().filter(|_| options.pairs).map(|row| (copy_of[row], row, 0.0)));
     pairs.sort_by_key(|&(a, b, _)| (a, b));
     pairs.dedup_by_key(|&mut (a, b, _)| (a, b));

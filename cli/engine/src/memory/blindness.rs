@@ -9,8 +9,9 @@ use std::fmt;
 use super::Lessons;
 use super::plain::Plain;
 use crate::math::random::{generator, sample, shuffled};
+use crate::observer::Unheard;
 use crate::sensor::{self, Folds, Windows};
-use crate::{Error, HeldOut, OwnedModel, Result, SensorMemory, SensorOptions};
+use crate::{Error, HeldOut, Observer, OwnedModel, Result, SensorMemory, SensorOptions};
 
 /// The accuracy that a plain memory may lose to one for a sensor.
 const TOLERATED_LOSS: f64 = 0.1;
@@ -85,24 +86,31 @@ fn plain_accuracy(
 type Found = (SensorMemory, HeldOut, usize);
 
 /// A memory for a sensor, if the rows allow one. Nobody has named a device, so it may outgrow the default RAM.
-fn try_sensor(lessons: &Lessons) -> Option<Found> {
+fn try_sensor(lessons: &Lessons, observer: &dyn Observer) -> Option<Found> {
     let options = SensorOptions::default();
-    match sensor::learn(lessons, &options, &()) {
+    match sensor::learn(lessons, &options, &Unheard(observer)) {
         Err(Error::Ram { needed, .. }) => {
-            sensor::learn(lessons, &SensorOptions { ram: 3 * needed, ..options }, &()).ok()
+            sensor::learn(lessons, &SensorOptions { ram: 3 * needed, ..options }, &Unheard(observer)).ok()
         }
         found => found.ok(),
     }
 }
 
 /// Why `tags` are blind to the rows, if they are, and the memory for a sensor that could take their place.
-pub fn examine(lessons: &Lessons, model: &OwnedModel, tags: &[u32]) -> Result<Option<(Blindness, Option<Found>)>> {
+pub fn examine(
+    lessons: &Lessons,
+    model: &OwnedModel,
+    tags: &[u32],
+    observer: &dyn Observer,
+) -> Result<Option<(Blindness, Option<Found>)>> {
     let alike = alike_tags(lessons, model, tags);
     let divided = SensorOptions::default().divide(lessons).ok().filter(|_| lessons.has_labels);
-    let Some(divided) = divided else { return Ok(alike.map(|alike| (alike, try_sensor(lessons)))) };
+    let Some(divided) = divided else { return Ok(alike.map(|alike| (alike, try_sensor(lessons, observer)))) };
     let plain = plain_accuracy(lessons, model, tags, divided)?;
     let tolerated = if alike.is_some() { 0.0 } else { TOLERATED_LOSS };
-    let Some(found) = (plain + tolerated < 1.0).then(|| try_sensor(lessons)).flatten() else { return Ok(None) };
+    let Some(found) = (plain + tolerated < 1.0).then(|| try_sensor(lessons, observer)).flatten() else {
+        return Ok(None);
+    };
     let (sensor, held_out) = (found.1.accuracy(), found.1.windows.len() as f64);
     let loses = sensor - plain > TOLERATED_LOSS && (sensor - plain) * held_out >= FEWEST_LOST_ROWS;
     let blindness = if loses { Some(Blindness::Loses { plain, sensor }) } else { alike.filter(|_| sensor > plain) };

@@ -6,7 +6,8 @@ use super::blindness::examine;
 use super::plain::{Learner, Plain};
 use super::{Examples, Kind, Lessons, Memory};
 use crate::math::random::{generator, shuffled};
-use crate::{HeldOut, ModelSource, Note, Observer, Result, SensorOptions, Strings, Values, hash, sensor};
+use crate::observer::go_on;
+use crate::{HeldOut, ModelSource, Note, Observer, Result, SensorOptions, Strings, sensor};
 
 /// Whether rows pass through receptors, which see their level and strength and weigh their numbers alike.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -101,8 +102,9 @@ pub fn learn(examples: &Examples, options: &LearnOptions, observer: &dyn Observe
         return sensor::learn(&lessons, options, observer).map(of_sensor);
     }
     let plain = Plain::new(lessons.rows, lessons.has_labels, options)?;
-    let tags = hash(&plain.model, lessons.rows, Values::None)?.cells;
-    let blind = if options.sensor == SensorUse::Never { None } else { examine(&lessons, &plain.model, &tags)? };
+    let tags = plain.tags(lessons.rows, observer)?;
+    let blind =
+        if options.sensor == SensorUse::Never { None } else { examine(&lessons, &plain.model, &tags, observer)? };
     match blind {
         Some((blindness, Some(mut found))) if options.sensor == SensorUse::WhereNeeded => {
             observer.note(&Note::TookSensor(blindness));
@@ -113,10 +115,16 @@ pub fn learn(examples: &Examples, options: &LearnOptions, observer: &dyn Observe
         None if !lessons.has_labels => observer.note(&Note::IgnoresStrength),
         None => {}
     }
-    learn_tags(plain, &tags, &lessons, options)
+    learn_tags(plain, &tags, &lessons, options, observer)
 }
 
-fn learn_tags(mut plain: Plain, tags: &[u32], lessons: &Lessons, options: &LearnOptions) -> Result<Learnt> {
+fn learn_tags(
+    mut plain: Plain,
+    tags: &[u32],
+    lessons: &Lessons,
+    options: &LearnOptions,
+    observer: &dyn Observer,
+) -> Result<Learnt> {
     let rows = lessons.rows.len();
     if let Learner::Novelty(novelty) = &mut plain.learner {
         options.rate.inspect(|&rate| novelty.set_rate(rate));
@@ -124,11 +132,12 @@ fn learn_tags(mut plain: Plain, tags: &[u32], lessons: &Lessons, options: &Learn
     }
     let threshold_rows = if lessons.has_labels {
         let pass = |pass| if options.in_order { (0..rows).collect() } else { shuffled(rows, &mut generator(0, pass)) };
-        let order = (0..options.passes as u64).flat_map(pass);
+        let order = (0..options.passes as u64).flat_map(pass).take_while(|_| !observer.is_cancelled());
         plain.learn_classes(tags, &lessons.classes(), lessons.labels.len(), order).map(|()| 0)?
     } else {
         plain.learn_novelty(tags)?
     };
+    go_on(observer)?;
     let memory = Memory { kind: Kind::Plain(plain), labels: lessons.labels.clone(), columns: Strings::default() };
     Ok(Learnt { memory, windows: rows, threshold_rows, held_out: None })
 }
@@ -142,7 +151,7 @@ impl Memory {
         match &self.kind {
             Kind::Sensor(sensor) => {
                 lessons.note_shorter_than(sensor.window(), observer);
-                let (sensor, windows) = sensor.append(&lessons)?;
+                let (sensor, windows) = sensor.append(&lessons, observer)?;
                 let memory = Self { kind: Kind::Sensor(sensor), labels: lessons.labels, columns: self.columns.clone() };
                 Ok(Learnt { memory, windows, threshold_rows: 0, held_out: None })
             }
@@ -152,12 +161,8 @@ impl Memory {
                 if lessons.has_labels && absent > 0 && self.rule() != Some(Rule::Counts) {
                     observer.note(&Note::AbsentClasses(absent));
                 }
-                let mut learnt = learn_tags(
-                    plain.clone(),
-                    &hash(&plain.model, lessons.rows, Values::None)?.cells,
-                    &lessons,
-                    options,
-                )?;
+                let tags = plain.tags(lessons.rows, observer)?;
+                let mut learnt = learn_tags(plain.clone(), &tags, &lessons, options, observer)?;
                 learnt.memory.columns = self.columns.clone();
                 Ok(learnt)
             }

@@ -4,9 +4,10 @@ use flyhash::{Classifier, Novelty, Rule};
 
 use super::LearnOptions;
 use crate::error::require;
+use crate::hash::hash_unless_cancelled;
 use crate::math::random::{generator, shuffled};
 use crate::model::Means;
-use crate::{Error, ModelSource, OwnedModel, Result, Rows};
+use crate::{Error, ModelSource, Observer, OwnedModel, Result, Rows, Values};
 
 /// The most bytes of weights.
 pub const MOST_STATE_BYTES: usize = 1 << 28;
@@ -72,6 +73,11 @@ impl Plain {
             classifier => Learner::Classes(classifier?),
         };
         Ok(Self { model, learner, threshold })
+    }
+
+    /// The tag of each of `rows`, end to end.
+    pub fn tags(&self, rows: &Rows, observer: &dyn Observer) -> Result<Vec<u32>> {
+        Ok(hash_unless_cancelled(self.model.get(), rows, Values::None, observer)?.cells)
     }
 
     pub fn classifier(&self) -> Option<&Classifier<Vec<u8>>> {

@@ -3,8 +3,10 @@
 use flyhash::Sensor;
 
 use super::{Gain, SensorMemory};
+use crate::hash::PART_ROWS;
 use crate::memory::Lessons;
-use crate::{Error, Result, Rows};
+use crate::observer::go_on;
+use crate::{Error, Observer, Result, Rows};
 
 /// Runs the core's [`Sensor`] on readings, just as a device would.
 #[derive(Debug)]
@@ -51,17 +53,21 @@ impl SensorMemory {
     }
 
     /// A copy that has learnt each window in turn as a device would, and their number.
-    pub(crate) fn append(&self, lessons: &Lessons) -> Result<(Self, usize)> {
+    pub(crate) fn append(&self, lessons: &Lessons, observer: &dyn Observer) -> Result<(Self, usize)> {
         let (mut listener, mut windows) = (self.listener()?, 0);
         for stretch in &lessons.stretches {
             let learn = |sensor: &mut Sensor<_>| {
                 if lessons.has_labels { sensor.learn(stretch.class) } else { sensor.learn_normal() }
             };
             listener.sensor.restart();
-            windows += match listener.each(&lessons.rows.part(stretch.rows.clone()), learn) {
-                Err(Error::Core(flyhash::Error::Length { .. })) => return Err(Error::NoRoom),
-                learnt => learnt?.len(),
-            };
+            for first in stretch.rows.clone().step_by(PART_ROWS) {
+                go_on(observer)?;
+                let rows = lessons.rows.part(first..stretch.rows.end.min(first + PART_ROWS));
+                windows += match listener.each(&rows, learn) {
+                    Err(Error::Core(flyhash::Error::Length { .. })) => return Err(Error::NoRoom),
+                    learnt => learnt?.len(),
+                };
+            }
         }
         Ok((self.with_state_of(&mut listener.sensor), windows))
     }
