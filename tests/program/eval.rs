@@ -84,3 +84,24 @@ fn trained_methods_beat_random_wiring_on_held_out_rows() {
         assert!(auto > osl || (k == 4 && auto == osl), "{all:?}");
     }
 }
+
+#[test]
+fn later_hashes_beat_their_random_forebears_and_state_their_cost() {
+    let sandbox = Sandbox::new();
+    let all = outcomes(&sandbox, "digits.csv --method fly,densefly,biohash,simhash,itq -k 16 --cells 320 --trials 1");
+    let [fly, densefly, biohash, simhash, itq] = [0, 1, 2, 3, 4].map(|method| recall(&all[method]));
+    assert!(densefly > fly && biohash > fly && itq > 1.1 * simhash, "{all:?}");
+    let cost = |outcome: &Value| ["ops", "bits", "least_bits"].map(|key| outcome[key].as_f64().unwrap().round());
+    let costs = [[1920, 144, 88], [1920, 320, 320], [40_960, 144, 88], [2048, 16, 16], [2048, 16, 16]];
+    assert_eq!(all.iter().map(cost).collect::<Vec<_>>(), costs.map(|cost| cost.map(f64::from)));
+    // 10 choose 2 is 45.
+    assert!(sandbox.run("eval digits.csv --method fly-binary -k 2 --cells 10").contains("5.5 of its 8."));
+    sandbox.refuses(2, "eval digits.csv --method itq -k 65", &["-k 65", "64 inputs"]);
+}
+
+/// The digits have three columns that never change, so the last components are nothing.
+#[test]
+fn itq_takes_as_many_bits_as_there_are_inputs() {
+    let all = outcomes(&Sandbox::new(), "digits.csv --method itq -k 32,64 --trials 1");
+    assert!(recall(&all[1]) > recall(&all[0]) && recall(&all[0]) > 0.6, "{all:?}");
+}

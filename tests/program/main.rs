@@ -11,6 +11,7 @@ mod inputs;
 mod learn;
 mod logs;
 mod outputs;
+mod paper;
 #[path = "../library/reference.rs"]
 mod reference;
 mod sandbox;

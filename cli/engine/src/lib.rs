@@ -33,7 +33,7 @@ pub use train::{TrainMethod, TrainOptions, Trained, train};
 /// What `flycli`, its formats and its benchmarks share with the engine. Not a stable interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::eval::method::project;
+    pub use crate::eval::encode::project;
     pub use crate::math::{Matrix, mean_and_std, random};
     pub use crate::observer::Meter;
     pub use crate::rows::to_unicode;

@@ -18,6 +18,8 @@ use crate::terminal::{Terminal, note};
 
 /// The longest dense code, which bounds its matrix.
 const MOST_PROJECTIONS: usize = 8192;
+/// The most dense weights that are learnt, which bounds the time.
+const MOST_WEIGHTS: usize = 1 << 24;
 
 /// Measure how well hashes keep each row's nearest neighbours
 #[derive(Args)]
@@ -158,6 +160,12 @@ impl Eval {
                     flags.cells = Some(Cells::Count(winners));
                 }
                 let (shape, winners) = flags.sizes(dim)?;
+                if method == Method::Itq && winners > dim {
+                    usage!("-k {winners}: itq has at most a bit for each of the {dim} inputs");
+                }
+                if method == Method::BioHash && shape.cells() * dim > MOST_WEIGHTS {
+                    usage!("biohash takes at most {} cells for {dim} inputs; give --cells", MOST_WEIGHTS / dim);
+                }
                 let mut point = Point::new(method, shape, winners);
                 point.normalization = flags.normalization;
                 point.banded = self.sweep.banded && method.has_cells();
@@ -179,7 +187,7 @@ impl Eval {
         let trains = self.method.iter().any(|method| method.is_trained());
         let protocol = match (self.protocol, trains || self.train.is_some()) {
             (Some(Protocol::Fly), true) => {
-                usage!("--train and the methods osl, auto and autoencoder need --protocol lifting")
+                usage!("--train and the trained methods need --protocol lifting")
             }
             (Some(Protocol::Lifting), _) | (None, true) => Protocol::Lifting,
             _ => Protocol::Fly,
@@ -238,8 +246,9 @@ impl Eval {
         if self.json {
             return print(table::json(&outcomes));
         }
-        let advice =
-            table::advice(&outcomes, self.sweep.banded).map(|advice| format!("\n{}\n", advice.replace(". ", ".\n")));
-        print(format!("{summary}\n\n{}{}", table::aligned(&table::cells(&outcomes)), advice.unwrap_or_default()))
+        let advice = table::advice(&outcomes, self.sweep.banded).map(|advice| advice.replace(". ", ".\n"));
+        let remarks: String =
+            table::least_bits(&outcomes).into_iter().chain(advice).map(|remark| format!("\n{remark}\n")).collect();
+        print(format!("{summary}\n\n{}{remarks}", table::aligned(&table::cells(&outcomes))))
     }
 }

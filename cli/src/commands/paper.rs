@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 use flyhash_engine::eval::Effort;
 
 use crate::flags::from;
-use crate::paper::{Folder, deviations, flyhash, lifting, training_times};
+use crate::paper::{Folder, deviations, flyhash, lifting, successors, training_times};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Part {
@@ -15,10 +15,12 @@ enum Part {
     Flyhash,
     /// The lifting paper's Fig. 2: neighbours found
     Lifting,
-    /// Its Fig. 1: deviations
+    /// Its Fig. 1: deviations, and digits above their liftings
     Deviation,
     /// Its Fig. 3: training times
     Times,
+    /// Learnt wiring beside DenseFly, BioHash, ITQ and simhash
+    Successors,
 }
 
 /// Reproduce the FlyHash and optimal sparse lifting papers
@@ -38,7 +40,7 @@ pub struct Paper {
     /// The parts to run [default: all]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     only: Vec<Part>,
-    /// Trials for each point [default: 50 for FlyHash, 1 for lifting]
+    /// Trials for each point [default: 50 for FlyHash, 1 for lifting, 3 for successors]
     #[arg(long, value_name = "N", value_parser = from(1..=1_000_000))]
     trials: Option<usize>,
     /// The images of the deviation experiment; the paper has 5,000
@@ -57,6 +59,7 @@ impl Paper {
                 Part::Lifting => lifting(&data, effort(1), &self.output),
                 Part::Deviation => deviations(&data, self.images, &self.output),
                 Part::Times => training_times(&data, &self.output),
+                Part::Successors => successors(&data, fashion.as_ref(), effort(3), &self.output),
             }?;
         }
         Ok(())

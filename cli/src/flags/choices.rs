@@ -117,5 +117,8 @@ pub fn method() -> impl TypedValueParser<Value = Method> {
         (Method::Osl, "osl", "Wiring from optimal sparse lifting"),
         (Method::Auto, "auto", "Wiring from `train --method auto`"),
         (Method::Autoencoder, "autoencoder", "The k hidden units of a trained autoencoder"),
+        (Method::DenseFly, "densefly", "The signs of all m cells"),
+        (Method::BioHash, "biohash", "The k strongest of m cells with learnt dense weights"),
+        (Method::Itq, "itq", "The signs of k principal components, turned by iterative quantisation"),
     ])
 }

@@ -6,84 +6,54 @@ use anyhow::{Result, ensure};
 use flyhash_engine::internal::random::{generator, sample};
 use flyhash_engine::internal::{Lifting, Matrix, Meter, Schedule, Sparse, corner, solve};
 
-use super::{Folder, Page};
+use super::images::{SIDE, binarised};
+use super::{Folder, Page, digits};
 use crate::present::plot::{Panel, Series};
 use crate::terminal::Terminal;
 
-const SIDE: usize = 28;
+const SIDES: [usize; 4] = [10, 20, 40, 80];
 
 /// These tags are dense, and long steps would throw all of them from one set of cells to another at once.
 const SCHEDULE: Schedule = Schedule { steps: 100, first: 20, last_weight: 1.0 };
 
-/// The matrix that resamples a line of an image to `side` pixels by Keys' cubic, widened where it shrinks.
-fn cubic(side: usize) -> Matrix {
-    let (mut weights, step) = (Matrix::zeros(side, SIDE), SIDE as f32 / side as f32);
-    for (pixel, row) in weights.rows_mut().enumerate() {
-        let centre = (pixel as f32 + 0.5) * step - 0.5;
-        for source in -(SIDE as i32)..2 * SIDE as i32 {
-            row[source.clamp(0, SIDE as i32 - 1) as usize] += match (source as f32 - centre).abs() / step.max(1.0) {
-                x @ ..1.0 => (1.5 * x - 2.5) * x * x + 1.0,
-                x @ ..2.0 => ((2.5 - 0.5 * x) * x - 4.0) * x + 2.0,
-                _ => 0.0,
-            };
-        }
-        let total: f32 = row.iter().sum();
-        row.iter_mut().for_each(|weight| *weight /= total);
-    }
-    weights
-}
-
-/// The pixels above Otsu's threshold, the grey level that sets dark and light furthest apart.
-fn light_pixels(image: &[f32]) -> Sparse {
-    let (levels, mut histogram): (Vec<u8>, _) = (image.iter().map(|value| value.round() as u8).collect(), [0.0; 256]);
-    levels.iter().for_each(|&level| histogram[usize::from(level)] += 1.0);
-    let separation = |threshold: u8| {
-        let part = |levels: &mut dyn Iterator<Item = u8>| {
-            levels
-                .map(|level| (histogram[usize::from(level)], f64::from(level)))
-                .fold((0.0, 0.0), |(all, sum), (pixels, level)| (all + pixels, sum + pixels * level))
-        };
-        let ((dark, dark_sum), (light, light_sum)) = (part(&mut (0..=threshold)), part(&mut (threshold + 1..=255)));
-        if dark * light == 0.0 { 0.0 } else { dark * light * (dark_sum / dark - light_sum / light).powi(2) }
+/// Tags of `side` × `side` cells with as many ones as the `binary` images, and the deviations of both.
+fn lift(images: &Matrix, binary: &[Sparse], side: usize, meter: &Meter) -> Result<(Vec<Sparse>, [f64; 2])> {
+    let scaled = images.clone().with_lengths(|image| binary[image].len() as f64);
+    let mut lifting = Lifting::new(&scaled, side * side);
+    let rng = &mut generator(0, side as u64);
+    let random_corner = |pixels: &Sparse| {
+        let mut cells: Vec<u32> = sample(side * side, pixels.len(), rng).iter().map(|&cell| cell as u32).collect();
+        cells.sort_unstable();
+        corner(&cells)
     };
-    let threshold =
-        (0..255).map(|level| (separation(level), level)).max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |best| best.1);
-    (0..).zip(levels).filter(|&(_, level)| level > threshold).map(|(pixel, _)| (pixel, 1.0)).collect()
+    let start: Vec<Sparse> = binary.iter().map(random_corner).collect();
+    let lifted = solve(&mut lifting, &start, &SCHEDULE, |_| meter.advance(1))?;
+    let deviations = [lifting.fit(&lifted).1, lifting.fit(binary).1];
+    Ok((lifted, deviations))
 }
 
-/// Writes `deviation.md` and its plot into `output`.
+/// Writes `deviation.md` and its figures into `output`.
 pub fn deviations(data: &Folder, images: usize, output: &Path) -> Result<()> {
-    const SIDES: [usize; 4] = [10, 20, 40, 80];
     let images = Matrix::from(&data.require(&["train", "images"], images)?.rows());
     ensure!(images.width() == SIDE * SIDE, "the training images are not {SIDE} × {SIDE}");
     let meter = Meter::new(&Terminal, "lifting images", Some((SIDES.len() * SCHEDULE.steps) as u64));
-    let results = SIDES.map(|side| -> Result<_> {
-        let weights = cubic(side);
-        let resize = |image: &[f32]| {
-            let stretched = Matrix::product(weights.view(), Matrix::new(SIDE, image.to_vec()).view());
-            light_pixels(&Matrix::product(stretched.view(), weights.view().transpose()).values)
-        };
-        let binary: Vec<Sparse> = images.rows().map(resize).collect();
-        let scaled = images.clone().with_lengths(|image| binary[image].len() as f64);
-        let mut lifting = Lifting::new(&scaled, side * side);
-        let rng = &mut generator(0, side as u64);
-        let random_corner = |pixels: &Sparse| {
-            let mut cells: Vec<u32> = sample(side * side, pixels.len(), rng).iter().map(|&cell| cell as u32).collect();
-            cells.sort_unstable();
-            corner(&cells)
-        };
-        let lifted =
-            solve(&mut lifting, &binary.iter().map(random_corner).collect::<Vec<_>>(), &SCHEDULE, |_| meter.advance(1))?;
-        Ok((side * side, [lifting.fit(&lifted).1, lifting.fit(&binary).1]))
-    });
-    let results: [_; 4] = results.into_iter().collect::<Result<Vec<_>>>()?.try_into().unwrap();
+    let (mut results, mut binary, mut lifted) = (Vec::new(), Vec::new(), Vec::new());
+    for side in SIDES {
+        let deviations;
+        binary = binarised(&images, side);
+        (lifted, deviations) = lift(&images, &binary, side, &meter)?;
+        results.push((side * side, deviations));
+    }
+    meter.describe("arranging the cells");
+    let side = SIDES[SIDES.len() - 1];
+    let arranged = digits::arranged(&lifted, &binary, side * side)?;
 
     let introduction = format!(
         "The deviation ‖XᵀX − YᵀY‖ / ‖XᵀX‖ for {} MNIST images; the paper has 5,000. Lower is better. The lifting starts from random tags.",
         images.height()
     );
     let mut page = Page::new(output, "deviation", "Inner products kept by a lifting", &introduction);
-    let line = |(cells, [lifted, binary]): (usize, [f64; 2])| {
+    let line = |&(cells, [lifted, binary]): &(usize, [f64; 2])| {
         vec![
             cells.to_string(),
             format!("{lifted:.4}"),
@@ -91,7 +61,7 @@ pub fn deviations(data: &Folder, images: usize, output: &Path) -> Result<()> {
             format!("{:+.0}%", 100.0 * (lifted / binary - 1.0)),
         ]
     };
-    page.table(&["pixels", "lifting", "binary images", "change"], results.map(line));
+    page.table(&["pixels", "lifting", "binary images", "change"], results.iter().map(line));
     let series = |(n, label): (usize, &str)| Series {
         label: label.to_owned(),
         points: results.iter().map(|(cells, both)| (*cells as f64, both[n], 0.0)).collect(),
@@ -103,5 +73,11 @@ pub fn deviations(data: &Folder, images: usize, output: &Path) -> Result<()> {
         &[Panel { title: "MNIST".to_owned(), x_label: "pixels", y_label: "deviation", series }],
         1,
     )?;
+    page.figure("lifting-fig-1-digits", "Fig. 1: digits above their liftings", &digits::svg(&binary, &arranged, side))?;
+    page.paragraph(&format!(
+        "The first images of the sample at {side} × {side}. One permutation of the cells, that which minimises ‖P Y − G‖², \
+        serves for all. Over all images, {:.0}% of a lifting's ones then fall on light pixels.",
+        100.0 * digits::share_on_light(&arranged, &binary)
+    ));
     page.finish([])
 }

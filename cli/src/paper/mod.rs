@@ -1,9 +1,12 @@
 //! The figures of both papers, as SVG and as Markdown tables.
 
 mod deviation;
+mod digits;
 mod flyhash;
 mod folder;
+mod images;
 mod lifting;
+mod successors;
 
 use std::path::Path;
 
@@ -17,6 +20,7 @@ pub use deviation::deviations;
 pub use flyhash::flyhash;
 pub use folder::Folder;
 pub use lifting::{lifting, training_times};
+pub use successors::successors;
 
 /// The hash lengths of both papers.
 const WINNERS: [usize; 5] = [2, 4, 8, 16, 32];
@@ -42,10 +46,18 @@ impl<'p> Page<'p> {
         self.text += &format!("\n{}", table::markdown(&[header].into_iter().chain(lines).collect::<Vec<_>>()));
     }
 
-    fn plot(&mut self, file: &str, heading: &str, panels: &[Panel], columns: usize) -> Result<()> {
+    fn paragraph(&mut self, text: &str) {
+        self.text += &format!("\n{text}\n");
+    }
+
+    fn figure(&mut self, file: &str, heading: &str, svg: &str) -> Result<()> {
         self.section(heading);
-        self.text += &format!("\n![{heading}]({file}.svg)\n");
-        save(&self.folder.join(format!("{file}.svg")), svg(panels, columns)?.as_bytes())
+        self.paragraph(&format!("![{heading}]({file}.svg)"));
+        save(&self.folder.join(format!("{file}.svg")), svg.as_bytes())
+    }
+
+    fn plot(&mut self, file: &str, heading: &str, panels: &[Panel], columns: usize) -> Result<()> {
+        self.figure(file, heading, &svg(panels, columns)?)
     }
 
     /// Ends with every figure of each data set, and writes the page.

@@ -42,15 +42,28 @@ pub fn json(outcomes: &[Outcome]) -> String {
         let scores = SCORES.iter().zip(outcome.scores()).flat_map(|(key, (mean, std))| {
             [format!("\"{key}\": {}", Value::from(mean)), format!("\"{key}_std\": {}", Value::from(std))]
         });
-        let members: [Vec<String>; 4] = [
+        let members: [Vec<String>; 5] = [
             vec![format!("\"method\": \"{method}\"")],
             counts(&[("winners", winners), ("cells", cells), ("fan_in", fan_in), ("ops", ops), ("bits", bits)]),
+            vec![format!("\"least_bits\": {}", Value::from(outcome.least_bits))],
             scores.collect(),
             counts(&[("trials", trials), ("queries", queries), ("neighbours", neighbours)]),
         ];
         format!("  {{\n    {}\n  }}", members.concat().join(",\n    "))
     };
     format!("[\n{}\n]\n", outcomes.iter().map(object).collect::<Vec<_>>().join(",\n"))
+}
+
+/// What the binary tags among them really hold.
+pub fn least_bits(outcomes: &[Outcome]) -> Option<String> {
+    let mut each: Vec<String> = Vec::new();
+    let is_binary_tag =
+        |outcome: &&Outcome| outcome.least_bits < outcome.bits as f64 && outcome.bits < 32 * outcome.winners;
+    for Outcome { bits, least_bits, .. } in outcomes.iter().filter(is_binary_tag) {
+        let text = format!("{least_bits:.1} of its {bits}");
+        each.extend((!each.contains(&text)).then_some(text));
+    }
+    (!each.is_empty()).then(|| format!("A binary tag holds log₂ of m choose k bits: {}.", each.join(", ")))
 }
 
 /// Which setting to take: the smallest tag that comes within a tenth of the best recall of any fly tag.

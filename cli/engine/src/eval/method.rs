@@ -1,24 +1,10 @@
 //! The hashes that are compared, and what each costs.
 
 use std::fmt::{self, Display};
-use std::ops::{Add, Mul};
 
-use flyhash::{Model, Normalization, Shape, Wiring};
-use rayon::prelude::*;
+use flyhash::{Model, Normalization, Shape};
 
-use super::{Dataset, Protocol, autoencoder};
-use crate::error::require;
-use crate::hash::{Tags, Values, hash_all};
-use crate::math::Matrix;
-use crate::math::random::{Generator, generator, sample};
-use crate::neighbours::Codes;
-use crate::observer::Meter;
-use crate::rows::Rows;
-use crate::train::{Task, TrainMethod};
-use crate::{Error, Result};
-
-/// The bin width of the FlyHash paper.
-const BIN_WIDTH: f32 = 10.0;
+use super::Protocol;
 
 /// A way to turn a row into a short code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,12 +24,18 @@ pub enum Method {
     Simhash,
     /// Wiring from optimal sparse lifting.
     Osl,
-    /// Wiring from [`TrainMethod::Auto`].
+    /// Wiring from [`TrainMethod::Auto`](crate::TrainMethod::Auto).
     Auto,
     /// The k hidden units of a trained autoencoder.
     Autoencoder,
     /// The model of [`Point::of_model`].
     Model,
+    /// The sign of every cell, for a row that is centred on its own mean.
+    DenseFly,
+    /// The k strongest of m cells with learnt dense weights.
+    BioHash,
+    /// The signs of k principal components, after iterative quantisation has turned them.
+    Itq,
 }
 
 impl Display for Method {
@@ -66,21 +58,25 @@ impl Method {
             Self::Auto => "auto",
             Self::Autoencoder => "autoencoder",
             Self::Model => "model",
+            Self::DenseFly => "densefly",
+            Self::BioHash => "biohash",
+            Self::Itq => "itq",
         }
     }
 
     /// Whether it needs rows to train on.
     pub fn is_trained(self) -> bool {
-        matches!(self, Self::Osl | Self::Auto | Self::Autoencoder)
+        matches!(self, Self::Osl | Self::Auto | Self::Autoencoder | Self::BioHash | Self::Itq)
     }
 
     fn is_dense(self) -> bool {
-        matches!(self, Self::Lsh | Self::Simhash | Self::Autoencoder)
+        matches!(self, Self::Lsh | Self::Simhash | Self::Autoencoder | Self::BioHash | Self::Itq)
     }
 
-    /// Whether it picks k cells out of more.
+    /// Whether it has m cells, and not just k sums.
+    #[doc(hidden)]
     pub fn has_cells(self) -> bool {
-        !self.is_dense() && self != Self::SparseLsh
+        !matches!(self, Self::Lsh | Self::SparseLsh | Self::Simhash | Self::Autoencoder | Self::Itq)
     }
 }
 
@@ -98,19 +94,7 @@ pub struct Point<'m> {
     pub normalization: Normalization,
     /// Whether the wiring of a seeded tag is banded.
     pub banded: bool,
-    model: Option<Model<'m>>,
-}
-
-/// Dense projections of one row in the plain way, for any number type, so that benchmarks can count its operations.
-/// Like the papers, it adds each sum's first term to zero. `Point::encode` does the same as a matrix product.
-pub fn project<T: Copy + Add<Output = T> + Mul<Output = T> + From<i16>>(
-    matrix: &[T],
-    row: &[T],
-    projections: &mut [T],
-) {
-    for (weights, projection) in matrix.chunks_exact(row.len()).zip(projections) {
-        *projection = weights.iter().zip(row).fold(T::from(0), |sum, (&weight, &value)| sum + weight * value);
-    }
+    pub(super) model: Option<Model<'m>>,
 }
 
 impl<'m> Point<'m> {
@@ -125,6 +109,7 @@ impl<'m> Point<'m> {
     }
 
     /// The sums that a hash works out or chooses among, and the inputs of each.
+    #[doc(hidden)]
     pub fn cells_and_fan_in(&self) -> (usize, usize) {
         let cells = if self.method.has_cells() { self.shape.cells() } else { self.winners };
         (cells, if self.method.is_dense() { self.shape.inputs() } else { self.shape.fan_in() })
@@ -133,92 +118,36 @@ impl<'m> Point<'m> {
     /// Operations a hash as the FlyHash paper counts them: 2 d for a dense projection, c for a cell, none for selection.
     pub fn operations(&self) -> usize {
         match self.method {
-            method if method.is_dense() => 2 * self.shape.inputs() * self.winners,
+            method if method.is_dense() => 2 * self.shape.inputs() * self.cells_and_fan_in().0,
             Method::SparseLsh | Method::FlyRandom => self.winners * self.shape.fan_in(),
             _ => self.shape.synapses(),
         }
     }
 
-    fn is_valued(&self, protocol: Protocol) -> bool {
+    pub(super) fn is_valued(&self, protocol: Protocol) -> bool {
         protocol == Protocol::Fly && matches!(self.method, Method::Fly | Method::Model)
+    }
+
+    /// The winners whose numbers a code has, and its other bits: 32 for a value, 1 for a sign.
+    fn parts(&self, protocol: Protocol) -> (usize, usize) {
+        match self.method {
+            Method::Simhash | Method::Itq => (0, self.winners),
+            Method::DenseFly => (0, self.shape.cells()),
+            Method::Lsh | Method::SparseLsh | Method::FlyRandom | Method::Autoencoder => (0, 32 * self.winners),
+            _ => (self.winners, if self.is_valued(protocol) { 32 * self.winners } else { 0 }),
+        }
     }
 
     /// Bits a tag: ⌈log₂ m⌉ for a winner's number, 32 for a value, 1 for a sign.
     pub fn bits(&self, protocol: Protocol) -> usize {
-        let number = self.shape.cells().next_power_of_two().ilog2() as usize;
-        self.winners
-            * match self.method {
-                Method::Simhash => 1,
-                Method::Lsh | Method::SparseLsh | Method::FlyRandom | Method::Autoencoder => 32,
-                _ if self.is_valued(protocol) => number + 32,
-                _ => number,
-            }
+        let (winners, others) = self.parts(protocol);
+        winners * self.shape.cells().next_power_of_two().ilog2() as usize + others
     }
 
-    /// The code of every row, with the wiring or matrix of `seed`.
-    pub(super) fn encode(&self, dataset: &Dataset, seed: u64) -> Result<Codes> {
-        // The purposes of trials count up from 0, so this one counts down.
-        let (rows, k, rng) = (&dataset.prepared, self.winners, &mut generator(seed, u64::MAX - 1));
-        let task = Task { shape: self.shape, winners: k, seed };
-        let tags = |model: Model, rows: &Rows| -> Result<Codes> {
-            let values = if self.is_valued(dataset.protocol) { Values::Binned(Some(BIN_WIDTH)) } else { Values::None };
-            let Tags { cells: tags, values } = hash_all(model, rows, values)?;
-            Ok(Codes::Tags { tags, values, k, cells: self.shape.cells() })
-        };
-        let projected = |rng: &mut Generator| {
-            Matrix::parallel_product(rows.view(), Matrix::gaussian(k, rows.width(), rng).view().transpose())
-        };
-        let dense = match (self.method, self.model) {
-            (_, Some(model)) => return tags(model, &dataset.raw),
-            (Method::Lsh, _) => projected(rng),
-            (Method::Simhash, _) => {
-                // Projection is linear, so centring its results centres the rows.
-                let projections = projected(rng);
-                let signs = projections.clone().less(&projections.column_means()).values.into_iter().map(f32::signum);
-                return Ok(Codes::Dense(Matrix::new(k, signs.collect())));
-            }
-            (Method::Autoencoder, _) => autoencoder::train(&dataset.training, k, rng).encode(rows),
-            (Method::SparseLsh, _) => self.fixed_cells(
-                dataset,
-                Task { shape: Shape::new(rows.width(), k, self.shape.fan_in())?, ..task },
-                rng,
-            )?,
-            (Method::FlyRandom, _) => self.fixed_cells(dataset, task, rng)?,
-            (method, _) if self.banded => {
-                require(!method.is_trained(), Error::LearntBands)?;
-                let mut numbers = vec![0; Wiring::banded_len(self.shape)];
-                let model = Model::new(Wiring::draw_banded(self.shape, seed, &mut numbers)?, k)?;
-                return tags(model.with_normalization(self.normalization), &rows.as_rows());
-            }
-            (method, _) => {
-                let method = match method {
-                    Method::Osl => TrainMethod::Osl,
-                    Method::Auto => TrainMethod::Auto,
-                    _ => TrainMethod::Random,
-                };
-                let table = task.train(method, &dataset.training, &Meter::silent())?.table;
-                let table = table.map_or_else(|| task.random_table(), Ok)?;
-                return tags(task.model(&table)?.with_normalization(self.normalization), &rows.as_rows());
-            }
-        };
-        // Distances are taken through inner products, which lose less about the mean.
-        Ok(Codes::Dense(dense.clone().less(&dense.column_means()).standardised()))
-    }
-
-    /// The core's values for the same k random cells in every row.
-    fn fixed_cells(&self, dataset: &Dataset, task: Task, rng: &mut Generator) -> Result<Matrix> {
-        let (table, mut cells) = (task.random_table()?, sample(task.shape.cells(), self.winners, rng));
-        cells.sort_unstable();
-        let cells: Vec<u32> = cells.into_iter().map(|cell| cell as u32).collect();
-        let (normalization, width) = if dataset.protocol == Protocol::Fly {
-            (self.normalization, Some(BIN_WIDTH))
-        } else {
-            (Normalization::None, None)
-        };
-        let (model, mut codes) =
-            (task.model(&table)?.with_normalization(normalization), Matrix::zeros(dataset.len(), cells.len()));
-        let each = codes.values.par_chunks_mut(cells.len()).enumerate();
-        each.try_for_each(|(row, values)| model.values(dataset.prepared.row(row), &cells, width, values))?;
-        Ok(codes)
+    /// The same with all winners in log₂ of m choose k bits, which is all that they hold.
+    pub(super) fn least_bits(&self, protocol: Protocol) -> f64 {
+        let ((winners, others), cells) = (self.parts(protocol), self.shape.cells() as f64);
+        let choices: f64 = (0..winners).map(|n| ((cells - n as f64) / (n + 1) as f64).log2()).sum();
+        choices.max(0.0) + others as f64
     }
 }

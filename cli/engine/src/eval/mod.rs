@@ -1,7 +1,10 @@
 //! How well a hash keeps neighbours, by the protocols of the two papers.
 
 mod autoencoder;
-pub(crate) mod method;
+mod biohash;
+pub(crate) mod encode;
+mod itq;
+mod method;
 mod protocol;
 #[cfg(test)]
 mod tests;
@@ -9,6 +12,7 @@ mod tests;
 use crate::error::require;
 use crate::math::mean_and_std;
 use crate::math::random::{generator, sample, shuffled};
+#[doc(hidden)]
 pub use crate::neighbours::SCORES;
 use crate::neighbours::{Search, mean_scores};
 use crate::observer::Meter;
@@ -46,6 +50,7 @@ pub struct Outcome {
     pub fan_in: usize,
     pub ops: usize,
     pub bits: usize,
+    pub least_bits: f64,
     pub map_hits: f64,
     pub map_hits_std: f64,
     pub map: f64,
@@ -59,6 +64,7 @@ pub struct Outcome {
 
 impl Outcome {
     /// The mean and standard deviation of each score, in the order of [`SCORES`].
+    #[doc(hidden)]
     pub fn scores(&self) -> [(f64, f64); 3] {
         [(self.map_hits, self.map_hits_std), (self.map, self.map_std), (self.recall, self.recall_std)]
     }
@@ -85,6 +91,10 @@ pub fn evaluate(dataset: &Dataset, points: &[Point], effort: Effort, observer: &
     for point in points {
         dataset.raw.check_dim(point.shape.inputs())?;
         require(point.winners > 0, Error::Option { option: "winners", wanted: "at least 1" })?;
+        let fits = point.method != Method::Itq || point.winners <= point.shape.inputs();
+        require(fits, Error::Option { option: "the bits of itq", wanted: "at most the number of inputs" })?;
+        let fits = point.method != Method::BioHash || point.winners <= point.shape.cells();
+        require(fits, Error::Winners { winners: point.winners, cells: point.shape.cells() })?;
         let can_train = !point.method.is_trained() || dataset.training_rows() > 0;
         require(can_train, Error::Option { option: "the protocol of a trained method", wanted: "lifting" })?;
     }
@@ -115,6 +125,7 @@ pub fn evaluate(dataset: &Dataset, points: &[Point], effort: Effort, observer: &
             fan_in,
             ops,
             bits,
+            least_bits: point.least_bits(dataset.protocol),
             map_hits,
             map_hits_std,
             map,

@@ -1,6 +1,7 @@
 //! Nearest rows, by vectors or by tags.
 
 mod scores;
+mod signs;
 #[cfg(test)]
 mod tests;
 
@@ -9,11 +10,14 @@ use rayon::prelude::*;
 use crate::hash::Postings;
 use crate::math::{Matrix, smallest};
 pub use scores::{SCORES, mean_scores, shortened};
+pub use signs::Signs;
 
 /// What stands for each row when distances are taken.
 pub enum Codes {
     /// Dense vectors.
     Dense(Matrix),
+    /// Vectors of ±1.
+    Signs(Signs),
     /// Tags of `k` out of `cells` cells, with a value for each or with none.
     Tags {
         /// The winners, end to end.
@@ -69,6 +73,9 @@ impl Search<'_> {
                 };
                 blocks.map(search).collect()
             }
+            Codes::Signs(signs) => blocks
+                .map(|block| block.iter().map(|&query| list(query, &mut signs.distances(query))).collect())
+                .collect(),
             Codes::Tags { tags, values, k, cells } => {
                 let tags = TagDistances::new(tags, values, *k, *cells);
                 let search = |(sums, distances): &mut _, block: &[usize]| {

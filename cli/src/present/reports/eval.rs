@@ -66,5 +66,7 @@ pub fn eval_report(name: &str, summary: &str, outcomes: &[Outcome], is_banded: b
         let tag = if n == 0 { "th" } else { "td" };
         body += &format!("<tr>{}</tr>\n", line.iter().map(|cell| format!("<{tag}>{cell}</{tag}>")).collect::<String>());
     }
-    Ok(page(&format!("Neighbours kept in {name}"), &(body + "</table></div>\n")))
+    body += "</table></div>\n";
+    body.extend(table::least_bits(outcomes).map(|remark| format!("<p>{remark}</p>\n")));
+    Ok(page(&format!("Neighbours kept in {name}"), &body))
 }
