@@ -17,6 +17,7 @@ import flyhash_rs
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
+from flyhash_rs.spark._buckets import Buckets
 from harness import ROOT, print_table, read_word_json
 from numpy.typing import NDArray
 
@@ -90,6 +91,13 @@ def measure(rows: Rows, within: float, folder: Path) -> tuple[int, list[str]]:
     return shuffled, [*figures, f"{seconds:.0f}", f"{time.perf_counter() - start:.1f}"]
 
 
+def plan_for_a_billion(rows: Rows, within: float) -> list[str]:
+    """The job's own plan, were `rows` its sample of a billion."""
+    start, bucket_rows, weight = time.perf_counter(), 100_000, 1e9 / len(rows)
+    plan = Buckets.plan(rows, bucket_rows / weight, within, "cosine", 0.95, 0)
+    return [str(within), str(len(plan.tables)), f"{plan.splits:,}", f"{time.perf_counter() - start:.0f}"]
+
+
 def main() -> None:
     faiss.omp_set_num_threads(os.cpu_count() or 1)
     words, lines = read_word_json(Path(sys.argv[1])), []
@@ -103,6 +111,8 @@ def main() -> None:
             print(lines[-1], file=sys.stderr)
     header = ["Cosine distance", "Rows", "Shuffle, MB", "Growth", "Tables", "True pairs found", "False pairs"]
     print_table([*header, "Seconds", "`dedup` in one process"], lines)
+    plans = [plan_for_a_billion(planted(words, 200_000, within), within) for within in DISTANCES]
+    print_table(["A billion rows: cosine distance", "Tables", "Hot buckets", "Seconds to plan"], plans)
 
 
 if __name__ == "__main__":

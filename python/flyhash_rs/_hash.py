@@ -48,9 +48,9 @@ class FlyHash(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Estimator[_nati
         The inputs that a cell sums, or their share of all inputs. By default 6, or half of fewer than 12.
     seed : int
         Of the wiring, and of every choice in learning it.
-    wiring : {"random", "banded", "learnt", "osl"}
+    wiring : {"random", "banded", "auto", "osl"}
         "random" and "banded" are drawn from the seed; banded is far smaller on a device, and faster for single rows.
-        "learnt" is what `flycli train` finds from up to 5,000 of the rows, and "osl" is optimal sparse lifting alone.
+        "auto" and "osl" are learnt from up to 5,000 of the rows, as by `flycli train --method`; "auto" is the better.
     threads : int, optional
         By default one a core. Tags do not depend on it.
     offsets : bool
@@ -80,7 +80,7 @@ class FlyHash(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Estimator[_nati
         winners: float = 32,
         fan_in: float | None = None,
         seed: int = 0,
-        wiring: Literal["random", "banded", "learnt", "osl"] = "random",
+        wiring: Literal["random", "banded", "auto", "osl"] = "random",
         threads: int | None = None,
         *,
         offsets: bool = False,
@@ -101,7 +101,7 @@ class FlyHash(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Estimator[_nati
 
     @classmethod
     def _of(cls, model: _native.Model) -> Self:
-        wiring: Any = "learnt" if model.seed is None else "banded" if model.is_banded else "random"
+        wiring: Any = "auto" if model.seed is None else "banded" if model.is_banded else "random"
         fly = cls(model.cells, model.winners, model.fan_in, model.seed or 0, wiring, offsets=model.has_offsets)
         return fly._take(model)
 

@@ -81,7 +81,7 @@ impl Model {
         let methods = [
             ("random", TrainMethod::Random),
             ("banded", TrainMethod::Random),
-            ("learnt", TrainMethod::Auto),
+            ("auto", TrainMethod::Auto),
             ("osl", TrainMethod::Osl),
         ];
         options.method = choice("wiring", wiring, &methods)?;

@@ -38,7 +38,7 @@ def test_tags_are_those_of_flycli(options, flags, dim):
 @pytest.mark.parametrize(
     "options, flags",
     [
-        ({"wiring": "learnt"}, ""),
+        ({"wiring": "auto"}, ""),
         ({"wiring": "osl"}, "--method osl"),
         ({"offsets": True}, "--method random"),
         ({"wiring": "banded", "offsets": True}, "--banded"),

@@ -63,7 +63,7 @@ def test_contiguous_rows_are_not_copied(kind):
 
 VERBS = {
     "fit": FlyHash().fit,
-    "learnt": FlyHash(wiring="learnt").fit,
+    "auto": FlyHash(wiring="auto").fit,
     "tags": FLY.tags,
     "transform": FLY.transform,
     "classes": lambda rows: FlyClassifier().fit(rows, np.resize(LABELS, len(rows))),

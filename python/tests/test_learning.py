@@ -23,7 +23,7 @@ def exercises(part):
     "estimator, exceptions",
     [
         (FlyHash(), set()),
-        (FlyHash(64, 4, wiring="learnt"), set()),
+        (FlyHash(64, 4, wiring="auto"), set()),
         (FlyClassifier(), set()),
         (FlyClassifier(sensor=False), set()),
         (FlyNovelty(contamination=0.1), set()),

@@ -68,7 +68,7 @@ pub enum Error {
     CircularSizes,
     /// Banded wiring is drawn from a seed, and cannot be learnt.
     LearntBands,
-    /// An index takes at most [`Index::MOST_WINNERS`](crate::Index::MOST_WINNERS), not so many `winners`.
+    /// An index takes at most [`Index::MAX_WINNERS`](crate::Index::MAX_WINNERS), not so many `winners`.
     IndexWinners { winners: usize },
     /// The matrices of optimal sparse lifting would not fit in about 2 GB.
     TooLargeToLift,
@@ -158,7 +158,7 @@ impl fmt::Display for Error {
             Self::CircularSizes => f.write_str("cells for each winner need the winners as a count, not a percentage"),
             Self::LearntBands => f.write_str("banded wiring is drawn from a seed, and cannot be learnt"),
             Self::IndexWinners { winners } => {
-                write!(f, "an index takes at most {} winners, not {winners}", crate::Index::MOST_WINNERS)
+                write!(f, "an index takes at most {} winners, not {winners}", crate::Index::MAX_WINNERS)
             }
             Self::TooLargeToLift => {
                 f.write_str("osl takes up to 8192 inputs, and cells × (cells + rows + 3 inputs) up to 2^29")

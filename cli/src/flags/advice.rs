@@ -20,7 +20,7 @@ pub fn advised(error: anyhow::Error) -> anyhow::Error {
             usage("--banded wiring is drawn from a seed, so it goes with no method that learns wiring".to_owned())
         }
         Error::IndexWinners { winners } => {
-            usage(format!("-k {winners}: an index takes at most {} winners", Index::MOST_WINNERS))
+            usage(format!("-k {winners}: an index takes at most {} winners", Index::MAX_WINNERS))
         }
         Error::TooLargeToLift => usage(format!("{error:#}; lower --cells or --rows")),
         Error::Ram { .. } => usage(format!("{error:#}; raise --ram, or take a shorter --window or fewer --columns")),

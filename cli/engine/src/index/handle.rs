@@ -37,7 +37,7 @@ pub struct Index {
 
 impl Index {
     /// The most winners of an index's model.
-    pub const MOST_WINNERS: usize = super::MOST_WINNERS;
+    pub const MAX_WINNERS: usize = super::MAX_WINNERS;
 
     /// The nearest `count` rows of each query, nearest first, at the index's own effort and on all threads.
     ///
@@ -76,6 +76,7 @@ impl Index {
     }
 
     /// The same for a search at [`Effort::for_recall`] of `wanted`. That changes nothing where tags choose the rows.
+    #[doc(hidden)]
     pub fn recall_at(&self, wanted: f64) -> f32 {
         let reached = |segment: &Segment| match &segment.stage {
             Stage::Lists(lists) => lists.slacks.reached(wanted).unwrap_or(1.0),
@@ -86,12 +87,14 @@ impl Index {
     }
 
     /// Whether such a search is exact: so it is for few rows, and where no sample could vouch for the recall.
+    #[doc(hidden)]
     pub fn is_exact_at(&self, wanted: f64) -> bool {
         let is_exact = |stage: &Stage| matches!(stage, Stage::Lists(lists) if lists.slacks.reached(wanted).is_none());
         self.segments.iter().all(|segment| is_exact(&segment.stage))
     }
 
     /// The number of its lists of codes. It has none if it holds tags only, or is [outdated](Index::is_outdated).
+    #[doc(hidden)]
     pub fn lists(&self) -> usize {
         self.segments.iter().map(|segment| if let Stage::Lists(lists) = &segment.stage { lists.len() } else { 0 }).sum()
     }

@@ -13,7 +13,7 @@ use super::store::Section;
 use super::store::file::{self, Snapshot};
 use super::tags::{Postings, Tagger};
 use super::vectors::Vectors;
-use super::{Index, MOST_WINNERS, Metric, Storage};
+use super::{Index, MAX_WINNERS, Metric, Storage};
 use crate::error::require;
 use crate::{Error, OwnedModel, Result};
 
@@ -36,7 +36,7 @@ fn take<const N: usize>(sections: &mut &[Section]) -> Result<[Section; N]> {
 
 pub fn tagger(model: &Section, metric: Metric, length: f32) -> Result<Tagger> {
     let model = OwnedModel::from_bytes(model.all()?)?;
-    require(length.is_normal() && model.get().winners() <= MOST_WINNERS, Damaged)?;
+    require(length.is_normal() && model.get().winners() <= MAX_WINNERS, Damaged)?;
     Ok(Tagger { model, length: (metric == Metric::Cosine).then_some(length) })
 }
 

@@ -30,7 +30,7 @@ pub use search::Searcher;
 const STATED_NEIGHBOURS: usize = 10;
 
 /// Shared winners are counted in bytes.
-const MOST_WINNERS: usize = u8::MAX as usize;
+const MAX_WINNERS: usize = u8::MAX as usize;
 
 /// How far apart two rows are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -31,7 +31,7 @@ pub struct Rows<'a> {
 
 impl<'a> Rows<'a> {
     /// The most values in a row.
-    pub const MOST_DIM: usize = Shape::MAX_INPUTS;
+    pub const MAX_DIM: usize = Shape::MAX_INPUTS;
 
     /// Rows of `dim` floats. One that is not finite is an error of the call that uses it.
     pub fn from_floats(dim: usize, values: impl Into<Cow<'a, [f32]>>) -> Result<Self> {
@@ -45,7 +45,7 @@ impl<'a> Rows<'a> {
 
     fn checked(self) -> Result<Self> {
         let (values, dim) = (self.samples().count(), self.dim);
-        require((1..=Self::MOST_DIM).contains(&dim), flyhash::Error::Inputs)?;
+        require((1..=Self::MAX_DIM).contains(&dim), flyhash::Error::Inputs)?;
         require(values.is_multiple_of(dim), Error::Ragged { values, dim }).map(|()| self)
     }
 

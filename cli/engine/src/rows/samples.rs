@@ -32,6 +32,7 @@ impl<'a> Samples<'a> {
     }
 
     /// Whether every value is zero.
+    #[doc(hidden)]
     pub fn is_zero(self) -> bool {
         match self {
             Self::Bytes(values) => values.chunks(64).all(|part| part.iter().fold(0, |any, &value| any | value) == 0),

@@ -62,6 +62,7 @@ impl Strings {
     }
 
     /// Keeps the first `len`.
+    #[doc(hidden)]
     pub fn truncate(&mut self, len: usize) {
         self.ends.truncate(len);
         self.bytes.truncate(self.ends.last().copied().unwrap_or(0));

@@ -59,16 +59,19 @@ impl SensorMemory {
     }
 
     /// The bands of each channel's spectrum that are among them.
+    #[doc(hidden)]
     pub fn bands(&self) -> usize {
         self.header.front_end.bands()
     }
 
     /// Whether each pair of channels has features.
+    #[doc(hidden)]
     pub fn has_pairs(&self) -> bool {
         self.header.front_end.pairs()
     }
 
     /// The imprints that it has, and those that a device has room for.
+    #[doc(hidden)]
     pub fn imprints(&self) -> (usize, usize) {
         (self.header.imprints, self.header.room)
     }
@@ -89,6 +92,7 @@ impl SensorMemory {
     }
 
     /// Whether [`SensorUse::WhereNeeded`](crate::SensorUse::WhereNeeded) made it, in place of a plain memory.
+    #[doc(hidden)]
     pub fn is_automatic(&self) -> bool {
         self.is_automatic
     }

@@ -134,7 +134,7 @@ impl Opened {
 
 /// Checks a row length that a file claims at `place`, before anything is allocated for it.
 pub fn checked_dim(claimed: u64, place: &str) -> Result<usize> {
-    let limit = Rows::MOST_DIM as u64;
+    let limit = Rows::MAX_DIM as u64;
     ensure!((1..=limit).contains(&claimed), "{place}: a dimension of {claimed} is outside the limits of 1 to {limit}");
     Ok(claimed as usize)
 }

@@ -8,7 +8,7 @@ use crate::index::distance::Query;
 use crate::index::nearest::Nearest;
 use crate::index::segment::Segment;
 use crate::index::store::Section;
-use crate::index::{Effort, MOST_WINNERS, grown};
+use crate::index::{Effort, MAX_WINNERS, grown};
 use crate::math::smallest;
 use crate::{Result, Rows};
 
@@ -79,7 +79,7 @@ impl<'i> TagSearcher<'i> {
         if finalists == segment.rows {
             return segment.scan(queries, segment.rows, nearest);
         }
-        let probes = effort.probes.unwrap_or(model.winners()).clamp(1, MOST_WINNERS.min(model.shape().cells()));
+        let probes = effort.probes.unwrap_or(model.winners()).clamp(1, MAX_WINNERS.min(model.shape().cells()));
         let tags = if candidates < segment.rows { self.probe(rows, probes)? } else { Vec::new() };
         let sketches = sketch::sketches(stored.projection.all()?, self.tagger.prepared(rows));
         for (n, (query, nearest)) in queries.iter().zip(nearest).enumerate() {

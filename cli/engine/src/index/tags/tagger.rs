@@ -7,7 +7,7 @@ use crate::error::require;
 use crate::hash::{Hasher, Tags, Values};
 use crate::index::store::Spool;
 use crate::index::vectors::Vectors;
-use crate::index::{MOST_WINNERS, Metric};
+use crate::index::{MAX_WINNERS, Metric};
 use crate::math::Matrix;
 use crate::math::random::{generator, sample};
 use crate::model::Means;
@@ -58,7 +58,7 @@ impl Tagger {
             }
         };
         let winners = model.get().winners();
-        require(winners <= MOST_WINNERS, Error::IndexWinners { winners }).map(|()| Self { model, length })
+        require(winners <= MAX_WINNERS, Error::IndexWinners { winners }).map(|()| Self { model, length })
     }
 
     /// `rows` as they are hashed.
