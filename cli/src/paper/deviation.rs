@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use flyhash_engine::internal::random::{generator, sample};
+use flyhash::{Model, Shape, Wiring};
 use flyhash_engine::internal::{Lifting, Matrix, Meter, Schedule, Sparse, corner, solve};
 
 use super::images::{SIDE, binarised};
@@ -12,21 +12,31 @@ use crate::present::plot::{Panel, Series};
 use crate::terminal::Terminal;
 
 const SIDES: [usize; 4] = [10, 20, 40, 80];
+const FAN_IN: usize = 6;
 
 /// These tags are dense, and long steps would throw all of them from one set of cells to another at once.
-const SCHEDULE: Schedule = Schedule { steps: 100, first: 20, last_weight: 1.0 };
+const SCHEDULE: Schedule = Schedule { steps: 100, first: 20, last_weight: 0.1 };
+
+/// The tags of seeded wiring, each with as many winners as its `binary` image has ones. `osl` starts from such tags too.
+fn fly_tags(images: &Matrix, binary: &[Sparse], cells: usize) -> Result<Vec<Sparse>> {
+    let shape = Shape::new(images.width(), cells, FAN_IN)?;
+    let mut table = vec![0; shape.synapses()];
+    let wiring = Wiring::draw(shape, 0, &mut table)?;
+    let tag = |(image, pixels): (&[f32], &Sparse)| {
+        let mut tag = vec![0; pixels.len()];
+        if !tag.is_empty() {
+            Model::new(wiring, tag.len())?.hash_into(image, &mut tag)?;
+        }
+        Ok(corner(&tag))
+    };
+    images.rows().zip(binary).map(tag).collect()
+}
 
 /// Tags of `side` × `side` cells with as many ones as the `binary` images, and the deviations of both.
 fn lift(images: &Matrix, binary: &[Sparse], side: usize, meter: &Meter) -> Result<(Vec<Sparse>, [f64; 2])> {
     let scaled = images.clone().with_lengths(|image| binary[image].len() as f64);
     let mut lifting = Lifting::new(&scaled, side * side);
-    let rng = &mut generator(0, side as u64);
-    let random_corner = |pixels: &Sparse| {
-        let mut cells: Vec<u32> = sample(side * side, pixels.len(), rng).iter().map(|&cell| cell as u32).collect();
-        cells.sort_unstable();
-        corner(&cells)
-    };
-    let start: Vec<Sparse> = binary.iter().map(random_corner).collect();
+    let start = fly_tags(images, binary, side * side)?;
     let lifted = solve(&mut lifting, &start, &SCHEDULE, |_| meter.advance(1))?;
     let deviations = [lifting.fit(&lifted).1, lifting.fit(binary).1];
     Ok((lifted, deviations))
@@ -49,7 +59,7 @@ pub fn deviations(data: &Folder, images: usize, output: &Path) -> Result<()> {
     let arranged = digits::arranged(&lifted, &binary, side * side)?;
 
     let introduction = format!(
-        "The deviation ‖XᵀX − YᵀY‖ / ‖XᵀX‖ for {} MNIST images; the paper has 5,000. Lower is better. The lifting starts from random tags.",
+        "The deviation ‖XᵀX − YᵀY‖ / ‖XᵀX‖ for {} MNIST images; the paper has 5,000. Lower is better. The lifting starts from the tags of seeded wiring.",
         images.height()
     );
     let mut page = Page::new(output, "deviation", "Inner products kept by a lifting", &introduction);
