@@ -37,16 +37,19 @@ def compare(sizes: tuple[int, int, int, int], folder: Path) -> tuple[list[str], 
     def keep_best(way: str, feed: str, microseconds: float) -> None:
         times[way, feed] = min(times.get((way, feed), np.inf), microseconds)
 
-    # All take turns, so that a busy spell of the machine falls on each.
-    for _ in range(4):
+    # All take turns, so that a busy spell of the machine falls on each. The slow peers join every third.
+    for turn in range(12):
         kernel = kernel_times(rows, sizes, folder)
         for feed in ["batch", "single"]:
             keep_best("kernel", feed, kernel[feed])
         for way, call in ways.items():
+            is_ours = way in ("tags", "transform")
+            if not is_ours and turn % 3:
+                continue
             batches = np.split(rows, ROWS // 256) if way == "package" else [rows]
             for feed, parts in {"batch": batches, "single": np.split(rows[:SINGLE_ROWS], SINGLE_ROWS)}.items():
                 run = timeit.Timer("for part in parts: call(part)", globals={"parts": parts, "call": call})
-                seconds = min(run.repeat(30 if way in ("tags", "transform") else 1, 1))
+                seconds = min(run.repeat(10 if is_ours else 1, 1))
                 keep_best(way, feed, seconds * 1e6 / sum(map(len, parts)))
 
     def line(feed: str, against_kernel: Callable[[float, float], str]) -> list[str]:
