@@ -16,7 +16,7 @@ import uuid
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from pyspark import SparkFiles
+from pyspark import SparkFiles, cloudpickle
 from pyspark.sql import DataFrame, SparkSession, functions
 
 # Every guess is settled, so that all partitions are read alike.
@@ -52,6 +52,9 @@ def ship(spark: SparkSession, path: Path) -> str:
 def hash_rows(spark: SparkSession, flycli: Path, model: Path, rows: str, partitions: int | None = None) -> DataFrame:
     """The `name` and `tag` of each row. The program and the model are shipped to every worker."""
     program, wiring = ship(spark, flycli), ship(spark, model)
+    # Where a program imports this file, the workers cannot.
+    if module := sys.modules.get(__name__):
+        cloudpickle.register_pickle_by_value(module)  # type: ignore[no-untyped-call]
 
     def through_flycli(lines: Iterable[str]) -> Iterator[tuple[str, list[int]]]:
         command = [SparkFiles.get(program), "hash", "-m", SparkFiles.get(wiring), "--threads", "1", *READING]

@@ -170,11 +170,10 @@ def test_candidate_pairs_keep_their_names_from_any_writer_through_links(session)
     assert sorted(found) == sorted(wanted.items()) and {name for pair in wanted for name in pair} == set(NAMES)
 
 
-def test_candidate_pairs_name_a_bad_row(session, monkeypatch):
+def test_candidate_pairs_can_be_imported_and_name_a_bad_row(session, monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "spark")
     import candidate_pairs
 
-    session.sparkContext.addPyFile(candidate_pairs.__file__)
     flycli("init --dim 2 -o model.fly")
     Path("rows.csv").write_text("good,1,2\nbad,1,x\n")
     with pytest.raises(PythonException, match="rows.csv.*the row 'bad'"):
