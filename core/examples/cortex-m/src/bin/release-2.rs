@@ -1,0 +1,12 @@
+//! Firmware built from release 2's exports gives release 2's answers.
+
+#![no_std]
+#![no_main]
+
+#[path = "../../../../../tests/release-2/device/answers.rs"]
+mod answers;
+
+#[cortex_m_rt::entry]
+fn main() -> ! {
+    flyhash_firmware::exit(answers::all_hold() == Ok(true))
+}
