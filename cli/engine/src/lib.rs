@@ -5,13 +5,12 @@ pub mod eval;
 mod export;
 mod hash;
 mod index;
+mod learn;
 mod math;
-mod memory;
 mod model;
 mod neighbours;
 mod observer;
 mod rows;
-mod sensor;
 mod train;
 
 pub use flyhash;
@@ -23,11 +22,13 @@ pub use index::{
     AppendOptions, DedupOptions, Duplicates, Effort, Hit, Index, IndexOptions, Metric, RowSpool, Searcher, Storage,
     dedup,
 };
-pub use memory::{Answerer, Blindness, Confusion, Examples, LearnOptions, Learnt, Memory, SensorUse, learn};
+pub use learn::{
+    Answerer, Blindness, Confusion, Examples, Gain, HeldOut, HeldOutWindow, LearnOptions, Learnt, Listener, Memory,
+    SensorMemory, SensorOptions, SensorUse, learn,
+};
 pub use model::{Amount, Cells, FileKind, ModelSource, OwnedModel, WiringOptions};
 pub use observer::{Note, Observer, Progress};
 pub use rows::{Reservoir, Rows, Samples, Strings};
-pub use sensor::{Gain, HeldOut, HeldOutWindow, Listener, SensorMemory, SensorOptions};
 pub use train::{TrainMethod, TrainOptions, Trained, train};
 
 /// What `flycli`, its formats and its benchmarks share with the engine. Not a stable interface.

@@ -5,9 +5,9 @@ use std::path::Path;
 use flyhash::Error;
 use flyhash::fitting::Header;
 
-use super::plain::{MOST_STATE_BYTES, Plain};
 use super::{Kind, Memory};
 use crate::error::require;
+use crate::learn::plain::{MOST_STATE_BYTES, Plain};
 use crate::model::{FileKind, stored};
 use crate::{Gain, OwnedModel, Result, SensorMemory, Strings};
 

@@ -6,11 +6,13 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use super::Lessons;
-use super::plain::Plain;
+use super::Plain;
+use crate::learn::examples::Lessons;
+use crate::learn::folds::Folds;
+use crate::learn::sensor;
+use crate::learn::windows::Windows;
 use crate::math::random::{generator, sample, shuffled};
 use crate::observer::Unheard;
-use crate::sensor::{self, Folds, Windows};
 use crate::{Error, HeldOut, Observer, OwnedModel, Result, SensorMemory, SensorOptions};
 
 /// The accuracy that a plain memory may lose to one for a sensor.

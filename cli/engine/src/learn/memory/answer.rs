@@ -3,9 +3,9 @@
 use flyhash::Error::OtherLearner;
 use flyhash::{Prediction, Sensor};
 
-use super::plain::{Learner, Plain};
 use super::{Kind, Memory};
 use crate::hash::PART_ROWS;
+use crate::learn::plain::{Learner, Plain};
 use crate::{Hasher, Result, Rows, Tags, Values};
 
 /// A plain memory's answers for rows that come a few at a time: it runs on the calling thread and keeps its working

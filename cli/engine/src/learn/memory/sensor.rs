@@ -1,26 +1,11 @@
-//! Memories for sensors: fitted here, and run by the core's [`Sensor`] both here and on a device.
-//! The manual's page on sensors gives each choice and its reason.
-
-mod choice;
-mod cost;
-mod discriminant;
-mod fit;
-mod folds;
-mod gains;
-mod learn;
-mod listener;
-mod windows;
+//! A memory for a sensor: fitted here, and run by the core's [`Sensor`] both here and on a device.
 
 use flyhash::Sensor;
 use flyhash::fitting::{Fitting, Header};
 
+use super::Gain;
+use crate::learn::cost::{CODE_BYTES, ram_bytes};
 use crate::{OwnedModel, Result};
-use cost::{CODE_BYTES, ram_bytes};
-pub use folds::Folds;
-pub use gains::Gain;
-pub use learn::{HeldOut, HeldOutWindow, SensorOptions, learn};
-pub use listener::Listener;
-pub use windows::Windows;
 
 /// The part of a [`Memory`](crate::Memory) for sensors that a device is given.
 #[derive(Clone, Debug)]

@@ -96,7 +96,7 @@ fn near_held_out(members: &[Window], homes: &[usize], fold: usize, len: usize) -
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::memory::Stretch;
+    use crate::learn::examples::Stretch;
 
     #[test]
     fn no_window_is_learnt_beside_a_held_out_neighbour_or_copy() {

@@ -4,7 +4,7 @@ use flyhash::Sensor;
 
 use super::{Gain, SensorMemory};
 use crate::hash::PART_ROWS;
-use crate::memory::Lessons;
+use crate::learn::examples::Lessons;
 use crate::observer::go_on;
 use crate::{Error, Observer, Result, Rows};
 

@@ -1,40 +1,37 @@
 //! A memory: what was learnt from rows, and the names of its classes.
 
 mod answer;
-mod blindness;
-mod confusion;
-mod examples;
 mod file;
-mod learn;
-mod plain;
+pub mod gains;
+mod listener;
+mod sensor;
 
 use flyhash::fitting::{Fitting, Header};
 use flyhash::{Classifier, Rule, Sensor};
 
+use super::plain::Plain;
 use crate::error::require;
-use crate::{Error, OwnedModel, Result, SensorMemory, Strings};
+use crate::{Error, OwnedModel, Result, Strings};
 pub use answer::Answerer;
-pub use blindness::Blindness;
-pub use confusion::Confusion;
-pub use examples::{Examples, Lessons, Stretch};
-pub use learn::{LearnOptions, Learnt, SensorUse, learn};
-use plain::Plain;
+pub use gains::Gain;
+pub use listener::Listener;
+pub use sensor::SensorMemory;
 
 #[derive(Clone, Debug)]
-enum Kind {
+pub enum Kind {
     Plain(Plain),
     Sensor(SensorMemory),
 }
 
-/// What was learnt from rows. [`learn`] makes one.
+/// What was learnt from rows. [`learn`](crate::learn()) makes one.
 ///
 /// A *plain* memory learns the tags of the rows as they are, and holds either classes or novelty. A memory for a *sensor*
 /// puts features and receptors in front, and always holds novelty.
 #[derive(Clone, Debug)]
 pub struct Memory {
-    kind: Kind,
-    labels: Strings,
-    columns: Strings,
+    pub(super) kind: Kind,
+    pub(super) labels: Strings,
+    pub(super) columns: Strings,
 }
 
 impl Memory {

@@ -7,44 +7,20 @@ use flyhash::fitting::{FEWEST_WINDOWS, Fitting, FrontEnd, threshold};
 use rayon::prelude::*;
 
 use super::choice::{Choice, MANY_FEATURES};
+use super::examples::Lessons;
 use super::fit::{Fit, Plan};
 use super::folds::{Fold, Folds};
+use super::memory::gains;
 use super::windows::{Features, Windows};
-use super::{SensorMemory, gains};
 use crate::error::require;
-use crate::memory::Lessons;
 use crate::observer::Meter;
-use crate::{Error, Note, Observer, Result};
+use crate::{Error, Note, Observer, Result, SensorMemory, SensorOptions};
 
 /// More windows are sampled; and fewer where a row is long, as the work grows with its square.
 const MOST_WINDOWS: usize = 40_000;
 const MOST_LONG_ROWS: usize = 6000;
 
-/// How recordings are cut, and what a device has to spare.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct SensorOptions {
-    /// The rows in a window. By default 1: each row is taken for itself, and its numbers are its features.
-    pub window: usize,
-    /// The rows from the start of one window to that of the next. By default half a window.
-    pub hop: Option<usize>,
-    /// The bytes of RAM that a device may use, stack included. By default 12 KB.
-    pub ram: usize,
-    /// The seed of the wiring and of the imprints.
-    pub seed: u64,
-}
-
-impl Default for SensorOptions {
-    fn default() -> Self {
-        Self { window: 1, hop: None, ram: 12 << 10, seed: 0 }
-    }
-}
-
 impl SensorOptions {
-    fn hop(&self) -> usize {
-        self.hop.unwrap_or(self.window.div_ceil(2))
-    }
-
     /// The windows to learn from, and their folds.
     pub(crate) fn divide(&self, lessons: &Lessons) -> Result<(Windows, Folds)> {
         let (rows, stretches) = (lessons.rows, &lessons.stretches);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use flyhash::fitting::{FrontEnd, extract};
 use rayon::prelude::*;
 
-use crate::memory::Stretch;
+use super::examples::Stretch;
 
 /// One window.
 #[derive(Clone, Copy, Debug)]

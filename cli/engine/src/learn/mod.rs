@@ -1,66 +1,38 @@
-//! Examples → a memory.
+//! Examples → a memory. There is one way through, and a front end for each kind of data.
+//!
+//! ```text
+//! rows or samples → front end → hash → pool → readout → class
+//!                                           ↘ imprints → novelty, and classes added later
+//! ```
+
+mod choice;
+mod confusion;
+mod cost;
+mod discriminant;
+mod examples;
+mod fit;
+mod folds;
+mod memory;
+mod options;
+mod plain;
+mod sensor;
+mod windows;
 
 use flyhash::Rule;
 
-use super::blindness::examine;
-use super::plain::{Learner, Plain};
-use super::{Examples, Kind, Lessons, Memory};
 use crate::math::random::{generator, shuffled};
 use crate::observer::go_on;
-use crate::{HeldOut, ModelSource, Note, Observer, Result, SensorOptions, Strings, sensor};
-
-/// Whether rows pass through receptors, which see their level and strength and weigh their numbers alike.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum SensorUse {
-    /// Only where a plain memory would be blind to the rows. A [`Note::TookSensor`] then says so.
-    #[default]
-    WhereNeeded,
-    /// No, but a [`Note::Blind`] says where they are needed.
-    Advise,
-    /// No.
-    Never,
-    /// Yes. The options for plain memories do not apply.
-    Always(SensorOptions),
-}
-
-/// How to [`learn`]. A memory that exists keeps its kind, model, rule and offsets.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct LearnOptions {
-    /// The kind of memory. All that follows is for plain ones.
-    pub sensor: SensorUse,
-    /// For novelty, drawn wiring has by default 30 cells for each row, up to 100,000.
-    pub model: ModelSource,
-    /// Classes: by default the perceptron, with a margin of three times the winners.
-    pub rule: Option<Rule>,
-    /// Classes: whether drawn wiring centres each input on its mean, as it does by default.
-    pub offsets: bool,
-    /// Classes: the passes over the rows, by default 1.
-    pub passes: usize,
-    /// Classes: whether rows are learnt in their order, as a device would, and not shuffled.
-    pub in_order: bool,
-    /// Novelty: a new value for [`flyhash::Novelty::set_rate`].
-    pub rate: Option<u8>,
-    /// Novelty: a new value for [`flyhash::Novelty::set_recovery`].
-    pub recovery: Option<u32>,
-}
-
-impl Default for LearnOptions {
-    fn default() -> Self {
-        let model = ModelSource::default();
-        Self {
-            sensor: SensorUse::default(),
-            model,
-            rule: None,
-            offsets: true,
-            passes: 1,
-            in_order: false,
-            rate: None,
-            recovery: None,
-        }
-    }
-}
+use crate::{Note, Observer, Result, Strings};
+pub use confusion::Confusion;
+pub use examples::Examples;
+use examples::Lessons;
+use memory::Kind;
+pub use memory::{Answerer, Gain, Listener, Memory, SensorMemory};
+pub use options::{LearnOptions, SensorOptions, SensorUse};
+pub use plain::blindness::Blindness;
+use plain::blindness::examine;
+use plain::{Learner, Plain};
+pub use sensor::{HeldOut, HeldOutWindow};
 
 /// What learning gave.
 #[derive(Clone, Debug)]

@@ -1,5 +1,7 @@
 //! A plain memory: the tags of the rows as they are, and one of the core's two learners.
 
+pub mod blindness;
+
 use flyhash::{Classifier, Novelty, Rule};
 
 use super::LearnOptions;

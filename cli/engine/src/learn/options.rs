@@ -1,0 +1,84 @@
+//! How to learn.
+
+use flyhash::Rule;
+
+use crate::ModelSource;
+
+/// Whether rows pass through receptors, which see their level and strength and weigh their numbers alike.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SensorUse {
+    /// Only where a plain memory would be blind to the rows. A [`Note::TookSensor`](crate::Note::TookSensor) then says so.
+    #[default]
+    WhereNeeded,
+    /// No, but a [`Note::Blind`](crate::Note::Blind) says where they are needed.
+    Advise,
+    /// No.
+    Never,
+    /// Yes. The options for plain memories do not apply.
+    Always(SensorOptions),
+}
+
+/// How to [`learn`](crate::learn()). A memory that exists keeps its kind, model, rule and offsets.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LearnOptions {
+    /// The kind of memory. All that follows is for plain ones.
+    pub sensor: SensorUse,
+    /// For novelty, drawn wiring has by default 30 cells for each row, up to 100,000.
+    pub model: ModelSource,
+    /// Classes: by default the perceptron, with a margin of three times the winners.
+    pub rule: Option<Rule>,
+    /// Classes: whether drawn wiring centres each input on its mean, as it does by default.
+    pub offsets: bool,
+    /// Classes: the passes over the rows, by default 1.
+    pub passes: usize,
+    /// Classes: whether rows are learnt in their order, as a device would, and not shuffled.
+    pub in_order: bool,
+    /// Novelty: a new value for [`flyhash::Novelty::set_rate`].
+    pub rate: Option<u8>,
+    /// Novelty: a new value for [`flyhash::Novelty::set_recovery`].
+    pub recovery: Option<u32>,
+}
+
+impl Default for LearnOptions {
+    fn default() -> Self {
+        let model = ModelSource::default();
+        Self {
+            sensor: SensorUse::default(),
+            model,
+            rule: None,
+            offsets: true,
+            passes: 1,
+            in_order: false,
+            rate: None,
+            recovery: None,
+        }
+    }
+}
+
+/// How recordings are cut, and what a device has to spare.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SensorOptions {
+    /// The rows in a window. By default 1: each row is taken for itself, and its numbers are its features.
+    pub window: usize,
+    /// The rows from the start of one window to that of the next. By default half a window.
+    pub hop: Option<usize>,
+    /// The bytes of RAM that a device may use, stack included. By default 12 KB.
+    pub ram: usize,
+    /// The seed of the wiring and of the imprints.
+    pub seed: u64,
+}
+
+impl Default for SensorOptions {
+    fn default() -> Self {
+        Self { window: 1, hop: None, ram: 12 << 10, seed: 0 }
+    }
+}
+
+impl SensorOptions {
+    pub(crate) fn hop(&self) -> usize {
+        self.hop.unwrap_or(self.window.div_ceil(2))
+    }
+}
