@@ -51,7 +51,7 @@ pub enum Error {
     OtherWiring,
     /// A sensor's channels, window or hop are 0, or above the limits of [`Sensor`](crate::Sensor).
     FrontEnd,
-    /// No window has been completed since the sensor was opened or restarted.
+    /// No window has been completed since the sensor was opened or restarted, or a clip has no sample.
     NoWindow,
     /// A sensor that started from nothing has no scales yet: it must learn normal windows, and be sealed.
     NoScales,
@@ -86,7 +86,7 @@ impl fmt::Display for Error {
             Self::FrontEnd => {
                 f.write_str("a sensor takes from 1 to 1024 features, and a window and hop from 1 to 32768")
             }
-            Self::NoWindow => f.write_str("no window is complete yet"),
+            Self::NoWindow => f.write_str("no window or clip is complete yet"),
             Self::NoScales => f.write_str("the sensor has no scales yet: it must learn normal windows, and be sealed"),
             Self::Misaligned => f.write_str("model bytes must start at an address that is a multiple of 4"),
         }

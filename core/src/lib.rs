@@ -8,6 +8,7 @@ extern crate std;
 #[cfg(target_endian = "big")]
 compile_error!("flyhash reads little-endian models in place, so it needs a little-endian target");
 
+mod arithmetic;
 mod banded;
 mod batch;
 mod draw;
@@ -24,6 +25,7 @@ mod sample;
 mod sensor;
 mod shape;
 mod tag;
+mod time;
 mod values;
 mod winners;
 mod wiring;

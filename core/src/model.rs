@@ -8,6 +8,7 @@ use crate::banded::Bands;
 use crate::error::check_length;
 use crate::row::{HAS_SIMD, Row};
 use crate::sample::{Samples, Sum, is_tame};
+use crate::sensor::Readout;
 use crate::tag::{Fill, zeroed};
 use crate::{Backend, Error, Sample, Shape, Wiring};
 
@@ -52,6 +53,7 @@ pub struct Model<'a> {
     normalization: Normalization,
     // Invariant, relied on by unsafe code: one for each input.
     offsets: Offsets<'a>,
+    pub(crate) readout: Option<Readout<'a>>,
 }
 
 impl<'a> Model<'a> {
@@ -61,7 +63,7 @@ impl<'a> Model<'a> {
         if winners == 0 || winners > max {
             return Err(Error::Winners { max });
         }
-        Ok(Self { wiring, winners, normalization: Normalization::Divisive, offsets: Offsets::None })
+        Ok(Self { wiring, winners, normalization: Normalization::Divisive, offsets: Offsets::None, readout: None })
     }
 
     /// The same model with another number of winners.

@@ -9,6 +9,8 @@ use crate::{Error, Model, Normalization, Offsets, Shape, Wiring};
 /// The second of each is for a file that ends in the names of the inputs, which a device has no use for.
 const PLAIN: &[Head; 2] = &[*b"FLYMODEL\x01\0\0\0", *b"FLYMODEL\x03\0\0\0"];
 const BANDED: &[Head; 2] = &[*b"FLYMODEL\x02\0\0\0", *b"FLYMODEL\x04\0\0\0"];
+/// Banded wiring and then a readout, for a sensor that hashes time. It never has names.
+const POOLED: &Head = b"FLYMODEL\x05\0\0\0";
 const HAS_TABLE: u8 = 1;
 const HAS_SEED: u8 = 2;
 const HAS_BANDS: u8 = 4;
@@ -31,35 +33,55 @@ fn take<'a, T: Pod>(bytes: &mut &'a [u8], count: usize) -> Result<&'a [T], Error
     try_cast_slice(padded).map_err(|_| Error::Misaligned)?.get(..count).ok_or(Error::Damaged)
 }
 
+/// Gets the kind of wiring, the shape, the seed and the bytes that are left.
+type ReadWiring<'a> = fn(u8, Shape, u64, &mut &'a [u8]) -> Result<Wiring<'a>, Error>;
+
+fn bands<'a>(kind: u8, shape: Shape, _: u64, rest: &mut &'a [u8]) -> Result<Wiring<'a>, Error> {
+    match kind & !HAS_SEED {
+        HAS_BANDS => Wiring::banded(shape, take(rest, Wiring::banded_len(shape))?),
+        _ => Err(Error::Damaged),
+    }
+}
+
 impl<'a> Model<'a> {
     /// Checks the bytes of a model file and borrows its tables from them. They must start at a multiple of 4.
     ///
     /// A banded model gives [`Error::OtherWiring`], so that firmware with none links no code for it.
     pub fn from_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
-        Self::read(PLAIN, bytes, |kind, shape, seed, rest| match kind {
+        Self::read_with_names(PLAIN, bytes, |kind, shape, seed, rest| match kind {
             HAS_SEED => Wiring::tableless(shape, seed),
             _ if kind & !HAS_SEED == HAS_TABLE => Wiring::new(shape, take(rest, shape.synapses())?),
             _ => Err(Error::Damaged),
         })
     }
 
-    /// [`Model::from_bytes`] for a model with banded wiring, and for no other.
+    /// [`Model::from_bytes`] for a model with banded wiring, such as every sensor's, and for no other.
     pub fn from_banded_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
-        Self::read(BANDED, bytes, |kind, shape, _, rest| match kind & !HAS_SEED {
-            HAS_BANDS => Wiring::banded(shape, take(rest, Wiring::banded_len(shape))?),
-            _ => Err(Error::Damaged),
-        })
+        if !bytes.starts_with(POOLED) {
+            return Self::from_bare_banded_bytes(bytes);
+        }
+        let (model, mut rest) = Self::read(POOLED, bytes, bands)?;
+        let words = rest.len() / 4;
+        let readout = take(&mut rest, words)?;
+        if rest.is_empty() { Ok(model.with_readout(readout)) } else { Err(Error::Damaged) }
     }
 
-    /// `wiring` gets the kind of wiring, the shape, the seed and the bytes that are left.
-    fn read(
-        heads: &[Head; 2],
-        bytes: &'a [u8],
-        wiring: impl Fn(u8, Shape, u64, &mut &'a [u8]) -> Result<Wiring<'a>, Error>,
-    ) -> Result<Self, Error> {
+    /// The same for one without a readout, which links no code for hashing time. It serves the C interface.
+    #[doc(hidden)]
+    pub fn from_bare_banded_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
+        Self::read_with_names(BANDED, bytes, bands)
+    }
+
+    fn read_with_names(heads: &[Head; 2], bytes: &'a [u8], wiring: ReadWiring<'a>) -> Result<Self, Error> {
         let has_names = bytes.get(8) == Some(&heads[1][8]);
-        let body = envelope::open(&heads[usize::from(has_names)], bytes).map_err(|error| match error {
-            Error::Version { found: 1..=4 } => Error::OtherWiring,
+        let (model, rest) = Self::read(&heads[usize::from(has_names)], bytes, wiring)?;
+        if rest.is_empty() == has_names { Err(Error::Damaged) } else { Ok(model) }
+    }
+
+    /// The model, and the bytes after its wiring.
+    fn read(head: &Head, bytes: &'a [u8], wiring: ReadWiring<'a>) -> Result<(Self, &'a [u8]), Error> {
+        let body = envelope::open(head, bytes).map_err(|error| match error {
+            Error::Version { found: 1..=5 } => Error::OtherWiring,
             error => error,
         })?;
         if bytes.as_ptr().addr() & 3 != 0 {
@@ -83,10 +105,7 @@ impl<'a> Model<'a> {
         };
         let wiring = wiring(kind, shape, seed, &mut rest)?;
         let wiring = if kind & HAS_SEED == 0 { wiring } else { wiring.drawn_from(seed) };
-        if rest.is_empty() == has_names {
-            return Err(Error::Damaged);
-        }
-        Self::new(wiring, winners as usize)?.with_normalization(normalization).with_offsets(offsets)
+        Ok((Self::new(wiring, winners as usize)?.with_normalization(normalization).with_offsets(offsets)?, rest))
     }
 
     /// The length of the model's file.
@@ -143,11 +162,11 @@ impl<'a> Model<'a> {
         let (offsets_kind, offsets) = self.stored_offsets();
         let wiring_kind =
             table.map_or(0, |_| HAS_TABLE) | bands.map_or(0, |_| HAS_BANDS) | seed.map_or(0, |_| HAS_SEED);
-        visit(&bands.map_or(PLAIN, |_| BANDED)[0]);
+        visit(self.readout().map_or(&bands.map_or(PLAIN, |_| BANDED)[0], |_| POOLED));
         visit(cast_slice(&self.sizes()));
         visit(&[normalization, offsets_kind, wiring_kind, 0]);
         visit(&seed.unwrap_or(0).to_le_bytes());
-        for part in [offsets, cast_slice(table.or(bands).unwrap_or(&[]))] {
+        for part in [offsets, cast_slice(table.or(bands).unwrap_or(&[])), cast_slice(self.readout().unwrap_or(&[]))] {
             visit(part);
             visit(&[0; 3][..part.len().wrapping_neg() % 4]);
         }

@@ -5,6 +5,7 @@
 | Give each row a tag             | `FlyHash`       |
 | Learn classes                   | `FlyClassifier` |
 | Learn what is normal            | `FlyNovelty`    |
+| Give each clip features         | `FlyPools`      |
 | Find the nearest rows           | `Index`         |
 | Find groups of close rows       | `dedup`         |
 | The same, beyond one machine    | `spark.dedup`   |
@@ -19,8 +20,9 @@ from ._hash import FlyHash
 from ._index import Hits, Index
 from ._native import VERSION
 from ._novelty import FlyNovelty
+from ._pools import FlyPools
 
-__all__ = ["Duplicates", "FlyClassifier", "FlyHash", "FlyNovelty", "Hits", "Index", "dedup"]
+__all__ = ["Duplicates", "FlyClassifier", "FlyHash", "FlyNovelty", "FlyPools", "Hits", "Index", "dedup"]
 __version__: str = VERSION
 
 # A pickle then names these by their public path, which will not change.

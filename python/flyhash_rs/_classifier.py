@@ -14,7 +14,7 @@ from ._learner import Learner, Learnt
 
 
 class FlyClassifier(ClassifierMixin, Learner):
-    """Learns classes from rows or recordings, as `flycli learn --sensor` does, in a form that fits a microcontroller.
+    """Learns classes from rows, recordings or clips, as `flycli learn` does, in a form that fits a microcontroller.
 
     Parameters
     ----------
@@ -23,12 +23,18 @@ class FlyClassifier(ClassifierMixin, Learner):
         recording, or several: a list of them, or an array of recordings × samples × channels.
     hop : int, optional
         The samples from one window to the next; by default half a window.
+    clips : "auto" or bool
+        Whether each item of X is a clip of any length, whose shape in time is learnt. "auto" takes an array of three
+        axes or a list of matrices so, unless there is a window. With True, a row of a matrix is a clip of one channel.
+    channel_axis : {"first", "last"}, optional
+        Whether a clip is channels × samples, as in aeon, or the reverse. By default the channels are the shorter axis.
     sensor : "auto" or bool
         Whether rows pass through receptors, which see their level and strength and weigh their columns alike. Plain
         tags are blind to that, and suit images and embeddings. "auto" takes the sensor, unless an option of plain
         memories is given, or with a warning where the rows are beyond its limits.
-    ram : int, optional
-        The bytes that a device may use, stack included. By default 12 KB, or more if the rows need it.
+    ram, flash : int, optional
+        The bytes that a device may use, stack and code included. By default 12 KB of RAM, or 32 KB for clips, or more
+        if the rows need it; and 128 KB of flash.
     seed : int
     threads : int, optional
         By default one a core. Results do not depend on it.
@@ -72,8 +78,11 @@ class FlyClassifier(ClassifierMixin, Learner):
         window: int | None = None,
         hop: int | None = None,
         *,
+        clips: bool | Literal["auto"] = "auto",
+        channel_axis: Literal["first", "last"] | None = None,
         sensor: bool | Literal["auto"] = "auto",
         ram: int | None = None,
+        flash: int | None = None,
         seed: int = 0,
         threads: int | None = None,
         cells: int | None = None,
@@ -85,7 +94,10 @@ class FlyClassifier(ClassifierMixin, Learner):
         self.window = window
         self.hop = hop
         self.sensor = sensor
+        self.clips = clips
+        self.channel_axis = channel_axis
         self.ram = ram
+        self.flash = flash
         self.seed = seed
         self.threads = threads
         self.cells = cells
@@ -120,13 +132,13 @@ class FlyClassifier(ClassifierMixin, Learner):
 
         def label(count: int) -> list[bytes]:
             if len(labels) != count:
-                raise ValueError(f"there are {len(labels)} labels for {count} rows or recordings")
+                raise ValueError(f"there are {len(labels)} labels for {count} rows, recordings or clips")
             return _labels.encode_all(labels)
 
         return self._take_classes(self._fit(X, label, is_partial), classes)
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Learns anew. `y` has a label for each item of X: a row, a sample or a recording. No window spans two."""
+        """Learns anew. `y` has a label for each item of X: a row, a sample, a recording or a clip. No window spans two."""
         return self._fit_classes(X, y, [], is_partial=False)
 
     def partial_fit(self, X: ArrayLike, y: ArrayLike, classes: ArrayLike | None = None) -> Self:
@@ -152,11 +164,13 @@ class FlyClassifier(ClassifierMixin, Learner):
         of the latest complete window, or else of the first.
         """
         memory = self._held()
+        if memory.has_clips:
+            return self.classify(X)
         recordings = self._recordings(X, memory)
         answers = self._of_items(memory, recordings, _native.Memory.classify, lambda each: np.bincount(each).argmax())
         return self.classes_[self._places[answers]]
 
     def classify(self, X: ArrayLike) -> NDArray[Any]:
-        """The label of each row, or of each window of one recording, as `flycli classify` prints it."""
+        """The label of each row or clip, or of each window of one recording, as `flycli classify` prints it."""
         answers = self._of_windows(X, _native.Memory.classify)
         return self.classes_[self._places[answers]]

@@ -75,9 +75,10 @@ class Examples:
 
     window: int
     classes: dict[bytes, _Class] = field(default_factory=dict)
+    has_clips: bool = False
 
     def with_more(self, recordings: list[Recording], labels: list[bytes]) -> Self:
-        classes, has_window = dict(self.classes), self.window > 1
+        classes, has_window = dict(self.classes), self.window > 1 or self.has_clips
         for label, runs in _runs(recordings, labels, has_window).items():
             if runs := [run for run in runs if len(run) >= self.window]:
                 classes[label] = classes.get(label, _Class()).with_more(runs, has_window)
@@ -94,7 +95,7 @@ class Examples:
     def all(self) -> tuple[list[Recording], list[bytes]]:
         """Recordings, and the label of each."""
         each = {
-            label: kept.parts if self.window > 1 else (np.concatenate(kept.parts),)
+            label: kept.parts if self.window > 1 or self.has_clips else (np.concatenate(kept.parts),)
             for label, kept in self.classes.items()
         }
         recordings = [Recording(None, part) for parts in each.values() for part in parts]

@@ -7,14 +7,14 @@ from typing import Any, ClassVar, Literal, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _names, _native, _options, _recordings
+from . import _clips, _names, _native, _options, _recordings
 from ._estimator import Estimator
 from ._examples import Examples
 from ._recordings import Recording
 from ._rows import check_some
 
 Answers = NDArray[np.uint32]
-Question = Callable[[_native.Memory, NDArray[Any], int | None], Answers]
+Question = Callable[[_native.Memory, NDArray[Any], list[int], int | None], Answers]
 
 
 class Learnt(NamedTuple):
@@ -26,13 +26,17 @@ class Learnt(NamedTuple):
 class Learner(Estimator[_native.Memory]):
     """A subclass names the options that only one kind of memory has. Each of them is None unless it is given."""
 
-    _SENSOR_OPTIONS: ClassVar[tuple[str, ...]] = ("window", "hop", "ram")
+    _SENSOR_OPTIONS: ClassVar[tuple[str, ...]] = ("window", "hop", "ram", "flash", "channel_axis")
     _PLAIN_OPTIONS: ClassVar[tuple[str, ...]] = ("cells", "winners", "fan_in")
 
     sensor: bool | Literal["auto"]
     window: int | None
     hop: int | None
     ram: int | None
+    # A pickle of release 2 lacks these three.
+    clips: bool | Literal["auto"] = "auto"
+    channel_axis: Literal["first", "last"] | None = None
+    flash: int | None = None
     seed: int
     threads: int | None
     ram_bytes_: int | None
@@ -52,11 +56,30 @@ class Learner(Estimator[_native.Memory]):
             raise ValueError(f"{of_sensor[0]} is for sensors, and does not go with {(of_plain or ['sensor=False'])[0]}")
         return wanted
 
-    def _sensor_settings(self) -> _native.Settings:
+    def _takes_clips(self, X: ArrayLike, memory: _native.Memory | None) -> bool:
+        if memory is not None:
+            return memory.has_clips
+        if isinstance(self.clips, str) and self.clips == "auto":
+            wanted = self.window is None and _recordings.are_several(X)
+        else:
+            wanted = _options.flag('clips, unless it is "auto",', self.clips)
+        if wanted and (self.window is not None or not self._wants_sensor()):
+            raise ValueError("clips go with no window, no option of plain memories, and not with sensor=False")
+        return wanted
+
+    def _clips(self, X: ArrayLike, memory: _native.Memory | None) -> _clips.Clips:
+        """Those of X, held to the channels of `memory`."""
+        clips = _clips.read(X, self.channel_axis, memory.dim if memory else None)
+        if memory:
+            _clips.check_channels(clips, self, memory)
+        return clips
+
+    def _sensor_settings(self, has_clips: bool) -> _native.Settings:
         if self.hop is not None and self.window is None:
             raise ValueError("hop needs a window")
         hop, ram = _options.optional_count("hop", self.hop, most=2**15), _options.optional_count("ram", self.ram)
-        return _native.Settings.sensor(self._window(None), hop, ram, _options.seed(self.seed))
+        flash = _options.optional_count("flash", self.flash)
+        return _native.Settings.sensor(self._window(None), hop, has_clips, ram, flash, _options.seed(self.seed))
 
     def _plain_settings(self, advise: bool) -> _native.Settings:
         raise NotImplementedError
@@ -68,6 +91,8 @@ class Learner(Estimator[_native.Memory]):
 
     def _recordings(self, X: ArrayLike, memory: _native.Memory | None) -> tuple[list[Recording], bool]:
         """Those of X, held to the columns of `memory`; and whether X is a list of them."""
+        if self._takes_clips(X, memory):
+            return self._clips(X, memory).recordings(), True
         window = self._window(memory)
         are_several = window > 1 and _recordings.are_several(X)
         recordings = _recordings.several(X) if are_several else [_recordings.one(X, window)]
@@ -75,7 +100,7 @@ class Learner(Estimator[_native.Memory]):
             _names.check_columns(*recording, self, memory, self.n_features_in_)
         return recordings, are_several
 
-    def _learn(self, earlier: _native.Memory | None, recordings: list[Recording], labels: list[bytes]) -> Learnt:
+    def _learn(self, earlier: _native.Memory | None, recordings: list[Recording], labels: list[bytes], has_clips: bool = False) -> Learnt:
         """A new memory, or the `earlier` one with more."""
         (rows, starts), threads = _recordings.joined(recordings), _options.threads(self.threads)
 
@@ -85,15 +110,15 @@ class Learner(Estimator[_native.Memory]):
         if earlier or not self._wants_sensor():
             return learn(self._plain_settings(advise=self.sensor == "auto"))
         try:
-            return learn(self._sensor_settings())
+            return learn(self._sensor_settings(has_clips))
         except _native.SensorLimit as limit:
-            if self.sensor != "auto" or self._given(self._SENSOR_OPTIONS):
+            if has_clips or self.sensor != "auto" or self._given(self._SENSOR_OPTIONS):
                 raise ValueError(f"{limit}; X has the shape {rows.shape}") from None
             warnings.warn(f"{limit}, so the memory is a plain one; sensor=False says so", stacklevel=2)
         return learn(self._plain_settings(advise=False))
 
     def _learn_anew(self, recordings: list[Recording], labels: list[bytes], are_several: bool) -> Learnt:
-        return self._learn(None, recordings, labels)
+        return self._learn(None, recordings, labels, has_clips=are_several and self._window(None) == 1)
 
     def _fit(self, X: ArrayLike, label: Callable[[int], list[bytes]], is_partial: bool) -> Learnt:
         """`label` gives the labels of so many items. Nothing changes until the caller takes the result."""
@@ -103,7 +128,8 @@ class Learner(Estimator[_native.Memory]):
         if earlier is None:
             memory, accuracy, _ = self._learn_anew(recordings, labels, are_several)
             keeps = is_partial and memory.windows is not None
-            examples = Examples(self._window(memory)).with_more(recordings, labels).as_learnt() if keeps else None
+            none_yet = Examples(self._window(memory), has_clips=memory.has_clips)
+            examples = none_yet.with_more(recordings, labels).as_learnt() if keeps else None
             return Learnt(memory.with_columns(_names.columns_for(*recordings[0])), accuracy, examples)
         if self._examples is None:
             return self._learn(earlier, recordings, labels)
@@ -133,19 +159,24 @@ class Learner(Estimator[_native.Memory]):
         """Those that a file still shows."""
         model = memory.model
         options: dict[str, Any] = {"sensor": memory.windows is not None, "seed": (model and model.seed) or 0}
-        if memory.windows is None and model:
+        if memory.has_clips:
+            options["clips"] = True
+        elif memory.windows is None and model:
             options |= {"cells": model.cells, "winners": model.winners, "fan_in": model.fan_in}
         elif memory.windows and memory.windows != (1, 1):
             options["window"], options["hop"] = memory.windows
         return options
 
     def _of_windows(self, X: ArrayLike, question: Question) -> Answers:
-        """An answer for each window of one recording."""
+        """An answer for each window of one recording, or for each clip."""
         memory = self._held()
+        if memory.has_clips:
+            clips = self._clips(X, memory)
+            return question(memory, clips.rows, clips.starts, _options.threads(self.threads))
         recordings, are_several = self._recordings(X, memory)
         if are_several:
             raise ValueError("X must be one recording, of samples × channels; predict takes several")
-        return question(memory, recordings[0].rows, _options.threads(self.threads))
+        return question(memory, recordings[0].rows, [0], _options.threads(self.threads))
 
     def _of_items(
         self,
@@ -157,7 +188,9 @@ class Learner(Estimator[_native.Memory]):
         """An answer for each item of X: a row, a sample, or a recording, whose windows `pool` sums up."""
         (recordings, are_several), (window, hop) = X, memory.windows or (1, 1)
         threads = _options.threads(self.threads)
-        answers = [question(memory, recording.rows, threads) for recording in recordings]
+        if memory.has_clips:
+            return question(memory, *_recordings.joined(recordings), threads)
+        answers = [question(memory, recording.rows, [0], threads) for recording in recordings]
         if window == hop == 1:
             return answers[0]
         for number, (_, rows) in enumerate(recordings):
@@ -169,7 +202,7 @@ class Learner(Estimator[_native.Memory]):
         return answers[0].take(latest, mode="clip")
 
     def novelty(self, X: ArrayLike) -> NDArray[np.float64]:
-        """How new each row is, or each window of one recording, as `flycli novelty` prints it.
+        """How new each row or clip is, or each window of one recording, as `flycli novelty` prints it.
 
         Above `threshold_` is an alarm. A sensor's scores are a device's, from 0 to 65,535, and 128 is one spread from
         normal in every feature. A plain memory's go from 0 to 1; one of classes has none.

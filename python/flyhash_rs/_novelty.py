@@ -13,7 +13,7 @@ from ._recordings import Recording
 
 
 class FlyNovelty(OutlierMixin, Learner):
-    """Learns what is normal from rows or recordings, as `flycli learn --sensor` does without labels.
+    """Learns what is normal from rows, recordings or clips, as `flycli learn` does without labels.
 
     All that `fit` is given counts as normal, and the threshold leaves room above it for drift. To look for outliers
     among those rows themselves, give `contamination`.
@@ -25,12 +25,18 @@ class FlyNovelty(OutlierMixin, Learner):
         recording, or several: a list of them, or an array of recordings × samples × channels.
     hop : int, optional
         The samples from one window to the next; by default half a window.
+    clips : "auto" or bool
+        Whether each item of X is a clip of any length, whose shape in time is learnt. "auto" takes an array of three
+        axes or a list of matrices so, unless there is a window. With True, a row of a matrix is a clip of one channel.
+    channel_axis : {"first", "last"}, optional
+        Whether a clip is channels × samples, as in aeon, or the reverse. By default the channels are the shorter axis.
     sensor : "auto" or bool
         Whether rows pass through receptors, which see their level and strength and weigh their columns alike. Plain
         tags are blind to that, and suit images and embeddings. "auto" takes the sensor, unless an option of plain
         memories is given, or with a warning where the rows are beyond its limits.
-    ram : int, optional
-        The bytes that a device may use, stack included. By default 12 KB, or more if the rows need it.
+    ram, flash : int, optional
+        The bytes that a device may use, stack and code included. By default 12 KB of RAM, or 32 KB for clips, or more
+        if the rows need it; and 128 KB of flash.
     seed : int
     threads : int, optional
         By default one a core. Results do not depend on it.
@@ -75,8 +81,11 @@ class FlyNovelty(OutlierMixin, Learner):
         window: int | None = None,
         hop: int | None = None,
         *,
+        clips: bool | Literal["auto"] = "auto",
+        channel_axis: Literal["first", "last"] | None = None,
         sensor: bool | Literal["auto"] = "auto",
         ram: int | None = None,
+        flash: int | None = None,
         seed: int = 0,
         threads: int | None = None,
         sensitivity: int | None = None,
@@ -90,7 +99,10 @@ class FlyNovelty(OutlierMixin, Learner):
         self.window = window
         self.hop = hop
         self.sensor = sensor
+        self.clips = clips
+        self.channel_axis = channel_axis
         self.ram = ram
+        self.flash = flash
         self.seed = seed
         self.threads = threads
         self.sensitivity = sensitivity
@@ -159,6 +171,8 @@ class FlyNovelty(OutlierMixin, Learner):
         of the latest complete window, or else of the first.
         """
         memory = self._held()
+        if memory.has_clips:
+            return -self.novelty(X)
         return self._scores(memory, self._recordings(X, memory)) / -self._full_score()
 
     def decision_function(self, X: ArrayLike) -> NDArray[np.float64]:

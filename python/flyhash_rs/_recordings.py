@@ -30,7 +30,7 @@ def one(X: Any, window: int) -> Recording:
     return Recording(X, as_rows(array[:, None] if array.ndim == 1 else array))
 
 
-def several(X: Any) -> list[Recording]:
+def several(X: Any, noun: str = "recording") -> list[Recording]:
     """Each is checked in full, as only here is its number known."""
     recordings: list[Recording] = []
     for number, source in enumerate(X):
@@ -40,10 +40,10 @@ def several(X: Any) -> list[Recording]:
             if recordings:
                 _check_alike(recordings[0], Recording(source, rows))
         except ValueError as error:
-            raise ValueError(f"recording {number}: {error}") from None
+            raise ValueError(f"{noun} {number}: {error}") from None
         recordings.append(Recording(source, rows))
     if not recordings:
-        raise ValueError("X has no recordings")
+        raise ValueError(f"X has no {noun}s")
     return recordings
 
 

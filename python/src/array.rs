@@ -112,6 +112,33 @@ impl<'a> View<'a> {
         in_turns(py, threads, (0..self.len).step_by(size).zip(outputs), start)?.map_err(|error| self.locate(error))
     }
 
+    /// What `work` makes of each clip, end to end. Each thread gets its state from `start`.
+    pub fn of_clips<S, T: Clone + Send>(
+        self,
+        py: Python,
+        threads: Option<usize>,
+        starts: &[usize],
+        start: impl Fn() -> Result<S> + Sync,
+        work: impl Fn(&mut S, &Rows) -> Result<Vec<T>> + Sync,
+    ) -> PyResult<Vec<T>> {
+        const PART: usize = 32;
+        let spans: Vec<Range<usize>> =
+            starts.iter().zip(starts.iter().skip(1).chain([&self.len])).map(|(&a, &b)| a..b).collect();
+        if spans.iter().any(|span| span.is_empty() || span.end > self.len) {
+            return Err(PyValueError::new_err("the starts of clips must ascend within the rows"));
+        }
+        let (mut parts, work) = (vec![Vec::new(); spans.len().div_ceil(PART)], &work);
+        let start = || {
+            let mut state = start()?;
+            Ok(move |(spans, made): (&[Range<usize>], &mut Vec<T>)| {
+                let mut add = |rows: &Rows| work(&mut state, rows).map(|more| made.extend(more));
+                spans.iter().try_for_each(|span| self.visit(span.start, span.len(), &mut add))
+            })
+        };
+        in_turns(py, threads, spans.chunks(PART).zip(&mut parts), start)?.map_err(|error| self.locate(error))?;
+        Ok(parts.concat())
+    }
+
     /// [`in_pool`] for work on these rows.
     pub fn in_pool<T: Send>(
         self,

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use flyhash_engine::flyhash::{self, Rule, Sensor};
 use flyhash_engine::{
-    Answerer, Error, Examples, Export, LearnOptions, Learnt, ModelSource, Note, Result, Rows, SensorOptions, SensorUse,
-    Strings, learn,
+    Answerer, Error, Examples, Export, HeldOut, LearnOptions, Learnt, Listener, ModelSource, Note, Observer, Result,
+    Rows, SensorOptions, SensorUse, Strings, learn,
 };
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
@@ -29,8 +29,17 @@ pub struct Settings {
 #[pymethods]
 impl Settings {
     #[staticmethod]
-    fn sensor(window: usize, hop: Option<usize>, ram: Option<usize>, seed: u64) -> Self {
-        let (mut options, mut sensor) = (LearnOptions::default(), SensorOptions::default());
+    fn sensor(
+        window: usize,
+        hop: Option<usize>,
+        clips: bool,
+        ram: Option<usize>,
+        flash: Option<usize>,
+        seed: u64,
+    ) -> Self {
+        let mut options = LearnOptions::default();
+        let mut sensor = if clips { SensorOptions::for_clips() } else { SensorOptions::default() };
+        sensor.flash = flash;
         sensor.window = window;
         sensor.hop = hop;
         sensor.ram = ram.unwrap_or(sensor.ram);
@@ -83,16 +92,21 @@ type OfWindow = fn(&mut Sensor<Vec<u32>>) -> Result<u32, flyhash::Error>;
 pub struct Memory(flyhash_engine::Memory);
 
 impl Memory {
-    /// An answer for each row, or for a sensor each window.
+    /// An answer for each row, or for a sensor each window; or for each clip, which has its first row among `starts`.
     fn answer<'py>(
         &self,
         rows: &Bound<'py, PyAny>,
+        starts: &[usize],
         threads: Option<usize>,
         of_rows: OfRows,
         of_window: OfWindow,
     ) -> PyResult<Bound<'py, PyArray1<u32>>> {
         let (py, array, size) = (rows.py(), Array::of(rows)?, self.0.model().map_or(512, part_rows));
         let view = array.view()?;
+        if let Some(sensor) = self.0.sensor().filter(|sensor| sensor.has_clips()) {
+            let of_clip = |listener: &mut Listener, rows: &Rows| listener.each(rows, of_window);
+            return Ok(view.of_clips(py, threads, starts, || sensor.listener(), of_clip)?.into_pyarray(py));
+        }
         let mut parts = vec![Vec::new(); view.len.div_ceil(size)];
         if let Some(sensor) = self.0.sensor() {
             // A window takes its samples in order.
@@ -100,12 +114,8 @@ impl Memory {
             view.in_turns(py, threads, size, parts.iter_mut(), || {
                 let mut listener = sensor.listener()?;
                 Ok(move |rows: &Rows, answers: &mut Vec<u32>| {
-                    for row in 0..rows.len() {
-                        if listener.push(rows, row)? {
-                            answers.push(of_window(&mut listener.sensor)?);
-                        }
-                    }
-                    Ok(())
+                    listener
+                        .push_all(rows, 0..rows.len(), |sensor| of_window(sensor).map(|answer| answers.push(answer)))
                 })
             })?;
         } else {
@@ -156,6 +166,10 @@ impl Memory {
             };
             watch.retain(|note| is_warning(note, &labels));
             learnt
+                .iter()
+                .filter_map(|learnt| budget_warning(learnt.held_out.as_ref()?))
+                .for_each(|note| watch.note(&note));
+            learnt
         })?;
         let held_out = learnt.held_out.filter(|held_out| !held_out.windows.is_empty());
         Ok((Self(learnt.memory), held_out.map(|held_out| held_out.accuracy())))
@@ -187,15 +201,41 @@ impl Memory {
         self.changed(|memory| memory.set_sensitivity(percent))
     }
 
-    fn classify<'py>(&self, rows: &Bound<'py, PyAny>, threads: Option<usize>) -> PyResult<Bound<'py, PyArray1<u32>>> {
+    fn classify<'py>(
+        &self,
+        rows: &Bound<'py, PyAny>,
+        starts: Vec<usize>,
+        threads: Option<usize>,
+    ) -> PyResult<Bound<'py, PyArray1<u32>>> {
         let of_rows: OfRows =
             |answerer, rows| Ok(answerer.classify(rows)?.iter().map(|one| one.class as u32).collect());
-        self.answer(rows, threads, of_rows, |sensor| Ok(sensor.classify()?.class as u32))
+        self.answer(rows, &starts, threads, of_rows, |sensor| Ok(sensor.classify()?.class as u32))
     }
 
-    fn novelty<'py>(&self, rows: &Bound<'py, PyAny>, threads: Option<usize>) -> PyResult<Bound<'py, PyArray1<u32>>> {
+    fn novelty<'py>(
+        &self,
+        rows: &Bound<'py, PyAny>,
+        starts: Vec<usize>,
+        threads: Option<usize>,
+    ) -> PyResult<Bound<'py, PyArray1<u32>>> {
         let of_rows: OfRows = |answerer, rows| Ok(answerer.novelty(rows)?.into_iter().map(u32::from).collect());
-        self.answer(rows, threads, of_rows, |sensor| sensor.score().map(u32::from))
+        self.answer(rows, &starts, threads, of_rows, |sensor| sensor.score().map(u32::from))
+    }
+
+    /// The levels of the pools of each clip, end to end.
+    fn pools<'py>(
+        &self,
+        rows: &Bound<'py, PyAny>,
+        starts: Vec<usize>,
+        threads: Option<usize>,
+    ) -> PyResult<Bound<'py, PyArray1<i16>>> {
+        let (py, array, sensor) = (rows.py(), Array::of(rows)?, self.0.sensor().ok_or(Error::NotForSensor).or_raise()?);
+        Ok(array.view()?.of_clips(py, threads, &starts, || sensor.listener(), Listener::pools)?.into_pyarray(py))
+    }
+
+    #[getter]
+    fn has_clips(&self) -> bool {
+        self.0.sensor().is_some_and(|sensor| sensor.has_clips())
     }
 
     #[getter]
@@ -238,10 +278,10 @@ impl Memory {
         self.0.sensor().map(|sensor| sensor.sensitivity())
     }
 
-    /// A sensor's window and hop.
+    /// A sensor's window and hop. Clips have neither, and get 1 for both.
     #[getter]
     fn windows(&self) -> Option<(usize, usize)> {
-        self.0.sensor().map(|sensor| (sensor.window(), sensor.hop()))
+        self.0.sensor().map(|sensor| if sensor.has_clips() { (1, 1) } else { (sensor.window(), sensor.hop()) })
     }
 
     /// A sensor's bytes of RAM and of flash.
@@ -249,6 +289,16 @@ impl Memory {
     fn cost(&self) -> Option<(usize, usize)> {
         self.0.sensor().map(|sensor| (sensor.ram_bytes(), sensor.flash_bytes()))
     }
+}
+
+/// If the budget cost more accuracy than a few windows do by chance.
+fn budget_warning(held_out: &HeldOut) -> Option<Note> {
+    let cost = held_out.budget_cost?;
+    let (lost, by_chance) = (cost.accuracy - held_out.accuracy(), (3.0 / held_out.windows.len() as f64).max(0.02));
+    let option = |name: &str, bytes: Option<usize>| bytes.map(|bytes| format!("{name}={bytes}"));
+    let options = option("ram", cost.ram).into_iter().chain(option("flash", cost.flash)).collect::<Vec<_>>().join(", ");
+    (lost >= by_chance)
+        .then(|| Note::Text(format!("the budget costs {lost:.3} of held-out accuracy, which {options} would restore")))
 }
 
 /// Some notes only repeat the manual, or concern the novelty that a classifier's user has not asked for.

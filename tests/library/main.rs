@@ -12,6 +12,8 @@ mod reference;
 mod search;
 mod sensor;
 mod sensor_reference;
+mod time;
+mod time_reference;
 #[path = "../vectors/mod.rs"]
 mod vectors;
 

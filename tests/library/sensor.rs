@@ -9,7 +9,7 @@ use rand::RngExt;
 use crate::{seeded, sensor_reference as reference};
 
 /// A tone in noise about a level, of any size up to well beyond the range of a sample.
-fn signal(len: usize, rng: &mut Generator) -> Vec<i16> {
+pub fn signal(len: usize, rng: &mut Generator) -> Vec<i16> {
     let mut size = || 2f64.powf(rng.random_range(-2.0..17.0));
     let (level, tone, noise, pace) = (size() - size(), size(), size(), size() / 1e3);
     (0..len).map(|n| (level + tone * (n as f64 * pace).sin() + noise * rng.random_range(-1.0..1.0)) as i16).collect()
@@ -19,7 +19,7 @@ fn check_features(channels: &[Vec<i16>], bands: usize) {
     let len = channels[0].len();
     let front_end = FrontEnd::new(channels.len(), len, 1, bands, channels.len() > 1).unwrap();
     let mut features = vec![0; front_end.features()];
-    extract(front_end, &channels.concat(), &mut features);
+    extract(front_end, &channels.concat(), len, &mut features);
     let mut found = features.into_iter().map(f64::from);
     let channels: Vec<Vec<f64>> = channels.iter().map(|x| x.iter().copied().map(f64::from).collect()).collect();
     for x in &channels {
@@ -82,10 +82,10 @@ proptest! {
         let points: [Vec<i16>; 3] = [(); 3].map(|()| (0..features).map(|_| rng.random_range(-1 << size..1 << size)).collect());
         let front_end = FrontEnd::usual(features, 1, 1).unwrap();
         let header = Header { taught: 1, classes: 2, room: 2, threshold: 1, territory, ..Header::new(front_end) };
-        let mut sensor = Sensor::with_header(header, None, vec![0; header.ram_words()]).unwrap();
+        let mut sensor = Sensor::with_header(header, None, vec![0; header.ram_words()]);
         let mut parts = sensor.parts_mut();
-        parts.scales.fill(scale(0, 16 * 128));
-        parts.inhibition.fill(16);
+        parts.scales.to_change().fill(scale(0, 16 * 128));
+        parts.inhibition.to_change().fill(16);
         (0..2).for_each(|owner| parts.imprints.push(Imprint { owner, windows: 1, point: &points[owner as usize] }));
         sensor.header_mut().imprints = 2;
         sensor.present(&points[2]);
@@ -105,7 +105,7 @@ proptest! {
             let rows = &samples[start * channels..][..window * channels];
             let by_channel: Vec<i16> = (0..channels).flat_map(|at| rows[at..].iter().step_by(channels)).copied().collect();
             let mut features = vec![0; front_end.features()];
-            extract(front_end, &by_channel, &mut features);
+            extract(front_end, &by_channel, window, &mut features);
             features
         };
         let expected: Vec<_> = (0..=200 - window).step_by(hop).map(features_at).collect();

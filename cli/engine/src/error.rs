@@ -53,6 +53,10 @@ pub enum Error {
     TooManySensorClasses { classes: usize, most: usize },
     /// The smallest memory for this sensor has `needed` bytes of RAM, where fewer are `allowed`.
     Ram { needed: usize, allowed: usize },
+    /// The smallest memory for this sensor has `needed` bytes of flash, where fewer are `allowed`.
+    Flash { needed: usize, allowed: usize },
+    /// Clips have at `most` so many channels, and not these `channels`.
+    TooManyChannels { channels: usize, most: usize },
     /// A memory for a sensor has no room for another class.
     NoRoom,
     /// The memory is plain, and this needs one for a sensor.
@@ -140,13 +144,22 @@ impl fmt::Display for Error {
                 write!(f, "no recording{of_class} fills a window of {window} samples: the longest has {longest}")
             }
             Self::TooFewWindows { needed, found } => {
-                write!(f, "learning what is normal takes at least {needed} windows or rows, and there are {found}")
+                write!(
+                    f,
+                    "learning what is normal takes at least {needed} windows, clips or rows, and there are {found}"
+                )
             }
             Self::TooManySensorClasses { classes, most } => {
                 write!(f, "{classes} classes are above a sensor's limit of {most}; are those the labels?")
             }
             Self::Ram { needed, allowed } => {
                 write!(f, "the smallest memory takes {needed} bytes of RAM, above {allowed}")
+            }
+            Self::Flash { needed, allowed } => {
+                write!(f, "the smallest memory takes {needed} bytes of flash, above {allowed}")
+            }
+            Self::TooManyChannels { channels, most } => {
+                write!(f, "the clips have {channels} channels, above the limit of {most}; a row must be one sample")
             }
             Self::NoRoom => f.write_str("the memory has no room for another class; learn from all recordings anew"),
             Self::NotForSensor => f.write_str("it is a plain memory, and not one for a sensor"),

@@ -23,8 +23,8 @@ pub use index::{
     dedup,
 };
 pub use learn::{
-    Answerer, Blindness, Confusion, Examples, Gain, HeldOut, HeldOutWindow, LearnOptions, Learnt, Listener, Memory,
-    SensorMemory, SensorOptions, SensorUse, learn,
+    Answerer, Blindness, BudgetCost, Confusion, Examples, Gain, HeldOut, HeldOutWindow, LearnOptions, Learnt, Listener,
+    Memory, SensorMemory, SensorOptions, SensorUse, learn,
 };
 pub use model::{Amount, Cells, FileKind, ModelSource, OwnedModel, WiringOptions};
 pub use observer::{Note, Observer, Progress};

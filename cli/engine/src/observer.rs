@@ -72,6 +72,8 @@ pub enum Note {
         /// The recording of the first.
         first: usize,
     },
+    /// The label changes within so many recordings, and each run of one label was taken as a clip.
+    DividedClips(usize),
     /// These channels, counted from 0, never change.
     ConstantChannels(Vec<usize>),
     /// All examples have one label.
@@ -100,6 +102,9 @@ impl fmt::Display for Note {
             Self::IgnoresStrength => f.write_str("a row's level and strength are ignored"),
             Self::ShortRecordings { count, .. } => {
                 write!(f, "left out {count} of the recordings, or runs of one label, as shorter than a window")
+            }
+            Self::DividedClips(count) => {
+                write!(f, "the label changes within {count} of the recordings; each run of one label is a clip")
             }
             Self::ConstantChannels(channels) => {
                 let shown: Vec<String> = channels.iter().take(8).map(|channel| (channel + 1).to_string()).collect();

@@ -12,7 +12,7 @@ const WHOLE: &str = "a file's rows are whole, and their length was checked when 
 pub struct Place {
     /// Its file, among those of its reader.
     pub file: usize,
-    /// Its number in that file, from 0. Bad rows count too.
+    /// Its number in that file, from 0, or that of its case. Bad rows count too.
     pub row: u64,
     /// Its line, if the file is text.
     pub line: Option<NonZero<u64>>,
@@ -58,6 +58,8 @@ pub struct FileRows {
     pub(crate) floats: Vec<f32>,
     /// Whether a decoder is to give NaN for a missing number, which is then filled in.
     pub(crate) has_gaps: bool,
+    /// Whether the file holds cases, which are whole clips. The rows of a case then share its place.
+    pub(crate) has_cases: bool,
     /// One for each row, or none.
     pub names: Strings,
     /// One for each row, or none.

@@ -5,19 +5,21 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::Args;
 use flyhash_engine::{Confusion, Error, Examples, HeldOut, Learnt, Memory, Note, Observer, Progress, SensorUse, learn};
-use flyhash_formats::input::Options;
+use flyhash_formats::input::{Divider, Options, Recordings};
 use flyhash_formats::message::count;
 use flyhash_formats::output::{Output, lock, print, refuse_overwrite, save};
 use flyhash_formats::usage;
 
-use crate::flags::{LabelFlags, Labels, ModelFlags, PlainFlags, ReadingFlags, SensorFlags};
-use crate::present::{Facts, Score, Trace, fact_lines, held_out_facts, memory_report, sensor_facts};
+use crate::flags::{ClipFlags, LabelFlags, Labels, ModelFlags, PlainFlags, ReadingFlags, SensorFlags};
+use crate::present::{
+    Findings, Gallery, Score, Trace, example_unit, fact_lines, held_out_facts, memory_report, sensor_facts,
+};
 use crate::terminal::{Terminal, note};
 
-/// Learn classes from labelled rows or recordings, or what is normal from unlabelled ones
+/// Learn classes from labelled rows, recordings or clips, or what is normal from unlabelled ones
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  flycli learn samples/exercises/train --label-by-folder --window 128 -o exercises.mem\n  flycli learn samples/digits.csv --labels samples/digits-labels.txt -o digits.mem\n  flycli learn samples/digits.csv -o seen.mem\n\nWithout wiring flags, --sensor is taken where plain tags would be blind to the rows. For plain novelty the default is 30 cells for each row, up to 100,000."
+    after_help = "Examples:\n  flycli learn samples/strokes/train --clips --label-by-name -o strokes.mem\n  flycli learn samples/exercises/train --label-by-folder --window 128 -o exercises.mem\n  flycli learn samples/digits.csv --labels samples/digits-labels.txt -o digits.mem\n  flycli learn samples/digits.csv -o seen.mem\n\nWithout wiring flags, --sensor is taken where plain tags would be blind to the rows. For plain novelty the default is 30 cells for each row, up to 100,000."
 )]
 pub struct Learn {
     /// Files or folders, or - for standard input
@@ -42,6 +44,8 @@ pub struct Learn {
     model: ModelFlags,
     #[command(flatten)]
     reading: ReadingFlags,
+    #[command(flatten)]
+    clips: ClipFlags,
 }
 
 /// `options` for files that the memory at `path` is to take.
@@ -70,19 +74,40 @@ impl Observer for Naming<'_> {
     }
 }
 
-fn report(title: &str, memory: &Memory, facts: &Facts, held_out: &HeldOut, files: &[String]) -> String {
-    let (mut confusion, mut trace) = (Confusion::default(), Trace::default());
+/// What the memory made of the held-out windows of `all`, whose files and recordings have these names.
+fn findings(memory: &Memory, held_out: &HeldOut, all: &Recordings, [files, names]: [&[String]; 2]) -> Findings {
+    let (mut confusion, mut trace, mut gallery) = (Confusion::default(), Trace::default(), Gallery::new(memory.dim()));
+    let (has_clips, readings) = (example_unit(memory) == "clip", all.rows.samples().floats());
     for window in &held_out.windows {
-        trace.push(&files[window.recording], window.score);
-        if let (Some(truth), Some(answer)) =
-            (memory.labels().get(window.classes.0), memory.labels().get(window.classes.1))
-        {
-            confusion.add(truth, answer);
+        trace.push(&files[all.places[window.recording].file], window.score);
+        let (name, clip) =
+            (&names[window.recording], &readings[window.row * memory.dim()..][..window.len * memory.dim()]);
+        match memory.labels().get(window.classes.0).zip(memory.labels().get(window.classes.1)) {
+            Some((truth, answer)) => {
+                confusion.add(truth, answer);
+                has_clips.then(|| gallery.add_classified(truth, answer, name, clip));
+            }
+            None if has_clips => gallery.add_scored(memory, window.score, name, clip),
+            None => {}
         }
     }
-    let (confusion, trace) =
-        ((confusion.total() > 0).then_some(&confusion), (!held_out.windows.is_empty()).then_some(&trace));
-    memory_report(title, memory, facts, "held-out windows", confusion, trace)
+    let has_windows = !held_out.windows.is_empty();
+    Findings {
+        confusion: (confusion.total() > 0).then_some(confusion),
+        trace: has_windows.then_some(trace),
+        gallery: (has_windows && has_clips).then_some(gallery),
+    }
+}
+
+/// Tells of input that may not be read as it is meant.
+fn note_doubtful_clips(all: &Recordings, input: &str) {
+    let (channels, samples) = (all.rows.dim(), all.rows.len() / all.starts.len());
+    if channels > samples.max(8) {
+        note(format_args!(
+            "warning: {input}: a clip has {channels} channels and about {}; if a row is no sample, see --channel-axis",
+            count(samples, "sample")
+        ));
+    }
 }
 
 impl Learn {
@@ -98,7 +123,11 @@ impl Learn {
             }
         };
         let (window, hop) = (sensor.window(), sensor.hop());
-        if self.no_sensor || self.sensor.window.unwrap_or(window) != window || self.sensor.hop.unwrap_or(hop) != hop {
+        if sensor.has_clips() && (self.no_sensor || self.sensor.window.is_some()) {
+            usage!("{path}: it is for --clips, and --append keeps that");
+        }
+        let differs = self.sensor.window.unwrap_or(window) != window || self.sensor.hop.unwrap_or(hop) != hop;
+        if self.no_sensor || differs || (self.sensor.clips && !sensor.has_clips()) {
             usage!("{path}: it is for a sensor with --window {window} --hop {hop}, and --append keeps that");
         }
         if self.plain.are_given() {
@@ -132,14 +161,13 @@ impl Learn {
             }
             _ => "too few to suggest an alarm threshold, which takes 50".to_owned(),
         };
-        let unit = if memory.sensor().is_some_and(|sensor| sensor.window() > 1) { "window" } else { "row" };
-        format!("{}: learnt {}; {outcome}", self.output.display(), count(learnt.windows, unit))
+        format!("{}: learnt {}; {outcome}", self.output.display(), count(learnt.windows, example_unit(memory)))
     }
 
     pub fn run(self) -> Result<()> {
         let mut options = self.plain.options()?;
         let mut reading = Options { mixes_names: true, ..self.reading.options() };
-        let labels = self.labels.resolve(&self.inputs, &mut reading)?;
+        let mut labels = self.labels.resolve(&self.inputs, &mut reading)?;
         let inputs = || self.inputs.iter().chain(&self.model.model).map(PathBuf::as_path).chain(labels.path());
         [&self.output]
             .into_iter()
@@ -154,23 +182,47 @@ impl Learn {
             self.check_append(memory, &labels)?;
             reading = reading_for(memory, &self.output, reading);
         }
+        let sensor = earlier.as_ref().and_then(Memory::sensor);
+        let has_clips = sensor.map_or(self.sensor.clips, |sensor| sensor.has_clips());
+        let takes_classes =
+            has_clips && !labels.are_given() && earlier.as_ref().is_none_or(|memory| !memory.labels().is_empty());
+        let reading = Options { takes_classes, ..self.clips.apply(reading, has_clips)? };
         let page = self.sensor.report.as_deref().map(|path| Output::create(Some(path))).transpose()?;
         let (mut reader, model) = self.model.open(&self.inputs, &reading)?;
         options.model = model;
         options.sensor = self.sensor_use();
-        let (rows, starts) = reader.read_recordings(self.sensor.window.is_none())?;
-        labels.check_count(rows.len(), reader.name())?;
+        if reader.flattens_clips() {
+            note(format_args!("{}: each case is taken as one row; --clips learns its shape in time", reader.name()));
+        }
+        let window = sensor.map(|sensor| sensor.window()).or(self.sensor.window).unwrap_or(1);
+        let divider = if has_clips {
+            Divider::for_clips(reader.has_ids())
+        } else {
+            Divider::for_windows(reader.has_ids(), window)
+        };
+        let all = reader.read_recordings(divider, window == 1 && !has_clips)?;
+        if has_clips {
+            labels.check_count(all.starts.len(), "clip", reader.name())?;
+            note_doubtful_clips(&all, reader.name());
+        } else {
+            labels.check_count(all.rows.len(), "row", reader.name())?;
+        }
+        if takes_classes && !all.rows.labels.is_empty() {
+            labels = Labels::Column;
+        }
 
-        let (values, locator) = (rows.values(), reader.locator());
-        let examples = Examples::new(&values).with_recordings(&starts);
-        let examples = labels.of_all(&rows).map_or(examples, |labels| examples.with_labels(labels));
+        let (values, locator, all_labels) = (all.rows.values(), reader.locator(), labels.of_all(&all));
+        let names: Vec<String> =
+            all.places.iter().zip(all.ids.iter()).map(|(&place, id)| locator.recording(place, id)).collect();
+        let examples = Examples::new(&values).with_recordings(&all.starts);
+        let examples = all_labels.as_ref().map_or(examples, |labels| examples.with_labels(labels));
         let examples = reader.rate().map_or(examples, |rate| examples.with_rate(rate));
         let learnt = match &earlier {
-            Some(memory) => memory.append(&examples, &options, &Naming(locator.names())),
-            None => learn(&examples, &options, &Naming(locator.names())),
+            Some(memory) => memory.append(&examples, &options, &Naming(&names)),
+            None => learn(&examples, &options, &Naming(&names)),
         };
         let mut learnt = learnt.map_err(|error| match error {
-            Error::Row { .. } => locator.locate(&rows.places, error),
+            Error::Row { .. } => locator.locate(&all.rows.places, error),
             Error::NoRoom => anyhow::Error::from(error).context(self.output.display().to_string()),
             error => anyhow::Error::from(error).context(reader.name().to_owned()),
         })?;
@@ -186,7 +238,11 @@ impl Learn {
         let facts = [sensor_facts(memory, sensor), held_out_facts(memory, held_out)].concat();
         if let Some(mut page) = page {
             let title = format!("{}, learnt from {}", self.output.display(), reader.name());
-            page.put(report(&title, memory, &facts, held_out, locator.names()).as_bytes())?;
+            let (what, findings) = (
+                format!("held-out {}s", example_unit(memory)),
+                findings(memory, held_out, &all, [locator.names(), &names]),
+            );
+            page.put(memory_report(&title, memory, &facts, &what, &findings).as_bytes())?;
             page.finish()?;
         }
         // Standard output may be carrying the memory, and a plain `learn` leaves it empty.

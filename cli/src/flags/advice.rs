@@ -24,7 +24,9 @@ pub fn advised(error: anyhow::Error) -> anyhow::Error {
         }
         Error::TooLargeToLift => usage(format!("{error:#}; lower --cells or --rows")),
         Error::Ram { .. } => usage(format!("{error:#}; raise --ram, or take a shorter --window or fewer --columns")),
-        Error::NoWindow { .. } => anyhow!("{error:#}; see --window"),
+        Error::Flash { .. } => usage(format!("{error:#}; raise --flash")),
+        Error::TooManyChannels { .. } => anyhow!("{error:#}, unless --channel-axis says otherwise"),
+        Error::NoWindow { .. } => anyhow!("{error:#}; see --window, or take each recording whole with --clips"),
         Error::TagsOnly | Error::NoDot(_) | Error::NoNames => usage(format!("{error:#}")),
         Error::NoSeed => anyhow!("{error:#}; `train --method random` keeps the seed"),
         Error::File { cause, .. } => match **cause {

@@ -4,7 +4,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use flyhash::Normalization;
 use flyhash_engine::eval::{Method, Protocol};
 use flyhash_engine::{Metric, TrainMethod};
-use flyhash_formats::input::{Decimal, Format};
+use flyhash_formats::input::{ChannelAxis, Decimal, Format};
 use flyhash_formats::output::Form;
 
 /// Each choice is a value, its word and its help. A word after a `|` is accepted too, and not shown.
@@ -52,6 +52,14 @@ pub fn format() -> impl TypedValueParser<Value = Format> {
 
 pub fn decimal() -> impl TypedValueParser<Value = Decimal> {
     one_of(&[(Decimal::Point, "point", "1,234.5"), (Decimal::Comma, "comma", "1.234,5")])
+}
+
+pub fn channel_axis() -> impl TypedValueParser<Value = ChannelAxis> {
+    one_of(&[
+        (ChannelAxis::First, "first", "An array is cases × channels × samples, as in aeon"),
+        (ChannelAxis::Last, "last", "An array is cases × samples × channels"),
+        (ChannelAxis::None, "none", "Each row of a table or matrix is a clip of one channel"),
+    ])
 }
 
 pub fn form() -> impl TypedValueParser<Value = Form> {

@@ -82,13 +82,19 @@ pub struct SensorFlags {
     /// The samples from one window to the next [default: half a window]
     #[arg(long, value_name = "H", requires = "window", value_parser = from(1..=1 << 15))]
     pub hop: Option<usize>,
-    /// The RAM that a device may use, stack included [default: 12KB]
+    /// Learn shapes in time from clips of any length: each file, each case of a .ts file or 3-D array, or each id's rows
+    #[arg(long, conflicts_with = "window")]
+    pub clips: bool,
+    /// The RAM that a device may use, stack included [default: 12KB, or 32KB for clips]
     #[arg(long, value_name = "BYTES", value_parser = bytes, conflicts_with = "append")]
     ram: Option<usize>,
+    /// The flash that a device may use, code included [default: 128KB]
+    #[arg(long, value_name = "BYTES", value_parser = bytes, conflicts_with = "append")]
+    flash: Option<usize>,
     /// 200 halves the threshold of novelty, and 50 doubles it [default: 100]
     #[arg(long, value_name = "PERCENT", value_parser = percent)]
     pub sensitivity: Option<u16>,
-    /// Write a page with the confusion table and the scores of held-out recordings
+    /// Write a page with the confusion table and the scores of held-out recordings, and some clips
     #[arg(long, value_name = "OUT.html", conflicts_with = "append")]
     pub report: Option<PathBuf>,
 }
@@ -96,11 +102,13 @@ pub struct SensorFlags {
 impl SensorFlags {
     /// If any of them was given.
     pub fn options(&self) -> Option<SensorOptions> {
-        let mut options = SensorOptions::default();
+        let mut options = if self.clips { SensorOptions::for_clips() } else { SensorOptions::default() };
         options.window = self.window.unwrap_or(options.window);
         options.hop = self.hop;
         options.ram = self.ram.unwrap_or(options.ram);
-        let has_value = self.window.or(self.ram).is_some() || self.sensitivity.is_some() || self.report.is_some();
-        (self.sensor || has_value).then_some(options)
+        options.flash = self.flash;
+        let has_size = self.window.or(self.ram).or(self.flash).is_some();
+        (self.sensor || self.clips || has_size || self.sensitivity.is_some() || self.report.is_some())
+            .then_some(options)
     }
 }

@@ -12,5 +12,5 @@ pub use advice::advised;
 pub use labels::{LabelFlags, Labels};
 pub use learning::{PlainFlags, SensorFlags};
 pub use numbers::{amount, bytes, from, percent, positive, share};
-pub use reading::ReadingFlags;
+pub use reading::{ClipFlags, ReadingFlags};
 pub use wiring::{ModelFlags, WiringFlags};

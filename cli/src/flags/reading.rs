@@ -1,7 +1,8 @@
 //! The flags that say how to read a file.
 
 use clap::Args;
-use flyhash_formats::input::{Decimal, Encoding, Format, Options};
+use flyhash_formats::input::{ChannelAxis, Decimal, Encoding, Format, Options};
+use flyhash_formats::usage;
 
 use super::choices;
 
@@ -18,7 +19,7 @@ pub struct ReadingFlags {
     /// Columns to leave out
     #[arg(long, value_name = "LIST")]
     skip_columns: Option<String>,
-    /// The column or JSON field that names each row
+    /// The column or JSON field that names each row, or each recording of a long table
     #[arg(long, value_name = "COLUMN")]
     id_column: Option<String>,
     /// The table starts with a header
@@ -76,5 +77,24 @@ impl ReadingFlags {
             fill_gaps: self.fill_gaps,
             ..Options::default()
         }
+    }
+}
+
+/// How to read clips.
+#[derive(Args)]
+#[command(next_help_heading = "Reading the input", about = None, long_about = None)]
+pub struct ClipFlags {
+    /// For clips: which of an array's last two axes has the channels [default: the shorter]
+    #[arg(long, value_name = "AXIS", value_parser = choices::channel_axis())]
+    channel_axis: Option<ChannelAxis>,
+}
+
+impl ClipFlags {
+    /// `options` for input that is taken as `clips`, or not.
+    pub fn apply(&self, options: Options, clips: bool) -> anyhow::Result<Options> {
+        if self.channel_axis.is_some() && !clips {
+            usage!("--channel-axis is for clips, which `flycli learn --clips` learns");
+        }
+        Ok(Options { clips, channel_axis: self.channel_axis, ..options })
     }
 }

@@ -1,9 +1,9 @@
 //! What a memory is and how it did, a named fact a line.
 
-use flyhash_engine::{Gain, HeldOut, Memory, SensorMemory};
+use flyhash_engine::{BudgetCost, Gain, HeldOut, Memory, SensorMemory};
 use flyhash_formats::message::{count, quoted};
 
-use super::Score;
+use super::{Score, example_unit};
 
 pub type Facts = Vec<(&'static str, String)>;
 
@@ -35,7 +35,14 @@ pub fn sensor_facts(memory: &Memory, sensor: &SensorMemory) -> Facts {
     let rate = sensor.rate().map(|rate| format!(" at {rate} Hz")).unwrap_or_default();
     let mut facts = vec![("channels", format!("{}{rate}", memory.dim())), ("gains", gains(sensor.gains()))];
     if sensor.window() > 1 {
-        facts.push(("window", format!("{} samples, every {}", sensor.window(), sensor.hop())));
+        facts.push(match (sensor.has_clips(), sensor.averaging()) {
+            (false, _) => ("window", format!("{} samples, every {}", sensor.window(), sensor.hop())),
+            (true, 1) => ("clips", format!("of any length; above {} samples they are averaged down", sensor.window())),
+            (true, each) => (
+                "clips",
+                format!("of any length; each {each} samples are averaged, and more above {}", each * sensor.window()),
+            ),
+        });
         let extras = match (sensor.bands(), sensor.has_pairs()) {
             (0, false) => String::new(),
             (0, true) => ", with pairs of channels".to_owned(),
@@ -49,6 +56,10 @@ pub fn sensor_facts(memory: &Memory, sensor: &SensorMemory) -> Facts {
     }
     let model = memory.model().map(|model| model.get());
     facts.extend(model.map(|model| ("cells", format!("{}, of which {} win", model.shape().cells(), model.winners()))));
+    if sensor.dilations() > 0 {
+        let dilations: Vec<String> = (0..sensor.dilations()).map(|octave| (1 << octave).to_string()).collect();
+        facts.push(("dilations", dilations.join(" ")));
+    }
     facts.push(("imprints", format!("{}, with room for {}", sensor.imprints().0, sensor.imprints().1)));
     facts.extend(threshold_fact(memory));
     facts.push(("sensitivity", format!("{}%", sensor.sensitivity())));
@@ -65,8 +76,8 @@ pub fn held_out_facts(memory: &Memory, held_out: &HeldOut) -> Facts {
         )];
     }
     let windows = held_out.windows.len();
-    let what = match memory.sensor().map(SensorMemory::window) {
-        Some(1) => count(windows, "row"),
+    let what = match example_unit(memory) {
+        unit @ ("row" | "clip") => count(windows, unit),
         _ if held_out.divides_recordings => {
             format!(
                 "{}, some from the recordings that were learnt; expect others to do worse",
@@ -79,5 +90,16 @@ pub fn held_out_facts(memory: &Memory, held_out: &HeldOut) -> Facts {
     let mut facts = vec![("held out", what)];
     facts.extend((!memory.labels().is_empty()).then(|| ("accuracy", format!("{:.4} on those", held_out.accuracy()))));
     facts.push(("alarms", format!("{:.1}% of those", 100.0 * alarms as f64 / windows as f64)));
+    facts.extend(held_out.budget_cost.map(|cost| ("budget", budget_cost(cost, held_out.accuracy()))));
     facts
+}
+
+fn budget_cost(cost: BudgetCost, accuracy: f64) -> String {
+    let flag = |name: &str, bytes: Option<usize>| bytes.map(|bytes| format!("--{name} {}KB", bytes.div_ceil(1024)));
+    let flags = flag("ram", cost.ram).into_iter().chain(flag("flash", cost.flash)).collect::<Vec<_>>().join(" ");
+    if cost.accuracy > accuracy {
+        format!("costs {:.4} of that accuracy; {flags} would give {:.4}", cost.accuracy - accuracy, cost.accuracy)
+    } else {
+        format!("costs no accuracy; {flags} would give {:.4}", cost.accuracy)
+    }
 }

@@ -2,6 +2,7 @@
 
 mod confusion;
 mod facts;
+mod gallery;
 mod page;
 mod phrases;
 pub mod plot;
@@ -11,6 +12,7 @@ mod trace;
 
 pub use confusion::ConfusionTable;
 pub use facts::{Facts, fact_lines, held_out_facts, sensor_facts, threshold_fact};
-pub use phrases::{Score, search_method, shown};
-pub use reports::{eval_report, memory_report};
+pub use gallery::Gallery;
+pub use phrases::{Score, example_unit, search_method, shown};
+pub use reports::{Findings, eval_report, memory_report};
 pub use trace::Trace;

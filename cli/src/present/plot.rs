@@ -4,7 +4,7 @@ use anyhow::Result;
 use plotters::prelude::*;
 
 /// Colours that stay apart under the common kinds of colour blindness (Okabe and Ito).
-const COLOURS: [RGBColor; 7] = [
+pub const COLOURS: [RGBColor; 7] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),

@@ -1,7 +1,7 @@
 MEMORY
 {
   FLASH (rx) : ORIGIN = DEFINED(flash_start) ? flash_start : 0, LENGTH = 256K
-  RAM (rw) : ORIGIN = 0x20000000, LENGTH = 16K
+  RAM (rw) : ORIGIN = 0x20000000, LENGTH = DEFINED(ram_bytes) ? ram_bytes : 16K
 }
 ENTRY(reset)
 SECTIONS

@@ -126,6 +126,8 @@ flyhash_status flyhash_classifier_seal(flyhash_classifier *classifier, size_t *l
  *
  * Push samples until a window is complete; then classify, score or learn that window. A sensor works in `ram`, and in
  * about 2 KB of stack. Its calls are not re-entrant, so an interrupt should fill a buffer and not push.
+ *
+ * A sensor that `flycli learn --clips` taught has no windows: push a clip's samples, and call flyhash_sensor_end_clip.
  */
 
 /* Goes on from a state that `flycli export` or `seal` gave, which is copied to `ram` and must not lie in it. The export
@@ -144,6 +146,9 @@ flyhash_status flyhash_sensor_push(flyhash_sensor *sensor, const int16_t *sample
 /* Takes whole samples off the front of a buffer of *len numbers until a window is complete, and says whether one is.
  * *buffer and *len are moved past them, so call it again for as long as *complete is true. */
 flyhash_status flyhash_sensor_push_buffer(flyhash_sensor *sensor, const int16_t **buffer, size_t *len, bool *complete);
+/* Ends a clip: all samples since the last end or restart, however many. Then classify, score or learn it, as a window.
+ * A sensor of windows takes what it has of its next one. With no sample it gives FLYHASH_NO_WINDOW. */
+flyhash_status flyhash_sensor_end_clip(flyhash_sensor *sensor);
 /* Drops the samples so far, so that no window spans a gap. */
 flyhash_status flyhash_sensor_restart(flyhash_sensor *sensor);
 

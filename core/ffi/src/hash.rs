@@ -12,7 +12,7 @@ exported! {
     }
 
     fn flyhash_model_open_banded(model: *mut ModelHandle, bytes: *const u8, len: usize) {
-        Handle::fill(model, || Ok(Model::from_banded_bytes(slice(bytes, len)?)?))
+        Handle::fill(model, || Ok(Model::from_bare_banded_bytes(slice(bytes, len)?)?))
     }
 
     fn flyhash_model_draw_banded(

@@ -41,6 +41,10 @@ exported! {
         Ok(())
     }
 
+    fn flyhash_sensor_end_clip(sensor: *mut SensorHandle) {
+        Ok(Handle::get_mut(sensor)?.end_clip()?)
+    }
+
     fn flyhash_sensor_restart(sensor: *mut SensorHandle) {
         Handle::get_mut(sensor).map(Sensor::restart)
     }

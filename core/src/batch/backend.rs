@@ -5,6 +5,7 @@ use super::kernel::{self, Block};
 
 #[cfg(target_arch = "x86_64")]
 use super::x86;
+use crate::time::{Group, Tally};
 use crate::{Model, Sample};
 
 /// An instruction set that this processor can run. All give the same tags.
@@ -75,6 +76,19 @@ impl Backend {
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
             Kind::Avx512 => unsafe { x86::run_avx512_row(one) },
+        }
+    }
+
+    /// The contest of one group over time.
+    pub(crate) fn tally(self, group: &Group, tally: &mut Tally) {
+        match self.0 {
+            Kind::Portable => super::time::tally::<wide::i16x32>(group, tally),
+            // SAFETY: only `available` makes this kind, after finding the features.
+            #[cfg(target_arch = "x86_64")]
+            Kind::Avx2 => unsafe { x86::tally_avx2(group, tally) },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Kind::Avx512 => unsafe { x86::tally_avx512(group, tally) },
         }
     }
 

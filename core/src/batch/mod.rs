@@ -11,6 +11,7 @@ mod portable;
 mod rounding;
 mod select;
 mod tile;
+mod time;
 mod vector;
 mod workspace;
 #[cfg(target_arch = "x86_64")]

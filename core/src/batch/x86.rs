@@ -11,6 +11,7 @@ use super::banded::{self, OneRow};
 use super::kernel::{self, Block};
 use super::marks::OVERRUN;
 use super::vector::{FloatVector, Vector};
+use crate::time::{Group, Tally};
 
 #[target_feature(enable = "avx2,bmi1,popcnt")]
 pub(super) fn run_avx2(block: Block) -> Option<()> {
@@ -30,6 +31,16 @@ pub(super) fn run_avx2_row(one: OneRow) -> Option<()> {
 #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi2,bmi1,popcnt")]
 pub(super) fn run_avx512_row(one: OneRow) -> Option<()> {
     banded::run::<Avx512Words>(one)
+}
+
+#[target_feature(enable = "avx2,bmi1,popcnt")]
+pub(super) fn tally_avx2(group: &Group, tally: &mut Tally) {
+    super::time::tally::<Avx2Shorts>(group, tally)
+}
+
+#[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi2,bmi1,popcnt")]
+pub(super) fn tally_avx512(group: &Group, tally: &mut Tally) {
+    super::time::tally::<Avx512Shorts>(group, tally)
 }
 
 macro_rules! registers {

@@ -2,14 +2,14 @@
 //!
 //! Strengths are logs, so that twice as much is the same step for a quiet channel as for a loud one.
 
-use super::arithmetic::{log, root, rounded, saturated};
 use super::front_end::FrontEnd;
 use super::passes::{Extent, deviations, dot, steps_and_rises, sum};
 use super::spectrum::spectrum;
+use crate::arithmetic::{log, root, rounded, saturated};
 
-/// Fills `features` from `samples`, which hold one channel after another. Gives a bit for each channel, modulo 32, that
+/// Fills `features` from `samples`, which hold `len` of one channel after another. Gives a bit for each channel, modulo 32, that
 /// reaches either end of the range of `i16`.
-pub fn extract(front_end: FrontEnd, samples: &[i16], features: &mut [i16]) -> u32 {
+pub fn extract(front_end: FrontEnd, samples: &[i16], len: usize, features: &mut [i16]) -> u32 {
     let mut slots = features.iter_mut();
     let mut put = |feature: i32| {
         if let Some(slot) = slots.next() {
@@ -17,16 +17,20 @@ pub fn extract(front_end: FrontEnd, samples: &[i16], features: &mut [i16]) -> u3
         }
     };
     let (mut clipping, mut bit) = (0, 1u32);
-    for channel in samples.chunks(front_end.window().max(1)) {
+    for channel in samples.chunks(len.max(1)) {
         let extent = Extent::of(channel);
         if extent.lowest <= -i32::from(i16::MAX) || extent.highest >= i16::MAX.into() {
             clipping |= bit;
         }
         bit = bit.rotate_left(1);
-        if front_end.window() == 1 { put(extent.total) } else { of_channel(front_end, channel, extent, &mut put) }
+        if front_end.window() == 1 {
+            put(extent.total);
+        } else if !front_end.time().is_alone {
+            of_channel(front_end, channel, extent, &mut put);
+        }
     }
     if front_end.pairs() {
-        of_pairs(samples, front_end.window().max(1), &mut put);
+        of_pairs(samples, len.max(1), &mut put);
     }
     clipping
 }
@@ -85,7 +89,7 @@ fn coarser_octaves(samples: &[i16], count: usize, put: &mut dyn FnMut(i32)) {
         }
     }
     for (octave, &(_, steps)) in (1..).zip(&*octaves) {
-        put(log_mean(steps, ((samples.len() >> octave) - 1) << octave));
+        put(log_mean(steps, (samples.len() >> octave).saturating_sub(1) << octave));
     }
 }
 

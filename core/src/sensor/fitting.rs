@@ -1,22 +1,26 @@
 //! What the engine needs to fit a sensor on the desktop, and the tests to run a device's hash there. Not a stable interface.
 
 pub use super::features::extract;
-pub use super::front_end::FrontEnd;
+pub use super::front_end::{FrontEnd, Time};
 pub use super::header::{Header, MAX_IMPRINTS};
+pub use super::held::Held;
 pub use super::imprints::{Imprint, MOST_WINDOWS, NORMAL};
+use super::parts;
 pub use super::parts::Parts;
+pub use super::pooling::{PoolParts, to_levels};
 pub use super::readout::FURTHEST_LEVEL;
 pub use super::receptors::{RECEPTORS, SPREAD, STRETCHES, Scale, level, respond, scale, spread};
 pub use super::settling::FEWEST_WINDOWS;
 pub use super::threshold::threshold;
 pub use crate::banded::{room_words, winners as hash_in_words};
 pub use crate::sample::Samples;
+pub use crate::time::{Banks, FAN_IN, GROUP, MAX_DILATIONS, POOLS, Pooled, TAPS, fold, room_words as patch_words};
 use crate::{Error, Model, Sensor};
 
 /// Access to the inside of a [`Sensor`].
 pub trait Fitting<'m, R>: Sized {
-    /// With all arrays zero.
-    fn with_header(header: Header, model: Option<Model<'m>>, ram: R) -> Result<Self, Error>;
+    /// With the arrays that `ram` has, which must be of [`Header::ram_words`].
+    fn with_header(header: Header, model: Option<Model<'m>>, ram: R) -> Self;
 
     /// The header. Its sizes must not change.
     fn header_mut(&mut self) -> &mut Header;
@@ -26,11 +30,14 @@ pub trait Fitting<'m, R>: Sized {
 
     /// As if a window with these features, and no clipping, had been pushed.
     fn present(&mut self, features: &[i16]);
+
+    /// Takes `samples` as a whole clip or window, and adds the levels of any pools to `pools`. Gives the channels that clip.
+    fn present_samples(&mut self, samples: &[i16], pools: &mut impl Extend<i16>) -> Result<u32, Error>;
 }
 
 impl<'m, R: AsMut<[u32]>> Fitting<'m, R> for Sensor<'m, R> {
-    fn with_header(header: Header, model: Option<Model<'m>>, ram: R) -> Result<Self, Error> {
-        Self::blank(header, model, ram)
+    fn with_header(header: Header, model: Option<Model<'m>>, ram: R) -> Self {
+        Self { header, model, ram, window: Default::default(), last: None }
     }
 
     fn header_mut(&mut self) -> &mut Header {
@@ -44,5 +51,16 @@ impl<'m, R: AsMut<[u32]>> Fitting<'m, R> for Sensor<'m, R> {
     fn present(&mut self, features: &[i16]) {
         self.parts().features.iter_mut().zip(features).for_each(|(slot, &feature)| *slot = feature);
         self.last = Some(0);
+    }
+
+    fn present_samples(&mut self, mut samples: &[i16], pools: &mut impl Extend<i16>) -> Result<u32, Error> {
+        self.restart();
+        if self.header.front_end.time().clips {
+            self.push_buffer(&mut samples)?;
+        } else {
+            self.window.fill(self.header.front_end, parts::samples(&self.header, self.ram.as_mut()).0, &mut samples);
+        }
+        self.end_watched_clip(&mut |pooled| pools.extend(pooled.as_flattened().iter().copied()))?;
+        self.last.ok_or(Error::NoWindow)
     }
 }

@@ -1,6 +1,22 @@
 //! How samples are cut into windows, and which features a window has.
 
 use crate::Error;
+use crate::time::{GROUP, MAX_DILATIONS, POOLS, VIEWS};
+
+/// How a front end hashes time. The default does not.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Time {
+    /// The dilations of its patches, or 0.
+    pub dilations: u8,
+    /// The pools are folded into so many features for each pool of a group's cells.
+    pub folds: u8,
+    /// Whether samples come in clips, for which the window is the room.
+    pub clips: bool,
+    /// How often every clip is halved as it comes.
+    pub halvings: u8,
+    /// Whether the statistics are left out, as for very many channels.
+    pub is_alone: bool,
+}
 
 /// The checked sizes of a front end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,6 +26,7 @@ pub struct FrontEnd {
     hop: usize,
     bands: usize,
     pairs: bool,
+    time: Time,
 }
 
 impl FrontEnd {
@@ -22,14 +39,49 @@ impl FrontEnd {
 
     /// A window of 1 has its samples for features, and so no bands or pairs.
     pub fn new(channels: usize, window: usize, hop: usize, bands: usize, pairs: bool) -> Result<Self, Error> {
-        let front_end = Self { channels, window, hop, bands, pairs };
+        Self { channels, window, hop, bands, pairs, time: Time::default() }.checked()
+    }
+
+    /// The same sizes with pools, and with no bands or pairs.
+    pub fn over_time(channels: usize, window: usize, hop: usize, time: Time) -> Result<Self, Error> {
+        Self { channels, window, hop, bands: 0, pairs: false, time }.checked()
+    }
+
+    /// The same statistics, and pools beside them.
+    pub fn with_time(self, time: Time) -> Result<Self, Error> {
+        Self { time, ..self }.checked()
+    }
+
+    /// `flags` are as [`FrontEnd::flags`] gives them.
+    pub(super) fn stored([channels, window, hop, bands]: [usize; 4], flags: u32) -> Result<Self, Error> {
+        let [bits, dilations, folds, halvings] = flags.to_le_bytes();
+        let time = Time { dilations, folds, clips: bits & 2 != 0, halvings, is_alone: bits & 4 != 0 };
+        Self { channels, window, hop, bands, pairs: bits & 1 != 0, time }.checked()
+    }
+
+    /// The pairs and the time as a word.
+    pub(super) fn flags(self) -> u32 {
+        let Time { dilations, folds, clips, halvings, is_alone } = self.time;
+        u32::from_le_bytes([
+            u8::from(self.pairs) | u8::from(clips) << 1 | u8::from(is_alone) << 2,
+            dilations,
+            folds,
+            halvings,
+        ])
+    }
+
+    fn checked(self) -> Result<Self, Error> {
+        let Self { channels, window, hop, bands, pairs, time } = self;
         let is_sound = (1..=Self::MAX_FEATURES).contains(&channels)
             && [window, hop].iter().all(|samples| (1..=Self::MAX_WINDOW).contains(samples))
             && Self::BANDS.contains(&bands)
             && 2 * bands <= window
             && (!pairs || (window > 1 && channels > 1))
-            && front_end.features() <= Self::MAX_FEATURES;
-        if is_sound { Ok(front_end) } else { Err(Error::FrontEnd) }
+            && if self.has_pools() { window > 1 && (!time.clips || window % 2 == 0) } else { self.flags() < 2 }
+            && usize::from(time.dilations) <= MAX_DILATIONS
+            && time.halvings < 31
+            && self.features() <= Self::MAX_FEATURES;
+        if is_sound { Ok(self) } else { Err(Error::FrontEnd) }
     }
 
     /// The features for a sensor of which nothing more is known. Bands and pairs need samples enough to be steady, and
@@ -69,6 +121,21 @@ impl FrontEnd {
         self.pairs
     }
 
+    /// How it hashes time.
+    pub fn time(self) -> Time {
+        self.time
+    }
+
+    /// Whether it does.
+    pub fn has_pools(self) -> bool {
+        self.time.dilations > 0
+    }
+
+    /// The banks of cells: one for each view at each dilation.
+    pub fn banks(self) -> usize {
+        VIEWS * usize::from(self.time.dilations)
+    }
+
     /// The halvings of a window that leave at least eight points, counting the window itself.
     pub(super) fn octaves(self) -> usize {
         (usize::BITS - (self.window / 8).leading_zeros()).max(1) as usize
@@ -78,24 +145,43 @@ impl FrontEnd {
         if self.window == 1 { 1 } else { 5 + self.octaves() + self.bands }
     }
 
-    /// The features of a window: those of each channel, and then two for each pair.
+    /// The statistics of a window: those of each channel, and then two for each pair.
+    #[inline(never)]
+    pub fn statistics(self) -> usize {
+        let each = self.channel_features() + if self.pairs { self.channels - 1 } else { 0 };
+        if self.time.is_alone { 0 } else { self.channels * each }
+    }
+
+    /// The features that a class has weights for: the statistics, and with pools the log of the length.
+    pub fn weighed(self) -> usize {
+        self.statistics() + usize::from(self.has_pools())
+    }
+
+    /// All features: those, and then the folded pools.
+    #[inline(never)]
     pub fn features(self) -> usize {
-        self.channels * (self.channel_features() + if self.pairs { self.channels - 1 } else { 0 })
+        self.weighed() + usize::from(self.time.folds) * POOLS * GROUP
+    }
+
+    /// Which of its channel's features `feature` is, if it is one.
+    fn of_channel(self, feature: usize) -> Option<usize> {
+        let each = self.channel_features().max(1);
+        (feature < self.channels * each && !self.time.is_alone).then(|| feature % each)
     }
 
     /// Whether `feature` is the log of a strength: of a whole channel, of an octave or of a band.
     pub(super) fn is_strength(self, feature: usize) -> bool {
-        let each = self.channel_features().max(1);
-        feature < self.channels * each && matches!(feature % each, 1 | 5..)
+        matches!(self.of_channel(feature), Some(1 | 5..))
     }
 
     /// The least spread that `feature` is taken to have, in 16ths, given the mean of each feature. A steady recording
     /// understates what is normal: this allows a fifth in any strength, and a small part of it in a level.
     pub fn least_spread(self, feature: usize, mean_of: impl Fn(usize) -> i16) -> u32 {
-        let each = self.channel_features().max(1);
         if self.window == 1 {
             8
-        } else if feature < self.channels * each && feature.is_multiple_of(each) {
+        } else if feature >= self.weighed() {
+            16 * 16
+        } else if self.of_channel(feature) == Some(0) {
             // The next feature is 256 log₂ of four times the mean deviation.
             1 << (mean_of(feature + 1) >> 8).clamp(4, 20)
         } else {

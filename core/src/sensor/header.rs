@@ -3,9 +3,11 @@
 use super::front_end::FrontEnd;
 use super::receptors::RECEPTORS;
 use crate::envelope::{self, HEAD};
+use crate::time::{self, GROUP, POOLS};
 use crate::{Error, banded};
 
-pub const MAGIC: &envelope::Head = b"FLYSENSE\x01\0\0\0";
+/// The second is of a sensor that hashes time.
+static HEADS: [envelope::Head; 2] = [*b"FLYSENSE\x01\0\0\0", *b"FLYSENSE\x02\0\0\0"];
 const WORDS: usize = 19;
 
 /// The most imprints, and so the most classes.
@@ -16,7 +18,7 @@ pub const MAX_IMPRINTS: usize = 1024;
 pub struct Header {
     /// The windows and their features.
     pub front_end: FrontEnd,
-    /// The model's fingerprint, or 0 without one.
+    /// The model's fingerprint, or 0 without one. Its readout's checksum is added without carries.
     pub fingerprint: u32,
     /// The model's cells.
     pub cells: usize,
@@ -75,11 +77,13 @@ impl Header {
 
     /// Checks the state at the start of `bytes`, which may be longer.
     pub fn read(bytes: &[u8]) -> Result<Self, Error> {
-        let (words, _) = envelope::words::<WORDS>(envelope::after_head(MAGIC, bytes)?)?;
+        let has_pools = bytes.get(8) == Some(&2);
+        let head = &HEADS[usize::from(has_pools)];
+        let (words, _) = envelope::words::<WORDS>(envelope::after_head(head, bytes)?)?;
         let [sizes @ .., fingerprint, threshold, sensitivity, territory, clipping, lessons, thinning] = words;
-        let [channels, window, hop, bands, pairs, cells, winners, taught, classes, directions, room, imprints] =
+        let [channels, window, hop, bands, flags, cells, winners, taught, classes, directions, room, imprints] =
             sizes.map(|size| size as usize);
-        let front_end = FrontEnd::new(channels, window, hop, bands, pairs != 0).map_err(|_| Error::Damaged)?;
+        let front_end = FrontEnd::stored([channels, window, hop, bands], flags as u32).map_err(|_| Error::Damaged)?;
         let header = Self {
             front_end,
             fingerprint,
@@ -100,7 +104,9 @@ impl Header {
         // The bounds keep every size below within 32 bits.
         let is_sound = [taught, classes, imprints, room, MAX_IMPRINTS].is_sorted()
             && [winners, cells, 1 << 16].is_sorted()
-            && (taught == 0) == (cells == 0)
+            && has_pools == front_end.has_pools()
+            && (taught == 0 && !has_pools) == (cells == 0)
+            && (threshold > 0 || !has_pools)
             && room >= 2
             && directions <= 64
             && territory < 1 << 24
@@ -108,7 +114,11 @@ impl Header {
             && threshold <= u16::MAX.into()
             && (1..=u16::MAX.into()).contains(&sensitivity);
         let state = bytes.get(..if is_sound { 4 * header.state_words() } else { usize::MAX });
-        envelope::open(MAGIC, state.ok_or(Error::Damaged)?).map(|_| header)
+        envelope::open(head, state.ok_or(Error::Damaged)?).map(|_| header)
+    }
+
+    pub(super) fn head(&self) -> &'static envelope::Head {
+        &HEADS[usize::from(self.front_end.has_pools())]
     }
 
     pub(super) fn words(&self) -> [u32; WORDS] {
@@ -118,7 +128,7 @@ impl Header {
             front_end.window() as u32,
             front_end.hop() as u32,
             front_end.bands() as u32,
-            front_end.pairs().into(),
+            front_end.flags(),
             self.cells as u32,
             self.winners as u32,
             self.taught as u32,
@@ -141,34 +151,71 @@ impl Header {
         1 + words_of::<i16>(self.front_end.features())
     }
 
-    /// The words of a taught class: a bias, and a weight for each feature and cell.
-    pub(super) fn class_words(&self) -> usize {
-        1 + words_of::<i16>(self.front_end.features()) + words_of::<i8>(self.cells)
+    /// The cells that a class has weights for in its own words. Those of pools lie apart.
+    pub(super) fn tag_cells(&self) -> usize {
+        if self.front_end.has_pools() { 0 } else { self.cells }
     }
 
-    /// The words of the header, the scales, the inhibition and the weights, after which the imprints come.
-    pub(super) fn fixed_words(&self) -> [usize; 4] {
+    /// The words of a taught class: a bias, and a weight for each feature and cell.
+    pub(super) fn class_words(&self) -> usize {
+        1 + words_of::<i16>(self.front_end.weighed()) + words_of::<i8>(self.tag_cells())
+    }
+
+    /// The words of the scales, the inhibition and the classes. With pools they end the model's readout, and else they
+    /// follow the header.
+    #[inline(never)]
+    pub(super) fn fitted_words(&self) -> [usize; 3] {
         let features = self.front_end.features();
         let inhibition = if self.taught == 0 { 0 } else { words_of::<i8>((1 + self.directions) * features) };
-        [HEAD / 4 + WORDS, features, inhibition, self.taught * self.class_words()]
+        [features, inhibition, self.taught * self.class_words()]
+    }
+
+    /// The words that start the model's readout: its checksum, and the scales of the channels, and the pools' scales and weights.
+    pub(super) fn pool_words(&self) -> [usize; 4] {
+        let weights = words_of::<i8>(POOLS * GROUP) * self.winners * self.taught;
+        [1, self.front_end.channels(), POOLS * self.front_end.banks(), weights]
+    }
+
+    /// The words of the model's readout.
+    #[inline(never)]
+    pub fn readout_words(&self) -> usize {
+        if self.front_end.has_pools() { self.pool_words().iter().chain(&self.fitted_words()).sum() } else { 0 }
+    }
+
+    /// The words of the state before its imprints.
+    pub(super) fn front_words(&self) -> usize {
+        HEAD / 4 + WORDS + if self.front_end.has_pools() { 0 } else { self.fitted_words().iter().sum() }
     }
 
     /// The words of the sealed state.
     pub fn state_words(&self) -> usize {
-        self.fixed_words().iter().sum::<usize>() + self.imprints * self.imprint_words() + 1
+        self.front_words() + self.imprints * self.imprint_words() + 1
     }
 
-    /// The words of the window's samples, which lie before the state in RAM.
+    /// The words of the samples, and for clips of a total for each channel. They lie before the state in RAM.
     pub(super) fn sample_words(&self) -> usize {
-        words_of::<i16>(self.front_end.channels() * self.front_end.window())
+        let front_end = self.front_end;
+        words_of::<i16>(front_end.channels() * front_end.window())
+            + usize::from(front_end.time().clips) * front_end.channels()
     }
 
-    /// The words of the features, their levels, the window's point, the hash's room and the tag, which lie after it.
-    pub(super) fn work_words(&self) -> [usize; 5] {
-        let features = self.front_end.features();
+    /// The words of the copy of a window that is hashed over time.
+    pub(super) fn copy_words(&self) -> usize {
+        if self.front_end.time().clips { 0 } else { self.sample_words() }
+    }
+
+    /// The words that lie after the state: of the features, the tag or the votes, and the room to work in. That holds
+    /// the levels and the point, and beside them the hash of the receptors; or before them the patches.
+    #[inline(never)]
+    pub(super) fn work_words(&self) -> [usize; 3] {
+        let (front_end, features) = (self.front_end, self.front_end.features());
         let row = words_of::<i16>(features);
-        let room = if self.cells == 0 { 0 } else { banded::room_words(RECEPTORS * features, self.winners) };
-        [row, row, row, room, self.winners]
+        if front_end.has_pools() {
+            let patches = self.copy_words() + time::room_words(front_end.channels(), front_end.window());
+            return [row, self.taught, patches.max(2 * row)];
+        }
+        let hash = if self.cells == 0 { 0 } else { banded::room_words(RECEPTORS * features, self.winners) };
+        [row, self.winners, 2 * row + hash]
     }
 
     /// The words of RAM: the samples, the state with all its room, and the work on a window.

@@ -1,12 +1,16 @@
 //! Imprints: cells that each hold the mean point of some like windows. A window is as new as its nearest is far.
 
-use super::arithmetic::{root, scrambled};
-use super::header::Header;
+use super::header::{Header, MAX_IMPRINTS};
 use super::passes::squared_distance;
 use crate::Prediction;
+use crate::arithmetic::{root, scrambled};
 
 /// The owner of an imprint that is normal and of no class.
 pub const NORMAL: i16 = -1;
+
+/// Added to the owner of an imprint whose windows the readout took for another class. Weights in flash cannot be
+/// corrected, so such an imprint answers as that of an added class does.
+pub const CORRECTED: i16 = MAX_IMPRINTS as i16;
 
 /// An imprint counts its windows up to here. From then on it slowly follows them.
 pub const MOST_WINDOWS: i16 = 256;
@@ -97,22 +101,27 @@ impl<'r> Imprints<'r> {
     }
 
     /// The class of the nearest imprint, if it is none of the `taught` ones. The border with a taught imprint lies
-    /// halfway, but no nearer to that imprint than `territory`, so that a class like an old one cannot take its windows.
-    pub(super) fn added_class(&self, point: &[i16], taught: usize, territory: u32) -> Option<Prediction> {
+    /// halfway, but no nearer to that imprint than its territory, so that a class like an old one cannot take its windows.
+    /// With pools it lies 13/32 of the way: the features were fitted to keep the taught classes tight, and not this one.
+    pub(super) fn added_class(&self, point: &[i16], header: &Header) -> Option<Prediction> {
+        let (taught, territory, leans) = (header.taught, header.territory, header.front_end.has_pools());
         let (distance, at) = self.nearest(point, &|_, owner| owner >= taught as i16)?;
         let added = self.get(at);
+        let class = added.owner & !CORRECTED;
         let keeps = |old: Imprint| {
             let (own, apart) = (squared_distance(point, old.point), squared_distance(added.point, old.point));
             // By the law of cosines, the second compares how far the point lies along the line between the two.
-            own <= distance || own + apart <= distance + 2 * u64::from(root(apart)) * u64::from(territory)
+            own + (if leans { apart / 8 + apart / 16 } else { 0 }) <= distance
+                || own + apart <= distance + 2 * u64::from(root(apart)) * u64::from(territory)
         };
-        if (0..self.len).map(|at| self.get(at)).filter(|old| (0..taught as i16).contains(&old.owner)).any(keeps) {
+        let is_other = |old: &Imprint| (0..taught as i16).contains(&old.owner) && old.owner != class;
+        if (0..self.len).map(|at| self.get(at)).filter(is_other).any(keeps) {
             return None;
         }
         let score = |distance| u32::from(score_of(distance, self.features));
-        let rival = self.nearest(point, &|_, owner| owner != NORMAL && owner != added.owner);
+        let rival = self.nearest(point, &|_, owner| owner != NORMAL && owner & !CORRECTED != class);
         let margin = rival.map_or(0, |(rival, _)| score(rival).saturating_sub(score(distance)));
-        Some(Prediction { class: added.owner as usize, margin })
+        Some(Prediction { class: class as usize, margin })
     }
 
     /// Takes `point` into the mean at `at`. Steps are rounded up or down by `chance`, or small ones would all be lost.

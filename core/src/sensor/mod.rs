@@ -1,18 +1,26 @@
 //! From a sensor's samples to classes and novelty, in integers.
 //!
 //! ```text
-//! samples → window → features → levels → receptors → hash → readout → class
-//!                                      ↘ point → nearest imprint → novelty, and classes added later
+//! samples → window or clip → features → levels → receptors → hash → readout → class
+//!                                              ↘ point → nearest imprint → novelty, and classes added later
+//! ```
+//!
+//! A sensor that hashes time has no receptors. Its pools go to the readout, and folded they are among the features.
+//!
+//! ```text
+//! window or clip → patches → hash → pools
 //! ```
 
-mod arithmetic;
+mod clip;
 mod features;
 pub mod fitting;
 mod front_end;
 mod header;
+mod held;
 mod imprints;
 mod parts;
 mod passes;
+mod pooling;
 mod readout;
 mod receptors;
 mod settling;
@@ -26,9 +34,12 @@ use crate::envelope::{self, Crc};
 use crate::error::check_length;
 use crate::{Error, Model, Prediction};
 use front_end::FrontEnd;
-use header::{Header, MAGIC};
-use imprints::{Imprint, NORMAL, score_of};
+use header::Header;
+use held::{Held, take};
+use imprints::{CORRECTED, Imprint, NORMAL, score_of};
 use parts::Parts;
+pub use pooling::Readout;
+use pooling::Watch;
 use window::Window;
 pub use window::to_sample;
 
@@ -36,7 +47,8 @@ pub use window::to_sample;
 /// signal's level and strength, and weighs channels alike whatever their units.
 ///
 /// Push samples until a window is complete; then classify, score or learn that window. Everything lies in `R`, one
-/// buffer of words, and about 2 KB of stack.
+/// buffer of words, and about 2 KB of stack. A sensor that `flycli learn --clips` taught has no windows: push a clip's
+/// samples, and call [`Sensor::end_clip`].
 ///
 /// ```
 /// # use flyhash::Sensor;
@@ -65,6 +77,10 @@ pub struct Sensor<'m, R> {
     last: Option<u32>,
 }
 
+fn parts_of<'r>(header: &Header, model: &Option<Model<'r>>, ram: &'r mut [u32]) -> Parts<'r> {
+    Parts::new(header, ram, Held::Flash(model.as_ref().and_then(Model::readout).unwrap_or_default()))
+}
+
 impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
     /// Starts from nothing, with a window of so many samples every `hop` samples. A window of 1 takes each sample for
     /// itself. More `ram` remembers more of what is normal; an error says how much is the least.
@@ -79,8 +95,16 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
     /// `ram`. The export has the `model` and the length of `ram`; a sensor that started from nothing has no model.
     pub fn open(model: Option<Model<'m>>, state: &[u8], ram: R) -> Result<Self, Error> {
         let header = Header::read(state)?;
-        let sizes = |model: Model| (model.fingerprint(), model.shape().cells(), model.winners());
-        if model.map_or((0, 0, 0), sizes) != (header.fingerprint, header.cells, header.winners) {
+        let suits = |model: Model| {
+            let fingerprint = match model.readout {
+                Some(readout) => (readout.code.checksum)(&model, &header),
+                None => (!header.front_end.has_pools()).then_some(0),
+            };
+            let fingerprint = fingerprint.map(|checksum| checksum ^ model.fingerprint());
+            (fingerprint, model.shape().cells(), model.winners())
+                == (Some(header.fingerprint), header.cells, header.winners)
+        };
+        if !model.map_or(header.cells == 0 && header.fingerprint == 0 && header.winners == 0, suits) {
             return Err(Error::OtherModel);
         }
         let mut sensor = Self::blank(header, model, ram)?;
@@ -96,10 +120,14 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
     }
 
     fn parts(&mut self) -> Parts<'_> {
-        Parts::new(&self.header, self.ram.as_mut())
+        parts_of(&self.header, &self.model, self.ram.as_mut())
     }
 
-    /// Takes one sample, a number for each channel, and says whether it completes a window.
+    fn readout(&self) -> Option<Readout<'m>> {
+        self.model.as_ref()?.readout
+    }
+
+    /// Takes one sample, a number for each channel, and says whether it completes a window. None completes a clip.
     pub fn push(&mut self, mut sample: &[i16]) -> Result<bool, Error> {
         check_length(self.header.front_end.channels(), sample.len())?;
         self.push_buffer(&mut sample)
@@ -108,19 +136,49 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
     /// Takes samples off the front of `buffer` until a window is complete, and says whether one is. So
     /// `while sensor.push_buffer(&mut buffer)? { … }` visits each window of a buffer of whole samples.
     pub fn push_buffer(&mut self, buffer: &mut &[i16]) -> Result<bool, Error> {
-        let front_end = self.header.front_end;
-        let samples = parts::samples(&self.header, self.ram.as_mut());
-        if !self.window.fill(front_end, samples, buffer) {
-            return if buffer.is_empty() {
-                Ok(false)
-            } else {
-                check_length(front_end.channels(), buffer.len()).map(|()| false)
-            };
+        let (front_end, clips) = (self.header.front_end, self.readout().filter(|_| self.header.front_end.time().clips));
+        let (samples, mut rest) = parts::samples(&self.header, self.ram.as_mut());
+        if let Some(Readout { code, .. }) = clips {
+            let totals = take(&mut rest, front_end.channels(), front_end.channels());
+            self.window.filled = (code.fill)(front_end, self.window.filled as usize, samples, totals, buffer) as isize;
+        } else if self.window.fill(front_end, samples, buffer) {
+            self.describe([front_end.window(); 2], &mut |_| {});
+            self.window.hop(front_end, parts::samples(&self.header, self.ram.as_mut()).0);
+            return Ok(true);
         }
-        let Parts { samples, features, .. } = Parts::new(&self.header, self.ram.as_mut());
-        self.last = Some(features::extract(front_end, samples, features));
-        self.window.hop(front_end, samples);
-        Ok(true)
+        if buffer.is_empty() { Ok(false) } else { check_length(front_end.channels(), buffer.len()).map(|()| false) }
+    }
+
+    /// Finds the features of `len` samples a channel, which stand for `count` that were pushed.
+    #[inline(never)]
+    fn describe(&mut self, [len, count]: [usize; 2], watch: Watch) {
+        let (front_end, mut parts) = (self.header.front_end, parts_of(&self.header, &self.model, self.ram.as_mut()));
+        let samples = parts.samples.get(..front_end.channels() * len).unwrap_or_default();
+        self.last = Some(features::extract(front_end, samples, len, parts.features));
+        if let Some(model @ Model { readout: Some(readout), .. }) = &self.model {
+            (readout.code.describe)(model.wiring(), &self.header, &mut parts, [len, count], watch);
+        }
+    }
+
+    /// Ends a clip: all samples since the last end or restart. Then classify, score or learn it, as a window. Its
+    /// length is free; one that outgrows the export's `WINDOW` is averaged down by halves, as if it had been quicker.
+    /// With no sample it gives [`Error::NoWindow`].
+    ///
+    /// A sensor of windows takes what it has of its next one, and so answers for a recording that is too short.
+    pub fn end_clip(&mut self) -> Result<(), Error> {
+        self.end_watched_clip(&mut |_| {})
+    }
+
+    fn end_watched_clip(&mut self, watch: Watch) -> Result<(), Error> {
+        let (front_end, count) = (self.header.front_end, self.window.filled.max(0) as usize);
+        self.restart();
+        if count == 0 {
+            return Err(Error::NoWindow);
+        }
+        let len = clip::held(front_end, count);
+        window::close_up(parts::samples(&self.header, self.ram.as_mut()).0, front_end.window(), len);
+        self.describe([len, count], watch);
+        Ok(())
     }
 
     /// Drops the samples so far, so that no window spans a gap.
@@ -148,15 +206,18 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
     /// The class of the last window. Its margin is in the units of the taught classes' weights, or for an added class
     /// in those of a score.
     pub fn classify(&mut self) -> Result<Prediction, Error> {
-        let (model, Header { taught, classes, territory, .. }) = (self.model, self.header);
-        let mut parts = self.levelled()?;
-        if classes > taught {
+        let (model, header) = (self.model, self.header);
+        let (mut parts, has_pools) = (self.levelled()?, header.front_end.has_pools());
+        if header.classes > header.taught || (has_pools && header.lessons > 0) {
             parts.find_point();
-            if let Some(added) = parts.imprints.added_class(parts.point, taught, territory) {
+            if let Some(added) = parts.imprints.added_class(parts.point, &header) {
                 return Ok(added);
             }
         }
-        parts.find_tag(model.as_ref().ok_or(Error::Class)?)?;
+        let model = model.as_ref().filter(|_| header.taught > 0).ok_or(Error::Class)?;
+        if !has_pools {
+            parts.find_tag(model)?;
+        }
         Ok(parts.readout.best(parts.levels, parts.tag))
     }
 
@@ -176,10 +237,19 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
         if class > self.header.classes {
             return Err(Error::Class);
         }
+        let (is_taught, has_pools) = (class < self.header.taught, self.header.front_end.has_pools());
+        if is_taught && has_pools {
+            let mut parts = self.levelled()?;
+            if parts.readout.best(parts.levels, parts.tag).class != class
+                && self.imprint(CORRECTED + class as i16).is_ok()
+            {
+                return Ok(());
+            }
+        }
         self.imprint(class as i16)?;
         self.header.classes = self.header.classes.max(class + 1);
-        if let Some(model) = self.model.filter(|_| class < self.header.taught) {
-            let mut parts = self.parts();
+        if let Some(model) = self.model.filter(|_| is_taught && !has_pools) {
+            let mut parts = self.levelled()?;
             parts.find_tag(&model)?;
             parts.readout.correct(class, parts.levels, parts.tag);
         }
@@ -193,7 +263,7 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
             return self.imprint(NORMAL);
         }
         self.last.ok_or(Error::NoWindow)?;
-        let mut parts = Parts::new(&self.header, self.ram.as_mut());
+        let mut parts = Parts::new(&self.header, self.ram.as_mut(), Held::Flash(&[]));
         settling::keep(&mut self.header, &mut parts);
         let imprints = parts.imprints.len;
         self.end_lesson(imprints);
@@ -233,14 +303,14 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
     /// nothing. Let it learn a few hundred first, through all that its machine normally does.
     pub fn seal(&mut self) -> &[u8] {
         if self.header.threshold == 0 && self.header.imprints >= settling::FEWEST_WINDOWS {
-            let mut parts = Parts::new(&self.header, self.ram.as_mut());
+            let mut parts = Parts::new(&self.header, self.ram.as_mut(), Held::Flash(&[]));
             settling::settle(&mut self.header, &mut parts);
         }
         let state = parts::state(&self.header, self.ram.as_mut());
         if let Some((checksum, front)) = state.split_last_mut() {
             front.iter_mut().skip(envelope::HEAD / 4).zip(self.header.words()).for_each(|(slot, word)| *slot = word);
             let bytes: &mut [u8] = try_cast_slice_mut(front).unwrap_or_default();
-            bytes.iter_mut().zip(*MAGIC).for_each(|(slot, byte)| *slot = byte);
+            bytes.iter_mut().zip(*self.header.head()).for_each(|(slot, byte)| *slot = byte);
             *checksum = Crc::START.update(bytes).finish();
         }
         try_cast_slice(state).unwrap_or_default()

@@ -1,24 +1,18 @@
 //! A sensor's RAM, divided into its arrays.
 
-use wide::bytemuck::{Pod, try_cast_slice_mut};
-
-use super::arithmetic::saturated;
 use super::header::Header;
+use super::held::{Held, take};
 use super::imprints::Imprints;
 use super::passes::inhibit;
 use super::readout::Readout;
 use super::receptors::{RECEPTORS, Scale, level, respond};
+use crate::arithmetic::saturated;
 use crate::{Error, Model, banded};
 
-/// Splits `words` off the front of `ram`, and gives the first `count` items in them.
-pub fn take<'r, T: Pod>(ram: &mut &'r mut [u32], words: usize, count: usize) -> &'r mut [T] {
-    let items: &mut [T] = try_cast_slice_mut(ram.split_off_mut(..words).unwrap_or_default()).unwrap_or_default();
-    items.get_mut(..count).unwrap_or_default()
-}
-
-/// The samples of the window. They come first, so that a push need not work out where the rest lies.
-pub fn samples<'r>(header: &Header, mut ram: &'r mut [u32]) -> &'r mut [i16] {
-    take(&mut ram, header.sample_words(), header.front_end.channels() * header.front_end.window())
+/// The samples of the window, and a clip's totals. They come first, so that a push need not work out where the rest lies.
+pub fn samples<'r>(header: &Header, mut ram: &'r mut [u32]) -> (&'r mut [i16], &'r mut [u32]) {
+    let count = header.front_end.channels() * header.front_end.window();
+    (take(&mut ram, count.div_ceil(2), count), ram)
 }
 
 /// The words that are sealed.
@@ -29,10 +23,12 @@ pub fn state<'r>(header: &Header, ram: &'r mut [u32]) -> &'r mut [u32] {
 /// What was learnt, and the work on the last window.
 #[derive(Debug)]
 pub struct Parts<'r> {
+    /// What was fitted for the pools, if there are any.
+    pub pools: Held<'r, u32>,
     /// One for each feature.
-    pub scales: &'r mut [Scale],
+    pub scales: Held<'r, Scale>,
     /// With taught classes: for each feature a stretch in 16ths, and then each direction in 128ths.
-    pub inhibition: &'r mut [i8],
+    pub inhibition: Held<'r, i8>,
     /// The taught classes.
     pub readout: Readout<'r>,
     /// What has been seen.
@@ -40,40 +36,54 @@ pub struct Parts<'r> {
     pub(super) samples: &'r mut [i16],
     /// Of the last window.
     pub features: &'r mut [i16],
-    /// Each feature by its scale.
-    pub levels: &'r mut [i16],
-    /// Where the window lies among the imprints.
-    pub point: &'r mut [i16],
-    /// What the hash works in.
-    room: &'r mut [u32],
+    /// The winning cells; or with pools, each taught class's vote as an `i32`.
     pub(super) tag: &'r mut [u32],
+    /// Each feature by its scale, once they are found.
+    pub levels: &'r mut [i16],
+    /// Where the window lies among the imprints, once that is found.
+    pub point: &'r mut [i16],
+    /// What the hash works in. The levels and the point are cut from it.
+    pub(super) room: &'r mut [u32],
 }
 
 impl<'r> Parts<'r> {
+    /// `readout` is that of the model.
     #[inline(never)]
-    pub(super) fn new(header: &Header, mut ram: &'r mut [u32]) -> Self {
+    pub fn new(header: &Header, mut ram: &'r mut [u32], mut readout: Held<'r, u32>) -> Self {
         let (ram, features) = (&mut ram, header.front_end.features());
-        let [head, scales, inhibition, readout] = header.fixed_words();
-        let [row, _, _, room, tag] = header.work_words();
+        let [scales, inhibition, classes] = header.fitted_words();
+        let [row, tag, room] = header.work_words();
         let imprints = header.room * header.imprint_words();
-        let samples = samples(header, take(ram, header.sample_words() + head, header.sample_words()));
+        let (before, fitted) = (header.sample_words() + header.front_words(), scales + inhibition + classes);
+        let front: &mut [u32] = take(ram, before, before);
+        let pools = readout.len().saturating_sub(fitted);
+        let pools = readout.take(pools, pools);
+        let own = if header.front_end.has_pools() { 0 } else { fitted };
+        let (front, own) = front.split_at_mut_checked(before - own).unwrap_or_default();
+        let mut fitted = if own.is_empty() { readout } else { Held::Ram(own) };
         Self {
-            scales: take(ram, scales, features),
-            inhibition: take(ram, inhibition, (1 + header.directions) * features),
-            readout: Readout::new(take(ram, readout, readout), header),
+            pools,
+            scales: fitted.take(scales, features),
+            inhibition: fitted.take(inhibition, (1 + header.directions) * features),
+            readout: Readout::new(fitted, header),
             // The checksum follows the last imprint, so full ones leave a word for it.
             imprints: Imprints::new(take(ram, imprints + 1, 2 * imprints), header),
-            samples,
+            samples: samples(header, front).0,
             features: take(ram, row, features),
-            levels: take(ram, row, features),
-            point: take(ram, row, features),
-            room: take(ram, room, room),
             tag: take(ram, tag, tag),
+            levels: &mut [],
+            point: &mut [],
+            room: take(ram, room, room),
         }
     }
 
     /// Fills `levels` from the features.
     pub fn find_levels(&mut self) {
+        let count = self.features.len();
+        if self.levels.is_empty() {
+            self.levels = take(&mut self.room, count.div_ceil(2), count);
+            self.point = take(&mut self.room, count.div_ceil(2), count);
+        }
         for (slot, (&feature, &scale)) in self.levels.iter_mut().zip(self.features.iter().zip(&*self.scales)) {
             *slot = level(feature, scale);
         }

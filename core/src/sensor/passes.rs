@@ -1,7 +1,8 @@
 //! The loops over all samples or features. Each does little and is out of line, so that it fits the few registers of a
 //! Cortex-M0.
 
-use super::arithmetic::saturated;
+use crate::arithmetic::saturated;
+use crate::time::{GROUP, POOLS, Pooled};
 
 /// The sum of some samples, and their extremes.
 #[derive(Clone, Copy)]
@@ -75,6 +76,17 @@ pub fn dot(a: &[i16], b: &[i16]) -> i64 {
 pub fn squared_distance(a: &[i16], b: &[i16]) -> u64 {
     // The square of a difference fits 32 bits without a sign, so it may wrap.
     fold_pairs(a, b, 0, |total, a, b| total + u64::from((i32::from(a) - i32::from(b)).wrapping_pow(2) as u32))
+}
+
+/// Σ level × weight over the pools of a group.
+#[inline(never)]
+pub fn weighed(pooled: &Pooled, weights: &[i8; POOLS * GROUP]) -> i32 {
+    let mut total = 0;
+    for (levels, weights) in pooled.iter().zip(weights.as_chunks::<GROUP>().0) {
+        let term = |cell: usize| i32::from(levels[cell]) * i32::from(weights[cell]);
+        total += term(0) + term(1) + term(2) + term(3) + term(4) + term(5) + term(6) + term(7);
+    }
+    total
 }
 
 /// Takes from `point` its part along `direction`, whose shares are in 128ths.

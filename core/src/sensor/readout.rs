@@ -1,7 +1,7 @@
 //! The classes that a desktop taught: each has a weight for every level and every cell, and the highest sum wins.
 
 use super::header::{Header, words_of};
-use super::parts::take;
+use super::held::Held;
 use super::receptors::SPREAD;
 use crate::Prediction;
 
@@ -9,20 +9,21 @@ use crate::Prediction;
 pub const FURTHEST_LEVEL: i16 = 4 * SPREAD as i16;
 
 /// The weights of one class. Its score is the bias, the weights of the tag's cells, and Σ level × weight / 256.
+/// With pools, their levels and weights take the place of the tag.
 #[derive(Debug)]
 pub struct Weights<'r> {
     /// One number.
-    pub bias: &'r mut [i32],
+    pub bias: Held<'r, i32>,
     /// One for each feature.
-    pub of_levels: &'r mut [i16],
+    pub of_levels: Held<'r, i16>,
     /// One for each cell.
-    pub of_cells: &'r mut [i8],
+    pub of_cells: Held<'r, i8>,
 }
 
 /// The weights of all taught classes.
 #[derive(Debug)]
 pub struct Readout<'r> {
-    words: &'r mut [u32],
+    words: Held<'r, u32>,
     class_words: usize,
     classes: usize,
     features: usize,
@@ -30,18 +31,18 @@ pub struct Readout<'r> {
 }
 
 impl<'r> Readout<'r> {
-    pub(super) fn new(words: &'r mut [u32], header: &Header) -> Self {
-        let features = header.front_end.features();
-        Self { words, class_words: header.class_words(), classes: header.taught, features, cells: header.cells }
+    pub(super) fn new(words: Held<'r, u32>, header: &Header) -> Self {
+        let features = header.front_end.weighed();
+        Self { words, class_words: header.class_words(), classes: header.taught, features, cells: header.tag_cells() }
     }
 
     /// The weights of `class`.
     pub fn of(&mut self, class: usize) -> Weights<'_> {
-        let rest = &mut self.words.get_mut(class * self.class_words..).unwrap_or_default();
+        let rest = &mut self.words.from(class * self.class_words);
         Weights {
-            bias: take(rest, 1, 1),
-            of_levels: take(rest, words_of::<i16>(self.features), self.features),
-            of_cells: take(rest, words_of::<i8>(self.cells), self.cells),
+            bias: rest.take(1, 1),
+            of_levels: rest.take(words_of::<i16>(self.features), self.features),
+            of_cells: rest.take(words_of::<i8>(self.cells), self.cells),
         }
     }
 
@@ -51,8 +52,10 @@ impl<'r> Readout<'r> {
             (i32::from(level.clamp(-FURTHEST_LEVEL, FURTHEST_LEVEL)) * i32::from(weight)) >> 4
         };
         let of_levels = levels.iter().zip(&*of_levels).map(term).sum::<i32>() >> 4;
-        let of_cells: i32 =
-            tag.iter().filter_map(|&cell| of_cells.get(cell as usize)).map(|&weight| i32::from(weight)).sum();
+        let of_cells: i32 = match tag.get(class) {
+            Some(&vote) if of_cells.is_empty() => vote as i32 >> 4,
+            _ => tag.iter().filter_map(|&cell| of_cells.get(cell as usize)).map(|&weight| i32::from(weight)).sum(),
+        };
         bias.first().map_or(0, |bias| bias.saturating_add(of_levels + of_cells))
     }
 
@@ -73,9 +76,9 @@ impl<'r> Readout<'r> {
     pub(super) fn correct(&mut self, class: usize, levels: &[i16], tag: &[u32]) {
         let winner = self.best(levels, tag).class;
         for (changed, step) in [(class, 1), (winner, -1)].into_iter().filter(|_| winner != class) {
-            let weights = self.of(changed).of_cells;
+            let mut weights = self.of(changed).of_cells;
             for &cell in tag {
-                if let Some(weight) = weights.get_mut(cell as usize) {
+                if let Some(weight) = weights.to_change().get_mut(cell as usize) {
                     *weight = weight.saturating_add(step);
                 }
             }

@@ -1,6 +1,6 @@
 //! Features → levels, in which all features weigh alike → receptors, which are what the hash adds.
 
-use super::arithmetic::{root, saturated};
+use crate::arithmetic::{root, saturated};
 
 /// The level of a feature that lies one spread above its centre.
 pub const SPREAD: i32 = 128;

@@ -1,12 +1,12 @@
 //! A sensor that starts from nothing: it keeps an even sample of its first windows as imprints of raw features, and
 //! takes its scales and its threshold from them when it is sealed.
 
-use super::arithmetic::{rounded, scrambled};
 use super::header::Header;
 use super::imprints::{Imprint, Imprints, NORMAL, score_of};
 use super::parts::Parts;
 use super::receptors::{STRETCHES, level, scale, spread};
 use super::threshold::threshold;
+use crate::arithmetic::{rounded, scrambled};
 
 /// Fewer windows say too little of what is normal.
 pub const FEWEST_WINDOWS: usize = 8;
@@ -46,7 +46,7 @@ fn value(imprints: &Imprints, at: usize, feature: usize) -> i32 {
 pub fn settle(header: &mut Header, parts: &mut Parts) {
     let (imprints, count) = (&mut parts.imprints, header.imprints);
     let square = |gap: i32| u64::from(gap.unsigned_abs()).pow(2);
-    for (feature, slot) in parts.scales.iter_mut().enumerate() {
+    for (feature, slot) in parts.scales.to_change().iter_mut().enumerate() {
         let centre_of = |feature| ((mean(imprints, feature, 0, count) + 8) >> 4) as i16;
         let centre = mean(imprints, feature, 0, count);
         let squares: u64 = (0..count).map(|at| square(value(imprints, at, feature) - centre)).sum();

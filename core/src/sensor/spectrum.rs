@@ -1,7 +1,7 @@
 //! The strength of a channel in bands of equal width: the mean magnitude of short Fourier transforms, in fixed point.
 //! Two segments share each transform, one as its real part and one as its imaginary part.
 
-use super::arithmetic::log;
+use crate::arithmetic::log;
 
 /// The most samples in a transform.
 const TURN: usize = 64;

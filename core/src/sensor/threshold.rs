@@ -1,16 +1,19 @@
 //! The score above which a window is an alarm. Normal drifts, so it leaves room above all that was seen.
 
-use super::arithmetic::root;
 use super::front_end::FrontEnd;
 use super::imprints::score_of;
 use super::parts::Parts;
 use super::receptors::{SPREAD, level};
+use crate::arithmetic::root;
 
 /// How far every feature may drift at once.
 const LEVEL_DRIFT: u16 = 3 * SPREAD as u16 / 2;
 /// How far every strength may, in 256ths of an octave, if that is more: by three fifths. A steady machine under another load
 /// changes as much, and a recording of one load does not show it.
 const STRENGTH_DRIFT: i16 = 174;
+
+/// How far every feature of a clip may. Held-out clips are recordings of their own, so their scores hold most drift already.
+const CLIP_DRIFT: u16 = SPREAD as u16 / 2;
 
 /// The score of a window whose strengths have all drifted.
 fn strength_drift(front_end: FrontEnd, parts: &Parts) -> u16 {
@@ -27,7 +30,12 @@ fn strength_drift(front_end: FrontEnd, parts: &Parts) -> u16 {
 /// is `familiar`. A stretch far from all others is another state of the machine, and says nothing of chance.
 /// Drift has a direction of its own, so it adds as the sides of a right angle do.
 pub fn threshold(front_end: FrontEnd, parts: &Parts, held_out: u16, familiar: u16) -> u32 {
-    let reach = u64::from(held_out).min(2 * u64::from(familiar));
-    let drift = u64::from(strength_drift(front_end, parts).max(LEVEL_DRIFT));
+    let (reach, drift) = if front_end.time().clips {
+        // Each is a recording of its own. With none held out, a few make imprints that they alone are near.
+        (if held_out == u16::MAX { familiar.max(SPREAD as u16).saturating_mul(2) } else { held_out }, CLIP_DRIFT)
+    } else {
+        (held_out.min(familiar.saturating_mul(2)), strength_drift(front_end, parts).max(LEVEL_DRIFT))
+    };
+    let (reach, drift) = (u64::from(reach), u64::from(drift));
     root(reach * reach + drift * drift).min(u32::from(u16::MAX - 1))
 }

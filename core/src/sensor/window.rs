@@ -7,8 +7,8 @@ use super::front_end::FrontEnd;
 /// How far the next window has come. Its samples lie in RAM, one channel after another.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Window {
-    /// The samples that it has. Below zero, those to pass over first, where the hop is longer than a window.
-    filled: isize,
+    /// The samples that it has, or that a clip has been given. Below zero, those to pass over first, where the hop is longer than a window.
+    pub filled: isize,
 }
 
 impl Window {
@@ -34,6 +34,14 @@ impl Window {
             channel.iter().zip(later).for_each(|(slot, sample)| slot.set(sample.get()));
         }
         self.filled -= front_end.hop() as isize;
+    }
+}
+
+/// Closes the gaps between channels that have only `len` of their `stride` samples.
+pub fn close_up(samples: &mut [i16], stride: usize, len: usize) {
+    let samples = Cell::from_mut(samples).as_slice_of_cells();
+    for (to, from) in samples.chunks(len.max(1)).zip(samples.chunks(stride.max(1))).skip(1) {
+        to.iter().zip(from).for_each(|(slot, sample)| slot.set(sample.get()));
     }
 }
 

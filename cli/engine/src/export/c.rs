@@ -20,10 +20,11 @@ pub fn model(model: &Model, words: &[u32], name: &str) -> String {
         sizes(model).iter().map(|(size, value)| format!("#define {upper}_{size} {value}\n")).collect();
     let lines = items(words, 8, |word| format!("{word:#010x}"));
     let open = model.wiring().bands().map_or("open", |_| "open_banded");
-    let _ = write!(
-        out,
-        "\n/* flyhash_model_{open}(&handle, {name}_bytes, sizeof {name}_bytes) */\nstatic const uint32_t {name}_bytes[] = {{\n{lines}}};\n"
-    );
+    let about = match model.readout() {
+        Some(_) => "The wiring and the weights. They stay in flash.".to_owned(),
+        None => format!("flyhash_model_{open}(&handle, {name}_bytes, sizeof {name}_bytes)"),
+    };
+    let _ = write!(out, "\n/* {about} */\nstatic const uint32_t {name}_bytes[] = {{\n{lines}}};\n");
     out
 }
 

@@ -36,6 +36,11 @@ pub fn model(model: &Model) -> String {
         let _ = write!(out, "\n#[rustfmt::skip]\nstatic OFFSETS: [{number}; INPUTS] = [\n{lines}];\n");
         format!("{kind}(&OFFSETS)")
     });
+    let readout = model.readout().map_or("", |words| {
+        let (len, lines) = (words.len(), items(words, 8, |word| format!("{word:#010x}")));
+        let _ = write!(out, "\n#[rustfmt::skip]\nstatic READOUT: [u32; {len}] = [\n{lines}];\n");
+        ".with_readout(&READOUT)"
+    });
     let normalization = model.normalization();
     let _ = write!(
         out,
@@ -46,7 +51,7 @@ pub static MODEL: flyhash::Model<'static> = {{
     let Ok(wiring) = flyhash::Wiring::{wiring} else {{ panic!("bad wiring") }};
     let Ok(model) = flyhash::Model::new(wiring, WINNERS) else {{ panic!("bad number of winners") }};
     let Ok(model) = model.with_offsets(flyhash::Offsets::{offsets}) else {{ panic!("bad offsets") }};
-    model.with_normalization(flyhash::Normalization::{normalization:?})
+    model.with_normalization(flyhash::Normalization::{normalization:?}){readout}
 }};
 "#
     );

@@ -8,10 +8,15 @@ use crate::{Gain, SensorMemory};
 pub const ABOUT_STATE: &str = "What was learnt. Opening it copies it to the sensor's RAM.";
 
 fn sizes(sensor: &SensorMemory) -> Vec<(&'static str, usize, &'static str)> {
+    let (about_window, about_hop) = if sensor.has_clips() {
+        ("The samples of a clip that are held. A longer one is averaged down.", "Clips have no hop.")
+    } else {
+        ("The samples in a window.", "The samples from one window to the next.")
+    };
     let mut sizes = vec![
         ("CHANNELS", sensor.gains().len(), "The numbers in a sample."),
-        ("WINDOW", sensor.window(), "The samples in a window."),
-        ("HOP", sensor.hop(), "The samples from one window to the next."),
+        ("WINDOW", sensor.window(), about_window),
+        ("HOP", sensor.hop(), about_hop),
         ("FEATURES", sensor.features(), "The features of a window."),
         ("RAM_WORDS", sensor.header.ram_words(), "The 32-bit words of RAM to open the sensor with."),
         (

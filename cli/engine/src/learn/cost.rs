@@ -1,37 +1,69 @@
 //! What a sensor costs a device. The project's firmware is measured against these figures on each processor.
 
-use flyhash::fitting::Header;
+use flyhash::fitting::{FAN_IN, Header, MAX_IMPRINTS, RECEPTORS, TAPS};
+use flyhash::{Shape, Wiring};
 
-use super::fit::SPARE_IMPRINTS;
+use super::plan::SPARE_IMPRINTS;
+use crate::error::require;
+use crate::{Error, Result, SensorOptions};
 
 /// The most stack of any call, the sensor's handle included.
 const STACK_BYTES: usize = 2304;
 /// The most code of firmware that makes all calls, with the float routines of `to_sample`.
-pub const CODE_BYTES: usize = 27 << 10;
+/// In C that includes the code for hashing time, whatever the memory.
+const CODE_BYTES: usize = 33 << 10;
+/// What a model's file has besides its wiring and readout, at most.
+const MODEL_BYTES: usize = 46;
 
-/// A motion sensor's window, of up to 128 × 3, is promised in 150,000 instructions of a Cortex-M0 and 100,000 of an M4, for
-/// six classes. Sizes are chosen within this many of the M0's, which keeps both.
-const INSTRUCTIONS: usize = 144_000;
+const DEFAULT_FLASH: usize = 128 << 10;
 
 /// The bytes of RAM that a device needs.
 pub fn ram_bytes(header: &Header) -> usize {
     4 * header.ram_words() + STACK_BYTES
 }
 
-/// The imprints, besides the spare ones, that the features and the cells leave time for.
-pub fn affordable_imprints(header: &Header) -> usize {
-    let front_end = header.front_end;
-    let (channels, window, features) = (front_end.channels(), front_end.window(), front_end.features());
-    if channels > 3 || window > 128 || window == 1 {
-        return usize::MAX;
-    }
-    let of_sample =
-        if front_end.bands() > 0 { 200 } else { 107 } + if front_end.pairs() { 28 * (channels - 1) } else { 0 };
-    let fixed = of_sample * channels * window + 700 * features + 35 * header.cells;
-    (INSTRUCTIONS.saturating_sub(fixed) / (12 * features + 60)).saturating_sub(SPARE_IMPRINTS)
+/// The bytes of flash that a device needs, besides those of the model.
+pub fn flash_bytes(header: &Header) -> usize {
+    4 * header.state_words() + CODE_BYTES
 }
 
-/// Whether there is time for two imprints a class.
-pub fn is_quick(header: &Header) -> bool {
-    affordable_imprints(header) >= 2 * header.taught.min(6)
+/// No fewer than the bytes of the model that a header will get.
+fn model_bytes(header: &Header) -> usize {
+    let front_end = header.front_end;
+    let inputs = if front_end.has_pools() { TAPS * front_end.channels() } else { RECEPTORS * front_end.features() };
+    let bands = Shape::new(inputs, header.cells, FAN_IN.min(inputs)).map(Wiring::banded_len);
+    bands.map_or(0, |bands| MODEL_BYTES + 2 * bands + 4 * header.readout_words())
+}
+
+/// What a device has to spare, in bytes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Budget {
+    pub ram: usize,
+    pub flash: usize,
+}
+
+impl Budget {
+    pub const BOUNDLESS: Self = Self { ram: usize::MAX, flash: usize::MAX };
+
+    /// Release 2 had no limit of flash, so statistics alone have none unless one is given.
+    pub fn of(options: &SensorOptions, has_pools: bool) -> Self {
+        let usual = if has_pools { DEFAULT_FLASH } else { usize::MAX };
+        Self { ram: options.ram, flash: options.flash.unwrap_or(usual) }
+    }
+
+    /// What `header` needs, once a desktop has filled all of its room that is not spare.
+    pub fn needed_by(header: &Header) -> Self {
+        let filled = Header { imprints: header.room - SPARE_IMPRINTS, ..*header };
+        Self { ram: ram_bytes(header), flash: flash_bytes(&filled) + model_bytes(header) }
+    }
+
+    /// `header` with all the room that this has, from `least` to `most` imprints besides the spare ones.
+    pub fn with_room(self, header: Header, least: usize, most: usize) -> Result<Header> {
+        let header = Header { room: least + SPARE_IMPRINTS, ..header };
+        let needed = Self::needed_by(&header);
+        require(needed.ram <= self.ram, Error::Ram { needed: needed.ram, allowed: self.ram })?;
+        require(needed.flash <= self.flash, Error::Flash { needed: needed.flash, allowed: self.flash })?;
+        let more = (self.ram - needed.ram).min(self.flash - needed.flash) / (4 * header.imprint_words());
+        Ok(Header { room: (header.room + more).min(most + SPARE_IMPRINTS).min(MAX_IMPRINTS), ..header })
+    }
 }

@@ -34,7 +34,7 @@ impl Folds {
             let (homes, is_divided) = homes(&members, &original);
             divides_recordings |= is_divided;
             for (number, fold) in each.iter_mut().enumerate() {
-                let is_near = near_held_out(&members, &homes, number, windows.len);
+                let is_near = near_held_out(&members, &homes, number);
                 let learnt: Vec<usize> = (0..places.len()).filter(|&n| !is_near[n]).map(|n| places[n]).collect();
                 if learnt.is_empty() {
                     fold.learnt.extend(&places);
@@ -64,7 +64,7 @@ fn homes(members: &[Window], original: impl Fn(usize) -> usize) -> (Vec<usize>, 
         });
     }
     // Without one that has most of the windows, too little would be left to learn from.
-    let is_divided = places.values().any(|place| 4 * place.len() > 3 * total);
+    let is_divided = places.values().any(|place| 4 * place.len() > 3 * total && place.len() > 1);
     let of_stretch = |stretch: &[Window]| {
         let place = places[&original(stretch[0].stretch)].clone();
         let position = move |n: usize| {
@@ -76,13 +76,13 @@ fn homes(members: &[Window], original: impl Fn(usize) -> usize) -> (Vec<usize>, 
 }
 
 /// For each window, whether it is held out in `fold`, or overlaps or touches one that is.
-fn near_held_out(members: &[Window], homes: &[usize], fold: usize, len: usize) -> Vec<bool> {
-    let reach = if len == 1 { 0 } else { len };
+fn near_held_out(members: &[Window], homes: &[usize], fold: usize) -> Vec<bool> {
     let mut is_near = vec![false; members.len()];
     let mut sweep = |order: &mut dyn Iterator<Item = usize>| {
         let mut last: Option<Window> = None;
         for n in order {
             let window = members[n];
+            let reach = if window.len == 1 { 0 } else { window.len };
             last = if homes[n] == fold { Some(window) } else { last };
             is_near[n] |=
                 last.is_some_and(|last| last.stretch == window.stretch && last.start.abs_diff(window.start) <= reach);
@@ -107,7 +107,8 @@ mod tests {
             class,
             recording: n,
         };
-        let windows = Windows::cut(&sizes.iter().enumerate().map(stretch).collect::<Vec<_>>(), 32, 16, usize::MAX);
+        let windows =
+            Windows::cut(&sizes.iter().enumerate().map(stretch).collect::<Vec<_>>(), Some(32), 16, usize::MAX);
         let original = |stretch| if stretch == 4 { 1 } else { stretch };
         let folds = Folds::new(&windows, original);
         for fold in &folds.each {

@@ -10,12 +10,18 @@ mod confusion;
 mod cost;
 mod discriminant;
 mod examples;
+mod features;
 mod fit;
 mod folds;
+mod held_out;
 mod memory;
 mod options;
 mod plain;
+mod plan;
 mod sensor;
+mod statistics;
+mod time;
+mod trial;
 mod windows;
 
 use flyhash::Rule;
@@ -26,13 +32,13 @@ use crate::{Note, Observer, Result, Strings};
 pub use confusion::Confusion;
 pub use examples::Examples;
 use examples::Lessons;
+pub use held_out::{BudgetCost, HeldOut, HeldOutWindow};
 use memory::Kind;
 pub use memory::{Answerer, Gain, Listener, Memory, SensorMemory};
 pub use options::{LearnOptions, SensorOptions, SensorUse};
 pub use plain::blindness::Blindness;
 use plain::blindness::examine;
 use plain::{Learner, Plain};
-pub use sensor::{HeldOut, HeldOutWindow};
 
 /// What learning gave.
 #[derive(Clone, Debug)]
@@ -118,11 +124,11 @@ impl Memory {
     /// A copy that has learnt `examples` too. New labels become classes. A plain memory takes labels just if it is of
     /// classes. One for a sensor learns each window in turn as a device would, and keeps its scales and threshold.
     pub fn append(&self, examples: &Examples, options: &LearnOptions, observer: &dyn Observer) -> Result<Learnt> {
-        let lessons = examples.lessons(&self.labels, self.sensor().map(|sensor| sensor.window()))?;
+        let lessons = examples.lessons(&self.labels, self.sensor().map(SensorMemory::fewest_samples))?;
         lessons.rows.check_dim(self.dim())?;
         match &self.kind {
             Kind::Sensor(sensor) => {
-                lessons.note_shorter_than(sensor.window(), observer);
+                lessons.note_shorter_than(sensor.fewest_samples(), observer);
                 let (sensor, windows) = sensor.append(&lessons, observer)?;
                 let memory = Self { kind: Kind::Sensor(sensor), labels: lessons.labels, columns: self.columns.clone() };
                 Ok(Learnt { memory, windows, threshold_rows: 0, held_out: None })

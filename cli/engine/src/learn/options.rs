@@ -65,19 +65,28 @@ pub struct SensorOptions {
     pub window: usize,
     /// The rows from the start of one window to that of the next. By default half a window.
     pub hop: Option<usize>,
+    /// Whether each recording is one example, of any length. There is then no window or hop.
+    pub clips: bool,
     /// The bytes of RAM that a device may use, stack included. By default 12 KB.
     pub ram: usize,
+    /// The bytes of flash that a device may use, code included. By default 128 KB, which binds only where time is hashed.
+    pub flash: Option<usize>,
     /// The seed of the wiring and of the imprints.
     pub seed: u64,
 }
 
 impl Default for SensorOptions {
     fn default() -> Self {
-        Self { window: 1, hop: None, ram: 12 << 10, seed: 0 }
+        Self { window: 1, hop: None, clips: false, ram: 12 << 10, flash: None, seed: 0 }
     }
 }
 
 impl SensorOptions {
+    /// The defaults for clips, which have 32 KB of RAM.
+    pub fn for_clips() -> Self {
+        Self { clips: true, ram: 32 << 10, ..Self::default() }
+    }
+
     pub(crate) fn hop(&self) -> usize {
         self.hop.unwrap_or(self.window.div_ceil(2))
     }

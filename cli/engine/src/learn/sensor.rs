@@ -1,32 +1,52 @@
-//! Recordings → a memory for a sensor, and how it did on those that were held out.
+//! Recordings → a memory for a sensor: which front end it gets, and how it did on those that were held out.
 
 use std::collections::HashMap;
 
-use flyhash::Sensor;
-use flyhash::fitting::{FEWEST_WINDOWS, Fitting, FrontEnd, threshold};
-use rayon::prelude::*;
+use flyhash::fitting::{FEWEST_WINDOWS, FrontEnd, Header, MAX_IMPRINTS, TAPS};
 
-use super::choice::{Choice, MANY_FEATURES};
+use super::choice::Choice;
+use super::cost::Budget;
 use super::examples::Lessons;
-use super::fit::{Fit, Plan};
-use super::folds::{Fold, Folds};
+use super::folds::Folds;
 use super::memory::gains;
-use super::windows::{Features, Windows};
+use super::plan::SPARE_IMPRINTS;
+use super::statistics::{self, MANY_FEATURES};
+use super::time;
+use super::trial::Trial;
+use super::windows::Windows;
 use crate::error::require;
 use crate::observer::Meter;
-use crate::{Error, Note, Observer, Result, SensorMemory, SensorOptions};
+use crate::{BudgetCost, Error, HeldOut, Note, Observer, Result, SensorMemory, SensorOptions};
 
-/// More windows are sampled; and fewer where a row is long, as the work grows with its square.
+/// More windows are sampled; and fewer where a row is long, as the work grows with its square. Clips have long rows.
 const MOST_WINDOWS: usize = 40_000;
 const MOST_LONG_ROWS: usize = 6000;
+const MOST_WINDOWS_WITH_POOLS: usize = 2000;
+/// Pools that lose to the statistics on so many windows are tried no further, which spares most of the time.
+const WINDOWS_OF_A_FIRST_TRY: usize = 600;
+
+/// Pools take a device ten times as long as statistics do, so windows get them only for this much held-out accuracy.
+const GAIN_OF_POOLS: f64 = 0.02;
+/// The same where they would break the promise of a quick window.
+const GAIN_OVER_PACE: f64 = 0.05;
+/// Neighbouring windows err together, so fewer than this many more that are right may be luck.
+const WINDOWS_BY_LUCK: f64 = 8.0;
 
 impl SensorOptions {
     /// The windows to learn from, and their folds.
     pub(crate) fn divide(&self, lessons: &Lessons) -> Result<(Windows, Folds)> {
+        let is_long = self.clips
+            || FrontEnd::new(lessons.rows.dim(), self.window, self.hop(), 0, false)?.features() > MANY_FEATURES;
+        let (windows, mut folds) = self.divide_into(lessons, if is_long { MOST_LONG_ROWS } else { MOST_WINDOWS });
+        if is_long && folds.each.first().is_some_and(|fold| fold.held_out.len() >= 500) {
+            folds.each.truncate(1);
+        }
+        Ok((windows, folds))
+    }
+
+    fn divide_into(&self, lessons: &Lessons, most: usize) -> (Windows, Folds) {
         let (rows, stretches) = (lessons.rows, &lessons.stretches);
-        let is_long = FrontEnd::new(rows.dim(), self.window, self.hop(), 0, false)?.features() > MANY_FEATURES;
-        let windows =
-            Windows::cut(stretches, self.window, self.hop(), if is_long { MOST_LONG_ROWS } else { MOST_WINDOWS });
+        let windows = Windows::cut(stretches, (!self.clips).then_some(self.window), self.hop(), most);
         // Single rows may well repeat, but a recording does so only as a copy.
         let mut first = HashMap::new();
         let mut original = |at: usize| {
@@ -35,86 +55,14 @@ impl SensorOptions {
             if span.len() < 8 { at } else { *first.entry(values.identity()).or_insert(at) }
         };
         let originals: Vec<usize> = (0..stretches.len()).map(&mut original).collect();
-        let mut folds = Folds::new(&windows, |stretch| originals[stretch]);
-        if is_long && folds.each.first().is_some_and(|fold| fold.held_out.len() >= 500) {
-            folds.each.truncate(1);
-        }
-        Ok((windows, folds))
+        let folds = Folds::new(&windows, |stretch| originals[stretch]);
+        (windows, folds)
     }
-}
-
-/// The answers for a window of a memory that was fitted without it and its neighbours.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct HeldOutWindow {
-    /// Its recording, counted from 0.
-    pub recording: usize,
-    /// Its first row, among all rows.
-    pub row: usize,
-    /// Its class, and the one that it was taken for. Both are 0 without labels.
-    pub classes: (usize, usize),
-    /// Its novelty.
-    pub score: u16,
-}
-
-/// How a memory for a sensor did on windows that it had not seen.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct HeldOut {
-    /// In the order of their rows. There are none if the recordings were too few and short.
-    pub windows: Vec<HeldOutWindow>,
-    /// Whether a class had one recording, so that stretches of it were held out. Another recording will do worse.
-    pub divides_recordings: bool,
-}
-
-impl HeldOut {
-    /// The share of the windows that were taken for their own class.
-    pub fn accuracy(&self) -> f64 {
-        self.windows.iter().filter(|window| window.classes.0 == window.classes.1).count() as f64
-            / self.windows.len() as f64
-    }
-}
-
-/// The score that 95% of `scores` stay within.
-fn reach(mut scores: Vec<u16>) -> Option<u16> {
-    scores.sort_unstable();
-    scores.get((95 * scores.len()).div_ceil(100).checked_sub(1)?).copied()
-}
-
-fn score(sensor: &mut Sensor<Vec<u32>>, features: &Features, window: usize) -> Result<u16> {
-    sensor.present(features.row(window));
-    Ok(sensor.score()?)
-}
-
-fn hold_out(
-    lessons: &Lessons,
-    plan: &Plan,
-    windows: &Windows,
-    features: &Features,
-    fold: &Fold,
-) -> Result<Vec<HeldOutWindow>> {
-    let mut sensor = Fit::new(plan, windows, features, &fold.learnt)?.complete()?;
-    let answer = |&at: &usize| {
-        let (window, score) = (windows.all[at], score(&mut sensor, features, at)?);
-        let taken_for = if plan.model.is_some() { sensor.classify()?.class } else { 0 };
-        let recording = lessons.stretches[window.stretch].recording;
-        Ok(HeldOutWindow { recording, row: window.start, classes: (window.class, taken_for), score })
-    };
-    fold.held_out.iter().map(answer).collect()
-}
-
-/// How far a taught imprint's windows stay its own: one spread, and a share of their whole distance from it, which
-/// grows with the root of the features. The more the taught classes overlap, the more will one that is added later.
-fn territory(scores: &[u16], features: usize, held_out: &HeldOut) -> u32 {
-    let spread = (scores.iter().map(|&score| f64::from(score).powi(2)).sum::<f64>() / scores.len() as f64).sqrt();
-    let mistakes = if held_out.windows.is_empty() { 0.0 } else { 1.0 - held_out.accuracy() };
-    let share = (0.15 + 5.0 * mistakes).min(0.5);
-    (spread * (1.0 + share * (features as f64).sqrt())) as u32
 }
 
 /// Refuses what cannot be learnt, and tells of what may not be meant.
-fn check(lessons: &Lessons, windows: &Windows, observer: &dyn Observer) -> Result<()> {
-    let (window, stretches) = (windows.len, &lessons.stretches);
+fn check(lessons: &Lessons, options: &SensorOptions, windows: &Windows, observer: &dyn Observer) -> Result<()> {
+    let (window, stretches) = (options.window, &lessons.stretches);
     for class in 0..windows.classes {
         let longest = stretches
             .iter()
@@ -127,7 +75,13 @@ fn check(lessons: &Lessons, windows: &Windows, observer: &dyn Observer) -> Resul
     }
     let (needed, found) = (FEWEST_WINDOWS, windows.all.len());
     require(lessons.has_labels || found >= needed, Error::TooFewWindows { needed, found })?;
+    let (classes, most) = (windows.classes, MAX_IMPRINTS - SPARE_IMPRINTS);
+    require(classes <= most, Error::TooManySensorClasses { classes, most })?;
     lessons.note_shorter_than(window, observer);
+    let divided = stretches.chunk_by(|a, b| a.recording == b.recording).filter(|runs| runs.len() > 1).count();
+    if options.clips && divided > 0 {
+        observer.note(&Note::DividedClips(divided));
+    }
     let constant: Vec<usize> =
         (0..).zip(gains::ranges(lessons.rows)).filter(|(_, (low, high))| low == high).map(|(at, _)| at).collect();
     if !constant.is_empty() {
@@ -139,49 +93,100 @@ fn check(lessons: &Lessons, windows: &Windows, observer: &dyn Observer) -> Resul
     Ok(())
 }
 
+impl BudgetCost {
+    /// Of a `budget` that `free` does not keep to.
+    fn new(free: &Trial, budget: Budget) -> Self {
+        let needed = Budget::needed_by(&free.header());
+        let above = |needed: usize, allowed: usize| (needed > allowed).then_some(needed);
+        Self {
+            accuracy: free.held_out.accuracy(),
+            ram: above(needed.ram, budget.ram),
+            flash: above(needed.flash, budget.flash),
+        }
+    }
+}
+
+/// Whether a readout of either would be the same.
+fn hash_alike(a: &Header, b: &Header) -> bool {
+    let sizes = |header: &Header| (header.cells, header.front_end.time().halvings);
+    sizes(a) == sizes(b)
+}
+
+fn try_pools<'t>(lessons: &Lessons, choice: Choice<'t>, header: Header) -> Result<Trial<'t>> {
+    Trial::new(lessons, choice, time::choose(&choice, header)?)
+}
+
+/// The trial of the sizes that no budget limits, if those are not `within` it, and if there is an accuracy to compare.
+fn try_free<'t>(
+    lessons: &Lessons,
+    choice: Choice<'t>,
+    sizes: impl Fn(&Choice) -> Result<Header>,
+    within: Option<Header>,
+) -> Result<Option<Trial<'t>>> {
+    let has_accuracy = lessons.has_labels && choice.windows.classes > 1 && !choice.folds.each.is_empty();
+    let free = sizes(&Choice { budget: Budget::BOUNDLESS, ..choice }).ok();
+    let free = free.filter(|free| has_accuracy && within.is_none_or(|within| !hash_alike(&within, free)));
+    free.map(|free| try_pools(lessons, choice, free)).transpose()
+}
+
+/// The held-out accuracy at which windows get pools beside the statistics that are on trial, if there is hope of it.
+fn bar_for_pools(lessons: &Lessons, options: &SensorOptions, choice: Choice, steady: &Trial) -> Result<Option<f64>> {
+    let gain = if statistics::is_promised(lessons.rows.dim(), options.window) { GAIN_OVER_PACE } else { GAIN_OF_POOLS };
+    let bar = steady.held_out.accuracy() + gain.max(WINDOWS_BY_LUCK / steady.held_out.windows.len() as f64);
+    if !(lessons.has_labels && options.window >= TAPS && bar <= 1.0) {
+        return Ok(None);
+    }
+    if choice.windows.total <= WINDOWS_OF_A_FIRST_TRY {
+        return Ok(Some(bar));
+    }
+    let (windows, folds) = options.divide_into(lessons, WINDOWS_OF_A_FIRST_TRY);
+    let choice = Choice { windows: &windows, folds: &folds, budget: Budget::BOUNDLESS, ..choice };
+    let Ok(header) = time::for_windows(&choice, steady.header().front_end) else { return Ok(None) };
+    Ok((try_pools(lessons, choice, header)?.held_out.accuracy() >= steady.held_out.accuracy()).then_some(bar))
+}
+
 /// The memory, how it did, and the number of windows.
 pub fn learn(
     lessons: &Lessons,
     options: &SensorOptions,
     observer: &dyn Observer,
 ) -> Result<(SensorMemory, HeldOut, usize)> {
+    let has_one_way = !options.clips || (options.window == 1 && options.hop.is_none());
+    require(has_one_way, Error::Option { option: "the window and the hop of clips", wanted: "left as they are" })?;
     let (windows, folds) = options.divide(lessons)?;
-    check(lessons, &windows, observer)?;
-    let meter = Meter::new(observer, "learning", Some(folds.each.len() as u64 + 1));
-    let gains = gains::fit(lessons.rows, options.window > 1);
-    let samples = gains::samples(lessons.rows, &gains);
-    let sizes = [lessons.rows.dim(), options.window, options.hop()];
+    check(lessons, options, &windows, observer)?;
+    let meter = Meter::new(observer, "learning", Some(1));
+    let gains = gains::fit(lessons.rows, options.window > 1 || options.clips);
+    let mut samples = Vec::new();
+    gains::convert(lessons.rows, &gains, &mut samples);
     let choice = Choice {
         samples: &samples,
         windows: &windows,
         folds: &folds,
-        sizes,
-        ram: options.ram,
+        has_labels: lessons.has_labels,
+        sizes: [lessons.rows.dim(), options.window, options.hop()],
+        budget: Budget::of(options, options.clips),
         seed: options.seed,
         meter: &meter,
     };
-    let (plan, features) = if lessons.has_labels { choice.for_classes() } else { choice.for_novelty() }?;
-
-    meter.describe("holding out");
-    let of_fold = |fold| {
-        meter.check()?;
-        let answers = hold_out(lessons, &plan, &windows, &features, fold)?;
-        meter.advance(1).map(|()| answers)
+    let finish = |trial: Trial, free: Option<Trial>| {
+        let memory = trial.finish(gains.clone(), lessons.rate)?;
+        let budget_cost = free.map(|free| BudgetCost::new(&free, Budget::of(options, true)));
+        Ok((memory, HeldOut { budget_cost, ..trial.held_out }, windows.total))
     };
-    let mut answers = folds.each.par_iter().map(of_fold).collect::<Result<Vec<_>>>()?.concat();
-    answers.sort_by_key(|window| window.row);
-    let held_out = HeldOut { windows: answers, divides_recordings: folds.divides_recordings };
+    if options.clips {
+        let header = time::for_clips(&choice)?;
+        return finish(try_pools(lessons, choice, header)?, try_free(lessons, choice, time::for_clips, Some(header))?);
+    }
 
-    let all: Vec<usize> = (0..windows.all.len()).collect();
-    let mut sensor = Fit::new(&plan, &windows, &features, &all)?.complete()?;
-    let scores: Vec<u16> = all.iter().map(|&at| score(&mut sensor, &features, at)).collect::<Result<_>>()?;
-    sensor.header_mut().territory = territory(&scores, features.front_end.features(), &held_out);
-    let familiar = reach(scores).unwrap_or(0);
-    let unfamiliar = reach(held_out.windows.iter().map(|window| window.score).collect()).unwrap_or(u16::MAX);
-    sensor.header_mut().threshold =
-        threshold(features.front_end, &sensor.parts_mut(), unfamiliar.max(familiar), familiar);
-    let (state, header) = (sensor.seal().to_vec(), *sensor.header_mut());
-    let memory =
-        SensorMemory { model: plan.model.clone(), state, header, gains, rate: lessons.rate, is_automatic: false };
-    Ok((memory, held_out, windows.total))
+    let steady = Trial::new(lessons, choice, statistics::choose(&choice)?)?;
+    let Some(bar) = bar_for_pools(lessons, options, choice, &steady)? else { return finish(steady, None) };
+    let (windows, folds) = options.divide_into(lessons, MOST_WINDOWS_WITH_POOLS);
+    let choice = Choice { windows: &windows, folds: &folds, budget: Budget::of(options, true), ..choice };
+    let sizes = |choice: &Choice| time::for_windows(choice, steady.header().front_end);
+    let header = sizes(&choice).ok();
+    let within = header.map(|header| try_pools(lessons, choice, header)).transpose()?;
+    let free = try_free(lessons, choice, sizes, header)?;
+    let [within, free] = [within, free].map(|trial| trial.filter(|trial| trial.held_out.accuracy() >= bar));
+    finish(within.unwrap_or(steady), free)
 }

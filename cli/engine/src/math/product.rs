@@ -81,6 +81,18 @@ impl Matrix {
         bands.for_each(|(n, values)| multiply(left.band(n * band..(n + 1) * band), right, values));
         product
     }
+
+    /// The product of each pair of the columns of `rows`. Half of them are worked out, on all threads, and then mirrored.
+    pub fn gram(rows: View) -> Self {
+        const BAND: usize = 128;
+        let (columns, size) = (rows.transpose(), rows.sizes[1]);
+        let of_band =
+            |first: usize| Self::product(columns.band(first..first + BAND), columns.band(0..first + BAND).transpose());
+        let bands: Vec<Self> = (0..size).into_par_iter().step_by(BAND).with_max_len(1).map(of_band).collect();
+        let entry = |row: usize, column: usize| bands[row / BAND].row(row % BAND)[column];
+        let each = (0..size).flat_map(|row| (0..size).map(move |column| entry(row.max(column), row.min(column))));
+        Self::new(size, each.collect())
+    }
 }
 
 #[cfg(test)]
@@ -100,6 +112,7 @@ mod tests {
                 Matrix::parallel_product(left.transposed().view().transpose(), right.transposed().view()).values,
                 plain
             );
+            assert_eq!(Matrix::gram(left.view()), Matrix::product(left.view().transpose(), left.view()));
             assert_eq!(Matrix::product(left.view().band(1..1000), right.view().transpose()).values, plain[width..]);
         }
     }

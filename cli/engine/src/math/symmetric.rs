@@ -1,5 +1,7 @@
 //! Symmetric matrices: solving with one, and its leading eigenvectors.
 
+use rayon::prelude::*;
+
 use super::Matrix;
 use super::random::generator;
 use crate::widest;
@@ -42,6 +44,9 @@ widest! {
     }
 }
 
+/// The rows of a factor that are worked on together.
+const BAND: usize = 64;
+
 /// The lower triangle L for which L Lᵀ is a covariance matrix plus a positive diagonal.
 pub struct Cholesky(Vec<Vec<f64>>);
 
@@ -49,18 +54,27 @@ impl Cholesky {
     /// `ridge` gives each entry of the diagonal.
     pub fn new(covariance: &Matrix, ridge: impl Fn(usize) -> f64) -> Self {
         let mut rows: Vec<Vec<f64>> = Vec::with_capacity(covariance.height());
-        for (at, entries) in covariance.rows().enumerate() {
-            let mut row = forward(&rows, entries);
-            // No less than the ridge is left, but for rounding.
-            row.push((f64::from(entries[at]) + ridge(at) - dot(&row, &row)).max(ridge(at)).sqrt());
-            rows.push(row);
+        while rows.len() < covariance.height() {
+            // The rows of a band each need all earlier ones, which are so fetched once for several.
+            let targets: Vec<&[f32]> = covariance.rows().skip(rows.len()).take(BAND).collect();
+            let mut band = vec![Vec::new(); targets.len()];
+            let parts = band.par_chunks_mut(BAND / 4).zip(targets.par_chunks(BAND / 4));
+            parts.for_each(|(solutions, targets)| forward(&rows, targets, solutions));
+            for (mut row, entries) in band.into_iter().zip(targets) {
+                let at = rows.len();
+                forward(&rows, &[entries], std::slice::from_mut(&mut row));
+                // No less than the ridge is left, but for rounding.
+                row.push((f64::from(entries[at]) + ridge(at) - dot(&row, &row)).max(ridge(at)).sqrt());
+                rows.push(row);
+            }
         }
         Self(rows)
     }
 
     /// The x for which L Lᵀ x is `target`.
     pub fn solve(&self, target: &[f32]) -> Vec<f32> {
-        let mut solution = forward(&self.0, target);
+        let mut solution = Vec::new();
+        forward(&self.0, &[target], std::slice::from_mut(&mut solution));
         for (at, row) in self.0.iter().enumerate().rev() {
             solution[at] /= row[at];
             let (earlier, found) = solution.split_at_mut(at);
@@ -70,13 +84,13 @@ impl Cholesky {
     }
 }
 
-/// The x for which `lower` x is the start of `target`.
-fn forward(lower: &[Vec<f64>], target: &[f32]) -> Vec<f64> {
-    let mut solution = Vec::with_capacity(lower.len() + 1);
-    for (at, row) in lower.iter().enumerate() {
-        solution.push((f64::from(target[at]) - dot(&solution, row)) / row[at]);
+/// Completes each of `solutions`, which are equally far, to the x for which `lower` x is the start of its target.
+fn forward(lower: &[Vec<f64>], targets: &[&[f32]], solutions: &mut [Vec<f64>]) {
+    for (at, row) in lower.iter().enumerate().skip(solutions[0].len()) {
+        for (solution, target) in solutions.iter_mut().zip(targets) {
+            solution.push((f64::from(target[at]) - dot(solution, row)) / row[at]);
+        }
     }
-    solution
 }
 
 #[cfg(test)]

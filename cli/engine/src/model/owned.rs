@@ -68,7 +68,8 @@ impl OwnedModel {
     fn from_words(words: Vec<u32>) -> Result<Self> {
         let stored = Stored::try_new(words, |words| open(bytemuck::cast_slice(words)))?;
         let (model, bytes) = (stored.borrow_dependent(), bytemuck::cast_slice::<_, u8>(stored.borrow_owner()));
-        let count = if bytes[VERSION_AT] > WITH_NAMES { model.shape().inputs() } else { 0 };
+        let has_names = bytes[VERSION_AT] > WITH_NAMES && model.readout().is_none();
+        let count = if has_names { model.shape().inputs() } else { 0 };
         let mut names = bytes.get(model.byte_len() - 4..bytes.len() - 4).unwrap_or_default();
         let columns = Strings::load(&mut names, count).filter(|_| names.len() < 4).ok_or(flyhash::Error::Damaged)?;
         if is_tableless(model) {
@@ -82,7 +83,9 @@ impl OwnedModel {
     /// does not.
     pub fn with_columns(&self, columns: Strings) -> Result<Self> {
         columns.check_columns(self.get().shape().inputs())?;
-        let mut bytes = bytemuck::cast_slice(&to_words(&self.get())?).to_vec();
+        // A file has names or a sensor's readout, and never both.
+        let model = if columns.is_empty() { self.get() } else { rewired(&self.get(), *self.get().wiring())? };
+        let mut bytes = bytemuck::cast_slice(&to_words(&model)?).to_vec();
         if !columns.is_empty() {
             bytes.truncate(bytes.len() - 4);
             bytes[VERSION_AT] += WITH_NAMES;

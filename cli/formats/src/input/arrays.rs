@@ -1,14 +1,41 @@
-//! Chooses one of the arrays in a file that has several.
+//! Arrays: which one of a file is taken, and how its axes become rows.
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
-use super::Options;
 use super::columns::listed;
-use super::record::checked_dim;
-use crate::message::quoted;
+use super::record::{Cases, Opened, checked_dim};
+use super::{ChannelAxis, Options, cases, projection};
+use crate::message::{count, quoted};
 
-/// The rows of an array of this `shape`, and their length. A flat array is one row, and further axes are flattened.
-pub fn sizes(shape: &[u64]) -> Result<(u64, usize)> {
+/// The cases, the channels and the samples of an array that is read as clips; and whether its channels come first.
+fn as_clips(shape: &[u64], options: &Options) -> Option<([u64; 3], bool)> {
+    let [cases, first, second] = match (shape, options.channel_axis) {
+        _ if !options.clips => return None,
+        (&[len], _) => return Some(([1, 1, len], true)),
+        (&[first, second], Some(ChannelAxis::First)) => [1, first, second],
+        (&[cases, first, second], _) => [cases, first, second],
+        _ => return None,
+    };
+    let is_expected = |axis: u64| {
+        let chooses_channels = options.columns.is_some() || options.skip_columns.is_some();
+        options.expected.as_ref().is_some_and(|expected| expected.dim as u64 == axis && !chooses_channels)
+    };
+    let channels_first = match options.channel_axis {
+        Some(axis) => axis == ChannelAxis::First,
+        None if is_expected(first) != is_expected(second) => is_expected(first),
+        None => first <= second,
+    };
+    Some((if channels_first { [cases, first, second] } else { [cases, second, first] }, channels_first))
+}
+
+/// The records of an array of this `shape`, and their length. A flat array is one, and further axes are flattened.
+pub fn sizes(shape: &[u64], options: &Options) -> Result<(u64, usize)> {
+    if let Some(([cases, channels, len], _)) = as_clips(shape, options) {
+        let (values, most) = (channels.saturating_mul(len), cases::MOST_VALUES);
+        ensure!((1..=most).contains(&values), "header: a clip of {values} values is outside the limits of 1 to {most}");
+        return Ok((cases, values as usize));
+    }
+    ensure!(!options.clips || shape.len() == 2, "header: clips have up to 3 axes, and its shape is {shape:?}");
     let (rows, axes) = match shape {
         [rows, axes @ ..] if !axes.is_empty() => (*rows, axes),
         flat => (1, flat),
@@ -33,8 +60,16 @@ pub fn choose(
     Ok((at, (names.len() > 1 && options.array.is_none()).then_some(note)))
 }
 
-/// What to say of an array that is no plain matrix.
-pub fn shape_note(shape: &[u64]) -> Option<String> {
-    let (rows, dim) = sizes(shape).ok().filter(|_| shape.len() != 2)?;
-    Some(format!("took the shape {shape:?} as {rows} × {dim}"))
+/// `file`, which has the records that [`sizes`] gives, as `options` want it.
+pub fn arranged(mut file: Opened, shape: &[u64], options: &Options) -> Result<Opened> {
+    if let Some(([cases, channels, len], channels_first)) = as_clips(shape, options) {
+        let (cases, sizes) =
+            (count(cases, "clip"), format!("{} and {}", count(channels, "channel"), count(len, "sample")));
+        file.notes.extend((shape.len() > 1).then(|| format!("took the shape {shape:?} as {cases} of {sizes}")));
+        return cases::as_samples(file, channels as usize, channels_first, options);
+    }
+    let (rows, dim) = sizes(shape, options)?;
+    file.notes.extend((shape.len() != 2).then(|| format!("took the shape {shape:?} as {rows} × {dim}")));
+    file.cases = if shape.len() == 3 { Cases::Flattened } else { Cases::No };
+    projection::apply(file, options)
 }

@@ -60,8 +60,10 @@ impl Decoder<'_> {
         for (row, record) in (rows.first_row..).zip(&piece.records) {
             match self.decode.decode(&piece.bytes[record.span.clone()], rows) {
                 Ok(()) => {
-                    rows.places.push(self.place(row, record));
-                    if self.skip && !self.named {
+                    // A case gives many rows.
+                    let len = if rows.has_cases { rows.len() } else { rows.places.len() + 1 };
+                    rows.places.resize(len, self.place(row, record));
+                    if self.skip && !self.named && !rows.has_cases {
                         rows.names.push(itoa::Buffer::new().format(row).as_bytes());
                     }
                 }

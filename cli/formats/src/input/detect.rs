@@ -3,14 +3,23 @@
 use anyhow::{Result, bail, ensure};
 
 use super::encoding::as_utf8;
-use super::record::{EMPTY, Opened};
+use super::record::{Cases, EMPTY, Opened};
 use super::source::Source;
 use super::{
-    Format, Options, arff, fbin, hdf5, idx, json, matching, npy, npz, parquet, projection, refusals, series, svmlight,
-    table, tensors, vecs, wav, word2vec,
+    ChannelAxis, Format, Options, arff, cases, fbin, hdf5, idx, json, matching, npy, npz, parquet, projection,
+    refusals, series, svmlight, table, tensors, vecs, wav, word2vec,
 };
 
 pub fn open(source: Source, name: &str, options: &Options) -> Result<Opened> {
+    if !options.clips || options.channel_axis != Some(ChannelAxis::None) {
+        return open_rows(source, name, options);
+    }
+    let file = open_rows(source, name, &Options { clips: false, expected: None, ..options.clone() })?;
+    ensure!(file.cases == Cases::No, "it has channels of its own, so it takes no --channel-axis none");
+    cases::as_samples(file, 1, true, &Options::default())
+}
+
+fn open_rows(source: Source, name: &str, options: &Options) -> Result<Opened> {
     let (mut source, packing) = source.unpacked()?;
     let wanted = if source.live { 1 } else { 4096 };
     ensure!(!source.peek(wanted)?.is_empty(), EMPTY);
@@ -23,13 +32,13 @@ pub fn open(source: Source, name: &str, options: &Options) -> Result<Opened> {
         None => binary_format(&mut source, extension, &mut notes)?,
     };
     let mut file = match format {
-        Some(Format::Npy) => projection::apply(npy::open(source)?, options)?,
-        Some(Format::Npz) => projection::apply(npz::open(source, options)?, options)?,
+        Some(Format::Npy) => npy::open(source, options)?,
+        Some(Format::Npz) => npz::open(source, options)?,
         Some(Format::Idx) => projection::apply(idx::open(source)?, options)?,
         Some(Format::Wav) => projection::apply(wav::open(source)?, options)?,
         Some(Format::Word2vec) => projection::apply(word2vec::open(source)?, options)?,
-        Some(Format::Safetensors) => projection::apply(tensors::open(source, options)?, options)?,
-        Some(Format::Hdf5) => projection::apply(hdf5::open(source, options)?, options)?,
+        Some(Format::Safetensors) => tensors::open(source, options)?,
+        Some(Format::Hdf5) => hdf5::open(source, options)?,
         Some(Format::Parquet) => parquet::open(source, options)?,
         Some(format @ (Format::Fbin | Format::F16bin | Format::U8bin | Format::I8bin | Format::Ibin)) => {
             projection::apply(fbin::open(source, format)?, options)?
@@ -135,7 +144,8 @@ fn as_table(format: Format) -> Format {
 /// A warning, if what is stored fits release 1's reading of the first lines and not today's.
 fn legacy_note(source: &mut Source, format: Format, options: &Options) -> Result<Option<String>> {
     let expected = options.expected.as_ref().filter(|expected| expected.is_stored && expected.columns.is_empty());
-    let Some(expected) = expected.filter(|_| !matches!(format, Format::Json | Format::Svmlight)) else {
+    let Some(expected) = expected.filter(|_| !options.clips && !matches!(format, Format::Json | Format::Svmlight))
+    else {
         return Ok(None);
     };
     let head = source.peek(if source.live { 1 } else { 1 << 19 })?;

@@ -9,7 +9,7 @@ use flyhash_engine::{Note, Observer};
 
 use super::decoder::Decoder;
 use super::gaps::Gaps;
-use super::record::{EMPTY, Opened, Piece};
+use super::record::{Cases, EMPTY, Opened, Piece};
 use super::source::{Extent, Source};
 use super::{Options, detect, pipeline};
 use crate::FileRows;
@@ -66,7 +66,8 @@ impl OpenFile {
         let expected = options.expected.iter().map(|expected| (expected.dim, expected.owner.clone()));
         if let Some((dim, owner)) = expected.chain(stated).find(|(dim, _)| *dim != found) {
             let how = [vec![file.opened.kind.clone()], file.notes()].concat().join("; ");
-            bail!("{name}: its rows have {} but {owner} takes {dim} (read as {how})", count(found, "number"));
+            let (things, parts) = if options.clips { ("clips", "channel") } else { ("rows", "number") };
+            bail!("{name}: its {things} have {} but {owner} takes {dim} (read as {how})", count(found, parts));
         }
         if let (Some(found), Some((rate, owner))) = (file.opened.rate, &options.expected_rate) {
             ensure!(
@@ -101,6 +102,10 @@ impl OpenFile {
     ) -> Result<()> {
         let Self { name, opened: file, extent, .. } = self;
         let Run { observer, meter, most_rows, .. } = *run;
+        let (has_cases, most_rows) = match file.cases {
+            Cases::Of(values) => (true, (most_rows * file.dim / values.max(1)).max(1)),
+            _ => (false, most_rows),
+        };
         let decoder = Decoder {
             decode: &*file.decode,
             unit: file.unit,
@@ -118,6 +123,7 @@ impl OpenFile {
             piece.records.clear();
             chunk.failure = file.split.split(piece, most_rows).with_context(|| name.clone()).err();
             chunk.rows.restart(file.dim, next_row);
+            chunk.rows.has_cases = has_cases;
             next_row += piece.records.len() as u64;
             has_ended = chunk.failure.is_some() || piece.records.is_empty();
             true

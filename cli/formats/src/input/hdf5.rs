@@ -154,17 +154,18 @@ pub fn open(source: Source, options: &Options) -> Result<Opened> {
 
     let place = || format!("array {}", quoted(name.as_bytes()));
     let scalar = scalar(dataset.dtype()).context("it does not hold plain numbers").with_context(place)?;
-    let (shape, (rows, dim)) = (dataset.shape().to_vec(), arrays::sizes(dataset.shape()).with_context(place)?);
+    let (shape, (rows, dim)) = (dataset.shape().to_vec(), arrays::sizes(dataset.shape(), options).with_context(place)?);
     let [least, most] = BAND_BYTES.map(|bytes| (bytes / (dim * size_of::<Stored>()) as u64).max(1));
     let chunk = dataset.chunks().and_then(|sizes| sizes.first().copied()).map_or(1, u64::from).clamp(1, most);
     let bands = Bands {
         dataset,
         size: scalar.size,
-        rows: 0..rows,
+        // A matrix may be one clip.
+        rows: 0..if shape.len() == 2 { shape[0] } else { rows },
         band_rows: least.next_multiple_of(chunk),
         band: Cursor::default(),
     };
     let mut file = dense::open("HDF5", Source::new(bands), scalar, dim, rows);
-    file.notes.extend(note.into_iter().chain(arrays::shape_note(&shape)));
-    Ok(file)
+    file.notes.extend(note);
+    arrays::arranged(file, &shape, options)
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use flyhash_engine::Strings;
 
+use super::Options;
 use super::encoding::as_utf8;
 use super::lines::Lines;
 use super::npy::{self, Header};
@@ -25,7 +26,7 @@ fn read(path: &Path) -> Result<Strings> {
     let mut file = if head.starts_with(npy::MAGIC) {
         let mut header = Header::read(&mut source)?;
         header.shape.push(1);
-        npy::open_body(source, &header)?
+        npy::open_body(source, &header, &Options::default())?
     } else if idx::is_idx(head) {
         idx::open(source)?
     } else {

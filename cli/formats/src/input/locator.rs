@@ -6,6 +6,7 @@ use std::sync::Arc;
 use anyhow::{Error, anyhow};
 
 use crate::Place;
+use crate::message::quoted;
 
 /// Names the files of a reader, and their lines or rows.
 #[derive(Clone, Debug)]
@@ -15,6 +16,15 @@ impl Locator {
     /// What messages call each file.
     pub fn names(&self) -> &[String] {
         &self.0
+    }
+
+    /// What to call the recording that starts at `place`, and may have an `id`.
+    pub fn recording(&self, place: Place, id: &[u8]) -> String {
+        match (&self.0[place.file], place.row) {
+            (file, _) if !id.is_empty() => format!("{file} {}", quoted(id)),
+            (file, 0) => file.clone(),
+            (file, number) => format!("{file} #{number}"),
+        }
     }
 
     /// An error about the row at `place`.

@@ -6,6 +6,7 @@
 mod arff;
 mod arrays;
 mod capture;
+mod cases;
 mod caught;
 mod columns;
 mod decoder;
@@ -36,6 +37,7 @@ mod pipeline;
 mod projection;
 mod reader;
 mod record;
+mod recordings;
 mod refusals;
 mod series;
 mod source;
@@ -52,6 +54,7 @@ pub use encoding_rs::Encoding;
 
 pub use labels::read_labels;
 pub use locator::Locator;
-pub use options::{Decimal, Expected, Format, Options};
+pub use options::{ChannelAxis, Decimal, Expected, Format, Options};
 pub(crate) use parquet::is_empty_shard;
 pub use reader::Reader;
+pub use recordings::{Divider, Recordings};

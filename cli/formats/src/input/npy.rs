@@ -5,10 +5,10 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::arrays;
 use super::dense::{self, Scalar};
 use super::record::Opened;
 use super::source::Source;
+use super::{Options, arrays};
 use crate::message::quoted;
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
@@ -70,26 +70,19 @@ impl Header {
         ensure!((1..=64).contains(&shape.len()), "header: an array with {} axes has no rows", shape.len());
         Ok(Self { scalar, fortran_order: order.starts_with("True"), shape })
     }
-
-    /// The rows and their length. A flat array is one row.
-    pub fn sizes(&self) -> Result<(u64, usize)> {
-        arrays::sizes(&self.shape)
-    }
 }
 
-pub fn open(mut source: Source) -> Result<Opened> {
+pub fn open(mut source: Source, options: &Options) -> Result<Opened> {
     let header = Header::read(&mut source)?;
-    open_body(source, &header)
+    open_body(source, &header, options)
 }
 
-pub fn open_body(mut source: Source, header: &Header) -> Result<Opened> {
-    let (rows, dim) = header.sizes()?;
+pub fn open_body(mut source: Source, header: &Header, options: &Options) -> Result<Opened> {
+    let (rows, dim) = arrays::sizes(&header.shape, options)?;
     if header.fortran_order && header.shape.len() > 1 {
-        source = Source::new(Transposed::new(source, header, dim)?);
+        source = Source::new(Transposed::new(source, header)?);
     }
-    let mut file = dense::open(".npy", source, header.scalar, dim, rows);
-    file.notes.extend(arrays::shape_note(&header.shape));
-    Ok(file)
+    arrays::arranged(dense::open(".npy", source, header.scalar, dim, rows), &header.shape, options)
 }
 
 /// A Fortran-order array as a C-order stream, read a band of rows at a time.
@@ -105,10 +98,11 @@ struct Transposed {
 impl Transposed {
     const BAND_BYTES: usize = 16 << 20;
 
-    fn new(source: Source, header: &Header, dim: usize) -> Result<Self> {
+    fn new(source: Source, header: &Header) -> Result<Self> {
+        let dim = header.shape[1..].iter().fold(1, |dim: u64, &axis| dim.saturating_mul(axis));
         let (file, start) = source.into_file()?;
         let (rows, size, found) = (header.shape[0], header.scalar.size, file.metadata()?.len() - start);
-        let needed = u128::from(rows) * (dim * size) as u128;
+        let needed = u128::from(rows) * u128::from(dim) * size as u128;
         let fault = if u128::from(found) < needed { "the file is cut short" } else { "more data follows" };
         ensure!(
             u128::from(found) == needed,
@@ -127,7 +121,7 @@ impl Read for Transposed {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
         if self.band.position() == self.band.get_ref().len() as u64 && !self.rows.is_empty() {
             let (size, row_bytes) = (self.size, self.size * self.columns.len());
-            let count = (self.rows.end - self.rows.start).min((Self::BAND_BYTES / row_bytes) as u64) as usize;
+            let count = (self.rows.end - self.rows.start).min((Self::BAND_BYTES / row_bytes).max(1) as u64) as usize;
             let (mut band, mut column) = (vec![0; count * row_bytes], vec![0; count * size]);
             for (n, start) in self.columns.iter().enumerate() {
                 self.file.seek(SeekFrom::Start(start + self.rows.start * size as u64))?;

@@ -39,11 +39,11 @@ pub fn open(source: Source, options: &Options) -> Result<Opened> {
     let (at, note) = arrays::choose(&names, is_matrix, options)?;
     let (member, place) = (members[at], format!("array {}", quoted(names[at].as_bytes())));
     let mut unpack = || {
-        header(&mut archive, member)?.sizes()?;
+        arrays::sizes(&header(&mut archive, member)?.shape, options)?;
         let mut unpacked = tempfile::tempfile()?;
         io::copy(&mut archive.by_index(member)?, &mut unpacked).context("cannot be unpacked")?;
         unpacked.rewind()?;
-        npy::open(Source::new(unpacked))
+        npy::open(Source::new(unpacked), options)
     };
     let mut file = unpack().context(place)?;
     file.kind = file.kind.replacen(".npy", ".npz", 1);

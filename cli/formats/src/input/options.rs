@@ -69,6 +69,17 @@ pub enum Decimal {
     Comma,
 }
 
+/// Where a clip's channels are.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ChannelAxis {
+    /// An array is cases × channels × samples, or one clip of channels × samples.
+    First,
+    /// An array is cases × samples × channels.
+    Last,
+    /// Each row of a table or matrix is a clip of one channel.
+    None,
+}
+
 /// What the rows of a file must be like.
 #[derive(Clone, Debug)]
 pub struct Expected {
@@ -115,6 +126,12 @@ pub struct Options {
     pub label_column: Option<String>,
     /// Give a missing number the value above it.
     pub fill_gaps: bool,
+    /// Read each case of a .ts file or of a 3-D array as a clip, with a row for each sample.
+    pub clips: bool,
+    /// For clips. By default: the axis that has the expected length, or else the shorter.
+    pub channel_axis: Option<ChannelAxis>,
+    /// Give the classes of a .ts file as labels, though no column is named.
+    pub takes_classes: bool,
     /// What rows must be like.
     pub expected: Option<Expected>,
     /// The rows a second that a file must have if it says, and what demands it.

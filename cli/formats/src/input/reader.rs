@@ -10,8 +10,9 @@ use flyhash_engine::{Note, Observer, Reservoir, Strings};
 use super::file::{OpenFile, Run};
 use super::locator::Locator;
 use super::notes::Notes;
+use super::record::Cases;
 use super::source::{Extent, Source};
-use super::{Expected, Options};
+use super::{Divider, Expected, Options, Recordings};
 use crate::message::count;
 use crate::{FileRows, Files};
 
@@ -112,6 +113,16 @@ impl<'o> Reader<'o> {
         self.options.expected_rate.as_ref().map(|expected| expected.0)
     }
 
+    /// Whether the present file seems to hold clips, each of which is read as one row.
+    pub fn flattens_clips(&self) -> bool {
+        self.file.opened.cases == Cases::Flattened
+    }
+
+    /// Whether an id column was named.
+    pub fn has_ids(&self) -> bool {
+        self.options.id_column.is_some()
+    }
+
     /// Whether rows will have names.
     pub fn is_named(&self) -> bool {
         self.file.opened.named || self.options.skip_bad_rows
@@ -147,20 +158,19 @@ impl<'o> Reader<'o> {
         Ok(all)
     }
 
-    /// The same, with the first row of each file. Places and names are dropped unless they are `kept`, as they would
-    /// dwarf the samples of a long recording.
-    pub fn read_recordings(&mut self, kept: bool) -> Result<(FileRows, Vec<usize>)> {
-        let (mut all, mut starts) = (FileRows::new(self.dim()), Vec::new());
+    /// The same, as `divider` divides them. Places and names are dropped unless they are `kept`, as they would dwarf the
+    /// samples of a long recording.
+    pub fn read_recordings(&mut self, mut divider: Divider, kept: bool) -> Result<Recordings> {
+        let mut all = Recordings::new(self.dim());
         self.for_each(|rows| {
-            starts.resize(rows.places[0].file + 1, all.len());
-            all.append(rows);
+            all.add(rows, &mut divider);
             if !kept {
-                all.places.clear();
-                all.names.truncate(0);
+                all.rows.places.clear();
+                all.rows.names.truncate(0);
             }
             Ok(())
         })?;
-        Ok((all, starts))
+        Ok(all)
     }
 
     /// A random sample of at most `most` rows. It says so if the file has more.

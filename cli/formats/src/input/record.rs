@@ -105,8 +105,20 @@ pub struct Opened {
     pub columns: Strings,
     /// The rows a second, if the file says.
     pub rate: Option<u32>,
+    /// Whether its records are whole clips.
+    pub cases: Cases,
     /// What was skipped or guessed.
     pub notes: Vec<String>,
+}
+
+/// Whether a file's records are whole clips.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Cases {
+    No,
+    /// They are, but each is read as one row.
+    Flattened,
+    /// They are, with about so many values each, and each sample is read as a row.
+    Of(usize),
 }
 
 impl Opened {
@@ -127,6 +139,7 @@ impl Opened {
             named: false,
             columns: Strings::default(),
             rate: None,
+            cases: Cases::No,
             notes: Vec::new(),
         }
     }

@@ -8,17 +8,22 @@ use super::line_split::{Class, LineSplit, classify_plain};
 use super::lines::Lines;
 use super::number::{self, Style};
 use super::options::Decimal;
-use super::record::{Decode, EMPTY, Fault, Opened, checked_dim};
+use super::record::{Cases, Decode, EMPTY, Fault, Opened, checked_dim};
 use super::source::Source;
 use super::table::as_unicode;
-use super::{Options, projection};
+use super::{Options, cases, projection};
 use crate::FileRows;
 
 struct Series {
     channels: usize,
-    len: usize,
+    /// That of every series. Clips need none.
+    len: Option<usize>,
     has_label: bool,
     gives_label: bool,
+}
+
+fn values_in(channel: &[u8]) -> usize {
+    1 + memchr::memchr_iter(b',', channel).count()
 }
 
 impl Decode for Series {
@@ -34,15 +39,18 @@ impl Decode for Series {
         if let Some(label) = parts.pop_if(|_| self.has_label).filter(|_| self.gives_label) {
             rows.labels.push(&as_unicode(label.trim_ascii()));
         }
-        for (first, channel) in (1..).step_by(self.len).zip(parts) {
-            let items = || channel.split(|&byte| byte == b',');
-            if items().count() != self.len {
-                return Err(Fault::new(
-                    first,
-                    format!("the series has {} values where {} are expected", items().count(), self.len),
-                ));
+        let len = self.len.unwrap_or_else(|| parts.first().map_or(1, |channel| values_in(channel)));
+        for (first, channel) in (1..).step_by(len).zip(parts) {
+            let found = values_in(channel);
+            if found != len {
+                let hint = if self.len.is_some() {
+                    " (`learn --clips` takes any length)"
+                } else {
+                    ", as in its first channel"
+                };
+                return Err(Fault::new(first, format!("the series has {found} values where {len} are expected{hint}")));
             }
-            for (column, item) in (first..).zip(items()) {
+            for (column, item) in (first..).zip(channel.split(|&byte| byte == b',')) {
                 let value = number::value(item.trim_ascii(), Style::Plain(Decimal::Point), rows.has_gaps);
                 rows.floats.push(value.map_err(|cause| Fault::new(column, cause))?);
             }
@@ -53,6 +61,7 @@ impl Decode for Series {
 
 pub fn open(source: Source, options: &Options) -> Result<Opened> {
     let (mut lines, mut has_label, mut is_data) = (Lines::new(source, options.skip_lines)?, false, false);
+    let mut has_classes = false;
     let first = loop {
         let line = lines.next_line()?.context(EMPTY)?;
         if is_data && classify_plain(&line.text) == Class::Row {
@@ -64,25 +73,26 @@ pub fn open(source: Source, options: &Options) -> Result<Opened> {
             "line {}: series with time stamps are not read; save them without",
             line.number
         );
-        has_label |= is_set("@classlabel") || is_set("@targetlabel");
+        has_classes |= is_set("@classlabel");
+        has_label |= has_classes || is_set("@targetlabel");
         is_data |= after(&line.text, "@data").is_some();
     };
     let parts = || first.text.split(|&byte| byte == b':');
     let channels = parts().count() - usize::from(has_label);
-    let len = parts().next().map_or(0, |channel| channel.split(|&byte| byte == b',').count());
-    let dim = checked_dim(channels as u64 * len as u64, &format!("line {}", first.number))?;
-    let gives_label = has_label && matches!(options.label_column.as_deref(), Some("label" | "class" | "target"));
+    let len = parts().next().map_or(0, values_in);
+    let place = format!("line {}", first.number);
+    let dim = if options.clips { channels * len } else { checked_dim(channels as u64 * len as u64, &place)? };
+    let is_asked = has_label && matches!(options.label_column.as_deref(), Some("label" | "class" | "target"));
+    let gives_label = is_asked || (has_classes && options.takes_classes);
     lines.put_back([first].into_iter());
-    let mut file = Opened::new(
-        ".ts",
-        dim,
-        LineSplit::new(lines, classify_plain),
-        Series { channels, len, has_label, gives_label },
-    );
-    file.notes.extend((channels > 1).then(|| format!("took {channels} channels of {len} values, one after another")));
+    let series = Series { channels, len: (!options.clips).then_some(len), has_label, gives_label };
+    let mut file = Opened::new(".ts", dim, LineSplit::new(lines, classify_plain), series);
+    let is_joined = channels > 1 && !options.clips;
+    file.notes.extend(is_joined.then(|| format!("took {channels} channels of {len} values, one after another")));
     file.notes.extend((has_label && !gives_label).then(|| "skipped the labels (--labels label takes them)".to_owned()));
-    projection::apply(
-        file,
-        &Options { label_column: options.label_column.clone().filter(|_| !gives_label), ..options.clone() },
-    )
+    let options = &Options { label_column: options.label_column.clone().filter(|_| !is_asked), ..options.clone() };
+    if options.clips {
+        return cases::as_samples(file, channels, true, options);
+    }
+    projection::apply(Opened { cases: Cases::Flattened, ..file }, options)
 }

@@ -40,10 +40,11 @@ pub fn open(mut source: Source, options: &Options) -> Result<Opened> {
     let (at, note) = arrays::choose(&names, |at| tensors[at].1.shape.len() > 1, options)?;
     let (tensor, place) = (tensors[at].1, || format!("array {}", quoted(names[at].as_bytes())));
     let shape: Vec<u64> = tensor.shape.iter().map(|&axis| axis as u64).collect();
-    let ((rows, dim), scalar) = (arrays::sizes(&shape).with_context(place)?, scalar(tensor.dtype).with_context(place)?);
+    let ((rows, dim), scalar) =
+        (arrays::sizes(&shape, options).with_context(place)?, scalar(tensor.dtype).with_context(place)?);
     let (start, end) = (tensor.data_offsets.0 as u64, tensor.data_offsets.1 as u64);
     io::copy(&mut (&mut source).take(start), &mut io::sink())?;
     let mut file = dense::open("safetensors", Source::new(source.take(end - start)), scalar, dim, rows);
-    file.notes.extend(note.into_iter().chain(arrays::shape_note(&shape)));
-    Ok(file)
+    file.notes.extend(note);
+    arrays::arranged(file, &shape, options)
 }

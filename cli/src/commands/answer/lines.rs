@@ -1,39 +1,26 @@
 //! Rows → a line for each answer, in flat memory.
 
-use std::collections::VecDeque;
-use std::io::Write;
-
 use anyhow::{Context, Result, ensure};
-use flyhash::Sensor;
 use flyhash_engine::{Answerer, Memory, Rows, SensorMemory};
-use flyhash_formats::input::Reader;
+use flyhash_formats::FileRows;
+use flyhash_formats::input::{Divider, Reader};
 use flyhash_formats::message::count;
-use flyhash_formats::output::{Output, write_name};
-use flyhash_formats::{FileRows, Place};
+use flyhash_formats::output::Output;
 
+use super::line::{Answer, Finish, Writer, Written};
+use super::listening::{Listening, OfWindow};
 use crate::flags::Labels;
 use crate::terminal::note;
 
 /// The same question for each kind of memory.
 pub struct Question<T> {
     pub of_rows: fn(&mut Answerer, &Rows) -> flyhash_engine::Result<Vec<T>>,
-    pub of_window: fn(&mut Sensor<Vec<u32>>) -> Result<T, flyhash::Error>,
+    pub of_window: OfWindow<T>,
+    /// If a recording gets one line: what makes one answer of many.
+    pub vote: Option<fn(&[T]) -> T>,
 }
 
-/// The answer for a row or a window.
-#[derive(Clone, Copy)]
-pub struct Answer<'a, T> {
-    pub value: T,
-    /// Its true label, if that is known.
-    pub truth: Option<&'a [u8]>,
-    /// Of its first row.
-    pub place: Place,
-    name: Option<&'a [u8]>,
-    features: &'a [i16],
-}
-
-/// Open files, and the form of a line: the file and the number of the first sample, the row's name if it has one, the
-/// features, and the answer, with tabs between.
+/// Open files, and what their lines have.
 pub struct Lines<'l> {
     pub memory: &'l Memory,
     pub labels: &'l Labels,
@@ -41,64 +28,74 @@ pub struct Lines<'l> {
     pub output: Output,
     pub has_places: bool,
     pub has_features: bool,
+    /// Whether an answer comes with the readings of its clip.
+    pub keeps_readings: bool,
 }
 
-/// The first row of a window that has begun.
-struct Start {
-    place: Place,
-    name: Option<Vec<u8>>,
-}
-
-/// Where windows begin, in rows of one file and one label.
-#[derive(Default)]
-struct Stretch {
-    file: usize,
+/// Finds the stretches of rows that have one recording and one label.
+struct Stretches<'s> {
+    divider: Divider,
+    labels: &'s Labels,
+    has_clips: bool,
+    recordings: usize,
     label: Option<Vec<u8>>,
-    rows: usize,
-    starts: VecDeque<Start>,
+}
+
+impl<'s> Stretches<'s> {
+    fn label<'r>(&self, rows: &'r FileRows, row: usize) -> Option<&'r [u8]>
+    where
+        's: 'r,
+    {
+        self.labels.of(rows, row, self.has_clips.then(|| self.recordings - 1))
+    }
+
+    /// It is shown each row in turn.
+    fn begins(&mut self, rows: &FileRows, row: usize) -> bool {
+        let is_new = self.divider.begins(rows, row);
+        self.recordings += usize::from(is_new);
+        let label = self.label(rows, row);
+        let begins = is_new || label != self.label.as_deref();
+        if begins {
+            self.label = label.map(<[u8]>::to_vec);
+        }
+        begins
+    }
 }
 
 impl Lines<'_> {
-    /// Writes all lines. `finish_line` adds each answer, or says by returning false that it gets no line.
-    /// Returns the output, which is not yet in place, and the number of answers.
-    pub fn write<T: Copy + Send>(
-        mut self,
-        question: Question<T>,
-        mut finish_line: impl FnMut(Answer<T>, &mut Vec<u8>) -> Result<bool> + Send,
-    ) -> Result<(Output, usize)> {
-        let (locator, labels, mut answers) = (self.reader.locator(), self.labels, 0);
-        let (has_places, has_features) = (self.has_places, self.has_features);
-        let add_line = |answer: Answer<T>, lines: &mut Vec<u8>| {
-            let (Answer { place, name, features, .. }, start) = (answer, lines.len());
-            if has_places {
-                write_name(lines, Some(locator.names()[place.file].as_bytes()));
-                write!(lines, "{}\t", place.row)?;
-            }
-            write_name(lines, name);
-            for (at, feature) in features.iter().enumerate().filter(|_| has_features) {
-                write!(lines, "{feature}{}", if at + 1 < features.len() { ' ' } else { '\t' })?;
-            }
-            answers += 1;
-            if finish_line(answer, lines)? {
-                lines.push(b'\n')
-            } else {
-                lines.truncate(start)
-            }
-            Ok(())
+    /// Writes all lines. Returns the output, which is not yet in place, and the number of answers.
+    pub fn write<T: Copy + Send>(mut self, question: Question<T>, finish: Finish<T>) -> Result<(Output, usize)> {
+        let (sensor, has_ids) = (self.memory.sensor(), self.reader.has_ids());
+        let has_clips = sensor.is_some_and(SensorMemory::has_clips);
+        let divider = match sensor.map_or(1, SensorMemory::window) {
+            window if !has_clips && (window > 1 || question.vote.is_none()) => Divider::for_windows(has_ids, window),
+            _ => Divider::for_clips(has_ids),
         };
-        let rows = match self.memory.sensor() {
-            Some(sensor) => self.of_windows(sensor, question, add_line)?,
-            None => self.of_rows(question, add_line)?,
+        let mut stretches = Stretches { divider, labels: self.labels, has_clips, recordings: 0, label: None };
+        let mut writer = Writer {
+            locator: self.reader.locator(),
+            has_places: self.has_places,
+            has_features: self.has_features,
+            finish,
+            vote: question.vote.filter(|_| !has_clips),
+            state: Written::default(),
         };
-        labels.check_count(rows, self.reader.name())?;
-        Ok((self.output, answers))
+        let rows = match sensor {
+            Some(sensor) => self.of_windows(sensor, &question, &mut stretches, &mut writer)?,
+            None => self.of_rows(&question, &mut stretches, &mut writer)?,
+        };
+        let (total, unit) = if has_clips { (stretches.recordings, "clip") } else { (rows, "row") };
+        self.labels.check_count(total, unit, self.reader.name())?;
+        self.output.put(&writer.state.text)?;
+        Ok((self.output, writer.state.answers))
     }
 
     /// A plain memory answers on all threads. Returns the number of rows.
     fn of_rows<T: Copy + Send>(
         &mut self,
-        question: Question<T>,
-        mut add_line: impl FnMut(Answer<T>, &mut Vec<u8>) -> Result<()> + Send,
+        question: &Question<T>,
+        stretches: &mut Stretches,
+        writer: &mut Writer<T>,
     ) -> Result<usize> {
         let (locator, mut total) = (self.reader.locator(), 0);
         self.reader.reserve_per_row(self.memory.model().map_or(0, |model| 4 * model.get().winners()));
@@ -110,54 +107,51 @@ impl Lines<'_> {
                 Ok(())
             },
             |answers: &Vec<T>, rows| {
-                let mut lines = Vec::new();
                 for (row, &value) in answers.iter().enumerate() {
-                    let (truth, place, name) = (self.labels.of(rows, row), rows.places[row], rows.names.get(row));
-                    add_line(Answer { value, truth, place, name, features: &[] }, &mut lines)?;
+                    if writer.vote.is_some() && stretches.begins(rows, row) {
+                        writer.end_recording()?;
+                    }
+                    let (truth, place, name) = (stretches.label(rows, row), rows.places[row], rows.names.get(row));
+                    writer.add(Answer { value, truth, place, name, features: &[], readings: &[] })?;
                 }
                 total += rows.len();
-                self.output.put(&lines)
+                self.output.put(&std::mem::take(&mut writer.state.text))
             },
         )?;
-        Ok(total)
+        writer.end_recording().map(|()| total)
     }
 
-    /// A sensor takes its samples in order, as a device does. Returns the number of rows.
-    fn of_windows<T>(
+    /// Returns the number of rows.
+    fn of_windows<T: Send>(
         &mut self,
         sensor: &SensorMemory,
-        question: Question<T>,
-        mut add_line: impl FnMut(Answer<T>, &mut Vec<u8>) -> Result<()> + Send,
+        question: &Question<T>,
+        stretches: &mut Stretches,
+        writer: &mut Writer<T>,
     ) -> Result<usize> {
-        let (mut listener, mut stretch, mut total) = (sensor.listener()?, Stretch::default(), 0);
-        let mut has_answer = vec![false; self.reader.paths().len()];
+        let mut listening = Listening::new(sensor, question.of_window, self.reader.paths().len(), self.keeps_readings)?;
+        let mut total = 0;
         self.reader.for_each(|rows: &FileRows| {
-            let (values, mut lines) = (rows.values(), Vec::new());
-            for (row, &place) in rows.places.iter().enumerate() {
-                let label = self.labels.of(rows, row);
-                if (place.file, label) != (stretch.file, stretch.label.as_deref()) {
-                    stretch = Stretch { file: place.file, label: label.map(<[u8]>::to_vec), ..Stretch::default() };
-                    listener.sensor.restart();
-                }
-                if stretch.rows.is_multiple_of(sensor.hop()) {
-                    stretch.starts.push_back(Start { place, name: rows.names.get(row).map(<[u8]>::to_vec) });
-                }
-                stretch.rows += 1;
-                if listener.push(&values, row)?
-                    && let Some(start) = stretch.starts.pop_front()
-                {
-                    let value = (question.of_window)(&mut listener.sensor)?;
-                    let (name, features) = (start.name.as_deref(), listener.sensor.features()?);
-                    add_line(Answer { value, truth: label, place: start.place, name, features }, &mut lines)?;
-                    has_answer[place.file] = true;
+            let (mut first, mut label) = (0, None);
+            for row in 0..rows.len() {
+                if stretches.begins(rows, row) {
+                    listening.hear(rows, first..row, label, writer)?;
+                    listening.end_stretch(writer)?;
+                    (first, label) = (row, stretches.label(rows, row));
                 }
             }
+            listening.hear(rows, first..rows.len(), label, writer)?;
             total += rows.len();
-            self.output.put(&lines)
+            self.output.put(&std::mem::take(&mut writer.state.text))
         })?;
-        let (locator, window) = (self.reader.locator(), sensor.window());
+        listening.end_stretch(writer)?;
+        self.tell_of_short_files(&listening.has_answer, sensor.window()).map(|()| total)
+    }
+
+    fn tell_of_short_files(&self, has_answer: &[bool], window: usize) -> Result<()> {
+        let locator = self.reader.locator();
         let short: Vec<&String> =
-            locator.names().iter().zip(&has_answer).filter(|(_, has)| !**has).map(|(name, _)| name).collect();
+            locator.names().iter().zip(has_answer).filter(|(_, has)| !**has).map(|(name, _)| name).collect();
         ensure!(
             short.len() < has_answer.len(),
             "{}: no recording fills a window of {window} samples with one label",
@@ -169,6 +163,6 @@ impl Lines<'_> {
                 count(short.len(), "file")
             ));
         }
-        Ok(total)
+        Ok(())
     }
 }

@@ -1,7 +1,9 @@
-//! `flycli classify` and `flycli novelty`: an answer from a memory for each row or window.
+//! `flycli classify` and `flycli novelty`: an answer from a memory for each row, window or clip.
 
 mod classify;
+mod line;
 mod lines;
+mod listening;
 mod novelty;
 
 use std::path::PathBuf;
@@ -13,7 +15,7 @@ use flyhash_formats::input::{Options, Reader};
 use flyhash_formats::output::{Output, refuse_overwrite};
 use flyhash_formats::usage;
 
-use crate::flags::Labels;
+use crate::flags::{ClipFlags, Labels};
 use crate::terminal::Terminal;
 pub use classify::Classify;
 use lines::Lines;
@@ -43,7 +45,7 @@ impl Files {
         &self,
         memory: &'l Memory,
         labels: &'l Labels,
-        options: Options,
+        (options, clips): (Options, &ClipFlags),
         is_sparse: bool,
     ) -> Result<(Lines<'l>, Option<Output>)> {
         if self.features && memory.sensor().is_none() {
@@ -56,7 +58,8 @@ impl Files {
         refuse_overwrite(self.output.as_deref(), inputs())?;
         self.report.as_deref().map(|report| refuse_overwrite(Some(report), inputs())).transpose()?;
         let options = Options { live: true, ..super::learn::reading_for(memory, &self.memory, options) };
-        let reader = Reader::open_all(&self.inputs, &options, &Terminal)?;
+        let has_clips = memory.sensor().is_some_and(|sensor| sensor.has_clips());
+        let reader = Reader::open_all(&self.inputs, &clips.apply(options, has_clips)?, &Terminal)?;
         let is_one_file = self.inputs == reader.paths() && self.inputs.len() == 1;
         let is_plain = memory.sensor().is_none_or(|sensor| sensor.is_automatic());
         let lines = Lines {
@@ -66,6 +69,7 @@ impl Files {
             output: Output::create(self.output.as_deref())?,
             has_places: is_sparse || !(is_one_file && is_plain),
             has_features: self.features,
+            keeps_readings: self.report.is_some(),
         };
         Ok((lines, self.report.as_deref().map(|path| Output::create(Some(path))).transpose()?))
     }

@@ -9,11 +9,11 @@ use flyhash_formats::usage;
 
 use super::Files;
 use super::lines::Question;
-use crate::flags::{Labels, ReadingFlags, percent};
-use crate::present::{Score, Trace, memory_report, threshold_fact};
+use crate::flags::{ClipFlags, Labels, ReadingFlags, percent};
+use crate::present::{Findings, Gallery, Score, Trace, memory_report, threshold_fact};
 use crate::terminal::note;
 
-/// Score how unlike all that a memory has seen each row or window is
+/// Score how unlike all that a memory has seen each row, window or clip is
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  flycli novelty seen.mem samples/digits.csv\n  flycli novelty exercises.mem samples/exercises/new --alarms\n\nA plain memory scores from 0, familiar, to 1. A sensor's scores are a device's, from 0 to 65535. For a sensor or several files, a line starts with the file and the number of the first sample."
@@ -29,6 +29,8 @@ pub struct Novelty {
     sensitivity: Option<u16>,
     #[command(flatten)]
     reading: ReadingFlags,
+    #[command(flatten)]
+    clips: ClipFlags,
 }
 
 impl Novelty {
@@ -44,15 +46,23 @@ impl Novelty {
         );
         let threshold = memory.threshold().unwrap_or(u16::MAX);
 
-        let (lines, report) = self.files.open(&memory, &Labels::None, self.reading.options(), self.alarms)?;
+        let (lines, report) =
+            self.files.open(&memory, &Labels::None, (self.reading.options(), &self.clips), self.alarms)?;
         let (title, files) = (format!("{} by {path}", lines.reader.name()), lines.reader.locator());
-        let (mut trace, mut alarms) = (Trace::default(), 0);
-        let question =
-            Question { of_rows: |answerer, rows| answerer.novelty(rows), of_window: |sensor| sensor.score() };
-        let (output, answers) = lines.write(question, |answer, line| {
+        let (mut trace, mut gallery, mut alarms) = (Trace::default(), None, 0);
+        let question = Question {
+            of_rows: |answerer, rows| answerer.novelty(rows),
+            of_window: |sensor| sensor.score(),
+            vote: None,
+        };
+        let (output, answers) = lines.write(question, &mut |answer, line| {
             let is_alarm = answer.value > threshold;
             alarms += usize::from(is_alarm);
             trace.push(&files.names()[answer.place.file], answer.value);
+            if !answer.readings.is_empty() {
+                let gallery = gallery.get_or_insert_with(|| Gallery::new(memory.dim()));
+                gallery.add_scored(&memory, answer.value, &answer.recording(&files), answer.readings);
+            }
             write!(line, "{}", Score::new(&memory, answer.value))?;
             Ok(is_alarm || !self.alarms)
         })?;
@@ -60,7 +70,8 @@ impl Novelty {
         if let Some(mut report) = report {
             let alarms = memory.threshold().map(|_| ("alarms", format!("{alarms} of {answers}")));
             let facts = threshold_fact(&memory).into_iter().chain(alarms).collect();
-            report.put(memory_report(&title, &memory, &facts, "the input", None, Some(&trace)).as_bytes())?;
+            let findings = Findings { confusion: None, trace: Some(trace), gallery };
+            report.put(memory_report(&title, &memory, &facts, "the input", &findings).as_bytes())?;
             report.finish()?;
         }
         if self.alarms {

@@ -4,7 +4,7 @@ use flyhash_engine::{Confusion, Memory};
 
 use crate::present::confusion::MOST_TABLE_LABELS;
 use crate::present::page::{escaped, page};
-use crate::present::{ConfusionTable, Facts, Trace, shown};
+use crate::present::{ConfusionTable, Facts, Gallery, Trace, shown};
 
 /// Each cell is shaded by its share of its true class: blue where it is right, and red where it is wrong.
 fn confusion_table(confusion: &Confusion) -> String {
@@ -36,15 +36,17 @@ fn confusion_table(confusion: &Confusion) -> String {
     table + "</table></div>\n"
 }
 
-/// `what` names the windows that `confusion` and `trace` are of.
-pub fn memory_report(
-    title: &str,
-    memory: &Memory,
-    facts: &Facts,
-    what: &str,
-    confusion: Option<&Confusion>,
-    trace: Option<&Trace>,
-) -> String {
+/// What a memory made of some windows.
+#[derive(Default)]
+pub struct Findings {
+    pub confusion: Option<Confusion>,
+    pub trace: Option<Trace>,
+    pub gallery: Option<Gallery>,
+}
+
+/// `what` names the windows that `findings` are of.
+pub fn memory_report(title: &str, memory: &Memory, facts: &Facts, what: &str, findings: &Findings) -> String {
+    let Findings { confusion, trace, gallery } = findings;
     let mut body = String::new();
     if let Some(confusion) = confusion {
         body += &format!(
@@ -54,6 +56,9 @@ pub fn memory_report(
             confusion.total(),
             confusion_table(confusion)
         );
+    }
+    if let Some(gallery) = gallery {
+        body += &gallery.html(memory.columns(), if confusion.is_some() { "Confused clips" } else { "Alarms" });
     }
     if let Some(trace) = trace {
         body += &format!(

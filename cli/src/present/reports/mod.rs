@@ -4,4 +4,4 @@ mod eval;
 mod memory;
 
 pub use eval::eval_report;
-pub use memory::memory_report;
+pub use memory::{Findings, memory_report};

@@ -60,7 +60,8 @@ impl Memory {
         }
     }
 
-    /// The class of each row, or for a sensor of each window of one recording, as its place among [`Memory::labels`].
+    /// The class of each row, or for a sensor of each window of one recording or of one clip, as its place among
+    /// [`Memory::labels`].
     ///
     /// ```
     /// # use flyhash_engine::{Examples, LearnOptions, Rows, learn};
@@ -75,7 +76,7 @@ impl Memory {
         self.answer(rows, Answerer::classify, Sensor::classify)
     }
 
-    /// How new each row is, or for a sensor each window of one recording: from 0 for familiar to `u16::MAX`.
+    /// How new each row is, or for a sensor each window of one recording or one clip: from 0 for familiar to `u16::MAX`.
     ///
     /// ```
     /// # use flyhash_engine::{Examples, LearnOptions, Rows, learn};

@@ -57,7 +57,9 @@ pub fn fit(rows: &Rows, has_windows: bool) -> Vec<Gain> {
     ranges(rows).into_iter().map(|(low, high)| Gain::for_range(low, high, has_windows)).collect()
 }
 
-/// All readings as samples.
-pub fn samples(rows: &Rows, gains: &[Gain]) -> Vec<i16> {
-    rows.samples().floats().iter().zip(gains.iter().cycle()).map(|(&reading, gain)| gain.sample(reading)).collect()
+/// Replaces `samples` by those of all readings.
+pub fn convert(rows: &Rows, gains: &[Gain], samples: &mut Vec<i16>) {
+    samples.clear();
+    let readings = rows.samples().floats();
+    samples.extend(readings.iter().zip(gains.iter().cycle()).map(|(&reading, gain)| gain.sample(reading)));
 }

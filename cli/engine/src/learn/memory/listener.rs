@@ -1,8 +1,12 @@
 //! A sensor's memory at work on readings as they arrive.
 
-use flyhash::Sensor;
+use std::ops::Range;
 
-use super::{Gain, SensorMemory};
+use flyhash::Sensor;
+use flyhash::fitting::Fitting;
+
+use super::{Gain, SensorMemory, gains};
+use crate::error::require;
 use crate::hash::PART_ROWS;
 use crate::learn::examples::Lessons;
 use crate::observer::go_on;
@@ -14,42 +18,75 @@ pub struct Listener<'m> {
     /// It has the last window, and can be restarted.
     pub sensor: Sensor<'m, Vec<u32>>,
     gains: &'m [Gain],
-    sample: Vec<i16>,
+    has_clips: bool,
+    samples: Vec<i16>,
 }
 
 impl<'m> Listener<'m> {
-    /// Takes the reading in one of `rows`, and says whether it completes a window.
-    pub fn push(&mut self, rows: &Rows, row: usize) -> Result<bool> {
+    /// Puts the samples of `rows` in `self.samples`.
+    fn convert(&mut self, rows: &Rows) -> Result<()> {
         rows.check_dim(self.gains.len())?;
-        let readings = rows.row(row).floats();
-        if let Some(input) = readings.iter().position(|reading| !reading.is_finite()) {
-            return Err(Error::Row { row, cause: flyhash::Error::NonFiniteValue { input } });
-        }
-        self.sample.clear();
-        self.sample.extend(readings.iter().zip(self.gains).map(|(&reading, gain)| gain.sample(reading)));
-        Ok(self.sensor.push(&self.sample)?)
+        rows.check_finite()?;
+        gains::convert(rows, self.gains, &mut self.samples);
+        Ok(())
     }
 
-    /// What `answer` gives for each window that ends within `rows`.
-    pub(crate) fn each<T>(
+    /// Takes the reading in one of `rows`, and says whether it completes a window. None completes a clip.
+    pub fn push(&mut self, rows: &Rows, row: usize) -> Result<bool> {
+        self.convert(&rows.part(row..row + 1)).map_err(|error| error.renumbered(|_| row))?;
+        Ok(self.sensor.push(&self.samples)?)
+    }
+
+    /// Takes the readings in a `span` of `rows`, and calls `visit` for each window that ends there.
+    pub fn push_all(
+        &mut self,
+        rows: &Rows,
+        span: Range<usize>,
+        mut visit: impl FnMut(&mut Sensor<'m, Vec<u32>>) -> Result<(), flyhash::Error>,
+    ) -> Result<()> {
+        for first in span.clone().step_by(PART_ROWS) {
+            let part = rows.part(first..span.end.min(first + PART_ROWS));
+            self.convert(&part).map_err(|error| error.renumbered(|row| first + row))?;
+            let mut samples = &self.samples[..];
+            while self.sensor.push_buffer(&mut samples)? {
+                visit(&mut self.sensor)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// What `answer` gives for each window of one recording, or for it as a clip.
+    pub fn each<T>(
         &mut self,
         rows: &Rows,
         mut answer: impl FnMut(&mut Sensor<'m, Vec<u32>>) -> Result<T, flyhash::Error>,
     ) -> Result<Vec<T>> {
         let mut answers = Vec::new();
-        for row in 0..rows.len() {
-            if self.push(rows, row)? {
-                answers.push(answer(&mut self.sensor)?);
-            }
+        self.sensor.restart();
+        self.push_all(rows, 0..rows.len(), |sensor| answer(sensor).map(|found| answers.push(found)))?;
+        if self.has_clips {
+            require(!rows.is_empty(), Error::TooFewRows { needed: 1, found: 0 })?;
+            self.sensor.end_clip()?;
+            answers.push(answer(&mut self.sensor)?);
         }
         Ok(answers)
+    }
+
+    /// Takes `rows` as a whole clip, or as the samples of one window, and gives the levels of its pools: 128 for a spread.
+    /// There are four for each cell, or none if time is not hashed.
+    pub fn pools(&mut self, rows: &Rows) -> Result<Vec<i16>> {
+        require(!rows.is_empty(), Error::TooFewRows { needed: 1, found: 0 })?;
+        self.convert(rows)?;
+        let mut pools = Vec::new();
+        self.sensor.present_samples(&self.samples, &mut pools)?;
+        Ok(pools)
     }
 }
 
 impl SensorMemory {
     /// For readings that come a few at a time.
     pub fn listener(&self) -> Result<Listener<'_>> {
-        Ok(Listener { sensor: self.open()?, gains: &self.gains, sample: Vec::new() })
+        Ok(Listener { sensor: self.open()?, gains: &self.gains, has_clips: self.has_clips(), samples: Vec::new() })
     }
 
     /// A copy that has learnt each window in turn as a device would, and their number.
@@ -59,15 +96,14 @@ impl SensorMemory {
             let learn = |sensor: &mut Sensor<_>| {
                 if lessons.has_labels { sensor.learn(stretch.class) } else { sensor.learn_normal() }
             };
-            listener.sensor.restart();
-            for first in stretch.rows.clone().step_by(PART_ROWS) {
-                go_on(observer)?;
-                let rows = lessons.rows.part(first..stretch.rows.end.min(first + PART_ROWS));
-                windows += match listener.each(&rows, learn) {
-                    Err(Error::Core(flyhash::Error::Length { .. })) => return Err(Error::NoRoom),
-                    learnt => learnt?.len(),
-                };
-            }
+            let learnt = listener.each(&lessons.rows.part(stretch.rows.clone()), |sensor| {
+                if observer.is_cancelled() { Err(flyhash::Error::NoWindow) } else { learn(sensor) }
+            });
+            go_on(observer)?;
+            windows += match learnt {
+                Err(Error::Core(flyhash::Error::Length { .. })) => return Err(Error::NoRoom),
+                learnt => learnt?.len(),
+            };
         }
         Ok((self.with_state_of(&mut listener.sensor), windows))
     }

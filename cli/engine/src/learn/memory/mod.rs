@@ -142,7 +142,7 @@ impl Memory {
                 require(header.front_end.channels() == self.dim(), flyhash::Error::OtherModel)?;
                 require(header.threshold > 0, flyhash::Error::NoScales)?;
                 // A device that started from nothing has no use for the wiring.
-                let model = sensor.model.clone().filter(|_| header.taught > 0);
+                let model = sensor.model.clone().filter(|_| header.cells > 0);
                 let imported = SensorMemory { model, state: state.to_vec(), header, ..sensor.clone() };
                 Kind::Sensor(imported.with_state_of(&mut imported.open()?))
             }

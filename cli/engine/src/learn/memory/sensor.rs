@@ -4,7 +4,7 @@ use flyhash::Sensor;
 use flyhash::fitting::{Fitting, Header};
 
 use super::Gain;
-use crate::learn::cost::{CODE_BYTES, ram_bytes};
+use crate::learn::cost::{flash_bytes, ram_bytes};
 use crate::{OwnedModel, Result};
 
 /// The part of a [`Memory`](crate::Memory) for sensors that a device is given.
@@ -28,7 +28,27 @@ impl SensorMemory {
         Self { state: sensor.seal().to_vec(), header: *sensor.header_mut(), ..self.clone() }
     }
 
-    /// The samples in a window. At 1, each row is taken for itself.
+    /// Whether it takes clips, and not windows.
+    pub fn has_clips(&self) -> bool {
+        self.header.front_end.time().clips
+    }
+
+    /// The samples that give an answer.
+    pub(crate) fn fewest_samples(&self) -> usize {
+        if self.has_clips() { 1 } else { self.window() }
+    }
+
+    /// The dilations at which it hashes time, or 0 if it does not.
+    pub fn dilations(&self) -> usize {
+        self.header.front_end.time().dilations.into()
+    }
+
+    /// How many samples of a clip are averaged into one as they come, because a device could not hold them all.
+    pub fn averaging(&self) -> usize {
+        1 << self.header.front_end.time().halvings
+    }
+
+    /// The samples in a window. At 1, each row is taken for itself. For clips, the samples that there is room for.
     pub fn window(&self) -> usize {
         self.header.front_end.window()
     }
@@ -89,6 +109,6 @@ impl SensorMemory {
 
     /// The most flash that it takes on a Cortex-M: its state and wiring, and code built for size.
     pub fn flash_bytes(&self) -> usize {
-        CODE_BYTES + self.state.len() + self.model.as_ref().map_or(0, |model| model.bytes().len())
+        flash_bytes(&self.header) + self.model.as_ref().map_or(0, |model| model.bytes().len())
     }
 }

@@ -1,0 +1,86 @@
+//! What a front end makes of each window, before anything is fitted to the classes.
+
+use flyhash::Sensor;
+use flyhash::fitting::{Fitting, FrontEnd, Header, Held, POOLS, Parts, PoolParts, Scale, scale};
+use rayon::prelude::*;
+
+use super::plan::Plan;
+use super::windows::{Window, Windows};
+use crate::Result;
+
+/// The scale that leaves a number as it is.
+const AS_IT_IS: Scale = [0, 1];
+/// The windows that a thread takes at a time.
+const PART: usize = 16;
+
+/// The features and the pools of each window.
+#[derive(Clone)]
+pub struct Features {
+    pub front_end: FrontEnd,
+    /// The folded pools are among them, and mean nothing until the pools have scales.
+    pub values: Vec<i16>,
+    pub pools: Vec<i16>,
+    /// What makes each channel as strong as the others, if there are pools.
+    pub channels: Vec<Scale>,
+    /// The channels that clip in any window.
+    pub clipping: u32,
+}
+
+/// The scale that gives a channel four spreads for its root mean square about each window's own mean. That is fine enough
+/// for the hash, and leaves room for a window that is 30 times as strong.
+fn channel_scales(windows: &Windows, samples: &[i16], channels: usize) -> Vec<Scale> {
+    let of_channel = |channel: usize| {
+        let variance = |window: &Window| {
+            let values =
+                window.of(samples, channels)[channel..].iter().step_by(channels).map(|&value| i64::from(value));
+            let (total, squares) =
+                values.fold((0, 0), |(total, squares), value| (total + value, squares + value * value));
+            (squares as f64 / window.len as f64 - (total as f64 / window.len as f64).powi(2)).max(0.0)
+        };
+        let strength = (windows.all.iter().map(variance).sum::<f64>() / windows.all.len() as f64).sqrt();
+        scale(0, (16.0 * strength / 4.0) as u32)
+    };
+    (0..channels).map(of_channel).collect()
+}
+
+impl Features {
+    /// `samples` are all rows, end to end. A sensor works them out, so they are a device's.
+    pub fn of(windows: &Windows, samples: &[i16], plan: &Plan) -> Result<Self> {
+        let (header, front_end) = (Header { taught: 0, classes: 0, ..plan.header }, plan.header.front_end);
+        let (mut ram, mut readout) = (vec![0; header.ram_words()], vec![0; header.readout_words()]);
+        let mut channels = Vec::new();
+        if front_end.has_pools() {
+            channels = channel_scales(windows, samples, front_end.channels());
+            let mut parts = Parts::new(&header, &mut ram, Held::Ram(&mut readout));
+            let mut pools = PoolParts::new(&header, &mut parts.pools);
+            pools.channels.to_change().copy_from_slice(&channels);
+            pools.scales.to_change().fill([AS_IT_IS; POOLS]);
+        }
+        let of_part = |part: &[Window]| {
+            let mut sensor = Sensor::with_header(header, plan.model_with(&readout), ram.clone());
+            let (mut values, mut pools, mut clipping) = (Vec::new(), Vec::new(), 0);
+            for window in part {
+                clipping |= sensor.present_samples(window.of(samples, front_end.channels()), &mut pools)?;
+                values.extend_from_slice(sensor.features()?);
+            }
+            Ok((values, pools, clipping))
+        };
+        let mut all = Self { front_end, values: Vec::new(), pools: Vec::new(), channels, clipping: 0 };
+        for (values, pools, clipping) in windows.all.par_chunks(PART).map(of_part).collect::<Result<Vec<_>>>()? {
+            all.values.extend(values);
+            all.pools.extend(pools);
+            all.clipping |= clipping;
+        }
+        Ok(all)
+    }
+
+    pub fn row(&self, window: usize) -> &[i16] {
+        let count = self.front_end.features();
+        &self.values[window * count..][..count]
+    }
+
+    pub fn pools_of(&self, window: usize) -> &[i16] {
+        let count = self.pools.len() / (self.values.len() / self.front_end.features());
+        &self.pools[window * count..][..count]
+    }
+}

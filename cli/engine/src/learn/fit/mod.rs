@@ -1,0 +1,92 @@
+//! Windows and a plan → a sensor's state. Levels, tags and points come from the core, so they are a device's.
+
+mod imprints;
+mod readout;
+mod scales;
+
+use std::borrow::Cow;
+
+use flyhash::Sensor;
+use flyhash::fitting::{Fitting, Header, Held, Parts};
+
+use super::features::Features;
+use super::plan::Plan;
+use super::windows::Windows;
+use crate::Result;
+
+/// What a fit writes to.
+pub struct Fitted<'f> {
+    pub plan: &'f Plan,
+    pub header: Header,
+    ram: Vec<u32>,
+    /// The words of the model's readout, if time is hashed.
+    pub readout: Vec<u32>,
+}
+
+impl Fitted<'_> {
+    pub fn parts(&mut self) -> Parts<'_> {
+        Parts::new(&self.header, &mut self.ram, Held::Ram(&mut self.readout))
+    }
+
+    /// The parts, with the levels of a window that has these `features`.
+    fn levelled(&mut self, features: &[i16]) -> Parts<'_> {
+        let mut parts = self.parts();
+        parts.features.copy_from_slice(features);
+        parts.find_levels();
+        parts
+    }
+
+    /// A sensor that knows what this does.
+    pub fn sensor(&self) -> Sensor<'_, Vec<u32>> {
+        Sensor::with_header(self.header, self.plan.model_with(&self.readout), self.ram.clone())
+    }
+}
+
+/// A sensor that is being fitted to some of the windows.
+pub struct Fit<'f> {
+    fitted: Fitted<'f>,
+    windows: &'f Windows,
+    /// Where there are pools, a copy in which they are on their scales.
+    features: Cow<'f, Features>,
+    learnt: &'f [usize],
+    /// What each level is multiplied by before the readout is fitted.
+    emphases: Vec<f32>,
+}
+
+impl<'f> Fit<'f> {
+    /// With its scales, and nothing else yet.
+    pub fn new(plan: &'f Plan, windows: &'f Windows, features: &'f Features, learnt: &'f [usize]) -> Self {
+        // Any threshold says that there are scales.
+        let header = Header { threshold: 1, clipping: features.clipping, ..plan.header };
+        let fitted =
+            Fitted { plan, header, ram: vec![0; header.ram_words()], readout: vec![0; header.readout_words()] };
+        let emphases = vec![1.0; header.front_end.weighed()];
+        let mut fit = Self { fitted, windows, features: Cow::Borrowed(features), learnt, emphases };
+        if header.front_end.has_pools() {
+            fit.set_pool_scales();
+        }
+        fit.set_scales();
+        if header.front_end.has_pools() {
+            fit.set_emphases();
+        }
+        fit
+    }
+
+    pub fn classes_of(&self, places: &[usize]) -> Vec<usize> {
+        places.iter().map(|&at| self.windows.all[at].class).collect()
+    }
+
+    /// Fits all but the threshold and the territory.
+    pub fn complete(mut self) -> Result<Fitted<'f>> {
+        if self.fitted.header.taught > 0 {
+            self.set_weights()?;
+            self.set_inhibition();
+        }
+        self.set_imprints();
+        if let [checksum, words @ ..] = &mut self.fitted.readout[..] {
+            *checksum = crc32fast::hash(bytemuck::cast_slice(words));
+            self.fitted.header.fingerprint ^= *checksum;
+        }
+        Ok(self.fitted)
+    }
+}

@@ -1,0 +1,76 @@
+//! The weights of the taught classes.
+
+use flyhash::fitting::{FURTHEST_LEVEL, POOLS, PoolParts, SPREAD};
+
+use super::Fit;
+use crate::Result;
+use crate::learn::discriminant::Moments;
+use crate::math::Matrix;
+
+/// A stored weight of a level, for a weight of 1 of a spread.
+const PER_LEVEL: f32 = 256.0 / SPREAD as f32;
+
+/// A level in spreads, as far as the readout follows it.
+pub fn in_spreads(level: i16) -> f32 {
+    f32::from(level.clamp(-FURTHEST_LEVEL, FURTHEST_LEVEL)) / SPREAD as f32
+}
+
+impl Fit<'_> {
+    /// What the readout sees of some windows: their levels in spreads, and then those of their pools, or else a 1 for each
+    /// winning cell.
+    pub fn inputs(&mut self, places: &[usize]) -> Result<Matrix> {
+        let (header, plan) = (self.fitted.header, self.fitted.plan);
+        let (weighed, has_pools) = (header.front_end.weighed(), header.front_end.has_pools());
+        let mut inputs = Matrix::zeros(places.len(), weighed + header.cells * if has_pools { POOLS } else { 1 });
+        for (row, &at) in inputs.rows_mut().zip(places) {
+            let (mut parts, (levels, cells)) = (self.fitted.levelled(self.features.row(at)), row.split_at_mut(weighed));
+            for (slot, (&level, emphasis)) in levels.iter_mut().zip(parts.levels.iter().zip(&self.emphases)) {
+                *slot = in_spreads(level) * emphasis;
+            }
+            if has_pools {
+                let each = cells.iter_mut().zip(self.features.pools_of(at));
+                each.for_each(|(slot, &level)| *slot = f32::from(level) / SPREAD as f32);
+            } else if let Some(model) = &plan.model {
+                parts.find_tag(&model.get())?.iter().for_each(|&cell| cells[cell as usize] = 1.0);
+            }
+        }
+        Ok(inputs)
+    }
+
+    pub fn moments(&mut self) -> Result<Moments> {
+        let (inputs, classes) = (self.inputs(self.learnt)?, self.classes_of(self.learnt));
+        Ok(Moments::of(inputs, self.emphases.len(), &classes, self.windows.classes))
+    }
+
+    /// Weights in RAM fill most of a byte, which leaves a device room to correct them. Those in flash fill all of it.
+    pub(super) fn set_weights(&mut self) -> Result<()> {
+        let (header, moments) = (self.fitted.header, self.moments()?);
+        let (mut weights, weighed) = (moments.solve(self.fitted.plan.ridge).weights, self.emphases.len());
+        let (per_cell, most) = if header.front_end.has_pools() { (PER_LEVEL, 127.0) } else { (1.0, 100.0) };
+        let stored_per_unit = |at: usize| self.emphases.get(at).map_or(per_cell, |emphasis| PER_LEVEL * emphasis);
+        let needed = |(at, weight): (usize, &f32)| {
+            weight.abs() * stored_per_unit(at) / if at < weighed { 32_000.0 } else { most }
+        };
+        let unit = weights.rows().flat_map(|row| row.iter().enumerate().map(needed)).fold(1e-9, f32::max);
+
+        let mut parts = self.fitted.parts();
+        for (class, row) in weights.rows_mut().enumerate() {
+            let mut stored = row.iter_mut().enumerate().map(|(at, weight)| {
+                let whole = (*weight * stored_per_unit(at) / unit).round();
+                *weight = whole / stored_per_unit(at);
+                whole
+            });
+            let mut own = parts.readout.of(class);
+            own.of_levels.to_change().iter_mut().zip(&mut stored).for_each(|(slot, weight)| *slot = weight as i16);
+            own.of_cells.to_change().iter_mut().zip(&mut stored).for_each(|(slot, weight)| *slot = weight as i8);
+            let mut pools = PoolParts::new(&header, &mut parts.pools).weights;
+            let groups = pools.to_change().iter_mut().skip(class).step_by(header.taught);
+            groups.flatten().zip(stored).for_each(|(slot, weight)| *slot = weight as i8);
+        }
+        // Pools lie far from 0, so the rounding of their weights would shift a class.
+        for (class, bias) in moments.with_weights(weights).biases.into_iter().enumerate() {
+            parts.readout.of(class).bias.to_change().fill(bias.round() as i32);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,49 @@
+//! How a memory for a sensor did on windows that it had not seen.
+
+/// The answers for a window of a memory that was fitted without it and its neighbours.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct HeldOutWindow {
+    /// Its recording, counted from 0.
+    pub recording: usize,
+    /// Its first row, among all rows.
+    pub row: usize,
+    /// Its rows.
+    pub len: usize,
+    /// Its class, and the one that it was taken for. Both are 0 without labels.
+    pub classes: (usize, usize),
+    /// Its novelty.
+    pub score: u16,
+}
+
+/// How a memory for a sensor did on windows that it had not seen.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct HeldOut {
+    /// In the order of their rows. There are none if the recordings were too few and short.
+    pub windows: Vec<HeldOutWindow>,
+    /// Whether a class had one recording, so that stretches of it were held out. Another recording will do worse.
+    pub divides_recordings: bool,
+    /// If classes were learnt, and the budget kept the memory from hashing time as it would have.
+    pub budget_cost: Option<BudgetCost>,
+}
+
+impl HeldOut {
+    /// The share of the windows that were taken for their own class.
+    pub fn accuracy(&self) -> f64 {
+        self.windows.iter().filter(|window| window.classes.0 == window.classes.1).count() as f64
+            / self.windows.len() as f64
+    }
+}
+
+/// What a device's budget cost a memory that hashes time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BudgetCost {
+    /// The held-out accuracy of the memory that no budget limits. It may be no higher.
+    pub accuracy: f64,
+    /// The bytes of RAM that that memory needs, if they are more than were allowed.
+    pub ram: Option<usize>,
+    /// Likewise for flash.
+    pub flash: Option<usize>,
+}

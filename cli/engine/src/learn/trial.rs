@@ -1,0 +1,94 @@
+//! A plan on trial: how it does on held-out windows, and the memory that it gives.
+
+use flyhash::Sensor;
+use flyhash::fitting::{Fitting, Header, threshold};
+use rayon::prelude::*;
+
+use super::choice::Choice;
+use super::examples::Lessons;
+use super::features::Features;
+use super::fit::Fit;
+use super::folds::Fold;
+use super::plan::Plan;
+use crate::{Gain, HeldOut, HeldOutWindow, OwnedModel, Result, SensorMemory};
+
+pub struct Trial<'t> {
+    choice: Choice<'t>,
+    plan: Plan,
+    features: Features,
+    pub held_out: HeldOut,
+}
+
+/// The score that 95% of `scores` stay within.
+fn reach(mut scores: Vec<u16>) -> Option<u16> {
+    scores.sort_unstable();
+    scores.get((95 * scores.len()).div_ceil(100).checked_sub(1)?).copied()
+}
+
+/// How far a taught imprint's windows stay its own: one spread, and a share of their whole distance from it, which
+/// grows with the root of the features. The more the taught classes overlap, the more will one that is added later.
+fn territory(scores: &[u16], header: &Header, held_out: &HeldOut) -> u32 {
+    let spread = (scores.iter().map(|&score| f64::from(score).powi(2)).sum::<f64>() / scores.len() as f64).sqrt();
+    let mistakes = if held_out.windows.is_empty() { 0.0 } else { 1.0 - held_out.accuracy() };
+    let share = if header.front_end.time().clips { 0.15 } else { (0.15 + 5.0 * mistakes).min(0.5) };
+    (spread * (1.0 + share * (header.front_end.features() as f64).sqrt())) as u32
+}
+
+impl<'t> Trial<'t> {
+    pub fn new(lessons: &Lessons, choice: Choice<'t>, (plan, features): (Plan, Features)) -> Result<Self> {
+        let held_out = HeldOut { divides_recordings: choice.folds.divides_recordings, ..HeldOut::default() };
+        let mut trial = Self { choice, plan, features, held_out };
+        choice.meter.describe("holding out");
+        choice.meter.extend(choice.folds.each.len() as u64);
+        let each = choice.folds.each.par_iter().map(|fold| trial.hold_out(lessons, fold));
+        trial.held_out.windows = each.collect::<Result<Vec<_>>>()?.concat();
+        trial.held_out.windows.sort_by_key(|window| window.row);
+        Ok(trial)
+    }
+
+    pub fn header(&self) -> Header {
+        self.plan.header
+    }
+
+    /// Shows `sensor` a window, and gives its score. Pools are worked out anew, as each fit has its own scales for them.
+    fn score(&self, sensor: &mut Sensor<Vec<u32>>, at: usize) -> Result<u16> {
+        let front_end = self.features.front_end;
+        if front_end.has_pools() {
+            let samples = self.choice.windows.all[at].of(self.choice.samples, front_end.channels());
+            sensor.present_samples(samples, &mut Vec::new())?;
+        } else {
+            sensor.present(self.features.row(at));
+        }
+        Ok(sensor.score()?)
+    }
+
+    fn hold_out(&self, lessons: &Lessons, fold: &Fold) -> Result<Vec<HeldOutWindow>> {
+        self.choice.meter.check()?;
+        let fitted = Fit::new(&self.plan, self.choice.windows, &self.features, &fold.learnt).complete()?;
+        let mut sensor = fitted.sensor();
+        let answer = |&at: &usize| {
+            let (window, score) = (self.choice.windows.all[at], self.score(&mut sensor, at)?);
+            let taken_for = if lessons.has_labels { sensor.classify()?.class } else { 0 };
+            let (recording, classes) = (lessons.stretches[window.stretch].recording, (window.class, taken_for));
+            Ok(HeldOutWindow { recording, row: window.start, len: window.len, classes, score })
+        };
+        let answers = fold.held_out.iter().map(answer).collect();
+        self.choice.meter.advance(1).and(answers)
+    }
+
+    /// Learns all windows.
+    pub fn finish(&self, gains: Vec<Gain>, rate: Option<u32>) -> Result<SensorMemory> {
+        let all: Vec<usize> = (0..self.choice.windows.all.len()).collect();
+        let mut fitted = Fit::new(&self.plan, self.choice.windows, &self.features, &all).complete()?;
+        let scores = all.par_iter().map_init(|| fitted.sensor(), |sensor, &at| self.score(sensor, at));
+        let scores: Vec<u16> = scores.collect::<Result<_>>()?;
+        fitted.header.territory = territory(&scores, &fitted.header, &self.held_out);
+        let familiar = reach(scores).unwrap_or(0);
+        let unfamiliar = reach(self.held_out.windows.iter().map(|window| window.score).collect()).unwrap_or(u16::MAX);
+        fitted.header.threshold =
+            threshold(self.features.front_end, &fitted.parts(), unfamiliar.max(familiar), familiar);
+        let model = self.plan.model_with(&fitted.readout).as_ref().map(OwnedModel::new).transpose()?;
+        let state = fitted.sensor().seal().to_vec();
+        Ok(SensorMemory { model, state, header: fitted.header, gains, rate, is_automatic: false })
+    }
+}

@@ -1,0 +1,95 @@
+//! Where one recording ends and the next begins: at a new file, a new case, or a new id.
+
+use flyhash_engine::Strings;
+
+use crate::{FileRows, Place};
+
+/// What the values of an id column mean.
+#[derive(Clone, Copy, PartialEq)]
+enum Ids {
+    Rows,
+    Recordings,
+    /// Recordings, but for those that name single rows or tell the time, as the ids of a log do.
+    Either,
+}
+
+/// Is shown each row in turn.
+pub struct Divider {
+    ids: Ids,
+    last: Option<Place>,
+    id: Vec<u8>,
+    /// The rows that had the last id, and the one before.
+    runs: [usize; 2],
+}
+
+fn is_clock_time(id: &[u8]) -> bool {
+    id.windows(4).any(|part| part[1] == b':' && [0, 2, 3].iter().all(|&at| part[at].is_ascii_digit()))
+}
+
+impl Divider {
+    fn new(ids: Ids) -> Self {
+        Self { ids, last: None, id: Vec::new(), runs: [0; 2] }
+    }
+
+    /// For recordings that are answered whole, where each id is one if the user `has_ids` named.
+    pub fn for_clips(has_ids: bool) -> Self {
+        Self::new(if has_ids { Ids::Recordings } else { Ids::Rows })
+    }
+
+    /// For recordings that are cut into windows of so many rows.
+    pub fn for_windows(has_ids: bool, window: usize) -> Self {
+        Self::new(if has_ids && window > 1 { Ids::Either } else { Ids::Rows })
+    }
+
+    /// Whether one of `rows` begins a recording.
+    pub fn begins(&mut self, rows: &FileRows, row: usize) -> bool {
+        let place = rows.places[row];
+        let is_new = self
+            .last
+            .replace(place)
+            .is_none_or(|last| last.file != place.file || (rows.has_cases && last.row != place.row));
+        let Some(id) = rows.names.get(row).filter(|_| self.ids != Ids::Rows) else { return is_new };
+        if id == self.id && !is_new {
+            self.runs[0] += 1;
+            return false;
+        }
+        let divides = self.ids == Ids::Recordings || (self.runs.iter().any(|&rows| rows > 1) && !is_clock_time(id));
+        self.runs = [1, if is_new { 0 } else { self.runs[0] }];
+        id.clone_into(&mut self.id);
+        is_new || divides
+    }
+
+    /// Whether an id names a whole recording.
+    pub fn has_ids(&self) -> bool {
+        self.ids != Ids::Rows
+    }
+}
+
+/// All rows of some recordings, end to end.
+pub struct Recordings {
+    /// They have their places only if those were asked for.
+    pub rows: FileRows,
+    /// The first row of each recording.
+    pub starts: Vec<usize>,
+    /// The place of that row.
+    pub places: Vec<Place>,
+    /// The id of each, or an empty one.
+    pub ids: Strings,
+}
+
+impl Recordings {
+    pub(super) fn new(dim: usize) -> Self {
+        Self { rows: FileRows::new(dim), starts: Vec::new(), places: Vec::new(), ids: Strings::default() }
+    }
+
+    pub(super) fn add(&mut self, rows: &FileRows, divider: &mut Divider) {
+        for row in 0..rows.len() {
+            if divider.begins(rows, row) {
+                self.starts.push(self.rows.len() + row);
+                self.places.push(rows.places[row]);
+                self.ids.push(rows.names.get(row).filter(|_| divider.has_ids()).unwrap_or_default());
+            }
+        }
+        self.rows.append(rows);
+    }
+}

@@ -1,0 +1,90 @@
+//! A sensor's answers for rows as they come. It takes its samples in order, as a device does.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use anyhow::Result;
+use flyhash::Sensor;
+use flyhash_engine::{Listener, SensorMemory};
+use flyhash_formats::FileRows;
+
+use super::line::{Answer, Start, Writer};
+
+pub type OfWindow<T> = fn(&mut Sensor<Vec<u32>>) -> Result<T, flyhash::Error>;
+
+/// Rows of one recording and one label.
+#[derive(Default)]
+struct Stretch {
+    label: Option<Vec<u8>>,
+    rows: usize,
+    /// Of the windows that have begun, or of the clip.
+    starts: VecDeque<Start>,
+    readings: Vec<f32>,
+}
+
+pub struct Listening<'l, T> {
+    memory: &'l SensorMemory,
+    listener: Listener<'l>,
+    question: OfWindow<T>,
+    /// Whether an answer comes with the readings of its clip.
+    keeps_readings: bool,
+    stretch: Stretch,
+    /// For each file, whether it got an answer.
+    pub has_answer: Vec<bool>,
+}
+
+impl<'l, T> Listening<'l, T> {
+    pub fn new(memory: &'l SensorMemory, question: OfWindow<T>, files: usize, keeps_readings: bool) -> Result<Self> {
+        let (listener, has_answer) = (memory.listener()?, vec![false; files]);
+        Ok(Self { memory, listener, question, keeps_readings, stretch: Stretch::default(), has_answer })
+    }
+
+    /// Adds a `span` of `rows`, which have this `label`, to the stretch.
+    pub fn hear(
+        &mut self,
+        rows: &FileRows,
+        span: Range<usize>,
+        label: Option<&[u8]>,
+        writer: &mut Writer<T>,
+    ) -> Result<()> {
+        let (stretch, hop) = (&mut self.stretch, if self.memory.has_clips() { usize::MAX } else { self.memory.hop() });
+        if stretch.rows == 0 {
+            stretch.label = label.map(<[u8]>::to_vec);
+        }
+        let starts = span.clone().skip(stretch.rows.next_multiple_of(hop) - stretch.rows).step_by(hop);
+        stretch.starts.extend(starts.map(|row| Start::of(rows, row)));
+        stretch.rows += span.len();
+        if self.keeps_readings && self.memory.has_clips() {
+            stretch
+                .readings
+                .extend_from_slice(&rows.samples().floats()[span.start * rows.dim()..span.end * rows.dim()]);
+        }
+        let mut answers = Vec::new();
+        self.listener.push_all(&rows.values(), span, |sensor| {
+            answers.push(((self.question)(sensor)?, sensor.features()?.to_vec()));
+            Ok(())
+        })?;
+        answers.into_iter().try_for_each(|(value, features)| self.answer(value, &features, writer))
+    }
+
+    fn answer(&mut self, value: T, features: &[i16], writer: &mut Writer<T>) -> Result<()> {
+        let Some(Start { place, name }) = self.stretch.starts.pop_front() else { return Ok(()) };
+        self.has_answer[place.file] = true;
+        let (truth, readings) = (self.stretch.label.as_deref(), &self.stretch.readings);
+        writer.add(Answer { value, truth, place, name: name.as_deref(), features, readings })
+    }
+
+    /// A clip is answered now. So is a recording that is shorter than a window, if each is to get a line.
+    pub fn end_stretch(&mut self, writer: &mut Writer<T>) -> Result<()> {
+        let is_short = writer.vote.is_some() && self.stretch.rows < self.memory.window();
+        if self.stretch.rows > 0 && (self.memory.has_clips() || is_short) {
+            let sensor = &mut self.listener.sensor;
+            sensor.end_clip()?;
+            let (value, features) = ((self.question)(sensor)?, sensor.features()?.to_vec());
+            self.answer(value, &features, writer)?;
+        }
+        self.listener.sensor.restart();
+        self.stretch = Stretch::default();
+        writer.end_recording()
+    }
+}

@@ -1,0 +1,87 @@
+//! Hashing time: the fly looks at a short stretch of the signal, a *patch*, at every step, and its tags are pooled.
+//! `tests/library/time_reference.rs` says the same in plain arithmetic.
+//!
+//! A *bank* is the cells of one view, which is the signal or its steps, at one dilation. A *group* is eight cells of a
+//! bank, of which one wins each patch.
+
+mod contest;
+mod patches;
+mod pools;
+mod word_kernel;
+
+use crate::row::HAS_SIMD;
+use crate::{Backend, Wiring};
+pub use contest::{Group, Record, Tally};
+use patches::Patches;
+pub use patches::{halve, room_words};
+pub use pools::{POOLS, Pooled, fold};
+
+/// The samples of each channel in a patch. Input `TAPS × channel + tap` of the wiring takes one.
+pub const TAPS: usize = 16;
+/// The inputs of a cell.
+pub const FAN_IN: usize = 6;
+/// The cells of a group.
+pub const GROUP: usize = 8;
+/// The signal, and its steps.
+pub const VIEWS: usize = 2;
+/// A patch at the last of these spans the longest clip.
+pub const MAX_DILATIONS: usize = 12;
+
+/// How a clip is hashed.
+#[derive(Clone, Copy, Debug)]
+pub struct Banks<'b> {
+    /// Banded, with [`TAPS`] inputs a channel, [`FAN_IN`], and as many whole groups for each bank.
+    pub wiring: &'b Wiring<'b>,
+    /// They are 1, 2, 4 and so on.
+    pub dilations: usize,
+    /// Without one, two steps share a word, as on a device.
+    pub backend: Option<Backend>,
+}
+
+impl Banks<'_> {
+    /// Calls `visit` with the bank and the pools of each group, in the order of the cells. `signal` has `full_len` samples of
+    /// one channel after another, and is used up. `room` must have [`room_words`].
+    #[inline(always)]
+    pub fn pool(
+        self,
+        signal: &mut [i16],
+        full_len: usize,
+        room: &mut [u32],
+        visit: &mut dyn FnMut(usize, &mut Pooled),
+    ) -> Option<()> {
+        let shape = self.wiring.shape();
+        let (order, starts) = self.wiring.checked_bands()?.split(shape);
+        let groups_a_bank = shape.cells() / (GROUP * VIEWS * self.dilations).max(1);
+        let mut bands = starts.as_chunks::<FAN_IN>().0.iter();
+        let (mut band, mut turn, mut bank, mut len) = (bands.next(), 0, 0, full_len);
+        let (mut block, mut tally, mut pooled) = (word_kernel::Block::EMPTY, Tally::default(), Pooled::default());
+        // Dilations 1 and 2 take the signal as it is. Each later one takes every other sample of one that is half as long.
+        for octave in 0..self.dilations.max(2) - 1 {
+            if octave > 0 {
+                signal.chunks_mut(full_len.max(1)).for_each(|channel| halve(channel, len));
+                len = len.div_ceil(2);
+            }
+            for view in 0..VIEWS {
+                let mut patches = Patches::lay(signal, full_len, len, view == 1, order.len(), room)?;
+                for step in 1 + octave.min(1)..1 + self.dilations.min(2) {
+                    patches.wire(order, step);
+                    for _ in 0..groups_a_bank {
+                        if turn == crate::banded::width(shape) {
+                            (band, turn) = (bands.next(), 0);
+                        }
+                        let group = patches.group(band?, turn)?;
+                        match self.backend.filter(|_| HAS_SIMD) {
+                            Some(backend) => backend.tally(&group, &mut tally),
+                            None => block.tally(&group, &mut tally),
+                        }
+                        pools::take(&mut tally, patches.measure(), &mut pooled);
+                        visit(bank, &mut pooled);
+                        turn += GROUP;
+                    }
+                    bank += 1;
+                }
+            }
+        }
+        Some(())
+    }
+}
