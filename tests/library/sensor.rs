@@ -1,6 +1,6 @@
 //! The core's sensor, against its reference and as a device uses it.
 
-use flyhash::fitting::{Fitting, FrontEnd, Header, Imprint, extract, level, respond, scale};
+use flyhash::fitting::{Fitting, FrontEnd, Header, Imprint, extract, level, respond, scale, to_levels};
 use flyhash::{Error, Sensor, to_sample};
 use flyhash_engine::internal::random::{Generator, generator};
 use proptest::prelude::*;
@@ -70,6 +70,10 @@ proptest! {
         let feature = (f64::from(centre) + away * f64::from(spread) / 16.0) as i16;
         let spreads = 16.0 * (f64::from(feature) - f64::from(centre)) / f64::from(spread);
         let found = level(feature, scale(centre, spread));
+        let mut pooled = [[feature, i16::MIN, i16::MAX, 0, centre, -1, 1, !feature]; 4];
+        let expected = pooled.map(|pools| pools.map(|pool| level(pool, scale(centre, spread))));
+        to_levels(&mut pooled, &[scale(centre, spread); 4]);
+        prop_assert_eq!(pooled, expected);
         prop_assert!((f64::from(found) - 128.0 * spreads).abs() <= 1.0 + 0.6 * spreads.abs());
         for (found, expected) in (0..4).map(|receptor| respond(found, receptor)).zip(reference::receptors(spreads)) {
             prop_assert!((f64::from(found) - expected).abs() <= 2.5);

@@ -5,7 +5,7 @@ use super::kernel::{self, Block};
 
 #[cfg(target_arch = "x86_64")]
 use super::x86;
-use crate::time::{Group, Tally};
+use crate::time::{Group, Measure, Pooled};
 use crate::{Model, Sample};
 
 /// An instruction set that this processor can run. All give the same tags.
@@ -79,16 +79,13 @@ impl Backend {
         }
     }
 
-    /// The contest of one group over time.
-    pub(crate) fn tally(self, group: &Group, tally: &mut Tally) {
+    /// The pools of one group.
+    pub(crate) fn pool(self, group: &Group, measure: Measure, pooled: &mut Pooled) {
         match self.0 {
-            Kind::Portable => super::time::tally::<wide::i16x32>(group, tally),
-            // SAFETY: only `available` makes this kind, after finding the features.
+            Kind::Portable => super::time::pool::<wide::i16x32>(group, measure, pooled),
+            // SAFETY: only `available` makes these kinds, after finding the features. AVX-512 includes AVX2.
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx2 => unsafe { x86::tally_avx2(group, tally) },
-            // SAFETY: as above.
-            #[cfg(target_arch = "x86_64")]
-            Kind::Avx512 => unsafe { x86::tally_avx512(group, tally) },
+            Kind::Avx2 | Kind::Avx512 => unsafe { x86::pool_avx2(group, measure, pooled) },
         }
     }
 

@@ -100,3 +100,16 @@ pub(super) trait FloatVector: Vector<Key = i32> {
     /// A bit for each lane that is greater than that of `bar`.
     fn above(self, bar: Self) -> u32;
 }
+
+/// A vector of 16-bit lanes, of which each two are also a word.
+pub(super) trait PairedVector: Vector<Key = i16> {
+    fn sub(self, other: Self) -> Self;
+    fn and(self, other: Self) -> Self;
+    fn times_eight(self) -> Self;
+    /// All ones in the lanes that are the same.
+    fn equals(self, other: Self) -> Self;
+    fn unsigned_max(self, other: Self) -> Self;
+    fn add_words(self, other: Self) -> Self;
+    /// The upper lane of each word, as a word.
+    fn uppers(self) -> Self;
+}

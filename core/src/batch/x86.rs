@@ -10,8 +10,8 @@ use wide::bytemuck::{Pod, Zeroable, cast};
 use super::banded::{self, OneRow};
 use super::kernel::{self, Block};
 use super::marks::OVERRUN;
-use super::vector::{FloatVector, Vector};
-use crate::time::{Group, Tally};
+use super::vector::{FloatVector, PairedVector, Vector};
+use crate::time::{Group, Measure, Pooled};
 
 #[target_feature(enable = "avx2,bmi1,popcnt")]
 pub(super) fn run_avx2(block: Block) -> Option<()> {
@@ -34,13 +34,8 @@ pub(super) fn run_avx512_row(one: OneRow) -> Option<()> {
 }
 
 #[target_feature(enable = "avx2,bmi1,popcnt")]
-pub(super) fn tally_avx2(group: &Group, tally: &mut Tally) {
-    super::time::tally::<Avx2Shorts>(group, tally)
-}
-
-#[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi2,bmi1,popcnt")]
-pub(super) fn tally_avx512(group: &Group, tally: &mut Tally) {
-    super::time::tally::<Avx512Shorts>(group, tally)
+pub(super) fn pool_avx2(group: &Group, measure: Measure, pooled: &mut Pooled) {
+    super::time::pool::<Avx2Shorts>(group, measure, pooled)
 }
 
 macro_rules! registers {
@@ -119,6 +114,18 @@ impl Vector for Avx2Shorts {
             let above = both!(_mm256_cmpgt_epi16(value, bar));
             both!(_mm256_sub_epi16(self, above))
         };
+    }
+}
+
+impl PairedVector for Avx2Shorts {
+    methods! {
+        fn sub(self, other) -> Self = both!(_mm256_sub_epi16(self, other));
+        fn and(self, other) -> Self = both!(_mm256_and_si256(self, other));
+        fn times_eight(self) -> Self = Self(_mm256_slli_epi16::<3>(self.0), _mm256_slli_epi16::<3>(self.1));
+        fn equals(self, other) -> Self = both!(_mm256_cmpeq_epi16(self, other));
+        fn unsigned_max(self, other) -> Self = both!(_mm256_max_epu16(self, other));
+        fn add_words(self, other) -> Self = both!(_mm256_add_epi32(self, other));
+        fn uppers(self) -> Self = Self(_mm256_srli_epi32::<16>(self.0), _mm256_srli_epi32::<16>(self.1));
     }
 }
 

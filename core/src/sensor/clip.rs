@@ -3,6 +3,7 @@
 //! A clip that outgrows its room is halved: each two samples become their mean, and so do all later ones.
 
 use super::front_end::FrontEnd;
+use super::window::scatter;
 use crate::time::halve;
 
 /// Of more samples than 2 to this power, the first stand for all, so that their total fits a word.
@@ -32,6 +33,14 @@ pub fn fill(
     input: &mut &[i16],
 ) -> usize {
     let (room, mut halvings) = (front_end.window().max(1), halvings(front_end, count as u32));
+    // Most clips need no mean.
+    while halvings == 0
+        && count < room
+        && let Some(sample) = input.split_off(..front_end.channels())
+    {
+        scatter(sample, samples.get_mut(count..).unwrap_or_default(), room);
+        count += 1;
+    }
     while let Some(sample) = input.split_off(..front_end.channels()) {
         if count == i32::MAX as usize {
             continue;

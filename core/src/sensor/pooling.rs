@@ -8,7 +8,7 @@ use super::header::Header;
 use super::held::{Held, take};
 use super::parts::Parts;
 use super::passes::{sum, weighed};
-use super::receptors::{Scale, level};
+use super::receptors::{Scale, level, levels};
 use crate::arithmetic::{log, rounded};
 use crate::row::HAS_SIMD;
 use crate::time::{self, Banks, FAN_IN, GROUP, POOLS, Pooled, TAPS};
@@ -138,6 +138,10 @@ fn describe(wiring: &Wiring, header: &Header, parts: &mut Parts, [len, count]: [
 #[inline(never)]
 pub fn to_levels(pooled: &mut Pooled, scales: &[Scale; POOLS]) {
     for (pools, &scale) in pooled.iter_mut().zip(scales) {
-        pools.iter_mut().for_each(|pool| *pool = level(*pool, scale));
+        if HAS_SIMD {
+            *pools = levels(*pools, scale);
+        } else {
+            pools.iter_mut().for_each(|pool| *pool = level(*pool, scale));
+        }
     }
 }

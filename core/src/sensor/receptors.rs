@@ -1,5 +1,7 @@
 //! Features → levels, in which all features weigh alike → receptors, which are what the hash adds.
 
+use wide::i16x8;
+
 use crate::arithmetic::{root, saturated};
 
 /// The level of a feature that lies one spread above its centre.
@@ -24,6 +26,15 @@ pub fn scale(centre: i16, spread: u32) -> Scale {
 /// How far `feature` lies from its centre.
 pub fn level(feature: i16, [centre, gain]: Scale) -> i16 {
     saturated(((i32::from(feature) - i32::from(centre)) * i32::from(gain & 255)) >> ((gain >> 8) & 31))
+}
+
+/// [`level`] for eight features at once.
+#[inline(always)]
+pub fn levels(features: [i16; 8], [centre, gain]: Scale) -> [i16; 8] {
+    let factor = gain & 255;
+    let products =
+        i16x8::from_array(features).widening_mul(i16x8::splat(factor)) - i32::from(centre) * i32::from(factor);
+    i16x8::from_i32x8_saturate(products >> i32::from((gain >> 8) & 31)).to_array()
 }
 
 /// The stretches of a recording whose means show how a feature wanders.

@@ -46,8 +46,8 @@ pub fn close_up(samples: &mut [i16], stride: usize, len: usize) {
 }
 
 /// Writes `values` to every `stride`-th of `slots`.
-#[inline(never)]
-fn scatter(values: &[i16], slots: &mut [i16], stride: usize) {
+#[cfg_attr(cortex_m, inline(never))]
+pub fn scatter(values: &[i16], slots: &mut [i16], stride: usize) {
     let mut at = 0;
     for &value in values {
         let Some(slot) = slots.get_mut(at) else { return };
@@ -57,6 +57,7 @@ fn scatter(values: &[i16], slots: &mut [i16], stride: usize) {
 
 /// A float reading as a sample, by the offset and gain that an export states for its channel. The desktop does the
 /// same. A reading out of range, or NaN, saturates. Only this call links float routines.
+#[inline]
 pub fn to_sample(reading: f32, offset: f32, gain: f32) -> i16 {
     let scaled = (reading - offset) * gain;
     if scaled.is_nan() { i16::MAX } else { (scaled + 0.5f32.copysign(scaled)) as i16 }

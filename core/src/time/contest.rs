@@ -2,7 +2,8 @@
 //!
 //! A lane is a step in time, so a synapse is one load and one add for many patches. A word holds two: one of the first half
 //! of the clip, and the same of the second. A cell's *key* is eight times its sum plus a number that falls from cell to
-//! cell. The greatest key so names the winner, and the lower cell wins a tie.
+//! cell. The greatest key so names the winner, and the lower cell wins a tie. Its *lead* is eight times its sum less the
+//! total of all.
 
 use super::{FAN_IN, GROUP};
 
@@ -11,36 +12,18 @@ pub const MOST_INPUT: u16 = 1023;
 /// How many words past the last patch the lanes may reach.
 pub const OVERRUN: usize = 16;
 
-/// How a cell did in one half of a clip. A *lead* is eight times the winner's sum less the total of all.
-#[derive(Clone, Copy, Default)]
-pub struct Record {
-    /// The sum of its leads.
-    pub leads: u32,
-    /// Its greatest lead in the upper half, and its wins in the lower.
-    pub peak_and_wins: u32,
-}
+/// On a device, for each word: the greatest keys so far, and the totals of the sums.
+pub type Standings = [[u32; 2]];
 
-impl Record {
-    /// Counts a win.
-    #[inline(always)]
-    pub fn add(&mut self, lead: u16) {
-        self.leads += u32::from(lead);
-        self.peak_and_wins = self.peak_and_wins.max(u32::from(lead) << 16 | self.wins()) + 1;
-    }
-
-    #[inline(always)]
-    pub fn wins(self) -> u32 {
-        self.peak_and_wins & 0xffff
-    }
-}
-
-/// How a group's cells did in each half, of which the first has any odd patch. The last cell comes first, as in the keys.
-pub type Tally = [[Record; GROUP]; 2];
+/// On a device, for each half and each cell from the last to the first: the sum of its leads; and its greatest lead in the
+/// upper lane of a word, with its wins in the lower.
+pub type Tally = [[[u32; 2]; GROUP]; 2];
 
 /// The inputs of a group's cells, over time.
 pub struct Group<'g> {
     values: &'g [u32],
-    offsets: [&'g [u32; GROUP]; FAN_IN],
+    /// For each synapse of each cell, the words from [`Group::start`] to its input.
+    pub(super) offsets: [&'g [u32; GROUP]; FAN_IN],
     len: usize,
 }
 
@@ -53,18 +36,23 @@ impl<'g> Group<'g> {
         Self { values, offsets, len }
     }
 
-    /// The patches of each half.
+    /// The patches of each half. The first has any odd one.
     #[inline(always)]
     pub fn halves(&self) -> [usize; 2] {
         [self.len.div_ceil(2), self.len / 2]
     }
 
-    /// Where each input of `cell` lies, for patch `first` of each half. The words of all later ones follow, and
+    /// Where the offsets count from, for patch `first` of each half. The words of all later ones follow each input, and
     /// [`OVERRUN`] more.
     #[inline(always)]
-    pub fn inputs(&self, cell: usize, first: usize) -> [*const u32; FAN_IN] {
-        let start = self.values.as_ptr().wrapping_add(first.min(self.halves()[0]));
-        let input = |offsets: &[u32; GROUP]| start.wrapping_add(offsets[cell % GROUP] as usize);
+    pub(super) fn start(&self, first: usize) -> *const u32 {
+        self.values.as_ptr().wrapping_add(first.min(self.halves()[0]))
+    }
+
+    /// Where each input of `cell` lies then.
+    #[inline(always)]
+    pub(super) fn inputs(&self, cell: usize, first: usize) -> [*const u32; FAN_IN] {
+        let input = |offsets: &[u32; GROUP]| self.start(first).wrapping_add(offsets[cell % GROUP] as usize);
         let [a, b, c, d, e, f] = self.offsets;
         [input(a), input(b), input(c), input(d), input(e), input(f)]
     }

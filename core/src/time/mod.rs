@@ -7,14 +7,16 @@
 mod contest;
 mod patches;
 mod pools;
+#[cfg(dsp)]
+mod thumb;
 mod word_kernel;
 
 use crate::row::HAS_SIMD;
 use crate::{Backend, Wiring};
-pub use contest::{Group, Record, Tally};
+pub use contest::Group;
 use patches::Patches;
 pub use patches::{halve, room_words};
-pub use pools::{POOLS, Pooled, fold};
+pub use pools::{Measure, POOLS, Pooled, fold};
 
 /// The samples of each channel in a patch. Input `TAPS × channel + tap` of the wiring takes one.
 pub const TAPS: usize = 16;
@@ -54,7 +56,7 @@ impl Banks<'_> {
         let groups_a_bank = shape.cells() / (GROUP * VIEWS * self.dilations).max(1);
         let mut bands = starts.as_chunks::<FAN_IN>().0.iter();
         let (mut band, mut turn, mut bank, mut len) = (bands.next(), 0, 0, full_len);
-        let (mut block, mut tally, mut pooled) = (word_kernel::Block::EMPTY, Tally::default(), Pooled::default());
+        let (mut kernel, mut pooled) = (word_kernel::Kernel::default(), Pooled::default());
         // Dilations 1 and 2 take the signal as it is. Each later one takes every other sample of one that is half as long.
         for octave in 0..self.dilations.max(2) - 1 {
             if octave > 0 {
@@ -71,10 +73,9 @@ impl Banks<'_> {
                         }
                         let group = patches.group(band?, turn)?;
                         match self.backend.filter(|_| HAS_SIMD) {
-                            Some(backend) => backend.tally(&group, &mut tally),
-                            None => block.tally(&group, &mut tally),
+                            Some(backend) => backend.pool(&group, patches.measure(), &mut pooled),
+                            None => kernel.pool(&group, patches.measure(), &mut pooled),
                         }
-                        pools::take(&mut tally, patches.measure(), &mut pooled);
                         visit(bank, &mut pooled);
                         turn += GROUP;
                     }

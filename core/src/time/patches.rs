@@ -104,9 +104,13 @@ impl<'p> Patches<'p> {
     #[inline(never)]
     pub fn wire(&mut self, order: &[u16], step: usize) {
         let (step, last) = (step.min(2), self.channels.saturating_sub(1));
-        for (slot, &input) in self.ring.iter_mut().zip(order.iter().cycle()) {
+        let stride = channel_words(self.len);
+        let offset = |input: u16| {
             let (channel, tap) = ((usize::from(input) / TAPS).min(last), usize::from(input) % TAPS);
-            *slot = (channel * channel_words(self.len) + REACH + tap * step - (TAPS - 1) * step / 2) as u32;
+            (channel * stride + REACH + tap * step - (TAPS - 1) * step / 2) as u32
+        };
+        for turn in self.ring.chunks_mut(order.len().max(1)) {
+            turn.iter_mut().zip(order).for_each(|(slot, &input)| *slot = offset(input));
         }
     }
 

@@ -1,6 +1,6 @@
-//! A group's tally → its pools, and the fold that keeps the distances between all pools in a few numbers.
+//! What a group's pools are, and the fold that keeps the distances between all pools in a few numbers.
 
-use super::{GROUP, Record, Tally};
+use super::GROUP;
 use crate::arithmetic::{saturated, scrambled};
 
 /// The pools of a cell: its share of the wins, its greatest lead, its mean lead, and its *tilt*, which is how much more it
@@ -10,7 +10,7 @@ pub const POOLS: usize = 4;
 /// Each pool of each cell of a group.
 pub type Pooled = [[i16; GROUP]; POOLS];
 
-/// What turns a tally into pools.
+/// What turns wins and leads into the numbers whose roots are pools. All are below 2²⁷.
 #[derive(Clone, Copy)]
 pub struct Measure {
     /// One patch's share of the clip, in 2⁻²⁶.
@@ -23,34 +23,21 @@ impl Measure {
     pub fn new(len: usize, shift: u32) -> Self {
         Self { share: (1 << 26) / (len as u32).max(1), shift }
     }
-}
 
-/// The square root of the middle of all numbers that share the 7 or 8 leading bits of `value`, to 8 bits.
-#[inline(always)]
-fn root(value: u32) -> i32 {
-    static ROOTS: [u8; 256] = {
-        let (mut roots, mut top) = ([0; 256], 1);
-        while top < 256 {
-            roots[top] = (256 * top + 128).isqrt() as u8;
-            top += 1;
-        }
-        roots
-    };
-    let pairs = (value | 1).leading_zeros() / 2;
-    i32::from(ROOTS[(value << (2 * pairs) >> 24) as usize]) << 8 >> pairs
-}
+    #[inline(always)]
+    pub fn of_wins(self, wins: u32) -> u32 {
+        wins.wrapping_mul(self.share)
+    }
 
-/// Fills `pooled`, and leaves the tally empty for the next group.
-#[inline(never)]
-pub fn take([firsts, seconds]: &mut Tally, Measure { share, shift }: Measure, pooled: &mut Pooled) {
-    for (cell, (first, second)) in firsts.iter_mut().zip(seconds).rev().enumerate() {
-        let (first, second) = (&core::mem::take(first), &core::mem::take(second));
-        // In 32nds of the mean over the whole clip, which keeps the sum of the two roots within 15 bits.
-        let mean = |half: &Record| root(((u64::from(half.leads) * u64::from(share)) >> (21 - shift % 8)) as u32);
-        pooled[0][cell % GROUP] = root((first.wins() + second.wins()).wrapping_mul(share)) as i16;
-        pooled[1][cell % GROUP] = root((first.peak_and_wins.max(second.peak_and_wins) >> 16) << (4 + shift % 8)) as i16;
-        pooled[2][cell % GROUP] = (mean(first) + mean(second)) as i16;
-        pooled[3][cell % GROUP] = (mean(first) - mean(second)) as i16;
+    #[inline(always)]
+    pub fn of_peak(self, lead: u32) -> u32 {
+        lead << (4 + self.shift % 8)
+    }
+
+    /// Of the sum over one half, in 32nds of the mean over the whole clip. That keeps the sum of two roots within 15 bits.
+    #[inline(always)]
+    pub fn of_leads(self, leads: u32) -> u32 {
+        ((u64::from(leads) * u64::from(self.share)) >> (21 - self.shift % 8)) as u32
     }
 }
 

@@ -1,69 +1,57 @@
-//! A group's contest on a device, where the two lanes of a word stand in for a vector.
+//! A group's pools on a device, where the two lanes of a word stand in for a vector.
 
-use super::contest::{Group, Record, Tally};
-use super::{FAN_IN, GROUP};
+use super::GROUP;
+#[cfg(not(dsp))]
+use super::contest::Standings;
+use super::contest::{Group, Tally};
+use super::pools::{Measure, Pooled};
+#[cfg(dsp)]
+use super::thumb::{count, enter};
 
 /// The words that are worked on before the next cell's inputs are looked up.
 const BLOCK: usize = 32;
 /// A 1 in each lane.
 const ONES: u32 = 0x1_0001;
 
-/// For each word of a block, the greatest key so far and the total of the sums.
-type Standings = [[u32; 2]];
+/// Room to work in. It is all zeros between two groups.
+#[derive(Default)]
+pub struct Kernel {
+    block: [[u32; 2]; BLOCK],
+    tally: Tally,
+}
 
-/// Room for the standings of a block. It is all zeros between two blocks.
-pub struct Block([[u32; 2]; BLOCK]);
-
-impl Block {
-    pub const EMPTY: Self = Self([[0; 2]; BLOCK]);
-
+impl Kernel {
     #[inline(never)]
-    pub fn tally(&mut self, group: &Group, tally: &mut Tally) {
+    pub fn pool(&mut self, group: &Group, measure: Measure, pooled: &mut Pooled) {
         let ([words, paired], mut first) = (group.halves(), 0);
         while first < words {
             let len = (words - first).min(BLOCK);
-            let standings = self.0.get_mut(..len.next_multiple_of(2)).unwrap_or_default();
+            let standings = self.block.get_mut(..len.next_multiple_of(2)).unwrap_or_default();
             for cell in 0..GROUP {
-                // SAFETY: a group has the inputs of all its words, and of one more.
-                unsafe { enter(&group.inputs(cell, first), ONES * (GROUP - 1 - cell) as u32, standings) };
+                // SAFETY: there are no more standings than words from `first` on, but for one.
+                unsafe { enter(group, cell, first, ONES * (GROUP - 1 - cell) as u32, standings) };
             }
             let (whole, rest) = standings.split_at_mut_checked((paired - first).min(len)).unwrap_or_default();
-            count(whole, tally);
+            count(whole, &mut self.tally);
             if let Some(&odd) = rest.first().filter(|_| whole.len() < len) {
-                count_lane::<0>(odd, &mut tally[0]);
+                count_lane::<0>(odd, &mut self.tally[0]);
             }
             rest.iter_mut().take(2).for_each(|standing| *standing = [0; 2]);
             first += BLOCK;
         }
+        take(&mut self.tally, measure, pooled);
     }
 }
 
-/// Counts the winner of the lane at this `SHIFT`.
-#[inline(always)]
-fn count_lane<const SHIFT: u32>([keys, totals]: [u32; 2], records: &mut [Record; GROUP]) {
-    let leads = (keys & !(7 * ONES)).wrapping_sub(totals);
-    records[(keys >> SHIFT) as usize % GROUP].add((leads >> SHIFT) as u16);
-}
-
-/// Counts the winners of both lanes, and clears the standings.
-#[inline(never)]
-fn count(standings: &mut Standings, [first, second]: &mut Tally) {
-    for standing in standings {
-        let standing = core::mem::take(standing);
-        count_lane::<0>(standing, first);
-        count_lane::<16>(standing, second);
-    }
-}
-
-/// Adds a cell to the `standings`, of which there are two or more, and an even number. Its keys end in `rank`.
+/// Adds `cell` to the `standings`, of which there are two or more, and an even number. Its keys end in `rank`.
 ///
 /// # Safety
 ///
-/// There are as many words from each of `inputs`.
+/// The group has as many words from `first` on, or one fewer.
 #[cfg(not(dsp))]
 #[inline(never)]
-unsafe fn enter(inputs: &[*const u32; FAN_IN], rank: u32, standings: &mut Standings) {
-    let [a, b, c, d, e, f] = *inputs;
+unsafe fn enter(group: &Group, cell: usize, first: usize, rank: u32, standings: &mut Standings) {
+    let [a, b, c, d, e, f] = group.inputs(cell, first);
     for (at, [keys, totals]) in standings.iter_mut().enumerate() {
         // SAFETY: the caller vouches for it.
         let word = |input: *const u32| unsafe { input.add(at).read() };
@@ -74,49 +62,50 @@ unsafe fn enter(inputs: &[*const u32; FAN_IN], rank: u32, standings: &mut Standi
     }
 }
 
-/// The compiler's code for the same takes twice the instructions. `UMAAL` with a factor of 1 adds two registers to a third,
-/// and a saturating difference, added back, is the greater of two.
-#[cfg(dsp)]
+/// Counts the winner of the lane at this `SHIFT`.
+#[inline(always)]
+fn count_lane<const SHIFT: u32>([keys, totals]: [u32; 2], records: &mut [[u32; 2]; GROUP]) {
+    let lead = ((keys & !(7 * ONES)).wrapping_sub(totals) >> SHIFT) & 0xffff;
+    let [leads, peak_and_wins] = &mut records[(keys >> SHIFT) as usize % GROUP];
+    *leads += lead;
+    *peak_and_wins = (lead << 16 | *peak_and_wins & 0xffff).max(*peak_and_wins) + 1;
+}
+
+/// Counts the winners of both lanes, and clears the standings.
+#[cfg(not(dsp))]
 #[inline(never)]
-unsafe fn enter(inputs: &[*const u32; FAN_IN], rank: u32, standings: &mut Standings) {
-    let standings = standings.as_mut_ptr_range();
-    // SAFETY: it reads what the caller vouches for, writes `standings`, and restores the stack and the other registers.
-    unsafe {
-        core::arch::asm!(
-            "push {{r1, r3-r11}}",
-            "ldm r0, {{r4-r9}}",
-            "mov lr, #1",
-            "2:",
-            "ldrd r10, r11, [r4], #8",
-            "ldrd r0, r1, [r5], #8",
-            "ldrd r3, r12, [r6], #8",
-            "umaal r10, r0, r3, lr",
-            "umaal r11, r1, r12, lr",
-            "ldrd r0, r1, [r7], #8",
-            "ldrd r3, r12, [r8], #8",
-            "umaal r10, r0, r3, lr",
-            "umaal r11, r1, r12, lr",
-            "ldrd r0, r1, [r9], #8",
-            "add r10, r0",
-            "add r11, r1",
-            "ldrd r1, r3, [sp]", // `rank`, and the end of the standings
-            ".irp sums, r10, r11",
-            "ldrd r0, r12, [r2]",
-            "add r12, \\sums",
-            "orr \\sums, r1, \\sums, lsl #3",
-            "uqsub16 \\sums, \\sums, r0",
-            "add r0, \\sums",
-            "strd r0, r12, [r2], #8",
-            ".endr",
-            "cmp r2, r3",
-            "blo 2b",
-            "pop {{r1, r3-r11}}",
-            inout("r0") inputs => _,
-            in("r1") rank,
-            inout("r2") standings.start => _,
-            in("r3") standings.end,
-            out("r12") _,
-            out("lr") _,
-        );
+fn count(standings: &mut Standings, [first, second]: &mut Tally) {
+    for standing in standings {
+        let standing = core::mem::take(standing);
+        count_lane::<0>(standing, first);
+        count_lane::<16>(standing, second);
+    }
+}
+
+/// The square root of the middle of all numbers that share the 7 or 8 leading bits of `value`, to 8 bits.
+#[inline(always)]
+fn root(value: u32) -> i32 {
+    static ROOTS: [u8; 256] = {
+        let (mut roots, mut top) = ([0; 256], 1);
+        while top < 256 {
+            roots[top] = (256 * top + 128).isqrt() as u8;
+            top += 1;
+        }
+        roots
+    };
+    let pairs = (value | 1).leading_zeros() / 2;
+    i32::from(ROOTS[(value << (2 * pairs) >> 24) as usize]) << 8 >> pairs
+}
+
+/// Fills `pooled`, and clears the tally.
+#[inline(never)]
+fn take([firsts, seconds]: &mut Tally, measure: Measure, pooled: &mut Pooled) {
+    for (cell, halves) in firsts.iter_mut().zip(seconds).rev().enumerate() {
+        let ([first_leads, first], [second_leads, second]) = (core::mem::take(halves.0), core::mem::take(halves.1));
+        let (early, late) = (root(measure.of_leads(first_leads)), root(measure.of_leads(second_leads)));
+        pooled[0][cell % GROUP] = root(measure.of_wins((first & 0xffff) + (second & 0xffff))) as i16;
+        pooled[1][cell % GROUP] = root(measure.of_peak(first.max(second) >> 16)) as i16;
+        pooled[2][cell % GROUP] = (early + late) as i16;
+        pooled[3][cell % GROUP] = (early - late) as i16;
     }
 }

@@ -40,19 +40,36 @@ impl Choice<'_> {
         Features::of(self.windows, self.samples, plan)
     }
 
-    /// The loss over all folds at each of `ridges`.
-    pub fn losses(&self, plan: &Plan, features: &Features, ridges: &[Ridge]) -> Result<Vec<f64>> {
-        let of_fold = |fold: &Fold| -> Result<Vec<f64>> {
+    /// A fit for each fold, as far as no ridge matters; and the loss over all folds at each of `ridges`.
+    pub fn judge<'j>(
+        &'j self,
+        plan: &'j Plan,
+        features: &'j Features,
+        ridges: &[Ridge],
+    ) -> Result<(Vec<Fit<'j>>, Vec<f64>)> {
+        let of_fold = |fold: &'j Fold| -> Result<(Fit, Vec<f64>)> {
             self.meter.check()?;
             let mut fit = Fit::new(plan, self.windows, features, &fold.learnt);
-            let (moments, held_out, classes) =
-                (fit.moments()?, fit.inputs(&fold.held_out)?, fit.classes_of(&fold.held_out));
-            Ok(ridges.par_iter().map(|&ridge| moments.solve(ridge).loss(&held_out, &classes)).collect())
+            if ridges.is_empty() {
+                return Ok((fit, Vec::new()));
+            }
+            let (held_out, classes) = (fit.inputs(&fold.held_out)?, fit.classes_of(&fold.held_out));
+            let moments = fit.moments()?;
+            let losses = ridges.par_iter().map(|&ridge| moments.solve(ridge).loss(&held_out, &classes)).collect();
+            Ok((fit.with_moments(moments), losses))
         };
-        let each: Vec<Vec<f64>> = self.folds.each.par_iter().map(of_fold).collect::<Result<_>>()?;
+        let (fits, each): (Vec<Fit>, Vec<Vec<f64>>) = self.folds.each.par_iter().map(of_fold).collect::<Result<_>>()?;
         self.meter.advance(1)?;
-        Ok((0..ridges.len()).map(|ridge| each.iter().map(|losses| losses[ridge]).sum()).collect())
+        Ok((fits, (0..ridges.len()).map(|ridge| each.iter().map(|losses| losses[ridge]).sum()).collect()))
     }
+}
+
+/// What a front end chose.
+pub struct Chosen {
+    pub plan: Plan,
+    pub features: Features,
+    /// Those that are still to be chosen among, the most cautious first.
+    pub ridges: Vec<Ridge>,
 }
 
 /// Of some settings and their losses, the cheapest first: the last that clearly gained on those before it.

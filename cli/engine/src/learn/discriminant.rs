@@ -71,13 +71,15 @@ impl Moments {
         };
         // By Woodbury's identity, the system has an equation for each row.
         let divide = |matrix: &mut Matrix| {
-            let each = matrix.rows_mut().flat_map(|row| row.iter_mut().enumerate());
-            each.for_each(|(at, value)| *value /= ridge_at(at) as f32);
+            for (levels, cells) in matrix.rows_mut().map(|row| row.split_at_mut(self.levels)) {
+                levels.iter_mut().for_each(|value| *value /= ridge.of_levels as f32);
+                cells.iter_mut().for_each(|value| *value /= ridge.of_cells as f32);
+            }
         };
         let entry = |(levels, cells): (&f32, &f32)| levels / ridge.of_levels as f32 + cells / ridge.of_cells as f32;
         let system = Matrix::new(rows.height(), of_levels.values.iter().zip(&of_cells.values).map(entry).collect());
         divide(&mut targets);
-        let shares = solved(Cholesky::new(&system, |_| 1.0), &Matrix::product(targets.view(), rows.view().transpose()));
+        let shares = solved(Cholesky::new(&system, |_| 1.0), &Matrix::thin_product(&targets, rows));
         let mut explained = Matrix::product(shares.view(), rows.view());
         divide(&mut explained);
         targets.values.iter_mut().zip(explained.values).for_each(|(weight, explained)| *weight -= explained);

@@ -3,7 +3,6 @@
 use flyhash::Model;
 use flyhash::fitting::{FAN_IN, Header, RECEPTORS, TAPS};
 
-use super::discriminant::Ridge;
 use crate::{Amount, Cells, OwnedModel, Result, WiringOptions};
 
 /// The imprints that are left free for what a device learns.
@@ -14,13 +13,12 @@ pub struct Plan {
     pub header: Header,
     /// The wiring, if there are cells.
     pub model: Option<OwnedModel>,
-    pub ridge: Ridge,
     pub seed: u64,
 }
 
 impl Plan {
     /// `header`, with seeded wiring if it has cells. That takes patches where time is hashed, and else receptors.
-    pub fn new(header: Header, ridge: Ridge, seed: u64) -> Result<Self> {
+    pub fn new(header: Header, seed: u64) -> Result<Self> {
         let (cells, winners) = (Some(Cells::Count(header.cells)), Some(Amount::Count(header.winners)));
         let mut wiring = WiringOptions { cells, winners, banded: true, seed, ..WiringOptions::default() };
         let mut inputs = RECEPTORS * header.front_end.features();
@@ -29,7 +27,7 @@ impl Plan {
         }
         let model = (header.cells > 0).then(|| wiring.draw(inputs)).transpose()?;
         let fingerprint = model.as_ref().map_or(0, |model| model.get().fingerprint());
-        Ok(Self { header: Header { fingerprint, ..header }, model, ridge, seed })
+        Ok(Self { header: Header { fingerprint, ..header }, model, seed })
     }
 
     /// The wiring, with the words of a `readout` if there are any.

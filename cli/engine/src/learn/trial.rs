@@ -4,7 +4,8 @@ use flyhash::Sensor;
 use flyhash::fitting::{Fitting, Header, threshold};
 use rayon::prelude::*;
 
-use super::choice::Choice;
+use super::choice::{CLEAR_WINDOWS, Choice, Chosen, clearly_best};
+use super::discriminant::Ridge;
 use super::examples::Lessons;
 use super::features::Features;
 use super::fit::Fit;
@@ -16,6 +17,7 @@ pub struct Trial<'t> {
     choice: Choice<'t>,
     plan: Plan,
     features: Features,
+    ridge: Ridge,
     pub held_out: HeldOut,
 }
 
@@ -35,12 +37,17 @@ fn territory(scores: &[u16], header: &Header, held_out: &HeldOut) -> u32 {
 }
 
 impl<'t> Trial<'t> {
-    pub fn new(lessons: &Lessons, choice: Choice<'t>, (plan, features): (Plan, Features)) -> Result<Self> {
-        let held_out = HeldOut { divides_recordings: choice.folds.divides_recordings, ..HeldOut::default() };
-        let mut trial = Self { choice, plan, features, held_out };
+    pub fn new(lessons: &Lessons, choice: Choice<'t>, Chosen { plan, features, ridges }: Chosen) -> Result<Self> {
         choice.meter.describe("holding out");
-        choice.meter.extend(choice.folds.each.len() as u64);
-        let each = choice.folds.each.par_iter().map(|fold| trial.hold_out(lessons, fold));
+        choice.meter.extend(choice.folds.each.len() as u64 + 1);
+        let held_out = HeldOut { divides_recordings: choice.folds.divides_recordings, ..HeldOut::default() };
+        let mut trial = Self { choice, plan, features, ridge: ridges[0], held_out };
+        let compared = if ridges.len() > 1 && trial.plan.header.taught > 1 { &ridges[..] } else { &[] };
+        let (fits, losses) = choice.judge(&trial.plan, &trial.features, compared)?;
+        if let Ok((_, ridge)) = clearly_best(losses.into_iter().zip(ridges).map(Ok), CLEAR_WINDOWS) {
+            trial.ridge = ridge;
+        }
+        let each = fits.into_par_iter().zip(&choice.folds.each).map(|(fit, fold)| trial.hold_out(lessons, fit, fold));
         trial.held_out.windows = each.collect::<Result<Vec<_>>>()?.concat();
         trial.held_out.windows.sort_by_key(|window| window.row);
         Ok(trial)
@@ -62,9 +69,9 @@ impl<'t> Trial<'t> {
         Ok(sensor.score()?)
     }
 
-    fn hold_out(&self, lessons: &Lessons, fold: &Fold) -> Result<Vec<HeldOutWindow>> {
+    fn hold_out(&self, lessons: &Lessons, fit: Fit, fold: &Fold) -> Result<Vec<HeldOutWindow>> {
         self.choice.meter.check()?;
-        let fitted = Fit::new(&self.plan, self.choice.windows, &self.features, &fold.learnt).complete()?;
+        let fitted = fit.complete(self.ridge)?;
         let mut sensor = fitted.sensor();
         let answer = |&at: &usize| {
             let (window, score) = (self.choice.windows.all[at], self.score(&mut sensor, at)?);
@@ -79,7 +86,7 @@ impl<'t> Trial<'t> {
     /// Learns all windows.
     pub fn finish(&self, gains: Vec<Gain>, rate: Option<u32>) -> Result<SensorMemory> {
         let all: Vec<usize> = (0..self.choice.windows.all.len()).collect();
-        let mut fitted = Fit::new(&self.plan, self.choice.windows, &self.features, &all).complete()?;
+        let mut fitted = Fit::new(&self.plan, self.choice.windows, &self.features, &all).complete(self.ridge)?;
         let scores = all.par_iter().map_init(|| fitted.sensor(), |sensor, &at| self.score(sensor, at));
         let scores: Vec<u16> = scores.collect::<Result<_>>()?;
         fitted.header.territory = territory(&scores, &fitted.header, &self.held_out);

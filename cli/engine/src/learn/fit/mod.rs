@@ -9,6 +9,7 @@ use std::borrow::Cow;
 use flyhash::Sensor;
 use flyhash::fitting::{Fitting, Header, Held, Parts};
 
+use super::discriminant::{Moments, Ridge};
 use super::features::Features;
 use super::plan::Plan;
 use super::windows::Windows;
@@ -51,6 +52,8 @@ pub struct Fit<'f> {
     learnt: &'f [usize],
     /// What each level is multiplied by before the readout is fitted.
     emphases: Vec<f32>,
+    /// If they were worked out already.
+    moments: Option<Moments>,
 }
 
 impl<'f> Fit<'f> {
@@ -61,7 +64,7 @@ impl<'f> Fit<'f> {
         let fitted =
             Fitted { plan, header, ram: vec![0; header.ram_words()], readout: vec![0; header.readout_words()] };
         let emphases = vec![1.0; header.front_end.weighed()];
-        let mut fit = Self { fitted, windows, features: Cow::Borrowed(features), learnt, emphases };
+        let mut fit = Self { fitted, windows, features: Cow::Borrowed(features), learnt, emphases, moments: None };
         if header.front_end.has_pools() {
             fit.set_pool_scales();
         }
@@ -72,14 +75,18 @@ impl<'f> Fit<'f> {
         fit
     }
 
+    pub fn with_moments(self, moments: Moments) -> Self {
+        Self { moments: Some(moments), ..self }
+    }
+
     pub fn classes_of(&self, places: &[usize]) -> Vec<usize> {
         places.iter().map(|&at| self.windows.all[at].class).collect()
     }
 
     /// Fits all but the threshold and the territory.
-    pub fn complete(mut self) -> Result<Fitted<'f>> {
+    pub fn complete(mut self, ridge: Ridge) -> Result<Fitted<'f>> {
         if self.fitted.header.taught > 0 {
-            self.set_weights()?;
+            self.set_weights(ridge)?;
             self.set_inhibition();
         }
         self.set_imprints();

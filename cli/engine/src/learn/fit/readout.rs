@@ -4,7 +4,7 @@ use flyhash::fitting::{FURTHEST_LEVEL, POOLS, PoolParts, SPREAD};
 
 use super::Fit;
 use crate::Result;
-use crate::learn::discriminant::Moments;
+use crate::learn::discriminant::{Moments, Ridge};
 use crate::math::Matrix;
 
 /// A stored weight of a level, for a weight of 1 of a spread.
@@ -43,9 +43,9 @@ impl Fit<'_> {
     }
 
     /// Weights in RAM fill most of a byte, which leaves a device room to correct them. Those in flash fill all of it.
-    pub(super) fn set_weights(&mut self) -> Result<()> {
-        let (header, moments) = (self.fitted.header, self.moments()?);
-        let (mut weights, weighed) = (moments.solve(self.fitted.plan.ridge).weights, self.emphases.len());
+    pub(super) fn set_weights(&mut self, ridge: Ridge) -> Result<()> {
+        let (header, moments) = (self.fitted.header, self.moments.take().map_or_else(|| self.moments(), Ok)?);
+        let (mut weights, weighed) = (moments.solve(ridge).weights, self.emphases.len());
         let (per_cell, most) = if header.front_end.has_pools() { (PER_LEVEL, 127.0) } else { (1.0, 100.0) };
         let stored_per_unit = |at: usize| self.emphases.get(at).map_or(per_cell, |emphasis| PER_LEVEL * emphasis);
         let needed = |(at, weight): (usize, &f32)| {

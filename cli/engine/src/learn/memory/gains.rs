@@ -59,7 +59,12 @@ pub fn fit(rows: &Rows, has_windows: bool) -> Vec<Gain> {
 
 /// Replaces `samples` by those of all readings.
 pub fn convert(rows: &Rows, gains: &[Gain], samples: &mut Vec<i16>) {
-    samples.clear();
     let readings = rows.samples().floats();
-    samples.extend(readings.iter().zip(gains.iter().cycle()).map(|(&reading, gain)| gain.sample(reading)));
+    samples.resize(readings.len(), 0);
+    if let [gain] = gains {
+        return samples.iter_mut().zip(&*readings).for_each(|(slot, &reading)| *slot = gain.sample(reading));
+    }
+    for (sample, row) in samples.chunks_mut(gains.len()).zip(readings.chunks(gains.len())) {
+        sample.iter_mut().zip(row.iter().zip(gains)).for_each(|(slot, (&reading, gain))| *slot = gain.sample(reading));
+    }
 }

@@ -5,7 +5,7 @@ mod pace;
 
 use flyhash::fitting::{FrontEnd, Header};
 
-use super::choice::{CLEAR_WINDOWS, Choice, MOST_IMPRINTS, clearly_best};
+use super::choice::{CLEAR_WINDOWS, Choice, Chosen, MOST_IMPRINTS, clearly_best};
 use super::discriminant::Ridge;
 use super::features::Features;
 use super::plan::Plan;
@@ -26,7 +26,7 @@ const MOST_IMPRINTS_A_CLASS: usize = 8;
 /// Above this many features, a fit takes seconds, and one setting has to do.
 pub const MANY_FEATURES: usize = 256;
 
-pub fn choose(choice: &Choice) -> Result<(Plan, Features)> {
+pub fn choose(choice: &Choice) -> Result<Chosen> {
     if choice.has_labels { for_classes(choice) } else { for_novelty(choice) }
 }
 
@@ -43,19 +43,15 @@ fn front_ends(choice: &Choice) -> Result<Vec<FrontEnd>> {
     Ok(all)
 }
 
-fn plan(choice: &Choice, header: Header) -> Result<Plan> {
-    Plan::new(header, RIDGES[0], choice.seed)
-}
-
 /// With no faults to judge by, novelty takes the usual features, or else the most that leave room for imprints.
-fn for_novelty(choice: &Choice) -> Result<(Plan, Features)> {
+fn for_novelty(choice: &Choice) -> Result<Chosen> {
     let [channels, window, hop] = choice.sizes;
     let (all, usual) = (front_ends(choice)?, FrontEnd::usual(channels, window, hop)?);
     let within_usual = |other: &&FrontEnd| other.bands() <= usual.bands() && other.pairs() <= usual.pairs();
     let with_room = |front_end, least| choice.budget.with_room(Header::new(front_end), least, MOST_IMPRINTS);
     let roomy = all.iter().rev().filter(within_usual).find_map(|&front_end| with_room(front_end, 8).ok());
-    let plan = plan(choice, roomy.map_or_else(|| with_room(all[0], 1), Ok)?)?;
-    choice.features(&plan).map(|features| (plan, features))
+    let plan = Plan::new(roomy.map_or_else(|| with_room(all[0], 1), Ok)?, choice.seed)?;
+    Ok(Chosen { features: choice.features(&plan)?, plan, ridges: vec![RIDGES[0]] })
 }
 
 /// The headers that fit, the most cells first. Each class gets two imprints if any allows that.
@@ -82,7 +78,7 @@ fn best_features(choice: &Choice) -> Result<Features> {
     let suits = |front_end| headers(choice, front_end).is_ok_and(|headers| headers.iter().all(is_quick));
     let fewest = all[0];
     all.retain(|&front_end| front_end == fewest || (front_end.features() <= most && suits(front_end)));
-    let without_cells = |front_end| plan(choice, Header { room: 2, ..Header::new(front_end) });
+    let without_cells = |front_end| Plan::new(Header { room: 2, ..Header::new(front_end) }, choice.seed);
     if all.len() == 1 || choice.folds.each.is_empty() {
         return choice.features(&without_cells(all[0])?);
     }
@@ -91,25 +87,28 @@ fn best_features(choice: &Choice) -> Result<Features> {
     let judged = all.into_iter().map(|front_end| {
         let plan = without_cells(front_end)?;
         let features = choice.features(&plan)?;
-        Ok((choice.losses(&plan, &features, &RIDGES[1..2])?[0], features))
+        let loss = choice.judge(&plan, &features, &RIDGES[1..2])?.1[0];
+        Ok((loss, features))
     });
     Ok(clearly_best(judged, 0.0)?.1)
 }
 
-fn for_classes(choice: &Choice) -> Result<(Plan, Features)> {
+fn for_classes(choice: &Choice) -> Result<Chosen> {
     let features = best_features(choice)?;
     let headers = headers(choice, features.front_end)?;
     if features.front_end.features() > MANY_FEATURES || choice.folds.each.is_empty() {
-        return Ok((plan(choice, headers[headers.len().min(2) - 1])?, features));
+        let plan = Plan::new(headers[headers.len().min(2) - 1], choice.seed)?;
+        return Ok(Chosen { plan, features, ridges: vec![RIDGES[0]] });
     }
     let tried = &headers[..headers.len().min(3)];
     choice.meter.describe("choosing sizes");
     choice.meter.extend(tried.len() as u64);
     let judged = tried.iter().rev().map(|&header| {
-        let plan = plan(choice, header)?;
-        let losses = choice.losses(&plan, &features, &RIDGES)?;
-        let each = losses.into_iter().zip(RIDGES).map(|(loss, ridge)| Ok((loss, Plan { ridge, ..plan.clone() })));
+        let plan = Plan::new(header, choice.seed)?;
+        let losses = choice.judge(&plan, &features, &RIDGES)?.1;
+        let each = losses.into_iter().zip(RIDGES).map(|(loss, ridge)| Ok((loss, (plan.clone(), ridge))));
         clearly_best(each, CLEAR_WINDOWS)
     });
-    Ok((clearly_best(judged, CLEAR_WINDOWS)?.1, features))
+    let (plan, ridge) = clearly_best(judged, CLEAR_WINDOWS)?.1;
+    Ok(Chosen { plan, features, ridges: vec![ridge] })
 }

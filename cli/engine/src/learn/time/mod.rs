@@ -4,9 +4,8 @@ mod sizes;
 
 use flyhash::fitting::{Header, POOLS};
 
-use super::choice::{CLEAR_WINDOWS, Choice, clearly_best};
+use super::choice::{Choice, Chosen};
 use super::discriminant::Ridge;
-use super::features::Features;
 use super::plan::Plan;
 use crate::Result;
 pub use sizes::{for_clips, for_windows};
@@ -16,20 +15,14 @@ const SHRINKAGE: f64 = 0.05;
 /// The statistics' share of that length. Shapes need few of them, and a steady hum little else.
 const SHARES_OF_STATISTICS: [f64; 3] = [0.1, 0.4, 0.95];
 
-/// Held-out windows weigh the statistics against the pools.
-pub fn choose(choice: &Choice, header: Header) -> Result<(Plan, Features)> {
+/// Held-out windows will weigh the statistics against the pools.
+pub fn choose(choice: &Choice, header: Header) -> Result<Chosen> {
     let per_input = SHRINKAGE / choice.windows.all.len() as f64;
     let ridges = SHARES_OF_STATISTICS.map(|share| Ridge {
         of_levels: per_input * header.front_end.weighed() as f64 / share,
         of_cells: per_input * (POOLS * header.cells) as f64 / (1.0 - share),
     });
-    let plan = Plan::new(header, ridges[0], choice.seed)?;
+    let plan = Plan::new(header, choice.seed)?;
     choice.meter.describe("hashing time");
-    let features = choice.features(&plan)?;
-    if header.taught < 2 || choice.folds.each.is_empty() {
-        return Ok((plan, features));
-    }
-    choice.meter.extend(1);
-    let judged = choice.losses(&plan, &features, &ridges)?.into_iter().zip(ridges).map(Ok);
-    Ok((Plan { ridge: clearly_best(judged, CLEAR_WINDOWS)?.1, ..plan }, features))
+    Ok(Chosen { features: choice.features(&plan)?, plan, ridges: ridges.to_vec() })
 }
