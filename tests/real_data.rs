@@ -154,11 +154,29 @@ fn entries(within: &str) -> Vec<String> {
 #[ignore = "needs FLY_DATA"]
 fn sensors_tell_classes_of_other_people_and_loads() {
     let scratch = tempfile::tempdir().unwrap();
-    for (name, window, least) in [("hapt", 128, 0.93), ("watch", 128, 0.80), ("cwru", 1024, 0.98)] {
+    for (name, window, least) in [("hapt", 128, 0.97), ("watch", 128, 0.855), ("cwru", 1024, 0.999)] {
         run(&format!("learn sensors/{name}/train --label-by-folder --window {window} -o @memory"), &scratch);
         let report = run(&format!("classify @memory sensors/{name}/test --label-by-folder -o @answers"), &scratch);
         assert!(figure(&report, "accuracy") >= least, "{name}: {report}");
     }
+}
+
+#[test]
+#[ignore = "needs FLY_DATA"]
+fn clips_are_known_by_their_shapes_within_the_default_budget() {
+    let scratch = tempfile::tempdir().unwrap();
+    let accuracy = |train: &String| {
+        let facts = run(&format!("learn {train} --clips -o @memory"), &scratch);
+        let bytes =
+            |name: &str| facts.split(name).nth(1).unwrap().split_whitespace().nth(2).unwrap().parse::<usize>().unwrap();
+        assert!(bytes("RAM:") <= 32 << 10 && bytes("flash:") <= 128 << 10, "{facts}");
+        figure(
+            &run(&format!("classify @memory {} --labels label -o @answers", train.replace("TRAIN", "TEST")), &scratch),
+            "accuracy",
+        )
+    };
+    let each: Vec<f64> = entries("series").iter().filter(|name| name.contains("_TRAIN")).map(accuracy).collect();
+    assert!(each.len() == 16 && each.iter().sum::<f64>() >= 16.0 * 0.90, "{each:?}");
 }
 
 #[test]

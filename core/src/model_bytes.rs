@@ -134,9 +134,24 @@ impl<'a> Model<'a> {
 
     /// A CRC-32 of what decides the winners: sizes, offsets and wiring, however the wiring is held.
     pub fn fingerprint(&self) -> u32 {
-        let mut crc = Crc::START.update(cast_slice(&self.sizes())).update(self.stored_offsets().1);
+        let mut crc = self.crc_before_wiring();
         self.wiring().for_each_cell(|_, inputs| crc = crc.update(cast_slice(inputs)));
         crc.finish()
+    }
+
+    /// The same, or none for tableless wiring, whose generator a sensor's firmware so does not link.
+    #[inline(never)]
+    pub(crate) fn stored_fingerprint(&self) -> Option<u32> {
+        let (mut crc, mut buffer) = (self.crc_before_wiring(), [0; Wiring::MAX_BANDED_FAN_IN]);
+        for cell in 0..self.shape().cells() as u32 {
+            crc = crc.update(cast_slice(self.wiring().cell(cell, &mut buffer)?));
+        }
+        Some(crc.finish())
+    }
+
+    #[inline(always)]
+    fn crc_before_wiring(&self) -> Crc {
+        Crc::START.update(cast_slice(&self.sizes())).update(self.stored_offsets().1)
     }
 
     fn sizes(&self) -> [u32; 4] {

@@ -26,11 +26,13 @@ fn the_readme_s_commands_run() {
 }
 
 #[test]
-fn the_commands_of_the_page_on_sensors_run() {
-    let (sandbox, page) = (with_samples(), std::fs::read_to_string(repository().join("docs/sensors.md")).unwrap());
-    let commands =
-        page.lines().filter_map(|line| line.strip_prefix("flycli ")).filter(|line| line.contains("exercises"));
-    assert!(commands.inspect(|line| _ = sandbox.run(line.split(" #").next().unwrap())).count() >= 6);
+fn the_commands_of_the_pages_on_sensors_and_clips_run() {
+    for (page, sample) in [("docs/sensors.md", "exercises"), ("docs/clips.md", "strokes")] {
+        let (sandbox, page) = (with_samples(), std::fs::read_to_string(repository().join(page)).unwrap());
+        let commands =
+            page.lines().filter_map(|line| line.strip_prefix("flycli ")).filter(|line| line.contains(sample));
+        assert!(commands.inspect(|line| _ = sandbox.run(line.split(" #").next().unwrap())).count() >= 6);
+    }
 }
 
 #[test]

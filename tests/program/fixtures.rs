@@ -31,3 +31,8 @@ fn version_2_files_give_their_answers() {
 fn files_that_name_their_inputs_give_their_answers() {
     check("named", 4);
 }
+
+#[test]
+fn files_that_hash_time_give_their_answers() {
+    check("pooled", 4);
+}

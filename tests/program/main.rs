@@ -2,6 +2,7 @@
 
 mod banded;
 mod changes;
+mod clips;
 mod docs;
 mod eval;
 mod fixtures;
@@ -12,6 +13,7 @@ mod learn;
 mod logs;
 mod outputs;
 mod paper;
+mod recordings;
 #[path = "../library/reference.rs"]
 mod reference;
 mod sandbox;

@@ -7,7 +7,7 @@ use rand::RngExt;
 
 use crate::sandbox::{Sandbox, csv, text, wav};
 
-fn fact(facts: &str, name: &str) -> f64 {
+pub fn fact(facts: &str, name: &str) -> f64 {
     let line = facts.lines().find_map(|line| line.strip_prefix(name)).unwrap_or_else(|| panic!("no {name} in {facts}"));
     line.split([' ', ',']).find_map(|word| word.parse().ok()).unwrap()
 }

@@ -100,7 +100,7 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
                 Some(readout) => (readout.code.checksum)(&model, &header),
                 None => (!header.front_end.has_pools()).then_some(0),
             };
-            let fingerprint = fingerprint.map(|checksum| checksum ^ model.fingerprint());
+            let fingerprint = fingerprint.and_then(|checksum| Some(checksum ^ model.stored_fingerprint()?));
             (fingerprint, model.shape().cells(), model.winners())
                 == (Some(header.fingerprint), header.cells, header.winners)
         };
@@ -192,12 +192,14 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
         Ok(self.parts().features)
     }
 
+    fn check_window_and_scales(&self) -> Result<(), Error> {
+        self.last.ok_or(Error::NoWindow)?;
+        if self.header.threshold == 0 { Err(Error::NoScales) } else { Ok(()) }
+    }
+
     /// The parts, with the levels of the last window.
     fn levelled(&mut self) -> Result<Parts<'_>, Error> {
-        self.last.ok_or(Error::NoWindow)?;
-        if self.header.threshold == 0 {
-            return Err(Error::NoScales);
-        }
+        self.check_window_and_scales()?;
         let mut parts = self.parts();
         parts.find_levels();
         Ok(parts)
@@ -206,11 +208,13 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
     /// The class of the last window. Its margin is in the units of the taught classes' weights, or for an added class
     /// in those of a score.
     pub fn classify(&mut self) -> Result<Prediction, Error> {
-        let (model, header) = (self.model, self.header);
-        let (mut parts, has_pools) = (self.levelled()?, header.front_end.has_pools());
+        self.check_window_and_scales()?;
+        let (model, header) = (&self.model, &self.header);
+        let (mut parts, has_pools) = (parts_of(header, model, self.ram.as_mut()), header.front_end.has_pools());
+        parts.find_levels();
         if header.classes > header.taught || (has_pools && header.lessons > 0) {
             parts.find_point();
-            if let Some(added) = parts.imprints.added_class(parts.point, &header) {
+            if let Some(added) = parts.imprints.added_class(parts.point, header) {
                 return Ok(added);
             }
         }
@@ -248,9 +252,10 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
         }
         self.imprint(class as i16)?;
         self.header.classes = self.header.classes.max(class + 1);
-        if let Some(model) = self.model.filter(|_| is_taught && !has_pools) {
-            let mut parts = self.levelled()?;
-            parts.find_tag(&model)?;
+        if let Some(model) = self.model.as_ref().filter(|_| is_taught && !has_pools) {
+            let mut parts = parts_of(&self.header, &self.model, self.ram.as_mut());
+            parts.find_levels();
+            parts.find_tag(model)?;
             parts.readout.correct(class, parts.levels, parts.tag);
         }
         Ok(())

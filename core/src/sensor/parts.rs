@@ -78,6 +78,7 @@ impl<'r> Parts<'r> {
     }
 
     /// Fills `levels` from the features.
+    #[inline(never)]
     pub fn find_levels(&mut self) {
         let count = self.features.len();
         if self.levels.is_empty() {

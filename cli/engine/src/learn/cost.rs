@@ -9,9 +9,10 @@ use crate::{Error, Result, SensorOptions};
 
 /// The most stack of any call, the sensor's handle included.
 const STACK_BYTES: usize = 2304;
+const STACK_BYTES_WITH_POOLS: usize = 2816;
 /// The most code of firmware that makes all calls, with the float routines of `to_sample`.
 /// In C that includes the code for hashing time, whatever the memory.
-const CODE_BYTES: usize = 33 << 10;
+const CODE_BYTES: usize = 34 << 10;
 /// What a model's file has besides its wiring and readout, at most.
 const MODEL_BYTES: usize = 46;
 
@@ -19,7 +20,7 @@ const DEFAULT_FLASH: usize = 128 << 10;
 
 /// The bytes of RAM that a device needs.
 pub fn ram_bytes(header: &Header) -> usize {
-    4 * header.ram_words() + STACK_BYTES
+    4 * header.ram_words() + if header.front_end.has_pools() { STACK_BYTES_WITH_POOLS } else { STACK_BYTES }
 }
 
 /// The bytes of flash that a device needs, besides those of the model.

@@ -79,7 +79,7 @@ impl Moments {
         let entry = |(levels, cells): (&f32, &f32)| levels / ridge.of_levels as f32 + cells / ridge.of_cells as f32;
         let system = Matrix::new(rows.height(), of_levels.values.iter().zip(&of_cells.values).map(entry).collect());
         divide(&mut targets);
-        let shares = solved(Cholesky::new(&system, |_| 1.0), &Matrix::thin_product(&targets, rows));
+        let shares = solved(Cholesky::new(&system, |_| 1.0), &Matrix::product(targets.view(), rows.view().transpose()));
         let mut explained = Matrix::product(shares.view(), rows.view());
         divide(&mut explained);
         targets.values.iter_mut().zip(explained.values).for_each(|(weight, explained)| *weight -= explained);

@@ -5,7 +5,6 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Matrix;
-use crate::widest;
 
 /// A borrowed matrix, which may be transposed or a band of another.
 #[derive(Clone, Copy, Debug)]
@@ -66,29 +65,7 @@ fn multiply(left: View, right: View, product: &mut [f32]) {
     }
 }
 
-widest! {
-    /// Fills `products` with the inner product of `row` with each of `few`, which lie end to end.
-    fn inner_products(few: &[f32], row: &[f32], products: &mut [f32]) {
-        let (lines, rest) = row.as_chunks::<32>();
-        for (product, other) in products.iter_mut().zip(few.chunks(row.len())) {
-            let ((other_lines, other_rest), mut lanes) = (other.as_chunks::<32>(), [0.0; 32]);
-            for (a, b) in lines.iter().zip(other_lines) {
-                (0..32).for_each(|lane| lanes[lane] += a[lane] * b[lane]);
-            }
-            let folded: [f32; 8] = std::array::from_fn(|at| lanes[at] + lanes[at + 8] + lanes[at + 16] + lanes[at + 24]);
-            *product = folded.iter().sum::<f32>() + rest.iter().zip(other_rest).map(|(a, b)| a * b).sum::<f32>();
-        }
-    }
-}
-
 impl Matrix {
-    /// The product of a `few` rows with the transpose of `rows`. A general product would spend its time in laying those out.
-    pub fn thin_product(few: &Self, rows: &Self) -> Self {
-        let mut turned = Self::zeros(rows.height(), few.height());
-        turned.rows_mut().zip(rows.rows()).for_each(|(products, row)| inner_products(&few.values, row, products));
-        turned.transposed()
-    }
-
     /// The product `left × right`.
     pub fn product(left: View, right: View) -> Self {
         let mut product = Self::zeros(left.sizes[0], right.sizes[1]);
@@ -138,7 +115,6 @@ mod tests {
                 Matrix::parallel_product(left.transposed().view().transpose(), right.transposed().view()).values,
                 plain
             );
-            assert_eq!(Matrix::thin_product(&left, &right).values, plain);
             assert_eq!(Matrix::gram(left.view()), Matrix::product(left.view().transpose(), left.view()));
             assert_eq!(Matrix::product(left.view().band(1..1000), right.view().transpose()).values, plain[width..]);
         }

@@ -26,7 +26,7 @@ fn orthonormalise(basis: &mut Matrix) {
 pub fn leading_eigenvectors(covariance: &Matrix, count: usize) -> (Vec<f32>, Matrix) {
     let mut vectors = Matrix::gaussian(count, covariance.width(), &mut generator(0, 0));
     for _ in 0..40 {
-        vectors = Matrix::thin_product(&vectors, covariance);
+        vectors = Matrix::product(vectors.view(), covariance.view());
         orthonormalise(&mut vectors);
     }
     let lengths = Matrix::product(vectors.view(), covariance.view()).squared_lengths();
