@@ -67,7 +67,9 @@ def accuracies(train: Cases, test: Cases) -> dict[str, float]:
         return [bank @ wiring for bank, wiring in zip(patches(clip / strength, dilations), wirings, strict=True)]
 
     clips = train.clips + test.clips
-    bars = [np.quantile(np.concatenate(bank), 1 - 1 / GROUP, axis=0) for bank in zip(*map(sums, train.clips), strict=True)]
+    bars = [
+        np.quantile(np.concatenate(bank), 1 - 1 / GROUP, axis=0) for bank in zip(*map(sums, train.clips), strict=True)
+    ]
     steady = np.array([statistics(clip) for clip in clips])
     steady = (steady - steady[:count].mean(axis=0)) / (steady[:count].std(axis=0) + 1e-6)
     inputs = {"no pools": steady}

@@ -44,4 +44,6 @@ class Cases(NamedTuple):
 def read_sets(folder: Path) -> dict[str, tuple[Cases, Cases]]:
     """The training and test cases of each set."""
     names = sorted(path.name.removesuffix("_TRAIN.ts.gz") for path in folder.glob("*_TRAIN.ts.gz"))
-    return {name: (Cases.read(folder / f"{name}_TRAIN.ts.gz"), Cases.read(folder / f"{name}_TEST.ts.gz")) for name in names}
+    return {
+        name: (Cases.read(folder / f"{name}_TRAIN.ts.gz"), Cases.read(folder / f"{name}_TEST.ts.gz")) for name in names
+    }

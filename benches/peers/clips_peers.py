@@ -1,4 +1,4 @@
-"""Clips beside aeon's MiniRocket, Hydra and nearest neighbour by DTW, on one thread: benches/run clips SERIES [PART...]"""
+"""Clips beside aeon's MiniRocket, Hydra and 1-NN by DTW, on one thread: benches/run clips SERIES [PART...]"""
 
 import subprocess
 import sys
@@ -101,7 +101,8 @@ def cost(sets: Sets) -> None:
             flycli("export", folder / "m", "-o", folder / "memory.h")
             gains = np.array([word.rstrip(",") for word in facts["gains"][2::3]], float)
             np.savetxt(folder / "samples.inc", np.round(test.clips[0].T * gains).ravel(), "%d,")
-            program = [ROOT / "core/ffi/example/run", "thumbv7em-none-eabihf", Path(__file__).with_name("clip_cost.c")]
+            source = Path(__file__).with_name("clip_cost.c")
+            program: list[str | Path] = [ROOT / "core/ffi/example/run", "thumbv7em-none-eabihf", source]
             counted = subprocess.check_output([*program, f"-I{folder}", "-Wl,--defsym=ram_bytes=32768"], text=True)
             right = FlyClassifier.load(folder / "m").score(test.clips, test.labels)
         sizes = [f"{int(number):,}" for number in (counted.split()[0], facts["RAM"][2], facts["flash"][2])]

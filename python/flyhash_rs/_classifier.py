@@ -28,6 +28,8 @@ class FlyClassifier(ClassifierMixin, Learner):
         axes or a list of matrices so, unless there is a window. With True, a row of a matrix is a clip of one channel.
     channel_axis : {"first", "last"}, optional
         Whether a clip is channels × samples, as in aeon, or the reverse. By default the channels are the shorter axis.
+    pools : bool
+        Whether windows may be hashed over time too, as clips are, where held-out ones clearly gain. It is slower.
     sensor : "auto" or bool
         Whether rows pass through receptors, which see their level and strength and weigh their columns alike. Plain
         tags are blind to that, and suit images and embeddings. "auto" takes the sensor, unless an option of plain
@@ -80,6 +82,7 @@ class FlyClassifier(ClassifierMixin, Learner):
         *,
         clips: bool | Literal["auto"] = "auto",
         channel_axis: Literal["first", "last"] | None = None,
+        pools: bool = True,
         sensor: bool | Literal["auto"] = "auto",
         ram: int | None = None,
         flash: int | None = None,
@@ -96,6 +99,7 @@ class FlyClassifier(ClassifierMixin, Learner):
         self.sensor = sensor
         self.clips = clips
         self.channel_axis = channel_axis
+        self.pools = pools
         self.ram = ram
         self.flash = flash
         self.seed = seed
@@ -138,7 +142,7 @@ class FlyClassifier(ClassifierMixin, Learner):
         return self._take_classes(self._fit(X, label, is_partial), classes)
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Learns anew. `y` has a label for each item of X: a row, a sample, a recording or a clip. No window spans two."""
+        """Learns anew. `y` has a label for each item of X: a row, sample, recording or clip. No window spans two."""
         return self._fit_classes(X, y, [], is_partial=False)
 
     def partial_fit(self, X: ArrayLike, y: ArrayLike, classes: ArrayLike | None = None) -> Self:

@@ -33,9 +33,10 @@ class Learner(Estimator[_native.Memory]):
     window: int | None
     hop: int | None
     ram: int | None
-    # A pickle of release 2 lacks these three.
+    # A pickle of release 2 lacks these four.
     clips: bool | Literal["auto"] = "auto"
     channel_axis: Literal["first", "last"] | None = None
+    pools: bool = True
     flash: int | None = None
     seed: int
     threads: int | None
@@ -78,8 +79,8 @@ class Learner(Estimator[_native.Memory]):
         if self.hop is not None and self.window is None:
             raise ValueError("hop needs a window")
         hop, ram = _options.optional_count("hop", self.hop, most=2**15), _options.optional_count("ram", self.ram)
-        flash = _options.optional_count("flash", self.flash)
-        return _native.Settings.sensor(self._window(None), hop, has_clips, ram, flash, _options.seed(self.seed))
+        pools, flash = _options.flag("pools", self.pools), _options.optional_count("flash", self.flash)
+        return _native.Settings.sensor(self._window(None), hop, has_clips, pools, ram, flash, _options.seed(self.seed))
 
     def _plain_settings(self, advise: bool) -> _native.Settings:
         raise NotImplementedError
@@ -100,7 +101,9 @@ class Learner(Estimator[_native.Memory]):
             _names.check_columns(*recording, self, memory, self.n_features_in_)
         return recordings, are_several
 
-    def _learn(self, earlier: _native.Memory | None, recordings: list[Recording], labels: list[bytes], has_clips: bool = False) -> Learnt:
+    def _learn(
+        self, earlier: _native.Memory | None, recordings: list[Recording], labels: list[bytes], has_clips: bool = False
+    ) -> Learnt:
         """A new memory, or the `earlier` one with more."""
         (rows, starts), threads = _recordings.joined(recordings), _options.threads(self.threads)
 

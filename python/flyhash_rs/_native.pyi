@@ -56,7 +56,9 @@ class Model:
 @final
 class Settings:
     @staticmethod
-    def sensor(window: int, hop: int | None, clips: bool, ram: int | None, flash: int | None, seed: int) -> Settings: ...
+    def sensor(
+        window: int, hop: int | None, clips: bool, pools: bool, ram: int | None, flash: int | None, seed: int
+    ) -> Settings: ...
     @staticmethod
     def plain(
         sizes: Sizes,

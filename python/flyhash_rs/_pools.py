@@ -58,7 +58,7 @@ class FlyPools(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator)
     def fit(self, X: ArrayLike, y: object = None) -> Self:
         """Chooses the dilations, and the scales of the channels and the pools. `y` is ignored."""
         clips = _clips.read(X, self.channel_axis, None)
-        settings = _native.Settings.sensor(1, None, True, _NO_LIMIT, _NO_LIMIT, _options.seed(self.seed))
+        settings = _native.Settings.sensor(1, None, True, True, _NO_LIMIT, _NO_LIMIT, _options.seed(self.seed))
         # As one class, any number of clips will do; and what the learner says of classes is no matter here.
         one_class, threads = [b""] * len(clips.starts), _options.threads(self.threads)
         with warnings.catch_warnings(action="ignore"):

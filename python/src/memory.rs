@@ -33,12 +33,14 @@ impl Settings {
         window: usize,
         hop: Option<usize>,
         clips: bool,
+        pools: bool,
         ram: Option<usize>,
         flash: Option<usize>,
         seed: u64,
     ) -> Self {
         let mut options = LearnOptions::default();
         let mut sensor = if clips { SensorOptions::for_clips() } else { SensorOptions::default() };
+        sensor.pools = pools;
         sensor.flash = flash;
         sensor.window = window;
         sensor.hop = hop;

@@ -50,7 +50,7 @@ def test_one_channel_may_be_a_matrix_or_vectors_and_frames_keep_their_columns():
     frames = [pd.DataFrame(clip.T, columns=["a", "b"]) for clip in X]
     model = FlyClassifier().fit(frames, y)
     assert model.feature_names_in_.tolist() == ["a", "b"] and model.score(frames, y) == 1
-    with pytest.raises(ValueError, match="order"):
+    with pytest.raises(ValueError, match="column 0 is 'b'"):
         model.predict([frame[["b", "a"]] for frame in frames])
 
 

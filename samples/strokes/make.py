@@ -38,14 +38,19 @@ def stroke(shape: str, rng: np.random.Generator) -> NDArray[np.int64]:
     depth = rng.normal(0, 0.25) * path.real + rng.normal(0, 0.25) * path.imag
     positions = np.column_stack([path.real, path.imag, depth])
     gravity = np.array([0, 1, 0]) + rng.normal(0, 0.15, 3)
-    force = 9 * np.gradient(np.gradient(positions, axis=0), axis=0) + gravity / np.linalg.norm(gravity)
-    return np.asarray(np.round(MILLI_G * (force + rng.normal(0, 0.06, force.shape))), np.int64)
+    force = 15 * np.gradient(np.gradient(positions, axis=0), axis=0) + gravity / np.linalg.norm(gravity)
+    return np.asarray(np.round(MILLI_G * (force + rng.normal(0, 0.03, force.shape))), np.int64)
 
 
 def main() -> None:
     rng = np.random.default_rng(0)
     *taught, new = SHAPES
-    for folder, shapes, count in [("train", taught, 12), ("test", taught, 4), ("new/train", [new], 10), ("new/test", [new], 4)]:
+    for folder, shapes, count in [
+        ("train", taught, 12),
+        ("test", taught, 4),
+        ("new/train", [new], 10),
+        ("new/test", [new], 4),
+    ]:
         path = Path(__file__).parent / folder
         path.mkdir(parents=True, exist_ok=True)
         for shape in shapes:

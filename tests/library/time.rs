@@ -119,6 +119,25 @@ fn a_state_opens_only_with_its_own_wiring_and_weights() {
 }
 
 #[test]
+fn no_header_with_a_right_checksum_causes_a_panic() {
+    let (memory, rng, mut opened) = (memory(0), &mut generator(4, 0), 0);
+    let words: Vec<u32> = bytemuck::pod_collect_to_vec(&memory.state());
+    for (at, change) in (3..22).flat_map(|at| (0..34).map(move |change| (at, change))) {
+        let mut words = words.clone();
+        words[at] = if change < 32 { words[at] ^ 1 << change } else { change - 32 };
+        let (checksum, body) = words.split_last_mut().unwrap();
+        *checksum = crc32fast::hash(bytemuck::cast_slice(body));
+        let Ok(mut sensor) = open(&memory, bytemuck::cast_slice(&words)) else { continue };
+        opened += 1;
+        _ = sensor.push_buffer(&mut &teeth(0, 300, rng)[..]);
+        if sensor.end_clip().is_ok() {
+            _ = (sensor.classify(), sensor.score(), sensor.learn(0), sensor.learn(2), sensor.seal());
+        }
+    }
+    assert!(opened > 100, "{opened}");
+}
+
+#[test]
 fn a_clip_beyond_the_room_is_the_clip_halved_however_it_is_pushed() {
     let (memory, rng) = (memory(0), &mut generator(3, 0));
     let (mut sensor, room) = (open(&memory, &memory.state()).unwrap(), memory.sensor().unwrap().window());

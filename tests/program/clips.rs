@@ -129,6 +129,10 @@ fn every_form_of_the_same_clips_gives_the_same_memory_and_answers() {
     }
     assert!(sandbox.run("classify m last.npy").ends_with("last.npy\t11\tlate\n"));
     assert!(sandbox.run("classify m long.csv --id-column 3 --skip-columns 4").contains("long.csv\t40\t1\tearly\n"));
+    sandbox.write("twice.csv", sandbox.read("long.csv").repeat(2));
+    assert!(
+        sandbox.both("learn twice.csv --clips --id-column 3 --labels 4 -o m").1.contains("the id \"0\" comes again")
+    );
     sandbox.refuses(1, "learn names --clips --labels labels.txt -o new", &["labels.txt", "12 clips"]);
 }
 
@@ -241,4 +245,12 @@ fn a_name_gives_its_label_without_its_number() {
     names.iter().for_each(|name| sandbox.write(&format!("in/{name}"), csv(&clip(0, 20, 1, name.len()))));
     let facts = sandbox.run("learn in --clips --label-by-name -o m");
     assert!(facts.contains(r#""7" "a" "b" "c" "d" "e" "f_1" "g_h" "i""#), "{facts}");
+}
+
+#[test]
+fn an_error_code_in_one_clip_does_not_blind_its_channel() {
+    let (sandbox, mut all) = (Sandbox::new(), clips(24, |_| 60));
+    all[0][5] = vec![99_999_999; 2];
+    sandbox.write("cases.ts", ts(&all));
+    assert!(fact(&sandbox.run("learn cases.ts --clips -o m"), "accuracy:") > 0.95);
 }

@@ -81,6 +81,7 @@ fn windows_get_pools_where_only_order_tells_their_classes_apart() {
     assert_eq!(fact(&sandbox.run("classify m test --label-by-name -o out.txt"), "accuracy"), 1.0);
     assert_eq!(answers(&sandbox.run("classify m test --vote")), ["0", "0", "1", "1"]);
 
+    assert!(!sandbox.run("learn train --label-by-name --window 48 --hop 48 --no-pools -o m").contains("dilations:"));
     let tight = sandbox.run("learn train --label-by-name --window 48 --hop 48 --ram 3900 -o m");
     assert!(!tight.contains("dilations:") && tight.contains("of that accuracy; --ram "), "{tight}");
 }

@@ -1,12 +1,13 @@
 //! `flycli learn`.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::Args;
 use flyhash_engine::{Confusion, Error, Examples, HeldOut, Learnt, Memory, Note, Observer, Progress, SensorUse, learn};
 use flyhash_formats::input::{Divider, Options, Recordings};
-use flyhash_formats::message::count;
+use flyhash_formats::message::{count, quoted};
 use flyhash_formats::output::{Output, lock, print, refuse_overwrite, save};
 use flyhash_formats::usage;
 
@@ -101,6 +102,14 @@ fn findings(memory: &Memory, held_out: &HeldOut, all: &Recordings, [files, names
 
 /// Tells of input that may not be read as it is meant.
 fn note_doubtful_clips(all: &Recordings, input: &str) {
+    let mut seen = HashSet::new();
+    let again = all.ids.iter().zip(&all.places).find(|(id, place)| !id.is_empty() && !seen.insert((place.file, *id)));
+    if let Some((id, _)) = again {
+        note(format_args!(
+            "warning: {input}: the id {} comes again, and each run is a clip; sort the rows by id",
+            quoted(id)
+        ));
+    }
     let (channels, samples) = (all.rows.dim(), all.rows.len() / all.starts.len());
     if channels > samples.max(8) {
         note(format_args!(

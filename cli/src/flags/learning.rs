@@ -82,6 +82,9 @@ pub struct SensorFlags {
     /// The samples from one window to the next [default: half a window]
     #[arg(long, value_name = "H", requires = "window", value_parser = from(1..=1 << 15))]
     pub hop: Option<usize>,
+    /// Keep windows to their statistics, which are far quicker on a device, even where their shape in time would gain
+    #[arg(long, requires = "window", conflicts_with = "append")]
+    no_pools: bool,
     /// Learn shapes in time from clips of any length: each file, each case of a .ts file or 3-D array, or each id's rows
     #[arg(long, conflicts_with = "window")]
     pub clips: bool,
@@ -105,6 +108,7 @@ impl SensorFlags {
         let mut options = if self.clips { SensorOptions::for_clips() } else { SensorOptions::default() };
         options.window = self.window.unwrap_or(options.window);
         options.hop = self.hop;
+        options.pools = !self.no_pools;
         options.ram = self.ram.unwrap_or(options.ram);
         options.flash = self.flash;
         let has_size = self.window.or(self.ram).or(self.flash).is_some();

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::plan::Plan;
 use super::windows::{Window, Windows};
 use crate::Result;
+use crate::math::nine_in_ten;
 
 /// The scale that leaves a number as it is.
 const AS_IT_IS: Scale = [0, 1];
@@ -37,7 +38,11 @@ fn channel_scales(windows: &Windows, samples: &[i16], channels: usize) -> Vec<Sc
                 values.fold((0, 0), |(total, squares), value| (total + value, squares + value * value));
             (squares as f64 / window.len as f64 - (total as f64 / window.len as f64).powi(2)).max(0.0)
         };
-        let strength = (windows.all.iter().map(variance).sum::<f64>() / windows.all.len() as f64).sqrt();
+        let variances: Vec<f64> = windows.all.iter().map(variance).collect();
+        // A glitch must not make all other windows faint.
+        let most = Some(16.0 * nine_in_ten(variances.iter().copied())).filter(|&most| most > 0.0).unwrap_or(f64::MAX);
+        let strength =
+            (variances.iter().map(|variance| variance.min(most)).sum::<f64>() / variances.len() as f64).sqrt();
         scale(0, (16.0 * strength / 4.0) as u32)
     };
     (0..channels).map(of_channel).collect()

@@ -67,6 +67,8 @@ pub struct SensorOptions {
     pub hop: Option<usize>,
     /// Whether each recording is one example, of any length. There is then no window or hop.
     pub clips: bool,
+    /// Whether windows may be hashed over time too, where held-out ones clearly gain. By default they may.
+    pub pools: bool,
     /// The bytes of RAM that a device may use, stack included. By default 12 KB.
     pub ram: usize,
     /// The bytes of flash that a device may use, code included. By default 128 KB, which binds only where time is hashed.
@@ -77,7 +79,7 @@ pub struct SensorOptions {
 
 impl Default for SensorOptions {
     fn default() -> Self {
-        Self { window: 1, hop: None, clips: false, ram: 12 << 10, flash: None, seed: 0 }
+        Self { window: 1, hop: None, clips: false, pools: true, ram: 12 << 10, flash: None, seed: 0 }
     }
 }
 

@@ -133,7 +133,7 @@ fn try_free<'t>(
 fn bar_for_pools(lessons: &Lessons, options: &SensorOptions, choice: Choice, steady: &Trial) -> Result<Option<f64>> {
     let gain = if statistics::is_promised(lessons.rows.dim(), options.window) { GAIN_OVER_PACE } else { GAIN_OF_POOLS };
     let bar = steady.held_out.accuracy() + gain.max(WINDOWS_BY_LUCK / steady.held_out.windows.len() as f64);
-    if !(lessons.has_labels && options.window >= TAPS && bar <= 1.0) {
+    if !(options.pools && lessons.has_labels && options.window >= TAPS && bar <= 1.0) {
         return Ok(None);
     }
     if choice.windows.total <= WINDOWS_OF_A_FIRST_TRY {
@@ -156,7 +156,8 @@ pub fn learn(
     let (windows, folds) = options.divide(lessons)?;
     check(lessons, options, &windows, observer)?;
     let meter = Meter::new(observer, "learning", Some(1));
-    let gains = gains::fit(lessons.rows, options.window > 1 || options.clips);
+    let ranges = if options.clips { gains::usual_ranges(lessons.rows, &windows) } else { gains::ranges(lessons.rows) };
+    let gains = gains::fit(lessons.rows, ranges, options.window > 1 || options.clips);
     let mut samples = Vec::new();
     gains::convert(lessons.rows, &gains, &mut samples);
     let choice = Choice {

@@ -20,3 +20,10 @@ pub fn mean_and_std(values: &[f64]) -> (f64, f64) {
     let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
     (mean, (squares / (values.len() - 1).max(1) as f64).sqrt())
 }
+
+/// The least of some values that nine in ten of them stay within.
+pub fn nine_in_ten(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.collect();
+    let at = (9 * values.len()).div_ceil(10) - 1;
+    *values.select_nth_unstable_by(at, f64::total_cmp).1
+}

@@ -1,11 +1,15 @@
 //! Readings → the `i16` samples that a device has.
 
 use crate::Rows;
+use crate::learn::windows::Windows;
+use crate::math::nine_in_ten;
 
 /// The size that the readings which were learnt reach as samples, to within a factor of two. A window needs the fine
 /// steps, as a quiet recording may lie beside a loud one. All else needs the room, as levels drift.
 const WINDOW_REACH: f32 = 4096.0;
 const LEVEL_REACH: f32 = 1024.0;
+/// In widths of the usual range of clips. A reading that is several times further out saturates.
+const FURTHEST_REACH: f64 = 4.0;
 
 /// How one channel's readings become samples: [`flyhash::to_sample`] with these two numbers.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,12 +53,24 @@ pub fn ranges(rows: &Rows) -> Vec<(f32, f32)> {
     ranges
 }
 
-/// A gain for each channel. Recordings that are all `i16` get none, so that a device pushes its readings as they are.
-pub fn fit(rows: &Rows, has_windows: bool) -> Vec<Gain> {
+/// The same for clips, less any glitch: a clip may reach out only so far beyond what nine in ten of them keep to.
+pub fn usual_ranges(rows: &Rows, clips: &Windows) -> Vec<(f32, f32)> {
+    let each: Vec<_> = clips.all.iter().map(|clip| ranges(&rows.part(clip.start..clip.start + clip.len))).collect();
+    let of_channel = |(channel, (lowest, highest)): (usize, (f32, f32))| {
+        let low = -nine_in_ten(each.iter().map(|ranges| -f64::from(ranges[channel].0)));
+        let high = nine_in_ten(each.iter().map(|ranges| f64::from(ranges[channel].1)));
+        let reach = if high > low { FURTHEST_REACH * (high - low) } else { f64::INFINITY };
+        (lowest.max((low - reach) as f32), highest.min((high + reach) as f32))
+    };
+    ranges(rows).into_iter().enumerate().map(of_channel).collect()
+}
+
+/// A gain for each channel, whose readings have these `ranges`. Recordings that are all `i16` get none, so that a device pushes its readings as they are.
+pub fn fit(rows: &Rows, ranges: Vec<(f32, f32)>, has_windows: bool) -> Vec<Gain> {
     if rows.samples().floats().iter().all(|&value| f32::from(value as i16) == value) {
         return vec![Gain::NONE; rows.dim()];
     }
-    ranges(rows).into_iter().map(|(low, high)| Gain::for_range(low, high, has_windows)).collect()
+    ranges.into_iter().map(|(low, high)| Gain::for_range(low, high, has_windows)).collect()
 }
 
 /// Replaces `samples` by those of all readings.

@@ -97,6 +97,7 @@ impl SensorMemory {
                 if lessons.has_labels { sensor.learn(stretch.class) } else { sensor.learn_normal() }
             };
             let learnt = listener.each(&lessons.rows.part(stretch.rows.clone()), |sensor| {
+                // Any error ends a long recording early, and the right one follows.
                 if observer.is_cancelled() { Err(flyhash::Error::NoWindow) } else { learn(sensor) }
             });
             go_on(observer)?;
