@@ -59,6 +59,10 @@ pub enum Error {
     TooManyChannels { channels: usize, most: usize },
     /// A memory for a sensor has no room for another class.
     NoRoom,
+    /// No class has this label.
+    NoSuchLabel(Vec<u8>),
+    /// Spotting takes a memory of clips with classes.
+    NotForSpotting,
     /// The memory is plain, and this needs one for a sensor.
     NotForSensor,
     /// The memory is for a sensor and was taught no classes, so it has no wiring.
@@ -162,6 +166,8 @@ impl fmt::Display for Error {
                 write!(f, "the clips have {channels} channels, above the limit of {most}; a row must be one sample")
             }
             Self::NoRoom => f.write_str("the memory has no room for another class; learn from all recordings anew"),
+            Self::NoSuchLabel(label) => write!(f, "no class is labelled {:?}", crate::rows::to_unicode(label)),
+            Self::NotForSpotting => f.write_str("spotting, and its background, take a memory that was learnt from labelled clips"),
             Self::NotForSensor => f.write_str("it is a plain memory, and not one for a sensor"),
             Self::NoModel => f.write_str("a sensor's memory has wiring only for the classes that a desktop taught it"),
             Self::Sizes { inputs, cells, fan_in, cause } => {

@@ -24,7 +24,7 @@ pub use index::{
 };
 pub use learn::{
     Answerer, Blindness, BudgetCost, Confusion, Examples, Gain, HeldOut, HeldOutWindow, LearnOptions, Learnt, Listener,
-    Memory, SensorMemory, SensorOptions, SensorUse, learn,
+    Memory, SensorMemory, SensorOptions, SensorUse, Spotter, learn,
 };
 pub use model::{Amount, Cells, FileKind, ModelSource, OwnedModel, WiringOptions};
 pub use observer::{Note, Observer, Progress};
@@ -37,7 +37,7 @@ pub mod internal {
     pub use crate::eval::encode::project;
     pub use crate::math::{Matrix, mean_and_std, random};
     pub use crate::observer::Meter;
-    pub use crate::rows::to_unicode;
+    pub use crate::rows::{Resampler, resampled, to_unicode};
     pub use crate::train::frank_wolfe::{Schedule, solve};
     pub use crate::train::lifting::Lifting;
     pub use crate::train::sparse::{Sparse, corner};

@@ -60,6 +60,8 @@ pub struct FileRows {
     pub(crate) has_gaps: bool,
     /// Whether the file holds cases, which are whole clips. The rows of a case then share its place.
     pub(crate) has_cases: bool,
+    /// The rows a second of the file itself, if these may have been resampled.
+    pub own_rate: Option<u32>,
     /// One for each row, or none.
     pub names: Strings,
     /// One for each row, or none.
@@ -78,6 +80,11 @@ impl FileRows {
     /// The length of a row.
     pub fn dim(&self) -> usize {
         self.dim
+    }
+
+    /// Whether the file holds cases, whose rows share a place.
+    pub fn has_cases(&self) -> bool {
+        self.has_cases
     }
 
     /// The number of rows.

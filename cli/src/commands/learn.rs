@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::Args;
-use flyhash_engine::{Confusion, Error, Examples, HeldOut, Learnt, Memory, Note, Observer, Progress, SensorUse, learn};
-use flyhash_formats::input::{Divider, Options, Recordings};
+use flyhash_engine::{Confusion, Error, Examples, HeldOut, Learnt, Memory, Note, Observer, Progress, SensorUse, Strings, learn};
+use flyhash_formats::input::{Divider, Options, Reader, Recordings};
 use flyhash_formats::message::{count, quoted};
 use flyhash_formats::output::{Output, lock, print, refuse_overwrite, save};
 use flyhash_formats::usage;
 
-use crate::flags::{ClipFlags, LabelFlags, Labels, ModelFlags, PlainFlags, ReadingFlags, SensorFlags};
+use crate::flags::{ClipFlags, GroupFlags, LabelFlags, Labels, ModelFlags, PlainFlags, ReadingFlags, SensorFlags};
 use crate::present::{
     Findings, Gallery, Score, Trace, example_unit, fact_lines, held_out_facts, memory_report, sensor_facts,
 };
@@ -20,7 +20,7 @@ use crate::terminal::{Terminal, note};
 /// Learn classes from labelled rows, recordings or clips, or what is normal from unlabelled ones
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  flycli learn samples/strokes/train --clips --label-by-name -o strokes.mem\n  flycli learn samples/exercises/train --label-by-folder --window 128 -o exercises.mem\n  flycli learn samples/digits.csv --labels samples/digits-labels.txt -o digits.mem\n  flycli learn samples/digits.csv -o seen.mem\n\nWithout wiring flags, --sensor is taken where plain tags would be blind to the rows. For plain novelty the default is 30 cells for each row, up to 100,000."
+    after_help = "Examples:\n  flycli learn samples/strokes/train --clips --label-by-name -o strokes.mem\n  flycli learn samples/words/train --clips --label-by-folder --background other --group-by-name 1 -o words.mem\n  flycli learn samples/exercises/train --label-by-folder --window 128 -o exercises.mem\n  flycli learn samples/digits.csv --labels samples/digits-labels.txt -o digits.mem\n  flycli learn samples/digits.csv -o seen.mem\n\nWithout wiring flags, --sensor is taken where plain tags would be blind to the rows. For plain novelty the default is 30 cells for each row, up to 100,000."
 )]
 pub struct Learn {
     /// Files or folders, or - for standard input
@@ -31,6 +31,11 @@ pub struct Learn {
     output: PathBuf,
     #[command(flatten)]
     labels: LabelFlags,
+    #[command(flatten)]
+    groups: GroupFlags,
+    /// For clips: the labels that `flycli spot` is to pass over, as in silence,unknown
+    #[arg(long, value_name = "LABELS", value_delimiter = ',')]
+    background: Vec<String>,
     /// Go on from the memory in the output file. One for a sensor learns as a device would
     #[arg(long, conflicts_with_all = ["model", "WiringFlags", "rule", "margin", "no_offsets"])]
     append: bool,
@@ -77,12 +82,12 @@ impl Observer for Naming<'_> {
 
 /// What the memory made of the held-out windows of `all`, whose files and recordings have these names.
 fn findings(memory: &Memory, held_out: &HeldOut, all: &Recordings, [files, names]: [&[String]; 2]) -> Findings {
-    let (mut confusion, mut trace, mut gallery) = (Confusion::default(), Trace::default(), Gallery::new(memory.dim()));
+    let (mut confusion, mut trace, mut gallery) = (Confusion::default(), Trace::default(), Gallery::new(all.rows.dim()));
     let (has_clips, readings) = (example_unit(memory) == "clip", all.rows.samples().floats());
     for window in &held_out.windows {
         trace.push(&files[all.places[window.recording].file], window.score);
         let (name, clip) =
-            (&names[window.recording], &readings[window.row * memory.dim()..][..window.len * memory.dim()]);
+            (&names[window.recording], &readings[window.row * all.rows.dim()..][..window.len * all.rows.dim()]);
         match memory.labels().get(window.classes.0).zip(memory.labels().get(window.classes.1)) {
             Some((truth, answer)) => {
                 confusion.add(truth, answer);
@@ -116,6 +121,16 @@ fn note_doubtful_clips(all: &Recordings, input: &str) {
             "warning: {input}: a clip has {channels} channels and about {}; if a row is no sample, see --channel-axis",
             count(samples, "sample")
         ));
+    }
+}
+
+/// Tells of sound that a device must take otherwise than it was recorded.
+fn note_conversion(memory: &Memory, reader: &Reader) {
+    if memory.dim() < reader.dim() {
+        note(format_args!("{}: mixed the two channels, as mel bands are of one", reader.name()));
+    }
+    if let Some((own, rate)) = reader.rate().zip(memory.sensor().and_then(|sensor| sensor.rate())).filter(|(own, rate)| own > rate) {
+        note(format_args!("{}: resampled from {own} to {rate} Hz, the most that mel bands take", reader.name()));
     }
 }
 
@@ -177,7 +192,7 @@ impl Learn {
         let mut options = self.plain.options()?;
         let mut reading = Options { mixes_names: true, ..self.reading.options() };
         let mut labels = self.labels.resolve(&self.inputs, &mut reading)?;
-        let inputs = || self.inputs.iter().chain(&self.model.model).map(PathBuf::as_path).chain(labels.path());
+        let inputs = || self.inputs.iter().chain(&self.model.model).map(PathBuf::as_path).chain(labels.path()).chain(self.groups.path());
         [&self.output]
             .into_iter()
             .chain(&self.sensor.report)
@@ -193,11 +208,17 @@ impl Learn {
         }
         let sensor = earlier.as_ref().and_then(Memory::sensor);
         let has_clips = sensor.map_or(self.sensor.clips, |sensor| sensor.has_clips());
+        if !has_clips && !self.background.is_empty() {
+            usage!("--background is for --clips");
+        }
+        if self.groups.are_given() && self.sensor.options().is_none() {
+            usage!("groups are held out for --sensor, --window or --clips, so give one of those");
+        }
         let takes_classes =
             has_clips && !labels.are_given() && earlier.as_ref().is_none_or(|memory| !memory.labels().is_empty());
         let reading = Options { takes_classes, ..self.clips.apply(reading, has_clips)? };
         let page = self.sensor.report.as_deref().map(|path| Output::create(Some(path))).transpose()?;
-        let (mut reader, model) = self.model.open(&self.inputs, &reading)?;
+        let (mut reader, model) = self.model.open(&self.inputs, &self.groups.without_column(&reading))?;
         options.model = model;
         options.sensor = self.sensor_use();
         if reader.flattens_clips() {
@@ -223,7 +244,9 @@ impl Learn {
         let (values, locator, all_labels) = (all.rows.values(), reader.locator(), labels.of_all(&all));
         let names: Vec<String> =
             all.places.iter().zip(all.ids.iter()).map(|(&place, id)| locator.recording(place, id)).collect();
-        let examples = Examples::new(&values).with_recordings(&all.starts);
+        let (groups, background) = (self.groups.read(&all, &reader, &self.inputs, &reading)?, self.background.iter().collect::<Strings>());
+        let examples = Examples::new(&values).with_recordings(&all.starts).with_background(&background);
+        let examples = groups.as_ref().map_or(examples, |groups| examples.with_groups(groups));
         let examples = all_labels.as_ref().map_or(examples, |labels| examples.with_labels(labels));
         let examples = reader.rate().map_or(examples, |rate| examples.with_rate(rate));
         let learnt = match &earlier {
@@ -235,11 +258,12 @@ impl Learn {
             Error::NoRoom => anyhow::Error::from(error).context(self.output.display().to_string()),
             error => anyhow::Error::from(error).context(reader.name().to_owned()),
         })?;
-        if earlier.is_none() {
+        if earlier.is_none() && learnt.memory.dim() == reader.dim() {
             learnt.memory.set_columns(reader.columns())?;
         }
         self.sensor.sensitivity.map(|percent| learnt.memory.set_sensitivity(percent)).transpose()?;
         save(&self.output, &learnt.memory.to_bytes())?;
+        note_conversion(&learnt.memory, &reader);
         note(self.summary(&learnt, &labels));
 
         let (memory, Some(held_out)) = (&learnt.memory, &learnt.held_out) else { return Ok(()) };

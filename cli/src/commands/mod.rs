@@ -12,6 +12,7 @@ mod init;
 mod learn;
 mod paper;
 mod search;
+mod spot;
 mod train;
 
 use std::io::ErrorKind;
@@ -49,6 +50,7 @@ enum Command {
     Learn(learn::Learn),
     Classify(answer::Classify),
     Novelty(answer::Novelty),
+    Spot(spot::Spot),
     Export(export::Export),
     Import(import::Import),
     Info(info::Info),
@@ -76,6 +78,7 @@ fn dispatch(cli: Cli) -> Result<()> {
         Command::Learn(command) => command.run(),
         Command::Classify(command) => command.run(),
         Command::Novelty(command) => command.run(),
+        Command::Spot(command) => command.run(),
         Command::Import(command) => command.run(),
         Command::Export(command) => command.run(),
         Command::Info(command) => command.run(),

@@ -27,6 +27,8 @@ pub fn advised(error: anyhow::Error) -> anyhow::Error {
         Error::Flash { .. } => usage(format!("{error:#}; raise --flash")),
         Error::TooManyChannels { .. } => anyhow!("{error:#}, unless --channel-axis says otherwise"),
         Error::NoWindow { .. } => anyhow!("{error:#}; see --window, or take each recording whole with --clips"),
+        Error::NoSuchLabel(_) => usage(format!("--background: {cause}")),
+        Error::NotForSpotting => anyhow!("{error:#}; `flycli learn --clips` writes one"),
         Error::TagsOnly | Error::NoDot(_) | Error::NoNames => usage(format!("{error:#}")),
         Error::NoSeed => anyhow!("{error:#}; `train --method random` keeps the seed"),
         Error::File { cause, .. } => match **cause {

@@ -37,6 +37,8 @@ pub fn format() -> impl TypedValueParser<Value = Format> {
         (Format::Ivecs, "ivecs", "Rows of i32, each after its length"),
         (Format::Idx, "idx", "The format of MNIST"),
         (Format::Wav, "wav", "Sound or vibration, with a column for each channel"),
+        (Format::Compressed, "flac|ogg|mp3", "FLAC, Ogg Vorbis or MP3"),
+        (Format::Pcm, "pcm|raw", "Bare samples of 16 bits, low byte first; see --sample-rate, and --dim for stereo"),
         (Format::Arff, "arff", "Weka's attributes and rows"),
         (Format::Ts, "ts", "Time series of sktime and aeon"),
         (Format::Parquet, "parquet", "A column of lists, or a column for each input"),

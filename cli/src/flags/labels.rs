@@ -66,6 +66,12 @@ fn name_without_number(file: &PathBuf) -> Result<Vec<u8>> {
     Ok(if label.is_empty() || words == unbracketed { stem } else { label }.to_vec())
 }
 
+/// Whether `flag` names a file, or looks like one, and not a column.
+pub fn is_file_name(flag: &str) -> bool {
+    let has_file_ending = [".txt", ".csv", ".npy", ".gz"].iter().any(|ending| flag.ends_with(ending));
+    has_file_ending || flag.contains('/') || (Path::new(flag).exists() && !Path::new(flag).is_dir())
+}
+
 impl LabelFlags {
     /// Reads `--labels` as a file if there is one or it looks like one, and else asks `options` for that column.
     pub fn resolve(&self, inputs: &[PathBuf], options: &mut Options) -> Result<Labels> {
@@ -75,8 +81,7 @@ impl LabelFlags {
         }
         let Some(flag) = &self.labels else { return Ok(Labels::None) };
         let path = Path::new(flag);
-        let has_file_ending = [".txt", ".csv", ".npy", ".gz"].iter().any(|ending| flag.ends_with(ending));
-        if !(has_file_ending || flag.contains('/') || (path.exists() && !path.is_dir())) {
+        if !is_file_name(flag) {
             options.label_column = Some(flag.to_owned());
             return Ok(Labels::Column);
         }

@@ -88,6 +88,12 @@ pub struct SensorFlags {
     /// Learn shapes in time from clips of any length: each file, each case of a .ts file or 3-D array, or each id's rows
     #[arg(long, conflicts_with = "window")]
     pub clips: bool,
+    /// Take clips of audio as mel bands, which hear neither loudness nor phase [default: where held-out clips gain]
+    #[arg(long, requires = "clips", conflicts_with = "append")]
+    mel: bool,
+    /// Take them as their samples
+    #[arg(long, requires = "clips", conflicts_with_all = ["mel", "append"])]
+    no_mel: bool,
     /// The RAM that a device may use, stack included [default: 12KB, or 32KB for clips]
     #[arg(long, value_name = "BYTES", value_parser = bytes, conflicts_with = "append")]
     ram: Option<usize>,
@@ -109,6 +115,7 @@ impl SensorFlags {
         options.window = self.window.unwrap_or(options.window);
         options.hop = self.hop;
         options.pools = !self.no_pools;
+        options.mel = (self.mel || self.no_mel).then_some(self.mel);
         options.ram = self.ram.unwrap_or(options.ram);
         options.flash = self.flash;
         let has_size = self.window.or(self.ram).or(self.flash).is_some();

@@ -2,6 +2,7 @@
 
 mod advice;
 pub mod choices;
+mod groups;
 mod labels;
 mod learning;
 mod numbers;
@@ -9,6 +10,7 @@ mod reading;
 mod wiring;
 
 pub use advice::advised;
+pub use groups::GroupFlags;
 pub use labels::{LabelFlags, Labels};
 pub use learning::{PlainFlags, SensorFlags};
 pub use numbers::{amount, bytes, from, percent, positive, share};

@@ -87,6 +87,9 @@ pub struct ClipFlags {
     /// For clips: which of an array's last two axes has the channels [default: the shorter]
     #[arg(long, value_name = "AXIS", value_parser = choices::channel_axis())]
     channel_axis: Option<ChannelAxis>,
+    /// The samples a second of input that does not say, such as raw PCM [default: the memory's]
+    #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(1..))]
+    sample_rate: Option<u32>,
 }
 
 impl ClipFlags {
@@ -95,6 +98,6 @@ impl ClipFlags {
         if self.channel_axis.is_some() && !clips {
             usage!("--channel-axis is for clips, which `flycli learn --clips` learns");
         }
-        Ok(Options { clips, channel_axis: self.channel_axis, ..options })
+        Ok(Options { clips, channel_axis: self.channel_axis, sample_rate: self.sample_rate, ..options })
     }
 }

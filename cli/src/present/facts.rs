@@ -1,6 +1,6 @@
 //! What a memory is and how it did, a named fact a line.
 
-use flyhash_engine::{BudgetCost, Gain, HeldOut, Memory, SensorMemory};
+use flyhash_engine::{BudgetCost, Gain, HeldOut, Memory, SensorMemory, Strings};
 use flyhash_formats::message::{count, quoted};
 
 use super::{Score, example_unit};
@@ -31,12 +31,21 @@ fn gains(gains: &[Gain]) -> String {
     gains.iter().take(8).map(formula).collect::<Vec<_>>().join(", ") + if gains.len() > 8 { ", …" } else { "" }
 }
 
+fn listed(labels: &Strings) -> String {
+    labels.iter().map(quoted).collect::<Vec<_>>().join(" ")
+}
+
 pub fn sensor_facts(memory: &Memory, sensor: &SensorMemory) -> Facts {
     let rate = sensor.rate().map(|rate| format!(" at {rate} Hz")).unwrap_or_default();
     let mut facts = vec![("channels", format!("{}{rate}", memory.dim())), ("gains", gains(sensor.gains()))];
+    let seconds = |samples: usize| samples as f64 / f64::from(sensor.rate().unwrap_or(1));
     if sensor.window() > 1 {
         facts.push(match (sensor.has_clips(), sensor.averaging()) {
             (false, _) => ("window", format!("{} samples, every {}", sensor.window(), sensor.hop())),
+            (true, each) if sensor.mel_bands() > 0 => (
+                "clips",
+                format!("of any length; the loudest {:.1} s count, as {} mel bands", seconds(each * sensor.window()), sensor.mel_bands()),
+            ),
             (true, 1) => ("clips", format!("of any length; above {} samples they are averaged down", sensor.window())),
             (true, each) => (
                 "clips",
@@ -52,8 +61,9 @@ pub fn sensor_facts(memory: &Memory, sensor: &SensorMemory) -> Facts {
         facts.push(("features", format!("{}{extras}", sensor.features())));
     }
     if !memory.labels().is_empty() {
-        facts.push(("classes", memory.labels().iter().map(quoted).collect::<Vec<_>>().join(" ")));
+        facts.push(("classes", listed(memory.labels())));
     }
+    facts.extend(Some(memory.background()).filter(|labels| !labels.is_empty()).map(|labels| ("background", listed(&labels))));
     let model = memory.model().map(|model| model.get());
     facts.extend(model.map(|model| ("cells", format!("{}, of which {} win", model.shape().cells(), model.winners()))));
     if sensor.dilations() > 0 {
@@ -65,6 +75,9 @@ pub fn sensor_facts(memory: &Memory, sensor: &SensorMemory) -> Facts {
     facts.push(("sensitivity", format!("{}%", sensor.sensitivity())));
     facts.push(("flash", format!("at most {} bytes, code included", sensor.flash_bytes())));
     facts.push(("RAM", format!("at most {} bytes, stack included", sensor.ram_bytes())));
+    if let (true, (ram @ 1.., flash)) = (sensor.can_spot(), sensor.spotting_bytes()) {
+        facts.push(("to spot", format!("{ram} bytes more of RAM, and at most {flash} of flash")));
+    }
     facts
 }
 
@@ -77,7 +90,15 @@ pub fn held_out_facts(memory: &Memory, held_out: &HeldOut) -> Facts {
     }
     let windows = held_out.windows.len();
     let what = match example_unit(memory) {
-        unit @ ("row" | "clip") => count(windows, unit),
+        unit if held_out.groups > 0 => {
+            let caveat = if held_out.shares_groups { "; but a class of too few groups was learnt from them too" } else { "" };
+            format!("{}, as {}{caveat}", count(windows, unit), count(held_out.groups, "whole group"))
+        }
+        "clip" => format!(
+            "{}, maybe of people who were learnt too; for strangers, see --group-by-name",
+            count(windows, "clip")
+        ),
+        "row" => count(windows, "row"),
         _ if held_out.divides_recordings => {
             format!(
                 "{}, some from the recordings that were learnt; expect others to do worse",

@@ -7,7 +7,7 @@ use flyhash_engine::{Memory, Strings};
 use flyhash_formats::message::count;
 
 use super::page::escaped;
-use super::plot::COLOURS;
+use super::plot::{COLOURS, css_colour};
 use super::shown;
 
 const CLIPS_A_CLASS: usize = 5;
@@ -28,11 +28,6 @@ pub struct Gallery {
     all_mistakes: usize,
 }
 
-fn colour(channel: usize) -> String {
-    let colour = COLOURS[channel];
-    format!("rgb({},{},{})", colour.0, colour.1, colour.2)
-}
-
 /// The least and the greatest of `values`.
 fn extremes<'v>(values: impl Iterator<Item = &'v f32>) -> (f32, f32) {
     values.fold((f32::MAX, f32::MIN), |(low, high), &value| (low.min(value), high.max(value)))
@@ -49,7 +44,7 @@ fn figure(readings: &[f32], channels: usize, name: &str, verdict: Option<&str>) 
         };
         let stretches = values.chunks(len.div_ceil(MOST_POINTS));
         let last = (stretches.len() - 1).max(1);
-        let _ = write!(paths, "<path stroke=\"{}\" d=\"M", colour(channel));
+        let _ = write!(paths, "<path stroke=\"{}\" d=\"M", css_colour(channel));
         for (at, (least, greatest)) in stretches.map(|stretch| extremes(stretch.iter())).enumerate() {
             let x = (WIDTH * at) as f32 / last as f32;
             let _ = write!(paths, "{x:.1} {:.1} ", y(least));
@@ -104,7 +99,7 @@ impl Gallery {
     pub fn html(&self, columns: &Strings, heading: &str) -> String {
         let key = |channel: usize| {
             let name = columns.get(channel).map_or_else(|| format!("channel {}", channel + 1), shown);
-            format!(" <span style=\"color:{}\">━</span>&nbsp;{}", colour(channel), escaped(&name))
+            format!(" <span style=\"color:{}\">━</span>&nbsp;{}", css_colour(channel), escaped(&name))
         };
         let keys: String = (0..self.channels.min(COLOURS.len())).map(key).collect();
         let more = if self.channels > COLOURS.len() { " The others are not drawn." } else { "" };

@@ -96,3 +96,9 @@ pub fn svg(panels: &[Panel], columns: usize) -> Result<String> {
     drop((root, grid, legend));
     Ok(svg)
 }
+
+/// One of the colours, for a page.
+pub fn css_colour(number: usize) -> String {
+    let colour = COLOURS[number];
+    format!("rgb({},{},{})", colour.0, colour.1, colour.2)
+}

@@ -128,6 +128,7 @@ flyhash_status flyhash_classifier_seal(flyhash_classifier *classifier, size_t *l
  * about 2 KB of stack. Its calls are not re-entrant, so an interrupt should fill a buffer and not push.
  *
  * A sensor that `flycli learn --clips` taught has no windows: push a clip's samples, and call flyhash_sensor_end_clip.
+ * For sound, push buffers of a hundred samples or more at the export's RATE, as each call costs as much as several samples.
  */
 
 /* Goes on from a state that `flycli export` or `seal` gave, which is copied to `ram` and must not lie in it. The export
@@ -151,6 +152,21 @@ flyhash_status flyhash_sensor_push_buffer(flyhash_sensor *sensor, const int16_t 
 flyhash_status flyhash_sensor_end_clip(flyhash_sensor *sensor);
 /* Drops the samples so far, so that no window spans a gap. */
 flyhash_status flyhash_sensor_restart(flyhash_sensor *sensor);
+
+/* A clip that was found in a stream: its first sample and the one after its last, its class, and its novelty. */
+typedef struct {
+    uint64_t start, end;
+    size_t number;
+    uint16_t score;
+} flyhash_event;
+
+/* Takes samples of a stream off the front of a buffer, as push_buffer does, until an event has ended. Call it again for as
+ * long as *found is true. A sensitivity above 100 finds less clear events, and more false ones. The sensor must be one of
+ * clips and classes, opened with the export's SPOT_RAM_WORDS. A restart, or a push, ends the stream. */
+flyhash_status flyhash_sensor_spot(flyhash_sensor *sensor, const int16_t **buffer, size_t *len, uint16_t sensitivity,
+                                   flyhash_event *event, bool *found);
+/* Gives an event that the end of a stream leaves pending. Call it until none is found; a new stream then begins. */
+flyhash_status flyhash_sensor_end_stream(flyhash_sensor *sensor, uint16_t sensitivity, flyhash_event *event, bool *found);
 
 /* Gives the class of the last window, and its lead over the next. */
 flyhash_status flyhash_sensor_classify(flyhash_sensor *sensor, size_t *number, uint32_t *margin);

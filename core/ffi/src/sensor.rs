@@ -1,11 +1,26 @@
 //! Sensors.
 
-use fly::{Model, Sensor};
+use core::mem::MaybeUninit;
+
+use fly::{Event, Model, Sensor};
 
 use crate::boundary::{Handle, Status, exported, result, slice, slice_mut};
 
 /// It holds many sizes, so it is smaller on a device.
 type SensorHandle = Handle<Sensor<'static, &'static mut [u32]>, 0x464c_5953, { 4 * size_of::<usize>() + 8 }>;
+
+#[repr(C)]
+pub struct PlainEvent {
+    start: u64,
+    end: u64,
+    number: usize,
+    score: u16,
+}
+
+/// Fills `slot` if there is an event, and says whether there is.
+fn give(event: Option<Event>, slot: &mut MaybeUninit<PlainEvent>) -> bool {
+    event.map(|Event { class, start, end, score, .. }| slot.write(PlainEvent { start, end, number: class, score })).is_some()
+}
 
 #[unsafe(no_mangle)]
 pub extern "C" fn flyhash_to_sample(reading: f32, offset: f32, gain: f32) -> i16 {
@@ -43,6 +58,24 @@ exported! {
 
     fn flyhash_sensor_end_clip(sensor: *mut SensorHandle) {
         Ok(Handle::get_mut(sensor)?.end_clip()?)
+    }
+
+    fn flyhash_sensor_spot(
+        sensor: *mut SensorHandle, buffer: *mut *const i16, len: *mut usize, sensitivity: u16, event: *mut PlainEvent, found: *mut bool,
+    ) {
+        let (buffer, len) = (result(buffer)?.assume_init_mut(), result(len)?.assume_init_mut());
+        let (event, found) = (result(event)?, result(found)?.write(false));
+        let mut rest = slice(*buffer, *len)?;
+        let outcome = Handle::get_mut(sensor)?.spot(&mut rest, sensitivity);
+        (*buffer, *len) = (rest.as_ptr(), rest.len());
+        *found = give(outcome?, event);
+        Ok(())
+    }
+
+    fn flyhash_sensor_end_stream(sensor: *mut SensorHandle, sensitivity: u16, event: *mut PlainEvent, found: *mut bool) {
+        let (event, found) = (result(event)?, result(found)?.write(false));
+        *found = give(Handle::get_mut(sensor)?.end_stream(sensitivity)?, event);
+        Ok(())
     }
 
     fn flyhash_sensor_restart(sensor: *mut SensorHandle) {

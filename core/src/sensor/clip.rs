@@ -3,7 +3,10 @@
 //! A clip that outgrows its room is halved: each two samples become their mean, and so do all later ones.
 
 use super::front_end::FrontEnd;
+use super::header::Header;
+use super::held::take;
 use super::window::scatter;
+use super::{parts, sound};
 use crate::time::halve;
 
 /// Of more samples than 2 to this power, the first stand for all, so that their total fits a word.
@@ -20,18 +23,20 @@ fn halvings(front_end: FrontEnd, count: u32) -> u32 {
 
 /// The samples that are held of a clip of `count`.
 pub fn held(front_end: FrontEnd, count: usize) -> usize {
+    if front_end.is_sound() {
+        return front_end.window();
+    }
     count.checked_sub(1).map_or(0, |last| (last >> halvings(front_end, count as u32)) + 1)
 }
 
-/// Adds the whole samples of `input` to a clip that has `count`, and gives the new count. `totals` has a word a channel.
-/// The samples beyond 2³¹ are dropped.
-pub fn fill(
-    front_end: FrontEnd,
-    mut count: usize,
-    samples: &mut [i16],
-    totals: &mut [i32],
-    input: &mut &[i16],
-) -> usize {
+/// Adds the whole samples of `input` to a clip that has `count`, and gives the new count. The samples beyond 2³¹ are dropped.
+pub fn fill(header: &Header, ram: &mut [u32], mut count: usize, input: &mut &[i16]) -> usize {
+    let front_end = header.front_end;
+    if front_end.is_sound() {
+        return sound::fill(header, ram, count, input);
+    }
+    let (samples, mut rest) = parts::samples(header, ram);
+    let totals: &mut [i32] = take(&mut rest, front_end.channels(), front_end.channels());
     let (room, mut halvings) = (front_end.window().max(1), halvings(front_end, count as u32));
     // Most clips need no mean.
     while halvings == 0

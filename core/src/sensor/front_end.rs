@@ -1,7 +1,7 @@
 //! How samples are cut into windows, and which features a window has.
 
 use crate::Error;
-use crate::time::{GROUP, MAX_DILATIONS, POOLS, VIEWS};
+use crate::time::{GROUP, MAX_DILATIONS, MELS, POOLS, TURN, VIEWS};
 
 /// How a front end hashes time. The default does not.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -16,6 +16,9 @@ pub struct Time {
     pub halvings: u8,
     /// Whether the statistics are left out, as for very many channels.
     pub is_alone: bool,
+    /// For sound: the samples of a frame, in 256s, which is 1 or 2. The channels are then its mel bands, and the window is
+    /// the steps that are kept of a clip.
+    pub frame: u8,
 }
 
 /// The checked sizes of a front end.
@@ -55,15 +58,15 @@ impl FrontEnd {
     /// `flags` are as [`FrontEnd::flags`] gives them.
     pub(super) fn stored([channels, window, hop, bands]: [usize; 4], flags: u32) -> Result<Self, Error> {
         let [bits, dilations, folds, halvings] = flags.to_le_bytes();
-        let time = Time { dilations, folds, clips: bits & 2 != 0, halvings, is_alone: bits & 4 != 0 };
+        let time = Time { dilations, folds, clips: bits & 2 != 0, halvings, is_alone: bits & 4 != 0, frame: bits >> 3 };
         Self { channels, window, hop, bands, pairs: bits & 1 != 0, time }.checked()
     }
 
     /// The pairs and the time as a word.
     pub(super) fn flags(self) -> u32 {
-        let Time { dilations, folds, clips, halvings, is_alone } = self.time;
+        let Time { dilations, folds, clips, halvings, is_alone, frame } = self.time;
         u32::from_le_bytes([
-            u8::from(self.pairs) | u8::from(clips) << 1 | u8::from(is_alone) << 2,
+            u8::from(self.pairs) | u8::from(clips) << 1 | u8::from(is_alone) << 2 | frame << 3,
             dilations,
             folds,
             halvings,
@@ -72,7 +75,7 @@ impl FrontEnd {
 
     fn checked(self) -> Result<Self, Error> {
         let Self { channels, window, hop, bands, pairs, time } = self;
-        let is_sound = (1..=Self::MAX_FEATURES).contains(&channels)
+        let is_valid = (1..=Self::MAX_FEATURES).contains(&channels)
             && [window, hop].iter().all(|samples| (1..=Self::MAX_WINDOW).contains(samples))
             && Self::BANDS.contains(&bands)
             && 2 * bands <= window
@@ -80,8 +83,9 @@ impl FrontEnd {
             && if self.has_pools() { window > 1 && (!time.clips || window % 2 == 0) } else { self.flags() < 2 }
             && usize::from(time.dilations) <= MAX_DILATIONS
             && time.halvings < 31
+            && (time.frame == 0 || (time.frame <= 2 && time.clips && channels == MELS && time.halvings < 8))
             && self.features() <= Self::MAX_FEATURES;
-        if is_sound { Ok(self) } else { Err(Error::FrontEnd) }
+        if is_valid { Ok(self) } else { Err(Error::FrontEnd) }
     }
 
     /// The features for a sensor of which nothing more is known. Bands and pairs need samples enough to be steady, and
@@ -96,9 +100,24 @@ impl FrontEnd {
         Self::new(channels, window, hop, bands, (2..=6).contains(&channels) && window >= 16)
     }
 
-    /// The numbers in a sample.
+    /// The numbers in a sample as it is pushed.
+    pub fn inputs(self) -> usize {
+        if self.is_sound() { 1 } else { self.channels }
+    }
+
+    /// The numbers in a sample as it is described: the same, or mel bands.
     pub fn channels(self) -> usize {
         self.channels
+    }
+
+    /// Whether they are mel bands.
+    pub fn is_sound(self) -> bool {
+        self.time.frame > 0
+    }
+
+    /// The samples of a frame of sound, or 0.
+    pub fn frame(self) -> usize {
+        usize::from(self.time.frame) * TURN / 2
     }
 
     /// The samples in a window.

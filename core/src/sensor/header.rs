@@ -9,6 +9,9 @@ use crate::{Error, banded};
 /// The second is of a sensor that hashes time.
 static HEADS: [envelope::Head; 2] = [*b"FLYSENSE\x01\0\0\0", *b"FLYSENSE\x02\0\0\0"];
 const WORDS: usize = 19;
+/// Where a sensor that hashes time has its bars for spotting; and their words, which a bit for each class follows.
+pub const BARS_AT: usize = HEAD / 4 + WORDS;
+pub const BAR_WORDS: usize = 6;
 
 /// The most imprints, and so the most classes.
 pub const MAX_IMPRINTS: usize = 1024;
@@ -102,7 +105,7 @@ impl Header {
             thinning,
         };
         // The bounds keep every size below within 32 bits.
-        let is_sound = [taught, classes, imprints, room, MAX_IMPRINTS].is_sorted()
+        let is_valid = [taught, classes, imprints, room, MAX_IMPRINTS].is_sorted()
             && [winners, cells, 1 << 16].is_sorted()
             && has_pools == front_end.has_pools()
             && (taught == 0 && !has_pools) == (cells == 0)
@@ -113,7 +116,7 @@ impl Header {
             && thinning <= 16
             && threshold <= u16::MAX.into()
             && (1..=u16::MAX.into()).contains(&sensitivity);
-        let state = bytes.get(..if is_sound { 4 * header.state_words() } else { usize::MAX });
+        let state = bytes.get(..if is_valid { 4 * header.state_words() } else { usize::MAX });
         envelope::open(head, state.ok_or(Error::Damaged)?).map(|_| header)
     }
 
@@ -184,7 +187,7 @@ impl Header {
 
     /// The words of the state before its imprints.
     pub(super) fn front_words(&self) -> usize {
-        HEAD / 4 + WORDS + if self.front_end.has_pools() { 0 } else { self.fitted_words().iter().sum() }
+        BARS_AT + if self.front_end.has_pools() { BAR_WORDS + self.room.div_ceil(32) } else { self.fitted_words().iter().sum() }
     }
 
     /// The words of the sealed state.
@@ -192,11 +195,13 @@ impl Header {
         self.front_words() + self.imprints * self.imprint_words() + 1
     }
 
-    /// The words of the samples, and for clips of a total for each channel. They lie before the state in RAM.
+    /// The words of the samples; for clips of a total for each channel; and for sound of the ear's ring, its loudness and
+    /// a frame. They lie before the state in RAM.
+    #[inline(never)]
     pub(super) fn sample_words(&self) -> usize {
-        let front_end = self.front_end;
-        words_of::<i16>(front_end.channels() * front_end.window())
-            + usize::from(front_end.time().clips) * front_end.channels()
+        let (front_end, samples) = (self.front_end, words_of::<i16>(self.front_end.channels() * self.front_end.window()));
+        let ear = if front_end.is_sound() { samples + front_end.window() + front_end.frame() / 2 } else { 0 };
+        samples + usize::from(front_end.time().clips) * front_end.channels() + ear
     }
 
     /// The words of the copy of a window that is hashed over time.

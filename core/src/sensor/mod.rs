@@ -9,6 +9,7 @@
 //!
 //! ```text
 //! window or clip → patches → hash → pools
+//! sound → mel bands ↗
 //! ```
 
 mod clip;
@@ -24,7 +25,9 @@ mod pooling;
 mod readout;
 mod receptors;
 mod settling;
+mod sound;
 mod spectrum;
+mod spotter;
 mod threshold;
 mod window;
 
@@ -35,11 +38,12 @@ use crate::error::check_length;
 use crate::{Error, Model, Prediction};
 use front_end::FrontEnd;
 use header::Header;
-use held::{Held, take};
+use held::Held;
 use imprints::{CORRECTED, Imprint, NORMAL, score_of};
 use parts::Parts;
 pub use pooling::Readout;
 use pooling::Watch;
+pub use spotter::Event;
 use window::Window;
 pub use window::to_sample;
 
@@ -48,7 +52,7 @@ pub use window::to_sample;
 ///
 /// Push samples until a window is complete; then classify, score or learn that window. Everything lies in `R`, one
 /// buffer of words, and about 2 KB of stack. A sensor that `flycli learn --clips` taught has no windows: push a clip's
-/// samples, and call [`Sensor::end_clip`].
+/// samples, and call [`Sensor::end_clip`]; or let [`Sensor::spot`] find the clips in a stream.
 ///
 /// ```
 /// # use flyhash::Sensor;
@@ -129,7 +133,7 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
 
     /// Takes one sample, a number for each channel, and says whether it completes a window. None completes a clip.
     pub fn push(&mut self, mut sample: &[i16]) -> Result<bool, Error> {
-        check_length(self.header.front_end.channels(), sample.len())?;
+        check_length(self.header.front_end.inputs(), sample.len())?;
         self.push_buffer(&mut sample)
     }
 
@@ -137,11 +141,10 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
     /// `while sensor.push_buffer(&mut buffer)? { … }` visits each window of a buffer of whole samples.
     pub fn push_buffer(&mut self, buffer: &mut &[i16]) -> Result<bool, Error> {
         let (front_end, clips) = (self.header.front_end, self.readout().filter(|_| self.header.front_end.time().clips));
-        let (samples, mut rest) = parts::samples(&self.header, self.ram.as_mut());
         if let Some(Readout { code, .. }) = clips {
-            let totals = take(&mut rest, front_end.channels(), front_end.channels());
-            self.window.filled = (code.fill)(front_end, self.window.filled as usize, samples, totals, buffer) as isize;
-        } else if self.window.fill(front_end, samples, buffer) {
+            let count = self.window.filled.max(0) as usize;
+            self.window.filled = (code.fill)(&self.header, self.ram.as_mut(), count, buffer) as isize;
+        } else if self.window.fill(front_end, parts::samples(&self.header, self.ram.as_mut()).0, buffer) {
             self.describe([front_end.window(); 2], &mut |_| {});
             self.window.hop(front_end, parts::samples(&self.header, self.ram.as_mut()).0);
             return Ok(true);
@@ -162,11 +165,20 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
 
     /// Ends a clip: all samples since the last end or restart. Then classify, score or learn it, as a window. Its
     /// length is free; one that outgrows the export's `WINDOW` is averaged down by halves, as if it had been quicker.
-    /// With no sample it gives [`Error::NoWindow`].
+    /// Of a sound, the loudest stretch is taken. With no sample it gives [`Error::NoWindow`].
     ///
     /// A sensor of windows takes what it has of its next one, and so answers for a recording that is too short.
     pub fn end_clip(&mut self) -> Result<(), Error> {
+        self.end_sound();
         self.end_watched_clip(&mut |_| {})
+    }
+
+    /// From here on a clip of sound is its mel bands.
+    fn end_sound(&mut self) {
+        if let Some(readout) = self.readout().filter(|_| self.header.front_end.is_sound() && self.window.filled > 0) {
+            (readout.code.end_sound)(&self.header, self.ram.as_mut());
+            self.window.filled = self.header.front_end.window() as isize;
+        }
     }
 
     fn end_watched_clip(&mut self, watch: Watch) -> Result<(), Error> {

@@ -2,8 +2,7 @@
 
 use core::fmt;
 
-use super::clip;
-use super::front_end::FrontEnd;
+use super::{clip, sound};
 use super::header::Header;
 use super::held::{Held, take};
 use super::parts::Parts;
@@ -17,16 +16,15 @@ use crate::{Backend, Model, Wiring};
 /// Sees the levels of each group's pools.
 pub type Watch<'w> = &'w mut dyn FnMut(&Pooled);
 
-type Fill = fn(FrontEnd, usize, &mut [i16], &mut [i32], &mut &[i16]) -> usize;
-
 /// It is reached through the model, so firmware that does not hash time does not link it.
 pub struct Code {
     pub checksum: fn(&Model, &Header) -> Option<u32>,
-    pub fill: Fill,
+    pub fill: fn(&Header, &mut [u32], usize, &mut &[i16]) -> usize,
+    pub end_sound: fn(&Header, &mut [u32]),
     pub describe: fn(&Wiring, &Header, &mut Parts, [usize; 2], Watch) -> Option<()>,
 }
 
-static CODE: Code = Code { checksum, fill: clip::fill, describe };
+static CODE: Code = Code { checksum, fill: clip::fill, end_sound: sound::end, describe };
 
 /// All that a desktop fitted for a sensor that hashes time. The first word is a checksum of the others.
 #[derive(Clone, Copy)]

@@ -7,7 +7,8 @@ use super::front_end::FrontEnd;
 /// How far the next window has come. Its samples lie in RAM, one channel after another.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Window {
-    /// The samples that it has, or that a clip has been given. Below zero, those to pass over first, where the hop is longer than a window.
+    /// The samples that it has, or that a clip has been given. Below zero, those to pass over first, where the hop is longer
+    /// than a window; or for clips, that a stream is being searched.
     pub filled: isize,
 }
 

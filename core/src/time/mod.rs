@@ -5,6 +5,8 @@
 //! bank, of which one wins each patch.
 
 mod contest;
+mod ear;
+mod mel;
 mod patches;
 mod pools;
 #[cfg(dsp)]
@@ -14,6 +16,8 @@ mod word_kernel;
 use crate::row::HAS_SIMD;
 use crate::{Backend, Wiring};
 pub use contest::Group;
+pub use ear::{DEPTH, Ear, Progress, frame_hop};
+pub use mel::{MELS, Points, TURN, mel_bands};
 use patches::Patches;
 pub use patches::{halve, room_words};
 pub use pools::{Measure, POOLS, Pooled, fold};

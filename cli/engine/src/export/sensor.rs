@@ -8,7 +8,9 @@ use crate::{Gain, SensorMemory};
 pub const ABOUT_STATE: &str = "What was learnt. Opening it copies it to the sensor's RAM.";
 
 fn sizes(sensor: &SensorMemory) -> Vec<(&'static str, usize, &'static str)> {
-    let (about_window, about_hop) = if sensor.has_clips() {
+    let (about_window, about_hop) = if sensor.mel_bands() > 0 {
+        ("The steps of mel bands that are kept of a sound: its loudest stretch.", "Clips have no hop.")
+    } else if sensor.has_clips() {
         ("The samples of a clip that are held. A longer one is averaged down.", "Clips have no hop.")
     } else {
         ("The samples in a window.", "The samples from one window to the next.")
@@ -25,6 +27,7 @@ fn sizes(sensor: &SensorMemory) -> Vec<(&'static str, usize, &'static str)> {
             "The most bytes that a seal gives.",
         ),
     ];
+    sizes.extend(sensor.can_spot().then(|| ("SPOT_RAM_WORDS", sensor.spot_ram_words(), "The words of RAM, if it is to spot.")));
     sizes.extend(sensor.rate().map(|rate| ("RATE", rate as usize, "The samples a second of the recordings.")));
     sizes
 }

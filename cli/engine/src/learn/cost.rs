@@ -11,8 +11,10 @@ use crate::{Error, Result, SensorOptions};
 const STACK_BYTES: usize = 2304;
 const STACK_BYTES_WITH_POOLS: usize = 2816;
 /// The most code of firmware that makes all calls, with the float routines of `to_sample`.
-/// In C that includes the code for hashing time, whatever the memory.
-const CODE_BYTES: usize = 34 << 10;
+/// In C that includes the code for hashing time and for mel bands, whatever the memory.
+const CODE_BYTES: usize = 39 << 10;
+/// What spotting adds to that. For sound it is counted in.
+pub const SPOTTING_CODE_BYTES: usize = 4 << 10;
 /// What a model's file has besides its wiring and readout, at most.
 const MODEL_BYTES: usize = 46;
 
@@ -25,7 +27,7 @@ pub fn ram_bytes(header: &Header) -> usize {
 
 /// The bytes of flash that a device needs, besides those of the model.
 pub fn flash_bytes(header: &Header) -> usize {
-    4 * header.state_words() + CODE_BYTES
+    4 * header.state_words() + CODE_BYTES + if header.front_end.is_sound() { SPOTTING_CODE_BYTES } else { 0 }
 }
 
 /// No fewer than the bytes of the model that a header will get.

@@ -14,6 +14,8 @@ pub struct Examples<'e> {
     labels: Option<&'e Strings>,
     starts: &'e [usize],
     rate: Option<u32>,
+    groups: Option<&'e Strings>,
+    background: Option<&'e Strings>,
 }
 
 /// Rows in a row, of one recording and one label.
@@ -26,7 +28,7 @@ struct Run<'e> {
 impl<'e> Examples<'e> {
     /// One recording with no labels.
     pub fn new(rows: &'e Rows<'e>) -> Self {
-        Self { rows, labels: None, starts: &[0], rate: None }
+        Self { rows, labels: None, starts: &[0], rate: None, groups: None, background: None }
     }
 
     /// With a label for each row, or for each recording.
@@ -47,6 +49,31 @@ impl<'e> Examples<'e> {
         Self { rate: Some(rate), ..self }
     }
 
+    /// With a group, such as the speaker, for each row or for each recording. A sensor's held-out accuracy is then that on
+    /// groups of which it learnt nothing. A run of one label has the group of its first row.
+    #[must_use]
+    pub fn with_groups(self, groups: &'e Strings) -> Self {
+        Self { groups: Some(groups), ..self }
+    }
+
+    /// With the labels of the clips that [spotting](crate::Memory::spot) is to pass over, such as silence and other words.
+    #[must_use]
+    pub fn with_background(self, labels: &'e Strings) -> Self {
+        Self { background: Some(labels), ..self }
+    }
+
+    /// The group of each run, numbered as they first come; or none.
+    fn groups_of(&self, runs: &[Run]) -> Result<Vec<usize>> {
+        let Some(groups) = self.groups else { return Ok(Vec::new()) };
+        let (rows, found, mut numbers) = (self.rows.len(), groups.len(), HashMap::new());
+        require(found == rows || found == self.starts.len(), Error::Count { rows, found })?;
+        let number = |run: &Run| {
+            let next = numbers.len();
+            *numbers.entry(groups.get(if found == rows { run.rows.start } else { run.recording })).or_insert(next)
+        };
+        Ok(runs.iter().map(number).collect())
+    }
+
     fn runs(&self) -> Result<Vec<Run<'e>>> {
         let (rows, recordings) = (self.rows.len(), self.starts.len());
         let ascend = self.starts.first() == Some(&0) && self.starts.iter().chain([&rows]).is_sorted_by(|a, b| a < b);
@@ -55,11 +82,14 @@ impl<'e> Examples<'e> {
         require(found == rows || found == recordings, Error::Count { rows, found })?;
         let mut runs: Vec<Run> = Vec::new();
         for (recording, &start) in self.starts.iter().enumerate() {
-            for row in start..*self.starts.get(recording + 1).unwrap_or(&rows) {
-                let label = self
-                    .labels
-                    .and_then(|labels| labels.get(if found == rows { row } else { recording }))
-                    .unwrap_or_default();
+            let span = start..*self.starts.get(recording + 1).unwrap_or(&rows);
+            let Some(labels) = self.labels.filter(|_| found == rows) else {
+                let label = self.labels.and_then(|labels| labels.get(recording)).unwrap_or_default();
+                runs.push(Run { rows: span, recording, label });
+                continue;
+            };
+            for row in span {
+                let label = labels.get(row).unwrap_or_default();
                 match runs.last_mut() {
                     Some(run) if row > start && run.label == label => run.rows.end += 1,
                     _ => runs.push(Run { rows: row..row + 1, recording, label }),
@@ -100,9 +130,17 @@ impl<'e> Examples<'e> {
             recording,
             class: classes.get(label).copied().unwrap_or(0),
         };
+        let groups = self.groups_of(&runs)?;
         let stretches = runs.into_iter().map(stretch).collect();
-        Ok(Lessons { rows: self.rows, stretches, labels, has_labels: self.labels.is_some(), rate: self.rate })
+        let background = classes_of(self.background.unwrap_or(&Strings::default()), &labels)?;
+        Ok(Lessons { rows: self.rows, stretches, labels, has_labels: self.labels.is_some(), rate: self.rate, groups, background })
     }
+}
+
+/// The place of each of `wanted` among `labels`.
+pub fn classes_of(wanted: &Strings, labels: &Strings) -> Result<Vec<usize>> {
+    let class = |label: &[u8]| labels.iter().position(|own| own == label).ok_or_else(|| Error::NoSuchLabel(label.to_vec()));
+    wanted.iter().map(class).collect()
 }
 
 /// Rows in a row, of one recording and one class.
@@ -122,6 +160,10 @@ pub struct Lessons<'l> {
     pub labels: Strings,
     pub has_labels: bool,
     pub rate: Option<u32>,
+    /// The group of each stretch, from 0; or none.
+    pub groups: Vec<usize>,
+    /// The classes that are no events.
+    pub background: Vec<usize>,
 }
 
 impl Lessons<'_> {

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::plan::Plan;
 use super::windows::{Window, Windows};
 use crate::Result;
-use crate::math::nine_in_ten;
+use crate::math::quantile;
 
 /// The scale that leaves a number as it is.
 const AS_IT_IS: Scale = [0, 1];
@@ -29,7 +29,12 @@ pub struct Features {
 
 /// The scale that gives a channel four spreads for its root mean square about each window's own mean. That is fine enough
 /// for the hash, and leaves room for a window that is 30 times as strong.
-fn channel_scales(windows: &Windows, samples: &[i16], channels: usize) -> Vec<Scale> {
+/// Mel bands are alike already, and one that is always faint must stay so.
+fn channel_scales(windows: &Windows, samples: &[i16], front_end: FrontEnd) -> Vec<Scale> {
+    let channels = front_end.channels();
+    if front_end.is_sound() {
+        return vec![AS_IT_IS; channels];
+    }
     let of_channel = |channel: usize| {
         let variance = |window: &Window| {
             let values =
@@ -40,7 +45,7 @@ fn channel_scales(windows: &Windows, samples: &[i16], channels: usize) -> Vec<Sc
         };
         let variances: Vec<f64> = windows.all.iter().map(variance).collect();
         // A glitch must not make all other windows faint.
-        let most = Some(16.0 * nine_in_ten(variances.iter().copied())).filter(|&most| most > 0.0).unwrap_or(f64::MAX);
+        let most = Some(16.0 * quantile(variances.iter().copied(), 0.9)).filter(|&most| most > 0.0).unwrap_or(f64::MAX);
         let strength =
             (variances.iter().map(|variance| variance.min(most)).sum::<f64>() / variances.len() as f64).sqrt();
         scale(0, (16.0 * strength / 4.0) as u32)
@@ -55,7 +60,7 @@ impl Features {
         let (mut ram, mut readout) = (vec![0; header.ram_words()], vec![0; header.readout_words()]);
         let mut channels = Vec::new();
         if front_end.has_pools() {
-            channels = channel_scales(windows, samples, front_end.channels());
+            channels = channel_scales(windows, samples, front_end);
             let mut parts = Parts::new(&header, &mut ram, Held::Ram(&mut readout));
             let mut pools = PoolParts::new(&header, &mut parts.pools);
             pools.channels.to_change().copy_from_slice(&channels);

@@ -1,7 +1,8 @@
 //! Windows divided into some to learn from and some to judge by, several times over.
 //!
 //! Neighbouring windows are near-copies, so whole recordings are held out. Files that stand together, as one person's
-//! do, mostly stay together. A class with one recording gives up a stretch at a time, with a gap to either side.
+//! do, mostly stay together. A class with one recording gives up a stretch at a time, with a gap to either side. Where the
+//! user names groups, whole groups are held out instead.
 
 use std::collections::HashMap;
 
@@ -10,33 +11,56 @@ use super::windows::{Window, Windows};
 const FOLDS: usize = 5;
 
 /// One division. Both lists are places among the windows, ascending.
+#[derive(Clone)]
 pub struct Fold {
     pub learnt: Vec<usize>,
     pub held_out: Vec<usize>,
 }
 
 /// No window is held out twice, and every class has some to learn from in each fold.
+#[derive(Clone)]
 pub struct Folds {
     pub each: Vec<Fold>,
     /// Whether any recording had to be divided.
     pub divides_recordings: bool,
+    /// Whether a class lies wholly in the groups of one fold, so that it was learnt there all the same.
+    pub shares_groups: bool,
+}
+
+/// The fold of each group. The largest go first, each to the fold that has least.
+fn homes_of_groups(windows: &Windows, groups: &[usize]) -> Vec<usize> {
+    let mut sizes = vec![0; groups.iter().max().map_or(0, |last| last + 1)];
+    windows.all.iter().for_each(|window| sizes[groups[window.stretch]] += 1);
+    let (mut order, mut homes, mut totals): (Vec<usize>, _, _) = ((0..sizes.len()).collect(), vec![0; sizes.len()], [0; FOLDS]);
+    order.sort_by_key(|&group| std::cmp::Reverse(sizes[group]));
+    for group in order {
+        homes[group] = (0..FOLDS).min_by_key(|&fold| totals[fold]).unwrap_or(0);
+        totals[homes[group]] += sizes[group];
+    }
+    homes
 }
 
 impl Folds {
     /// `original` gives the first stretch that is a copy of one, which must not be learnt while that is held out.
-    pub fn new(windows: &Windows, original: impl Fn(usize) -> usize) -> Self {
+    /// `groups` has that of each stretch, or is empty.
+    pub fn new(windows: &Windows, original: impl Fn(usize) -> usize, groups: &[usize]) -> Self {
+        let of_groups = homes_of_groups(windows, groups);
         let mut of_class = vec![Vec::new(); windows.classes];
         windows.all.iter().enumerate().for_each(|(at, window)| of_class[window.class].push(at));
         let mut each: Vec<Fold> = (0..FOLDS).map(|_| Fold { learnt: Vec::new(), held_out: Vec::new() }).collect();
-        let mut divides_recordings = false;
+        let (mut divides_recordings, mut shares_groups) = (false, false);
         for places in of_class {
             let members: Vec<Window> = places.iter().map(|&at| windows.all[at]).collect();
-            let (homes, is_divided) = homes(&members, &original);
+            let (homes, is_divided) = match groups {
+                [] => homes(&members, &original),
+                _ => (members.iter().map(|window| of_groups[groups[original(window.stretch)]]).collect(), false),
+            };
             divides_recordings |= is_divided;
             for (number, fold) in each.iter_mut().enumerate() {
                 let is_near = near_held_out(&members, &homes, number);
                 let learnt: Vec<usize> = (0..places.len()).filter(|&n| !is_near[n]).map(|n| places[n]).collect();
                 if learnt.is_empty() {
+                    shares_groups |= !groups.is_empty();
                     fold.learnt.extend(&places);
                 } else {
                     fold.learnt.extend(learnt);
@@ -49,7 +73,7 @@ impl Folds {
             fold.learnt.sort_unstable();
             fold.held_out.sort_unstable();
         }
-        Self { each, divides_recordings }
+        Self { each, divides_recordings, shares_groups }
     }
 }
 
@@ -110,7 +134,7 @@ mod tests {
         let windows =
             Windows::cut(&sizes.iter().enumerate().map(stretch).collect::<Vec<_>>(), Some(32), 16, usize::MAX);
         let original = |stretch| if stretch == 4 { 1 } else { stretch };
-        let folds = Folds::new(&windows, original);
+        let folds = Folds::new(&windows, original, &[]);
         for fold in &folds.each {
             for (held, learnt) in fold.held_out.iter().flat_map(|&a| fold.learnt.iter().map(move |&b| (a, b))) {
                 let (held, learnt) = (windows.all[held], windows.all[learnt]);

@@ -24,6 +24,10 @@ pub struct HeldOut {
     pub windows: Vec<HeldOutWindow>,
     /// Whether a class had one recording, so that stretches of it were held out. Another recording will do worse.
     pub divides_recordings: bool,
+    /// The [groups](crate::Examples::with_groups) that the windows are of, or 0 if none were named.
+    pub groups: usize,
+    /// Whether a class lay in too few groups to be held out, so that it was learnt even from those that were.
+    pub shares_groups: bool,
     /// If classes were learnt, and the budget kept the memory from hashing time as it would have.
     pub budget_cost: Option<BudgetCost>,
 }

@@ -6,9 +6,11 @@
 //! ```
 
 mod choice;
+mod clips;
 mod confusion;
 mod cost;
 mod discriminant;
+mod division;
 mod examples;
 mod features;
 mod fit;
@@ -19,6 +21,8 @@ mod options;
 mod plain;
 mod plan;
 mod sensor;
+mod sound;
+mod spotting;
 mod statistics;
 mod time;
 mod trial;
@@ -28,13 +32,14 @@ use flyhash::Rule;
 
 use crate::math::random::{generator, shuffled};
 use crate::observer::go_on;
-use crate::{Note, Observer, Result, Strings};
+use crate::error::require;
+use crate::{Error, Note, Observer, Result, Strings};
 pub use confusion::Confusion;
 pub use examples::Examples;
 use examples::Lessons;
 pub use held_out::{BudgetCost, HeldOut, HeldOutWindow};
 use memory::Kind;
-pub use memory::{Answerer, Gain, Listener, Memory, SensorMemory};
+pub use memory::{Answerer, Gain, Listener, Memory, SensorMemory, Spotter};
 pub use options::{LearnOptions, SensorOptions, SensorUse};
 pub use plain::blindness::Blindness;
 use plain::blindness::examine;
@@ -76,6 +81,8 @@ pub fn learn(examples: &Examples, options: &LearnOptions, observer: &dyn Observe
         let memory = Memory { kind: Kind::Sensor(sensor), labels: lessons.labels.clone(), columns: Strings::default() };
         Learnt { memory, windows, threshold_rows: 0, held_out: Some(held_out) }
     };
+    let has_clips = matches!(options.sensor, SensorUse::Always(SensorOptions { clips: true, .. }));
+    require(has_clips || lessons.background.is_empty(), Error::NotForSpotting)?;
     if let SensorUse::Always(options) = &options.sensor {
         return sensor::learn(&lessons, options, observer).map(of_sensor);
     }
@@ -130,7 +137,11 @@ impl Memory {
             Kind::Sensor(sensor) => {
                 lessons.note_shorter_than(sensor.fewest_samples(), observer);
                 let (sensor, windows) = sensor.append(&lessons, observer)?;
-                let memory = Self { kind: Kind::Sensor(sensor), labels: lessons.labels, columns: self.columns.clone() };
+                let mut memory = Self { kind: Kind::Sensor(sensor), labels: lessons.labels, columns: self.columns.clone() };
+                if !lessons.background.is_empty() {
+                    let added = lessons.background.iter().filter_map(|&class| memory.labels.get(class));
+                    memory.set_background(&self.background().iter().chain(added).collect())?;
+                }
                 Ok(Learnt { memory, windows, threshold_rows: 0, held_out: None })
             }
             Kind::Plain(plain) => {

@@ -69,6 +69,9 @@ pub struct SensorOptions {
     pub clips: bool,
     /// Whether windows may be hashed over time too, where held-out ones clearly gain. By default they may.
     pub pools: bool,
+    /// Whether clips are taken as mel bands. That needs [a rate](crate::Examples::with_rate) of 4,000 or more, and one or two
+    /// channels in the units of 16-bit samples. By default such clips are, where held-out ones gain by it.
+    pub mel: Option<bool>,
     /// The bytes of RAM that a device may use, stack included. By default 12 KB.
     pub ram: usize,
     /// The bytes of flash that a device may use, code included. By default 128 KB, which binds only where time is hashed.
@@ -79,7 +82,7 @@ pub struct SensorOptions {
 
 impl Default for SensorOptions {
     fn default() -> Self {
-        Self { window: 1, hop: None, clips: false, pools: true, ram: 12 << 10, flash: None, seed: 0 }
+        Self { window: 1, hop: None, clips: false, pools: true, mel: None, ram: 12 << 10, flash: None, seed: 0 }
     }
 }
 

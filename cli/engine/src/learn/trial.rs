@@ -1,7 +1,9 @@
 //! A plan on trial: how it does on held-out windows, and the memory that it gives.
 
+use std::collections::HashSet;
+
 use flyhash::Sensor;
-use flyhash::fitting::{Fitting, Header, threshold};
+use flyhash::fitting::{Bars, Fitting, Header, Scale, threshold};
 use rayon::prelude::*;
 
 use super::choice::{CLEAR_WINDOWS, Choice, Chosen, clearly_best};
@@ -9,8 +11,10 @@ use super::discriminant::Ridge;
 use super::examples::Lessons;
 use super::features::Features;
 use super::fit::Fit;
-use super::folds::Fold;
+use super::folds::{Fold, Folds};
 use super::plan::Plan;
+use super::spotting::Events;
+use super::memory::set_background;
 use crate::{Gain, HeldOut, HeldOutWindow, OwnedModel, Result, SensorMemory};
 
 pub struct Trial<'t> {
@@ -19,6 +23,8 @@ pub struct Trial<'t> {
     features: Features,
     ridge: Ridge,
     pub held_out: HeldOut,
+    /// Each held-out window, and the log-likelihood by which its answer led.
+    answers: Vec<(HeldOutWindow, f32)>,
 }
 
 /// The score that 95% of `scores` stay within.
@@ -40,16 +46,20 @@ impl<'t> Trial<'t> {
     pub fn new(lessons: &Lessons, choice: Choice<'t>, Chosen { plan, features, ridges }: Chosen) -> Result<Self> {
         choice.meter.describe("holding out");
         choice.meter.extend(choice.folds.each.len() as u64 + 1);
-        let held_out = HeldOut { divides_recordings: choice.folds.divides_recordings, ..HeldOut::default() };
-        let mut trial = Self { choice, plan, features, ridge: ridges[0], held_out };
+        let Folds { divides_recordings, shares_groups, .. } = *choice.folds;
+        let held_out = choice.folds.each.iter().flat_map(|fold| &fold.held_out);
+        let groups: HashSet<_> = held_out.filter_map(|&at| lessons.groups.get(choice.windows.all[at].stretch)).collect();
+        let held_out = HeldOut { divides_recordings, groups: groups.len(), shares_groups, ..HeldOut::default() };
+        let mut trial = Self { choice, plan, features, ridge: ridges[0], held_out, answers: Vec::new() };
         let compared = if ridges.len() > 1 && trial.plan.header.taught > 1 { &ridges[..] } else { &[] };
         let (fits, losses) = choice.judge(&trial.plan, &trial.features, compared)?;
         if let Ok((_, ridge)) = clearly_best(losses.into_iter().zip(ridges).map(Ok), CLEAR_WINDOWS) {
             trial.ridge = ridge;
         }
         let each = fits.into_par_iter().zip(&choice.folds.each).map(|(fit, fold)| trial.hold_out(lessons, fit, fold));
-        trial.held_out.windows = each.collect::<Result<Vec<_>>>()?.concat();
-        trial.held_out.windows.sort_by_key(|window| window.row);
+        trial.answers = each.collect::<Result<Vec<_>>>()?.concat();
+        trial.answers.sort_by_key(|(window, _)| window.row);
+        trial.held_out.windows = trial.answers.iter().map(|&(window, _)| window).collect();
         Ok(trial)
     }
 
@@ -69,22 +79,30 @@ impl<'t> Trial<'t> {
         Ok(sensor.score()?)
     }
 
-    fn hold_out(&self, lessons: &Lessons, fit: Fit, fold: &Fold) -> Result<Vec<HeldOutWindow>> {
+    fn hold_out(&self, lessons: &Lessons, fit: Fit, fold: &Fold) -> Result<Vec<(HeldOutWindow, f32)>> {
         self.choice.meter.check()?;
         let fitted = fit.complete(self.ridge)?;
         let mut sensor = fitted.sensor();
         let answer = |&at: &usize| {
             let (window, score) = (self.choice.windows.all[at], self.score(&mut sensor, at)?);
-            let taken_for = if lessons.has_labels { sensor.classify()?.class } else { 0 };
-            let (recording, classes) = (lessons.stretches[window.stretch].recording, (window.class, taken_for));
-            Ok(HeldOutWindow { recording, row: window.start, len: window.len, classes, score })
+            let answer = lessons.has_labels.then(|| sensor.classify()).transpose()?;
+            let (stretch, classes) = (&lessons.stretches[window.stretch], (window.class, answer.map_or(0, |answer| answer.class)));
+            // A sound's window lies among the mel bands.
+            let rows = if self.features.front_end.is_sound() { stretch.rows.clone() } else { window.start..window.start + window.len };
+            let window = HeldOutWindow { recording: stretch.recording, row: rows.start, len: rows.len(), classes, score };
+            Ok((window, answer.map_or(0.0, |answer| answer.margin as f32 * fitted.unit)))
         };
         let answers = fold.held_out.iter().map(answer).collect();
         self.choice.meter.advance(1).and(answers)
     }
 
-    /// Learns all windows.
-    pub fn finish(&self, gains: Vec<Gain>, rate: Option<u32>) -> Result<SensorMemory> {
+    /// What makes each channel as strong as the others.
+    pub fn channel_scales(&self) -> &[Scale] {
+        &self.features.channels
+    }
+
+    /// Learns all windows. Clips come with their `events`, and the bars that follow from their samples.
+    pub fn finish(&self, gains: Vec<Gain>, rate: Option<u32>, events: Option<(Events, Bars)>) -> Result<SensorMemory> {
         let all: Vec<usize> = (0..self.choice.windows.all.len()).collect();
         let mut fitted = Fit::new(&self.plan, self.choice.windows, &self.features, &all).complete(self.ridge)?;
         let scores = all.par_iter().map_init(|| fitted.sensor(), |sensor, &at| self.score(sensor, at));
@@ -95,7 +113,11 @@ impl<'t> Trial<'t> {
         fitted.header.threshold =
             threshold(self.features.front_end, &fitted.parts(), unfamiliar.max(familiar), familiar);
         let model = self.plan.model_with(&fitted.readout).as_ref().map(OwnedModel::new).transpose()?;
-        let state = fitted.sensor().seal().to_vec();
-        Ok(SensorMemory { model, state, header: fitted.header, gains, rate, is_automatic: false })
+        let mut sensor = fitted.sensor();
+        if let Some(((events, bars), (slot, background))) = events.zip(sensor.bars_mut()) {
+            *slot = events.with_answers(bars, &self.answers, fitted.header.threshold, fitted.unit);
+            set_background(background, events.background);
+        }
+        Ok(SensorMemory { model, state: sensor.seal().to_vec(), header: fitted.header, gains, rate, is_automatic: false })
     }
 }

@@ -21,9 +21,9 @@ pub fn mean_and_std(values: &[f64]) -> (f64, f64) {
     (mean, (squares / (values.len() - 1).max(1) as f64).sqrt())
 }
 
-/// The least of some values that nine in ten of them stay within.
-pub fn nine_in_ten(values: impl Iterator<Item = f64>) -> f64 {
+/// The least of some values that a `share` of them stay within, or 0 of none.
+pub fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
     let mut values: Vec<f64> = values.collect();
-    let at = (9 * values.len()).div_ceil(10) - 1;
-    *values.select_nth_unstable_by(at, f64::total_cmp).1
+    let at = ((share * values.len() as f64 - 1e-9).ceil() as usize).max(1) - 1;
+    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(at, f64::total_cmp).1 }
 }

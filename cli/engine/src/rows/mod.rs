@@ -1,5 +1,6 @@
 //! Vectors in memory, and their names.
 
+mod resampler;
 mod reservoir;
 mod samples;
 mod strings;
@@ -12,6 +13,7 @@ use rayon::prelude::*;
 
 use crate::error::require;
 use crate::{Error, Result};
+pub use resampler::{Resampler, resampled};
 pub use reservoir::Reservoir;
 pub use samples::Samples;
 pub use strings::{Strings, to_unicode};

@@ -22,6 +22,7 @@ impl Scalar {
     pub const HALF: Self = Self { kind: b'f', size: 2, big_endian: false };
     pub const BRAIN_FLOAT: Self = Self { kind: b'b', size: 2, big_endian: false };
     pub const FLOAT: Self = Self { kind: b'f', size: 4, big_endian: false };
+    pub const SHORT: Self = Self { kind: b'i', size: 2, big_endian: false };
     pub const INT: Self = Self { kind: b'i', size: 4, big_endian: false };
 
     pub fn new(kind: u8, size: usize, big_endian: bool) -> Option<Self> {

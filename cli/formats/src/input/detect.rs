@@ -4,10 +4,11 @@ use anyhow::{Result, bail, ensure};
 
 use super::encoding::as_utf8;
 use super::record::{Cases, EMPTY, Opened};
+use super::sound::{compressed, converted, pcm, wav};
 use super::source::Source;
 use super::{
     ChannelAxis, Format, Options, arff, cases, fbin, hdf5, idx, json, matching, npy, npz, parquet, projection,
-    refusals, series, svmlight, table, tensors, vecs, wav, word2vec,
+    refusals, series, svmlight, table, tensors, vecs, word2vec,
 };
 
 pub fn open(source: Source, name: &str, options: &Options) -> Result<Opened> {
@@ -21,7 +22,9 @@ pub fn open(source: Source, name: &str, options: &Options) -> Result<Opened> {
 
 fn open_rows(source: Source, name: &str, options: &Options) -> Result<Opened> {
     let (mut source, packing) = source.unpacked()?;
-    let wanted = if source.live { 1 } else { 4096 };
+    // No answer is waited for before so much of a sound has come.
+    let expects_sound = options.clips && (options.expected_rate.is_some() || options.sample_rate.is_some());
+    let wanted = if source.live && !expects_sound { 1 } else { 4096 };
     ensure!(!source.peek(wanted)?.is_empty(), EMPTY);
     let name = name.to_lowercase();
     let extension =
@@ -29,6 +32,7 @@ fn open_rows(source: Source, name: &str, options: &Options) -> Result<Opened> {
     let mut notes = Vec::new();
     let format = match options.format {
         Some(format) => Some(format),
+        None if expects_sound && is_pcm(source.buffered(), extension) => Some(Format::Pcm),
         None => binary_format(&mut source, extension, &mut notes)?,
     };
     let mut file = match format {
@@ -36,6 +40,8 @@ fn open_rows(source: Source, name: &str, options: &Options) -> Result<Opened> {
         Some(Format::Npz) => npz::open(source, options)?,
         Some(Format::Idx) => projection::apply(idx::open(source)?, options)?,
         Some(Format::Wav) => projection::apply(wav::open(source)?, options)?,
+        Some(Format::Compressed) => projection::apply(compressed::open(source)?, options)?,
+        Some(Format::Pcm) => projection::apply(pcm::open(source, options)?, options)?,
         Some(Format::Word2vec) => projection::apply(word2vec::open(source)?, options)?,
         Some(Format::Safetensors) => tensors::open(source, options)?,
         Some(Format::Hdf5) => hdf5::open(source, options)?,
@@ -50,7 +56,21 @@ fn open_rows(source: Source, name: &str, options: &Options) -> Result<Opened> {
     };
     file.notes.splice(0..0, notes);
     file.kind.extend(packing.map(|how| format!(", {how}")));
-    matching::apply(file, options)
+    if let (Some(own), Some(stated)) = (file.rate, options.sample_rate) {
+        ensure!(own == stated, "it has {own} samples a second, and --sample-rate says {stated}");
+    }
+    file.rate = file.rate.or(options.sample_rate);
+    let file = matching::apply(file, options)?;
+    let is_sound = matches!(format, Some(Format::Wav | Format::Compressed | Format::Pcm));
+    if is_sound || (options.sample_rate.is_some() && file.cases == Cases::No) { converted(file, options) } else { Ok(file) }
+}
+
+/// Samples may start with any bytes, so only the long marks of other formats count against them.
+fn is_pcm(head: &[u8], extension: &str) -> bool {
+    let is_marked = [npy::MAGIC, parquet::MAGIC, b"PK\x03\x04"].iter().any(|mark| head.starts_with(mark))
+        || refusals::has_mark(head)
+        || [wav::is_wav, compressed::is_compressed, hdf5::is_hdf5].iter().any(|is_format| is_format(head));
+    ["", "raw", "pcm", "s16"].contains(&extension) && !is_marked && pcm::is_likely(head)
 }
 
 fn binary_format(source: &mut Source, extension: &str, notes: &mut Vec<String>) -> Result<Option<Format>> {
@@ -73,6 +93,7 @@ fn binary_format(source: &mut Source, extension: &str, notes: &mut Vec<String>) 
         _ if head.starts_with(npy::MAGIC) => Format::Npy,
         _ if head.starts_with(b"PK\x03\x04") => Format::Npz,
         _ if wav::is_wav(head) => Format::Wav,
+        _ if compressed::is_compressed(head) => Format::Compressed,
         _ if head.starts_with(parquet::MAGIC)
             && head.iter().take(64).any(|byte| !byte.is_ascii_graphic() && !byte.is_ascii_whitespace()) =>
         {
@@ -86,6 +107,7 @@ fn binary_format(source: &mut Source, extension: &str, notes: &mut Vec<String>) 
         "ivecs" => Format::Ivecs,
         "npy" => Format::Npy,
         "wav" => Format::Wav,
+        "flac" | "ogg" | "mp3" => Format::Compressed,
         "npz" => Format::Npz,
         "parquet" => Format::Parquet,
         "safetensors" => Format::Safetensors,

@@ -124,6 +124,7 @@ impl OpenFile {
             chunk.failure = file.split.split(piece, most_rows).with_context(|| name.clone()).err();
             chunk.rows.restart(file.dim, next_row);
             chunk.rows.has_cases = has_cases;
+            chunk.rows.own_rate = file.own_rate;
             next_row += piece.records.len() as u64;
             has_ended = chunk.failure.is_some() || piece.records.is_empty();
             true

@@ -40,6 +40,7 @@ mod record;
 mod recordings;
 mod refusals;
 mod series;
+mod sound;
 mod source;
 mod svmlight;
 mod table;
@@ -47,7 +48,6 @@ mod tensors;
 mod turns;
 mod typed;
 mod vecs;
-mod wav;
 mod word2vec;
 
 pub use encoding_rs::Encoding;

@@ -38,6 +38,10 @@ pub enum Format {
     Idx,
     /// Sound or vibration: a row for each moment, and a column for each channel.
     Wav,
+    /// FLAC, Ogg Vorbis or MP3.
+    Compressed,
+    /// Bare samples of 16 bits, with the low byte first.
+    Pcm,
     /// Weka's attributes and rows.
     Arff,
     /// Time series of sktime and aeon.
@@ -134,8 +138,10 @@ pub struct Options {
     pub takes_classes: bool,
     /// What rows must be like.
     pub expected: Option<Expected>,
-    /// The rows a second that a file must have if it says, and what demands it.
+    /// The rows a second that a file must have if it says, and what demands it. Clips of sound are resampled to it.
     pub expected_rate: Option<(u32, String)>,
+    /// The rows a second of a file that does not say.
+    pub sample_rate: Option<u32>,
     /// Whether some files may name their rows and others not.
     pub mixes_names: bool,
     /// Pass on each line of a pipe as it comes.

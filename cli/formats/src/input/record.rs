@@ -105,6 +105,8 @@ pub struct Opened {
     pub columns: Strings,
     /// The rows a second, if the file says.
     pub rate: Option<u32>,
+    /// Those of the file itself, if its rows are converted.
+    pub own_rate: Option<u32>,
     /// Whether its records are whole clips.
     pub cases: Cases,
     /// What was skipped or guessed.
@@ -139,6 +141,7 @@ impl Opened {
             named: false,
             columns: Strings::default(),
             rate: None,
+            own_rate: None,
             cases: Cases::No,
             notes: Vec::new(),
         }

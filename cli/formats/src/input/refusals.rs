@@ -65,10 +65,9 @@ const BY_START: &[(&[u8], &str)] = &[
     (b"\xd0\xcf\x11\xe0", WORKBOOK),
     (b"\xff\xfe\0\0", UTF_32),
     (b"\0\0\xfe\xff", UTF_32),
-    (b"fLaC\0", piped!("FLAC", "sox FILE -t wav -")),
-    (b"OggS\0", piped!("Ogg", "sox FILE -t wav -")),
-    (b"ID3\x03\0", piped!("MP3", "ffmpeg -i FILE -f wav -")),
-    (b"ID3\x04\0", piped!("MP3", "ffmpeg -i FILE -f wav -")),
+    (b"\x1a\x45\xdf\xa3", piped!("WebM or Matroska", "ffmpeg -i FILE -f wav -")),
+    (b"FORM\0", piped!("AIFF", "sox FILE -t wav -")),
+    (b".snd\0", piped!("Sun audio", "sox FILE -t wav -")),
     (b"\x89PNG", PICTURE),
     (b"\xff\xd8\xff", PICTURE),
     (b"%PDF-", "a PDF is not read; save its table as CSV"),
@@ -76,6 +75,11 @@ const BY_START: &[(&[u8], &str)] = &[
     (b"FLYINDEX", "this is an index, not a file of vectors"),
     (b"FLYLEARN", "this is a memory, not a file of vectors"),
 ];
+
+/// Whether `head` starts with one of those marks that samples of sound are most unlikely to spell.
+pub fn has_mark(head: &[u8]) -> bool {
+    BY_START.iter().any(|(start, _)| start.len() > 4 && head.starts_with(start))
+}
 
 /// The advice for a file that starts with `head`.
 pub fn advice(head: &[u8]) -> Option<&'static str> {
@@ -87,6 +91,7 @@ pub fn advice(head: &[u8]) -> Option<&'static str> {
         [0xff, 0xff, 0xff, 0xff, _, _, _, 0, _, 0, 0, 0, ..] => Some(ARROW_STREAM),
         [b'O', b'R', b'C', ..] if is_binary => Some(ORC),
         [b'I', b'x' | b'w' | b'H', ..] if is_binary && head.get(7) == Some(&0) => Some(FAISS),
+        [0, 0, _, _, b'f', b't', b'y', b'p', ..] => Some(piped!("MP4 or M4A", "ffmpeg -i FILE -f wav -")),
         _ if head.get(8..12) == Some(b"DUCK") && is_binary => {
             Some(piped!("a DuckDB database", "duckdb -csv FILE 'from TABLE'"))
         }

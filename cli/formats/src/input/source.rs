@@ -139,6 +139,11 @@ impl Source {
         Ok(filled)
     }
 
+    /// Whether it is still just the bytes of a file.
+    pub fn is_file(&self) -> bool {
+        self.file.is_some()
+    }
+
     /// The rest as a file that can be sought, and where in it the rest starts. A stream is copied to a temporary one.
     pub fn into_file(mut self) -> Result<(File, u64)> {
         if let Some(mut file) = self.file.take() {

@@ -2,6 +2,8 @@
 
 mod eval;
 mod memory;
+mod spot;
 
 pub use eval::eval_report;
 pub use memory::{Findings, memory_report};
+pub use spot::spot_report;

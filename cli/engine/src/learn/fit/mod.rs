@@ -22,6 +22,8 @@ pub struct Fitted<'f> {
     ram: Vec<u32>,
     /// The words of the model's readout, if time is hashed.
     pub readout: Vec<u32>,
+    /// The log-likelihood that a margin of 1 stands for.
+    pub unit: f32,
 }
 
 impl Fitted<'_> {
@@ -62,7 +64,7 @@ impl<'f> Fit<'f> {
         // Any threshold says that there are scales.
         let header = Header { threshold: 1, clipping: features.clipping, ..plan.header };
         let fitted =
-            Fitted { plan, header, ram: vec![0; header.ram_words()], readout: vec![0; header.readout_words()] };
+            Fitted { plan, header, ram: vec![0; header.ram_words()], readout: vec![0; header.readout_words()], unit: 1.0 };
         let emphases = vec![1.0; header.front_end.weighed()];
         let mut fit = Self { fitted, windows, features: Cow::Borrowed(features), learnt, emphases, moments: None };
         if header.front_end.has_pools() {

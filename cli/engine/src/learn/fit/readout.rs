@@ -53,6 +53,7 @@ impl Fit<'_> {
         };
         let unit = weights.rows().flat_map(|row| row.iter().enumerate().map(needed)).fold(1e-9, f32::max);
 
+        self.fitted.unit = unit;
         let mut parts = self.fitted.parts();
         for (class, row) in weights.rows_mut().enumerate() {
             let mut stored = row.iter_mut().enumerate().map(|(at, weight)| {

@@ -46,7 +46,7 @@ fn read_sensor(rest: &mut &[u8]) -> Result<SensorMemory> {
         (offset.is_finite() && gain.is_normal()).then_some(Gain { offset, gain }).ok_or(Error::Damaged)
     };
     let gains: Vec<Gain> = part(rest)?.as_chunks().0.iter().map(gain).collect::<Result<_, _>>()?;
-    require(gains.len() == header.front_end.channels() && header.threshold > 0, Error::Damaged)?;
+    require(gains.len() == header.front_end.inputs() && header.threshold > 0, Error::Damaged)?;
     let memory = SensorMemory { model, state, header, gains, rate, is_automatic };
     memory.open()?;
     Ok(memory)

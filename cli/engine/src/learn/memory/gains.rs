@@ -2,7 +2,7 @@
 
 use crate::Rows;
 use crate::learn::windows::Windows;
-use crate::math::nine_in_ten;
+use crate::math::quantile;
 
 /// The size that the readings which were learnt reach as samples, to within a factor of two. A window needs the fine
 /// steps, as a quiet recording may lie beside a loud one. All else needs the room, as levels drift.
@@ -56,21 +56,32 @@ pub fn ranges(rows: &Rows) -> Vec<(f32, f32)> {
 /// The same for clips, less any glitch: a clip may reach out only so far beyond what nine in ten of them keep to.
 pub fn usual_ranges(rows: &Rows, clips: &Windows) -> Vec<(f32, f32)> {
     let each: Vec<_> = clips.all.iter().map(|clip| ranges(&rows.part(clip.start..clip.start + clip.len))).collect();
-    let of_channel = |(channel, (lowest, highest)): (usize, (f32, f32))| {
-        let low = -nine_in_ten(each.iter().map(|ranges| -f64::from(ranges[channel].0)));
-        let high = nine_in_ten(each.iter().map(|ranges| f64::from(ranges[channel].1)));
+    let of_channel = |channel: usize, (lowest, highest): (f32, f32)| {
+        let low = -quantile(each.iter().map(|ranges| -f64::from(ranges[channel].0)), 0.9);
+        let high = quantile(each.iter().map(|ranges| f64::from(ranges[channel].1)), 0.9);
         let reach = if high > low { FURTHEST_REACH * (high - low) } else { f64::INFINITY };
         (lowest.max((low - reach) as f32), highest.min((high + reach) as f32))
     };
-    ranges(rows).into_iter().enumerate().map(of_channel).collect()
+    let widest = |channel: usize| {
+        let each = each.iter().map(|ranges| ranges[channel]);
+        each.fold((f32::MAX, f32::MIN), |(lowest, highest), (low, high)| (lowest.min(low), highest.max(high)))
+    };
+    (0..rows.dim()).map(|channel| of_channel(channel, widest(channel))).collect()
 }
 
 /// A gain for each channel, whose readings have these `ranges`. Recordings that are all `i16` get none, so that a device pushes its readings as they are.
-pub fn fit(rows: &Rows, ranges: Vec<(f32, f32)>, has_windows: bool) -> Vec<Gain> {
+fn fit(rows: &Rows, ranges: Vec<(f32, f32)>, has_windows: bool) -> Vec<Gain> {
     if rows.samples().floats().iter().all(|&value| f32::from(value as i16) == value) {
         return vec![Gain::NONE; rows.dim()];
     }
     ranges.into_iter().map(|(low, high)| Gain::for_range(low, high, has_windows)).collect()
+}
+
+/// The gains for readings with these `ranges`, and the samples that they give.
+pub fn fitted_samples(rows: &Rows, ranges: Vec<(f32, f32)>, has_windows: bool) -> (Vec<Gain>, Vec<i16>) {
+    let (gains, mut samples) = (fit(rows, ranges, has_windows), Vec::new());
+    convert(rows, &gains, &mut samples);
+    (gains, samples)
 }
 
 /// Replaces `samples` by those of all readings.

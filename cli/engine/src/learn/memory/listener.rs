@@ -19,12 +19,12 @@ pub struct Listener<'m> {
     pub sensor: Sensor<'m, Vec<u32>>,
     gains: &'m [Gain],
     has_clips: bool,
-    samples: Vec<i16>,
+    pub(super) samples: Vec<i16>,
 }
 
 impl<'m> Listener<'m> {
     /// Puts the samples of `rows` in `self.samples`.
-    fn convert(&mut self, rows: &Rows) -> Result<()> {
+    pub(super) fn convert(&mut self, rows: &Rows) -> Result<()> {
         rows.check_dim(self.gains.len())?;
         rows.check_finite()?;
         gains::convert(rows, self.gains, &mut self.samples);
@@ -77,6 +77,10 @@ impl<'m> Listener<'m> {
     pub fn pools(&mut self, rows: &Rows) -> Result<Vec<i16>> {
         require(!rows.is_empty(), Error::TooFewRows { needed: 1, found: 0 })?;
         self.convert(rows)?;
+        if self.sensor.header_mut().front_end.is_sound() {
+            let sound = std::mem::take(&mut self.samples);
+            self.sensor.hear(&sound, &mut self.samples);
+        }
         let mut pools = Vec::new();
         self.sensor.present_samples(&self.samples, &mut pools)?;
         Ok(pools)
@@ -86,7 +90,11 @@ impl<'m> Listener<'m> {
 impl SensorMemory {
     /// For readings that come a few at a time.
     pub fn listener(&self) -> Result<Listener<'_>> {
-        Ok(Listener { sensor: self.open()?, gains: &self.gains, has_clips: self.has_clips(), samples: Vec::new() })
+        self.listener_in(self.header.ram_words())
+    }
+
+    pub(super) fn listener_in(&self, words: usize) -> Result<Listener<'_>> {
+        Ok(Listener { sensor: self.open_in(words)?, gains: &self.gains, has_clips: self.has_clips(), samples: Vec::new() })
     }
 
     /// A copy that has learnt each window in turn as a device would, and their number.

@@ -5,6 +5,7 @@ mod file;
 pub mod gains;
 mod listener;
 mod sensor;
+mod spotter;
 
 use flyhash::fitting::{Fitting, Header};
 use flyhash::{Classifier, Rule, Sensor};
@@ -16,6 +17,7 @@ pub use answer::Answerer;
 pub use gains::Gain;
 pub use listener::Listener;
 pub use sensor::SensorMemory;
+pub use spotter::{Spotter, set_background};
 
 #[derive(Clone, Debug)]
 pub enum Kind {
@@ -139,7 +141,7 @@ impl Memory {
             }
             Kind::Sensor(sensor) => {
                 let header = Header::read(state)?;
-                require(header.front_end.channels() == self.dim(), flyhash::Error::OtherModel)?;
+                require(header.front_end.inputs() == self.dim(), flyhash::Error::OtherModel)?;
                 require(header.threshold > 0, flyhash::Error::NoScales)?;
                 // A device that started from nothing has no use for the wiring.
                 let model = sensor.model.clone().filter(|_| header.cells > 0);

@@ -1,7 +1,7 @@
 //! A memory for a sensor: fitted here, and run by the core's [`Sensor`] both here and on a device.
 
 use flyhash::Sensor;
-use flyhash::fitting::{Fitting, Header};
+use flyhash::fitting::{Fitting, Header, frame_hop};
 
 use super::Gain;
 use crate::learn::cost::{flash_bytes, ram_bytes};
@@ -20,7 +20,12 @@ pub struct SensorMemory {
 
 impl SensorMemory {
     pub(crate) fn open(&self) -> Result<Sensor<'_, Vec<u32>>> {
-        Ok(Sensor::open(self.model.as_ref().map(OwnedModel::get), &self.state, vec![0; self.header.ram_words()])?)
+        self.open_in(self.header.ram_words())
+    }
+
+    /// With so many `words` of RAM.
+    pub(crate) fn open_in(&self, words: usize) -> Result<Sensor<'_, Vec<u32>>> {
+        Ok(Sensor::open(self.model.as_ref().map(OwnedModel::get), &self.state, vec![0; words])?)
     }
 
     /// The same, with what `sensor` has learnt.
@@ -33,6 +38,11 @@ impl SensorMemory {
         self.header.front_end.time().clips
     }
 
+    /// The mel bands in which it hears sound, or 0 if it takes samples as they are.
+    pub fn mel_bands(&self) -> usize {
+        if self.header.front_end.is_sound() { self.header.front_end.channels() } else { 0 }
+    }
+
     /// The samples that give an answer.
     pub(crate) fn fewest_samples(&self) -> usize {
         if self.has_clips() { 1 } else { self.window() }
@@ -43,12 +53,13 @@ impl SensorMemory {
         self.header.front_end.time().dilations.into()
     }
 
-    /// How many samples of a clip are averaged into one as they come, because a device could not hold them all.
+    /// How many samples of a clip become one as they come: because a device could not hold them all, or as a step of mel bands.
     pub fn averaging(&self) -> usize {
-        1 << self.header.front_end.time().halvings
+        frame_hop(self.header.front_end.frame()).max(1) << self.header.front_end.time().halvings
     }
 
-    /// The samples in a window. At 1, each row is taken for itself. For clips, the samples that there is room for.
+    /// The samples in a window. At 1, each row is taken for itself. For clips, the samples that there is room for,
+    /// or the steps of mel bands.
     pub fn window(&self) -> usize {
         self.header.front_end.window()
     }

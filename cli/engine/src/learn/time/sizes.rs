@@ -8,6 +8,8 @@ use crate::{Error, Result};
 
 /// Twice as many gain nothing, and half lose 0.008 of accuracy. Most counts of banks divide their groups.
 const MOST_CELLS: usize = 960;
+/// A patch of mel bands has far more to tell, and a word has few patches.
+const MOST_CELLS_OF_SOUND: usize = 1920;
 /// With more channels, their statistics would take much RAM and outnumber the folded pools.
 const MOST_CHANNELS_WITH_STATISTICS: usize = 24;
 /// Besides the spare ones, there is room for so many imprints of classes that a device adds or corrects.
@@ -17,7 +19,7 @@ const DIRECTIONS: usize = 8;
 const SAVINGS: [(u8, bool); 5] = [(8, true), (4, true), (4, false), (2, false), (1, false)];
 
 /// All dilations at which a patch is shorter than `len`, or the first.
-fn dilations(len: usize) -> u8 {
+pub fn dilations(len: usize) -> u8 {
     (1..MAX_DILATIONS).take_while(|octave| (TAPS - 1) << octave < len).count() as u8 + 1
 }
 
@@ -33,12 +35,12 @@ fn with_cells(choice: &Choice, front_end: FrontEnd) -> Result<Header> {
             _ => choice.budget.with_room(header, taught, taught + IMPRINTS_TO_COME),
         }
     };
-    let most = MOST_CELLS / GROUP / banks;
+    let most = if front_end.is_sound() { MOST_CELLS_OF_SOUND } else { MOST_CELLS } / GROUP / banks;
     (2..=most).rev().find_map(|groups_a_bank| with_groups(groups_a_bank).ok()).map_or_else(|| with_groups(1), Ok)
 }
 
 /// The first that fits, or the error of the last.
-fn first_that_fits(choice: &Choice, front_ends: impl Iterator<Item = Result<FrontEnd>>) -> Result<Header> {
+pub fn first_that_fits(choice: &Choice, front_ends: impl Iterator<Item = Result<FrontEnd>>) -> Result<Header> {
     let mut outcome = Err(flyhash::Error::FrontEnd.into());
     for front_end in front_ends {
         outcome = front_end.and_then(|front_end| with_cells(choice, front_end));
@@ -68,7 +70,7 @@ pub fn for_clips(choice: &Choice) -> Result<Header> {
         let room = if is_roomy { longest.max(median * 7 / 5) } else { longest };
         let room = room.div_ceil(1 << halvings).max(TAPS).next_multiple_of(2);
         let is_alone = channels > MOST_CHANNELS_WITH_STATISTICS;
-        let time = Time { dilations: dilations(median >> halvings), folds, clips: true, halvings, is_alone };
+        let time = Time { dilations: dilations(median >> halvings), folds, clips: true, halvings, is_alone, frame: 0 };
         Ok(match is_alone {
             true => FrontEnd::over_time(channels, room, 1, time)?,
             false => FrontEnd::usual(channels, room, 1)?.with_time(time)?,

@@ -1,0 +1,58 @@
+//! Sizes for hashing time on trial: those within a budget, and those that it rules out.
+
+use flyhash::fitting::{Header, POOLS};
+
+use crate::learn::choice::{Choice, Chosen};
+use crate::learn::discriminant::Ridge;
+use crate::learn::plan::Plan;
+use crate::learn::cost::Budget;
+use crate::learn::examples::Lessons;
+use crate::learn::trial::Trial;
+use crate::{BudgetCost, Result};
+
+/// The ridge, as a share of the mean squared length of one window's inputs. From 0.01 to 0.3 it matters little.
+const SHRINKAGE: f64 = 0.05;
+/// The statistics' share of that length. Shapes need few of them, and a steady hum little else.
+const SHARES_OF_STATISTICS: [f64; 3] = [0.1, 0.4, 0.95];
+
+/// Held-out windows will weigh the statistics against the pools.
+fn choose(choice: &Choice, header: Header) -> Result<Chosen> {
+    let per_input = SHRINKAGE / choice.windows.all.len() as f64;
+    let ridges = SHARES_OF_STATISTICS.map(|share| Ridge {
+        of_levels: per_input * header.front_end.weighed() as f64 / share,
+        of_cells: per_input * (POOLS * header.cells) as f64 / (1.0 - share),
+    });
+    let plan = Plan::new(header, choice.seed)?;
+    choice.meter.describe("hashing time");
+    Ok(Chosen { features: choice.features(&plan)?, plan, ridges: ridges.to_vec() })
+}
+
+impl BudgetCost {
+    /// Of a `budget` that `free` does not keep to.
+    pub(crate) fn new(free: &Trial, budget: Budget) -> Self {
+        let needed = Budget::needed_by(&free.header());
+        let above = |needed: usize, allowed: usize| (needed > allowed).then_some(needed);
+        Self {
+            accuracy: free.held_out.accuracy(),
+            ram: above(needed.ram, budget.ram),
+            flash: above(needed.flash, budget.flash),
+        }
+    }
+}
+
+/// Whether a readout of either would be the same.
+fn hash_alike(a: &Header, b: &Header) -> bool {
+    let sizes = |header: &Header| (header.cells, header.front_end.time().halvings);
+    sizes(a) == sizes(b)
+}
+
+pub fn try_pools<'t>(lessons: &Lessons, choice: Choice<'t>, header: Header) -> Result<Trial<'t>> {
+    Trial::new(lessons, choice, choose(&choice, header)?)
+}
+
+/// The sizes that no budget limits, if those are not `within` it, and if there is an accuracy to compare.
+pub fn free_sizes(lessons: &Lessons, choice: Choice, sizes: impl Fn(&Choice) -> Result<Header>, within: Option<Header>) -> Option<Header> {
+    let has_accuracy = lessons.has_labels && choice.windows.classes > 1 && !choice.folds.each.is_empty();
+    let free = sizes(&Choice { budget: Budget::BOUNDLESS, ..choice }).ok();
+    free.filter(|free| has_accuracy && within.is_none_or(|within| !hash_alike(&within, free)))
+}

@@ -1,0 +1,10 @@
+//! Sound: a row for each moment, and a column for each channel. Every depth is read in the units of 16-bit samples, so that
+//! recordings of one sound agree.
+
+pub mod compressed;
+mod conversion;
+mod feed;
+pub mod pcm;
+pub mod wav;
+
+pub use conversion::converted;

@@ -1,0 +1,90 @@
+//! Events in sound. The ear keeps the stretch around each peak of loudness, as it does that of a clip, so a word is hashed once.
+
+use super::{Bars, Event, Stream};
+use crate::arithmetic::log;
+use crate::sensor::header::Header;
+use crate::sensor::held::take;
+use crate::sensor::sound::ear;
+use crate::time::{Ear, Points, Progress, frame_hop};
+use crate::{Error, Sensor};
+
+/// How far the stretch that an ear has kept stands out from its quietest step, in 256ths of an octave.
+pub fn contrast(progress: &Progress) -> u32 {
+    (log(progress.kept) - log(progress.quietest)).max(0) as u32
+}
+
+fn parts<'r>(header: &Header, ram: &'r mut [u32]) -> Result<(Ear<'r>, &'r mut Stream, &'r mut Points), Error> {
+    let (ear, mut rest, points) = ear(header, ram).ok_or(Error::Class)?;
+    Ok((ear, take(&mut rest, Stream::WORDS, 1).first_mut().ok_or(Error::Class)?, points))
+}
+
+/// The first step and the one after the last at which a band of the settled stretch rises well above its quietest step's.
+#[inline(never)]
+fn loud_steps(ear: &Ear) -> [u32; 2] {
+    let len = ear.loudness.len().max(1);
+    let top = |step: usize| ear.kept.chunks(len).filter_map(|band| band.get(step)).fold(i16::MIN, |a, &b| a.max(b));
+    let bar = (0..len).fold(0, |least, step| top(step).min(least)) / 4 * 3;
+    let (mut first, mut end) = (0, len);
+    while first + 1 < end && top(first) < bar {
+        first += 1;
+    }
+    while first + 1 < end && top(end - 1) < bar {
+        end -= 1;
+    }
+    [first as u32, end as u32]
+}
+
+impl<R: AsMut<[u32]>> Sensor<'_, R> {
+    pub(super) fn search_sound(
+        &mut self,
+        mut buffer: Option<&mut &[i16]>,
+        mut is_new: bool,
+        sensitivity: u16,
+    ) -> Result<Option<Event>, Error> {
+        let front_end = self.header.front_end;
+        let (steps, step) = (front_end.window() as u32, (frame_hop(front_end.frame()) as u32) << front_end.time().halvings);
+        // A peak is taken once no higher one has followed for so many steps.
+        let patience = steps / 4;
+        let least_contrast = Bars::of(&self.header, self.ram.as_mut()).ok_or(Error::Class)?.0.activity;
+        loop {
+            let (mut ear, stream, points) = parts(&self.header, self.ram.as_mut())?;
+            if core::mem::take(&mut is_new) {
+                ear.begin();
+                *stream = Stream::default();
+            }
+            if let Some(buffer) = &mut buffer {
+                if !ear.hear(buffer, points) {
+                    return Ok(None);
+                }
+                stream.advance(step);
+            } else if stream.passed < steps {
+                ear.pass();
+                stream.passed += 1;
+            } else {
+                return Ok(None);
+            }
+            if ear.progress.kept == 0 || ear.progress.age < patience {
+                continue;
+            }
+            if contrast(ear.progress) < least_contrast {
+                ear.progress.kept = 0;
+                continue;
+            }
+            ear.settle();
+            // How many samples before the last that was heard each of these lies.
+            let [start, end] =
+                loud_steps(&ear).map(|at| (patience + steps - at).saturating_sub(stream.passed).saturating_mul(step));
+            // What is mostly the last event is no new one.
+            if start / 2 + end / 2 >= stream.since_event {
+                continue;
+            }
+            (stream.len, stream.age) = (start - end, end);
+            self.describe([steps as usize; 2], &mut |_| {});
+            if let Some(verdict) = self.verdict(sensitivity)? {
+                let stream = parts(&self.header, self.ram.as_mut())?.1;
+                [stream.class, stream.score] = verdict;
+                return Ok(Some(stream.event()));
+            }
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! Sound as it arrives → the mel bands of its loudest stretch, in room for two such stretches.
+//!
+//! A *step* is a frame, or for a long sound the greatest of several. The latest steps lie in a ring. Their loudness counts
+//! most in its middle, so it peaks when a word lies there; the ring is then kept. Clips and streams are so cut alike.
+
+use wide::bytemuck::{Pod, Zeroable};
+
+use super::mel::{MELS, Points, mel_bands};
+
+/// A band that lies further below the loudest of its stretch is raised to here: 45 dB. Below it is mostly the room's noise.
+pub const DEPTH: i16 = 15 * 256;
+/// The bands of a step before the start of a sound, or after its end.
+const ABSENT: i16 = i16::MAX;
+
+/// The samples from one frame of `len` to the next: 20 ms of 32.
+pub const fn frame_hop(len: usize) -> usize {
+    len * 5 / 8
+}
+
+/// What an ear keeps track of.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub struct Progress {
+    /// The samples of the next frame, and the frames of the next step.
+    samples: u32,
+    frames: u32,
+    /// The place of the oldest step in the ring, and in its copy.
+    oldest: u32,
+    oldest_kept: u32,
+    /// The loudness of the ring.
+    latest: u32,
+    /// That of the copy, or 0 if there is none.
+    pub kept: u32,
+    /// What the copy's would be if all steps were as its quietest.
+    pub quietest: u32,
+    /// The steps since the copy was made.
+    pub age: u32,
+}
+
+// SAFETY: it is only words, with no padding.
+unsafe impl Zeroable for Progress {}
+// SAFETY: likewise.
+unsafe impl Pod for Progress {}
+
+pub struct Ear<'e> {
+    pub progress: &'e mut Progress,
+    pub frame: &'e mut [i16],
+    /// A step has 2 to this power of frames.
+    pub halvings: u8,
+    /// The loudness of each step of the ring.
+    pub loudness: &'e mut [u32],
+    /// The ring and its copy, one band after another.
+    pub ring: &'e mut [i16],
+    pub kept: &'e mut [i16],
+}
+
+impl Ear<'_> {
+    /// Forgets all.
+    pub fn begin(&mut self) {
+        *self.progress = Progress::default();
+        self.loudness.fill(0);
+        self.ring.fill(ABSENT);
+        self.kept.fill(ABSENT);
+    }
+
+    /// Takes samples off the front of `input` until a step is complete, and says whether one is.
+    #[inline(never)]
+    pub fn hear(&mut self, input: &mut &[i16], points: &mut Points) -> bool {
+        let hop = frame_hop(self.frame.len());
+        loop {
+            let free = self.frame.get_mut(self.progress.samples as usize..).unwrap_or_default();
+            let taken = input.split_off(..free.len().min(input.len())).unwrap_or_default();
+            copy(taken, free);
+            self.progress.samples += taken.len() as u32;
+            if taken.len() < free.len() || hop == 0 {
+                return false;
+            }
+            let mut bands = [0; MELS];
+            let loudness = mel_bands(self.frame, points, &mut bands);
+            let (front, shared) = self.frame.split_at_mut_checked(hop).unwrap_or_default();
+            copy(shared, front);
+            self.progress.samples = shared.len() as u32;
+            self.add(&bands, loudness);
+            if self.progress.frames >> (self.halvings % 32) > 0 {
+                self.end_step();
+                return true;
+            }
+        }
+    }
+
+    fn add(&mut self, bands: &[i16; MELS], loudness: u32) {
+        let (at, is_first) = (self.progress.oldest as usize, self.progress.frames == 0);
+        let slots = self.ring.chunks_mut(self.loudness.len().max(1)).filter_map(|band| band.get_mut(at));
+        slots.zip(bands).for_each(|(slot, &band)| *slot = if is_first { band } else { band.max(*slot) });
+        if let Some(slot) = self.loudness.get_mut(at) {
+            *slot = if is_first { loudness } else { loudness.max(*slot) };
+        }
+        self.progress.frames += 1;
+    }
+
+    /// A step after the end of the sound.
+    pub fn pass(&mut self) {
+        if self.progress.frames == 0 {
+            self.add(&[ABSENT; MELS], 0);
+        }
+        self.end_step();
+    }
+
+    #[inline(never)]
+    fn end_step(&mut self) {
+        let (progress, len) = (&mut *self.progress, self.loudness.len());
+        progress.frames = 0;
+        progress.oldest = if progress.oldest as usize + 1 < len { progress.oldest + 1 } else { 0 };
+        progress.age = progress.age.saturating_add(1);
+        let (newer, older) = self.loudness.split_at_checked(progress.oldest as usize).unwrap_or_default();
+        let (mut total, mut weights, mut quietest) = (0, 0, u32::MAX);
+        for (at, &loudness) in older.iter().chain(newer).enumerate() {
+            let weight = (at + 1).min(len - at) as u32;
+            total += u64::from(loudness) * u64::from(weight);
+            weights += weight;
+            // Digital silence says nothing of a room.
+            quietest = quietest.min(loudness.wrapping_sub(1));
+        }
+        let loudness = (total >> 12) as u32;
+        if loudness > progress.latest.max(progress.kept) {
+            copy(self.ring, self.kept);
+            (progress.kept, progress.oldest_kept, progress.age) = (loudness, progress.oldest, 0);
+            progress.quietest = ((u64::from(quietest) * u64::from(weights)) >> 12) as u32;
+        }
+        progress.latest = loudness;
+    }
+
+    /// Puts the copy in order, as its depth below its loudest band. Absent steps get the quietest of their band.
+    #[inline(never)]
+    pub fn settle(&mut self) {
+        let top = self.kept.iter().fold(DEPTH, |top, &band| if band == ABSENT { top } else { top.max(band) });
+        for band in self.kept.chunks_mut(self.loudness.len().max(1)) {
+            let quietest = band.iter().copied().min().filter(|&least| least < ABSENT).unwrap_or(0);
+            band.iter_mut().for_each(|slot| *slot = (if *slot == ABSENT { quietest } else { *slot } - top).max(-DEPTH));
+            let (newer, older) = band.split_at_mut_checked(self.progress.oldest_kept as usize).unwrap_or_default();
+            reverse(newer);
+            reverse(older);
+            reverse(band);
+        }
+        self.progress.kept = 0;
+    }
+
+    /// Lets the end of a sound reach the middle of the ring.
+    pub fn flush(&mut self) {
+        (0..self.loudness.len() / 2).for_each(|_| self.pass());
+    }
+}
+
+/// As many as fit, eight at a time. The standard copy would link a kilobyte of code.
+#[inline(never)]
+fn copy(from: &[i16], to: &mut [i16]) {
+    let len = from.len().min(to.len());
+    let ((eights, rest), (slots, other_slots)) = (from[..len].as_chunks::<8>(), to[..len].as_chunks_mut::<8>());
+    slots.iter_mut().zip(eights).for_each(|(slot, &eight)| *slot = eight);
+    other_slots.iter_mut().zip(rest).for_each(|(slot, &value)| *slot = value);
+}
+
+#[inline(never)]
+fn reverse(mut values: &mut [i16]) {
+    while let [first, middle @ .., last] = values {
+        core::mem::swap(first, last);
+        values = middle;
+    }
+}

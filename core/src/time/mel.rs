@@ -1,0 +1,164 @@
+//! A frame of sound → the log of its power in each *mel band*. Those are narrow at low pitches and wide at high ones, as an
+//! ear's are. `tests/library/mel_reference.rs` says the same in plain arithmetic.
+//!
+//! The steps from sample to sample are taken, which removes any offset and lifts the faint upper formants. Under Hann's
+//! taper they go through a Fourier transform in fixed point, the even ones as real parts and the odd ones as imaginary.
+
+use crate::arithmetic::{log, root};
+
+/// The bands of a frame.
+pub const MELS: usize = 24;
+/// The samples of a transform. A shorter frame is followed by zeros.
+pub const TURN: usize = 512;
+const POINTS: usize = TURN / 2;
+
+/// The bin at which each band peaks, between one where the first starts and one where the last ends. They are evenly
+/// spaced in mels from 60 Hz up: at 8 kHz, for frames of 256 samples; and at 16 kHz, for frames of 512.
+static PEAKS: [[u16; MELS + 2]; 2] = [
+    [4, 8, 11, 16, 20, 25, 31, 36, 42, 49, 56, 64, 72, 81, 90, 100, 111, 123, 136, 149, 164, 180, 197, 215, 235, 256],
+    [2, 4, 7, 10, 14, 17, 21, 26, 31, 36, 42, 49, 56, 64, 73, 83, 93, 105, 118, 133, 149, 166, 185, 207, 230, 256],
+];
+
+/// The cosine and the sine of three quarters of a turn, in units of 1 / 32,767.
+static ANGLES: [[i16; 2]; 3 * TURN / 4] = {
+    const fn cosine(step: usize) -> i16 {
+        let angle = core::f64::consts::TAU * step as f64 / TURN as f64;
+        let (mut sum, mut term, mut power) = (0.0, 32_767.0, 0.0);
+        while power < 60.0 {
+            (sum, term, power) = (sum + term, -term * angle * angle / ((power + 1.0) * (power + 2.0)), power + 2.0);
+        }
+        (sum + 0.5f64.copysign(sum)) as i16
+    }
+    let (mut angles, mut step) = ([[0; 2]; 3 * TURN / 4], 0);
+    while step < angles.len() {
+        angles[step] = [cosine(step), cosine(step.abs_diff(TURN / 4))];
+        step += 1;
+    }
+    angles
+};
+
+type Complex = [i32; 2];
+
+/// Room to work in.
+pub type Points = [Complex; POINTS];
+
+/// ⌊`value` × `factor` / 2¹⁶⌋, which is one instruction on a Cortex-M4.
+#[inline(always)]
+fn times(value: i32, factor: i16) -> i32 {
+    if cfg!(all(cortex_m, not(thumb2))) {
+        (value >> 16) * i32::from(factor) + (((value & 0xffff) * i32::from(factor)) >> 16)
+    } else {
+        ((i64::from(value) * i64::from(factor)) >> 16) as i32
+    }
+}
+
+/// Half of a point, turned clockwise.
+#[inline(always)]
+fn turned([real, imaginary]: Complex, [cos, sin]: [i16; 2]) -> Complex {
+    [times(real, cos) + times(imaginary, sin), times(imaginary, cos) - times(real, sin)]
+}
+
+/// The steps of `frame` under the taper, in 256ths. That is symmetric, so both halves are laid at once.
+#[inline(never)]
+fn lay<const LEN: usize>(frame: &[i16; LEN], points: &mut Points) {
+    let steps = points.as_flattened_mut();
+    steps[LEN..].fill(0);
+    steps[0] = 0;
+    for at in 1..LEN / 2 + 1 {
+        let taper = (32_767 - i32::from(ANGLES[at * (TURN / LEN)][0])) >> 2;
+        for at in [at, LEN - at] {
+            steps[at] = ((i32::from(frame[at]) - i32::from(frame[at - 1])) * taper) >> 6;
+        }
+    }
+}
+
+/// The transform of four points, in the order of reversed bits.
+#[inline(always)]
+fn butterfly([a, b, c, d]: [Complex; 4]) -> [Complex; 4] {
+    let (even_sum, even_gap) = ([a[0] + c[0], a[1] + c[1]], [a[0] - c[0], a[1] - c[1]]);
+    let (odd_sum, odd_gap) = ([b[0] + d[0], b[1] + d[1]], [b[0] - d[0], b[1] - d[1]]);
+    [
+        [even_sum[0] + odd_sum[0], even_sum[1] + odd_sum[1]],
+        [even_sum[0] - odd_sum[0], even_sum[1] - odd_sum[1]],
+        [even_gap[0] + odd_gap[1], even_gap[1] - odd_gap[0]],
+        [even_gap[0] - odd_gap[1], even_gap[1] + odd_gap[0]],
+    ]
+}
+
+/// Turns each transform of `LEN` points into four of a quarter as many, at half the scale.
+#[inline(never)]
+fn quarter<const LEN: usize>(points: &mut Points) {
+    for block in points.as_chunks_mut::<LEN>().0 {
+        for at in 0..LEN / 4 {
+            let (places, angle) = ([at, at + LEN / 4, at + LEN / 2, at + 3 * LEN / 4], at * (TURN / LEN));
+            let [a, b, c, d] = butterfly([block[places[0]], block[places[1]], block[places[2]], block[places[3]]]);
+            block[places[0]] = [a[0] >> 1, a[1] >> 1];
+            block[places[1]] = turned(b, ANGLES[2 * angle]);
+            block[places[2]] = turned(c, ANGLES[angle]);
+            block[places[3]] = turned(d, ANGLES[3 * angle]);
+        }
+    }
+}
+
+/// Where the transform leaves a bin.
+#[inline(always)]
+fn place(bin: usize) -> usize {
+    (bin as u8).reverse_bits().into()
+}
+
+/// Replaces the transform of the pairs by that of the samples. A bin and its mirror image give one another.
+#[inline(never)]
+fn unpair(points: &mut Points) {
+    for (bin, &angle) in ANGLES.iter().enumerate().take(POINTS / 2 + 1).skip(1) {
+        let ([a, b], [c, d]) = (points[place(bin)], points[place(POINTS - bin)]);
+        let (even, odd) = ([(a + c) >> 1, (b - d) >> 1], turned([b + d, c - a], angle));
+        points[place(POINTS - bin)] = [even[0] - odd[0], odd[1] - even[1]];
+        points[place(bin)] = [even[0] + odd[0], even[1] + odd[1]];
+    }
+}
+
+/// The power of some bins; and the same, with each counted as often as it lies before their end.
+#[inline(never)]
+fn powers(points: &Points, bins: core::ops::Range<usize>) -> (u64, u64) {
+    let (mut total, mut falling) = (0, 0);
+    for bin in bins {
+        let [real, imaginary] = points[place(bin)].map(i64::from);
+        total += real * real + imaginary * imaginary;
+        falling += total as u64;
+    }
+    (total as u64, falling)
+}
+
+fn long_log(value: u64) -> i32 {
+    let excess = 32 - ((value >> 32) as u32).leading_zeros();
+    log((value >> excess) as u32) + 256 * excess as i32
+}
+
+/// Fills `bands` with 256 log₂ of their power, or 0 for none, and gives the root of the whole power. `frame` has 256 or 512 samples.
+pub fn mel_bands(frame: &[i16], points: &mut Points, bands: &mut [i16; MELS]) -> u32 {
+    match (frame.first_chunk::<TURN>(), frame.first_chunk::<{ TURN / 2 }>()) {
+        (Some(frame), _) => lay(frame, points),
+        (_, Some(frame)) => lay(frame, points),
+        _ => return 0,
+    }
+    quarter::<POINTS>(points);
+    quarter::<{ POINTS / 4 }>(points);
+    quarter::<{ POINTS / 16 }>(points);
+    points.as_chunks_mut().0.iter_mut().for_each(|four| *four = butterfly(*four));
+    unpair(points);
+
+    // A band is a triangle. Each side is its width times too large, so each is multiplied by the other's too.
+    let peaks = &PEAKS[usize::from(frame.len() >= TURN)];
+    let (mut whole, mut rising, mut last_width, mut bands) = (0, 0, 0, bands.iter_mut());
+    for (&from, &to) in peaks.iter().zip(&peaks[1..]) {
+        let ((total, falling), width) = (powers(points, from.into()..to.into()), u32::from(to - from));
+        if last_width > 0
+            && let Some(band) = bands.next()
+        {
+            let power = (rising >> 4) * u64::from(width) + (falling >> 4) * u64::from(last_width);
+            *band = (long_log(power) - log(width * last_width)).max(0) as i16;
+        }
+        (whole, rising, last_width) = (whole + total, total * u64::from(width) - falling, width);
+    }
+    root(whole)
+}
