@@ -3,7 +3,7 @@
 | To                              | Use             |
 |---------------------------------|-----------------|
 | Give each row a tag             | `FlyHash`       |
-| Learn classes                   | `FlyClassifier` |
+| Learn classes, and spot them    | `FlyClassifier` |
 | Learn what is normal            | `FlyNovelty`    |
 | Give each clip features         | `FlyPools`      |
 | Find the nearest rows           | `Index`         |
@@ -21,8 +21,9 @@ from ._index import Hits, Index
 from ._native import VERSION
 from ._novelty import FlyNovelty
 from ._pools import FlyPools
+from ._sound import Event
 
-__all__ = ["Duplicates", "FlyClassifier", "FlyHash", "FlyNovelty", "FlyPools", "Hits", "Index", "dedup"]
+__all__ = ["Duplicates", "Event", "FlyClassifier", "FlyHash", "FlyNovelty", "FlyPools", "Hits", "Index", "dedup"]
 __version__: str = VERSION
 
 # A pickle then names these by their public path, which will not change.

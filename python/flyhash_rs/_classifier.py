@@ -1,5 +1,6 @@
 """Classes."""
 
+from collections.abc import Sequence
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -8,7 +9,7 @@ from sklearn.base import ClassifierMixin
 from sklearn.utils import Tags
 from sklearn.utils.multiclass import unique_labels
 
-from . import _labels, _native, _options
+from . import _labels, _names, _native, _options, _sound
 from ._estimator import Path
 from ._learner import Learner, Learnt
 
@@ -30,6 +31,13 @@ class FlyClassifier(ClassifierMixin, Learner):
         Whether a clip is channels × samples, as in aeon, or the reverse. By default the channels are the shorter axis.
     pools : bool
         Whether windows may be hashed over time too, as clips are, where held-out ones clearly gain. It is slower.
+    sample_rate : int, optional
+        The items of X are then clips of audio with so many samples a second, as `soundfile` or `librosa` read them:
+        floats with a full scale of 1, or integers that fill their type. Change it for audio at another rate.
+    mel : bool, optional
+        Whether audio is taken as mel bands. By default it is where that gains, as for words.
+    background : list, optional
+        The labels of the clips that `spot` is to pass over, such as silence and other words.
     sensor : "auto" or bool
         Whether rows pass through receptors, which see their level and strength and weigh their columns alike. Plain
         tags are blind to that, and suit images and embeddings. "auto" takes the sensor, unless an option of plain
@@ -71,6 +79,7 @@ class FlyClassifier(ClassifierMixin, Learner):
     True
     """
 
+    _SENSOR_OPTIONS = (*Learner._SENSOR_OPTIONS, "background")
     _PLAIN_OPTIONS = (*Learner._PLAIN_OPTIONS, "rule", "passes")
 
     classes_: NDArray[Any]
@@ -83,6 +92,9 @@ class FlyClassifier(ClassifierMixin, Learner):
         clips: bool | Literal["auto"] = "auto",
         channel_axis: Literal["first", "last"] | None = None,
         pools: bool = True,
+        sample_rate: int | None = None,
+        mel: bool | None = None,
+        background: Sequence[Any] | None = None,
         sensor: bool | Literal["auto"] = "auto",
         ram: int | None = None,
         flash: int | None = None,
@@ -100,6 +112,9 @@ class FlyClassifier(ClassifierMixin, Learner):
         self.clips = clips
         self.channel_axis = channel_axis
         self.pools = pools
+        self.sample_rate = sample_rate
+        self.mel = mel
+        self.background = background
         self.ram = ram
         self.flash = flash
         self.seed = seed
@@ -128,9 +143,11 @@ class FlyClassifier(ClassifierMixin, Learner):
         if not memory.labels:
             raise ValueError(f"{path}: it holds no classes; FlyNovelty.load reads it")
         classifier = cls(**cls._options_of(memory), rule="counts" if memory.counts else None)
-        return classifier._take_classes(Learnt(memory), np.unique(_labels.decode_all(memory.labels)))
+        labels = _labels.decode_all(memory.labels)
+        classifier.background = labels[[label in memory.background for label in memory.labels]].tolist() or None
+        return classifier._take_classes(Learnt(memory), np.unique(labels))
 
-    def _fit_classes(self, X: ArrayLike, y: ArrayLike, known: list[NDArray[Any]], is_partial: bool) -> Self:
+    def _fit_classes(self, X: ArrayLike, y: ArrayLike, known: list[NDArray[Any]], is_partial: bool, groups: Sequence[bytes] = ()) -> Self:
         labels = _labels.as_labels(y, self)
         classes = unique_labels(labels, *known).astype(np.result_type(labels, *known))
 
@@ -139,11 +156,15 @@ class FlyClassifier(ClassifierMixin, Learner):
                 raise ValueError(f"there are {len(labels)} labels for {count} rows, recordings or clips")
             return _labels.encode_all(labels)
 
-        return self._take_classes(self._fit(X, label, is_partial), classes)
+        return self._take_classes(self._fit(X, label, is_partial, groups), classes)
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Learns anew. `y` has a label for each item of X: a row, sample, recording or clip. No window spans two."""
-        return self._fit_classes(X, y, [], is_partial=False)
+    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
+        """Learns anew. `y` has a label for each item of X: a row, sample, recording or clip. No window spans two.
+
+        `groups` may name the speaker, say, of each recording or clip. `held_out_accuracy_` is then that on strangers.
+        """
+        named = [] if groups is None else [_names.encode(group) for group in np.ravel(groups)]
+        return self._fit_classes(X, y, [], is_partial=False, groups=named)
 
     def partial_fit(self, X: ArrayLike, y: ArrayLike, classes: ArrayLike | None = None) -> Self:
         """Learns more. A new label may come at any time; `classes` only adds to `classes_`.
@@ -178,3 +199,20 @@ class FlyClassifier(ClassifierMixin, Learner):
         """The label of each row or clip, or of each window of one recording, as `flycli classify` prints it."""
         answers = self._of_windows(X, _native.Memory.classify)
         return self.classes_[self._places[answers]]
+
+    def spot(self, X: ArrayLike, sensitivity: int = 100) -> list[_sound.Event]:
+        """The events in one long recording, as `flycli spot` prints them: the stretches that are like a class's clips.
+
+        X is laid out as a clip is. A `sensitivity` above 100 finds less clear events, and more false ones.
+        """
+        memory, percent = self._held(), _options.count("sensitivity", sensitivity, 10, 1000)
+        if not memory.has_clips:
+            raise ValueError("spot takes a classifier that was fitted on clips")
+        clip = self._clips([X], memory)
+        rows, _ = _sound.at_rate(clip.rows, clip.starts, self.sample_rate, memory)
+        own, rate = (self.sample_rate, memory.rate) if self.sample_rate and memory.rate else (1, 1)
+        labels = self.classes_[self._places].tolist()
+        return [
+            _sound.Event(start * own // rate, end * own // rate, labels[number])
+            for start, end, number in memory.spot(rows, percent)
+        ]

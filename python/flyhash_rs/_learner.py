@@ -1,13 +1,13 @@
 """What the classifier and the detector of novelty share: a memory, and the way from windows to answers."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _clips, _names, _native, _options, _recordings
+from . import _clips, _labels, _names, _native, _options, _recordings, _sound
 from ._estimator import Estimator
 from ._examples import Examples
 from ._recordings import Recording
@@ -26,18 +26,21 @@ class Learnt(NamedTuple):
 class Learner(Estimator[_native.Memory]):
     """A subclass names the options that only one kind of memory has. Each of them is None unless it is given."""
 
-    _SENSOR_OPTIONS: ClassVar[tuple[str, ...]] = ("window", "hop", "ram", "flash", "channel_axis")
+    _SENSOR_OPTIONS: ClassVar[tuple[str, ...]] = ("window", "hop", "ram", "flash", "channel_axis", "sample_rate")
     _PLAIN_OPTIONS: ClassVar[tuple[str, ...]] = ("cells", "winners", "fan_in")
 
     sensor: bool | Literal["auto"]
     window: int | None
     hop: int | None
     ram: int | None
-    # A pickle of release 2 lacks these four.
+    # A pickle of release 2 lacks these.
     clips: bool | Literal["auto"] = "auto"
     channel_axis: Literal["first", "last"] | None = None
     pools: bool = True
     flash: int | None = None
+    sample_rate: int | None = None
+    mel: bool | None = None
+    background: Sequence[Any] | None = None
     seed: int
     threads: int | None
     ram_bytes_: int | None
@@ -61,16 +64,19 @@ class Learner(Estimator[_native.Memory]):
         if memory is not None:
             return memory.has_clips
         if isinstance(self.clips, str) and self.clips == "auto":
-            wanted = self.window is None and _recordings.are_several(X)
+            wanted = self.window is None and (self.sample_rate is not None or _recordings.are_several(X))
         else:
             wanted = _options.flag('clips, unless it is "auto",', self.clips)
         if wanted and (self.window is not None or not self._wants_sensor()):
             raise ValueError("clips go with no window, no option of plain memories, and not with sensor=False")
+        if not wanted and self.sample_rate is not None:
+            raise ValueError("sample_rate is for clips of audio")
         return wanted
 
     def _clips(self, X: ArrayLike, memory: _native.Memory | None) -> _clips.Clips:
         """Those of X, held to the channels of `memory`."""
-        clips = _clips.read(X, self.channel_axis, memory.dim if memory else None)
+        read = _clips.read if _sound.rate(self.sample_rate) is None else _sound.read
+        clips = read(X, self.channel_axis, memory.dim if memory else None)
         if memory:
             _clips.check_channels(clips, self, memory)
         return clips
@@ -80,7 +86,12 @@ class Learner(Estimator[_native.Memory]):
             raise ValueError("hop needs a window")
         hop, ram = _options.optional_count("hop", self.hop, most=2**15), _options.optional_count("ram", self.ram)
         pools, flash = _options.flag("pools", self.pools), _options.optional_count("flash", self.flash)
-        return _native.Settings.sensor(self._window(None), hop, has_clips, pools, ram, flash, _options.seed(self.seed))
+        settings = _native.Settings.sensor(self._window(None), hop, has_clips, pools, ram, flash, _options.seed(self.seed))
+        if isinstance(self.background, str | bytes):
+            raise ValueError(f"background must be a list of labels, such as [{self.background!r}]")
+        background = [] if self.background is None else [_labels.encode(label) for label in self.background]
+        mel = None if self.mel is None else _options.flag("mel", self.mel)
+        return settings.with_sound(_sound.rate(self.sample_rate), mel, background)
 
     def _plain_settings(self, advise: bool) -> _native.Settings:
         raise NotImplementedError
@@ -102,13 +113,15 @@ class Learner(Estimator[_native.Memory]):
         return recordings, are_several
 
     def _learn(
-        self, earlier: _native.Memory | None, recordings: list[Recording], labels: list[bytes], has_clips: bool = False
+        self, earlier: _native.Memory | None, recordings: list[Recording], labels: list[bytes], has_clips: bool = False, groups: Sequence[bytes] = ()
     ) -> Learnt:
         """A new memory, or the `earlier` one with more."""
         (rows, starts), threads = _recordings.joined(recordings), _options.threads(self.threads)
+        if earlier:
+            rows, starts = _sound.at_rate(rows, starts, self.sample_rate, earlier)
 
         def learn(settings: _native.Settings) -> Learnt:
-            return Learnt(*_native.Memory.learn(earlier, rows, starts, labels, settings, threads))
+            return Learnt(*_native.Memory.learn(earlier, rows, starts, labels, list(groups), settings, threads))
 
         if earlier or not self._wants_sensor():
             return learn(self._plain_settings(advise=self.sensor == "auto"))
@@ -120,16 +133,16 @@ class Learner(Estimator[_native.Memory]):
             warnings.warn(f"{limit}, so the memory is a plain one; sensor=False says so", stacklevel=2)
         return learn(self._plain_settings(advise=False))
 
-    def _learn_anew(self, recordings: list[Recording], labels: list[bytes], are_several: bool) -> Learnt:
-        return self._learn(None, recordings, labels, has_clips=are_several and self._window(None) == 1)
+    def _learn_anew(self, recordings: list[Recording], labels: list[bytes], are_several: bool, groups: Sequence[bytes] = ()) -> Learnt:
+        return self._learn(None, recordings, labels, are_several and self._window(None) == 1, groups)
 
-    def _fit(self, X: ArrayLike, label: Callable[[int], list[bytes]], is_partial: bool) -> Learnt:
+    def _fit(self, X: ArrayLike, label: Callable[[int], list[bytes]], is_partial: bool, groups: Sequence[bytes] = ()) -> Learnt:
         """`label` gives the labels of so many items. Nothing changes until the caller takes the result."""
         earlier: _native.Memory | None = getattr(self, "_fitted", None) if is_partial else None
         recordings, are_several = self._recordings(X, earlier)
         labels = label(len(recordings) if are_several else len(check_some(recordings[0].rows)))
         if earlier is None:
-            memory, accuracy, _ = self._learn_anew(recordings, labels, are_several)
+            memory, accuracy, _ = self._learn_anew(recordings, labels, are_several, groups)
             keeps = is_partial and memory.windows is not None
             none_yet = Examples(self._window(memory), has_clips=memory.has_clips)
             examples = none_yet.with_more(recordings, labels).as_learnt() if keeps else None
@@ -164,6 +177,7 @@ class Learner(Estimator[_native.Memory]):
         options: dict[str, Any] = {"sensor": memory.windows is not None, "seed": (model and model.seed) or 0}
         if memory.has_clips:
             options["clips"] = True
+            options["sample_rate"] = memory.rate if (memory.rate or 0) >= _sound.LEAST_RATE else None
         elif memory.windows is None and model:
             options |= {"cells": model.cells, "winners": model.winners, "fan_in": model.fan_in}
         elif memory.windows and memory.windows != (1, 1):
@@ -175,7 +189,8 @@ class Learner(Estimator[_native.Memory]):
         memory = self._held()
         if memory.has_clips:
             clips = self._clips(X, memory)
-            return question(memory, clips.rows, clips.starts, _options.threads(self.threads))
+            rows, starts = _sound.at_rate(clips.rows, clips.starts, self.sample_rate, memory)
+            return question(memory, rows, starts, _options.threads(self.threads))
         recordings, are_several = self._recordings(X, memory)
         if are_several:
             raise ValueError("X must be one recording, of samples × channels; predict takes several")
@@ -192,7 +207,7 @@ class Learner(Estimator[_native.Memory]):
         (recordings, are_several), (window, hop) = X, memory.windows or (1, 1)
         threads = _options.threads(self.threads)
         if memory.has_clips:
-            return question(memory, *_recordings.joined(recordings), threads)
+            return question(memory, *_sound.at_rate(*_recordings.joined(recordings), self.sample_rate, memory), threads)
         answers = [question(memory, recording.rows, [0], threads) for recording in recordings]
         if window == hop == 1:
             return answers[0]

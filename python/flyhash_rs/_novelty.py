@@ -30,6 +30,11 @@ class FlyNovelty(OutlierMixin, Learner):
         axes or a list of matrices so, unless there is a window. With True, a row of a matrix is a clip of one channel.
     channel_axis : {"first", "last"}, optional
         Whether a clip is channels × samples, as in aeon, or the reverse. By default the channels are the shorter axis.
+    sample_rate : int, optional
+        The items of X are then clips of audio with so many samples a second, as `soundfile` or `librosa` read them:
+        floats with a full scale of 1, or integers that fill their type. Change it for audio at another rate.
+    mel : bool, optional
+        Whether audio is taken as mel bands. By default it is where that gains, as for words.
     sensor : "auto" or bool
         Whether rows pass through receptors, which see their level and strength and weigh their columns alike. Plain
         tags are blind to that, and suit images and embeddings. "auto" takes the sensor, unless an option of plain
@@ -83,6 +88,8 @@ class FlyNovelty(OutlierMixin, Learner):
         *,
         clips: bool | Literal["auto"] = "auto",
         channel_axis: Literal["first", "last"] | None = None,
+        sample_rate: int | None = None,
+        mel: bool | None = None,
         sensor: bool | Literal["auto"] = "auto",
         ram: int | None = None,
         flash: int | None = None,
@@ -101,6 +108,8 @@ class FlyNovelty(OutlierMixin, Learner):
         self.sensor = sensor
         self.clips = clips
         self.channel_axis = channel_axis
+        self.sample_rate = sample_rate
+        self.mel = mel
         self.ram = ram
         self.flash = flash
         self.seed = seed

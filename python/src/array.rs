@@ -173,3 +173,10 @@ pub fn check_finite(rows: &Bound<PyAny>) -> PyResult<()> {
     let view = array.view()?;
     view.in_pieces(&Watch::default(), |_, rows| rows.check_finite()).map_err(|error| view.locate(error))
 }
+
+/// One channel that has its `own` rate, at another.
+#[pyfunction]
+pub fn resampled<'py>(samples: numpy::PyReadonlyArray1<'py, f32>, own: u32, rate: u32) -> PyResult<Bound<'py, numpy::PyArray1<f32>>> {
+    let converted = flyhash_engine::internal::resampled(samples.as_slice()?, [own, rate]).map_err(to_python)?;
+    Ok(numpy::PyArray1::from_vec(samples.py(), converted))
+}

@@ -9,17 +9,19 @@ mod index;
 mod memory;
 mod model;
 mod names;
+mod settings;
 mod threads;
 
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
     use crate::{
-        array::check_finite,
+        array::{check_finite, resampled},
         dedup::dedup,
         errors::SensorLimit,
         index::Index,
-        memory::{Memory, Settings},
+        memory::Memory,
+        settings::Settings,
         model::{Model, Sizes},
     };
 

@@ -4,88 +4,16 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 
 use flyhash_engine::flyhash::{self, Rule, Sensor};
-use flyhash_engine::{
-    Answerer, Error, Examples, Export, HeldOut, LearnOptions, Learnt, Listener, ModelSource, Note, Observer, Result,
-    Rows, SensorOptions, SensorUse, Strings, learn,
-};
+use flyhash_engine::{Answerer, Error, Examples, Export, HeldOut, Listener, Note, Observer, Result, Rows, Strings};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyType};
 
 use crate::array::Array;
-use crate::errors::{OrRaise, choice};
-use crate::model::{Model, Sizes, part_rows};
-use crate::threads::Watch;
+use crate::errors::OrRaise;
+use crate::model::{Model, part_rows};
+use crate::settings::Settings;
 use crate::{files, names};
-
-/// How to learn.
-#[pyclass(frozen, module = "flyhash_rs._native")]
-pub struct Settings {
-    options: LearnOptions,
-    /// Whether no device was named, so that the memory may outgrow the default RAM.
-    may_grow: bool,
-}
-
-#[pymethods]
-impl Settings {
-    #[staticmethod]
-    fn sensor(
-        window: usize,
-        hop: Option<usize>,
-        clips: bool,
-        pools: bool,
-        ram: Option<usize>,
-        flash: Option<usize>,
-        seed: u64,
-    ) -> Self {
-        let mut options = LearnOptions::default();
-        let mut sensor = if clips { SensorOptions::for_clips() } else { SensorOptions::default() };
-        sensor.pools = pools;
-        sensor.flash = flash;
-        sensor.window = window;
-        sensor.hop = hop;
-        sensor.ram = ram.unwrap_or(sensor.ram);
-        sensor.seed = seed;
-        options.sensor = SensorUse::Always(sensor);
-        Self { options, may_grow: ram.is_none() }
-    }
-
-    #[staticmethod]
-    #[pyo3(signature = (sizes, advise, rule = None, passes = None, rate = None, recovery = None))]
-    fn plain(
-        sizes: &Sizes,
-        advise: bool,
-        rule: Option<&str>,
-        passes: Option<usize>,
-        rate: Option<u8>,
-        recovery: Option<u32>,
-    ) -> PyResult<Self> {
-        let mut options = LearnOptions::default();
-        options.sensor = if advise { SensorUse::Advise } else { SensorUse::Never };
-        options.model = ModelSource::Drawn(sizes.0);
-        options.rule =
-            choice("rule", rule.unwrap_or("perceptron"), &[("perceptron", None), ("counts", Some(Rule::Counts))])?;
-        options.passes = passes.unwrap_or(options.passes);
-        options.rate = rate;
-        options.recovery = recovery;
-        Ok(Self { options, may_grow: false })
-    }
-}
-
-impl Settings {
-    fn learn(&self, examples: &Examples, watch: &Watch) -> Result<Learnt> {
-        match (learn(examples, &self.options, watch), self.options.sensor) {
-            (Err(Error::Ram { needed, .. }), SensorUse::Always(mut sensor)) if self.may_grow => {
-                let mut options = self.options.clone();
-                sensor.ram = 3 * needed;
-                options.sensor = SensorUse::Always(sensor);
-                watch.retain(|_| false);
-                learn(examples, &options, watch)
-            }
-            (learnt, _) => learnt,
-        }
-    }
-}
 
 type OfRows = fn(&mut Answerer, &Rows) -> Result<Vec<u32>>;
 type OfWindow = fn(&mut Sensor<Vec<u32>>) -> Result<u32, flyhash::Error>;
@@ -153,15 +81,17 @@ impl Memory {
         rows: &Bound<PyAny>,
         starts: Vec<usize>,
         labels: &Bound<PyList>,
+        groups: &Bound<PyList>,
         settings: &Settings,
         threads: Option<usize>,
     ) -> PyResult<(Self, Option<f64>)> {
         let (py, array, labels) = (rows.py(), Array::of(rows)?, names::from_python(labels)?);
-        let view = array.view()?;
+        let (view, groups) = (array.view()?, names::from_python(groups)?);
         let learnt = view.in_pool(py, threads, |watch| {
             let rows = view.rows()?;
             let examples = Examples::new(&rows).with_recordings(&starts);
             let examples = if labels.is_empty() { examples } else { examples.with_labels(&labels) };
+            let examples = if groups.is_empty() { examples } else { examples.with_groups(&groups) };
             let learnt = match earlier {
                 Some(earlier) => earlier.0.append(&examples, &settings.options, watch),
                 None => settings.learn(&examples, watch),
@@ -233,6 +163,28 @@ impl Memory {
     ) -> PyResult<Bound<'py, PyArray1<i16>>> {
         let (py, array, sensor) = (rows.py(), Array::of(rows)?, self.0.sensor().ok_or(Error::NotForSensor).or_raise()?);
         Ok(array.view()?.of_clips(py, threads, &starts, || sensor.listener(), Listener::pools)?.into_pyarray(py))
+    }
+
+    /// The first sample of each event, the one after its last, and its class.
+    fn spot(&self, rows: &Bound<PyAny>, sensitivity: u16) -> PyResult<Vec<(u64, u64, usize)>> {
+        let array = Array::of(rows)?;
+        let view = array.view()?;
+        let events = view.in_pool(rows.py(), Some(1), |watch| {
+            let (mut spotter, mut events) = (self.0.spotter(sensitivity)?, Vec::new());
+            view.in_pieces(watch, |_, rows| spotter.push(rows).map(|more| events.extend(more)))?;
+            Ok([events, spotter.end()?].concat())
+        })?;
+        Ok(events.iter().map(|event| (event.start, event.end, event.class)).collect())
+    }
+
+    #[getter]
+    fn rate(&self) -> Option<u32> {
+        self.0.sensor()?.rate()
+    }
+
+    #[getter]
+    fn background(&self) -> Vec<Vec<u8>> {
+        self.0.background().iter().map(<[u8]>::to_vec).collect()
     }
 
     #[getter]

@@ -1,0 +1,91 @@
+//! The options of learning.
+
+use flyhash_engine::flyhash::Rule;
+use flyhash_engine::{Error, Examples, LearnOptions, Learnt, ModelSource, Result, SensorOptions, SensorUse, Strings, learn};
+use pyo3::prelude::*;
+use pyo3::types::PyList;
+
+use crate::errors::choice;
+use crate::model::Sizes;
+use crate::names;
+use crate::threads::Watch;
+
+/// How to learn.
+#[pyclass(frozen, module = "flyhash_rs._native")]
+pub struct Settings {
+    pub options: LearnOptions,
+    rate: Option<u32>,
+    background: Strings,
+    /// Whether no device was named, so that the memory may outgrow the default RAM.
+    may_grow: bool,
+}
+
+#[pymethods]
+impl Settings {
+    #[staticmethod]
+    fn sensor(
+        window: usize,
+        hop: Option<usize>,
+        clips: bool,
+        pools: bool,
+        ram: Option<usize>,
+        flash: Option<usize>,
+        seed: u64,
+    ) -> Self {
+        let mut options = LearnOptions::default();
+        let mut sensor = if clips { SensorOptions::for_clips() } else { SensorOptions::default() };
+        sensor.pools = pools;
+        sensor.flash = flash;
+        sensor.window = window;
+        sensor.hop = hop;
+        sensor.ram = ram.unwrap_or(sensor.ram);
+        sensor.seed = seed;
+        options.sensor = SensorUse::Always(sensor);
+        Self { options, rate: None, background: Strings::default(), may_grow: ram.is_none() }
+    }
+
+    fn with_sound(&self, rate: Option<u32>, mel: Option<bool>, background: &Bound<PyList>) -> PyResult<Self> {
+        let mut options = self.options.clone();
+        if let SensorUse::Always(sensor) = &mut options.sensor {
+            sensor.mel = mel;
+        }
+        Ok(Self { options, rate, background: names::from_python(background)?, may_grow: self.may_grow })
+    }
+
+    #[staticmethod]
+    #[pyo3(signature = (sizes, advise, rule = None, passes = None, rate = None, recovery = None))]
+    fn plain(
+        sizes: &Sizes,
+        advise: bool,
+        rule: Option<&str>,
+        passes: Option<usize>,
+        rate: Option<u8>,
+        recovery: Option<u32>,
+    ) -> PyResult<Self> {
+        let mut options = LearnOptions::default();
+        options.sensor = if advise { SensorUse::Advise } else { SensorUse::Never };
+        options.model = ModelSource::Drawn(sizes.0);
+        options.rule =
+            choice("rule", rule.unwrap_or("perceptron"), &[("perceptron", None), ("counts", Some(Rule::Counts))])?;
+        options.passes = passes.unwrap_or(options.passes);
+        options.rate = rate;
+        options.recovery = recovery;
+        Ok(Self { options, rate: None, background: Strings::default(), may_grow: false })
+    }
+}
+
+impl Settings {
+    pub fn learn(&self, examples: &Examples, watch: &Watch) -> Result<Learnt> {
+        let examples = &self.rate.map_or(*examples, |rate| examples.with_rate(rate)).with_background(&self.background);
+        match (learn(examples, &self.options, watch), self.options.sensor) {
+            (Err(Error::Ram { needed, .. }), SensorUse::Always(mut sensor)) if self.may_grow => {
+                let mut options = self.options.clone();
+                sensor.ram = 3 * needed;
+                options.sensor = SensorUse::Always(sensor);
+                watch.retain(|_| false);
+                learn(examples, &options, watch)
+            }
+            (learnt, _) => learnt,
+        }
+    }
+}
