@@ -176,7 +176,11 @@ pub fn check_finite(rows: &Bound<PyAny>) -> PyResult<()> {
 
 /// One channel that has its `own` rate, at another.
 #[pyfunction]
-pub fn resampled<'py>(samples: numpy::PyReadonlyArray1<'py, f32>, own: u32, rate: u32) -> PyResult<Bound<'py, numpy::PyArray1<f32>>> {
+pub fn resampled<'py>(
+    samples: numpy::PyReadonlyArray1<'py, f32>,
+    own: u32,
+    rate: u32,
+) -> PyResult<Bound<'py, numpy::PyArray1<f32>>> {
     let converted = flyhash_engine::internal::resampled(samples.as_slice()?, [own, rate]).map_err(to_python)?;
     Ok(numpy::PyArray1::from_vec(samples.py(), converted))
 }

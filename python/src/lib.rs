@@ -21,8 +21,8 @@ mod _native {
         errors::SensorLimit,
         index::Index,
         memory::Memory,
-        settings::Settings,
         model::{Model, Sizes},
+        settings::Settings,
     };
 
     #[pymodule_export]

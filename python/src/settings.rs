@@ -1,7 +1,9 @@
 //! The options of learning.
 
 use flyhash_engine::flyhash::Rule;
-use flyhash_engine::{Error, Examples, LearnOptions, Learnt, ModelSource, Result, SensorOptions, SensorUse, Strings, learn};
+use flyhash_engine::{
+    Error, Examples, LearnOptions, Learnt, ModelSource, Result, SensorOptions, SensorUse, Strings, learn,
+};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 

@@ -167,7 +167,9 @@ impl fmt::Display for Error {
             }
             Self::NoRoom => f.write_str("the memory has no room for another class; learn from all recordings anew"),
             Self::NoSuchLabel(label) => write!(f, "no class is labelled {:?}", crate::rows::to_unicode(label)),
-            Self::NotForSpotting => f.write_str("spotting, and its background, take a memory that was learnt from labelled clips"),
+            Self::NotForSpotting => {
+                f.write_str("spotting, and its background, take a memory that was learnt from labelled clips")
+            }
             Self::NotForSensor => f.write_str("it is a plain memory, and not one for a sensor"),
             Self::NoModel => f.write_str("a sensor's memory has wiring only for the classes that a desktop taught it"),
             Self::Sizes { inputs, cells, fan_in, cause } => {

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::Args;
-use flyhash_engine::{Confusion, Error, Examples, HeldOut, Learnt, Memory, Note, Observer, Progress, SensorUse, Strings, learn};
+use flyhash_engine::{
+    Confusion, Error, Examples, HeldOut, Learnt, Memory, Note, Observer, Progress, SensorUse, Strings, learn,
+};
 use flyhash_formats::input::{Divider, Options, Reader, Recordings};
 use flyhash_formats::message::{count, quoted};
 use flyhash_formats::output::{Output, lock, print, refuse_overwrite, save};
@@ -82,7 +84,8 @@ impl Observer for Naming<'_> {
 
 /// What the memory made of the held-out windows of `all`, whose files and recordings have these names.
 fn findings(memory: &Memory, held_out: &HeldOut, all: &Recordings, [files, names]: [&[String]; 2]) -> Findings {
-    let (mut confusion, mut trace, mut gallery) = (Confusion::default(), Trace::default(), Gallery::new(all.rows.dim()));
+    let (mut confusion, mut trace, mut gallery) =
+        (Confusion::default(), Trace::default(), Gallery::new(all.rows.dim()));
     let (has_clips, readings) = (example_unit(memory) == "clip", all.rows.samples().floats());
     for window in &held_out.windows {
         trace.push(&files[all.places[window.recording].file], window.score);
@@ -129,7 +132,9 @@ fn note_conversion(memory: &Memory, reader: &Reader) {
     if memory.dim() < reader.dim() {
         note(format_args!("{}: mixed the two channels, as mel bands are of one", reader.name()));
     }
-    if let Some((own, rate)) = reader.rate().zip(memory.sensor().and_then(|sensor| sensor.rate())).filter(|(own, rate)| own > rate) {
+    if let Some((own, rate)) =
+        reader.rate().zip(memory.sensor().and_then(|sensor| sensor.rate())).filter(|(own, rate)| own > rate)
+    {
         note(format_args!("{}: resampled from {own} to {rate} Hz, the most that mel bands take", reader.name()));
     }
 }
@@ -192,7 +197,14 @@ impl Learn {
         let mut options = self.plain.options()?;
         let mut reading = Options { mixes_names: true, ..self.reading.options() };
         let mut labels = self.labels.resolve(&self.inputs, &mut reading)?;
-        let inputs = || self.inputs.iter().chain(&self.model.model).map(PathBuf::as_path).chain(labels.path()).chain(self.groups.path());
+        let inputs = || {
+            self.inputs
+                .iter()
+                .chain(&self.model.model)
+                .map(PathBuf::as_path)
+                .chain(labels.path())
+                .chain(self.groups.path())
+        };
         [&self.output]
             .into_iter()
             .chain(&self.sensor.report)
@@ -244,7 +256,8 @@ impl Learn {
         let (values, locator, all_labels) = (all.rows.values(), reader.locator(), labels.of_all(&all));
         let names: Vec<String> =
             all.places.iter().zip(all.ids.iter()).map(|(&place, id)| locator.recording(place, id)).collect();
-        let (groups, background) = (self.groups.read(&all, &reader, &self.inputs, &reading)?, self.background.iter().collect::<Strings>());
+        let (groups, background) =
+            (self.groups.read(&all, &reader, &self.inputs, &reading)?, self.background.iter().collect::<Strings>());
         let examples = Examples::new(&values).with_recordings(&all.starts).with_background(&background);
         let examples = groups.as_ref().map_or(examples, |groups| examples.with_groups(groups));
         let examples = all_labels.as_ref().map_or(examples, |labels| examples.with_labels(labels));

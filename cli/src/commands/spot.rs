@@ -20,7 +20,7 @@ use crate::terminal::{Terminal, note};
 /// Find the words, sounds or gestures of a memory of clips in a long recording or a live stream
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  flycli spot words.mem samples/words/stream.flac --report stream.html\n\nFrom a microphone: arecord -t raw -f S16_LE -r 16000 | flycli spot words.mem -\n\nA line has the file, any id, the event's first sample, the sample after its last, and its label. Samples count from 0, at the file's own rate."
+    after_help = "Examples:\n  flycli spot words.mem samples/words/stream.wav --report stream.html\n\nFrom a microphone: arecord -t raw -f S16_LE -r 16000 | flycli spot words.mem -\n\nA line has the file, any id, the event's first sample, the sample after its last, and its label. Samples count from 0, at the file's own rate."
 )]
 pub struct Spot {
     /// A memory from `flycli learn --clips`
@@ -92,7 +92,9 @@ impl Search<'_> {
         let rates = rows.own_rate.zip(self.memory.sensor().and_then(|sensor| sensor.rate()));
         let ratio = rates.map_or([1; 2], |(own, rate)| [own.into(), rate.into()]);
         let id = id.map(<[u8]>::to_vec).or_else(|| rows.has_cases().then(|| place.row.to_string().into_bytes()));
-        self.timeline.iter_mut().for_each(|timeline| timeline.begin(self.locator.recording(place, id.as_deref().unwrap_or_default())));
+        self.timeline
+            .iter_mut()
+            .for_each(|timeline| timeline.begin(self.locator.recording(place, id.as_deref().unwrap_or_default())));
         self.stream = Some(Stream { file: place.file, id, ratio });
     }
 
@@ -121,8 +123,10 @@ impl Spot {
         let options = Options { live: true, ..reading_for(&memory, &self.memory, self.reading.options()) };
         let mut reader = Reader::open_all(&self.inputs, &self.clips.apply(options, true)?, &Terminal)?;
         let report = self.report.as_deref().map(|path| Output::create(Some(path))).transpose()?;
-        let (output, timeline) = (Output::create(self.output.as_deref())?, report.is_some().then(|| Timeline::new(memory.dim())));
-        let mut search = Search { memory: &memory, spotter, locator: reader.locator(), output, timeline, stream: None, events: 0 };
+        let (output, timeline) =
+            (Output::create(self.output.as_deref())?, report.is_some().then(|| Timeline::new(memory.dim())));
+        let mut search =
+            Search { memory: &memory, spotter, locator: reader.locator(), output, timeline, stream: None, events: 0 };
 
         // As in a log that is cut into windows, ids that tell the time or count the rows divide nothing.
         let mut divider = Divider::for_windows(reader.has_ids(), usize::MAX);

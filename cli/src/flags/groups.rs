@@ -28,8 +28,13 @@ fn place(text: &str) -> Result<isize, &'static str> {
 
 /// The part of the file's name at a `place` from either end.
 fn part_of_name(path: &Path, place: isize) -> Option<&[u8]> {
-    let name = if path.extension().is_some_and(|ending| ending == "gz" || ending == "zst") { Path::new(path.file_stem()?) } else { path };
-    let mut parts = name.file_stem()?.as_encoded_bytes().split(|byte| b"_-. ".contains(byte)).filter(|part| !part.is_empty());
+    let name = if path.extension().is_some_and(|ending| ending == "gz" || ending == "zst") {
+        Path::new(path.file_stem()?)
+    } else {
+        path
+    };
+    let mut parts =
+        name.file_stem()?.as_encoded_bytes().split(|byte| b"_-. ".contains(byte)).filter(|part| !part.is_empty());
     if place > 0 { parts.nth(place.unsigned_abs() - 1) } else { parts.nth_back(place.unsigned_abs() - 1) }
 }
 
@@ -53,19 +58,36 @@ impl GroupFlags {
     }
 
     /// The group of each row or recording of `all`, which `reader` gave from `inputs` with these `options`.
-    pub fn read(&self, all: &Recordings, reader: &Reader, inputs: &[PathBuf], options: &Options) -> Result<Option<Strings>> {
+    pub fn read(
+        &self,
+        all: &Recordings,
+        reader: &Reader,
+        inputs: &[PathBuf],
+        options: &Options,
+    ) -> Result<Option<Strings>> {
         if let Some(place) = self.group_by_name {
             let paths = reader.paths();
-            ensure!(paths.iter().any(|path| part_of_name(path, place).is_some()), "{}: no file's name has a part {place}", reader.name());
+            ensure!(
+                paths.iter().any(|path| part_of_name(path, place).is_some()),
+                "{}: no file's name has a part {place}",
+                reader.name()
+            );
             // A name with too few parts is a group of its own.
-            let group = |path: &'_ PathBuf| part_of_name(path, place).unwrap_or(path.as_os_str().as_encoded_bytes()).to_vec();
+            let group =
+                |path: &'_ PathBuf| part_of_name(path, place).unwrap_or(path.as_os_str().as_encoded_bytes()).to_vec();
             return Ok(Some(all.places.iter().map(|place| group(&paths[place.file])).collect()));
         }
         if let Some(path) = self.path() {
             let (groups, rows, recordings) = (read_labels(path)?, all.rows.len(), all.starts.len());
             let (found, input) = (count(groups.len(), "group"), reader.name());
             let is_whole = [rows, recordings].contains(&groups.len());
-            ensure!(is_whole, "{}: it has {found} but {input} has {} in {}", path.display(), count(rows, "row"), count(recordings, "recording"));
+            ensure!(
+                is_whole,
+                "{}: it has {found} but {input} has {} in {}",
+                path.display(),
+                count(rows, "row"),
+                count(recordings, "recording")
+            );
             return Ok(Some(groups));
         }
         let Some(column) = self.column() else { return Ok(None) };
@@ -73,7 +95,11 @@ impl GroupFlags {
             usage!("a column of --groups is read apart from the rest, so it needs files and not standard input");
         }
         let id_column = options.id_column.clone().filter(|id| id != column);
-        let options = Options { label_column: Some(column.clone()), id_column, ..skipping(options, options.label_column.as_ref()) };
+        let options = Options {
+            label_column: Some(column.clone()),
+            id_column,
+            ..skipping(options, options.label_column.as_ref())
+        };
         let rows = Reader::open_all(inputs, &options, &()).and_then(|mut reader| reader.read_all());
         Ok(Some(rows.context("--groups")?.labels))
     }

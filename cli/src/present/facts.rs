@@ -44,7 +44,11 @@ pub fn sensor_facts(memory: &Memory, sensor: &SensorMemory) -> Facts {
             (false, _) => ("window", format!("{} samples, every {}", sensor.window(), sensor.hop())),
             (true, each) if sensor.mel_bands() > 0 => (
                 "clips",
-                format!("of any length; the loudest {:.1} s count, as {} mel bands", seconds(each * sensor.window()), sensor.mel_bands()),
+                format!(
+                    "of any length; the loudest {:.1} s count, as {} mel bands",
+                    seconds(each * sensor.window()),
+                    sensor.mel_bands()
+                ),
             ),
             (true, 1) => ("clips", format!("of any length; above {} samples they are averaged down", sensor.window())),
             (true, each) => (
@@ -63,7 +67,9 @@ pub fn sensor_facts(memory: &Memory, sensor: &SensorMemory) -> Facts {
     if !memory.labels().is_empty() {
         facts.push(("classes", listed(memory.labels())));
     }
-    facts.extend(Some(memory.background()).filter(|labels| !labels.is_empty()).map(|labels| ("background", listed(&labels))));
+    facts.extend(
+        Some(memory.background()).filter(|labels| !labels.is_empty()).map(|labels| ("background", listed(&labels))),
+    );
     let model = memory.model().map(|model| model.get());
     facts.extend(model.map(|model| ("cells", format!("{}, of which {} win", model.shape().cells(), model.winners()))));
     if sensor.dilations() > 0 {
@@ -91,7 +97,8 @@ pub fn held_out_facts(memory: &Memory, held_out: &HeldOut) -> Facts {
     let windows = held_out.windows.len();
     let what = match example_unit(memory) {
         unit if held_out.groups > 0 => {
-            let caveat = if held_out.shares_groups { "; but a class of too few groups was learnt from them too" } else { "" };
+            let caveat =
+                if held_out.shares_groups { "; but a class of too few groups was learnt from them too" } else { "" };
             format!("{}, as {}{caveat}", count(windows, unit), count(held_out.groups, "whole group"))
         }
         "clip" => format!(

@@ -49,7 +49,8 @@ fn both((low, high): (f32, f32), other: (f32, f32)) -> (f32, f32) {
 impl Stream {
     fn push(&mut self, sample: &[f32]) {
         if self.len >> self.joined == MOST_SPANS as u64 {
-            self.spans = self.spans.chunks(2).map(|pair| std::array::from_fn(|at| both(pair[0][at], pair[1][at]))).collect();
+            self.spans =
+                self.spans.chunks(2).map(|pair| std::array::from_fn(|at| both(pair[0][at], pair[1][at]))).collect();
             self.joined += 1;
         }
         let at = (self.len >> self.joined) as usize;
@@ -61,11 +62,19 @@ impl Stream {
     /// One channel of some spans, scaled as on every other line.
     fn path(&self, spans: std::ops::Range<usize>, channel: usize, x: impl Fn(u64) -> f64) -> String {
         let (low, high) = self.spans.iter().map(|span| span[channel]).fold((f32::MAX, f32::MIN), both);
-        let y = |value: f32| TOP + HEIGHT * if high > low { (f64::from(high) - f64::from(value)) / (f64::from(high) - f64::from(low)) } else { 0.5 };
+        let y = |value: f32| {
+            TOP + HEIGHT
+                * if high > low {
+                    (f64::from(high) - f64::from(value)) / (f64::from(high) - f64::from(low))
+                } else {
+                    0.5
+                }
+        };
         let mut path = format!("<path stroke=\"{}\" fill=\"none\" d=\"M", css_colour(channel));
         let each = spans.len().div_ceil(WIDTH as usize).max(1);
         for (at, part) in spans.clone().step_by(each).zip(self.spans[spans].chunks(each)) {
-            let ((least, greatest), x) = (part.iter().map(|span| span[channel]).fold(part[0][channel], both), x((at as u64) << self.joined));
+            let ((least, greatest), x) =
+                (part.iter().map(|span| span[channel]).fold(part[0][channel], both), x((at as u64) << self.joined));
             let _ = write!(path, "{x:.1} {:.1} {x:.1} {:.1} ", y(least), y(greatest));
         }
         path + "\"/>\n"
@@ -73,17 +82,24 @@ impl Stream {
 
     fn svg(&self, memory: &Memory) -> String {
         let rate = memory.sensor().and_then(|sensor| sensor.rate());
-        let time = |sample: u64| rate.map_or(format!("sample {sample}"), |rate| format!("{:.1} s", sample as f64 / f64::from(rate)));
-        let spans_a_line = self.spans.len().div_ceil(self.events.len().div_ceil(EVENTS_A_LINE).clamp(1, MOST_LINES)).max(1);
+        let time = |sample: u64| {
+            rate.map_or(format!("sample {sample}"), |rate| format!("{:.1} s", sample as f64 / f64::from(rate)))
+        };
+        let spans_a_line =
+            self.spans.len().div_ceil(self.events.len().div_ceil(EVENTS_A_LINE).clamp(1, MOST_LINES)).max(1);
         let mut svg = String::new();
         for first in (0..self.spans.len()).step_by(spans_a_line) {
             let (start, len) = ((first as u64) << self.joined, (spans_a_line as u64) << self.joined);
             let x = |sample: u64| WIDTH * (sample.saturating_sub(start) as f64 / len as f64).min(1.0);
-            let _ = writeln!(svg, "<svg viewBox=\"0 0 {WIDTH} 112\" font-size=\"13\" role=\"img\" aria-label=\"A stream and its events\">");
+            let _ = writeln!(
+                svg,
+                "<svg viewBox=\"0 0 {WIDTH} 112\" font-size=\"13\" role=\"img\" aria-label=\"A stream and its events\">"
+            );
             let mut free = 0.0;
             for event in self.events.iter().filter(|event| event.end > start && event.start < start + len) {
                 let (label, left) = (shown(memory.labels().get(event.class).unwrap_or_default()), x(event.start));
-                let (text, width, colour) = (escaped(&label), (x(event.end) - left).max(1.0), css_colour((1 + event.class) % COLOURS.len()));
+                let (text, width, colour) =
+                    (escaped(&label), (x(event.end) - left).max(1.0), css_colour((1 + event.class) % COLOURS.len()));
                 let _ = writeln!(
                     svg,
                     "<rect x=\"{left:.1}\" y=\"{TOP}\" width=\"{width:.1}\" height=\"{HEIGHT}\" fill=\"{colour}\" fill-opacity=\"0.25\"><title>{text}, from {} to {}</title></rect>",
@@ -100,7 +116,12 @@ impl Stream {
             svg.extend((0..memory.dim().min(MOST_CHANNELS)).map(|channel| self.path(spans.clone(), channel, x)));
             let end = self.len.min(start + len);
             let _ = writeln!(svg, "<text y=\"106\" fill=\"#555\">{}</text>", time(start));
-            let _ = writeln!(svg, "<text x=\"{:.1}\" y=\"106\" fill=\"#555\" text-anchor=\"end\">{}</text></svg>", x(end), time(end));
+            let _ = writeln!(
+                svg,
+                "<text x=\"{:.1}\" y=\"106\" fill=\"#555\" text-anchor=\"end\">{}</text></svg>",
+                x(end),
+                time(end)
+            );
         }
         svg
     }
@@ -135,12 +156,16 @@ impl Timeline {
     pub fn html(&self, memory: &Memory) -> String {
         let mut html = String::new();
         if self.is_cut {
-            html += &format!("<p>The first {MOST_STREAMS} streams are drawn, each with its first {MOST_EVENTS} events.</p>\n");
+            html += &format!(
+                "<p>The first {MOST_STREAMS} streams are drawn, each with its first {MOST_EVENTS} events.</p>\n"
+            );
         }
         if self.channels > MOST_CHANNELS {
             html += &format!("<p>The first {MOST_CHANNELS} channels are drawn.</p>\n");
         }
-        html.extend(self.streams.iter().map(|stream| format!("<h3>{}</h3>\n{}", escaped(&stream.name), stream.svg(memory))));
+        html.extend(
+            self.streams.iter().map(|stream| format!("<h3>{}</h3>\n{}", escaped(&stream.name), stream.svg(memory))),
+        );
         html
     }
 }

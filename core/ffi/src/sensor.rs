@@ -19,7 +19,9 @@ pub struct PlainEvent {
 
 /// Fills `slot` if there is an event, and says whether there is.
 fn give(event: Option<Event>, slot: &mut MaybeUninit<PlainEvent>) -> bool {
-    event.map(|Event { class, start, end, score, .. }| slot.write(PlainEvent { start, end, number: class, score })).is_some()
+    event
+        .map(|Event { class, start, end, score, .. }| slot.write(PlainEvent { start, end, number: class, score }))
+        .is_some()
 }
 
 #[unsafe(no_mangle)]

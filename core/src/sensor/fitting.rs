@@ -5,18 +5,21 @@ pub use super::front_end::{FrontEnd, Time};
 pub use super::header::{Header, MAX_IMPRINTS};
 pub use super::held::Held;
 pub use super::imprints::{Imprint, MOST_WINDOWS, NORMAL};
-use super::{parts, sound};
-pub use super::spotter::{Bars, activity, spotting_words};
-use super::spotter::contrast;
 pub use super::parts::Parts;
 pub use super::pooling::{PoolParts, to_levels};
 pub use super::readout::FURTHEST_LEVEL;
 pub use super::receptors::{RECEPTORS, SPREAD, STRETCHES, Scale, level, respond, scale, spread};
 pub use super::settling::FEWEST_WINDOWS;
+use super::spotter::contrast;
+pub use super::spotter::{Bars, activity, spotting_words};
 pub use super::threshold::threshold;
+use super::{parts, sound};
 pub use crate::banded::{room_words, winners as hash_in_words};
 pub use crate::sample::Samples;
-pub use crate::time::{Banks, DEPTH, FAN_IN, GROUP, MAX_DILATIONS, MELS, POOLS, Pooled, TAPS, TURN, fold, frame_hop, mel_bands, room_words as patch_words};
+pub use crate::time::{
+    Banks, DEPTH, FAN_IN, GROUP, MAX_DILATIONS, MELS, POOLS, Pooled, TAPS, TURN, fold, frame_hop, mel_bands,
+    room_words as patch_words,
+};
 use crate::{Error, Model, Sensor};
 
 /// Access to the inside of a [`Sensor`].

@@ -187,7 +187,12 @@ impl Header {
 
     /// The words of the state before its imprints.
     pub(super) fn front_words(&self) -> usize {
-        BARS_AT + if self.front_end.has_pools() { BAR_WORDS + self.room.div_ceil(32) } else { self.fitted_words().iter().sum() }
+        BARS_AT
+            + if self.front_end.has_pools() {
+                BAR_WORDS + self.room.div_ceil(32)
+            } else {
+                self.fitted_words().iter().sum()
+            }
     }
 
     /// The words of the sealed state.
@@ -199,7 +204,8 @@ impl Header {
     /// a frame. They lie before the state in RAM.
     #[inline(never)]
     pub(super) fn sample_words(&self) -> usize {
-        let (front_end, samples) = (self.front_end, words_of::<i16>(self.front_end.channels() * self.front_end.window()));
+        let (front_end, samples) =
+            (self.front_end, words_of::<i16>(self.front_end.channels() * self.front_end.window()));
         let ear = if front_end.is_sound() { samples + front_end.window() + front_end.frame() / 2 } else { 0 };
         samples + usize::from(front_end.time().clips) * front_end.channels() + ear
     }

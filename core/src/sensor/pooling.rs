@@ -2,12 +2,12 @@
 
 use core::fmt;
 
-use super::{clip, sound};
 use super::header::Header;
 use super::held::{Held, take};
 use super::parts::Parts;
 use super::passes::{sum, weighed};
 use super::receptors::{Scale, level, levels};
+use super::{clip, sound};
 use crate::arithmetic::{log, rounded};
 use crate::row::HAS_SIMD;
 use crate::time::{self, Banks, FAN_IN, GROUP, POOLS, Pooled, TAPS};

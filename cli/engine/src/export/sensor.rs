@@ -27,7 +27,9 @@ fn sizes(sensor: &SensorMemory) -> Vec<(&'static str, usize, &'static str)> {
             "The most bytes that a seal gives.",
         ),
     ];
-    sizes.extend(sensor.can_spot().then(|| ("SPOT_RAM_WORDS", sensor.spot_ram_words(), "The words of RAM, if it is to spot.")));
+    sizes.extend(
+        sensor.can_spot().then(|| ("SPOT_RAM_WORDS", sensor.spot_ram_words(), "The words of RAM, if it is to spot.")),
+    );
     sizes.extend(sensor.rate().map(|rate| ("RATE", rate as usize, "The samples a second of the recordings.")));
     sizes
 }

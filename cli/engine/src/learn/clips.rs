@@ -21,7 +21,13 @@ fn held_out(trial: Trial, free: Option<Trial>, choice: &Choice) -> HeldOut {
 
 /// Mel bands are blind to level, phase and fine pitch, all of which may tell of a machine. So steady clips stay as they are
 /// unless held-out ones clearly gain, and bursts become bands unless they clearly lose.
-fn suits_bands(lessons: &Lessons, options: &SensorOptions, choice: Choice, audio: Audio, extent: Extent) -> Result<bool> {
+fn suits_bands(
+    lessons: &Lessons,
+    options: &SensorOptions,
+    choice: Choice,
+    audio: Audio,
+    extent: Extent,
+) -> Result<bool> {
     let (windows, folds) = options.divide_into(lessons, CLIPS_OF_A_FIRST_TRY.max(4 * choice.windows.classes));
     let choice = Choice { windows: &windows, folds: &folds, ..choice };
     let (Ok(as_it_is), Ok(of_bands)) = (time::for_clips(&choice), extent.sizes(&choice)) else {

@@ -133,13 +133,22 @@ impl<'e> Examples<'e> {
         let groups = self.groups_of(&runs)?;
         let stretches = runs.into_iter().map(stretch).collect();
         let background = classes_of(self.background.unwrap_or(&Strings::default()), &labels)?;
-        Ok(Lessons { rows: self.rows, stretches, labels, has_labels: self.labels.is_some(), rate: self.rate, groups, background })
+        Ok(Lessons {
+            rows: self.rows,
+            stretches,
+            labels,
+            has_labels: self.labels.is_some(),
+            rate: self.rate,
+            groups,
+            background,
+        })
     }
 }
 
 /// The place of each of `wanted` among `labels`.
 pub fn classes_of(wanted: &Strings, labels: &Strings) -> Result<Vec<usize>> {
-    let class = |label: &[u8]| labels.iter().position(|own| own == label).ok_or_else(|| Error::NoSuchLabel(label.to_vec()));
+    let class =
+        |label: &[u8]| labels.iter().position(|own| own == label).ok_or_else(|| Error::NoSuchLabel(label.to_vec()));
     wanted.iter().map(class).collect()
 }
 

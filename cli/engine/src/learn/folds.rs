@@ -30,8 +30,9 @@ pub struct Folds {
 /// The fold of each group. The largest go first, each to the fold that has least.
 fn homes_of_groups(windows: &Windows, groups: &[usize]) -> Vec<usize> {
     let mut sizes = vec![0; groups.iter().max().map_or(0, |last| last + 1)];
-    windows.all.iter().for_each(|window| sizes[groups[window.stretch]] += 1);
-    let (mut order, mut homes, mut totals): (Vec<usize>, _, _) = ((0..sizes.len()).collect(), vec![0; sizes.len()], [0; FOLDS]);
+    windows.all.iter().filter_map(|window| groups.get(window.stretch)).for_each(|&group| sizes[group] += 1);
+    let (mut order, mut homes, mut totals): (Vec<usize>, _, _) =
+        ((0..sizes.len()).collect(), vec![0; sizes.len()], [0; FOLDS]);
     order.sort_by_key(|&group| std::cmp::Reverse(sizes[group]));
     for group in order {
         homes[group] = (0..FOLDS).min_by_key(|&fold| totals[fold]).unwrap_or(0);

@@ -30,9 +30,9 @@ mod windows;
 
 use flyhash::Rule;
 
+use crate::error::require;
 use crate::math::random::{generator, shuffled};
 use crate::observer::go_on;
-use crate::error::require;
 use crate::{Error, Note, Observer, Result, Strings};
 pub use confusion::Confusion;
 pub use examples::Examples;
@@ -137,7 +137,8 @@ impl Memory {
             Kind::Sensor(sensor) => {
                 lessons.note_shorter_than(sensor.fewest_samples(), observer);
                 let (sensor, windows) = sensor.append(&lessons, observer)?;
-                let mut memory = Self { kind: Kind::Sensor(sensor), labels: lessons.labels, columns: self.columns.clone() };
+                let mut memory =
+                    Self { kind: Kind::Sensor(sensor), labels: lessons.labels, columns: self.columns.clone() };
                 if !lessons.background.is_empty() {
                     let added = lessons.background.iter().filter_map(|&class| memory.labels.get(class));
                     memory.set_background(&self.background().iter().chain(added).collect())?;

@@ -8,9 +8,9 @@ use super::examples::Lessons;
 use super::memory::gains;
 use super::plan::SPARE_IMPRINTS;
 use super::time::{self, try_pools};
-use super::{clips, statistics};
 use super::trial::Trial;
 use super::windows::Windows;
+use super::{clips, statistics};
 use crate::error::require;
 use crate::observer::Meter;
 use crate::{BudgetCost, Error, HeldOut, Note, Observer, Result, SensorMemory, SensorOptions};
@@ -50,7 +50,8 @@ fn check(lessons: &Lessons, options: &SensorOptions, windows: &Windows, observer
         observer.note(&Note::DividedClips(divided));
     }
     let (readings, channels) = (lessons.rows.samples().floats(), lessons.rows.dim());
-    let is_constant = |&channel: &usize| readings[channel..].iter().step_by(channels).all(|&value| value == readings[channel]);
+    let is_constant =
+        |&channel: &usize| readings[channel..].iter().step_by(channels).all(|&value| value == readings[channel]);
     let constant: Vec<usize> = (0..channels).filter(is_constant).collect();
     if !constant.is_empty() {
         observer.note(&Note::ConstantChannels(constant));
@@ -116,7 +117,8 @@ pub fn learn(
     let sizes = |choice: &Choice| time::for_windows(choice, steady.header().front_end);
     let header = sizes(&choice).ok();
     let within = header.map(|header| try_pools(lessons, choice, header)).transpose()?;
-    let free = time::free_sizes(lessons, choice, sizes, header).map(|free| try_pools(lessons, choice, free)).transpose()?;
+    let free =
+        time::free_sizes(lessons, choice, sizes, header).map(|free| try_pools(lessons, choice, free)).transpose()?;
     let [within, free] = [within, free].map(|trial| trial.filter(|trial| trial.held_out.accuracy() >= bar));
     finish(within.unwrap_or(steady), free)
 }

@@ -8,6 +8,8 @@ use crate::math::quantile;
 
 /// The share of the clips that each bar may turn away.
 const MISSED: f64 = 0.01;
+/// A stranger in a stream leads by less than the held-out clips did, most of all where those are few and clean.
+const SLACK_OF_MARGIN: f64 = 4.0;
 /// Lengths that differ by less than this factor are not tried apart.
 const LIKE_LENGTH: f64 = 1.2;
 /// The longest stretch that a device's ring is made for.
@@ -50,10 +52,13 @@ impl Events<'_> {
 
     /// With those of the answers, by the held-out clips that were right. `unit` is that of the memory's margins.
     pub fn with_answers(&self, bars: Bars, held_out: &[(HeldOutWindow, f32)], threshold: u32, unit: f32) -> Bars {
-        let is_found = |(clip, _): &&(HeldOutWindow, f32)| clip.classes.0 == clip.classes.1 && !self.background.contains(&clip.classes.0);
+        let is_found = |(clip, _): &&(HeldOutWindow, f32)| {
+            clip.classes.0 == clip.classes.1 && !self.background.contains(&clip.classes.0)
+        };
         let found = || held_out.iter().filter(is_found);
         let score = quantile(found().map(|(clip, _)| clip.score.into()), 1.0 - MISSED) as u32;
-        let margin = quantile(found().map(|&(_, margin)| f64::from(margin / unit)), MISSED) as u32;
+        let margin =
+            (quantile(found().map(|&(_, margin)| f64::from(margin / unit)), 2.0 * MISSED) / SLACK_OF_MARGIN) as u32;
         Bars { score: score.max(threshold), margin, ..bars }
     }
 }

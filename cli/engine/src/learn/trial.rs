@@ -12,9 +12,9 @@ use super::examples::Lessons;
 use super::features::Features;
 use super::fit::Fit;
 use super::folds::{Fold, Folds};
+use super::memory::set_background;
 use super::plan::Plan;
 use super::spotting::Events;
-use super::memory::set_background;
 use crate::{Gain, HeldOut, HeldOutWindow, OwnedModel, Result, SensorMemory};
 
 pub struct Trial<'t> {
@@ -48,7 +48,8 @@ impl<'t> Trial<'t> {
         choice.meter.extend(choice.folds.each.len() as u64 + 1);
         let Folds { divides_recordings, shares_groups, .. } = *choice.folds;
         let held_out = choice.folds.each.iter().flat_map(|fold| &fold.held_out);
-        let groups: HashSet<_> = held_out.filter_map(|&at| lessons.groups.get(choice.windows.all[at].stretch)).collect();
+        let groups: HashSet<_> =
+            held_out.filter_map(|&at| lessons.groups.get(choice.windows.all[at].stretch)).collect();
         let held_out = HeldOut { divides_recordings, groups: groups.len(), shares_groups, ..HeldOut::default() };
         let mut trial = Self { choice, plan, features, ridge: ridges[0], held_out, answers: Vec::new() };
         let compared = if ridges.len() > 1 && trial.plan.header.taught > 1 { &ridges[..] } else { &[] };
@@ -86,10 +87,16 @@ impl<'t> Trial<'t> {
         let answer = |&at: &usize| {
             let (window, score) = (self.choice.windows.all[at], self.score(&mut sensor, at)?);
             let answer = lessons.has_labels.then(|| sensor.classify()).transpose()?;
-            let (stretch, classes) = (&lessons.stretches[window.stretch], (window.class, answer.map_or(0, |answer| answer.class)));
+            let (stretch, classes) =
+                (&lessons.stretches[window.stretch], (window.class, answer.map_or(0, |answer| answer.class)));
             // A sound's window lies among the mel bands.
-            let rows = if self.features.front_end.is_sound() { stretch.rows.clone() } else { window.start..window.start + window.len };
-            let window = HeldOutWindow { recording: stretch.recording, row: rows.start, len: rows.len(), classes, score };
+            let rows = if self.features.front_end.is_sound() {
+                stretch.rows.clone()
+            } else {
+                window.start..window.start + window.len
+            };
+            let window =
+                HeldOutWindow { recording: stretch.recording, row: rows.start, len: rows.len(), classes, score };
             Ok((window, answer.map_or(0.0, |answer| answer.margin as f32 * fitted.unit)))
         };
         let answers = fold.held_out.iter().map(answer).collect();
@@ -118,6 +125,13 @@ impl<'t> Trial<'t> {
             *slot = events.with_answers(bars, &self.answers, fitted.header.threshold, fitted.unit);
             set_background(background, events.background);
         }
-        Ok(SensorMemory { model, state: sensor.seal().to_vec(), header: fitted.header, gains, rate, is_automatic: false })
+        Ok(SensorMemory {
+            model,
+            state: sensor.seal().to_vec(),
+            header: fitted.header,
+            gains,
+            rate,
+            is_automatic: false,
+        })
     }
 }

@@ -37,13 +37,23 @@ impl Resampler {
         let mut sinc = SincInterpolationParameters::new(len, WindowFunction::Blackman);
         (sinc.interpolation, sinc.oversampling_factor) = (SincInterpolationType::Linear, 64);
         let filter = Async::new_sinc(ratio, 1.0, &sinc, CHUNK, channels, FixedAsync::Input).map_err(|_| unfit())?;
-        Ok(Self { filter, channels, rates, waiting: Vec::new(), first: Vec::new(), last: Vec::new(), taken: 0, given: 0 })
+        Ok(Self {
+            filter,
+            channels,
+            rates,
+            waiting: Vec::new(),
+            first: Vec::new(),
+            last: Vec::new(),
+            taken: 0,
+            given: 0,
+        })
     }
 
     /// Converts the whole chunks that are waiting, and gives no more than the samples so far amount to.
     fn convert(&mut self, output: &mut Vec<f32>) {
         const FITS: &str = "the buffers have the sizes that the filter was made for";
-        let (channels, room, delay) = (self.channels, self.filter.output_frames_max(), self.filter.output_delay() as u64);
+        let (channels, room, delay) =
+            (self.channels, self.filter.output_frames_max(), self.filter.output_delay() as u64);
         let due = delay + (self.taken * u64::from(self.rates[1])).div_ceil(self.rates[0].into());
         let mut converted = vec![0.0; room * channels];
         for chunk in self.waiting.chunks_exact(CHUNK * channels) {
@@ -51,7 +61,9 @@ impl Resampler {
             let mut to = InterleavedSlice::new_mut(&mut converted[..], channels, room).expect(FITS);
             let count = self.filter.process_into_buffer(&from, &mut to, None).expect(FITS).1 as u64;
             let [first, end] = [delay, due].map(|at| at.saturating_sub(self.given).min(count) as usize * channels);
-            output.extend(converted[first..end].iter().zip(self.first.iter().cycle()).map(|(value, first)| value + first));
+            output.extend(
+                converted[first..end].iter().zip(self.first.iter().cycle()).map(|(value, first)| value + first),
+            );
             self.given += count;
         }
         self.waiting.drain(..self.waiting.len() - self.waiting.len() % (CHUNK * channels));
@@ -91,7 +103,9 @@ mod tests {
     use super::*;
 
     fn tone(pitch: f32, rate: u32) -> Vec<f32> {
-        (0..rate / 2).map(|at| 5.0 + (std::f32::consts::TAU * (pitch * at as f32 / rate as f32).fract()).sin()).collect()
+        (0..rate / 2)
+            .map(|at| 5.0 + (std::f32::consts::TAU * (pitch * at as f32 / rate as f32).fract()).sin())
+            .collect()
     }
 
     #[test]

@@ -62,7 +62,11 @@ fn open_rows(source: Source, name: &str, options: &Options) -> Result<Opened> {
     file.rate = file.rate.or(options.sample_rate);
     let file = matching::apply(file, options)?;
     let is_sound = matches!(format, Some(Format::Wav | Format::Compressed | Format::Pcm));
-    if is_sound || (options.sample_rate.is_some() && file.cases == Cases::No) { converted(file, options) } else { Ok(file) }
+    if is_sound || (options.sample_rate.is_some() && file.cases == Cases::No) {
+        converted(file, options)
+    } else {
+        Ok(file)
+    }
 }
 
 /// Samples may start with any bytes, so only the long marks of other formats count against them.

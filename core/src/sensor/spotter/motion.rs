@@ -14,7 +14,11 @@ const LOOKS: u32 = 12;
 /// The words of RAM that spotting takes besides a sensor's own, where the `longest` clip has so many samples.
 pub fn spotting_words(header: &Header, longest: u32) -> usize {
     let front_end = header.front_end;
-    if front_end.is_sound() { 0 } else { Stream::WORDS + words_of::<i16>(front_end.channels() * (longest as usize % (1 << 20))) }
+    if front_end.is_sound() {
+        0
+    } else {
+        Stream::WORDS + words_of::<i16>(front_end.channels() * (longest as usize % (1 << 20)))
+    }
 }
 
 /// How far the channels of some samples range, each by its scale and all together.
@@ -22,7 +26,9 @@ pub fn spotting_words(header: &Header, longest: u32) -> usize {
 pub fn activity(parts: [&[i16]; 2], scales: &[Scale]) -> u32 {
     let of_channel = |(channel, &[_, gain]): (usize, &Scale)| {
         let (mut lowest, mut highest) = (i16::MAX, i16::MIN);
-        for &value in parts.iter().flat_map(|part| part.chunks(scales.len().max(1))).filter_map(|sample| sample.get(channel)) {
+        for &value in
+            parts.iter().flat_map(|part| part.chunks(scales.len().max(1))).filter_map(|sample| sample.get(channel))
+        {
             (lowest, highest) = (lowest.min(value), highest.max(value));
         }
         u32::from(level(highest, [lowest, gain]).unsigned_abs())
@@ -105,10 +111,13 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         let values = channels.wrapping_mul(len as usize);
         let newer = newer.get(newer.len().saturating_sub(values)..).unwrap_or_default();
         let older = older.get(older.len().saturating_sub(values - newer.len())..).unwrap_or_default();
-        if activity([older, newer], &PoolParts::new(&self.header, &mut Held::Flash(readout.words)).channels) < bars.activity {
+        if activity([older, newer], &PoolParts::new(&self.header, &mut Held::Flash(readout.words)).channels)
+            < bars.activity
+        {
             return Ok(());
         }
-        let count = [older, newer].iter_mut().fold(0, |count, part| (readout.code.fill)(&self.header, own, count, part));
+        let count =
+            [older, newer].iter_mut().fold(0, |count, part| (readout.code.fill)(&self.header, own, count, part));
         self.window.filled = count as isize;
         self.end_clip()?;
         let verdict = self.verdict(sensitivity)?;

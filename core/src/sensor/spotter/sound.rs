@@ -18,20 +18,23 @@ fn parts<'r>(header: &Header, ram: &'r mut [u32]) -> Result<(Ear<'r>, &'r mut St
     Ok((ear, take(&mut rest, Stream::WORDS, 1).first_mut().ok_or(Error::Class)?, points))
 }
 
-/// The first step and the one after the last at which a band of the settled stretch rises well above its quietest step's.
+/// The first and the last step of the sound in the middle of the settled stretch, at which a band rises well above the
+/// quietest step's. A short gap, as within "stop", does not end it; beyond a long one lies a neighbour.
 #[inline(never)]
 fn loud_steps(ear: &Ear) -> [u32; 2] {
     let len = ear.loudness.len().max(1);
     let top = |step: usize| ear.kept.chunks(len).filter_map(|band| band.get(step)).fold(i16::MIN, |a, &b| a.max(b));
     let bar = (0..len).fold(0, |least, step| top(step).min(least)) / 4 * 3;
-    let (mut first, mut end) = (0, len);
-    while first + 1 < end && top(first) < bar {
-        first += 1;
-    }
-    while first + 1 < end && top(end - 1) < bar {
-        end -= 1;
-    }
-    [first as u32, end as u32]
+    [-1, 1].map(|way| {
+        let (mut last, mut step) = (len / 2, len / 2);
+        while step < len && step.abs_diff(last) <= len / 6 {
+            if top(step) >= bar {
+                last = step;
+            }
+            step = step.wrapping_add_signed(way);
+        }
+        last as u32
+    })
 }
 
 impl<R: AsMut<[u32]>> Sensor<'_, R> {
@@ -42,7 +45,8 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         sensitivity: u16,
     ) -> Result<Option<Event>, Error> {
         let front_end = self.header.front_end;
-        let (steps, step) = (front_end.window() as u32, (frame_hop(front_end.frame()) as u32) << front_end.time().halvings);
+        let (steps, step) =
+            (front_end.window() as u32, (frame_hop(front_end.frame()) as u32) << front_end.time().halvings);
         // A peak is taken once no higher one has followed for so many steps.
         let patience = steps / 4;
         let least_contrast = Bars::of(&self.header, self.ram.as_mut()).ok_or(Error::Class)?.0.activity;
@@ -72,8 +76,9 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
             }
             ear.settle();
             // How many samples before the last that was heard each of these lies.
+            let [first, last] = loud_steps(&ear);
             let [start, end] =
-                loud_steps(&ear).map(|at| (patience + steps - at).saturating_sub(stream.passed).saturating_mul(step));
+                [first, last + 1].map(|at| (patience + steps - at).saturating_sub(stream.passed).saturating_mul(step));
             // What is mostly the last event is no new one.
             if start / 2 + end / 2 >= stream.since_event {
                 continue;

@@ -63,8 +63,13 @@ impl<'f> Fit<'f> {
     pub fn new(plan: &'f Plan, windows: &'f Windows, features: &'f Features, learnt: &'f [usize]) -> Self {
         // Any threshold says that there are scales.
         let header = Header { threshold: 1, clipping: features.clipping, ..plan.header };
-        let fitted =
-            Fitted { plan, header, ram: vec![0; header.ram_words()], readout: vec![0; header.readout_words()], unit: 1.0 };
+        let fitted = Fitted {
+            plan,
+            header,
+            ram: vec![0; header.ram_words()],
+            readout: vec![0; header.readout_words()],
+            unit: 1.0,
+        };
         let emphases = vec![1.0; header.front_end.weighed()];
         let mut fit = Self { fitted, windows, features: Cow::Borrowed(features), learnt, emphases, moments: None };
         if header.front_end.has_pools() {

@@ -94,7 +94,12 @@ impl SensorMemory {
     }
 
     pub(super) fn listener_in(&self, words: usize) -> Result<Listener<'_>> {
-        Ok(Listener { sensor: self.open_in(words)?, gains: &self.gains, has_clips: self.has_clips(), samples: Vec::new() })
+        Ok(Listener {
+            sensor: self.open_in(words)?,
+            gains: &self.gains,
+            has_clips: self.has_clips(),
+            samples: Vec::new(),
+        })
     }
 
     /// A copy that has learnt each window in turn as a device would, and their number.

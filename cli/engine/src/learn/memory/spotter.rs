@@ -58,7 +58,10 @@ impl SensorMemory {
 
     /// The bytes of RAM and of flash that spotting takes on a Cortex-M besides [its own](Self::ram_bytes). For sound there are none.
     pub fn spotting_bytes(&self) -> (usize, usize) {
-        (4 * (self.spot_ram_words() - self.header.ram_words()), if self.mel_bands() > 0 { 0 } else { SPOTTING_CODE_BYTES })
+        (
+            4 * (self.spot_ram_words() - self.header.ram_words()),
+            if self.mel_bands() > 0 { 0 } else { SPOTTING_CODE_BYTES },
+        )
     }
 }
 

@@ -17,11 +17,11 @@ const CLIPS_MEASURED: usize = 200;
 const SHORTEST: usize = 40;
 const LONGEST: usize = 1024;
 /// Longer sounds have several frames to a step, which loses nothing on noises of 5 s.
-const MOST_STEPS: usize = 128;
+const MOST_STEPS: usize = 96;
 /// Up to so many frames a burst is taken for a word. The statistics of its bands would tell more of the speaker.
 const LONGEST_WORD: usize = 80;
 
-/// What the loudness of some clips is like.
+/// What the loudness of some clips is like, those of background aside.
 #[derive(Clone, Copy)]
 pub struct Extent {
     /// In 256s of samples.
@@ -35,7 +35,8 @@ pub struct Extent {
 /// The frames from the first loud one to the last, and whether there are much quieter ones.
 fn loud_frames(sound: &[i16], frame: usize) -> (usize, bool) {
     let (points, bands) = (&mut [[0; 2]; TURN / 2], &mut [0; MELS]);
-    let loudness: Vec<u32> = sound.windows(frame).step_by(frame_hop(frame)).map(|frame| mel_bands(frame, points, bands)).collect();
+    let loudness: Vec<u32> =
+        sound.windows(frame).step_by(frame_hop(frame)).map(|frame| mel_bands(frame, points, bands)).collect();
     let (Some(&least), Some(&most)) = (loudness.iter().min(), loudness.iter().max()) else { return (0, false) };
     let is_loud = |&loudness: &u32| loudness >= least + (most - least) / 8;
     let (first, last) = (loudness.iter().position(is_loud), loudness.iter().rposition(is_loud));
@@ -46,7 +47,9 @@ impl Extent {
     pub fn of(audio: Audio, clips: &[Window]) -> Result<Self> {
         let frame = 1 + u8::from(audio.rate() >= RATE_OF_LONG_FRAMES);
         let measure = |clip: &Window| Ok(loud_frames(&audio.samples(clip)?, usize::from(frame) * TURN / 2));
-        let some = clips.par_iter().step_by(clips.len().div_ceil(CLIPS_MEASURED));
+        let has_events = !clips.iter().all(|clip| audio.is_background(clip));
+        let events: Vec<&Window> = clips.iter().filter(|clip| !(has_events && audio.is_background(clip))).collect();
+        let some = events.par_iter().copied().step_by(events.len().div_ceil(CLIPS_MEASURED));
         let (lengths, bursts): (Vec<usize>, Vec<bool>) = some.map(measure).collect::<Result<_>>()?;
         let is_burst = 2 * bursts.iter().filter(|&&is_burst| is_burst).count() > bursts.len();
         let [usual, long] = [0.7, 0.95].map(|share| quantile(lengths.iter().map(|&len| len as f64), share) as usize);
@@ -59,10 +62,12 @@ impl Extent {
         let front_end = |halvings: u8, folds: u8| {
             let steps = self.frames.div_ceil(1 << halvings).next_multiple_of(2);
             let is_alone = self.is_burst && self.frames <= LONGEST_WORD;
-            let time = Time { dilations: dilations(steps / 2), folds, clips: true, halvings, is_alone, frame: self.frame };
+            let time =
+                Time { dilations: dilations(steps / 2), folds, clips: true, halvings, is_alone, frame: self.frame };
             Ok(FrontEnd::over_time(MELS, steps, 1, time)?)
         };
-        let halvings = (0..8).filter(|halvings| (SHORTEST / 2..=MOST_STEPS).contains(&self.frames.div_ceil(1 << halvings)));
+        let halvings =
+            (0..8).filter(|halvings| (SHORTEST / 2..=MOST_STEPS).contains(&self.frames.div_ceil(1 << halvings)));
         first_that_fits(choice, halvings.flat_map(|halvings| [8, 4, 2, 1].map(|folds| front_end(halvings, folds))))
     }
 }

@@ -9,7 +9,7 @@ use crate::{Error, Result};
 /// Twice as many gain nothing, and half lose 0.008 of accuracy. Most counts of banks divide their groups.
 const MOST_CELLS: usize = 960;
 /// A patch of mel bands has far more to tell, and a word has few patches.
-const MOST_CELLS_OF_SOUND: usize = 1920;
+const MOST_CELLS_OF_SOUND: usize = 1536;
 /// With more channels, their statistics would take much RAM and outnumber the folded pools.
 const MOST_CHANNELS_WITH_STATISTICS: usize = 24;
 /// Besides the spare ones, there is room for so many imprints of classes that a device adds or corrects.

@@ -3,28 +3,32 @@
 use flyhash::fitting::{Header, POOLS};
 
 use crate::learn::choice::{Choice, Chosen};
-use crate::learn::discriminant::Ridge;
-use crate::learn::plan::Plan;
 use crate::learn::cost::Budget;
+use crate::learn::discriminant::Ridge;
 use crate::learn::examples::Lessons;
+use crate::learn::plan::Plan;
 use crate::learn::trial::Trial;
 use crate::{BudgetCost, Result};
 
 /// The ridge, as a share of the mean squared length of one window's inputs. From 0.01 to 0.3 it matters little.
 const SHRINKAGE: f64 = 0.05;
+/// Speakers differ more than the clips of one machine or hand do.
+const SHRINKAGE_OF_SOUND: f64 = 0.3;
 /// The statistics' share of that length. Shapes need few of them, and a steady hum little else.
 const SHARES_OF_STATISTICS: [f64; 3] = [0.1, 0.4, 0.95];
 
 /// Held-out windows will weigh the statistics against the pools.
 fn choose(choice: &Choice, header: Header) -> Result<Chosen> {
-    let per_input = SHRINKAGE / choice.windows.all.len() as f64;
+    let shrinkage = if header.front_end.is_sound() { SHRINKAGE_OF_SOUND } else { SHRINKAGE };
+    let per_input = shrinkage / choice.windows.all.len() as f64;
     let ridges = SHARES_OF_STATISTICS.map(|share| Ridge {
         of_levels: per_input * header.front_end.weighed() as f64 / share,
         of_cells: per_input * (POOLS * header.cells) as f64 / (1.0 - share),
     });
     let plan = Plan::new(header, choice.seed)?;
     choice.meter.describe("hashing time");
-    Ok(Chosen { features: choice.features(&plan)?, plan, ridges: ridges.to_vec() })
+    let choices = if header.front_end.statistics() == 0 { 1 } else { ridges.len() };
+    Ok(Chosen { features: choice.features(&plan)?, plan, ridges: ridges[..choices].to_vec() })
 }
 
 impl BudgetCost {
@@ -51,7 +55,12 @@ pub fn try_pools<'t>(lessons: &Lessons, choice: Choice<'t>, header: Header) -> R
 }
 
 /// The sizes that no budget limits, if those are not `within` it, and if there is an accuracy to compare.
-pub fn free_sizes(lessons: &Lessons, choice: Choice, sizes: impl Fn(&Choice) -> Result<Header>, within: Option<Header>) -> Option<Header> {
+pub fn free_sizes(
+    lessons: &Lessons,
+    choice: Choice,
+    sizes: impl Fn(&Choice) -> Result<Header>,
+    within: Option<Header>,
+) -> Option<Header> {
     let has_accuracy = lessons.has_labels && choice.windows.classes > 1 && !choice.folds.each.is_empty();
     let free = sizes(&Choice { budget: Budget::BOUNDLESS, ..choice }).ok();
     free.filter(|free| has_accuracy && within.is_none_or(|within| !hash_alike(&within, free)))

@@ -33,7 +33,9 @@ fn mp3_frame(head: &[u8]) -> Option<usize> {
 
 /// A bare MP3 has no mark of its own, but each frame says where the next begins.
 pub fn is_compressed(head: &[u8]) -> bool {
-    [&b"fLaC\0"[..], b"fLaC\x80", b"OggS\0", b"ID3\x02\0", b"ID3\x03\0", b"ID3\x04\0"].iter().any(|mark| head.starts_with(mark))
+    [&b"fLaC\0"[..], b"fLaC\x80", b"OggS\0", b"ID3\x02\0", b"ID3\x03\0", b"ID3\x04\0"]
+        .iter()
+        .any(|mark| head.starts_with(mark))
         || (0..3).try_fold(head, |rest, _| rest.get(mp3_frame(rest)?..)).is_some()
 }
 
@@ -71,7 +73,10 @@ impl Decoding {
         let Some(packet) = self.packets.next_packet().map_err(explained)? else {
             let claimed = self.claimed.unwrap_or(0);
             ensure!(self.count >= claimed, "the file is cut short or damaged; it claims {claimed} samples");
-            ensure!(self.decoder.finalize().verify_ok != Some(false), "the file is damaged: its samples fail their checksum");
+            ensure!(
+                self.decoder.finalize().verify_ok != Some(false),
+                "the file is damaged: its samples fail their checksum"
+            );
             return Ok(false);
         };
         if packet.track_id == self.track {
@@ -108,7 +113,8 @@ fn start(stream: Box<dyn MediaSource>) -> Result<Opened> {
     let channels = checked_dim(codec.channels.as_ref().map_or(0, |channels| channels.count() as u64), "its channels")?;
     // Without the encoder's own note, the length of an MP3 is a guess.
     let claimed = track.num_frames.filter(|_| codec.codec != CODEC_ID_MP3 || track.delay.is_some());
-    let kind = format!("{} at {rate} Hz", decoder.codec_info().short_name.to_uppercase().replace("VORBIS", "Ogg Vorbis"));
+    let kind =
+        format!("{} at {rate} Hz", decoder.codec_info().short_name.to_uppercase().replace("VORBIS", "Ogg Vorbis"));
     let decoding = Decoding { track: track.id, packets, decoder, layout: (rate, channels), claimed, count: 0 };
     Ok(feed::open(kind, decoding, channels, Some(rate)))
 }

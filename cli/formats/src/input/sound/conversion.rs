@@ -50,12 +50,19 @@ impl Feed for Conversion {
 /// `file` as `options` expect it. Stereo and mono become each other, and other counts of channels stay as they are.
 pub fn converted(mut file: Opened, options: &Options) -> Result<Opened> {
     let channels = options.expected.as_ref().map(|expected| expected.dim).filter(|dim| dim + file.dim == 3);
-    let rates = file.rate.zip(options.expected_rate.as_ref()).map(|(own, expected)| [own, expected.0]).filter(|[own, rate]| own != rate);
+    let rates = file
+        .rate
+        .zip(options.expected_rate.as_ref())
+        .map(|(own, expected)| [own, expected.0])
+        .filter(|[own, rate]| own != rate);
     if !options.clips || file.named || options.label_column.is_some() || (channels.is_none() && rates.is_none()) {
         return Ok(file);
     }
     let (kind, mut notes, own_rate) = (file.kind.clone(), std::mem::take(&mut file.notes), file.rate);
-    notes.extend(channels.map(|channels| if channels == 1 { "mixed its two channels" } else { "doubled its channel" }.to_owned()));
+    notes.extend(
+        channels
+            .map(|channels| if channels == 1 { "mixed its two channels" } else { "doubled its channel" }.to_owned()),
+    );
     notes.extend(rates.map(|[_, rate]| format!("resampled it to {rate} Hz")));
     let channels = channels.unwrap_or(file.dim);
     let resampler = rates.map(|rates| Resampler::new(rates, channels)).transpose()?;

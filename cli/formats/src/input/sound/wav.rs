@@ -2,10 +2,10 @@
 
 use anyhow::{Context, Result, bail, ensure};
 
+use crate::FileRows;
 use crate::input::dense::{Fixed, Scalar};
 use crate::input::record::{Decode, Fault, Opened, Piece, checked_dim};
 use crate::input::source::Source;
-use crate::FileRows;
 
 const PCM: u16 = 1;
 const FLOAT: u16 = 3;
@@ -31,7 +31,9 @@ impl Decode for Depth {
         let start = rows.floats.len();
         match *self {
             Self::Whole(1) => rows.floats.extend(record.iter().map(|&byte| (f32::from(byte) - 128.0) * 256.0)),
-            Self::Whole(2) => rows.floats.extend(record.as_chunks().0.iter().map(|&item| f32::from(i16::from_le_bytes(item)))),
+            Self::Whole(2) => {
+                rows.floats.extend(record.as_chunks().0.iter().map(|&item| f32::from(i16::from_le_bytes(item))))
+            }
             Self::Whole(size) => {
                 let top_bits = |item: &[u8]| item.iter().fold(0, |word: u32, &byte| word >> 8 | u32::from(byte) << 24);
                 rows.floats.extend(record.chunks(size).map(|item| top_bits(item) as i32 as f32 / 65_536.0));
