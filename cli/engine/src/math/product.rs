@@ -84,7 +84,7 @@ impl Matrix {
 
     /// The product of each pair of the columns of `rows`. Half of them are worked out, on all threads, and then mirrored.
     pub fn gram(rows: View) -> Self {
-        const BAND: usize = 128;
+        const BAND: usize = 192;
         let (columns, size) = (rows.transpose(), rows.sizes[1]);
         let of_band =
             |first: usize| Self::product(columns.band(first..first + BAND), columns.band(0..first + BAND).transpose());

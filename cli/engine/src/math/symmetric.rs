@@ -44,8 +44,22 @@ widest! {
     }
 }
 
-/// The rows of a factor that are worked on together.
+/// The rows of a factor that are worked on together, and those of them that one thread takes.
 const BAND: usize = 64;
+const LANES: usize = 16;
+
+widest! {
+    /// The inner products of three rows with each lane of `columns`. Those fill the registers of AVX2.
+    fn dots(rows: [&[f64]; 3], columns: &[[f64; LANES]]) -> [[f64; LANES]; 3] {
+        let mut totals = [[0.0; LANES]; 3];
+        for (((lanes, a), b), c) in columns.iter().zip(rows[0]).zip(rows[1]).zip(rows[2]) {
+            for (total, entry) in totals.iter_mut().zip([a, b, c]) {
+                (0..LANES).for_each(|n| total[n] += entry * lanes[n]);
+            }
+        }
+        totals
+    }
+}
 
 /// The lower triangle L for which L Lᵀ is a covariance matrix plus a positive diagonal.
 pub struct Cholesky(Vec<Vec<f64>>);
@@ -57,12 +71,10 @@ impl Cholesky {
         while rows.len() < covariance.height() {
             // The rows of a band each need all earlier ones, which are so fetched once for several.
             let targets: Vec<&[f32]> = covariance.rows().skip(rows.len()).take(BAND).collect();
-            let mut band = vec![Vec::new(); targets.len()];
-            let parts = band.par_chunks_mut(BAND / 4).zip(targets.par_chunks(BAND / 4));
-            parts.for_each(|(solutions, targets)| forward(&rows, targets, solutions));
+            let band: Vec<_> = targets.par_chunks(LANES).flat_map_iter(|targets| forward_many(&rows, targets)).collect();
             for (mut row, entries) in band.into_iter().zip(targets) {
                 let at = rows.len();
-                forward(&rows, &[entries], std::slice::from_mut(&mut row));
+                forward(&rows, entries, &mut row);
                 // No less than the ridge is left, but for rounding.
                 row.push((f64::from(entries[at]) + ridge(at) - dot(&row, &row)).max(ridge(at)).sqrt());
                 rows.push(row);
@@ -74,7 +86,7 @@ impl Cholesky {
     /// The x for which L Lᵀ x is `target`.
     pub fn solve(&self, target: &[f32]) -> Vec<f32> {
         let mut solution = Vec::new();
-        forward(&self.0, &[target], std::slice::from_mut(&mut solution));
+        forward(&self.0, target, &mut solution);
         for (at, row) in self.0.iter().enumerate().rev() {
             solution[at] /= row[at];
             let (earlier, found) = solution.split_at_mut(at);
@@ -84,36 +96,51 @@ impl Cholesky {
     }
 }
 
-/// Completes each of `solutions`, which are equally far, to the x for which `lower` x is the start of its target.
-fn forward(lower: &[Vec<f64>], targets: &[&[f32]], solutions: &mut [Vec<f64>]) {
-    for (at, row) in lower.iter().enumerate().skip(solutions[0].len()) {
-        for (solution, target) in solutions.iter_mut().zip(targets) {
-            solution.push((f64::from(target[at]) - dot(solution, row)) / row[at]);
+/// Completes `solution` to the x for which `lower` x is the start of `target`.
+fn forward(lower: &[Vec<f64>], target: &[f32], solution: &mut Vec<f64>) {
+    for (at, row) in lower.iter().enumerate().skip(solution.len()) {
+        solution.push((f64::from(target[at]) - dot(solution, row)) / row[at]);
+    }
+}
+
+/// The same from the start, for up to [`LANES`] targets.
+fn forward_many(lower: &[Vec<f64>], targets: &[&[f32]]) -> Vec<Vec<f64>> {
+    let mut found: Vec<[f64; LANES]> = Vec::with_capacity(lower.len());
+    for rows in lower.chunks(3) {
+        let first = found.len();
+        for (row, totals) in rows.iter().zip(dots([0, 1, 2].map(|n| &rows[n % rows.len()][..]), &found)) {
+            let at = found.len();
+            let solved = |lane: usize| {
+                let latest: f64 = (first..at).map(|n| row[n] * found[n][lane]).sum();
+                targets.get(lane).map_or(0.0, |target| (f64::from(target[at]) - totals[lane] - latest) / row[at])
+            };
+            found.push(std::array::from_fn(solved));
         }
     }
+    (0..targets.len()).map(|lane| found.iter().map(|lanes| lanes[lane]).collect()).collect()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn covariance() -> Matrix {
-        let rows = Matrix::gaussian(30, 40, &mut generator(1, 0)).with_lengths(|row| 0.5f64.powi(row as i32));
+    fn covariance(size: usize) -> Matrix {
+        let rows = Matrix::gaussian(30, size, &mut generator(1, 0)).with_lengths(|row| 0.5f64.powi(row as i32));
         Matrix::product(rows.view().transpose(), rows.view())
     }
 
     #[test]
     fn a_solution_gives_back_its_target() {
-        let (covariance, target) = (covariance(), Matrix::gaussian(1, 40, &mut generator(2, 0)));
-        let solution = Matrix::new(40, Cholesky::new(&covariance, |_| 0.1).solve(&target.values));
+        let (covariance, target) = (covariance(150), Matrix::gaussian(1, 150, &mut generator(2, 0)));
+        let solution = Matrix::new(150, Cholesky::new(&covariance, |_| 0.1).solve(&target.values));
         let product = Matrix::product(solution.view(), covariance.view());
-        assert!((0..40).all(|at| (product.values[at] + 0.1 * solution.values[at] - target.values[at]).abs() < 1e-4));
+        assert!((0..150).all(|at| (product.values[at] + 0.1 * solution.values[at] - target.values[at]).abs() < 1e-4));
     }
 
     #[test]
     fn eigenvectors_are_only_stretched_and_come_largest_first() {
-        let (values, vectors) = leading_eigenvectors(&covariance(), 3);
-        let stretched = Matrix::product(vectors.view(), covariance().view());
+        let (values, vectors) = leading_eigenvectors(&covariance(40), 3);
+        let stretched = Matrix::product(vectors.view(), covariance(40).view());
         assert!(values.is_sorted_by(|a, b| a > b) && values[0] >= 1.0);
         assert!((0..120).all(|at| (stretched.values[at] - values[at / 40] * vectors.values[at]).abs() < 1e-4));
     }

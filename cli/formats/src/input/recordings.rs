@@ -42,6 +42,7 @@ impl Divider {
     }
 
     /// Whether one of `rows` begins a recording.
+    #[inline]
     pub fn begins(&mut self, rows: &FileRows, row: usize) -> bool {
         let place = rows.places[row];
         let is_new = self

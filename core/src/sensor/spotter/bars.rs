@@ -24,6 +24,10 @@ unsafe impl Zeroable for Bars {}
 // SAFETY: likewise.
 unsafe impl Pod for Bars {}
 
+fn reaches(value: u32, bar: u32, sensitivity: u16) -> bool {
+    u64::from(value) * u64::from(sensitivity) >= 100 * u64::from(bar)
+}
+
 impl Bars {
     /// Those in a sensor's `ram`, and a bit for each class that is background.
     #[inline(never)]
@@ -32,8 +36,12 @@ impl Bars {
         Some((take(&mut words, BAR_WORDS, 1).first_mut()?, words)).filter(|_| header.front_end.has_pools())
     }
 
+    pub(super) fn takes_activity(self, activity: u32, sensitivity: u16) -> bool {
+        reaches(activity, self.activity, sensitivity)
+    }
+
     pub(super) fn takes_margin(self, margin: u32, sensitivity: u16) -> bool {
-        u64::from(margin) * u64::from(sensitivity) >= 100 * u64::from(self.margin)
+        reaches(margin, self.margin, sensitivity)
     }
 
     /// Scores of one class lie close together, so twice the sensitivity allows only a quarter more.

@@ -111,9 +111,8 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         let values = channels.wrapping_mul(len as usize);
         let newer = newer.get(newer.len().saturating_sub(values)..).unwrap_or_default();
         let older = older.get(older.len().saturating_sub(values - newer.len())..).unwrap_or_default();
-        if activity([older, newer], &PoolParts::new(&self.header, &mut Held::Flash(readout.words)).channels)
-            < bars.activity
-        {
+        let moved = activity([older, newer], &PoolParts::new(&self.header, &mut Held::Flash(readout.words)).channels);
+        if !bars.takes_activity(moved, sensitivity) {
             return Ok(());
         }
         let count =

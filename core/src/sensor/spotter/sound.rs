@@ -49,7 +49,7 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
             (front_end.window() as u32, (frame_hop(front_end.frame()) as u32) << front_end.time().halvings);
         // A peak is taken once no higher one has followed for so many steps.
         let patience = steps / 4;
-        let least_contrast = Bars::of(&self.header, self.ram.as_mut()).ok_or(Error::Class)?.0.activity;
+        let bars = *Bars::of(&self.header, self.ram.as_mut()).ok_or(Error::Class)?.0;
         loop {
             let (mut ear, stream, points) = parts(&self.header, self.ram.as_mut())?;
             if core::mem::take(&mut is_new) {
@@ -70,7 +70,7 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
             if ear.progress.kept == 0 || ear.progress.age < patience {
                 continue;
             }
-            if contrast(ear.progress) < least_contrast {
+            if !bars.takes_activity(contrast(ear.progress), sensitivity) {
                 ear.progress.kept = 0;
                 continue;
             }
