@@ -1,5 +1,5 @@
-/* Gestures on the host or on a Cortex-M: it classifies strokes that it has not seen, and learns one more shape.
- * Recordings stand in for the sensor, and each result is checked against the desktop's. */
+/* Gestures on the host or on a Cortex-M: it classifies strokes that it has not seen, finds some in a stream, and learns
+ * one more shape. Recordings stand in for the sensor, and each result is checked against the desktop's. */
 #include <string.h>
 
 #include "check.h"
@@ -20,12 +20,19 @@ static const int32_t before[] = {
 static const int32_t after[] = {
 #include "strokes-after.inc"
 };
+/* Strokes between rests, and the start, end and class of each of the desktop's events. */
+static const int16_t stream[] = {
+#include "strokes-stream.inc"
+};
+static const uint32_t events[] = {
+#include "strokes-events.inc"
+};
 static const uint8_t desktop_state[] = {
 #include "strokes-state.inc"
 };
 
 static flyhash_sensor sensor;
-static uint32_t ram[STROKES_RAM_WORDS];
+static uint32_t ram[STROKES_SPOT_RAM_WORDS];
 
 /* Gives a clip to the sensor, and returns where the next one starts. */
 static const int16_t *hear(const int16_t *clip) {
@@ -55,13 +62,34 @@ static void compare(const int32_t *expected, const int32_t *end) {
     REQUIRE(expected == end);
 }
 
+static void spot(void) {
+    const int16_t *buffer = stream;
+    const uint32_t *expected = events;
+    for (size_t len = COUNT(stream);;) {
+        flyhash_event event;
+        bool found;
+        if (len > 0) {
+            TRY(flyhash_sensor_spot(&sensor, &buffer, &len, 100, &event, &found));
+        } else {
+            TRY(flyhash_sensor_end_stream(&sensor, 100, &event, &found));
+            if (!found) break;
+        }
+        if (!found) continue;
+        REQUIRE(expected < events + COUNT(events));
+        REQUIRE(event.start == expected[0] && event.end == expected[1] && event.number == expected[2]);
+        expected += 3;
+    }
+    REQUIRE(expected == events + COUNT(events));
+}
+
 int main(void) {
     const uint8_t *state;
     size_t len;
     TRY(flyhash_sensor_open(&sensor, STROKES_MODEL, STROKES_MODEL_BYTES, strokes_state, sizeof strokes_state, ram,
-                            STROKES_RAM_WORDS));
+                            STROKES_SPOT_RAM_WORDS));
     REQUIRE(flyhash_sensor_end_clip(&sensor) == FLYHASH_NO_WINDOW);
     compare(before, before + COUNT(before));
+    spot();
 
     for (const int16_t *clip = new_shape; clip < new_shape + COUNT(new_shape);) {
         clip = hear(clip);

@@ -1,16 +1,30 @@
-/* Enough start-up code for QEMU's boards, with output and exit by semihosting. A vendor's SDK has its own. */
+/* Enough start-up code for QEMU's boards, with files to read, output and exit by semihosting. A vendor's SDK has its own. */
+#include <fcntl.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
 
 extern uint32_t stack_top[], bss_start[], bss_end[];
 int main(void);
 void reset(void);
 
-static void semihost(uint32_t operation, uintptr_t argument) {
+static int semihost(uint32_t operation, uintptr_t argument) {
     register uint32_t r0 __asm__("r0") = operation;
     register uintptr_t r1 __asm__("r1") = argument;
     __asm__ volatile("bkpt 0xab" : "+r"(r0) : "r"(r1) : "memory");
+    return (int)r0;
+}
+
+int open(const char *path, int flags, ...) {
+    const uintptr_t arguments[] = {(uintptr_t)path, 1, strlen(path)};
+    return flags == O_RDONLY ? semihost(1, (uintptr_t)arguments) : -1;
+}
+
+int read(int file, void *buffer, size_t len) {
+    const uintptr_t arguments[] = {(uintptr_t)file, (uintptr_t)buffer, len};
+    return (int)len - semihost(6, (uintptr_t)arguments);
 }
 
 int puts(const char *text) {

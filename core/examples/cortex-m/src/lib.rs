@@ -1,11 +1,13 @@
-//! What the emulated board provides: output, an exit status, and the depth that the stack has reached.
+//! What the emulated board provides: a microphone, output, an exit status, and the depth that the stack has reached.
 //! On a real board, replace these with your own.
 
 #![no_std]
 
 pub mod clock;
+mod microphone;
 
 use cortex_m_semihosting::{debug, nr, syscall};
+pub use microphone::Microphone;
 
 /// Writes text to the host.
 pub fn print(text: &[u8]) {

@@ -1,12 +1,12 @@
-//! Gestures: it classifies strokes that it has not seen, and learns one more shape. Recordings stand in for the sensor,
-//! and each result is checked against the desktop's.
+//! Gestures: it classifies strokes that it has not seen, finds some in a stream, and learns one more shape. Recordings stand
+//! in for the sensor, and each result is checked against the desktop's.
 
 #![no_std]
 #![no_main]
 
-use flyhash::{Error, Sensor};
+use flyhash::{Error, Event, Sensor};
 use flyhash_firmware::{clock, exit, peak_stack, report, require};
-use strokes::{CHANNELS, LABELS, MODEL, RAM_WORDS, STATE};
+use strokes::{CHANNELS, LABELS, MODEL, SPOT_RAM_WORDS, STATE};
 
 #[allow(dead_code)]
 #[rustfmt::skip]
@@ -21,6 +21,9 @@ static NEW: &[i16] = &include!("../../generated/strokes-new.rs");
 // For each unseen clip, the desktop's features, class, margin and score: before it has learnt the new shape, and after.
 static BEFORE: &[i32] = &include!("../../generated/strokes-before.rs");
 static AFTER: &[i32] = &include!("../../generated/strokes-after.rs");
+// Strokes between rests, and the start, end and class of each of the desktop's events.
+static STREAM: &[i16] = &include!("../../generated/strokes-stream.rs");
+static EVENTS: &[u64] = &include!("../../generated/strokes-events.rs");
 
 /// Takes a clip off the front of `clips`, and gives it to the sensor.
 fn hear(sensor: &mut Device, clips: &mut &[i16]) -> Result<(), Error> {
@@ -44,6 +47,21 @@ fn compare(sensor: &mut Device, expected: &[i32]) -> Result<(), Error> {
     Ok(())
 }
 
+fn spot(sensor: &mut Device) -> Result<(), Error> {
+    let (mut stream, mut expected) = (STREAM, EVENTS);
+    let mut compare = |event: Event| {
+        require(expected.split_off(..3) == Some(&[event.start, event.end, event.class as u64]), "an event");
+    };
+    while let Some(event) = sensor.spot(&mut stream, 100)? {
+        compare(event);
+    }
+    while let Some(event) = sensor.end_stream(100)? {
+        compare(event);
+    }
+    require(expected.is_empty(), "the number of events");
+    Ok(())
+}
+
 #[inline(never)]
 fn go_on_from_the_desktop(ram: &mut [u32]) -> Result<(), Error> {
     let (sensor, mut clips) = (&mut Sensor::open(MODEL, &STATE, ram)?, UNSEEN);
@@ -52,6 +70,8 @@ fn go_on_from_the_desktop(ram: &mut [u32]) -> Result<(), Error> {
         sensor.classify().and_then(|_| sensor.score()).map(drop)
     });
     compare(sensor, BEFORE)?;
+    let instructions = clock::measure("stream", 1, |_| spot(sensor));
+    report("sample", instructions / (STREAM.len() / CHANNELS) as u32);
     let mut new = NEW;
     while !new.is_empty() {
         hear(sensor, &mut new)?;
@@ -64,7 +84,7 @@ fn go_on_from_the_desktop(ram: &mut [u32]) -> Result<(), Error> {
 #[cortex_m_rt::entry]
 fn main() -> ! {
     clock::start();
-    let outcome = go_on_from_the_desktop(&mut [0; RAM_WORDS]);
+    let outcome = go_on_from_the_desktop(&mut [0; SPOT_RAM_WORDS]);
     report("ram", peak_stack());
     exit(outcome.is_ok())
 }
