@@ -147,7 +147,9 @@ fn last_fields(output: &str) -> Vec<f64> {
 fn entries(within: &str) -> Vec<String> {
     let names =
         folder().join(within).read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    names.map(|name| format!("{within}/{name}")).collect()
+    let mut paths: Vec<String> = names.map(|name| format!("{within}/{name}")).collect();
+    paths.sort();
+    paths
 }
 
 #[test]
@@ -161,15 +163,66 @@ fn sensors_tell_classes_of_other_people_and_loads() {
     }
 }
 
+/// Into `@memory`, which must keep to the default budget.
+fn learn_clips(arguments: &str, scratch: &tempfile::TempDir) {
+    let facts = run(&format!("learn {arguments} --clips -o @memory"), scratch);
+    let bytes =
+        |name: &str| facts.split(name).nth(1).unwrap().split_whitespace().nth(2).unwrap().parse::<usize>().unwrap();
+    assert!(bytes("RAM:") <= 32 << 10 && bytes("flash:") <= 128 << 10, "{facts}");
+}
+
+fn accuracy_on_folders(folders: &str, scratch: &tempfile::TempDir) -> f64 {
+    figure(&run(&format!("classify @memory {folders} --label-by-folder -o @answers"), scratch), "accuracy")
+}
+
+#[test]
+#[ignore = "needs FLY_DATA"]
+fn noises_are_told_apart() {
+    let scratch = tempfile::tempdir().unwrap();
+    learn_clips("noises/train --label-by-folder", &scratch);
+    assert!(accuracy_on_folders("noises/test", &scratch) >= 0.78);
+}
+
+#[test]
+#[ignore = "needs FLY_DATA"]
+fn strangers_words_are_known_as_clips_and_in_a_stream_and_silence_is_none() {
+    use rand::RngExt;
+    let (scratch, rng) = (tempfile::tempdir().unwrap(), &mut flyhash_engine::internal::random::generator(0, 0));
+    learn_clips("words/train --label-by-folder --group-by-name -3 --background silence,unknown", &scratch);
+    assert!(accuracy_on_folders("words/test", &scratch) >= 0.83);
+    let spot = |samples: &[i16]| {
+        std::fs::write(scratch.path().join("stream.raw"), bytemuck::cast_slice(samples)).unwrap();
+        run("spot @memory @stream.raw", &scratch)
+    };
+    let samples = |name: &String| rows(name).samples().floats().iter().map(|&sample| sample as i16).collect::<Vec<_>>();
+    assert!(spot(&entries("words/test/silence").iter().flat_map(samples).collect::<Vec<_>>()).lines().count() <= 1);
+
+    let mut words = entries("words/test");
+    words.retain(|word| !word.ends_with("silence") && !word.ends_with("unknown"));
+    let (mut stream, mut spans) = (Vec::new(), Vec::new());
+    for clip in words.iter().flat_map(|word| entries(word)) {
+        let start = stream.len() + rng.random_range(4800..16_000);
+        stream.resize(start, 0);
+        stream.extend(samples(&clip));
+        spans.push((start, stream.len(), clip.split('/').nth(2).unwrap().to_owned()));
+    }
+    stream.iter_mut().for_each(|sample| *sample = sample.saturating_add(rng.random_range(-17..=17)));
+    let lines = spot(&stream);
+    let events: Vec<Vec<&str>> = lines.lines().map(|line| line.split('\t').collect()).collect();
+    let is_found = |(start, end, word): &&(usize, usize, String)| {
+        let overlaps = |event: &&Vec<&str>| *end > event[1].parse().unwrap() && *start < event[2].parse().unwrap();
+        events.iter().filter(overlaps).map(|event| event[3]).eq([word.as_str()])
+    };
+    let found = spans.iter().filter(is_found).count() as f64 / spans.len() as f64;
+    assert!(found >= accuracy_on_folders(&words.join(" "), &scratch) - 0.08, "{found}");
+}
+
 #[test]
 #[ignore = "needs FLY_DATA"]
 fn clips_are_known_by_their_shapes_within_the_default_budget() {
     let scratch = tempfile::tempdir().unwrap();
     let accuracy = |train: &String| {
-        let facts = run(&format!("learn {train} --clips -o @memory"), &scratch);
-        let bytes =
-            |name: &str| facts.split(name).nth(1).unwrap().split_whitespace().nth(2).unwrap().parse::<usize>().unwrap();
-        assert!(bytes("RAM:") <= 32 << 10 && bytes("flash:") <= 128 << 10, "{facts}");
+        learn_clips(train, &scratch);
         figure(
             &run(&format!("classify @memory {} --labels label -o @answers", train.replace("TRAIN", "TEST")), &scratch),
             "accuracy",
@@ -245,8 +298,7 @@ fn an_added_exercise_takes_few_windows_of_the_taught_ones() {
         let before = accuracy(&taught);
         let name = added.rsplit('/').next().unwrap();
         std::fs::create_dir(scratch.path().join(name)).unwrap();
-        let mut recordings = entries(added);
-        recordings.sort();
+        let recordings = entries(added);
         for (window, recording) in recordings.iter().cycle().take(20).enumerate() {
             let start = 128 * (2 + window / recordings.len());
             save(&scratch, &format!("{name}/{window}.fvecs"), &rows(recording), start..start + 128);

@@ -147,7 +147,9 @@ class FlyClassifier(ClassifierMixin, Learner):
         classifier.background = labels[[label in memory.background for label in memory.labels]].tolist() or None
         return classifier._take_classes(Learnt(memory), np.unique(labels))
 
-    def _fit_classes(self, X: ArrayLike, y: ArrayLike, known: list[NDArray[Any]], is_partial: bool, groups: Sequence[bytes] = ()) -> Self:
+    def _fit_classes(
+        self, X: ArrayLike, y: ArrayLike, known: list[NDArray[Any]], is_partial: bool, groups: Sequence[bytes] = ()
+    ) -> Self:
         labels = _labels.as_labels(y, self)
         classes = unique_labels(labels, *known).astype(np.result_type(labels, *known))
 

@@ -86,7 +86,9 @@ class Learner(Estimator[_native.Memory]):
             raise ValueError("hop needs a window")
         hop, ram = _options.optional_count("hop", self.hop, most=2**15), _options.optional_count("ram", self.ram)
         pools, flash = _options.flag("pools", self.pools), _options.optional_count("flash", self.flash)
-        settings = _native.Settings.sensor(self._window(None), hop, has_clips, pools, ram, flash, _options.seed(self.seed))
+        settings = _native.Settings.sensor(
+            self._window(None), hop, has_clips, pools, ram, flash, _options.seed(self.seed)
+        )
         if isinstance(self.background, str | bytes):
             raise ValueError(f"background must be a list of labels, such as [{self.background!r}]")
         background = [] if self.background is None else [_labels.encode(label) for label in self.background]
@@ -113,7 +115,12 @@ class Learner(Estimator[_native.Memory]):
         return recordings, are_several
 
     def _learn(
-        self, earlier: _native.Memory | None, recordings: list[Recording], labels: list[bytes], has_clips: bool = False, groups: Sequence[bytes] = ()
+        self,
+        earlier: _native.Memory | None,
+        recordings: list[Recording],
+        labels: list[bytes],
+        has_clips: bool = False,
+        groups: Sequence[bytes] = (),
     ) -> Learnt:
         """A new memory, or the `earlier` one with more."""
         (rows, starts), threads = _recordings.joined(recordings), _options.threads(self.threads)
@@ -133,10 +140,14 @@ class Learner(Estimator[_native.Memory]):
             warnings.warn(f"{limit}, so the memory is a plain one; sensor=False says so", stacklevel=2)
         return learn(self._plain_settings(advise=False))
 
-    def _learn_anew(self, recordings: list[Recording], labels: list[bytes], are_several: bool, groups: Sequence[bytes] = ()) -> Learnt:
+    def _learn_anew(
+        self, recordings: list[Recording], labels: list[bytes], are_several: bool, groups: Sequence[bytes] = ()
+    ) -> Learnt:
         return self._learn(None, recordings, labels, are_several and self._window(None) == 1, groups)
 
-    def _fit(self, X: ArrayLike, label: Callable[[int], list[bytes]], is_partial: bool, groups: Sequence[bytes] = ()) -> Learnt:
+    def _fit(
+        self, X: ArrayLike, label: Callable[[int], list[bytes]], is_partial: bool, groups: Sequence[bytes] = ()
+    ) -> Learnt:
         """`label` gives the labels of so many items. Nothing changes until the caller takes the result."""
         earlier: _native.Memory | None = getattr(self, "_fitted", None) if is_partial else None
         recordings, are_several = self._recordings(X, earlier)

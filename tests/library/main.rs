@@ -4,6 +4,7 @@ mod engine;
 mod errors;
 mod learners;
 mod lemmas;
+mod mel_reference;
 mod model_bytes;
 mod operations;
 mod paths;
@@ -12,6 +13,7 @@ mod reference;
 mod search;
 mod sensor;
 mod sensor_reference;
+mod sound;
 mod time;
 mod time_reference;
 #[path = "../vectors/mod.rs"]

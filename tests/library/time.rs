@@ -61,8 +61,9 @@ fn memory(seed: u64) -> Memory {
     learn(&Examples::new(&rows).with_recordings(&starts).with_labels(&labels), &options, &()).unwrap().memory
 }
 
-fn open<'m>(memory: &'m Memory, state: &[u8]) -> Result<Sensor<'m, Vec<u32>>, Error> {
-    Sensor::open(Some(memory.model().unwrap().get()), state, vec![0; Header::read(state)?.ram_words()])
+/// With room to spot.
+pub fn open<'m>(memory: &'m Memory, state: &[u8]) -> Result<Sensor<'m, Vec<u32>>, Error> {
+    Sensor::open(Some(memory.model().unwrap().get()), state, vec![0; Header::read(state)?.ram_words() + 200])
 }
 
 fn hear(sensor: &mut Sensor<Vec<u32>>, mut clip: &[i16]) {
@@ -118,23 +119,41 @@ fn a_state_opens_only_with_its_own_wiring_and_weights() {
     assert_eq!(open(&other, &memory.state()).err(), Some(Error::OtherModel));
 }
 
-#[test]
-fn no_header_with_a_right_checksum_causes_a_panic() {
-    let (memory, rng, mut opened) = (memory(0), &mut generator(4, 0), 0);
-    let words: Vec<u32> = bytemuck::pod_collect_to_vec(&memory.state());
-    for (at, change) in (3..22).flat_map(|at| (0..34).map(move |change| (at, change))) {
+/// Changes each bit of a state's header and bars in turn, under a right checksum, and makes all calls with `samples`.
+pub fn with_damaged_headers(memory: &Memory, samples: &[i16]) {
+    let (words, mut opened): (Vec<u32>, _) = (bytemuck::pod_collect_to_vec(&memory.state()), 0);
+    for (at, change) in (3..30).flat_map(|at| (0..34).map(move |change| (at, change))) {
         let mut words = words.clone();
         words[at] = if change < 32 { words[at] ^ 1 << change } else { change - 32 };
         let (checksum, body) = words.split_last_mut().unwrap();
         *checksum = crc32fast::hash(bytemuck::cast_slice(body));
-        let Ok(mut sensor) = open(&memory, bytemuck::cast_slice(&words)) else { continue };
+        let Ok(mut sensor) = open(memory, bytemuck::cast_slice(&words)) else { continue };
         opened += 1;
-        _ = sensor.push_buffer(&mut &teeth(0, 300, rng)[..]);
+        _ = (sensor.spot(&mut &*samples, 100), sensor.end_stream(u16::MAX), sensor.push_buffer(&mut &*samples));
         if sensor.end_clip().is_ok() {
             _ = (sensor.classify(), sensor.score(), sensor.learn(0), sensor.learn(2), sensor.seal());
         }
     }
     assert!(opened > 100, "{opened}");
+}
+
+#[test]
+fn no_header_with_a_right_checksum_causes_a_panic() {
+    with_damaged_headers(&memory(0), &teeth(0, 300, &mut generator(4, 0)));
+}
+
+#[test]
+fn shapes_between_rests_are_each_spotted_once() {
+    let (memory, rng) = (memory(0), &mut generator(5, 0));
+    let rest = [1000, 100].repeat(90);
+    let stream = [0, 1, 1, 0].map(|class| [teeth(class, 60, rng), rest.clone()].concat()).concat();
+    let rows = Rows::from_floats(2, stream.into_iter().map(f32::from).collect::<Vec<_>>()).unwrap();
+    let events = memory.spot(&rows, 100).unwrap();
+    let found: Vec<_> = events.iter().map(|event| (event.class, (event.start + event.end) / 2 / 75)).collect();
+    assert_eq!(found, [(0, 0), (1, 2), (1, 4), (0, 6)]);
+    let ram = vec![0; Header::read(&memory.state()).unwrap().ram_words()];
+    let mut without_room = Sensor::open(Some(memory.model().unwrap().get()), &memory.state(), ram).unwrap();
+    assert!(matches!(without_room.spot(&mut &rest[..], 100), Err(Error::Length { .. })));
 }
 
 #[test]

@@ -19,4 +19,5 @@ mod reference;
 mod sandbox;
 mod search;
 mod sensors;
+mod sound;
 mod train;

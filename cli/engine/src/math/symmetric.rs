@@ -71,7 +71,8 @@ impl Cholesky {
         while rows.len() < covariance.height() {
             // The rows of a band each need all earlier ones, which are so fetched once for several.
             let targets: Vec<&[f32]> = covariance.rows().skip(rows.len()).take(BAND).collect();
-            let band: Vec<_> = targets.par_chunks(LANES).flat_map_iter(|targets| forward_many(&rows, targets)).collect();
+            let band: Vec<_> =
+                targets.par_chunks(LANES).flat_map_iter(|targets| forward_many(&rows, targets)).collect();
             for (mut row, entries) in band.into_iter().zip(targets) {
                 let at = rows.len();
                 forward(&rows, entries, &mut row);

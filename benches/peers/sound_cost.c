@@ -1,0 +1,38 @@
+/* Counts the instructions of spotting a second of the file MICROPHONE under `qemu -icount`, and then the events. */
+#include <fcntl.h>
+#include <unistd.h>
+
+#include "check.h"
+#include "flyhash.h"
+#include "memory.h" /* flycli export */
+#include "stopwatch.h"
+
+static flyhash_sensor sensor;
+static uint32_t ram[MEMORY_SPOT_RAM_WORDS];
+static int16_t room[320];
+
+int main(void) {
+    const uint32_t scale = start();
+    const int microphone = open(MICROPHONE, O_RDONLY);
+    uint32_t ticks = 0, samples = 0, events = 0;
+    flyhash_event event;
+    bool found;
+
+    TRY(flyhash_sensor_open(&sensor, MEMORY_MODEL, MEMORY_MODEL_BYTES, memory_state, sizeof memory_state, ram, MEMORY_SPOT_RAM_WORDS));
+    for (size_t len; (len = (size_t)read(microphone, room, sizeof room) / 2) > 0; ticks += lap()) {
+        const int16_t *buffer = room;
+        samples += len;
+        lap();
+        do {
+            TRY(flyhash_sensor_spot(&sensor, &buffer, &len, 100, &event, &found));
+            events += found;
+        } while (found);
+    }
+    do {
+        TRY(flyhash_sensor_end_stream(&sensor, 100, &event, &found));
+        events += found;
+    } while (found);
+    say(instructions(ticks, scale) * MEMORY_RATE / samples);
+    say(events);
+    return 0;
+}
