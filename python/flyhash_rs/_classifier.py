@@ -210,7 +210,7 @@ class FlyClassifier(ClassifierMixin, Learner):
         memory, percent = self._held(), _options.count("sensitivity", sensitivity, 10, 1000)
         if not memory.has_clips:
             raise ValueError("spot takes a classifier that was fitted on clips")
-        clip = self._clips([X], memory)
+        clip = self._clips([np.asarray(X)], memory)
         rows, _ = _sound.at_rate(clip.rows, clip.starts, self.sample_rate, memory)
         own, rate = (self.sample_rate, memory.rate) if self.sample_rate and memory.rate else (1, 1)
         labels = self.classes_[self._places].tolist()

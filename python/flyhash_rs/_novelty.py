@@ -1,5 +1,6 @@
 """What is normal, and what is new."""
 
+from collections.abc import Sequence
 from typing import Literal, Self
 
 import numpy as np
@@ -144,11 +145,13 @@ class FlyNovelty(OutlierMixin, Learner):
     def _scores(self, memory: _native.Memory, recordings: tuple[list[Recording], bool]) -> Answers:
         return self._of_items(memory, recordings, _native.Memory.novelty, np.max)
 
-    def _learn_anew(self, recordings: list[Recording], labels: list[bytes], are_several: bool) -> Learnt:
+    def _learn_anew(
+        self, recordings: list[Recording], labels: list[bytes], are_several: bool, groups: Sequence[bytes] = ()
+    ) -> Learnt:
         share = None if self.contamination is None else _options.share("contamination", self.contamination, 0.5)
         if self._wants_sensor() and sum(len(recording.rows) for recording in recordings) == 1:
             raise ValueError("1 sample cannot show what is normal")
-        memory = super()._learn_anew(recordings, labels, are_several).memory
+        memory = super()._learn_anew(recordings, labels, are_several, groups).memory
         if share:
             items = [(recordings, True)] if are_several else [([recording], False) for recording in recordings]
             scores = np.sort(np.concatenate([self._scores(memory, item) for item in items]))

@@ -31,9 +31,9 @@ def _in_16_bits(audio: Any) -> NDArray[Any]:
     if array.dtype.kind == "f":
         if np.nanmax(np.abs(array), initial=0) > _MOST_FLOAT:
             raise ValueError("audio in floats must have a full scale of 1; give whole samples as int16")
-        return array * np.float32(2**15)
+        return np.asarray(array * np.float32(2**15))
     if array.dtype == np.uint8:
-        return (array - np.float32(2**7)) * 2**8
+        return np.asarray((array - np.float32(2**7)) * 2**8)
     return array / np.float32(2**16) if array.dtype == np.int32 else array
 
 

@@ -81,11 +81,11 @@ fn a_pipe_of_raw_samples_gets_each_event_before_it_ends() {
 #[test]
 fn background_is_the_memory_s_unless_a_flag_names_another() {
     let sandbox = with_memory();
-    assert_eq!(fact(&sandbox.run("info m"), "background"), "\"other\"");
+    assert!(sandbox.run("info m").contains("background:  \"other\"\n"));
     assert_eq!(labels(&sandbox.run("spot m words/stream.wav --background other,up,no")), "yes down");
     assert!(labels(&sandbox.run("spot m words/stream.wav --background= --sensitivity 300")).contains("other"));
-    sandbox.refuses(1, "spot m words/stream.wav --background hush", &["m:", "hush"]);
-    sandbox.refuses(1, &format!("{LEARN} --background hush -o n"), &["hush"]);
+    sandbox.refuses(2, "spot m words/stream.wav --background hush", &["--background", "hush"]);
+    sandbox.refuses(2, &format!("{LEARN} --background hush -o n"), &["hush"]);
     sandbox.run("learn digits.csv --labels labels.txt -o digits.mem");
     sandbox.refuses(1, "spot digits.mem words/stream.wav", &["digits.mem", "--clips"]);
 
@@ -121,15 +121,15 @@ fn a_cut_or_damaged_file_is_named_and_nothing_is_written() {
     }
 }
 
-/// Each speaker has a whistle of their own for each label, so only a speaker who was learnt can be understood.
+/// Each speaker has a tune of their own for each label, so only a speaker who was learnt can be understood.
 #[test]
 fn whole_groups_are_held_out_and_the_figure_says_so() {
     let (sandbox, rng) = (Sandbox::new(), &mut generator(0, 0));
     let mut groups = String::new();
     for (label, speaker) in (0..2).flat_map(|label| (0..6).map(move |speaker| (label, speaker))) {
-        let pitch = 0.15 * 1.25f64.powi(2 * speaker + label);
+        let notes = [(); 4].map(|()| rng.random_range(0.2..2.5));
         for take in 0..5 {
-            let sample = |at: i32| (5000.0 * (pitch * f64::from(at)).sin()) as i16 + rng.random_range(-50..50);
+            let sample = |at: usize| (5000.0 * (notes[at / 500] * at as f64).sin()) as i16 + rng.random_range(-50..50);
             sandbox.write(&format!("clips/{label}/w-{speaker}-{take}.wav"), sound(1, 8000, (0..2000).map(sample)));
             groups += &format!("{speaker}\n");
         }
@@ -137,9 +137,8 @@ fn whole_groups_are_held_out_and_the_figure_says_so() {
     sandbox.write("groups.txt", groups);
     let learn = |flags: &str| sandbox.run(&format!("learn clips --clips --label-by-folder --mel {flags} -o m"));
     let (alike, strangers) = (learn(""), learn("--group-by-name 2"));
-    let accuracy = |facts: &str| fact(facts, "accuracy")[..6].parse::<f64>().unwrap();
-    assert!(accuracy(&alike) > 0.9 && fact(&alike, "held out").contains("--group-by-name"), "{alike}");
-    assert!(accuracy(&strangers) < 0.7 && fact(&strangers, "held out").contains("6 whole groups"), "{strangers}");
+    assert!(fact(&alike, "accuracy") > 0.9 && alike.contains("--group-by-name"), "{alike}");
+    assert!(fact(&strangers, "accuracy") < 0.7 && strangers.contains("6 whole groups"), "{strangers}");
     assert_eq!([learn("--group-by-name -2"), learn("--groups groups.txt")], [strangers.clone(), strangers]);
     sandbox.refuses(1, "learn clips --clips --label-by-folder --group-by-name 4 -o n", &["part 4"]);
     sandbox.refuses(
@@ -158,7 +157,7 @@ fn a_vibration_that_differs_by_its_strength_stays_as_it_is() {
         sandbox.write(&format!("clips/{label}/{take}.wav"), sound(1, 12_000, samples));
     }
     let facts = sandbox.run("learn clips --clips --label-by-folder -o m");
-    assert!(!facts.contains("mel bands") && fact(&facts, "accuracy").starts_with("1.0"), "{facts}");
+    assert!(!facts.contains("mel bands") && fact(&facts, "accuracy") == 1.0, "{facts}");
     assert!(sandbox.run("learn clips --clips --label-by-folder --mel -o m").contains("mel bands"));
 }
 

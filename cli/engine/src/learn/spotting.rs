@@ -56,7 +56,9 @@ impl Events<'_> {
             clip.classes.0 == clip.classes.1 && !self.background.contains(&clip.classes.0)
         };
         let found = || held_out.iter().filter(is_found);
-        let score = quantile(found().map(|(clip, _)| clip.score.into()), 1.0 - MISSED) as u32;
+        let score = quantile(found().map(|(clip, _)| clip.score.into()), 1.0 - MISSED);
+        // The greatest of a few scores is often passed by the next.
+        let score = (score * (1.0 + 3.0 / found().count().max(6) as f64)) as u32;
         let margin =
             (quantile(found().map(|&(_, margin)| f64::from(margin / unit)), 2.0 * MISSED) / SLACK_OF_MARGIN) as u32;
         Bars { score: score.max(threshold), margin, ..bars }

@@ -45,7 +45,7 @@ impl Bars {
     }
 
     /// Scores of one class lie close together, so twice the sensitivity allows only a quarter more.
-    pub(super) fn takes_score(self, score: u16, sensitivity: u16) -> bool {
+    pub(super) fn takes_score(self, score: u32, sensitivity: u16) -> bool {
         400 * u64::from(score) <= u64::from(self.score) * (300 + u64::from(sensitivity))
     }
 }

@@ -120,11 +120,13 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         let (bars, background) = Bars::of(&self.header, self.ram.as_mut()).ok_or(Error::Class)?;
         let (bars, class) = (*bars, prediction.class);
         let is_background = background.get(class / 32).is_some_and(|bits| bits >> (class % 32) & 1 == 1);
-        // An added class's margin is in other units.
-        if is_background || (class < self.header.taught && !bars.takes_margin(prediction.margin, sensitivity)) {
+        let is_added = class >= self.header.taught;
+        if is_background || !(is_added || bars.takes_margin(prediction.margin, sensitivity)) {
             return Ok(None);
         }
-        let score = self.score()?;
-        Ok(bars.takes_score(score, sensitivity).then_some([class as u32, score.into()]))
+        // The features keep the taught classes tight, and not an added one. Its margin, which is a score, makes up for that.
+        let score = u32::from(self.score()?);
+        let allowance = if is_added { 2 * prediction.margin } else { 0 };
+        Ok(bars.takes_score(score.saturating_sub(allowance), sensitivity).then_some([class as u32, score]))
     }
 }
