@@ -151,13 +151,10 @@ impl Ear<'_> {
     }
 }
 
-/// As many as fit, eight at a time. The standard copy would link a kilobyte of code.
-#[inline(never)]
+/// As many as fit.
 fn copy(from: &[i16], to: &mut [i16]) {
     let len = from.len().min(to.len());
-    let ((eights, rest), (slots, other_slots)) = (from[..len].as_chunks::<8>(), to[..len].as_chunks_mut::<8>());
-    slots.iter_mut().zip(eights).for_each(|(slot, &eight)| *slot = eight);
-    other_slots.iter_mut().zip(rest).for_each(|(slot, &value)| *slot = value);
+    to[..len].copy_from_slice(&from[..len]);
 }
 
 #[inline(never)]

@@ -64,11 +64,13 @@ fn lay<const LEN: usize>(frame: &[i16; LEN], points: &mut Points) {
     let steps = points.as_flattened_mut();
     steps[LEN..].fill(0);
     steps[0] = 0;
-    for at in 1..LEN / 2 + 1 {
-        let taper = (32_767 - i32::from(ANGLES[at * (TURN / LEN)][0])) >> 2;
-        for at in [at, LEN - at] {
-            steps[at] = ((i32::from(frame[at]) - i32::from(frame[at - 1])) * taper) >> 6;
-        }
+    let (mut early, mut late) = (i32::from(frame[0]), i32::from(frame[LEN - 1]));
+    for before in 0..LEN / 2 {
+        let (at, taper) = (before + 1, (32_767 - i32::from(ANGLES[(before + 1) * (TURN / LEN)][0])) >> 2);
+        let (next, previous) = (i32::from(frame[at]), i32::from(frame[LEN - 1 - at]));
+        steps[at] = ((next - early) * taper) >> 6;
+        steps[LEN - at] = ((late - previous) * taper) >> 6;
+        (early, late) = (next, previous);
     }
 }
 
@@ -109,9 +111,9 @@ fn place(bin: usize) -> usize {
 /// Replaces the transform of the pairs by that of the samples. A bin and its mirror image give one another.
 #[inline(never)]
 fn unpair(points: &mut Points) {
-    for (bin, &angle) in ANGLES.iter().enumerate().take(POINTS / 2 + 1).skip(1) {
+    for bin in 1..POINTS / 2 + 1 {
         let ([a, b], [c, d]) = (points[place(bin)], points[place(POINTS - bin)]);
-        let (even, odd) = ([(a + c) >> 1, (b - d) >> 1], turned([b + d, c - a], angle));
+        let (even, odd) = ([(a + c) >> 1, (b - d) >> 1], turned([b + d, c - a], ANGLES[bin]));
         points[place(POINTS - bin)] = [even[0] - odd[0], odd[1] - even[1]];
         points[place(bin)] = [even[0] + odd[0], even[1] + odd[1]];
     }
@@ -122,8 +124,9 @@ fn unpair(points: &mut Points) {
 fn powers(points: &Points, bins: core::ops::Range<usize>) -> (u64, u64) {
     let (mut total, mut falling) = (0, 0);
     for bin in bins {
-        let [real, imaginary] = points[place(bin)].map(i64::from);
-        total += real * real + imaginary * imaginary;
+        let [real, imaginary] = points[place(bin)];
+        total += i64::from(real) * i64::from(real);
+        total += i64::from(imaginary) * i64::from(imaginary);
         falling += total as u64;
     }
     (total as u64, falling)

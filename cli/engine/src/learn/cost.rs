@@ -9,11 +9,11 @@ use crate::{Error, Result, SensorOptions};
 
 /// The most stack of any call, the sensor's handle included.
 const STACK_BYTES: usize = 2304;
-const STACK_BYTES_WITH_POOLS: usize = 2816;
-/// The most code of firmware that makes all calls, with the float routines of `to_sample`.
+const STACK_BYTES_WITH_POOLS: usize = 3072;
+/// The most code of firmware that makes all other calls than those that spot, with its tables and the float routines of `to_sample`.
 /// In C that includes the code for hashing time and for mel bands, whatever the memory.
 const CODE_BYTES: usize = 39 << 10;
-/// What spotting adds to that. For sound it is counted in.
+/// What spotting adds to that. Firmware for sound starts from no blank sensor and has no floats, which makes up for it.
 pub const SPOTTING_CODE_BYTES: usize = 4 << 10;
 /// What a model's file has besides its wiring and readout, at most.
 const MODEL_BYTES: usize = 46;
@@ -27,7 +27,7 @@ pub fn ram_bytes(header: &Header) -> usize {
 
 /// The bytes of flash that a device needs, besides those of the model.
 pub fn flash_bytes(header: &Header) -> usize {
-    4 * header.state_words() + CODE_BYTES + if header.front_end.is_sound() { SPOTTING_CODE_BYTES } else { 0 }
+    4 * header.state_words() + CODE_BYTES
 }
 
 /// No fewer than the bytes of the model that a header will get.
