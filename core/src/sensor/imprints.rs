@@ -103,15 +103,17 @@ impl<'r> Imprints<'r> {
     /// The class of the nearest imprint, if it is none of the `taught` ones. The border with a taught imprint lies
     /// halfway, but no nearer to that imprint than its territory, so that a class like an old one cannot take its windows.
     /// With pools it lies 13/32 of the way: the features were fitted to keep the taught classes tight, and not this one.
+    /// With sound it lies 5/16 of the way, as strangers say a word less alike.
     pub(super) fn added_class(&self, point: &[i16], header: &Header) -> Option<Prediction> {
-        let (taught, territory, leans) = (header.taught, header.territory, header.front_end.has_pools());
+        let (taught, territory, front_end) = (header.taught, header.territory, header.front_end);
+        let lean = u64::from(front_end.has_pools()) + u64::from(front_end.is_sound());
         let (distance, at) = self.nearest(point, &|_, owner| owner >= taught as i16)?;
         let added = self.get(at);
         let class = added.owner & !CORRECTED;
         let keeps = |old: Imprint| {
             let (own, apart) = (squared_distance(point, old.point), squared_distance(added.point, old.point));
             // By the law of cosines, the second compares how far the point lies along the line between the two.
-            own + (if leans { apart / 8 + apart / 16 } else { 0 }) <= distance
+            own + lean * (apart / 8 + apart / 16) <= distance
                 || own + apart <= distance + 2 * u64::from(root(apart)) * u64::from(territory)
         };
         let is_other = |old: &Imprint| (0..taught as i16).contains(&old.owner) && old.owner != class;

@@ -288,13 +288,16 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
     }
 
     fn imprint(&mut self, owner: i16) -> Result<(), Error> {
-        let Header { threshold, lessons, room, .. } = self.header;
+        let Header { threshold, lessons, room, taught, front_end, .. } = self.header;
+        // A few speakers lie far apart, and their mean tells their word better than the nearest of them does.
+        let is_one = front_end.is_sound() && (taught as i16..CORRECTED).contains(&owner);
         let mut parts = self.levelled()?;
         parts.find_point();
         let Parts { mut imprints, point, .. } = parts;
         // A window of no class is normal enough beside the imprint of any, but moves only one of its own kind.
         let nearest = imprints.nearest(point, &|_, other| other == owner || owner == NORMAL);
-        let is_near = nearest.is_some_and(|(distance, _)| u32::from(score_of(distance, point.len())) <= threshold);
+        let is_near =
+            nearest.is_some_and(|(distance, _)| is_one || u32::from(score_of(distance, point.len())) <= threshold);
         if !is_near && (!imprints.is_full() || imprints.join_nearest()) {
             imprints.push(Imprint { owner, windows: 1, point });
         } else {

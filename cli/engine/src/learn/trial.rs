@@ -38,7 +38,12 @@ fn reach(mut scores: Vec<u16>) -> Option<u16> {
 fn territory(scores: &[u16], header: &Header, held_out: &HeldOut) -> u32 {
     let spread = (scores.iter().map(|&score| f64::from(score).powi(2)).sum::<f64>() / scores.len() as f64).sqrt();
     let mistakes = if held_out.windows.is_empty() { 0.0 } else { 1.0 - held_out.accuracy() };
-    let share = if header.front_end.time().clips { 0.15 } else { (0.15 + 5.0 * mistakes).min(0.5) };
+    let share = match (header.front_end.is_sound(), header.front_end.time().clips) {
+        // Words lie nearer to one another than to their own speakers, so a wide one would leave a new word no room.
+        (true, _) => 0.05,
+        (_, true) => 0.15,
+        _ => (0.15 + 5.0 * mistakes).min(0.5),
+    };
     (spread * (1.0 + share * (header.front_end.features() as f64).sqrt())) as u32
 }
 
