@@ -90,13 +90,15 @@ fn each_sound_is_one_event_where_it_lies_however_the_stream_is_pushed() {
 }
 
 #[test]
-fn silence_a_level_and_steady_noise_are_no_events() {
+fn silence_a_level_and_noises_that_begin_and_end_are_no_events() {
     let (memory, rng) = (memory(), &mut generator(2, 0));
     let mut sensor = open(&memory, &memory.state()).unwrap();
     for (level, noise) in [(0, 0), (i16::MAX, 0), (-900, 1), (0, 30), (0, 20_000)] {
         let stream: Vec<i16> = (0..20 * RATE).map(|_| level + rng.random_range(-noise..=noise)).collect();
         assert_eq!(spot(&mut sensor, &stream, 256), [], "{level} ± {noise}");
     }
+    let noises = [10, 3000, 100, 20_000].repeat(5).into_iter().flat_map(|noise| [noise; 2 * RATE]);
+    assert_eq!(spot(&mut sensor, &noises.map(|noise| rng.random_range(-noise..noise)).collect::<Vec<_>>(), 256), []);
 }
 
 #[test]

@@ -34,5 +34,5 @@ fn files_that_name_their_inputs_give_their_answers() {
 
 #[test]
 fn files_that_hash_time_give_their_answers() {
-    check("pooled", 4);
+    check("pooled", 6);
 }

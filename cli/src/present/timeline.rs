@@ -106,9 +106,10 @@ impl Stream {
                     time(event.start),
                     time(event.end)
                 );
+                let room = 8.0 * (label.chars().count() + 1) as f64;
+                let left = left.min(WIDTH - room);
                 if left >= free {
-                    let room = 7.0 * (label.chars().count() + 1) as f64;
-                    let _ = writeln!(svg, "<text x=\"{:.1}\" y=\"14\">{text}</text>", left.min(WIDTH - room));
+                    let _ = writeln!(svg, "<text x=\"{left:.1}\" y=\"14\">{text}</text>");
                     free = left + room;
                 }
             }

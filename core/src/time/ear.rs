@@ -31,7 +31,8 @@ pub struct Progress {
     latest: u32,
     /// That of the copy, or 0 if there is none.
     pub kept: u32,
-    /// What the copy's would be if all steps were as its quietest.
+    /// What the copy's would be if all steps were as the quietest of its louder half. A noise that begins or ends has
+    /// only one quiet half.
     pub quietest: u32,
     /// The steps since the copy was made.
     pub age: u32,
@@ -113,18 +114,20 @@ impl Ear<'_> {
         progress.oldest = if progress.oldest as usize + 1 < len { progress.oldest + 1 } else { 0 };
         progress.age = progress.age.saturating_add(1);
         let (newer, older) = self.loudness.split_at_checked(progress.oldest as usize).unwrap_or_default();
-        let (mut total, mut weights, mut quietest) = (0, 0, u32::MAX);
+        let (mut total, mut weights, mut quietest) = (0, 0, [u32::MAX; 2]);
         for (at, &loudness) in older.iter().chain(newer).enumerate() {
             let weight = (at + 1).min(len - at) as u32;
             total += u64::from(loudness) * u64::from(weight);
             weights += weight;
             // Digital silence says nothing of a room.
-            quietest = quietest.min(loudness.wrapping_sub(1));
+            let of_half = &mut quietest[usize::from(2 * at >= len)];
+            *of_half = loudness.wrapping_sub(1).min(*of_half);
         }
         let loudness = (total >> 12) as u32;
         if loudness > progress.latest.max(progress.kept) {
             copy(self.ring, self.kept);
             (progress.kept, progress.oldest_kept, progress.age) = (loudness, progress.oldest, 0);
+            let quietest = quietest[0].wrapping_add(1).max(quietest[1].wrapping_add(1));
             progress.quietest = ((u64::from(quietest) * u64::from(weights)) >> 12) as u32;
         }
         progress.latest = loudness;

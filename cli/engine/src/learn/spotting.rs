@@ -14,8 +14,8 @@ const SLACK_OF_MARGIN: f64 = 4.0;
 const LIKE_LENGTH: f64 = 1.2;
 /// The longest stretch that a device's ring is made for.
 const MOST_SAMPLES: f64 = (1 << 16) as f64;
-/// A word in a noisy room stands out less than its clips did, so no more is asked than twice the quietest loudness.
-const MOST_CONTRAST: f64 = 256.0;
+/// A word in a noisy room stands out less than its clips did, so no more is asked than 1.6 times the quietest loudness.
+const MOST_CONTRAST: f64 = 176.0;
 
 /// The clips that are events.
 pub struct Events<'e> {
@@ -29,9 +29,14 @@ impl Events<'_> {
         clips.filter(|(clip, _)| !self.background.contains(&clip.class)).map(|(_, item)| item)
     }
 
-    /// The bars of sound, given the contrast of each clip.
+    /// The bars of sound, given the contrast of each clip. A word that was cut off has none, so each class's usual one counts.
     pub fn of_sound(&self, contrasts: &[u32]) -> Bars {
-        let faint = quantile(self.of(contrasts).map(|&contrast| contrast.into()), MISSED);
+        let usual = |class: usize| {
+            let clips = self.choice.windows.all.iter().zip(contrasts).filter(|(clip, _)| clip.class == class);
+            quantile(clips.map(|(_, &contrast)| contrast.into()), 0.5)
+        };
+        let events = (0..self.choice.windows.classes).filter(|class| !self.background.contains(class));
+        let faint = events.map(usual).fold(f64::INFINITY, f64::min);
         Bars { activity: (faint / 2.0).min(MOST_CONTRAST) as u32, ..Bars::default() }
     }
 

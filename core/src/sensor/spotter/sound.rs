@@ -8,7 +8,7 @@ use crate::sensor::sound::ear;
 use crate::time::{Ear, Points, Progress, frame_hop};
 use crate::{Error, Sensor};
 
-/// How far the stretch that an ear has kept stands out from its quietest step, in 256ths of an octave.
+/// How far the stretch that an ear has kept stands out from what lies before and after, in 256ths of an octave.
 pub fn contrast(progress: &Progress) -> u32 {
     (log(progress.kept) - log(progress.quietest)).max(0) as u32
 }
