@@ -7,7 +7,8 @@ import keras
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, signal
-from sklearn.linear_model import LogisticRegressionCV
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sound_data import RATE, Samples, Sounds
@@ -51,10 +52,11 @@ def logistic(train: Sounds, test: Sounds) -> Outcome:
     def of(form: Any, count: int) -> Outcome:
         start, length = time.perf_counter(), max(map(len, train.clips))
         rows = form(mfccs(train, length, count))
-        regression = LogisticRegressionCV(Cs=np.logspace(-3, 0, 4), cv=3, max_iter=300)
+        regression = GridSearchCV(LogisticRegression(max_iter=300), {"C": np.logspace(-3, 0, 4)}, cv=3)
         model = make_pipeline(StandardScaler(), regression).fit(rows, train.labels)
         seconds = time.perf_counter() - start
-        return Outcome(model.score(form(mfccs(test, length, count)), test.labels), seconds, regression.coef_.size)
+        right = model.score(form(mfccs(test, length, count)), test.labels)
+        return Outcome(right, seconds, regression.best_estimator_.coef_.size)
 
     return max(of(lambda frames: frames.reshape(len(frames), -1), 13), of(pooled, 20))
 

@@ -125,13 +125,12 @@ fn a_cut_or_damaged_file_is_named_and_nothing_is_written() {
 #[test]
 fn whole_groups_are_held_out_and_the_figure_says_so() {
     let (sandbox, rng) = (Sandbox::new(), &mut generator(0, 0));
-    let mut groups = String::new();
+    let groups: String = (0..60).map(|clip| format!("{}\n", clip % 6)).collect();
     for (label, speaker) in (0..2).flat_map(|label| (0..6).map(move |speaker| (label, speaker))) {
         let notes = [(); 4].map(|()| rng.random_range(0.2..2.5));
         for take in 0..5 {
             let sample = |at: usize| (5000.0 * (notes[at / 500] * at as f64).sin()) as i16 + rng.random_range(-50..50);
-            sandbox.write(&format!("clips/{label}/w-{speaker}-{take}.wav"), sound(1, 8000, (0..2000).map(sample)));
-            groups += &format!("{speaker}\n");
+            sandbox.write(&format!("clips/{label}/{take}-{speaker}-w.wav"), sound(1, 8000, (0..2000).map(sample)));
         }
     }
     sandbox.write("groups.txt", groups);

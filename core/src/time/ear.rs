@@ -119,15 +119,14 @@ impl Ear<'_> {
             let weight = (at + 1).min(len - at) as u32;
             total += u64::from(loudness) * u64::from(weight);
             weights += weight;
-            // Digital silence says nothing of a room.
             let of_half = &mut quietest[usize::from(2 * at >= len)];
-            *of_half = loudness.wrapping_sub(1).min(*of_half);
+            *of_half = loudness.min(*of_half);
         }
         let loudness = (total >> 12) as u32;
         if loudness > progress.latest.max(progress.kept) {
             copy(self.ring, self.kept);
             (progress.kept, progress.oldest_kept, progress.age) = (loudness, progress.oldest, 0);
-            let quietest = quietest[0].wrapping_add(1).max(quietest[1].wrapping_add(1));
+            let quietest = quietest[0].max(quietest[1]);
             progress.quietest = ((u64::from(quietest) * u64::from(weights)) >> 12) as u32;
         }
         progress.latest = loudness;
