@@ -61,6 +61,7 @@ impl Observer for Terminal {
                 "{blindness}; so this takes --sensor, and no flag for plain memories applies (--no-sensor keeps the plain tags)"
             )),
             Note::Blind(_) => note(format_args!("{said}; learn with --sensor, and with no wiring flags")),
+            Note::LikeEmbeddings => note(format_args!("{said}, which --embeddings learns better")),
             Note::IgnoresStrength => note(format_args!("{said} without --sensor")),
             Note::KnownNames { replaced: false, .. } => note(format_args!("{said} (--replace removes them)")),
             _ => note(said),

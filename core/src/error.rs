@@ -55,6 +55,8 @@ pub enum Error {
     NoWindow,
     /// A sensor that started from nothing has no scales yet: it must learn normal windows, and be sealed.
     NoScales,
+    /// The classes have no calibration, as no examples were held out when they were learnt.
+    Uncalibrated,
 }
 
 impl fmt::Display for Error {
@@ -87,6 +89,9 @@ impl fmt::Display for Error {
                 f.write_str("a sensor takes from 1 to 1024 features, and a window and hop from 1 to 32768")
             }
             Self::NoWindow => f.write_str("no window or clip is complete yet"),
+            Self::Uncalibrated => {
+                f.write_str("the classes were learnt with no examples held out, so they have no calibration")
+            }
             Self::NoScales => f.write_str("the sensor has no scales yet: it must learn normal windows, and be sealed"),
             Self::Misaligned => f.write_str("model bytes must start at an address that is a multiple of 4"),
         }

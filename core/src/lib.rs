@@ -40,7 +40,7 @@ pub use sample::Sample;
 
 #[doc(hidden)]
 pub use sensor::fitting;
-pub use sensor::{Event, Sensor, to_sample};
+pub use sensor::{Cause, Event, Sensor, to_sample};
 pub use shape::Shape;
 pub use tag::{euclidean, hamming, overlap};
 pub use wiring::Wiring;

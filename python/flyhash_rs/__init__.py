@@ -18,12 +18,24 @@ from ._classifier import FlyClassifier
 from ._dedup import Duplicates, dedup
 from ._hash import FlyHash
 from ._index import Hits, Index
+from ._learner import Reason
 from ._native import VERSION
 from ._novelty import FlyNovelty
 from ._pools import FlyPools
 from ._sound import Event
 
-__all__ = ["Duplicates", "Event", "FlyClassifier", "FlyHash", "FlyNovelty", "FlyPools", "Hits", "Index", "dedup"]
+__all__ = [
+    "Duplicates",
+    "Event",
+    "FlyClassifier",
+    "FlyHash",
+    "FlyNovelty",
+    "FlyPools",
+    "Hits",
+    "Index",
+    "Reason",
+    "dedup",
+]
 __version__: str = VERSION
 
 # A pickle then names these by their public path, which will not change.

@@ -11,7 +11,15 @@ from sklearn.utils.multiclass import unique_labels
 
 from . import _labels, _names, _native, _options, _sound
 from ._estimator import Path
-from ._learner import Learner, Learnt
+from ._learner import NO_HINTS, Answers, Hints, Learner, Learnt
+from ._rows import as_array
+
+# The native answer for none of the classes.
+_NONE = 2**32 - 1
+
+
+def _probabilities(memory: _native.Memory, rows: NDArray[Any], starts: list[int], threads: int | None) -> Answers:
+    return memory.probabilities(rows, starts, threads).reshape(-1, len(memory.labels))
 
 
 class FlyClassifier(ClassifierMixin, Learner):
@@ -38,9 +46,14 @@ class FlyClassifier(ClassifierMixin, Learner):
         Whether audio is taken as mel bands. By default it is where that gains, as for words.
     background : list, optional
         The labels of the clips that `spot` is to pass over, such as silence and other words.
+    any_orientation : bool
+        For windows or clips of a sensor that may be mounted turned. Its first channels are an accelerometer's x, y, z.
+    embeddings : "auto" or bool
+        Whether the rows are the embeddings of a neural network. "auto" looks at them, if no other kind of memory is
+        asked for and there are 50 or more.
     sensor : "auto" or bool
         Whether rows pass through receptors, which see their level and strength and weigh their columns alike. Plain
-        tags are blind to that, and suit images and embeddings. "auto" takes the sensor, unless an option of plain
+        tags are blind to that, and suit images. "auto" takes the sensor, unless an option of plain
         memories is given, or with a warning where the rows are beyond its limits.
     ram, flash : int, optional
         The bytes that a device may use, stack and code included. By default 12 KB of RAM, or 32 KB for clips, or more
@@ -60,11 +73,15 @@ class FlyClassifier(ClassifierMixin, Learner):
     classes_ : ndarray
         The labels, sorted.
     held_out_accuracy_ : float or None
-        A sensor's accuracy on rows or recordings that were held out during `fit`, if there were enough.
+        That on rows or recordings that were held out during `fit`, if there were enough. Plain tags have none.
+    calibration_error_ : float or None
+        On those, the mean gap between the probability of an answer and how often such answers were right.
     threshold_ : float or None
         A sensor's memory also scores `novelty`, and above this is an alarm.
-    sensor_ : bool
-        Whether the memory is one for a sensor.
+    sensor_, embeddings_ : bool
+        Whether the memory is one for a sensor, or for embeddings.
+    set_aside_ : ndarray
+        The first row, through all of X, of each example that lay far from all others and was not learnt.
     ram_bytes_, flash_bytes_ : int or None
         What a sensor's memory takes on a Cortex-M.
     n_features_in_ : int
@@ -95,6 +112,8 @@ class FlyClassifier(ClassifierMixin, Learner):
         sample_rate: int | None = None,
         mel: bool | None = None,
         background: Sequence[Any] | None = None,
+        any_orientation: bool = False,
+        embeddings: bool | Literal["auto"] = "auto",
         sensor: bool | Literal["auto"] = "auto",
         ram: int | None = None,
         flash: int | None = None,
@@ -115,6 +134,8 @@ class FlyClassifier(ClassifierMixin, Learner):
         self.sample_rate = sample_rate
         self.mel = mel
         self.background = background
+        self.any_orientation = any_orientation
+        self.embeddings = embeddings
         self.ram = ram
         self.flash = flash
         self.seed = seed
@@ -133,7 +154,8 @@ class FlyClassifier(ClassifierMixin, Learner):
         places = {_labels.encode(label): place for place, label in enumerate(classes)}
         # A memory numbers its classes in the order in which it met them.
         self._places = np.array([places[label] for label in learnt.memory.labels], np.intp)
-        self.classes_, self.held_out_accuracy_ = classes, learnt.held_out_accuracy
+        self.classes_ = classes
+        self.held_out_accuracy_, self.calibration_error_, _ = learnt.findings
         return self._take(learnt)
 
     @classmethod
@@ -148,7 +170,7 @@ class FlyClassifier(ClassifierMixin, Learner):
         return classifier._take_classes(Learnt(memory), np.unique(labels))
 
     def _fit_classes(
-        self, X: ArrayLike, y: ArrayLike, known: list[NDArray[Any]], is_partial: bool, groups: Sequence[bytes] = ()
+        self, X: ArrayLike, y: ArrayLike, known: list[NDArray[Any]], is_partial: bool, hints: Hints = NO_HINTS
     ) -> Self:
         labels = _labels.as_labels(y, self)
         classes = unique_labels(labels, *known).astype(np.result_type(labels, *known))
@@ -158,7 +180,7 @@ class FlyClassifier(ClassifierMixin, Learner):
                 raise ValueError(f"there are {len(labels)} labels for {count} rows, recordings or clips")
             return _labels.encode_all(labels)
 
-        return self._take_classes(self._fit(X, label, is_partial, groups), classes)
+        return self._take_classes(self._fit(X, label, is_partial, hints), classes)
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
         """Learns anew. `y` has a label for each item of X: a row, sample, recording or clip. No window spans two.
@@ -166,7 +188,7 @@ class FlyClassifier(ClassifierMixin, Learner):
         `groups` may name the speaker, say, of each recording or clip. `held_out_accuracy_` is then that on strangers.
         """
         named = [] if groups is None else [_names.encode(group) for group in np.ravel(groups)]
-        return self._fit_classes(X, y, [], is_partial=False, groups=named)
+        return self._fit_classes(X, y, [], is_partial=False, hints=Hints(named))
 
     def partial_fit(self, X: ArrayLike, y: ArrayLike, classes: ArrayLike | None = None) -> Self:
         """Learns more. A new label may come at any time; `classes` only adds to `classes_`.
@@ -197,10 +219,33 @@ class FlyClassifier(ClassifierMixin, Learner):
         answers = self._of_items(memory, recordings, _native.Memory.classify, lambda each: np.bincount(each).argmax())
         return self.classes_[self._places[answers]]
 
-    def classify(self, X: ArrayLike) -> NDArray[Any]:
-        """The label of each row or clip, or of each window of one recording, as `flycli classify` prints it."""
-        answers = self._of_windows(X, _native.Memory.classify)
-        return self.classes_[self._places[answers]]
+    def predict_proba(self, X: ArrayLike) -> NDArray[np.float64]:
+        """For each item of X, the probability of each of `classes_`, as a device and `--probabilities` give them.
+
+        They are calibrated on held-out examples. With a window, a recording gets the mean of its windows'.
+        """
+        memory = self._held()
+        if memory.has_clips:
+            shares = self._of_windows(X, _probabilities)
+        else:
+            shares = self._of_items(memory, self._recordings(X, memory), _probabilities, lambda each: each.mean(axis=0))
+        probabilities = np.zeros((len(shares), len(self.classes_)))
+        probabilities[:, self._places] = shares
+        # Rounding may make the best class and the next one level, and the answer of `predict` must still lead.
+        if np.any(np.sum(shares == shares.max(axis=1, keepdims=True), axis=1) > 1):
+            probabilities += (self.predict(X)[:, None] == self.classes_) / 2
+        return np.asarray(probabilities / probabilities.sum(axis=1, keepdims=True))
+
+    def classify(self, X: ArrayLike, *, reject: bool = False) -> NDArray[Any]:
+        """The label of each row or clip, or of each window of one recording, as `flycli classify` prints it.
+
+        With `reject` they are objects, and what is unlike all classes gets None.
+        """
+        if not reject:
+            return self.classes_[self._places[self._of_windows(X, _native.Memory.classify)]]
+        answers = self._of_windows(X, _native.Memory.recognise)
+        labels = np.array([*self.classes_[self._places].tolist(), None], object)
+        return labels[np.where(answers == _NONE, len(labels) - 1, answers)]
 
     def spot(self, X: ArrayLike, sensitivity: int = 100) -> list[_sound.Event]:
         """The events in one long recording, as `flycli spot` prints them: the stretches that are like a class's clips.
@@ -210,7 +255,7 @@ class FlyClassifier(ClassifierMixin, Learner):
         memory, percent = self._held(), _options.count("sensitivity", sensitivity, 10, 1000)
         if not memory.has_clips:
             raise ValueError("spot takes a classifier that was fitted on clips")
-        clip = self._clips([np.asarray(X)], memory)
+        clip = self._clips([as_array(X)], memory)
         rows, _ = _sound.at_rate(clip.rows, clip.starts, self.sample_rate, memory)
         own, rate = (self.sample_rate, memory.rate) if self.sample_rate and memory.rate else (1, 1)
         labels = self.classes_[self._places].tolist()

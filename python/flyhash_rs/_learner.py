@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar, Literal, NamedTuple, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,10 +17,40 @@ Answers = NDArray[np.uint32]
 Question = Callable[[_native.Memory, NDArray[Any], list[int], int | None], Answers]
 
 
+Found = TypeVar("Found")
+# Fewer rows set no threshold for embeddings.
+_FEWEST_EMBEDDINGS = 50
+
+
+class Reason(NamedTuple):
+    """A channel and its feature that lie far from normal, and by how many spreads they lie above it, or below."""
+
+    channel: str
+    feature: str
+    spreads: float
+
+
+class Findings(NamedTuple):
+    held_out_accuracy: float | None = None
+    calibration_error: float | None = None
+    set_aside: Sequence[int] = ()
+
+
 class Learnt(NamedTuple):
     memory: _native.Memory
-    held_out_accuracy: float | None = None
+    findings: Findings = Findings()
     examples: Examples | None = None
+
+
+class Hints(NamedTuple):
+    """What `fit` may be told besides its examples."""
+
+    groups: Sequence[bytes] = ()
+    false_alarms: float | None = None
+    faults: Sequence[Recording] = ()
+
+
+NO_HINTS = Hints()
 
 
 class Learner(Estimator[_native.Memory]):
@@ -40,6 +70,8 @@ class Learner(Estimator[_native.Memory]):
     flash: int | None = None
     sample_rate: int | None = None
     mel: bool | None = None
+    any_orientation: bool = False
+    embeddings: bool | Literal["auto"] = "auto"
     background: Sequence[Any] | None = None
     seed: int
     threads: int | None
@@ -50,12 +82,25 @@ class Learner(Estimator[_native.Memory]):
     def _given(self, options: tuple[str, ...]) -> list[str]:
         return [option for option in options if getattr(self, option) is not None]
 
+    def _takes_embeddings(self, rows: NDArray[Any], is_for_sensor: bool) -> bool:
+        """If X itself `is_for_sensor`, as clips are, it is none."""
+        is_for_sensor = is_for_sensor or self.sensor is True or self.any_orientation
+        of_sensor, of_plain = self._given(self._SENSOR_OPTIONS), self._given(self._PLAIN_OPTIONS)
+        if isinstance(self.embeddings, str) and self.embeddings == "auto":
+            is_free = self.sensor == "auto" and not (is_for_sensor or of_sensor or of_plain)
+            return is_free and len(rows) >= _FEWEST_EMBEDDINGS and _native.are_embeddings(rows)
+        wanted = _options.flag('embeddings, unless it is "auto",', self.embeddings)
+        if wanted and (is_for_sensor or of_sensor or not set(of_plain) <= set(Learner._PLAIN_OPTIONS)):
+            raise ValueError("embeddings go with no options of other memories than cells, winners and fan_in")
+        return wanted
+
     def _wants_sensor(self) -> bool:
         of_sensor, of_plain = self._given(self._SENSOR_OPTIONS), self._given(self._PLAIN_OPTIONS)
         is_auto = isinstance(self.sensor, str) and self.sensor == "auto"
         wanted = not of_plain if is_auto else _options.flag('sensor, unless it is "auto",', self.sensor)
         if wanted and of_plain:
             raise ValueError(f"{of_plain[0]} is for plain memories, and does not go with sensor=True")
+        of_sensor += ["any_orientation"] if self.any_orientation else []
         if not wanted and of_sensor:
             raise ValueError(f"{of_sensor[0]} is for sensors, and does not go with {(of_plain or ['sensor=False'])[0]}")
         return wanted
@@ -93,6 +138,7 @@ class Learner(Estimator[_native.Memory]):
             raise ValueError(f"background must be a list of labels, such as [{self.background!r}]")
         background = [] if self.background is None else [_labels.encode(label) for label in self.background]
         mel = None if self.mel is None else _options.flag("mel", self.mel)
+        settings = settings.with_any_orientation(_options.flag("any_orientation", self.any_orientation))
         return settings.with_sound(_sound.rate(self.sample_rate), mel, background)
 
     def _plain_settings(self, advise: bool) -> _native.Settings:
@@ -120,7 +166,7 @@ class Learner(Estimator[_native.Memory]):
         recordings: list[Recording],
         labels: list[bytes],
         has_clips: bool = False,
-        groups: Sequence[bytes] = (),
+        hints: Hints = NO_HINTS,
     ) -> Learnt:
         """A new memory, or the `earlier` one with more."""
         (rows, starts), threads = _recordings.joined(recordings), _options.threads(self.threads)
@@ -128,8 +174,13 @@ class Learner(Estimator[_native.Memory]):
             rows, starts = _sound.at_rate(rows, starts, self.sample_rate, earlier)
 
         def learn(settings: _native.Settings) -> Learnt:
-            return Learnt(*_native.Memory.learn(earlier, rows, starts, labels, list(groups), settings, threads))
+            faults = [np.asarray(fault.rows, np.float32).ravel() for fault in hints.faults]
+            settings = settings.with_alarms(hints.false_alarms, faults)
+            memory, found = _native.Memory.learn(earlier, rows, starts, labels, list(hints.groups), settings, threads)
+            return Learnt(memory, Findings(*found))
 
+        if not earlier and self._takes_embeddings(rows, has_clips or bool(hints.groups)):
+            return learn(self._plain_settings(advise=False).for_embeddings())
         if earlier or not self._wants_sensor():
             return learn(self._plain_settings(advise=self.sensor == "auto"))
         try:
@@ -141,23 +192,23 @@ class Learner(Estimator[_native.Memory]):
         return learn(self._plain_settings(advise=False))
 
     def _learn_anew(
-        self, recordings: list[Recording], labels: list[bytes], are_several: bool, groups: Sequence[bytes] = ()
+        self, recordings: list[Recording], labels: list[bytes], are_several: bool, hints: Hints = NO_HINTS
     ) -> Learnt:
-        return self._learn(None, recordings, labels, are_several and self._window(None) == 1, groups)
+        return self._learn(None, recordings, labels, are_several and self._window(None) == 1, hints)
 
     def _fit(
-        self, X: ArrayLike, label: Callable[[int], list[bytes]], is_partial: bool, groups: Sequence[bytes] = ()
+        self, X: ArrayLike, label: Callable[[int], list[bytes]], is_partial: bool, hints: Hints = NO_HINTS
     ) -> Learnt:
         """`label` gives the labels of so many items. Nothing changes until the caller takes the result."""
         earlier: _native.Memory | None = getattr(self, "_fitted", None) if is_partial else None
         recordings, are_several = self._recordings(X, earlier)
         labels = label(len(recordings) if are_several else len(check_some(recordings[0].rows)))
         if earlier is None:
-            memory, accuracy, _ = self._learn_anew(recordings, labels, are_several, groups)
+            memory, findings, _ = self._learn_anew(recordings, labels, are_several, hints)
             keeps = is_partial and memory.windows is not None
             none_yet = Examples(self._window(memory), has_clips=memory.has_clips)
             examples = none_yet.with_more(recordings, labels).as_learnt() if keeps else None
-            return Learnt(memory.with_columns(_names.columns_for(*recordings[0])), accuracy, examples)
+            return Learnt(memory.with_columns(_names.columns_for(*recordings[0])), findings, examples)
         if self._examples is None:
             return self._learn(earlier, recordings, labels)
         _native.check_finite(recordings[0].rows)
@@ -165,11 +216,12 @@ class Learner(Estimator[_native.Memory]):
         if not examples.have_grown():
             return self._learn(earlier, recordings, labels)._replace(examples=examples)
         kept, kept_labels = examples.all()
-        memory, accuracy, _ = self._learn_anew(kept, kept_labels if labels else [], are_several)
-        return Learnt(memory.with_columns(earlier.columns), accuracy, examples.as_learnt() if memory.windows else None)
+        memory, findings, _ = self._learn_anew(kept, kept_labels if labels else [], are_several)
+        return Learnt(memory.with_columns(earlier.columns), findings, examples.as_learnt() if memory.windows else None)
 
     def _take(self, learnt: Learnt) -> Self:
-        memory, _, self._examples = learnt
+        memory, findings, self._examples = learnt
+        self.embeddings_, self.set_aside_ = memory.has_embeddings, np.array(findings.set_aside, np.intp)
         self._hold(memory, memory.dim)
         self.sensor_ = memory.cost is not None
         self.ram_bytes_, self.flash_bytes_ = memory.cost or (None, None)
@@ -186,6 +238,7 @@ class Learner(Estimator[_native.Memory]):
         """Those that a file still shows."""
         model = memory.model
         options: dict[str, Any] = {"sensor": memory.windows is not None, "seed": (model and model.seed) or 0}
+        options |= {"embeddings": memory.has_embeddings or "auto", "any_orientation": memory.any_orientation}
         if memory.has_clips:
             options["clips"] = True
             options["sample_rate"] = memory.rate if (memory.rate or 0) >= _sound.LEAST_RATE else None
@@ -195,7 +248,9 @@ class Learner(Estimator[_native.Memory]):
             options["window"], options["hop"] = memory.windows
         return options
 
-    def _of_windows(self, X: ArrayLike, question: Question) -> Answers:
+    def _of_windows(
+        self, X: ArrayLike, question: Callable[[_native.Memory, NDArray[Any], list[int], int | None], Found]
+    ) -> Found:
         """An answer for each window of one recording, or for each clip."""
         memory = self._held()
         if memory.has_clips:
@@ -228,7 +283,7 @@ class Learner(Estimator[_native.Memory]):
         if are_several:
             return np.array([pool(each) for each in answers], np.uint32)
         latest = (np.arange(len(recordings[0].rows)) - (window - 1)) // hop
-        return answers[0].take(latest, mode="clip")
+        return answers[0].take(latest, axis=0, mode="clip")
 
     def novelty(self, X: ArrayLike) -> NDArray[np.float64]:
         """How new each row or clip is, or each window of one recording, as `flycli novelty` prints it.
@@ -239,3 +294,9 @@ class Learner(Estimator[_native.Memory]):
         if not self._held().has_novelty:
             raise ValueError("a plain memory of classes scores no novelty")
         return self._of_windows(X, _native.Memory.novelty) / self._full_score()
+
+    def why(self, X: ArrayLike) -> list[list[Reason]]:
+        """For each score of `novelty`, up to three features that lie furthest from normal, as `--why` gives them."""
+        if not self._held().windows:
+            raise ValueError("only a memory for a sensor can say why")
+        return [[Reason(*reason) for reason in each] for each in self._of_windows(X, _native.Memory.why)]

@@ -1,6 +1,5 @@
 """What is normal, and what is new."""
 
-from collections.abc import Sequence
 from typing import Literal, Self
 
 import numpy as np
@@ -9,15 +8,15 @@ from sklearn.base import OutlierMixin
 
 from . import _native, _options
 from ._estimator import Path
-from ._learner import Answers, Learner, Learnt
+from ._learner import NO_HINTS, Answers, Hints, Learner, Learnt
 from ._recordings import Recording
 
 
 class FlyNovelty(OutlierMixin, Learner):
     """Learns what is normal from rows, recordings or clips, as `flycli learn` does without labels.
 
-    All that `fit` is given counts as normal, and the threshold leaves room above it for drift. To look for outliers
-    among those rows themselves, give `contamination`.
+    What `fit` is given counts as normal, but for a few rows that lie far from all others, and the threshold leaves room
+    above it for drift. To look for more outliers among those rows themselves, give `contamination`.
 
     Parameters
     ----------
@@ -36,9 +35,14 @@ class FlyNovelty(OutlierMixin, Learner):
         floats with a full scale of 1, or integers that fill their type. Change it for audio at another rate.
     mel : bool, optional
         Whether audio is taken as mel bands. By default it is where that gains, as for words.
+    any_orientation : bool
+        For windows or clips of a sensor that may be mounted turned. Its first channels are an accelerometer's x, y, z.
+    embeddings : "auto" or bool
+        Whether the rows are the embeddings of a neural network. "auto" looks at them, if no other kind of memory is
+        asked for and there are 50 or more.
     sensor : "auto" or bool
         Whether rows pass through receptors, which see their level and strength and weigh their columns alike. Plain
-        tags are blind to that, and suit images and embeddings. "auto" takes the sensor, unless an option of plain
+        tags are blind to that, and suit images. "auto" takes the sensor, unless an option of plain
         memories is given, or with a warning where the rows are beyond its limits.
     ram, flash : int, optional
         The bytes that a device may use, stack and code included. By default 12 KB of RAM, or 32 KB for clips, or more
@@ -50,6 +54,8 @@ class FlyNovelty(OutlierMixin, Learner):
         For sensors, in percent: 200 halves the threshold, and 50 doubles it.
     contamination : float, optional
         For sensors: set the threshold so that this share of the items of X are outliers, or fewer where scores tie.
+    false_alarms : float, optional
+        Set the threshold so that this share of held-out rows, windows or clips alarm.
     cells, winners, fan_in : optional
         For plain memories, as in `FlyHash`, but by default with 30 cells for each row, up to 100,000.
     rate : int, optional
@@ -63,8 +69,10 @@ class FlyNovelty(OutlierMixin, Learner):
         The `novelty` above which an item is an outlier. A plain memory has none until it learns 50 rows at once.
     offset_ : float
         Its negative, as `score_samples` is that of `novelty`; NaN if there is none.
-    sensor_ : bool
-        Whether the memory is one for a sensor.
+    sensor_, embeddings_ : bool
+        Whether the memory is one for a sensor, or for embeddings.
+    set_aside_ : ndarray
+        The first row, through all of X, of each example that lay far from all others and was not learnt.
     ram_bytes_, flash_bytes_ : int or None
         What a sensor's memory takes on a Cortex-M.
     n_features_in_ : int
@@ -82,6 +90,9 @@ class FlyNovelty(OutlierMixin, Learner):
     _SENSOR_OPTIONS = (*Learner._SENSOR_OPTIONS, "sensitivity", "contamination")
     _PLAIN_OPTIONS = (*Learner._PLAIN_OPTIONS, "rate", "recovery")
 
+    # A pickle of release 2 lacks it.
+    false_alarms: float | None = None
+
     def __init__(
         self,
         window: int | None = None,
@@ -91,6 +102,8 @@ class FlyNovelty(OutlierMixin, Learner):
         channel_axis: Literal["first", "last"] | None = None,
         sample_rate: int | None = None,
         mel: bool | None = None,
+        any_orientation: bool = False,
+        embeddings: bool | Literal["auto"] = "auto",
         sensor: bool | Literal["auto"] = "auto",
         ram: int | None = None,
         flash: int | None = None,
@@ -98,6 +111,7 @@ class FlyNovelty(OutlierMixin, Learner):
         threads: int | None = None,
         sensitivity: int | None = None,
         contamination: float | None = None,
+        false_alarms: float | None = None,
         cells: int | None = None,
         winners: float | None = None,
         fan_in: float | None = None,
@@ -111,12 +125,15 @@ class FlyNovelty(OutlierMixin, Learner):
         self.channel_axis = channel_axis
         self.sample_rate = sample_rate
         self.mel = mel
+        self.any_orientation = any_orientation
+        self.embeddings = embeddings
         self.ram = ram
         self.flash = flash
         self.seed = seed
         self.threads = threads
         self.sensitivity = sensitivity
         self.contamination = contamination
+        self.false_alarms = false_alarms
         self.cells = cells
         self.winners = winners
         self.fan_in = fan_in
@@ -146,26 +163,36 @@ class FlyNovelty(OutlierMixin, Learner):
         return self._of_items(memory, recordings, _native.Memory.novelty, np.max)
 
     def _learn_anew(
-        self, recordings: list[Recording], labels: list[bytes], are_several: bool, groups: Sequence[bytes] = ()
+        self, recordings: list[Recording], labels: list[bytes], are_several: bool, hints: Hints = NO_HINTS
     ) -> Learnt:
         share = None if self.contamination is None else _options.share("contamination", self.contamination, 0.5)
         if self._wants_sensor() and sum(len(recording.rows) for recording in recordings) == 1:
             raise ValueError("1 sample cannot show what is normal")
-        memory = super()._learn_anew(recordings, labels, are_several, groups).memory
+        if self.false_alarms is not None:
+            hints = hints._replace(false_alarms=_options.share("false_alarms", self.false_alarms, 0.5))
+        if sum(map(bool, [share, hints.false_alarms, hints.faults])) > 1:
+            raise ValueError("contamination, false_alarms and faults each set the threshold, so give only one")
+        memory, findings, _ = super()._learn_anew(recordings, labels, are_several, hints)
         if share:
             items = [(recordings, True)] if are_several else [([recording], False) for recording in recordings]
             scores = np.sort(np.concatenate([self._scores(memory, item) for item in items]))
             memory = memory.with_threshold(int(scores[-1 - int(share * len(scores) + 1e-9)]))
-        return Learnt(memory)
+        return Learnt(memory, findings)
 
-    def _fit_normal(self, X: ArrayLike, is_partial: bool) -> Self:
+    def _fit_normal(self, X: ArrayLike, is_partial: bool, hints: Hints = NO_HINTS) -> Self:
         percent = _options.optional_count("sensitivity", self.sensitivity, most=2**16 - 1)
-        learnt = self._fit(X, lambda _: [], is_partial)
+        learnt = self._fit(X, lambda _: [], is_partial, hints)
         return self._take(learnt._replace(memory=learnt.memory.with_sensitivity(percent)) if percent else learnt)
 
-    def fit(self, X: ArrayLike, y: object = None) -> Self:
-        """Learns anew that all of X is normal. `y` is ignored."""
-        return self._fit_normal(X, is_partial=False)
+    def fit(self, X: ArrayLike, y: object = None, *, faults: ArrayLike | None = None) -> Self:
+        """Learns anew that X is normal. `y` is ignored.
+
+        A few known `faults`, laid out as X is, lower the threshold as far as they need. They are not learnt.
+        """
+        known = [] if faults is None else self._recordings(faults, None)[0]
+        if known and known[0].rows.shape[1] != self._recordings(X, None)[0][0].rows.shape[1]:
+            raise ValueError(f"faults has {known[0].rows.shape[1]} columns or channels, and X has another number")
+        return self._fit_normal(X, is_partial=False, hints=Hints(faults=known))
 
     def partial_fit(self, X: ArrayLike, y: object = None) -> Self:
         """Learns more. The first call needs at least 8 rows or windows.

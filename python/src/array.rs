@@ -184,3 +184,11 @@ pub fn resampled<'py>(
     let converted = flyhash_engine::internal::resampled(samples.as_slice()?, [own, rate]).map_err(to_python)?;
     Ok(numpy::PyArray1::from_vec(samples.py(), converted))
 }
+
+/// Whether some rows are like the embeddings of a neural network.
+#[pyfunction]
+pub fn are_embeddings(rows: &Bound<PyAny>) -> PyResult<bool> {
+    let array = Array::of(rows)?;
+    let view = array.view()?;
+    view.in_pool(rows.py(), Some(1), |_| Ok(flyhash_engine::internal::are_embeddings(&view.rows()?)))
+}

@@ -51,6 +51,7 @@ pub fn save_bytes(py: Python, path: &Path, bytes: &[u8]) -> PyResult<()> {
 
 /// In the form that the extension of `path` names. Only a memory has a `state`.
 pub fn export(py: Python, path: &Path, export: Export, tableless: bool, state: Option<Vec<u8>>) -> PyResult<()> {
+    let export = export.checked().or_raise()?;
     let export = if tableless { export.tableless().or_raise()? } else { export };
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let bytes = match (&extension[..], state) {

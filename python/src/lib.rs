@@ -16,7 +16,7 @@ mod threads;
 mod _native {
     #[pymodule_export]
     use crate::{
-        array::{check_finite, resampled},
+        array::{are_embeddings, check_finite, resampled},
         dedup::dedup,
         errors::SensorLimit,
         index::Index,

@@ -3,8 +3,11 @@
 use std::borrow::Cow;
 use std::path::PathBuf;
 
-use flyhash_engine::flyhash::{self, Rule, Sensor};
-use flyhash_engine::{Answerer, Error, Examples, Export, HeldOut, Listener, Note, Observer, Result, Rows, Strings};
+use flyhash_engine::flyhash::{self, Prediction, Rule, Sensor};
+use flyhash_engine::internal::{causes, probabilities};
+use flyhash_engine::{
+    Answerer, Error, Examples, Export, HeldOut, Listener, Note, Observer, Reason, Result, Rows, Strings,
+};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyType};
@@ -16,13 +19,22 @@ use crate::settings::Settings;
 use crate::{files, names};
 
 type OfRows = fn(&mut Answerer, &Rows) -> Result<Vec<u32>>;
-type OfWindow = fn(&mut Sensor<Vec<u32>>) -> Result<u32, flyhash::Error>;
+type OfWindow = fn(&mut Sensor<Vec<u32>>) -> Result<Vec<u32>, flyhash::Error>;
+/// The accuracy and the calibration error on held-out examples, and the first row of each that was set aside.
+type Findings = (Option<f64>, Option<f64>, Vec<usize>);
+
+/// In place of a class.
+const NONE: u32 = u32::MAX;
+
+fn widened(numbers: impl IntoIterator<Item = u16>) -> Vec<u32> {
+    numbers.into_iter().map(u32::from).collect()
+}
 
 #[pyclass(frozen, module = "flyhash_rs._native")]
 pub struct Memory(flyhash_engine::Memory);
 
 impl Memory {
-    /// An answer for each row, or for a sensor each window; or for each clip, which has its first row among `starts`.
+    /// The numbers of an answer for each row, or for a sensor each window; or for each clip, which has its first row among `starts`.
     fn answer<'py>(
         &self,
         rows: &Bound<'py, PyAny>,
@@ -34,7 +46,7 @@ impl Memory {
         let (py, array, size) = (rows.py(), Array::of(rows)?, self.0.model().map_or(512, part_rows));
         let view = array.view()?;
         if let Some(sensor) = self.0.sensor().filter(|sensor| sensor.has_clips()) {
-            let of_clip = |listener: &mut Listener, rows: &Rows| listener.each(rows, of_window);
+            let of_clip = |listener: &mut Listener, rows: &Rows| Ok(listener.each(rows, of_window)?.concat());
             return Ok(view.of_clips(py, threads, starts, || sensor.listener(), of_clip)?.into_pyarray(py));
         }
         let mut parts = vec![Vec::new(); view.len.div_ceil(size)];
@@ -45,7 +57,7 @@ impl Memory {
                 let mut listener = sensor.listener()?;
                 Ok(move |rows: &Rows, answers: &mut Vec<u32>| {
                     listener
-                        .push_all(rows, 0..rows.len(), |sensor| of_window(sensor).map(|answer| answers.push(answer)))
+                        .push_all(rows, 0..rows.len(), |sensor| of_window(sensor).map(|answer| answers.extend(answer)))
                 })
             })?;
         } else {
@@ -74,7 +86,7 @@ impl Memory {
         (py.get_type::<Self>(), (self.0.to_bytes().into(),))
     }
 
-    /// A new memory, or the `earlier` one with more; and the held-out accuracy, if one was measured.
+    /// A new memory, or the `earlier` one with more; and what was found as it was learnt.
     #[staticmethod]
     fn learn(
         earlier: Option<&Self>,
@@ -84,7 +96,7 @@ impl Memory {
         groups: &Bound<PyList>,
         settings: &Settings,
         threads: Option<usize>,
-    ) -> PyResult<(Self, Option<f64>)> {
+    ) -> PyResult<(Self, Findings)> {
         let (py, array, labels) = (rows.py(), Array::of(rows)?, names::from_python(labels)?);
         let (view, groups) = (array.view()?, names::from_python(groups)?);
         let learnt = view.in_pool(py, threads, |watch| {
@@ -104,7 +116,12 @@ impl Memory {
             learnt
         })?;
         let held_out = learnt.held_out.filter(|held_out| !held_out.windows.is_empty());
-        Ok((Self(learnt.memory), held_out.map(|held_out| held_out.accuracy())))
+        let strays = held_out.iter().flat_map(|held_out| &held_out.windows).filter(|window| window.is_set_aside);
+        let of_embeddings = learnt.calibration.filter(|_| learnt.memory.has_embeddings()).map(|found| found.accuracy);
+        let accuracy = held_out.as_ref().map(HeldOut::accuracy).or(of_embeddings);
+        let findings =
+            (accuracy, learnt.calibration.map(|found| found.error), strays.map(|window| window.row).collect());
+        Ok((Self(learnt.memory), findings))
     }
 
     #[staticmethod]
@@ -141,7 +158,50 @@ impl Memory {
     ) -> PyResult<Bound<'py, PyArray1<u32>>> {
         let of_rows: OfRows =
             |answerer, rows| Ok(answerer.classify(rows)?.iter().map(|one| one.class as u32).collect());
-        self.answer(rows, &starts, threads, of_rows, |sensor| Ok(sensor.classify()?.class as u32))
+        self.answer(rows, &starts, threads, of_rows, |sensor| Ok(vec![sensor.classify()?.class as u32]))
+    }
+
+    fn recognise<'py>(
+        &self,
+        rows: &Bound<'py, PyAny>,
+        starts: Vec<usize>,
+        threads: Option<usize>,
+    ) -> PyResult<Bound<'py, PyArray1<u32>>> {
+        fn class(found: Option<Prediction>) -> u32 {
+            found.map_or(NONE, |found| found.class as u32)
+        }
+        let of_rows: OfRows = |answerer, rows| Ok(answerer.recognise(rows)?.into_iter().map(class).collect());
+        self.answer(rows, &starts, threads, of_rows, |sensor| Ok(vec![class(sensor.recognise()?)]))
+    }
+
+    fn probabilities<'py>(
+        &self,
+        rows: &Bound<'py, PyAny>,
+        starts: Vec<usize>,
+        threads: Option<usize>,
+    ) -> PyResult<Bound<'py, PyArray1<u32>>> {
+        let of_rows: OfRows = |answerer, rows| Ok(widened(answerer.probabilities(rows)?.concat()));
+        self.answer(rows, &starts, threads, of_rows, |sensor| probabilities(sensor).map(widened))
+    }
+
+    /// For each window of the recordings that have these `starts`, or each clip: a channel, a feature and its spreads for
+    /// each reason.
+    fn why(
+        &self,
+        rows: &Bound<PyAny>,
+        starts: Vec<usize>,
+        threads: Option<usize>,
+    ) -> PyResult<Vec<Vec<(String, String, f32)>>> {
+        let (array, sensor) = (Array::of(rows)?, self.0.sensor().ok_or(Error::NotForSensor).or_raise()?);
+        let each = array.view()?.of_clips(
+            rows.py(),
+            threads,
+            &starts,
+            || sensor.listener(),
+            |listener, rows| listener.each(rows, causes),
+        )?;
+        let plain = |reason: Reason| (reason.channel, reason.feature, reason.spreads);
+        Ok(each.iter().map(|causes| self.0.reasons(causes).into_iter().map(plain).collect()).collect())
     }
 
     fn novelty<'py>(
@@ -150,8 +210,8 @@ impl Memory {
         starts: Vec<usize>,
         threads: Option<usize>,
     ) -> PyResult<Bound<'py, PyArray1<u32>>> {
-        let of_rows: OfRows = |answerer, rows| Ok(answerer.novelty(rows)?.into_iter().map(u32::from).collect());
-        self.answer(rows, &starts, threads, of_rows, |sensor| sensor.score().map(u32::from))
+        let of_rows: OfRows = |answerer, rows| answerer.novelty(rows).map(widened);
+        self.answer(rows, &starts, threads, of_rows, |sensor| Ok(widened([sensor.score()?])))
     }
 
     /// The levels of the pools of each clip, end to end.
@@ -190,6 +250,16 @@ impl Memory {
     #[getter]
     fn has_clips(&self) -> bool {
         self.0.sensor().is_some_and(|sensor| sensor.has_clips())
+    }
+
+    #[getter]
+    fn has_embeddings(&self) -> bool {
+        self.0.has_embeddings()
+    }
+
+    #[getter]
+    fn any_orientation(&self) -> bool {
+        self.0.sensor().is_some_and(|sensor| sensor.takes_any_orientation())
     }
 
     #[getter]
@@ -258,7 +328,7 @@ fn budget_warning(held_out: &HeldOut) -> Option<Note> {
 /// Some notes only repeat the manual, or concern the novelty that a classifier's user has not asked for.
 fn is_warning(note: &Note, labels: &Strings) -> bool {
     match note {
-        Note::IgnoresStrength => false,
+        Note::IgnoresStrength | Note::LikeEmbeddings => false,
         Note::ConstantChannels(_) => labels.is_empty(),
         _ => true,
     }

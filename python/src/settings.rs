@@ -2,8 +2,9 @@
 
 use flyhash_engine::flyhash::Rule;
 use flyhash_engine::{
-    Error, Examples, LearnOptions, Learnt, ModelSource, Result, SensorOptions, SensorUse, Strings, learn,
+    Error, Examples, LearnOptions, Learnt, ModelSource, Result, Rows, SensorOptions, SensorUse, Strings, learn,
 };
+use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
@@ -14,10 +15,14 @@ use crate::threads::Watch;
 
 /// How to learn.
 #[pyclass(frozen, module = "flyhash_rs._native")]
+#[derive(Clone, Default)]
 pub struct Settings {
     pub options: LearnOptions,
     rate: Option<u32>,
     background: Strings,
+    false_alarms: Option<f64>,
+    /// The numbers of each recording of known faults, a row after another.
+    faults: Vec<Vec<f32>>,
     /// Whether no device was named, so that the memory may outgrow the default RAM.
     may_grow: bool,
 }
@@ -43,7 +48,7 @@ impl Settings {
         sensor.ram = ram.unwrap_or(sensor.ram);
         sensor.seed = seed;
         options.sensor = SensorUse::Always(sensor);
-        Self { options, rate: None, background: Strings::default(), may_grow: ram.is_none() }
+        Self { options, may_grow: ram.is_none(), ..Self::default() }
     }
 
     fn with_sound(&self, rate: Option<u32>, mel: Option<bool>, background: &Bound<PyList>) -> PyResult<Self> {
@@ -51,7 +56,29 @@ impl Settings {
         if let SensorUse::Always(sensor) = &mut options.sensor {
             sensor.mel = mel;
         }
-        Ok(Self { options, rate, background: names::from_python(background)?, may_grow: self.may_grow })
+        Ok(Self { options, rate, background: names::from_python(background)?, ..self.clone() })
+    }
+
+    fn with_any_orientation(&self, any_orientation: bool) -> Self {
+        let mut settings = self.clone();
+        if let SensorUse::Always(sensor) = &mut settings.options.sensor {
+            sensor.any_orientation = any_orientation;
+        }
+        settings
+    }
+
+    fn for_embeddings(&self) -> Self {
+        let mut settings = self.clone();
+        settings.options.embeddings = true;
+        settings
+    }
+
+    fn with_alarms(&self, false_alarms: Option<f64>, faults: Vec<PyReadonlyArray1<f32>>) -> Self {
+        Self {
+            false_alarms,
+            faults: faults.iter().map(|numbers| numbers.as_array().to_vec()).collect(),
+            ..self.clone()
+        }
     }
 
     #[staticmethod]
@@ -72,12 +99,24 @@ impl Settings {
         options.passes = passes.unwrap_or(options.passes);
         options.rate = rate;
         options.recovery = recovery;
-        Ok(Self { options, rate: None, background: Strings::default(), may_grow: false })
+        Ok(Self { options, ..Self::default() })
     }
 }
 
 impl Settings {
     pub fn learn(&self, examples: &Examples, watch: &Watch) -> Result<Learnt> {
+        let mut learnt = self.learn_within_ram(examples, watch)?;
+        self.false_alarms.map(|share| learnt.set_false_alarms(share)).transpose()?;
+        if !self.faults.is_empty() {
+            let scores =
+                |numbers: &Vec<f32>| learnt.memory.novelty(&Rows::from_floats(learnt.memory.dim(), &numbers[..])?);
+            let scores = self.faults.iter().map(scores).collect::<Result<Vec<_>>>()?.concat();
+            learnt.set_known_faults(&scores)?;
+        }
+        Ok(learnt)
+    }
+
+    fn learn_within_ram(&self, examples: &Examples, watch: &Watch) -> Result<Learnt> {
         let examples = &self.rate.map_or(*examples, |rate| examples.with_rate(rate)).with_background(&self.background);
         match (learn(examples, &self.options, watch), self.options.sensor) {
             (Err(Error::Ram { needed, .. }), SensorUse::Always(mut sensor)) if self.may_grow => {

@@ -67,6 +67,10 @@ pub enum Error {
     NotForSensor,
     /// The memory is for a sensor and was taught no classes, so it has no wiring.
     NoModel,
+    /// Only `found` examples were held out, where `needed` are.
+    TooFewHeldOut { needed: usize, found: usize },
+    /// The novelty of embeddings is worked out in floats, and their classes from sums, which a device has no room for.
+    NotForDevice,
 
     /// No wiring has these sizes.
     Sizes { inputs: usize, cells: usize, fan_in: usize, cause: flyhash::Error },
@@ -171,6 +175,12 @@ impl fmt::Display for Error {
                 f.write_str("spotting, and its background, take a memory that was learnt from labelled clips")
             }
             Self::NotForSensor => f.write_str("it is a plain memory, and not one for a sensor"),
+            Self::TooFewHeldOut { needed, found } => {
+                write!(f, "that takes {needed} held-out examples, and there are {found}")
+            }
+            Self::NotForDevice => {
+                f.write_str("a device can classify embeddings, but not learn them or score their novelty")
+            }
             Self::NoModel => f.write_str("a sensor's memory has wiring only for the classes that a desktop taught it"),
             Self::Sizes { inputs, cells, fan_in, cause } => {
                 write!(f, "{cells} cells and a fan-in of {fan_in} for {inputs} inputs: {cause}")

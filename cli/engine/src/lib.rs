@@ -23,8 +23,8 @@ pub use index::{
     dedup,
 };
 pub use learn::{
-    Answerer, Blindness, BudgetCost, Confusion, Examples, Gain, HeldOut, HeldOutWindow, LearnOptions, Learnt, Listener,
-    Memory, SensorMemory, SensorOptions, SensorUse, Spotter, learn,
+    Answerer, Blindness, BudgetCost, Calibration, Confusion, Examples, Gain, HeldOut, HeldOutWindow, LearnOptions,
+    Learnt, Listener, Memory, Reason, SensorMemory, SensorOptions, SensorUse, Spotter, learn,
 };
 pub use model::{Amount, Cells, FileKind, ModelSource, OwnedModel, WiringOptions};
 pub use observer::{Note, Observer, Progress};
@@ -35,6 +35,7 @@ pub use train::{TrainMethod, TrainOptions, Trained, train};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::eval::encode::project;
+    pub use crate::learn::{are_embeddings, causes, probabilities};
     pub use crate::math::{Matrix, mean_and_std, random};
     pub use crate::observer::Meter;
     pub use crate::rows::{Resampler, resampled, to_unicode};

@@ -76,6 +76,8 @@ pub enum Note {
     DividedClips(usize),
     /// These channels, counted from 0, never change.
     ConstantChannels(Vec<usize>),
+    /// The rows are like embeddings, and were not learnt as such.
+    LikeEmbeddings,
     /// All examples have one label.
     OneClass,
     /// Rows were appended to an index under names that it had.
@@ -99,6 +101,7 @@ impl fmt::Display for Note {
             }
             Self::TookSensor(blindness) => write!(f, "{blindness}, so the memory is one for a sensor"),
             Self::Blind(blindness) => write!(f, "warning: {blindness}"),
+            Self::LikeEmbeddings => f.write_str("these rows look like embeddings"),
             Self::IgnoresStrength => f.write_str("a row's level and strength are ignored"),
             Self::ShortRecordings { count, .. } => {
                 write!(f, "left out {count} of the recordings, or runs of one label, as shorter than a window")

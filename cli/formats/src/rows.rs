@@ -68,6 +68,10 @@ pub struct FileRows {
     pub labels: Strings,
     /// One for each row.
     pub places: Vec<Place>,
+    /// One for each row if its time is read, and else none.
+    pub(crate) times: Vec<f64>,
+    /// The rows that follow a gap in those times.
+    pub after_gaps: Vec<usize>,
     /// The number of the first row, counted on through all files.
     pub first_row: u64,
 }
@@ -114,6 +118,8 @@ impl FileRows {
 
     /// Adds all of `other`, and widens all to floats if either side has them.
     pub fn append(&mut self, other: &Self) {
+        let len = self.len();
+        self.after_gaps.extend(other.after_gaps.iter().map(|row| len + row));
         if self.floats.is_empty() && other.floats.is_empty() {
             self.bytes.extend_from_slice(&other.bytes);
         } else {
@@ -138,6 +144,8 @@ impl FileRows {
         self.names.truncate(len);
         self.labels.truncate(len);
         self.places.truncate(len);
+        self.times.truncate(len);
+        self.after_gaps.retain(|&row| row < len);
     }
 
     /// Holds the values as bytes if they all are, which quarters their size and is a little faster to hash.

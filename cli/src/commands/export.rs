@@ -38,7 +38,7 @@ impl Export {
         let named = || self.model.display().to_string();
         let wiring = || model.as_ref().ok_or(Error::NoModel).with_context(named);
         let mut export = match &memory {
-            Some(memory) => flyhash_engine::Export::of_memory(memory),
+            Some(memory) => flyhash_engine::Export::of_memory(memory).checked().with_context(named)?,
             None => flyhash_engine::Export::of_model(wiring()?),
         };
         if self.tableless {

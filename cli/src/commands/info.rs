@@ -36,7 +36,11 @@ fn memory_facts(memory: &Memory) -> Facts {
     if let Some(sensor) = memory.sensor() {
         return [vec![("kind", "memory for a sensor".to_owned())], sensor_facts(memory, sensor)].concat();
     }
+    let classes = || ("classes", memory.labels().iter().map(quoted).collect::<Vec<_>>().join(" "));
     let mut facts = match memory.rule() {
+        rule if memory.has_embeddings() => {
+            [("kind", "memory for embeddings".to_owned())].into_iter().chain(rule.map(|_| classes())).collect()
+        }
         None => vec![("kind", "memory of novelty".to_owned())],
         Some(rule) => vec![
             ("kind", "memory of classes".to_owned()),
@@ -48,7 +52,7 @@ fn memory_facts(memory: &Memory) -> Facts {
                     "counts".to_owned()
                 },
             ),
-            ("classes", memory.labels().iter().map(quoted).collect::<Vec<_>>().join(" ")),
+            classes(),
         ],
     };
     facts.extend(threshold_fact(memory));

@@ -13,9 +13,13 @@ use flyhash_formats::message::{count, quoted};
 use flyhash_formats::output::{Output, lock, print, refuse_overwrite, save};
 use flyhash_formats::usage;
 
-use crate::flags::{ClipFlags, GroupFlags, LabelFlags, Labels, ModelFlags, PlainFlags, ReadingFlags, SensorFlags};
+use crate::flags::{
+    AlarmFlags, ClipFlags, GroupFlags, LabelFlags, Labels, ModelFlags, PlainFlags, ReadingFlags, SensorFlags,
+    reading_for,
+};
 use crate::present::{
-    Findings, Gallery, Score, Trace, example_unit, fact_lines, held_out_facts, memory_report, sensor_facts,
+    Findings, Gallery, Score, Trace, allowance, calibration_error, example_unit, fact_lines, held_out_facts,
+    memory_report, sensor_facts, set_aside,
 };
 use crate::terminal::{Terminal, note};
 
@@ -44,6 +48,11 @@ pub struct Learn {
     /// Keep plain tags even where they are blind to the rows
     #[arg(long)]
     no_sensor: bool,
+    /// The rows are embeddings: learn classes that may come one after another and are never forgotten, and what is new
+    #[arg(long, conflicts_with = "PlainFlags")]
+    embeddings: bool,
+    #[command(flatten)]
+    alarms: AlarmFlags,
     #[command(flatten)]
     sensor: SensorFlags,
     #[command(flatten)]
@@ -54,12 +63,6 @@ pub struct Learn {
     reading: ReadingFlags,
     #[command(flatten)]
     clips: ClipFlags,
-}
-
-/// `options` for files that the memory at `path` is to take.
-pub fn reading_for(memory: &Memory, path: &Path, options: Options) -> Options {
-    let expected_rate = memory.sensor().and_then(|sensor| sensor.rate()).map(|rate| (rate, path.display().to_string()));
-    Options { expected_rate, mixes_names: true, ..options.expecting(memory.dim(), memory.columns(), path.display()) }
 }
 
 /// The terminal, with the names of the recordings.
@@ -105,6 +108,7 @@ fn findings(memory: &Memory, held_out: &HeldOut, all: &Recordings, [files, names
         confusion: (confusion.total() > 0).then_some(confusion),
         trace: has_windows.then_some(trace),
         gallery: (has_windows && has_clips).then_some(gallery),
+        ..Findings::default()
     }
 }
 
@@ -143,8 +147,11 @@ impl Learn {
     /// Refuses flags that do not suit the memory that is appended to.
     fn check_append(&self, memory: &Memory, labels: &Labels) -> Result<()> {
         let path = self.output.display();
+        if self.embeddings && !memory.has_embeddings() {
+            usage!("{path}: it is not for --embeddings, and --append keeps that");
+        }
         let Some(sensor) = memory.sensor() else {
-            match (memory.has_novelty(), labels.are_given()) {
+            match (memory.labels().is_empty(), labels.are_given()) {
                 _ if self.sensor.options().is_some() => usage!("{path}: it is a plain memory, and --append keeps that"),
                 (false, false) => usage!("{path}: it holds classes, so give --labels"),
                 (true, true) => usage!("{path}: it holds novelty, so give no --labels"),
@@ -178,12 +185,12 @@ impl Learn {
     }
 
     /// The line that every run ends with.
-    fn summary(&self, learnt: &Learnt, labels: &Labels) -> String {
+    fn summary(&self, learnt: &Learnt, labels: &Labels, basis: Option<&str>) -> String {
         let memory = &learnt.memory;
         let outcome = match (memory.threshold().map(|score| Score::new(memory, score)), learnt.threshold_rows) {
             _ if labels.are_given() => format!("classes: {}", memory.labels().len()),
-            (Some(threshold), _) if memory.sensor().is_some() => {
-                format!("suggested alarm threshold {threshold}, which allows for drift")
+            (Some(threshold), _) if memory.sensor().is_some() || basis.is_some() => {
+                format!("suggested alarm threshold {threshold}, which {}", basis.unwrap_or("allows for drift"))
             }
             (Some(threshold), held_out @ 1..) => {
                 format!("suggested alarm threshold {threshold}, which 99% of {held_out} held-out rows stay within")
@@ -195,12 +202,15 @@ impl Learn {
 
     pub fn run(self) -> Result<()> {
         let mut options = self.plain.options()?;
-        let mut reading = Options { mixes_names: true, ..self.reading.options() };
+        options.embeddings = self.embeddings;
+        let mut reading =
+            Options { mixes_names: true, window: self.sensor.window.unwrap_or(1), ..self.reading.options() };
         let mut labels = self.labels.resolve(&self.inputs, &mut reading)?;
         let inputs = || {
             self.inputs
                 .iter()
                 .chain(&self.model.model)
+                .chain(&self.alarms.faults)
                 .map(PathBuf::as_path)
                 .chain(labels.path())
                 .chain(self.groups.path())
@@ -258,10 +268,13 @@ impl Learn {
             all.places.iter().zip(all.ids.iter()).map(|(&place, id)| locator.recording(place, id)).collect();
         let (groups, background) =
             (self.groups.read(&all, &reader, &self.inputs, &reading)?, self.background.iter().collect::<Strings>());
-        let examples = Examples::new(&values).with_recordings(&all.starts).with_background(&background);
+        let examples = Examples::new(&values)
+            .with_recordings(&all.starts)
+            .with_gaps(&all.rows.after_gaps)
+            .with_background(&background);
         let examples = groups.as_ref().map_or(examples, |groups| examples.with_groups(groups));
         let examples = all_labels.as_ref().map_or(examples, |labels| examples.with_labels(labels));
-        let examples = reader.rate().map_or(examples, |rate| examples.with_rate(rate));
+        let examples = reader.hertz().map_or(examples, |hertz| examples.with_hertz(hertz));
         let learnt = match &earlier {
             Some(memory) => memory.append(&examples, &options, &Naming(&names)),
             None => learn(&examples, &options, &Naming(&names)),
@@ -275,13 +288,25 @@ impl Learn {
             learnt.memory.set_columns(reader.columns())?;
         }
         self.sensor.sensitivity.map(|percent| learnt.memory.set_sensitivity(percent)).transpose()?;
+        let basis = self.alarms.apply(&mut learnt, &self.output, reading)?;
         save(&self.output, &learnt.memory.to_bytes())?;
         note_conversion(&learnt.memory, &reader);
-        note(self.summary(&learnt, &labels));
+        note(self.summary(&learnt, &labels, basis.as_deref()));
+        if let (true, Some(found)) = (learnt.memory.has_embeddings(), &learnt.calibration) {
+            note(format_args!(
+                "{:.4} of {} are right if each is left out; {}",
+                found.accuracy,
+                count(found.examples, "row"),
+                calibration_error(found)
+            ));
+        }
 
         let (memory, Some(held_out)) = (&learnt.memory, &learnt.held_out) else { return Ok(()) };
         let Some(sensor) = memory.sensor() else { return Ok(()) };
-        let facts = [sensor_facts(memory, sensor), held_out_facts(memory, held_out)].concat();
+        let mut facts = [sensor_facts(memory, sensor), held_out_facts(memory, held_out)].concat();
+        facts.extend(learnt.calibration.as_ref().map(|found| ("calibration", calibration_error(found))));
+        facts.push(("drift", format!("the threshold {}", basis.unwrap_or_else(|| allowance(memory, held_out)))));
+        facts.extend(set_aside(memory, held_out, &all, &names).map(|what| ("set aside", what)));
         if let Some(mut page) = page {
             let title = format!("{}, learnt from {}", self.output.display(), reader.name());
             let (what, findings) = (

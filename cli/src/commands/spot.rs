@@ -12,8 +12,7 @@ use flyhash_formats::message::count;
 use flyhash_formats::output::{Output, refuse_overwrite, write_name, write_text};
 use flyhash_formats::{FileRows, usage};
 
-use super::learn::reading_for;
-use crate::flags::{ClipFlags, ReadingFlags, percent};
+use crate::flags::{ClipFlags, ReadingFlags, percent, reading_for};
 use crate::present::{Timeline, spot_report};
 use crate::terminal::{Terminal, note};
 
@@ -123,8 +122,10 @@ impl Spot {
         let options = Options { live: true, ..reading_for(&memory, &self.memory, self.reading.options()) };
         let mut reader = Reader::open_all(&self.inputs, &self.clips.apply(options, true)?, &Terminal)?;
         let report = self.report.as_deref().map(|path| Output::create(Some(path))).transpose()?;
-        let (output, timeline) =
-            (Output::create(self.output.as_deref())?, report.is_some().then(|| Timeline::new(memory.dim())));
+        let (output, timeline) = (
+            Output::create(self.output.as_deref())?.outlasting_reader(report.is_some()),
+            report.is_some().then(|| Timeline::new(memory.dim())),
+        );
         let mut search =
             Search { memory: &memory, spotter, locator: reader.locator(), output, timeline, stream: None, events: 0 };
 

@@ -30,6 +30,9 @@ pub fn advised(error: anyhow::Error) -> anyhow::Error {
         Error::NoSuchLabel(_) => usage(format!("--background: {cause}")),
         Error::NotForSpotting => anyhow!("{error:#}; `flycli learn --clips` writes one"),
         Error::TagsOnly | Error::NoDot(_) | Error::NoNames => usage(format!("{error:#}")),
+        Error::Core(flyhash::Error::Uncalibrated) => {
+            anyhow!("{error:#}; learn them anew, from enough examples to hold some out")
+        }
         Error::NoSeed => anyhow!("{error:#}; `train --method random` keeps the seed"),
         Error::File { cause, .. } => match **cause {
             Error::NotA(FileKind::Model) => anyhow!("{error:#}; `flycli init` and `flycli train` write one"),

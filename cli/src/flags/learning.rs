@@ -70,7 +70,7 @@ impl PlainFlags {
 #[derive(Args)]
 #[command(next_help_heading = "Sensors, where each flag implies --sensor")]
 #[group(conflicts_with_all = [
-    "no_sensor", "PlainFlags", "model", "cells", "expansion", "cells_per_winner", "fan_in", "winners", "normalize",
+    "no_sensor", "embeddings", "PlainFlags", "model", "cells", "expansion", "cells_per_winner", "fan_in", "winners", "normalize",
 ])]
 pub struct SensorFlags {
     /// The rows are measurements: see their level and strength, weigh them alike, and choose all sizes
@@ -94,6 +94,9 @@ pub struct SensorFlags {
     /// Take them as their samples
     #[arg(long, requires = "clips", conflicts_with_all = ["mel", "append"])]
     no_mel: bool,
+    /// For a sensor that may be mounted turned. The first channels must be an accelerometer's x, y and z, and others in threes
+    #[arg(long, conflicts_with = "append")]
+    any_orientation: bool,
     /// The RAM that a device may use, stack included [default: 12KB, or 32KB for clips]
     #[arg(long, value_name = "BYTES", value_parser = bytes, conflicts_with = "append")]
     ram: Option<usize>,
@@ -116,10 +119,16 @@ impl SensorFlags {
         options.hop = self.hop;
         options.pools = !self.no_pools;
         options.mel = (self.mel || self.no_mel).then_some(self.mel);
+        options.any_orientation = self.any_orientation;
         options.ram = self.ram.unwrap_or(options.ram);
         options.flash = self.flash;
         let has_size = self.window.or(self.ram).or(self.flash).is_some();
-        (self.sensor || self.clips || has_size || self.sensitivity.is_some() || self.report.is_some())
-            .then_some(options)
+        (self.sensor
+            || self.clips
+            || self.any_orientation
+            || has_size
+            || self.sensitivity.is_some()
+            || self.report.is_some())
+        .then_some(options)
     }
 }

@@ -1,6 +1,7 @@
 //! Flags that several commands share, and how their values are read.
 
 mod advice;
+mod alarms;
 pub mod choices;
 mod groups;
 mod labels;
@@ -10,9 +11,10 @@ mod reading;
 mod wiring;
 
 pub use advice::advised;
+pub use alarms::AlarmFlags;
 pub use groups::GroupFlags;
 pub use labels::{LabelFlags, Labels};
 pub use learning::{PlainFlags, SensorFlags};
 pub use numbers::{amount, bytes, from, percent, positive, share};
-pub use reading::{ClipFlags, ReadingFlags};
+pub use reading::{ClipFlags, ReadingFlags, reading_for};
 pub use wiring::{ModelFlags, WiringFlags};

@@ -1,6 +1,9 @@
 //! The flags that say how to read a file.
 
+use std::path::Path;
+
 use clap::Args;
+use flyhash_engine::{Memory, SensorMemory};
 use flyhash_formats::input::{ChannelAxis, Decimal, Encoding, Format, Options};
 use flyhash_formats::usage;
 
@@ -77,6 +80,18 @@ impl ReadingFlags {
             fill_gaps: self.fill_gaps,
             ..Options::default()
         }
+    }
+}
+
+/// `options` for files that the memory at `path` is to take.
+pub fn reading_for(memory: &Memory, path: &Path, options: Options) -> Options {
+    let (sensor, owner) = (memory.sensor(), path.display().to_string());
+    Options {
+        expected_rate: sensor.and_then(SensorMemory::rate).map(|rate| (rate, owner.clone())),
+        expected_hertz: sensor.and_then(SensorMemory::hertz).map(|hertz| (hertz, owner.clone())),
+        window: sensor.map_or(1, SensorMemory::window),
+        mixes_names: true,
+        ..options.expecting(memory.dim(), memory.columns(), owner)
     }
 }
 

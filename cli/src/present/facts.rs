@@ -1,6 +1,7 @@
 //! What a memory is and how it did, a named fact a line.
 
-use flyhash_engine::{BudgetCost, Gain, HeldOut, Memory, SensorMemory, Strings};
+use flyhash_engine::{BudgetCost, Calibration, Gain, HeldOut, Memory, SensorMemory, Strings};
+use flyhash_formats::input::Recordings;
 use flyhash_formats::message::{count, quoted};
 
 use super::{Score, example_unit};
@@ -25,6 +26,7 @@ fn gains(gains: &[Gain]) -> String {
         return "none; readings are taken as 16-bit integers".to_owned();
     }
     let formula = |gain: &Gain| match gain.offset {
+        factor if gain.gain == 0.0 => format!("log(1 + x × {factor})"),
         0.0 => format!("x × {}", gain.gain),
         offset => format!("(x {} {}) × {}", if offset < 0.0 { '+' } else { '-' }, offset.abs(), gain.gain),
     };
@@ -36,8 +38,9 @@ fn listed(labels: &Strings) -> String {
 }
 
 pub fn sensor_facts(memory: &Memory, sensor: &SensorMemory) -> Facts {
-    let rate = sensor.rate().map(|rate| format!(" at {rate} Hz")).unwrap_or_default();
+    let rate = sensor.hertz().map(|rate| format!(" at {rate} Hz")).unwrap_or_default();
     let mut facts = vec![("channels", format!("{}{rate}", memory.dim())), ("gains", gains(sensor.gains()))];
+    facts.extend(sensor.takes_any_orientation().then(|| ("orientation", "any".to_owned())));
     let seconds = |samples: usize| samples as f64 / f64::from(sensor.rate().unwrap_or(1));
     if sensor.window() > 1 {
         facts.push(match (sensor.has_clips(), sensor.averaging()) {
@@ -114,12 +117,43 @@ pub fn held_out_facts(memory: &Memory, held_out: &HeldOut) -> Facts {
         }
         _ => format!("{}, as whole recordings", count(windows, "window")),
     };
-    let alarms = held_out.windows.iter().filter(|window| Some(window.score) > memory.threshold()).count();
+    let normal = || held_out.windows.iter().filter(|window| !window.is_set_aside);
+    let alarms = normal().filter(|window| Some(window.score) > memory.threshold()).count();
+    let besides = if normal().count() < windows { ", besides any that were set aside" } else { "" };
     let mut facts = vec![("held out", what)];
     facts.extend((!memory.labels().is_empty()).then(|| ("accuracy", format!("{:.4} on those", held_out.accuracy()))));
-    facts.push(("alarms", format!("{:.1}% of those", 100.0 * alarms as f64 / windows as f64)));
+    facts.push(("alarms", format!("{:.1}% of those{besides}", 100.0 * alarms as f64 / windows as f64)));
     facts.extend(held_out.budget_cost.map(|cost| ("budget", budget_cost(cost, held_out.accuracy()))));
     facts
+}
+
+pub fn calibration_error(found: &Calibration) -> String {
+    format!("the probability of an answer is off by {:.3} on those", found.error)
+}
+
+/// How the usual threshold allows for drift.
+pub fn allowance(memory: &Memory, held_out: &HeldOut) -> String {
+    match held_out.drift_recordings {
+        0 => "has a wide allowance, as it takes 5 recordings to show how far the next will drift".to_owned(),
+        _ if example_unit(memory) == "clip" => "follows the held-out clips".to_owned(),
+        _ if memory.labels().is_empty() => {
+            format!("follows the usual one of {} held-out recordings", held_out.drift_recordings)
+        }
+        _ => "follows the usual one of the held-out recordings".to_owned(),
+    }
+}
+
+/// The examples of `all` that were not learnt, if there are any. Its recordings have these `names`.
+pub fn set_aside(memory: &Memory, held_out: &HeldOut, all: &Recordings, names: &[String]) -> Option<String> {
+    const SHOWN: usize = 3;
+    let strays: Vec<_> = held_out.windows.iter().filter(|window| window.is_set_aside).collect();
+    let places = strays.iter().take(SHOWN).map(|stray| match example_unit(memory) {
+        "clip" => names[stray.recording].clone(),
+        _ => format!("{} at {}", names[stray.recording], stray.row - all.starts[stray.recording]),
+    });
+    let (places, more) = (places.collect::<Vec<_>>().join(", "), if strays.len() > SHOWN { ", …" } else { "" });
+    let unit = example_unit(memory);
+    (!strays.is_empty()).then(|| format!("{} far from all others: {places}{more}", count(strays.len(), unit)))
 }
 
 fn budget_cost(cost: BudgetCost, accuracy: f64) -> String {

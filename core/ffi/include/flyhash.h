@@ -34,6 +34,7 @@ typedef int32_t flyhash_status;
 #define FLYHASH_NO_WINDOW 14    /* no window is complete yet */
 #define FLYHASH_NO_SCALES 15    /* a sensor that started from nothing must learn normal windows, and be sealed */
 #define FLYHASH_OTHER_WIRING 16 /* a banded model needs flyhash_model_open_banded, and any other flyhash_model_open */
+#define FLYHASH_UNCALIBRATED 17 /* the classes were learnt with no examples held out */
 
 typedef struct { uint64_t opaque[20]; } flyhash_model;
 typedef struct { uint64_t opaque[20]; } flyhash_novelty;
@@ -120,6 +121,12 @@ flyhash_status flyhash_classifier_learn(flyhash_classifier *classifier, const ui
 /* Gives the best class and its lead over the next. */
 flyhash_status flyhash_classifier_classify(const flyhash_classifier *classifier, const uint32_t *tag, size_t winners,
                                            size_t *number, uint32_t *margin);
+/* The same, unless the tag is of none of the classes: *known is then false. It takes a state that `flycli learn` made. */
+flyhash_status flyhash_classifier_recognise(const flyhash_classifier *classifier, const uint32_t *tag, size_t winners,
+                                            size_t *number, bool *known);
+/* Gives each class its probability, in 65,535ths. It takes such a state too. */
+flyhash_status flyhash_classifier_probabilities(const flyhash_classifier *classifier, const uint32_t *tag, size_t winners,
+                                                uint16_t *probabilities, size_t classes);
 flyhash_status flyhash_classifier_seal(flyhash_classifier *classifier, size_t *len);
 
 /* ---- Sensors ----
@@ -170,8 +177,22 @@ flyhash_status flyhash_sensor_end_stream(flyhash_sensor *sensor, uint16_t sensit
 
 /* Gives the class of the last window, and its lead over the next. */
 flyhash_status flyhash_sensor_classify(flyhash_sensor *sensor, size_t *number, uint32_t *margin);
+/* The same, unless the window is too new to be of any class: *known is then false. */
+flyhash_status flyhash_sensor_recognise(flyhash_sensor *sensor, size_t *number, bool *known);
+/* Gives each of the sensor's classes its probability for the last window, in 65,535ths. */
+flyhash_status flyhash_sensor_probabilities(flyhash_sensor *sensor, uint16_t *probabilities, size_t classes);
 /* How new the last window is. A score above the threshold is an alarm. */
 flyhash_status flyhash_sensor_score(flyhash_sensor *sensor, uint16_t *score);
+
+/* A feature, its channel or FLYHASH_NO_CHANNEL, and how far it lies above normal or below: 128 for a spread. */
+typedef struct {
+    uint16_t feature, channel;
+    int16_t gap;
+} flyhash_cause;
+#define FLYHASH_NO_CHANNEL 65535
+
+/* Says why the last window has its score: the features that lie furthest from normal, the furthest first. */
+flyhash_status flyhash_sensor_causes(flyhash_sensor *sensor, flyhash_cause *causes, size_t count);
 /* Points to the features of the last window, within `ram`, as `flycli classify --features` prints them. */
 flyhash_status flyhash_sensor_features(flyhash_sensor *sensor, const int16_t **features, size_t *len);
 

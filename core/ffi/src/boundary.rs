@@ -24,6 +24,7 @@ pub enum Status {
     NoWindow,
     NoScales,
     OtherWiring,
+    Uncalibrated,
 }
 
 impl From<Error> for Status {
@@ -42,6 +43,7 @@ impl From<Error> for Status {
             Error::NoWindow => Self::NoWindow,
             Error::NoScales => Self::NoScales,
             Error::OtherWiring => Self::OtherWiring,
+            Error::Uncalibrated => Self::Uncalibrated,
             _ => Self::BadArgument,
         }
     }

@@ -122,4 +122,18 @@ exported! {
         result(margin)?.write(prediction.margin);
         Ok(())
     }
+
+    fn flyhash_classifier_recognise(
+        classifier: *const ClassifierHandle, tag: *const u32, winners: usize, number: *mut usize, known: *mut bool,
+    ) {
+        let (number, known) = (result(number)?, result(known)?.write(false));
+        *known = Handle::get(classifier)?.inner.recognise(slice(tag, winners)?)?.map(|best| number.write(best.class)).is_some();
+        Ok(())
+    }
+
+    fn flyhash_classifier_probabilities(
+        classifier: *const ClassifierHandle, tag: *const u32, winners: usize, probabilities: *mut u16, classes: usize,
+    ) {
+        Ok(Handle::get(classifier)?.inner.probabilities(slice(tag, winners)?, slice_mut(probabilities, classes)?)?)
+    }
 }

@@ -2,7 +2,7 @@
 
 use core::mem::MaybeUninit;
 
-use fly::{Event, Model, Sensor};
+use fly::{Cause, Event, Model, Sensor};
 
 use crate::boundary::{Handle, Status, exported, result, slice, slice_mut};
 
@@ -96,6 +96,20 @@ exported! {
         result(number)?.write(prediction.class);
         result(margin)?.write(prediction.margin);
         Ok(())
+    }
+
+    fn flyhash_sensor_recognise(sensor: *mut SensorHandle, number: *mut usize, known: *mut bool) {
+        let (number, known) = (result(number)?, result(known)?.write(false));
+        *known = Handle::get_mut(sensor)?.recognise()?.map(|prediction| number.write(prediction.class)).is_some();
+        Ok(())
+    }
+
+    fn flyhash_sensor_probabilities(sensor: *mut SensorHandle, probabilities: *mut u16, classes: usize) {
+        Ok(Handle::get_mut(sensor)?.probabilities(slice_mut(probabilities, classes)?)?)
+    }
+
+    fn flyhash_sensor_causes(sensor: *mut SensorHandle, causes: *mut Cause, count: usize) {
+        Ok(Handle::get_mut(sensor)?.causes(slice_mut(causes, count)?)?)
     }
 
     fn flyhash_sensor_score(sensor: *mut SensorHandle, score: *mut u16) {

@@ -1,5 +1,6 @@
 //! Classes from tags.
 
+use super::chances::softmax;
 use super::log_count;
 use super::state::{OVERHEAD, State};
 use crate::{Error, Model};
@@ -10,6 +11,8 @@ const COUNTS: u32 = 2;
 // The state's fields.
 const CLASSES: usize = 0;
 const MARGIN: usize = 1;
+const SLOPE: usize = 2;
+const LEAST_SCORE: usize = 3;
 
 /// Each class is a `u32` count of its examples, and then a weight for each cell.
 const CLASS_HEAD: usize = 4;
@@ -99,13 +102,36 @@ impl<B: AsRef<[u8]>> Classifier<B> {
         Ok(Prediction { class, margin: second.map_or(0, |second| u32::try_from(score - second).unwrap_or(u32::MAX)) })
     }
 
+    /// The same, or `None` for none of the classes: if even the best scores less than nearly all held-out examples did.
+    /// It needs the calibration that `flycli learn` makes.
+    pub fn recognise(&self, tag: &[u32]) -> Result<Option<Prediction>, Error> {
+        if self.0.fields[SLOPE] == 0 {
+            return Err(Error::Uncalibrated);
+        }
+        let least = i64::from(self.0.fields[LEAST_SCORE] as i32);
+        Ok(Some(self.classify(tag)?).filter(|best| self.score(best.class, tag) >= Some(least)))
+    }
+
+    /// Gives each class its probability, in 65,535ths. It needs that calibration too.
+    pub fn probabilities(&self, tag: &[u32], probabilities: &mut [u16]) -> Result<(), Error> {
+        self.0.check(tag)?;
+        softmax(self.classes(), self.0.fields[SLOPE], &mut |class| self.score(class, tag), probabilities)
+    }
+
+    /// The slope of its probabilities, or 0, and the least score that it recognises.
+    #[doc(hidden)]
+    pub fn calibration(&self) -> (u32, i32) {
+        (self.0.fields[SLOPE], self.0.fields[LEAST_SCORE] as i32)
+    }
+
     fn span(&self, class: usize) -> core::ops::Range<usize> {
         let size = CLASS_HEAD + self.0.cells;
         class * size..(class + 1) * size
     }
 
     /// `None` for a class with no example.
-    fn score(&self, class: usize, tag: &[u32]) -> Option<i64> {
+    #[doc(hidden)]
+    pub fn score(&self, class: usize, tag: &[u32]) -> Option<i64> {
         let (examples, weights) = self.0.weights().get(self.span(class))?.split_first_chunk()?;
         let examples = core::num::NonZero::new(u32::from_le_bytes(*examples))?.get();
         let active = tag.iter().filter_map(|&cell| weights.get(cell as usize));
@@ -171,6 +197,26 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Classifier<B> {
                 *weight = step(*weight);
             }
         }
+    }
+
+    /// Sets what [`Classifier::calibration`] gives.
+    #[doc(hidden)]
+    pub fn calibrate(&mut self, (slope, least_score): (u32, i32)) {
+        (self.0.fields[SLOPE], self.0.fields[LEAST_SCORE]) = (slope, least_score as u32);
+    }
+
+    /// Gives a class the `weights` that were fitted to so many `examples`.
+    #[doc(hidden)]
+    pub fn set_weights(&mut self, class: usize, examples: u32, weights: impl Iterator<Item = i8>) {
+        let (span, bytes) =
+            (self.span(class), examples.to_le_bytes().into_iter().chain(weights.map(|weight| weight as u8)));
+        self.0
+            .weights_mut()
+            .get_mut(span)
+            .unwrap_or_default()
+            .iter_mut()
+            .zip(bytes)
+            .for_each(|(slot, byte)| *slot = byte);
     }
 
     /// The state as bytes to store or send, with a fresh checksum. Learning can go on afterwards.

@@ -5,6 +5,7 @@ pub use super::front_end::{FrontEnd, Time};
 pub use super::header::{Header, MAX_IMPRINTS};
 pub use super::held::Held;
 pub use super::imprints::{Imprint, MOST_WINDOWS, NORMAL};
+pub use super::orientation::turn;
 pub use super::parts::Parts;
 pub use super::pooling::{PoolParts, to_levels};
 pub use super::readout::FURTHEST_LEVEL;
@@ -12,9 +13,11 @@ pub use super::receptors::{RECEPTORS, SPREAD, STRETCHES, Scale, level, respond, 
 pub use super::settling::FEWEST_WINDOWS;
 use super::spotter::contrast;
 pub use super::spotter::{Bars, activity, spotting_words};
-pub use super::threshold::threshold;
+pub use super::threshold::{ENOUGH_RECORDINGS, threshold};
+pub use super::usual::{Usual, most_strays};
 use super::{parts, sound};
 pub use crate::banded::{room_words, winners as hash_in_words};
+pub use crate::learn::chances::{MOST_SLOPE, softmax};
 pub use crate::sample::Samples;
 pub use crate::time::{
     Banks, DEPTH, FAN_IN, GROUP, MAX_DILATIONS, MELS, POOLS, Pooled, TAPS, TURN, fold, frame_hop, mel_bands,

@@ -29,6 +29,7 @@ pub struct FrontEnd {
     hop: usize,
     bands: usize,
     pairs: bool,
+    turns: bool,
     time: Time,
 }
 
@@ -42,12 +43,12 @@ impl FrontEnd {
 
     /// A window of 1 has its samples for features, and so no bands or pairs.
     pub fn new(channels: usize, window: usize, hop: usize, bands: usize, pairs: bool) -> Result<Self, Error> {
-        Self { channels, window, hop, bands, pairs, time: Time::default() }.checked()
+        Self { channels, window, hop, bands, pairs, turns: false, time: Time::default() }.checked()
     }
 
     /// The same sizes with pools, and with no bands or pairs.
     pub fn over_time(channels: usize, window: usize, hop: usize, time: Time) -> Result<Self, Error> {
-        Self { channels, window, hop, bands: 0, pairs: false, time }.checked()
+        Self { channels, window, hop, bands: 0, pairs: false, turns: false, time }.checked()
     }
 
     /// The same statistics, and pools beside them.
@@ -55,18 +56,27 @@ impl FrontEnd {
         Self { time, ..self }.checked()
     }
 
+    /// The same, with each window turned to axes of its own if it `turns`.
+    pub fn turning(self, turns: bool) -> Result<Self, Error> {
+        Self { turns, ..self }.checked()
+    }
+
     /// `flags` are as [`FrontEnd::flags`] gives them.
     pub(super) fn stored([channels, window, hop, bands]: [usize; 4], flags: u32) -> Result<Self, Error> {
         let [bits, dilations, folds, halvings] = flags.to_le_bytes();
-        let time = Time { dilations, folds, clips: bits & 2 != 0, halvings, is_alone: bits & 4 != 0, frame: bits >> 3 };
-        Self { channels, window, hop, bands, pairs: bits & 1 != 0, time }.checked()
+        let time = Time { dilations, folds, clips: bits & 2 != 0, halvings, is_alone: bits & 4 != 0, frame: bits >> 4 };
+        Self { channels, window, hop, bands, pairs: bits & 1 != 0, turns: bits & 8 != 0, time }.checked()
     }
 
-    /// The pairs and the time as a word.
+    /// The pairs, the turning and the time as a word.
     pub(super) fn flags(self) -> u32 {
         let Time { dilations, folds, clips, halvings, is_alone, frame } = self.time;
         u32::from_le_bytes([
-            u8::from(self.pairs) | u8::from(clips) << 1 | u8::from(is_alone) << 2 | frame << 3,
+            u8::from(self.pairs)
+                | u8::from(clips) << 1
+                | u8::from(is_alone) << 2
+                | u8::from(self.turns) << 3
+                | frame << 4,
             dilations,
             folds,
             halvings,
@@ -74,13 +84,14 @@ impl FrontEnd {
     }
 
     fn checked(self) -> Result<Self, Error> {
-        let Self { channels, window, hop, bands, pairs, time } = self;
+        let Self { channels, window, hop, bands, pairs, turns, time } = self;
         let is_valid = (1..=Self::MAX_FEATURES).contains(&channels)
             && [window, hop].iter().all(|samples| (1..=Self::MAX_WINDOW).contains(samples))
             && Self::BANDS.contains(&bands)
             && 2 * bands <= window
             && (!pairs || (window > 1 && channels > 1))
-            && if self.has_pools() { window > 1 && (!time.clips || window % 2 == 0) } else { self.flags() < 2 }
+            && if self.has_pools() { window > 1 && (!time.clips || window % 2 == 0) } else { self.flags() & !9 == 0 }
+            && (!turns || (window > 1 && time.clips == self.has_pools()))
             && usize::from(time.dilations) <= MAX_DILATIONS
             && time.halvings < 31
             && (time.frame == 0 || (time.frame <= 2 && time.clips && channels == MELS && time.halvings < 8))
@@ -140,6 +151,11 @@ impl FrontEnd {
         self.pairs
     }
 
+    /// Whether a window is turned to axes of its own.
+    pub fn turns(self) -> bool {
+        self.turns
+    }
+
     /// How it hashes time.
     pub fn time(self) -> Time {
         self.time
@@ -156,11 +172,12 @@ impl FrontEnd {
     }
 
     /// The halvings of a window that leave at least eight points, counting the window itself.
-    pub(super) fn octaves(self) -> usize {
+    pub fn octaves(self) -> usize {
         (usize::BITS - (self.window / 8).leading_zeros()).max(1) as usize
     }
 
-    pub(super) fn channel_features(self) -> usize {
+    /// The statistics of one channel.
+    pub fn channel_features(self) -> usize {
         if self.window == 1 { 1 } else { 5 + self.octaves() + self.bands }
     }
 
@@ -182,10 +199,14 @@ impl FrontEnd {
         self.weighed() + usize::from(self.time.folds) * POOLS * GROUP
     }
 
-    /// Which of its channel's features `feature` is, if it is one.
+    /// The channel that `feature` is of, if it is of one.
+    pub(super) fn channel_of(self, feature: usize) -> Option<usize> {
+        Some(feature / self.channel_features().max(1)).filter(|&channel| channel < self.channels && !self.time.is_alone)
+    }
+
+    /// Which of that channel's features it is.
     fn of_channel(self, feature: usize) -> Option<usize> {
-        let each = self.channel_features().max(1);
-        (feature < self.channels * each && !self.time.is_alone).then(|| feature % each)
+        self.channel_of(feature).map(|channel| feature - channel * self.channel_features())
     }
 
     /// Whether `feature` is the log of a strength: of a whole channel, of an octave or of a band.

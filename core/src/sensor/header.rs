@@ -6,7 +6,6 @@ use crate::envelope::{self, HEAD};
 use crate::time::{self, GROUP, POOLS};
 use crate::{Error, banded};
 
-/// The second is of a sensor that hashes time.
 static HEADS: [envelope::Head; 2] = [*b"FLYSENSE\x01\0\0\0", *b"FLYSENSE\x02\0\0\0"];
 const WORDS: usize = 19;
 /// Where a sensor that hashes time has its bars for spotting; and their words, which a bit for each class follows.
@@ -49,6 +48,10 @@ pub struct Header {
     pub lessons: u32,
     /// While there are no scales, one window in 2 to this power is kept.
     pub thinning: u32,
+    /// What turns the taught classes' scores into probabilities, or 0.
+    pub slope: u32,
+    /// Whether it is of the format's first version, which keeps the scores that it had.
+    pub is_first_version: bool,
 }
 
 /// The words that `count` items of `T` take.
@@ -75,15 +78,18 @@ impl Header {
             clipping: 0,
             lessons: 0,
             thinning: 0,
+            slope: 0,
+            is_first_version: false,
         }
     }
 
     /// Checks the state at the start of `bytes`, which may be longer.
     pub fn read(bytes: &[u8]) -> Result<Self, Error> {
-        let has_pools = bytes.get(8) == Some(&2);
-        let head = &HEADS[usize::from(has_pools)];
+        let is_first_version = bytes.get(8) != Some(&2);
+        let head = &HEADS[usize::from(!is_first_version)];
         let (words, _) = envelope::words::<WORDS>(envelope::after_head(head, bytes)?)?;
-        let [sizes @ .., fingerprint, threshold, sensitivity, territory, clipping, lessons, thinning] = words;
+        let [sizes @ .., fingerprint, threshold, sensitivity, territory, clipping, lessons, last] = words;
+        let (thinning, slope) = (last & 255, last >> 8);
         let [channels, window, hop, bands, flags, cells, winners, taught, classes, directions, room, imprints] =
             sizes.map(|size| size as usize);
         let front_end = FrontEnd::stored([channels, window, hop, bands], flags as u32).map_err(|_| Error::Damaged)?;
@@ -103,11 +109,14 @@ impl Header {
             clipping,
             lessons,
             thinning,
+            slope,
+            is_first_version,
         };
+        let has_pools = front_end.has_pools();
         // The bounds keep every size below within 32 bits.
         let is_valid = [taught, classes, imprints, room, MAX_IMPRINTS].is_sorted()
             && [winners, cells, 1 << 16].is_sorted()
-            && has_pools == front_end.has_pools()
+            && (flags < 2 || !is_first_version)
             && (taught == 0 && !has_pools) == (cells == 0)
             && (threshold > 0 || !has_pools)
             && room >= 2
@@ -121,7 +130,7 @@ impl Header {
     }
 
     pub(super) fn head(&self) -> &'static envelope::Head {
-        &HEADS[usize::from(self.front_end.has_pools())]
+        &HEADS[usize::from(!self.is_first_version)]
     }
 
     pub(super) fn words(&self) -> [u32; WORDS] {
@@ -145,8 +154,18 @@ impl Header {
             self.territory,
             self.clipping,
             self.lessons,
-            self.thinning,
+            self.thinning | self.slope << 8,
         ]
+    }
+
+    /// What a score takes of the widest gap in any feature, in 256ths. A machine under another load moves one band of a
+    /// window further than chance moves a column. Folded pools are many, and none means anything by itself.
+    pub(super) fn peak_share(&self) -> u32 {
+        match self.front_end.window() {
+            _ if self.is_first_version || self.front_end.has_pools() => 0,
+            1 => 85,
+            _ => 64,
+        }
     }
 
     /// The words of an imprint: its owner and count, and a point.
@@ -210,7 +229,7 @@ impl Header {
         samples + usize::from(front_end.time().clips) * front_end.channels() + ear
     }
 
-    /// The words of the copy of a window that is hashed over time.
+    /// The words of the copy of a window that is turned, or hashed over time.
     pub(super) fn copy_words(&self) -> usize {
         if self.front_end.time().clips { 0 } else { self.sample_words() }
     }
@@ -226,7 +245,7 @@ impl Header {
             return [row, self.taught, patches.max(2 * row)];
         }
         let hash = if self.cells == 0 { 0 } else { banded::room_words(RECEPTORS * features, self.winners) };
-        [row, self.winners, 2 * row + hash]
+        [row, self.winners, (2 * row + hash).max(usize::from(front_end.turns()) * self.copy_words())]
     }
 
     /// The words of RAM: the samples, the state with all its room, and the work on a window.

@@ -1,7 +1,7 @@
 //! Imprints: cells that each hold the mean point of some like windows. A window is as new as its nearest is far.
 
 use super::header::{Header, MAX_IMPRINTS};
-use super::passes::squared_distance;
+use super::passes::{squared_distance, widest_gap};
 use crate::Prediction;
 use crate::arithmetic::{root, scrambled};
 
@@ -37,13 +37,16 @@ pub struct Imprints<'r> {
     slots: &'r mut [i16],
     stride: usize,
     features: usize,
+    /// What the widest gap in any feature counts for, in 256ths.
+    peak_share: u32,
     /// Those in use, which the header must be told of.
     pub len: usize,
 }
 
 impl<'r> Imprints<'r> {
     pub(super) fn new(slots: &'r mut [i16], header: &Header) -> Self {
-        Self { slots, stride: 2 * header.imprint_words(), features: header.front_end.features(), len: header.imprints }
+        let (features, peak_share) = (header.front_end.features(), header.peak_share());
+        Self { slots, stride: 2 * header.imprint_words(), features, peak_share, len: header.imprints }
     }
 
     pub(super) fn get(&self, at: usize) -> Imprint<'_> {
@@ -53,7 +56,7 @@ impl<'r> Imprints<'r> {
         }
     }
 
-    fn slot(&mut self, at: usize) -> &mut [i16] {
+    pub(super) fn slot(&mut self, at: usize) -> &mut [i16] {
         self.slots.get_mut(at * self.stride..).and_then(|slot| slot.get_mut(..self.stride)).unwrap_or_default()
     }
 
@@ -98,6 +101,19 @@ impl<'r> Imprints<'r> {
             }
         }
         nearest
+    }
+
+    /// The novelty of `point`, given what [`Imprints::nearest`] found. A mean over all features would hide a single faulty one.
+    #[inline(never)]
+    pub(super) fn score(&self, point: &[i16], (distance, at): (u64, usize)) -> u16 {
+        let peak = (widest_gap(point, self.get(at).point) * self.peak_share) >> 8;
+        score_of(distance, self.features).max(peak as u16)
+    }
+
+    /// Removes the one at `at`, and keeps the others in order.
+    pub(super) fn remove(&mut self, at: usize) {
+        self.len -= 1;
+        (at..self.len).for_each(|at| self.blend(at, at + 1, &|_, next| next));
     }
 
     /// The class of the nearest imprint, if it is none of the `taught` ones. The border with a taught imprint lies

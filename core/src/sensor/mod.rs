@@ -12,6 +12,7 @@
 //! sound → mel bands ↗
 //! ```
 
+mod answers;
 mod clip;
 mod features;
 pub mod fitting;
@@ -19,6 +20,7 @@ mod front_end;
 mod header;
 mod held;
 mod imprints;
+mod orientation;
 mod parts;
 mod passes;
 mod pooling;
@@ -29,17 +31,19 @@ mod sound;
 mod spectrum;
 mod spotter;
 mod threshold;
+mod usual;
 mod window;
 
 use wide::bytemuck::{try_cast_slice, try_cast_slice_mut};
 
 use crate::envelope::{self, Crc};
 use crate::error::check_length;
-use crate::{Error, Model, Prediction};
+use crate::{Error, Model};
+pub use answers::Cause;
 use front_end::FrontEnd;
 use header::Header;
-use held::Held;
-use imprints::{CORRECTED, Imprint, NORMAL, score_of};
+use held::{Held, take};
+use imprints::{CORRECTED, Imprint, NORMAL};
 use parts::Parts;
 pub use pooling::Readout;
 use pooling::Watch;
@@ -156,7 +160,16 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
     #[inline(never)]
     fn describe(&mut self, [len, count]: [usize; 2], watch: Watch) {
         let (front_end, mut parts) = (self.header.front_end, parts_of(&self.header, &self.model, self.ram.as_mut()));
-        let samples = parts.samples.get(..front_end.channels() * len).unwrap_or_default();
+        let mut samples = parts.samples.get_mut(..front_end.channels() * len).unwrap_or_default();
+        if front_end.turns() {
+            // The next window needs some of these samples as they came.
+            if !front_end.time().clips {
+                let copy: &mut [i16] = take(&mut &mut *parts.room, self.header.copy_words(), samples.len());
+                copy.iter_mut().zip(&*samples).for_each(|(slot, &sample)| *slot = sample);
+                samples = copy;
+            }
+            orientation::turn(samples, len);
+        }
         self.last = Some(features::extract(front_end, samples, len, parts.features));
         if let Some(model @ Model { readout: Some(readout), .. }) = &self.model {
             (readout.code.describe)(model.wiring(), &self.header, &mut parts, [len, count], watch);
@@ -209,42 +222,14 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
         if self.header.threshold == 0 { Err(Error::NoScales) } else { Ok(()) }
     }
 
-    /// The parts, with the levels of the last window.
-    fn levelled(&mut self) -> Result<Parts<'_>, Error> {
+    /// The parts, with the levels and the point of the last window.
+    #[inline(never)]
+    fn pointed(&mut self) -> Result<Parts<'_>, Error> {
         self.check_window_and_scales()?;
         let mut parts = self.parts();
         parts.find_levels();
-        Ok(parts)
-    }
-
-    /// The class of the last window. Its margin is in the units of the taught classes' weights, or for an added class
-    /// in those of a score.
-    pub fn classify(&mut self) -> Result<Prediction, Error> {
-        self.check_window_and_scales()?;
-        let (model, header) = (&self.model, &self.header);
-        let (mut parts, has_pools) = (parts_of(header, model, self.ram.as_mut()), header.front_end.has_pools());
-        parts.find_levels();
-        if header.classes > header.taught || (has_pools && header.lessons > 0) {
-            parts.find_point();
-            if let Some(added) = parts.imprints.added_class(parts.point, header) {
-                return Ok(added);
-            }
-        }
-        let model = model.as_ref().filter(|_| header.taught > 0).ok_or(Error::Class)?;
-        if !has_pools {
-            parts.find_tag(model)?;
-        }
-        Ok(parts.readout.best(parts.levels, parts.tag))
-    }
-
-    /// How new the last window is: 128 if it lies one spread from the nearest imprint in every feature, and more for a
-    /// worse fault. A channel at the end of its range gives `u16::MAX`, unless that was learnt too.
-    pub fn score(&mut self) -> Result<u16, Error> {
-        let clips = self.last.is_some_and(|clipping| clipping & !self.header.clipping != 0);
-        let mut parts = self.levelled()?;
         parts.find_point();
-        let nearest = parts.imprints.nearest(parts.point, &|_, _| !clips);
-        Ok(nearest.map_or(u16::MAX, |(distance, _)| score_of(distance, parts.point.len())))
+        Ok(parts)
     }
 
     /// Learns that the last window is of `class`, and so normal too. The class numbered [`Sensor::classes`] is a new
@@ -255,7 +240,7 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
         }
         let (is_taught, has_pools) = (class < self.header.taught, self.header.front_end.has_pools());
         if is_taught && has_pools {
-            let mut parts = self.levelled()?;
+            let mut parts = self.pointed()?;
             if parts.readout.best(parts.levels, parts.tag).class != class
                 && self.imprint(CORRECTED + class as i16).is_ok()
             {
@@ -291,13 +276,10 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
         let Header { threshold, lessons, room, taught, front_end, .. } = self.header;
         // A few speakers lie far apart, and their mean tells their word better than the nearest of them does.
         let is_one = front_end.is_sound() && (taught as i16..CORRECTED).contains(&owner);
-        let mut parts = self.levelled()?;
-        parts.find_point();
-        let Parts { mut imprints, point, .. } = parts;
+        let Parts { mut imprints, point, .. } = self.pointed()?;
         // A window of no class is normal enough beside the imprint of any, but moves only one of its own kind.
         let nearest = imprints.nearest(point, &|_, other| other == owner || owner == NORMAL);
-        let is_near =
-            nearest.is_some_and(|(distance, _)| is_one || u32::from(score_of(distance, point.len())) <= threshold);
+        let is_near = nearest.is_some_and(|nearest| is_one || u32::from(imprints.score(point, nearest)) <= threshold);
         if !is_near && (!imprints.is_full() || imprints.join_nearest()) {
             imprints.push(Imprint { owner, windows: 1, point });
         } else {

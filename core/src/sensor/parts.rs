@@ -99,6 +99,11 @@ impl<'r> Parts<'r> {
         Ok(self.tag)
     }
 
+    /// The score of a taught class, once the levels and the tag are found.
+    pub fn class_score(&mut self, class: usize) -> i32 {
+        self.readout.score(class, self.levels, self.tag)
+    }
+
     /// Fills `point` from the levels. Where classes were taught, features that are steady within a class are stretched,
     /// and the directions in which a class varies most are inhibited, so that distances tell classes apart.
     pub fn find_point(&mut self) {

@@ -46,7 +46,7 @@ impl<'r> Readout<'r> {
         }
     }
 
-    fn score(&mut self, class: usize, levels: &[i16], tag: &[u32]) -> i32 {
+    pub(super) fn score(&mut self, class: usize, levels: &[i16], tag: &[u32]) -> i32 {
         let Weights { bias, of_levels, of_cells } = self.of(class);
         let term = |(&level, &weight): (&i16, &i16)| {
             (i32::from(level.clamp(-FURTHEST_LEVEL, FURTHEST_LEVEL)) * i32::from(weight)) >> 4

@@ -41,6 +41,12 @@ impl<'e> Export<'e> {
         Self { model: memory.model().map(OwnedModel::get), memory: Some(memory) }
     }
 
+    /// Fails if a device could not do what the memory does.
+    pub fn checked(self) -> Result<Self> {
+        let is_only_novelty = |memory: &Memory| memory.has_embeddings() && memory.labels().is_empty();
+        require(!self.memory.is_some_and(is_only_novelty), Error::NotForDevice).map(|()| self)
+    }
+
     /// With the seed in place of the table, for a part that is short of flash. Hashing is then slower.
     /// Banded wiring has no table, and stays as it is.
     pub fn tableless(self) -> Result<Self> {

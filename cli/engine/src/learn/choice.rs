@@ -3,22 +3,23 @@
 use rayon::prelude::*;
 
 use super::cost::Budget;
-use super::discriminant::Ridge;
+use super::discriminant::{Discriminant, Method};
 use super::features::Features;
 use super::fit::Fit;
 use super::folds::{Fold, Folds};
 use super::plan::Plan;
 use super::windows::Windows;
 use crate::Result;
+use crate::math::mean_and_std;
 use crate::observer::Meter;
 
 /// More imprints cost a device time and gain nothing.
 pub const MOST_IMPRINTS: usize = 128;
 /// A larger or bolder setting must lose at most this share of what an earlier one does, as a smaller gain may be luck.
 const CLEAR_GAIN: f64 = 0.98;
-/// A bolder ridge or more cells must also spare this many windows. Where no setting errs, as when each class has one
-/// recording, held-out windows do not show the drift between recordings, which the most cautious setting bears best.
-pub const CLEAR_WINDOWS: f64 = 1.0;
+/// Held-out rows are mostly of the same days as those that were learnt, and so reward a bold fit. So they are judged
+/// again with each column moved by up to this many spreads.
+const DRIFT: f32 = 0.5;
 
 /// What a choice is made from.
 #[derive(Clone, Copy)]
@@ -29,6 +30,8 @@ pub struct Choice<'c> {
     pub has_labels: bool,
     /// The channels, the window and the hop.
     pub sizes: [usize; 3],
+    /// Whether windows are turned to axes of their own.
+    pub turns: bool,
     pub budget: Budget,
     pub seed: u64,
     pub meter: &'c Meter<'c>,
@@ -40,27 +43,35 @@ impl Choice<'_> {
         Features::of(self.windows, self.samples, plan)
     }
 
-    /// A fit for each fold, as far as no ridge matters; and the loss over all folds at each of `ridges`.
+    /// A fit for each fold, as far as no method matters; and the losses over all folds by each of `methods`.
     pub fn judge<'j>(
         &'j self,
         plan: &'j Plan,
         features: &'j Features,
-        ridges: &[Ridge],
-    ) -> Result<(Vec<Fit<'j>>, Vec<f64>)> {
-        let of_fold = |fold: &'j Fold| -> Result<(Fit, Vec<f64>)> {
+        methods: &[Method],
+    ) -> Result<(Vec<Fit<'j>>, Vec<Losses>)> {
+        let is_of_rows = features.front_end.window() == 1;
+        let of_fold = |fold: &'j Fold| -> Result<(Fit, Vec<Vec<f64>>)> {
             self.meter.check()?;
             let mut fit = Fit::new(plan, self.windows, features, &fold.learnt);
-            if ridges.is_empty() {
+            if methods.is_empty() {
                 return Ok((fit, Vec::new()));
             }
-            let (held_out, classes) = (fit.inputs(&fold.held_out)?, fit.classes_of(&fold.held_out));
-            let moments = fit.moments()?;
-            let losses = ridges.par_iter().map(|&ridge| moments.solve(ridge).loss(&held_out, &classes)).collect();
-            Ok((fit.with_moments(moments), losses))
+            let (held_out, classes) = (fit.inputs(&fold.held_out, 0.0)?, fit.classes_of(&fold.held_out));
+            let drifted = is_of_rows.then(|| fit.inputs(&fold.held_out, DRIFT)).transpose()?;
+            let losses = |fitted: &Discriminant| {
+                let mut losses = fitted.losses(&held_out, &classes);
+                let later = drifted.iter().flat_map(|drifted| fitted.losses(drifted, &classes));
+                losses.iter_mut().zip(later).for_each(|(loss, later)| *loss = loss.midpoint(later));
+                losses
+            };
+            let losses = fit.solve(methods)?.iter().map(losses).collect();
+            Ok((fit, losses))
         };
-        let (fits, each): (Vec<Fit>, Vec<Vec<f64>>) = self.folds.each.par_iter().map(of_fold).collect::<Result<_>>()?;
+        let (fits, each): (Vec<Fit>, Vec<Vec<_>>) = self.folds.each.par_iter().map(of_fold).collect::<Result<_>>()?;
         self.meter.advance(1)?;
-        Ok((fits, (0..ridges.len()).map(|ridge| each.iter().map(|losses| losses[ridge]).sum()).collect()))
+        let of_method = |method: usize| Losses(each.iter().flat_map(|losses| &losses[method]).copied().collect());
+        Ok((fits, (0..methods.len()).map(of_method).collect()))
     }
 }
 
@@ -69,15 +80,41 @@ pub struct Chosen {
     pub plan: Plan,
     pub features: Features,
     /// Those that are still to be chosen among, the most cautious first.
-    pub ridges: Vec<Ridge>,
+    pub methods: Vec<Method>,
+}
+
+/// Those of a setting, on each held-out window.
+pub struct Losses(Vec<f64>);
+
+/// What a later setting must spare, besides its share, to be taken.
+#[derive(Clone, Copy)]
+pub struct Bar {
+    windows: f64,
+    /// In standard errors of the gain.
+    errors: f64,
+}
+
+impl Bar {
+    pub const NONE: Self = Self { windows: 0.0, errors: 0.0 };
+    /// Where no setting errs, as when each class has one recording, held-out windows do not show the drift between
+    /// recordings, which the most cautious setting bears best.
+    pub const A_WINDOW: Self = Self { windows: 1.0, errors: 0.0 };
+    /// So the simplest fit is taken that lies within the noise of the best.
+    pub const NOISE: Self = Self { windows: 1.0, errors: 1.0 };
+
+    fn is_passed(self, later: &Losses, earlier: &Losses) -> bool {
+        let gains: Vec<f64> = earlier.0.iter().zip(&later.0).map(|(earlier, later)| earlier - later).collect();
+        let noise = self.errors * mean_and_std(&gains).1 * (gains.len() as f64).sqrt();
+        later.0.iter().sum::<f64>() + self.windows.max(noise) < CLEAR_GAIN * earlier.0.iter().sum::<f64>()
+    }
 }
 
 /// Of some settings and their losses, the cheapest first: the last that clearly gained on those before it.
-pub fn clearly_best<T>(judged: impl Iterator<Item = Result<(f64, T)>>, least_gain: f64) -> Result<(f64, T)> {
-    let mut best: Option<(f64, T)> = None;
+pub fn clearly_best<T>(judged: impl Iterator<Item = Result<(Losses, T)>>, bar: Bar) -> Result<(Losses, T)> {
+    let mut best: Option<(Losses, T)> = None;
     for next in judged {
         let next = next?;
-        if best.as_ref().is_none_or(|best| next.0 + least_gain < CLEAR_GAIN * best.0) {
+        if best.as_ref().is_none_or(|best| bar.is_passed(&next.0, &best.0)) {
             best = Some(next);
         }
     }

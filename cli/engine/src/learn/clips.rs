@@ -36,7 +36,7 @@ fn suits_bands(
     if windows.classes < 2 || folds.each.is_empty() {
         return Ok(extent.is_burst);
     }
-    let (_, samples) = gains::fitted_samples(lessons.rows, gains::usual_ranges(lessons.rows, &windows), true);
+    let (_, samples) = gains::of_clips(lessons.rows, &windows, false);
     let as_it_is = try_pools(lessons, Choice { samples: &samples, ..choice }, as_it_is)?.held_out;
     let heard = audio.hear(&choice, of_bands.front_end, false)?;
     let gain = try_pools(lessons, heard.within(choice), of_bands)?.held_out.accuracy() - as_it_is.accuracy();
@@ -50,7 +50,7 @@ fn learn_bands(lessons: &Lessons, choice: Choice, audio: Audio, extent: Extent) 
     let trial = try_pools(lessons, heard.within(choice), header)?;
     let events = Events { choice: &choice, background: &lessons.background };
     let bars = events.of_sound(&heard.contrasts);
-    let memory = trial.finish(vec![Gain::NONE], Some(audio.rate()), Some((events, bars)))?;
+    let memory = trial.finish(vec![Gain::NONE], Some(audio.rate() as f32), Some((events, bars)))?;
     let Some(free) = time::free_sizes(lessons, choice, |choice| extent.sizes(choice), Some(header)) else {
         return Ok((memory, trial.held_out));
     };
@@ -69,7 +69,7 @@ pub fn learn(lessons: &Lessons, options: &SensorOptions, choice: Choice) -> Resu
         let wanted = "one or two channels of 16-bit samples, at a known rate of 4,000 or more";
         return Err(Error::Option { option: "clips for mel bands", wanted });
     }
-    let (gains, samples) = gains::fitted_samples(lessons.rows, gains::usual_ranges(lessons.rows, choice.windows), true);
+    let (gains, samples) = gains::of_clips(lessons.rows, choice.windows, choice.turns);
     let choice = Choice { samples: &samples, ..choice };
     let header = time::for_clips(&choice)?;
     let trial = try_pools(lessons, choice, header)?;

@@ -10,6 +10,14 @@ pub struct Ridge {
     pub of_cells: f64,
 }
 
+/// How a readout is fitted.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Method {
+    /// To the levels alone.
+    Logistic,
+    Discriminant(Ridge),
+}
+
 /// How rows vary within their classes, in whichever form is smaller.
 enum Within {
     Covariance(Matrix),
@@ -25,6 +33,7 @@ pub struct Moments {
 }
 
 /// A row's score for a class is its inner product with the class's weights, plus a bias. Scores are log-likelihoods.
+#[derive(Clone)]
 pub struct Discriminant {
     pub weights: Matrix,
     pub biases: Vec<f32>,
@@ -104,8 +113,8 @@ impl Moments {
 }
 
 impl Discriminant {
-    /// The mistakes on `rows`, where a narrow lead counts as part of one. So it still tells settings apart that make none.
-    pub fn loss(&self, rows: &Matrix, classes: &[usize]) -> f64 {
+    /// For each of `rows`, 1 for a mistake. A narrow lead counts as part of one, so it tells settings apart that make none.
+    pub fn losses(&self, rows: &Matrix, classes: &[usize]) -> Vec<f64> {
         let mut scores = Matrix::product(rows.view(), self.weights.view().transpose());
         let of_row = |(scores, &class): (&mut [f32], &usize)| {
             scores.iter_mut().zip(&self.biases).for_each(|(score, bias)| *score += bias);
@@ -113,7 +122,7 @@ impl Discriminant {
             let lead = f64::from(own) - f64::from(scores.iter().copied().fold(f32::MIN, f32::max));
             1.0 / (1.0 + (2.0 * lead).exp())
         };
-        scores.rows_mut().zip(classes).map(of_row).sum()
+        scores.rows_mut().zip(classes).map(of_row).collect()
     }
 }
 

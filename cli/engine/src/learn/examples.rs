@@ -1,6 +1,6 @@
 //! What is learnt from: rows, their labels, and where one recording ends and the next begins.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use super::confusion::label_order;
@@ -13,7 +13,8 @@ pub struct Examples<'e> {
     rows: &'e Rows<'e>,
     labels: Option<&'e Strings>,
     starts: &'e [usize],
-    rate: Option<u32>,
+    gaps: &'e [usize],
+    rate: Option<f32>,
     groups: Option<&'e Strings>,
     background: Option<&'e Strings>,
 }
@@ -28,7 +29,7 @@ struct Run<'e> {
 impl<'e> Examples<'e> {
     /// One recording with no labels.
     pub fn new(rows: &'e Rows<'e>) -> Self {
-        Self { rows, labels: None, starts: &[0], rate: None, groups: None, background: None }
+        Self { rows, labels: None, starts: &[0], gaps: &[], rate: None, groups: None, background: None }
     }
 
     /// With a label for each row, or for each recording.
@@ -46,7 +47,19 @@ impl<'e> Examples<'e> {
     /// With the rows a second, which a memory for a sensor keeps so that others can be compared with it.
     #[must_use]
     pub fn with_rate(self, rate: u32) -> Self {
-        Self { rate: Some(rate), ..self }
+        self.with_hertz(rate as f32)
+    }
+
+    /// The same for a rate that is no whole number. One that is not above 0 is none.
+    #[must_use]
+    pub fn with_hertz(self, hertz: f32) -> Self {
+        Self { rate: Some(hertz).filter(|hertz| hertz.is_normal() && *hertz > 0.0), ..self }
+    }
+
+    /// With the rows that follow a gap in their recording, ascending. No window spans one.
+    #[must_use]
+    pub fn with_gaps(self, gaps: &'e [usize]) -> Self {
+        Self { gaps, ..self }
     }
 
     /// With a group, such as the speaker, for each row or for each recording. A sensor's held-out accuracy is then that on
@@ -96,7 +109,18 @@ impl<'e> Examples<'e> {
                 }
             }
         }
-        Ok(runs)
+        require(
+            self.gaps.is_sorted_by(|a, b| a < b),
+            Error::Option { option: "the gaps", wanted: "rows that ascend" },
+        )?;
+        Ok(runs.into_iter().flat_map(|run| self.between_gaps(run)).collect())
+    }
+
+    fn between_gaps(&self, run: Run<'e>) -> impl Iterator<Item = Run<'e>> {
+        let Range { mut start, end } = run.rows;
+        let later = &self.gaps[self.gaps.partition_point(|&gap| gap <= start)..];
+        let ends = later.iter().copied().take_while(move |&gap| gap < end).chain([end]);
+        ends.map(move |end| Run { rows: std::mem::replace(&mut start, end)..end, ..run })
     }
 
     /// Checks them, and numbers their classes after the `known` ones: in sorted order, or for a sensor that goes on
@@ -168,7 +192,7 @@ pub struct Lessons<'l> {
     /// Of each class, known or new.
     pub labels: Strings,
     pub has_labels: bool,
-    pub rate: Option<u32>,
+    pub rate: Option<f32>,
     /// The group of each stretch, from 0; or none.
     pub groups: Vec<usize>,
     /// The classes that are no events.
@@ -182,6 +206,12 @@ impl Lessons<'_> {
         if let Some(first) = short.next() {
             observer.note(&Note::ShortRecordings { count: 1 + short.count(), first: first.recording });
         }
+    }
+
+    /// How many of the first `classes` have no rows.
+    pub fn absent_classes(&self, classes: usize) -> usize {
+        let present: HashSet<usize> = self.stretches.iter().map(|stretch| stretch.class).collect();
+        (0..classes).filter(|class| !present.contains(class)).count()
     }
 
     /// The class of each row.

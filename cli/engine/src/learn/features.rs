@@ -5,6 +5,7 @@ use flyhash::fitting::{Fitting, FrontEnd, Header, Held, POOLS, Parts, PoolParts,
 use rayon::prelude::*;
 
 use super::plan::Plan;
+use super::strays;
 use super::windows::{Window, Windows};
 use crate::Result;
 use crate::math::quantile;
@@ -23,8 +24,10 @@ pub struct Features {
     pub pools: Vec<i16>,
     /// What makes each channel as strong as the others, if there are pools.
     pub channels: Vec<Scale>,
-    /// The channels that clip in any window.
-    pub clipping: u32,
+    /// For each window, the channels that clip.
+    pub clipping: Vec<u32>,
+    /// For each, whether it is set aside and never learnt.
+    pub is_stray: Vec<bool>,
 }
 
 /// The scale that gives a channel four spreads for its root mean square about each window's own mean. That is fine enough
@@ -46,11 +49,13 @@ fn channel_scales(windows: &Windows, samples: &[i16], front_end: FrontEnd) -> Ve
         let variances: Vec<f64> = windows.all.iter().map(variance).collect();
         // A glitch must not make all other windows faint.
         let most = Some(16.0 * quantile(variances.iter().copied(), 0.9)).filter(|&most| most > 0.0).unwrap_or(f64::MAX);
-        let strength =
-            (variances.iter().map(|variance| variance.min(most)).sum::<f64>() / variances.len() as f64).sqrt();
-        scale(0, (16.0 * strength / 4.0) as u32)
+        variances.iter().map(|variance| variance.min(most)).sum::<f64>() / variances.len() as f64
     };
-    (0..channels).map(of_channel).collect()
+    let mut variances: Vec<f64> = (0..channels).map(of_channel).collect();
+    if front_end.turns() {
+        variances.as_chunks_mut::<3>().0.iter_mut().for_each(|axes| *axes = [axes.iter().sum::<f64>() / 3.0; 3]);
+    }
+    variances.into_iter().map(|variance| scale(0, (16.0 * variance.sqrt() / 4.0) as u32)).collect()
 }
 
 impl Features {
@@ -68,19 +73,30 @@ impl Features {
         }
         let of_part = |part: &[Window]| {
             let mut sensor = Sensor::with_header(header, plan.model_with(&readout), ram.clone());
-            let (mut values, mut pools, mut clipping) = (Vec::new(), Vec::new(), 0);
+            let (mut values, mut pools, mut clipping) = (Vec::new(), Vec::new(), Vec::new());
             for window in part {
-                clipping |= sensor.present_samples(window.of(samples, front_end.channels()), &mut pools)?;
+                clipping.push(sensor.present_samples(window.of(samples, front_end.channels()), &mut pools)?);
                 values.extend_from_slice(sensor.features()?);
             }
             Ok((values, pools, clipping))
         };
-        let mut all = Self { front_end, values: Vec::new(), pools: Vec::new(), channels, clipping: 0 };
+        let mut all = Self {
+            front_end,
+            values: Vec::new(),
+            pools: Vec::new(),
+            channels,
+            clipping: Vec::new(),
+            is_stray: Vec::new(),
+        };
         for (values, pools, clipping) in windows.all.par_chunks(PART).map(of_part).collect::<Result<Vec<_>>>()? {
             all.values.extend(values);
             all.pools.extend(pools);
-            all.clipping |= clipping;
+            all.clipping.extend(clipping);
         }
+        // Classes of shapes are told by their pools, which no glitch can blind.
+        let is_of_shapes = front_end.has_pools() && plan.header.taught > 0;
+        all.is_stray =
+            if is_of_shapes { vec![false; windows.all.len()] } else { strays::find(windows, &all.values, front_end) };
         Ok(all)
     }
 

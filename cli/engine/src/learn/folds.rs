@@ -4,7 +4,7 @@
 //! do, mostly stay together. A class with one recording gives up a stretch at a time, with a gap to either side. Where the
 //! user names groups, whole groups are held out instead.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::windows::{Window, Windows};
 
@@ -75,6 +75,18 @@ impl Folds {
             fold.held_out.sort_unstable();
         }
         Self { each, divides_recordings, shares_groups }
+    }
+
+    /// The other folds, as they would be if only what `outer` learns had been given.
+    pub fn within(&self, outer: &Fold, windows: &Windows) -> Self {
+        let kept =
+            |places: &[usize]| places.iter().copied().filter(|at| outer.learnt.binary_search(at).is_ok()).collect();
+        let classes = |fold: &Fold| fold.learnt.iter().map(|&at| windows.all[at].class).collect::<HashSet<_>>().len();
+        let each = self.each.iter().map(|fold| Fold { learnt: kept(&fold.learnt), held_out: kept(&fold.held_out) });
+        Self {
+            each: each.filter(|fold| !fold.held_out.is_empty() && classes(fold) == windows.classes).collect(),
+            ..*self
+        }
     }
 }
 

@@ -1,5 +1,7 @@
 //! How a memory for a sensor did on windows that it had not seen.
 
+use super::calibration::Calibration;
+
 /// The answers for a window of a memory that was fitted without it and its neighbours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -14,6 +16,8 @@ pub struct HeldOutWindow {
     pub classes: (usize, usize),
     /// Its novelty.
     pub score: u16,
+    /// Whether it is one of the few that lie so far from all others of their class that no memory learnt them.
+    pub is_set_aside: bool,
 }
 
 /// How a memory for a sensor did on windows that it had not seen.
@@ -28,6 +32,10 @@ pub struct HeldOut {
     pub groups: usize,
     /// Whether a class lay in too few groups to be held out, so that it was learnt even from those that were.
     pub shares_groups: bool,
+    /// The recordings of each class, at least, that were held out whole; or 0 if they were too few to show how far the next
+    /// will drift, so that the threshold has a wide allowance for that.
+    pub drift_recordings: usize,
+    pub(super) calibration: Option<Calibration>,
     /// If classes were learnt, and the budget kept the memory from hashing time as it would have.
     pub budget_cost: Option<BudgetCost>,
 }

@@ -5,17 +5,21 @@
 //!                                           ↘ imprints → novelty, and classes added later
 //! ```
 
+mod alarms;
+mod calibration;
 mod choice;
 mod clips;
 mod confusion;
 mod cost;
 mod discriminant;
 mod division;
+mod embeddings;
 mod examples;
 mod features;
 mod fit;
 mod folds;
 mod held_out;
+mod logistic;
 mod memory;
 mod options;
 mod plain;
@@ -24,6 +28,7 @@ mod sensor;
 mod sound;
 mod spotting;
 mod statistics;
+mod strays;
 mod time;
 mod trial;
 mod windows;
@@ -31,19 +36,19 @@ mod windows;
 use flyhash::Rule;
 
 use crate::error::require;
-use crate::math::random::{generator, shuffled};
-use crate::observer::go_on;
 use crate::{Error, Note, Observer, Result, Strings};
+pub use calibration::Calibration;
 pub use confusion::Confusion;
+pub use embeddings::are_embeddings;
 pub use examples::Examples;
 use examples::Lessons;
 pub use held_out::{BudgetCost, HeldOut, HeldOutWindow};
 use memory::Kind;
-pub use memory::{Answerer, Gain, Listener, Memory, SensorMemory, Spotter};
+pub use memory::{Answerer, Gain, Listener, Memory, Reason, SensorMemory, Spotter, causes, probabilities};
 pub use options::{LearnOptions, SensorOptions, SensorUse};
+use plain::Plain;
 pub use plain::blindness::Blindness;
 use plain::blindness::examine;
-use plain::{Learner, Plain};
 
 /// What learning gave.
 #[derive(Clone, Debug)]
@@ -57,6 +62,17 @@ pub struct Learnt {
     pub threshold_rows: usize,
     /// A new memory for a sensor: how it did on windows that it had not seen.
     pub held_out: Option<HeldOut>,
+    /// Classes: how their probabilities did on examples that had not been learnt, if there were any.
+    pub calibration: Option<Calibration>,
+    /// The novelty of the held-out examples, less any that were set aside.
+    normal: Vec<u16>,
+}
+
+impl Learnt {
+    fn new(kind: Kind, lessons: &Lessons, windows: usize) -> Self {
+        let memory = Memory { kind, labels: lessons.labels.clone(), columns: Strings::default() };
+        Self { memory, windows, threshold_rows: 0, held_out: None, calibration: None, normal: Vec::new() }
+    }
 }
 
 /// Learns the classes of `examples`, or without labels what is normal. A memory for a sensor's classes knows both.
@@ -77,17 +93,27 @@ pub struct Learnt {
 /// ```
 pub fn learn(examples: &Examples, options: &LearnOptions, observer: &dyn Observer) -> Result<Learnt> {
     let lessons = examples.lessons(&Strings::default(), None)?;
-    let of_sensor = |(sensor, held_out, windows)| {
-        let memory = Memory { kind: Kind::Sensor(sensor), labels: lessons.labels.clone(), columns: Strings::default() };
-        Learnt { memory, windows, threshold_rows: 0, held_out: Some(held_out) }
+    let of_sensor = |(sensor, held_out, windows): (_, HeldOut, _)| {
+        let normal = held_out.windows.iter().filter(|window| !window.is_set_aside).map(|window| window.score).collect();
+        let learnt = Learnt::new(Kind::Sensor(sensor), &lessons, windows);
+        Learnt { normal, calibration: held_out.calibration, held_out: Some(held_out), ..learnt }
     };
     let has_clips = matches!(options.sensor, SensorUse::Always(SensorOptions { clips: true, .. }));
     require(has_clips || lessons.background.is_empty(), Error::NotForSpotting)?;
-    if let SensorUse::Always(options) = &options.sensor {
-        return sensor::learn(&lessons, options, observer).map(of_sensor);
+    if let SensorUse::Always(sensor) = &options.sensor {
+        require(
+            !options.embeddings,
+            Error::Option { option: "embeddings", wanted: "learnt with no options for a sensor" },
+        )?;
+        return sensor::learn(&lessons, sensor, observer).map(of_sensor);
     }
     let plain = Plain::new(lessons.rows, lessons.has_labels, options)?;
     let tags = plain.tags(lessons.rows, observer)?;
+    if options.embeddings {
+        return learn_tags(plain, &tags, &lessons, options, observer);
+    } else if are_embeddings(lessons.rows) {
+        observer.note(&Note::LikeEmbeddings);
+    }
     let blind =
         if options.sensor == SensorUse::Never { None } else { examine(&lessons, &plain.model, &tags, observer)? };
     match blind {
@@ -110,21 +136,9 @@ fn learn_tags(
     options: &LearnOptions,
     observer: &dyn Observer,
 ) -> Result<Learnt> {
-    let rows = lessons.rows.len();
-    if let Learner::Novelty(novelty) = &mut plain.learner {
-        options.rate.inspect(|&rate| novelty.set_rate(rate));
-        options.recovery.inspect(|&rows| novelty.set_recovery(rows));
-    }
-    let threshold_rows = if lessons.has_labels {
-        let pass = |pass| if options.in_order { (0..rows).collect() } else { shuffled(rows, &mut generator(0, pass)) };
-        let order = (0..options.passes as u64).flat_map(pass).take_while(|_| !observer.is_cancelled());
-        plain.learn_classes(tags, &lessons.classes(), lessons.labels.len(), order).map(|()| 0)?
-    } else {
-        plain.learn_novelty(tags)?
-    };
-    go_on(observer)?;
-    let memory = Memory { kind: Kind::Plain(plain), labels: lessons.labels.clone(), columns: Strings::default() };
-    Ok(Learnt { memory, windows: rows, threshold_rows, held_out: None })
+    let taught = plain.teach(tags, lessons, options, observer)?;
+    let learnt = Learnt::new(Kind::Plain(plain), lessons, lessons.rows.len());
+    Ok(Learnt { threshold_rows: taught.normal.len(), calibration: taught.calibration, normal: taught.normal, ..learnt })
 }
 
 impl Memory {
@@ -137,18 +151,18 @@ impl Memory {
             Kind::Sensor(sensor) => {
                 lessons.note_shorter_than(sensor.fewest_samples(), observer);
                 let (sensor, windows) = sensor.append(&lessons, observer)?;
-                let mut memory =
-                    Self { kind: Kind::Sensor(sensor), labels: lessons.labels, columns: self.columns.clone() };
+                let mut learnt = Learnt::new(Kind::Sensor(sensor), &lessons, windows);
+                let memory = &mut learnt.memory;
+                memory.columns = self.columns.clone();
                 if !lessons.background.is_empty() {
                     let added = lessons.background.iter().filter_map(|&class| memory.labels.get(class));
                     memory.set_background(&self.background().iter().chain(added).collect())?;
                 }
-                Ok(Learnt { memory, windows, threshold_rows: 0, held_out: None })
+                Ok(learnt)
             }
             Kind::Plain(plain) => {
-                let is_absent = |&class: &usize| lessons.stretches.iter().all(|stretch| stretch.class != class);
-                let absent = (0..self.labels.len()).filter(is_absent).count();
-                if lessons.has_labels && absent > 0 && self.rule() != Some(Rule::Counts) {
+                let absent = lessons.absent_classes(self.labels.len());
+                if lessons.has_labels && absent > 0 && self.rule() != Some(Rule::Counts) && !self.has_embeddings() {
                     observer.note(&Note::AbsentClasses(absent));
                 }
                 let tags = plain.tags(lessons.rows, observer)?;

@@ -25,6 +25,9 @@ pub enum SensorUse {
 pub struct LearnOptions {
     /// The kind of memory. All that follows is for plain ones.
     pub sensor: SensorUse,
+    /// Whether the rows are embeddings. The memory is then a plain one that holds both classes and novelty, and never
+    /// forgets. Drawn wiring has by default 4,000 cells, of which a tenth win. No rule, pass or rate applies.
+    pub embeddings: bool,
     /// For novelty, drawn wiring has by default 30 cells for each row, up to 100,000.
     pub model: ModelSource,
     /// Classes: by default the perceptron, with a margin of three times the winners.
@@ -46,6 +49,7 @@ impl Default for LearnOptions {
         let model = ModelSource::default();
         Self {
             sensor: SensorUse::default(),
+            embeddings: false,
             model,
             rule: None,
             offsets: true,
@@ -72,6 +76,9 @@ pub struct SensorOptions {
     /// Whether clips are taken as mel bands. That needs [a rate](crate::Examples::with_rate) of 4,000 or more, and one or two
     /// channels in the units of 16-bit samples. By default such clips are, where held-out ones gain by it.
     pub mel: Option<bool>,
+    /// Whether the sensor may be mounted turned. Its channels must be the x, y and z of an accelerometer, and then any
+    /// others in threes. It takes windows or clips.
+    pub any_orientation: bool,
     /// The bytes of RAM that a device may use, stack included. By default 12 KB.
     pub ram: usize,
     /// The bytes of flash that a device may use, code included. By default 128 KB, which binds only where time is hashed.
@@ -82,7 +89,17 @@ pub struct SensorOptions {
 
 impl Default for SensorOptions {
     fn default() -> Self {
-        Self { window: 1, hop: None, clips: false, pools: true, mel: None, ram: 12 << 10, flash: None, seed: 0 }
+        Self {
+            window: 1,
+            hop: None,
+            clips: false,
+            pools: true,
+            mel: None,
+            any_orientation: false,
+            ram: 12 << 10,
+            flash: None,
+            seed: 0,
+        }
     }
 }
 

@@ -1,8 +1,8 @@
 //! Recordings → a memory for a sensor: which front end it gets, and how it did on those that were held out.
 
-use flyhash::fitting::{FEWEST_WINDOWS, MAX_IMPRINTS, TAPS};
+use flyhash::fitting::{FEWEST_WINDOWS, FrontEnd, MAX_IMPRINTS, TAPS};
 
-use super::choice::Choice;
+use super::choice::{Bar, Choice, clearly_best};
 use super::cost::Budget;
 use super::examples::Lessons;
 use super::memory::gains;
@@ -13,7 +13,7 @@ use super::windows::Windows;
 use super::{clips, statistics};
 use crate::error::require;
 use crate::observer::Meter;
-use crate::{BudgetCost, Error, HeldOut, Note, Observer, Result, SensorMemory, SensorOptions};
+use crate::{BudgetCost, Error, Gain, HeldOut, Note, Observer, Result, SensorMemory, SensorOptions};
 
 /// More are sampled, as the work grows with their square.
 const MOST_WINDOWS_WITH_POOLS: usize = 2000;
@@ -65,8 +65,11 @@ fn check(lessons: &Lessons, options: &SensorOptions, windows: &Windows, observer
 /// The held-out accuracy at which windows get pools beside the statistics that are on trial, if there is hope of it.
 fn bar_for_pools(lessons: &Lessons, options: &SensorOptions, choice: Choice, steady: &Trial) -> Result<Option<f64>> {
     let gain = if statistics::is_promised(lessons.rows.dim(), options.window) { GAIN_OVER_PACE } else { GAIN_OF_POOLS };
-    let bar = steady.held_out.accuracy() + gain.max(WINDOWS_BY_LUCK / steady.held_out.windows.len() as f64);
-    if !(options.pools && lessons.has_labels && options.window >= TAPS && bar <= 1.0) {
+    let (accuracy, windows) = (steady.held_out.accuracy(), steady.held_out.windows.len() as f64);
+    // That is twice the standard error of the gap between two guesses that are as good.
+    let luck = (8.0 * windows * accuracy * (1.0 - accuracy)).sqrt().max(WINDOWS_BY_LUCK);
+    let bar = accuracy + gain.max(luck / windows);
+    if !(options.pools && !choice.turns && lessons.has_labels && options.window >= TAPS && bar <= 1.0) {
         return Ok(None);
     }
     if choice.windows.total <= WINDOWS_OF_A_FIRST_TRY {
@@ -78,6 +81,21 @@ fn bar_for_pools(lessons: &Lessons, options: &SensorOptions, choice: Choice, ste
     Ok((try_pools(lessons, choice, header)?.held_out.accuracy() >= steady.held_out.accuracy()).then_some(bar))
 }
 
+/// The gains, and the samples that they give. Columns that span orders of magnitude get logs, unless classes lose by that.
+fn fitted_samples(lessons: &Lessons, choice: Choice) -> Result<(Vec<Gain>, Vec<i16>)> {
+    let [channels, window, _] = choice.sizes;
+    let even = gains::of_readings(lessons.rows, window > 1, choice.turns);
+    let Some(logs) = (window == 1).then(|| gains::with_logs(lessons.rows, &even.0)).flatten() else { return Ok(even) };
+    if choice.windows.classes < 2 || choice.folds.each.is_empty() {
+        return Ok(logs);
+    }
+    let front_end = FrontEnd::new(channels, 1, 1, 0, false)?;
+    let judged = |way: (Vec<Gain>, Vec<i16>)| {
+        Ok((statistics::by_levels(&Choice { samples: &way.1, ..choice }, front_end)?.0, way))
+    };
+    Ok(clearly_best([logs, even].into_iter().map(judged), Bar::NONE)?.1)
+}
+
 /// The memory, how it did, and the number of windows.
 pub fn learn(
     lessons: &Lessons,
@@ -86,6 +104,9 @@ pub fn learn(
 ) -> Result<(SensorMemory, HeldOut, usize)> {
     let has_one_way = !options.clips || (options.window == 1 && options.hop.is_none());
     require(has_one_way, Error::Option { option: "the window and the hop of clips", wanted: "left as they are" })?;
+    let can_turn = lessons.rows.dim() >= 3 && (options.clips || options.window > 1);
+    let wanted = "windows or clips, whose first channels are the x, y and z of an accelerometer";
+    require(can_turn || !options.any_orientation, Error::Option { option: "examples in any orientation", wanted })?;
     let (windows, folds) = options.divide(lessons)?;
     check(lessons, options, &windows, observer)?;
     let meter = Meter::new(observer, "learning", Some(1));
@@ -95,6 +116,7 @@ pub fn learn(
         folds: &folds,
         has_labels: lessons.has_labels,
         sizes: [lessons.rows.dim(), options.window, options.hop()],
+        turns: options.any_orientation,
         budget: Budget::of(options, options.clips),
         seed: options.seed,
         meter: &meter,
@@ -103,14 +125,14 @@ pub fn learn(
         return clips::learn(lessons, options, choice).map(|(memory, held_out)| (memory, held_out, windows.total));
     }
 
-    let (gains, samples) = gains::fitted_samples(lessons.rows, gains::ranges(lessons.rows), options.window > 1);
+    let (gains, samples) = fitted_samples(lessons, choice)?;
     let choice = Choice { samples: &samples, ..choice };
     let finish = |trial: Trial, free: Option<Trial>| {
         let memory = trial.finish(gains.clone(), lessons.rate, None)?;
         let budget_cost = free.map(|free| BudgetCost::new(&free, Budget::of(options, true)));
         Ok((memory, HeldOut { budget_cost, ..trial.held_out }, windows.total))
     };
-    let steady = Trial::new(lessons, choice, statistics::choose(&choice)?)?;
+    let steady = Trial::unflattered(lessons, choice, statistics::choose)?;
     let Some(bar) = bar_for_pools(lessons, options, choice, &steady)? else { return finish(steady, None) };
     let (windows, folds) = options.divide_into(lessons, MOST_WINDOWS_WITH_POOLS);
     let choice = Choice { windows: &windows, folds: &folds, budget: Budget::of(options, true), ..choice };

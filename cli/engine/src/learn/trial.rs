@@ -3,11 +3,13 @@
 use std::collections::HashSet;
 
 use flyhash::Sensor;
-use flyhash::fitting::{Bars, Fitting, Header, Scale, threshold};
+use flyhash::fitting::{Bars, ENOUGH_RECORDINGS, Fitting, Header, Scale, threshold};
 use rayon::prelude::*;
 
-use super::choice::{CLEAR_WINDOWS, Choice, Chosen, clearly_best};
-use super::discriminant::Ridge;
+use super::alarms::{reach, usual_reach};
+use super::calibration::{Calibration, Scored};
+use super::choice::{Bar, Choice, Chosen, clearly_best};
+use super::discriminant::Method;
 use super::examples::Lessons;
 use super::features::Features;
 use super::fit::Fit;
@@ -17,20 +19,30 @@ use super::plan::Plan;
 use super::spotting::Events;
 use crate::{Gain, HeldOut, HeldOutWindow, OwnedModel, Result, SensorMemory};
 
+/// Among more, luck flatters a choice by less than a hundredth.
+const MOST_LUCKY_WINDOWS: usize = 1000;
+
 pub struct Trial<'t> {
     choice: Choice<'t>,
     plan: Plan,
     features: Features,
-    ridge: Ridge,
+    method: Method,
     pub held_out: HeldOut,
-    /// Each held-out window, and the log-likelihood by which its answer led.
-    answers: Vec<(HeldOutWindow, f32)>,
+    /// For each held-out window, the log-likelihood by which its answer led.
+    leads: Vec<f32>,
+    recordings: usize,
 }
 
-/// The score that 95% of `scores` stay within.
-fn reach(mut scores: Vec<u16>) -> Option<u16> {
-    scores.sort_unstable();
-    scores.get((95 * scores.len()).div_ceil(100).checked_sub(1)?).copied()
+/// The recordings that the class with fewest has, as far as the folds hold them out whole.
+fn recordings(lessons: &Lessons, choice: &Choice) -> usize {
+    let mut of_class = vec![HashSet::new(); choice.windows.classes];
+    for window in &choice.windows.all {
+        let group = lessons.groups.get(window.stretch).copied();
+        of_class[window.class].insert(group.unwrap_or(lessons.stretches[window.stretch].recording));
+    }
+    // Copies share a fold.
+    let most = Some(choice.folds.each.len()).filter(|&folds| folds < ENOUGH_RECORDINGS - 1).unwrap_or(usize::MAX);
+    if choice.folds.divides_recordings { 1 } else { of_class.iter().map(HashSet::len).fold(most, usize::min) }
 }
 
 /// How far a taught imprint's windows stay its own: one spread, and a share of their whole distance from it, which
@@ -48,7 +60,7 @@ fn territory(scores: &[u16], header: &Header, held_out: &HeldOut) -> u32 {
 }
 
 impl<'t> Trial<'t> {
-    pub fn new(lessons: &Lessons, choice: Choice<'t>, Chosen { plan, features, ridges }: Chosen) -> Result<Self> {
+    pub fn new(lessons: &Lessons, choice: Choice<'t>, Chosen { plan, features, methods }: Chosen) -> Result<Self> {
         choice.meter.describe("holding out");
         choice.meter.extend(choice.folds.each.len() as u64 + 1);
         let Folds { divides_recordings, shares_groups, .. } = *choice.folds;
@@ -56,16 +68,44 @@ impl<'t> Trial<'t> {
         let groups: HashSet<_> =
             held_out.filter_map(|&at| lessons.groups.get(choice.windows.all[at].stretch)).collect();
         let held_out = HeldOut { divides_recordings, groups: groups.len(), shares_groups, ..HeldOut::default() };
-        let mut trial = Self { choice, plan, features, ridge: ridges[0], held_out, answers: Vec::new() };
-        let compared = if ridges.len() > 1 && trial.plan.header.taught > 1 { &ridges[..] } else { &[] };
+        let recordings = recordings(lessons, &choice);
+        let drift_recordings =
+            if recordings >= ENOUGH_RECORDINGS || features.front_end.time().clips { recordings } else { 0 };
+        let held_out = HeldOut { drift_recordings, ..held_out };
+        let mut trial = Self { choice, plan, features, method: methods[0], held_out, leads: Vec::new(), recordings };
+        let compared = if methods.len() > 1 && trial.plan.header.taught > 1 { &methods[..] } else { &[] };
         let (fits, losses) = choice.judge(&trial.plan, &trial.features, compared)?;
-        if let Ok((_, ridge)) = clearly_best(losses.into_iter().zip(ridges).map(Ok), CLEAR_WINDOWS) {
-            trial.ridge = ridge;
+        let bar = if trial.features.front_end.has_pools() { Bar::A_WINDOW } else { Bar::NOISE };
+        if let Ok((_, method)) = clearly_best(losses.into_iter().zip(methods).map(Ok), bar) {
+            trial.method = method;
         }
         let each = fits.into_par_iter().zip(&choice.folds.each).map(|(fit, fold)| trial.hold_out(lessons, fit, fold));
-        trial.answers = each.collect::<Result<Vec<_>>>()?.concat();
-        trial.answers.sort_by_key(|(window, _)| window.row);
-        trial.held_out.windows = trial.answers.iter().map(|&(window, _)| window).collect();
+        let mut answers = each.collect::<Result<Vec<_>>>()?.concat();
+        answers.sort_by_key(|(window, _)| window.row);
+        let (windows, scored): (_, Vec<Scored>) = answers.into_iter().unzip();
+        trial.held_out.windows = windows;
+        trial.held_out.calibration = lessons.has_labels.then(|| Calibration::fit(&scored)).flatten();
+        trial.leads = scored.iter().map(Scored::lead).collect();
+        Ok(trial)
+    }
+
+    /// A trial of what `choose` gives. The setting that did best on a few windows was partly lucky there. So each fold's
+    /// answers then come from a choice that was made without it.
+    pub fn unflattered(lessons: &Lessons, choice: Choice<'t>, choose: fn(&Choice) -> Result<Chosen>) -> Result<Self> {
+        let mut trial = Self::new(lessons, choice, choose(&choice)?)?;
+        if trial.plan.header.taught < 2 || choice.windows.all.len() > MOST_LUCKY_WINDOWS {
+            return Ok(trial);
+        }
+        let of_fold = |fold: &Fold| {
+            let (inner, outer) =
+                (choice.folds.within(fold, choice.windows), Folds { each: vec![fold.clone()], ..*choice.folds });
+            let mut chosen = choose(&Choice { folds: &inner, ..choice })?;
+            chosen.methods.truncate(1);
+            Ok(Trial::new(lessons, Choice { folds: &outer, ..choice }, chosen)?.held_out.windows)
+        };
+        let mut answers = choice.folds.each.par_iter().map(of_fold).collect::<Result<Vec<_>>>()?.concat();
+        answers.sort_by_key(|window| window.row);
+        trial.held_out.windows.iter_mut().zip(answers).for_each(|(window, answer)| window.classes = answer.classes);
         Ok(trial)
     }
 
@@ -85,9 +125,9 @@ impl<'t> Trial<'t> {
         Ok(sensor.score()?)
     }
 
-    fn hold_out(&self, lessons: &Lessons, fit: Fit, fold: &Fold) -> Result<Vec<(HeldOutWindow, f32)>> {
+    fn hold_out(&self, lessons: &Lessons, fit: Fit, fold: &Fold) -> Result<Vec<(HeldOutWindow, Scored)>> {
         self.choice.meter.check()?;
-        let fitted = fit.complete(self.ridge)?;
+        let fitted = fit.complete(self.method)?;
         let mut sensor = fitted.sensor();
         let answer = |&at: &usize| {
             let (window, score) = (self.choice.windows.all[at], self.score(&mut sensor, at)?);
@@ -100,9 +140,12 @@ impl<'t> Trial<'t> {
             } else {
                 window.start..window.start + window.len
             };
-            let window =
-                HeldOutWindow { recording: stretch.recording, row: rows.start, len: rows.len(), classes, score };
-            Ok((window, answer.map_or(0.0, |answer| answer.margin as f32 * fitted.unit)))
+            let mut parts = sensor.parts_mut();
+            parts.find_levels();
+            let scores = (0..fitted.header.taught).map(|class| parts.class_score(class) as f32 * fitted.unit).collect();
+            let (recording, is_set_aside) = (stretch.recording, self.features.is_stray[at]);
+            let answer = HeldOutWindow { recording, row: rows.start, len: rows.len(), classes, score, is_set_aside };
+            Ok((answer, Scored { scores, class: window.class }))
         };
         let answers = fold.held_out.iter().map(answer).collect();
         self.choice.meter.advance(1).and(answers)
@@ -114,20 +157,28 @@ impl<'t> Trial<'t> {
     }
 
     /// Learns all windows. Clips come with their `events`, and the bars that follow from their samples.
-    pub fn finish(&self, gains: Vec<Gain>, rate: Option<u32>, events: Option<(Events, Bars)>) -> Result<SensorMemory> {
+    pub fn finish(&self, gains: Vec<Gain>, rate: Option<f32>, events: Option<(Events, Bars)>) -> Result<SensorMemory> {
         let all: Vec<usize> = (0..self.choice.windows.all.len()).collect();
-        let mut fitted = Fit::new(&self.plan, self.choice.windows, &self.features, &all).complete(self.ridge)?;
+        let mut fitted = Fit::new(&self.plan, self.choice.windows, &self.features, &all).complete(self.method)?;
         let scores = all.par_iter().map_init(|| fitted.sensor(), |sensor, &at| self.score(sensor, at));
         let scores: Vec<u16> = scores.collect::<Result<_>>()?;
-        fitted.header.territory = territory(&scores, &fitted.header, &self.held_out);
-        let familiar = reach(scores).unwrap_or(0);
-        let unfamiliar = reach(self.held_out.windows.iter().map(|window| window.score).collect()).unwrap_or(u16::MAX);
+        let front_end = self.features.front_end;
+        let learnt = || scores.iter().zip(&self.features.is_stray).filter(|(_, is)| !**is).map(|(&score, _)| score);
+        fitted.header.territory = territory(&learnt().collect::<Vec<_>>(), &fitted.header, &self.held_out);
+        let normal: Vec<_> = self.held_out.windows.iter().copied().filter(|window| !window.is_set_aside).collect();
+        let (familiar, unfamiliar) = match front_end.time().clips {
+            true => (reach(learnt(), 0.95), reach(normal.iter().map(|window| window.score), 0.95)),
+            false => (reach(learnt(), 0.95), usual_reach(&normal)),
+        };
+        let (familiar, unfamiliar) = (familiar.unwrap_or(0), unfamiliar.unwrap_or(u16::MAX));
         fitted.header.threshold =
-            threshold(self.features.front_end, &fitted.parts(), unfamiliar.max(familiar), familiar);
+            threshold(front_end, &fitted.parts(), unfamiliar.max(familiar), familiar, self.recordings);
+        fitted.header.slope = self.held_out.calibration.map_or(0, |calibration| calibration.slope(fitted.unit));
         let model = self.plan.model_with(&fitted.readout).as_ref().map(OwnedModel::new).transpose()?;
         let mut sensor = fitted.sensor();
         if let Some(((events, bars), (slot, background))) = events.zip(sensor.bars_mut()) {
-            *slot = events.with_answers(bars, &self.answers, fitted.header.threshold, fitted.unit);
+            let answers: Vec<_> = self.held_out.windows.iter().copied().zip(self.leads.iter().copied()).collect();
+            *slot = events.with_answers(bars, &answers, fitted.header.threshold, fitted.unit);
             set_background(background, events.background);
         }
         Ok(SensorMemory {

@@ -84,6 +84,12 @@ impl Cholesky {
         Self(rows)
     }
 
+    /// For each of `rows`, its product with the x that [`Cholesky::solve`] gives for it.
+    pub fn leverages(&self, rows: &Matrix) -> Vec<f64> {
+        let rows: Vec<&[f32]> = rows.rows().collect();
+        rows.par_chunks(LANES).flat_map_iter(|rows| forward_many(&self.0, rows)).map(|half| dot(&half, &half)).collect()
+    }
+
     /// The x for which L Lᵀ x is `target`.
     pub fn solve(&self, target: &[f32]) -> Vec<f32> {
         let mut solution = Vec::new();

@@ -95,6 +95,12 @@ impl<'a> Rows<'a> {
         Rows::of(self.dim, self.samples().slice(rows.start * self.dim..rows.end * self.dim))
     }
 
+    /// The rows that are no copy of an earlier one.
+    pub(crate) fn originals(&self) -> Vec<usize> {
+        let mut seen = std::collections::HashSet::new();
+        (0..self.len()).filter(|&row| seen.insert(self.row(row).identity())).collect()
+    }
+
     pub(crate) fn select(&self, chosen: &[usize]) -> Rows<'static> {
         let mut rows = Rows::empty(self.dim);
         chosen.iter().for_each(|&row| rows.extend(self.row(row)));

@@ -20,10 +20,14 @@ pub fn open(source: Source, name: &str, options: &Options) -> Result<Opened> {
     cases::as_samples(file, 1, true, &Options::default())
 }
 
+/// A slower memory is of no sound.
+const LEAST_AUDIBLE_RATE: u32 = 4000;
+
 fn open_rows(source: Source, name: &str, options: &Options) -> Result<Opened> {
     let (mut source, packing) = source.unpacked()?;
     // No answer is waited for before so much of a sound has come.
-    let expects_sound = options.clips && (options.expected_rate.is_some() || options.sample_rate.is_some());
+    let is_audible = options.expected_rate.as_ref().is_some_and(|(rate, _)| *rate >= LEAST_AUDIBLE_RATE);
+    let expects_sound = options.clips && (is_audible || options.sample_rate.is_some());
     let wanted = if source.live && !expects_sound { 1 } else { 4096 };
     ensure!(!source.peek(wanted)?.is_empty(), EMPTY);
     let name = name.to_lowercase();

@@ -7,6 +7,7 @@ use anyhow::{Context, Error, Result, bail, ensure};
 use flyhash_engine::internal::Meter;
 use flyhash_engine::{Note, Observer};
 
+use super::clock::{Clock, check_rate};
 use super::decoder::Decoder;
 use super::gaps::Gaps;
 use super::record::{Cases, EMPTY, Opened, Piece};
@@ -24,6 +25,9 @@ pub struct OpenFile {
     skip_bad_rows: bool,
     bad_rows: u64,
     gaps: Option<Mutex<Gaps>>,
+    clock: Clock,
+    /// The gaps in its time so far.
+    pauses: usize,
 }
 
 /// What goes on from one file to the next.
@@ -53,8 +57,16 @@ impl OpenFile {
     pub fn new(name: String, source: Source, extent: Extent, options: &Options) -> Result<Self> {
         let live = source.live;
         let opened = detect::open(source, &name, options).context(name.clone())?;
+        let window = if options.clips { usize::MAX } else { options.window };
+        let mut clock = Clock::new(opened.time_unit, window, options.expected_hertz.clone());
+        if let Some(interval) = opened.interval.filter(|_| options.is_timed()) {
+            check_rate(1.0 / interval, 0.0, options.expected_hertz.as_ref(), "").context(name.clone())?;
+            clock.hertz = Some((1.0 / interval) as f32);
+        }
         let file = Self {
             name,
+            clock,
+            pauses: 0,
             opened,
             extent,
             live,
@@ -78,16 +90,22 @@ impl OpenFile {
         Ok(file)
     }
 
+    /// The rows a second, as it says or as its times have shown so far.
+    pub fn hertz(&self) -> Option<f32> {
+        self.opened.rate.map(|rate| rate as f32).or(self.clock.hertz)
+    }
+
     /// What was skipped or guessed so far.
     pub fn notes(&self) -> Vec<String> {
         let bad = (self.bad_rows > 0).then(|| format!("skipped {}", count(self.bad_rows, "bad row")));
         let filled = self.gaps.as_ref().map(|gaps| gaps.lock().unwrap_or_else(PoisonError::into_inner).filled);
         let filled = filled.filter(|&filled| filled > 0).map(|filled| format!("filled {}", count(filled, "gap")));
+        let pauses = (self.pauses > 0).then(|| format!("ended a window at {} in the time", count(self.pauses, "gap")));
         [
             self.opened.notes.clone(),
             self.opened.split.notes(),
             self.opened.decode.notes(),
-            bad.into_iter().chain(filled).collect(),
+            bad.into_iter().chain(filled).chain(pauses).collect(),
         ]
         .concat()
     }
@@ -100,7 +118,7 @@ impl OpenFile {
         work: impl Fn(&mut W, &FileRows, &mut O) -> Result<()> + Sync,
         mut emit: impl FnMut(&O, &FileRows) -> Result<()> + Send,
     ) -> Result<()> {
-        let Self { name, opened: file, extent, .. } = self;
+        let Self { name, opened: file, extent, clock, pauses, .. } = self;
         let Run { observer, meter, most_rows, .. } = *run;
         let (has_cases, most_rows) = match file.cases {
             Cases::Of(values) => (true, (most_rows * file.dim / values.max(1)).max(1)),
@@ -140,6 +158,8 @@ impl OpenFile {
         };
         let give = |chunk: &mut Chunk<O>| {
             chunk.failure.take().map_or(Ok(()), Err)?;
+            clock.see(&mut chunk.rows).with_context(|| name.clone())?;
+            *pauses += chunk.rows.after_gaps.len();
             (good, bad) = (good + chunk.rows.len() as u64, bad + chunk.skipped.len() as u64);
             chunk.skipped.drain(..).for_each(|fault| observer.note(&Note::Text(format!("{name}: skipped {fault}"))));
             meter.update(|progress| {
@@ -154,6 +174,7 @@ impl OpenFile {
         let outcome = pipeline::run(threads, || (start(), Piece::default()), take, work, give);
         self.bad_rows = bad;
         outcome?;
+        self.clock.end().with_context(|| self.name.clone())?;
         run.files += 1;
         run.rows = next_row;
         run.bytes += self.extent.total.unwrap_or(0);

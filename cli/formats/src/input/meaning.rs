@@ -17,6 +17,14 @@ const COUNTERS: &str = "t ts epoch elapsed clock tick ticks counter cnt seq sequ
 const QUALIFIERS: &str = "stamp s µs min minutes h in unix utc gmt local host device sensor system sys rel relative abs \
     absolute since start boot no nr num number id count";
 
+const UNITS: [(&str, f64); 5] = [
+    ("ms msec millis millisecond milliseconds", 1e-3),
+    ("us µs usec micros microseconds", 1e-6),
+    ("ns nanoseconds", 1e-9),
+    ("s sec secs second seconds", 1.0),
+    ("min minutes", 60.0),
+];
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Meaning {
     Name,
@@ -30,10 +38,10 @@ pub fn is_among(name: &[u8], words: &[&str]) -> bool {
     words.iter().any(|word| name.eq_ignore_ascii_case(word.as_bytes()))
 }
 
-/// The words before any bracket, in lower case. `hostTime_ms` has three.
+/// The words in lower case. `hostTime_ms` has three.
 fn words(name: &[u8]) -> Vec<String> {
     let (mut spaced, mut after_lower) = (String::new(), false);
-    for letter in String::from_utf8_lossy(name).chars().take_while(|letter| !"([{".contains(*letter)) {
+    for letter in String::from_utf8_lossy(name).chars() {
         spaced.extend((after_lower && letter.is_uppercase()).then_some(' '));
         spaced.extend(letter.to_lowercase().map(|letter| if letter.is_alphanumeric() { letter } else { ' ' }));
         after_lower = letter.is_lowercase();
@@ -48,7 +56,7 @@ impl Meaning {
         } else if is_among(name, &LABEL_WORDS) {
             return Self::Label;
         }
-        let words = words(name);
+        let words = words(name.split(|byte| b"([{".contains(byte)).next().unwrap_or_default());
         let is_in = |word: &String, list: &str| list.split_whitespace().any(|known| known == word);
         let has = |list: &str| words.iter().any(|word| is_in(word, list));
         match words.iter().all(|word| [CLOCKS, COUNTERS, QUALIFIERS].iter().any(|list| is_in(word, list))) {
@@ -56,6 +64,23 @@ impl Meaning {
             true if has(COUNTERS) => Self::Counter,
             _ => Self::Other,
         }
+    }
+}
+
+/// The seconds in a unit that a column's name states.
+pub fn time_unit(name: &[u8]) -> Option<f64> {
+    let words = words(name);
+    UNITS
+        .iter()
+        .find(|(names, _)| words.iter().any(|word| names.split(' ').any(|name| name == word)))
+        .map(|unit| unit.1)
+}
+
+/// Whether a column that is no input tells the time.
+pub fn tells_time(name: &[u8]) -> bool {
+    match Meaning::of(name) {
+        Meaning::Counter => time_unit(name).is_some() || is_among(name, &["t", "ts", "epoch", "elapsed"]),
+        meaning => meaning == Meaning::Clock || is_among(name, &["time", "timestamp"]),
     }
 }
 

@@ -8,6 +8,7 @@ mod arrays;
 mod capture;
 mod cases;
 mod caught;
+mod clock;
 mod columns;
 mod decoder;
 mod dense;

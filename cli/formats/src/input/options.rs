@@ -140,6 +140,10 @@ pub struct Options {
     pub expected: Option<Expected>,
     /// The rows a second that a file must have if it says, and what demands it. Clips of sound are resampled to it.
     pub expected_rate: Option<(u32, String)>,
+    /// The same to three digits, for a time column or a stated interval.
+    pub expected_hertz: Option<(f32, String)>,
+    /// The rows of a window, if they are cut into windows. Their time is then read, as that of clips is.
+    pub window: usize,
     /// The rows a second of a file that does not say.
     pub sample_rate: Option<u32>,
     /// Whether some files may name their rows and others not.
@@ -156,5 +160,12 @@ impl Options {
             expected: Some(Expected { dim, columns: columns.clone(), owner: owner.to_string(), is_stored: true }),
             ..self.clone()
         }
+    }
+}
+
+impl Options {
+    /// Whether rows are samples in time.
+    pub(super) fn is_timed(&self) -> bool {
+        self.clips || self.window > 1
     }
 }

@@ -113,6 +113,11 @@ impl<'o> Reader<'o> {
         self.options.expected_rate.as_ref().map(|expected| expected.0)
     }
 
+    /// The same by any file's word or times, once all have been read.
+    pub fn hertz(&self) -> Option<f32> {
+        self.options.expected_hertz.as_ref().map(|expected| expected.0)
+    }
+
     /// Whether the present file seems to hold clips, each of which is read as one row.
     pub fn flattens_clips(&self) -> bool {
         self.file.opened.cases == Cases::Flattened
@@ -234,6 +239,9 @@ impl<'o> Reader<'o> {
                 notes.say(hears_notes);
             }
             self.file.stream(&mut run, &start, &work, &mut emit)?;
+            if let (None, Some(hertz)) = (&self.options.expected_hertz, self.file.hertz()) {
+                self.options.expected_hertz = Some((hertz, self.file.name.clone()));
+            }
             if !self.file.live {
                 notes.add(&self.file);
             }

@@ -107,6 +107,10 @@ pub struct Opened {
     pub rate: Option<u32>,
     /// Those of the file itself, if its rows are converted.
     pub own_rate: Option<u32>,
+    /// The seconds from one row to the next, if the file says that.
+    pub interval: Option<f64>,
+    /// The seconds in a unit of its rows' times, if those are read and the file says.
+    pub time_unit: Option<f64>,
     /// Whether its records are whole clips.
     pub cases: Cases,
     /// What was skipped or guessed.
@@ -142,6 +146,8 @@ impl Opened {
             columns: Strings::default(),
             rate: None,
             own_rate: None,
+            interval: None,
+            time_unit: None,
             cases: Cases::No,
             notes: Vec::new(),
         }

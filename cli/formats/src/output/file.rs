@@ -45,6 +45,7 @@ enum Target {
 pub struct Output {
     name: String,
     target: Target,
+    outlasts_reader: bool,
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -91,10 +92,11 @@ impl Output {
             return Ok(Self {
                 name: "standard output".to_owned(),
                 target: Target::Stream(Box::new(io::stdout()), None),
+                outlasts_reader: false,
             });
         };
         let name = path.display().to_string();
-        Ok(Self { target: Self::target(path).context(name.clone())?, name })
+        Ok(Self { target: Self::target(path).context(name.clone())?, name, outlasts_reader: false })
     }
 
     fn target(path: &Path) -> Result<Target> {
@@ -126,6 +128,12 @@ impl Output {
         if is_stream { std::env::temp_dir() } else { folder_of(&path.canonicalize().unwrap_or(path.into())).into() }
     }
 
+    /// If the work `goes_on` for the sake of another output, a pipe that its reader has closed takes all that is written.
+    #[must_use]
+    pub fn outlasting_reader(self, goes_on: bool) -> Self {
+        Self { outlasts_reader: goes_on, ..self }
+    }
+
     /// Writes all of `bytes`. A stream gets them at once.
     pub fn put(&mut self, bytes: &[u8]) -> Result<()> {
         self.put_with(|writer| writer.write_all(bytes))
@@ -137,6 +145,9 @@ impl Output {
             Target::Stream(stream, None) => write(stream).and_then(|()| stream.flush()),
             Target::Stream(_, Some(file)) | Target::Replace(file, ..) => write(file),
         }
+        .or_else(
+            |error| if self.outlasts_reader && error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) },
+        )
         .with_context(|| self.name.clone())
     }
 

@@ -1,12 +1,14 @@
 //! `flycli classify`.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::io::Write;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::Args;
 use flyhash::Prediction;
-use flyhash_engine::{Confusion, Memory};
+use flyhash_engine::internal::probabilities;
+use flyhash_engine::{Confusion, Memory, Strings};
 use flyhash_formats::output::{print, write_text};
 use flyhash_formats::usage;
 
@@ -28,6 +30,12 @@ pub struct Classify {
     /// Add a tab and each label's lead over the next best
     #[arg(long)]
     margins: bool,
+    /// Add each class and its probability, as in cat=0.9312, the most probable first and each after a tab
+    #[arg(long)]
+    probabilities: bool,
+    /// Answer "none of these" for what is unlike all classes
+    #[arg(long)]
+    reject: bool,
     /// Give each file, or each id of --id-column, one line: the label of most of its windows or rows
     #[arg(long, conflicts_with = "features")]
     vote: bool,
@@ -37,24 +45,59 @@ pub struct Classify {
     clips: ClipFlags,
 }
 
-/// The class with the most votes, and its lead in votes. Of equal ones, that with the wider margins wins.
-fn vote(answers: &[Prediction]) -> Prediction {
-    let mut tallies = vec![(0u32, 0u64); 2 + answers.iter().map(|answer| answer.class).max().unwrap_or(0)];
-    for answer in answers {
-        tallies[answer.class].0 += 1;
-        tallies[answer.class].1 += u64::from(answer.margin);
+/// In place of a label.
+const NONE: &[u8] = b"none of these";
+
+#[derive(Clone)]
+struct Verdict {
+    class: Option<usize>,
+    margin: u32,
+    /// Of each class, if they were asked for.
+    probabilities: Vec<u16>,
+}
+
+impl Verdict {
+    fn new(found: Option<Prediction>, probabilities: Option<Vec<u16>>) -> Self {
+        let (class, margin) = (found.map(|found| found.class), found.map_or(0, |found| found.margin));
+        Self { class, margin, probabilities: probabilities.unwrap_or_default() }
     }
-    let mut classes: Vec<usize> = (0..tallies.len()).collect();
-    classes.sort_by_key(|&class| Reverse(tallies[class]));
-    let mut outcome = answers[0];
-    (outcome.class, outcome.margin) = (classes[0], tallies[classes[0]].0 - tallies[classes[1]].0);
-    outcome
+}
+
+/// The answer with the most votes, and its lead in votes. Of equal ones, that with the wider margins wins.
+fn vote(answers: &[Verdict]) -> Verdict {
+    let mut tallies = BTreeMap::<_, (u32, u64)>::new();
+    for answer in answers {
+        let (votes, margins) = tallies.entry(answer.class).or_default();
+        *votes += 1;
+        *margins += u64::from(answer.margin);
+    }
+    let mut tallies = Vec::from_iter(tallies);
+    tallies.sort_by_key(|&(_, tally)| Reverse(tally));
+    let ((class, (votes, _)), next) = (tallies[0], tallies.get(1).map_or(0, |(_, (votes, _))| *votes));
+    let total = |class: usize| answers.iter().map(|answer| usize::from(answer.probabilities[class])).sum::<usize>();
+    let probabilities =
+        (0..answers[0].probabilities.len()).map(|class| (total(class) / answers.len()) as u16).collect();
+    Verdict { class, margin: votes - next, probabilities }
+}
+
+fn write_probabilities(line: &mut Vec<u8>, labels: &Strings, verdict: &Verdict) -> Result<()> {
+    let mut each: Vec<_> = verdict.probabilities.iter().zip(labels.iter()).enumerate().collect();
+    each.sort_by_key(|&(class, (probability, _))| Reverse((probability, Some(class) == verdict.class)));
+    for (_, (&probability, label)) in each {
+        line.push(b'\t');
+        write_text(line, label);
+        write!(line, "={:.4}", f64::from(probability) / f64::from(u16::MAX))?;
+    }
+    Ok(())
 }
 
 impl Classify {
     pub fn run(self) -> Result<()> {
         let (memory, path) = (Memory::load(&self.files.memory)?, self.files.memory.display());
         ensure!(!memory.labels().is_empty(), "{path}: it holds novelty and no classes; use `flycli novelty`");
+        if !memory.is_calibrated() && (self.probabilities || (self.reject && memory.threshold().is_none())) {
+            return Err(flyhash_engine::Error::from(flyhash::Error::Uncalibrated)).context(path.to_string());
+        }
         let mut options = self.reading.options();
         let labels = self.labels.resolve(&self.files.inputs, &mut options)?;
         if self.files.report.is_some() && !labels.are_given() {
@@ -64,12 +107,24 @@ impl Classify {
         let (title, mut confusion) = (format!("{} by {path}", lines.reader.name()), Confusion::default());
         let (locator, mut gallery) = (lines.reader.locator(), None);
         let question = Question {
-            of_rows: |answerer, rows| answerer.classify(rows),
-            of_window: |sensor| sensor.classify(),
+            of_rows: &|answerer, rows| {
+                let found = if self.reject {
+                    answerer.recognise(rows)?
+                } else {
+                    answerer.classify(rows)?.into_iter().map(Some).collect()
+                };
+                let mut each =
+                    self.probabilities.then(|| answerer.probabilities(rows)).transpose()?.into_iter().flatten();
+                Ok(found.into_iter().map(|found| Verdict::new(found, each.next())).collect())
+            },
+            of_window: &|sensor| {
+                let found = if self.reject { sensor.recognise()? } else { Some(sensor.classify()?) };
+                Ok(Verdict::new(found, self.probabilities.then(|| probabilities(sensor)).transpose()?))
+            },
             vote: self.vote.then_some(vote),
         };
         let (output, _) = lines.write(question, &mut |answer, line| {
-            let label = memory.labels().get(answer.value.class).unwrap_or_default();
+            let label = answer.value.class.and_then(|class| memory.labels().get(class)).unwrap_or(NONE);
             answer.truth.inspect(|truth| confusion.add(truth, label));
             if let Some(truth) = answer.truth.filter(|_| !answer.readings.is_empty()) {
                 let gallery = gallery.get_or_insert_with(|| Gallery::new(memory.dim()));
@@ -79,11 +134,11 @@ impl Classify {
             if self.margins {
                 write!(line, "\t{}", answer.value.margin)?;
             }
-            Ok(true)
+            write_probabilities(line, memory.labels(), &answer.value).map(|()| true)
         })?;
         output.finish()?;
         if let Some(mut report) = report {
-            let findings = Findings { confusion: Some(confusion.clone()), gallery, trace: None };
+            let findings = Findings { confusion: Some(confusion.clone()), gallery, ..Findings::default() };
             report.put(memory_report(&title, &memory, &Vec::new(), "the input", &findings).as_bytes())?;
             report.finish()?;
         }

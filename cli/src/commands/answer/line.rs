@@ -21,7 +21,6 @@ impl Start {
 }
 
 /// The answer for a row, a window or a recording.
-#[derive(Clone, Copy)]
 pub struct Answer<'a, T> {
     pub value: T,
     /// Its true label, if that is known.

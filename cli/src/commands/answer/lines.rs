@@ -13,9 +13,9 @@ use crate::flags::Labels;
 use crate::terminal::note;
 
 /// The same question for each kind of memory.
-pub struct Question<T> {
-    pub of_rows: fn(&mut Answerer, &Rows) -> flyhash_engine::Result<Vec<T>>,
-    pub of_window: OfWindow<T>,
+pub struct Question<'q, T> {
+    pub of_rows: &'q (dyn Fn(&mut Answerer, &Rows) -> flyhash_engine::Result<Vec<T>> + Sync),
+    pub of_window: OfWindow<'q, T>,
     /// If a recording gets one line: what makes one answer of many.
     pub vote: Option<fn(&[T]) -> T>,
 }
@@ -64,7 +64,7 @@ impl<'s> Stretches<'s> {
 
 impl Lines<'_> {
     /// Writes all lines. Returns the output, which is not yet in place, and the number of answers.
-    pub fn write<T: Copy + Send>(mut self, question: Question<T>, finish: Finish<T>) -> Result<(Output, usize)> {
+    pub fn write<T: Clone + Send>(mut self, question: Question<T>, finish: Finish<T>) -> Result<(Output, usize)> {
         let (sensor, has_ids) = (self.memory.sensor(), self.reader.has_ids());
         let has_clips = sensor.is_some_and(SensorMemory::has_clips);
         let divider = match sensor.map_or(1, SensorMemory::window) {
@@ -91,7 +91,7 @@ impl Lines<'_> {
     }
 
     /// A plain memory answers on all threads. Returns the number of rows.
-    fn of_rows<T: Copy + Send>(
+    fn of_rows<T: Clone + Send>(
         &mut self,
         question: &Question<T>,
         stretches: &mut Stretches,
@@ -107,7 +107,7 @@ impl Lines<'_> {
                 Ok(())
             },
             |answers: &Vec<T>, rows| {
-                for (row, &value) in answers.iter().enumerate() {
+                for (row, value) in answers.iter().cloned().enumerate() {
                     if writer.vote.is_some() && stretches.begins(rows, row) {
                         writer.end_recording()?;
                     }
@@ -138,6 +138,10 @@ impl Lines<'_> {
                     listening.hear(rows, first..row, label, writer)?;
                     listening.end_stretch(writer)?;
                     (first, label) = (row, stretches.label(rows, row));
+                } else if rows.after_gaps.binary_search(&row).is_ok() {
+                    listening.hear(rows, first..row, label, writer)?;
+                    listening.restart();
+                    first = row;
                 }
             }
             listening.hear(rows, first..rows.len(), label, writer)?;

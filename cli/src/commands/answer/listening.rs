@@ -10,7 +10,7 @@ use flyhash_formats::FileRows;
 
 use super::line::{Answer, Start, Writer};
 
-pub type OfWindow<T> = fn(&mut Sensor<Vec<u32>>) -> Result<T, flyhash::Error>;
+pub type OfWindow<'q, T> = &'q (dyn Fn(&mut Sensor<Vec<u32>>) -> Result<T, flyhash::Error> + Sync);
 
 /// Rows of one recording and one label.
 #[derive(Default)]
@@ -25,7 +25,7 @@ struct Stretch {
 pub struct Listening<'l, T> {
     memory: &'l SensorMemory,
     listener: Listener<'l>,
-    question: OfWindow<T>,
+    question: OfWindow<'l, T>,
     /// Whether an answer comes with the readings of its clip.
     keeps_readings: bool,
     stretch: Stretch,
@@ -34,7 +34,12 @@ pub struct Listening<'l, T> {
 }
 
 impl<'l, T> Listening<'l, T> {
-    pub fn new(memory: &'l SensorMemory, question: OfWindow<T>, files: usize, keeps_readings: bool) -> Result<Self> {
+    pub fn new(
+        memory: &'l SensorMemory,
+        question: OfWindow<'l, T>,
+        files: usize,
+        keeps_readings: bool,
+    ) -> Result<Self> {
         let (listener, has_answer) = (memory.listener()?, vec![false; files]);
         Ok(Self { memory, listener, question, keeps_readings, stretch: Stretch::default(), has_answer })
     }
@@ -83,8 +88,13 @@ impl<'l, T> Listening<'l, T> {
             let (value, features) = ((self.question)(sensor)?, sensor.features()?.to_vec());
             self.answer(value, &features, writer)?;
         }
+        self.restart();
+        writer.end_recording()
+    }
+
+    /// Drops the samples that wait for their window.
+    pub fn restart(&mut self) {
         self.listener.sensor.restart();
         self.stretch = Stretch::default();
-        writer.end_recording()
     }
 }

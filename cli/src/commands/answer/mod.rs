@@ -15,7 +15,7 @@ use flyhash_formats::input::{Options, Reader};
 use flyhash_formats::output::{Output, refuse_overwrite};
 use flyhash_formats::usage;
 
-use crate::flags::{ClipFlags, Labels};
+use crate::flags::{ClipFlags, Labels, reading_for};
 use crate::terminal::Terminal;
 pub use classify::Classify;
 use lines::Lines;
@@ -57,7 +57,7 @@ impl Files {
         let inputs = || self.inputs.iter().chain([&self.memory]).map(PathBuf::as_path).chain(labels.path());
         refuse_overwrite(self.output.as_deref(), inputs())?;
         self.report.as_deref().map(|report| refuse_overwrite(Some(report), inputs())).transpose()?;
-        let options = Options { live: true, ..super::learn::reading_for(memory, &self.memory, options) };
+        let options = Options { live: true, ..reading_for(memory, &self.memory, options) };
         let has_clips = memory.sensor().is_some_and(|sensor| sensor.has_clips());
         let reader = Reader::open_all(&self.inputs, &clips.apply(options, has_clips)?, &Terminal)?;
         let is_one_file = self.inputs == reader.paths() && self.inputs.len() == 1;
@@ -66,7 +66,7 @@ impl Files {
             memory,
             labels,
             reader,
-            output: Output::create(self.output.as_deref())?,
+            output: Output::create(self.output.as_deref())?.outlasting_reader(self.report.is_some()),
             has_places: is_sparse || !(is_one_file && is_plain),
             has_features: self.features,
             keeps_readings: self.report.is_some(),

@@ -5,12 +5,14 @@ use std::io::Write;
 use anyhow::{Result, ensure};
 use clap::Args;
 use flyhash_engine::Memory;
+use flyhash_engine::internal::causes;
+use flyhash_formats::output::write_text;
 use flyhash_formats::usage;
 
 use super::Files;
 use super::lines::Question;
 use crate::flags::{ClipFlags, Labels, ReadingFlags, percent};
-use crate::present::{Findings, Gallery, Score, Trace, memory_report, threshold_fact};
+use crate::present::{Causes, Findings, Gallery, Score, Trace, memory_report, threshold_fact};
 use crate::terminal::note;
 
 /// Score how unlike all that a memory has seen each row, window or clip is
@@ -24,6 +26,9 @@ pub struct Novelty {
     /// Print only the lines above the memory's threshold
     #[arg(long)]
     alarms: bool,
+    /// For a sensor: add a tab, and for an alarm the features that lie furthest from normal, with their spreads above it
+    #[arg(long)]
+    why: bool,
     /// For a sensor: 200 halves its threshold, and 50 doubles it [default: the memory's]
     #[arg(long, value_name = "PERCENT", value_parser = percent)]
     sensitivity: Option<u16>,
@@ -40,6 +45,9 @@ impl Novelty {
         if self.sensitivity.is_some_and(|percent| memory.set_sensitivity(percent).is_err()) {
             usage!("{path}: only a memory for a sensor has a --sensitivity");
         }
+        if self.why && memory.sensor().is_none() {
+            usage!("{path}: only a memory for a sensor can say --why");
+        }
         ensure!(
             !self.alarms || memory.threshold().is_some(),
             "{path}: it has no threshold for --alarms, which takes 50 rows"
@@ -50,27 +58,41 @@ impl Novelty {
             self.files.open(&memory, &Labels::None, (self.reading.options(), &self.clips), self.alarms)?;
         let (title, files) = (format!("{} by {path}", lines.reader.name()), lines.reader.locator());
         let (mut trace, mut gallery, mut alarms) = (Trace::default(), None, 0);
+        let explains = (self.why || report.is_some()) && memory.sensor().is_some();
+        let mut all_causes = Causes::default();
         let question = Question {
-            of_rows: |answerer, rows| answerer.novelty(rows),
-            of_window: |sensor| sensor.score(),
+            of_rows: &|answerer, rows| {
+                Ok(answerer.novelty(rows)?.into_iter().map(|score| (score, Vec::new())).collect())
+            },
+            of_window: &|sensor| {
+                let score = sensor.score()?;
+                let is_explained = explains && score > threshold;
+                Ok((score, is_explained.then(|| causes(sensor)).transpose()?.unwrap_or_default()))
+            },
             vote: None,
         };
         let (output, answers) = lines.write(question, &mut |answer, line| {
-            let is_alarm = answer.value > threshold;
+            let (score, reasons) = (answer.value.0, memory.reasons(&answer.value.1));
+            let is_alarm = score > threshold;
             alarms += usize::from(is_alarm);
-            trace.push(&files.names()[answer.place.file], answer.value);
+            all_causes.add(&reasons);
+            trace.push(&files.names()[answer.place.file], score);
             if !answer.readings.is_empty() {
                 let gallery = gallery.get_or_insert_with(|| Gallery::new(memory.dim()));
-                gallery.add_scored(&memory, answer.value, &answer.recording(&files), answer.readings);
+                gallery.add_scored(&memory, score, &answer.recording(&files), answer.readings);
             }
-            write!(line, "{}", Score::new(&memory, answer.value))?;
+            write!(line, "{}", Score::new(&memory, score))?;
+            if self.why {
+                line.push(b'\t');
+                write_text(line, reasons.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ").as_bytes());
+            }
             Ok(is_alarm || !self.alarms)
         })?;
         output.finish()?;
         if let Some(mut report) = report {
             let alarms = memory.threshold().map(|_| ("alarms", format!("{alarms} of {answers}")));
             let facts = threshold_fact(&memory).into_iter().chain(alarms).collect();
-            let findings = Findings { confusion: None, trace: Some(trace), gallery };
+            let findings = Findings { confusion: None, trace: Some(trace), gallery, causes: all_causes };
             report.put(memory_report(&title, &memory, &facts, "the input", &findings).as_bytes())?;
             report.finish()?;
         }

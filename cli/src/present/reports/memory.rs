@@ -4,7 +4,7 @@ use flyhash_engine::{Confusion, Memory};
 
 use crate::present::confusion::MOST_TABLE_LABELS;
 use crate::present::page::{escaped, page};
-use crate::present::{ConfusionTable, Facts, Gallery, Trace, shown};
+use crate::present::{Causes, ConfusionTable, Facts, Gallery, Trace, shown};
 
 /// Each cell is shaded by its share of its true class: blue where it is right, and red where it is wrong.
 fn confusion_table(confusion: &Confusion) -> String {
@@ -42,11 +42,12 @@ pub struct Findings {
     pub confusion: Option<Confusion>,
     pub trace: Option<Trace>,
     pub gallery: Option<Gallery>,
+    pub causes: Causes,
 }
 
 /// `what` names the windows that `findings` are of.
 pub fn memory_report(title: &str, memory: &Memory, facts: &Facts, what: &str, findings: &Findings) -> String {
-    let Findings { confusion, trace, gallery } = findings;
+    let Findings { confusion, trace, gallery, causes } = findings;
     let mut body = String::new();
     if let Some(confusion) = confusion {
         body += &format!(
@@ -66,6 +67,7 @@ pub fn memory_report(title: &str, memory: &Memory, facts: &Facts, what: &str, fi
             trace.svg(memory)
         );
     }
+    body += &causes.html();
     let line = |(name, value): &(&str, String)| {
         format!("<tr><th>{name}</th><td style=\"text-align:left;white-space:normal\">{}</td></tr>\n", escaped(value))
     };

@@ -24,10 +24,10 @@ impl Fit<'_> {
     pub(super) fn set_inhibition(&mut self) {
         let (features, count) = (self.features.front_end.features(), self.fitted.header.directions);
         let mut levels = Vec::new();
-        for &at in self.learnt {
+        for &at in &self.learnt {
             levels.extend(self.fitted.levelled(self.features.row(at)).levels.iter().map(|&level| in_spreads(level)));
         }
-        let within = covariance(Matrix::new(features, levels), &self.classes_of(self.learnt), self.windows.classes);
+        let within = covariance(Matrix::new(features, levels), &self.classes_of(&self.learnt), self.windows.classes);
         let mut parts = self.fitted.parts();
         let variance = |feature: usize| {
             let least = self.features.front_end.least_spread(feature, |feature| parts.scales[feature][0]);
@@ -67,7 +67,7 @@ impl Fit<'_> {
         let Header { front_end, room, taught, .. } = self.fitted.header;
         let seed = self.fitted.plan.seed;
         let mut points = vec![Vec::new(); self.windows.classes];
-        for &at in self.learnt {
+        for &at in &self.learnt {
             let mut parts = self.fitted.levelled(self.features.row(at));
             parts.find_point();
             points[self.windows.all[at].class].extend(parts.point.iter().map(|&value| f32::from(value)));

@@ -9,7 +9,7 @@ use std::borrow::Cow;
 use flyhash::Sensor;
 use flyhash::fitting::{Fitting, Header, Held, Parts};
 
-use super::discriminant::{Moments, Ridge};
+use super::discriminant::{Discriminant, Method, Moments};
 use super::features::Features;
 use super::plan::Plan;
 use super::windows::Windows;
@@ -51,18 +51,24 @@ pub struct Fit<'f> {
     windows: &'f Windows,
     /// Where there are pools, a copy in which they are on their scales.
     features: Cow<'f, Features>,
-    learnt: &'f [usize],
+    learnt: Vec<usize>,
     /// What each level is multiplied by before the readout is fitted.
     emphases: Vec<f32>,
     /// If they were worked out already.
     moments: Option<Moments>,
+    logistic: Option<Discriminant>,
 }
 
 impl<'f> Fit<'f> {
     /// With its scales, and nothing else yet.
-    pub fn new(plan: &'f Plan, windows: &'f Windows, features: &'f Features, learnt: &'f [usize]) -> Self {
+    pub fn new(plan: &'f Plan, windows: &'f Windows, features: &'f Features, learnt: &[usize]) -> Self {
+        let mut kept = vec![false; windows.classes];
+        learnt.iter().for_each(|&at| kept[windows.all[at].class] |= !features.is_stray[at]);
+        let is_learnt = |&at: &usize| !(features.is_stray[at] && kept[windows.all[at].class]);
+        let learnt: Vec<usize> = learnt.iter().copied().filter(is_learnt).collect();
+        let clipping = learnt.iter().fold(0, |clipping, &at| clipping | features.clipping[at]);
         // Any threshold says that there are scales.
-        let header = Header { threshold: 1, clipping: features.clipping, ..plan.header };
+        let header = Header { threshold: 1, clipping, ..plan.header };
         let fitted = Fitted {
             plan,
             header,
@@ -71,7 +77,15 @@ impl<'f> Fit<'f> {
             unit: 1.0,
         };
         let emphases = vec![1.0; header.front_end.weighed()];
-        let mut fit = Self { fitted, windows, features: Cow::Borrowed(features), learnt, emphases, moments: None };
+        let mut fit = Self {
+            fitted,
+            windows,
+            features: Cow::Borrowed(features),
+            learnt,
+            emphases,
+            moments: None,
+            logistic: None,
+        };
         if header.front_end.has_pools() {
             fit.set_pool_scales();
         }
@@ -82,18 +96,14 @@ impl<'f> Fit<'f> {
         fit
     }
 
-    pub fn with_moments(self, moments: Moments) -> Self {
-        Self { moments: Some(moments), ..self }
-    }
-
     pub fn classes_of(&self, places: &[usize]) -> Vec<usize> {
         places.iter().map(|&at| self.windows.all[at].class).collect()
     }
 
     /// Fits all but the threshold and the territory.
-    pub fn complete(mut self, ridge: Ridge) -> Result<Fitted<'f>> {
+    pub fn complete(mut self, method: Method) -> Result<Fitted<'f>> {
         if self.fitted.header.taught > 0 {
-            self.set_weights(ridge)?;
+            self.set_weights(method)?;
             self.set_inhibition();
         }
         self.set_imprints();

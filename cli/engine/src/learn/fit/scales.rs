@@ -3,6 +3,7 @@
 use flyhash::fitting::{GROUP, POOLS, PoolParts, Pooled, STRETCHES, Scale, fold, scale, spread, to_levels};
 
 use super::Fit;
+use crate::learn::strays::usual;
 
 /// How much each pool counts. The last, the tilt, helps where clips are aligned and hurts where they are not.
 const POOL_EMPHASES: [f64; POOLS] = [1.0, 1.0, 1.0, 0.7];
@@ -78,21 +79,24 @@ impl Fit<'_> {
         (variances, self.learnt.len() / count.max(1))
     }
 
-    /// Only for novelty do they allow for drift.
+    /// Only for novelty do they allow for drift, and for a machine that has several states.
     pub(super) fn set_scales(&mut self) {
-        let means = self.means(self.learnt, |_, value| value);
-        let variances = self.means(self.learnt, |feature, value| (value - means[feature]).powi(2));
+        let means = self.means(&self.learnt, |_, value| value);
+        let variances = self.means(&self.learnt, |feature, value| (value - means[feature]).powi(2));
         let (wandering, length) = self.wandering();
+        let rows: Vec<&[i16]> = self.learnt.iter().map(|&at| self.features.row(at)).collect();
+        let usual = usual(&rows, if self.windows.classes == 1 { self.features.front_end.statistics() } else { 0 });
         let centre = |feature: usize| (means[feature] / 16.0).round() as i16;
         for (feature, slot) in self.fitted.parts().scales.to_change().iter_mut().enumerate() {
             let spread = spread(variances[feature] as u64, wandering[feature] as u64, length as u32);
+            let spread = usual.get(feature).and_then(|usual| usual.spread_of_a_state()).unwrap_or(spread);
             *slot = scale(centre(feature), spread.max(self.features.front_end.least_spread(feature, centre)));
         }
     }
 
     /// Beside pools, a statistic counts by how well it tells the classes apart.
     pub(super) fn set_emphases(&mut self) {
-        let (rows, classes) = (self.learnt.iter().map(|&at| self.features.row(at)), self.classes_of(self.learnt));
+        let (rows, classes) = (self.learnt.iter().map(|&at| self.features.row(at)), self.classes_of(&self.learnt));
         let variations = Variation::of(rows, self.emphases.len(), &classes, self.windows.classes);
         let mut emphases: Vec<f64> = variations.into_iter().map(Variation::contrast).collect();
         normalise(&mut emphases);
@@ -102,7 +106,7 @@ impl Fit<'_> {
     /// One scale serves a pool of all cells of a bank, so that cells which vary little count little. Those pools and banks
     /// count more that tell the classes apart.
     fn pool_scales(&self) -> Vec<Scale> {
-        let (header, classes) = (self.fitted.header, self.classes_of(self.learnt));
+        let (header, classes) = (self.fitted.header, self.classes_of(&self.learnt));
         let rows = self.learnt.iter().map(|&at| self.features.pools_of(at));
         let columns = Variation::of(rows, POOLS * header.cells, &classes, self.windows.classes);
         let (mut variations, mut emphases) = (Vec::new(), Vec::new());

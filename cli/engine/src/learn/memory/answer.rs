@@ -33,11 +33,39 @@ impl<'m> Answerer<'m> {
         self.each(rows, |tag| classifier.classify(tag))
     }
 
+    /// As [`Memory::recognise`].
+    pub fn recognise(&mut self, rows: &Rows) -> Result<Vec<Option<Prediction>>> {
+        let (classifier, threshold) = (self.plain.classifier().ok_or(OtherLearner)?, self.plain.threshold);
+        let Some(threshold) = threshold.filter(|_| self.plain.embeddings.is_some()) else {
+            return self.each(rows, |tag| classifier.recognise(tag));
+        };
+        let each = self.classify(rows)?.into_iter().zip(self.novelty(rows)?);
+        Ok(each.map(|(answer, score)| (score <= threshold).then_some(answer)).collect())
+    }
+
+    /// As [`Memory::probabilities`].
+    pub fn probabilities(&mut self, rows: &Rows) -> Result<Vec<Vec<u16>>> {
+        let classifier = self.plain.classifier().ok_or(OtherLearner)?;
+        self.each(rows, |tag| {
+            let mut probabilities = vec![0; classifier.classes()];
+            classifier.probabilities(tag, &mut probabilities).map(|()| probabilities)
+        })
+    }
+
     /// As [`Memory::novelty`].
     pub fn novelty(&mut self, rows: &Rows) -> Result<Vec<u16>> {
+        if let Some(embeddings) = &self.plain.embeddings {
+            return embeddings.imprints.scores(rows);
+        }
         let Learner::Novelty(novelty) = &self.plain.learner else { return Err(OtherLearner.into()) };
         self.each(rows, |tag| novelty.score(tag))
     }
+}
+
+/// [`Sensor::probabilities`], in a list of their own.
+pub fn probabilities(sensor: &mut Sensor<Vec<u32>>) -> Result<Vec<u16>, flyhash::Error> {
+    let mut probabilities = vec![0; sensor.classes()];
+    sensor.probabilities(&mut probabilities).map(|()| probabilities)
 }
 
 impl Memory {
@@ -74,6 +102,17 @@ impl Memory {
     /// ```
     pub fn classify(&self, rows: &Rows) -> Result<Vec<Prediction>> {
         self.answer(rows, Answerer::classify, Sensor::classify)
+    }
+
+    /// The same, but `None` for what is of none of the classes. That is what [`Memory::novelty`] finds above the threshold;
+    /// or where there is none, what scores less for its best class than 99% of the held-out rows did.
+    pub fn recognise(&self, rows: &Rows) -> Result<Vec<Option<Prediction>>> {
+        self.answer(rows, Answerer::recognise, Sensor::recognise)
+    }
+
+    /// For each row, window or clip, the probability of each class in 65,535ths.
+    pub fn probabilities(&self, rows: &Rows) -> Result<Vec<Vec<u16>>> {
+        self.answer(rows, Answerer::probabilities, probabilities)
     }
 
     /// How new each row is, or for a sensor each window of one recording or one clip: from 0 for familiar to `u16::MAX`.

@@ -7,16 +7,19 @@ use flyhash::fitting::Header;
 
 use super::{Kind, Memory};
 use crate::error::require;
+use crate::learn::embeddings::{Embeddings, Imprints, MOST_CELLS, Sums};
 use crate::learn::plain::{MOST_STATE_BYTES, Plain};
+use crate::math::Matrix;
 use crate::model::{FileKind, stored};
 use crate::{Gain, OwnedModel, Result, SensorMemory, Strings};
 
 const MAGIC: &[u8] = FileKind::Memory.magic();
-/// A plain memory needs nothing that the first version lacks.
-const PLAIN_VERSION: u32 = 1;
-const SENSOR_VERSION: u32 = 2;
-/// Either version is so much higher if the names of the inputs come before the labels.
+// A version is 1 more than the sum of those of these that hold. So a memory takes the lowest that has room for it.
+const FOR_A_SENSOR: u32 = 1;
+/// The names of the inputs come before the labels.
 const WITH_NAMES: u32 = 2;
+/// A plain memory is for embeddings. A sensor's rate is a float, and its gains may be logs.
+const EXTENDED: u32 = 4;
 const NO_THRESHOLD: u32 = u32::MAX;
 
 fn word(bytes: &mut &[u8]) -> Result<u32, Error> {
@@ -31,19 +34,34 @@ fn part<'b>(bytes: &mut &'b [u8]) -> Result<&'b [u8], Error> {
     bytes.split_off(..len as usize).ok_or(Error::Damaged)
 }
 
-fn read_plain(rest: &mut &[u8]) -> Result<Plain> {
+fn read_plain(rest: &mut &[u8], is_extended: bool) -> Result<Plain> {
     let threshold = u16::try_from(word(rest)?).ok();
-    Plain::open(OwnedModel::from_bytes(part(rest)?)?, part(rest)?, threshold)
+    let mut plain = Plain::open(OwnedModel::from_bytes(part(rest)?)?, part(rest)?, threshold)?;
+    if is_extended {
+        let (shape, values) = (plain.model.get().shape(), bytemuck::pod_collect_to_vec::<_, f32>(part(rest)?));
+        let are_whole = !values.is_empty() && values.len().is_multiple_of(shape.inputs());
+        require(
+            are_whole && values.iter().all(|value| value.is_finite()) && shape.cells() <= MOST_CELLS,
+            Error::Damaged,
+        )?;
+        let imprints = Imprints(Matrix::new(shape.inputs(), values));
+        plain.embeddings = Some(Embeddings { imprints, sums: Sums(part(rest)?.to_vec()) });
+    }
+    Ok(plain)
 }
 
-fn read_sensor(rest: &mut &[u8]) -> Result<SensorMemory> {
-    let (is_automatic, rate) = (word(rest)? != 0, Some(word(rest)?).filter(|&rate| rate > 0));
+fn read_sensor(rest: &mut &[u8], is_extended: bool) -> Result<SensorMemory> {
+    let (is_automatic, rate) = (word(rest)? != 0, word(rest)?);
+    let rate = Some(if is_extended { f32::from_bits(rate) } else { rate as f32 })
+        .filter(|&rate| rate.is_normal() && rate > 0.0);
     let model = Some(part(rest)?).filter(|bytes| !bytes.is_empty()).map(OwnedModel::from_bytes).transpose()?;
     let state = part(rest)?.to_vec();
     let header = Header::read(&state)?;
     let gain = |bytes: &[u8; 8]| {
         let [offset, gain]: [f32; 2] = bytemuck::cast(*bytes);
-        (offset.is_finite() && gain.is_normal()).then_some(Gain { offset, gain }).ok_or(Error::Damaged)
+        (offset.is_finite() && (gain.is_normal() || (is_extended && gain.to_bits() == 0)))
+            .then_some(Gain { offset, gain })
+            .ok_or(Error::Damaged)
     };
     let gains: Vec<Gain> = part(rest)?.as_chunks().0.iter().map(gain).collect::<Result<_, _>>()?;
     require(gains.len() == header.front_end.inputs() && header.threshold > 0, Error::Damaged)?;
@@ -55,18 +73,34 @@ fn read_sensor(rest: &mut &[u8]) -> Result<SensorMemory> {
 impl Memory {
     /// The bytes of its file.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let mut words = match &self.kind {
-            Kind::Plain(plain) => vec![PLAIN_VERSION, plain.threshold.map_or(NO_THRESHOLD, u32::from)],
-            Kind::Sensor(sensor) => vec![SENSOR_VERSION, sensor.is_automatic.into(), sensor.rate.unwrap_or(0)],
+        let names = if self.columns.is_empty() { 0 } else { WITH_NAMES };
+        let gains = self
+            .sensor()
+            .iter()
+            .flat_map(|sensor| &sensor.gains)
+            .map(|gain| [gain.offset, gain.gain])
+            .collect::<Vec<_>>();
+        let (words, own): (Vec<u32>, Vec<&[u8]>) = match &self.kind {
+            Kind::Plain(Plain { threshold, embeddings, .. }) => {
+                let version = 1 + names + if embeddings.is_some() { EXTENDED } else { 0 };
+                let own = embeddings
+                    .iter()
+                    .flat_map(|known| [bytemuck::cast_slice(&known.imprints.0.values), &known.sums.0[..]]);
+                (vec![version, threshold.map_or(NO_THRESHOLD, u32::from)], own.collect())
+            }
+            Kind::Sensor(sensor) => {
+                let rate = sensor.rate.unwrap_or(0.0);
+                let is_extended = rate.fract() > 0.0 || gains.iter().any(|&[_, gain]| gain == 0.0);
+                let (extended, rate) = if is_extended { (EXTENDED, rate.to_bits()) } else { (0, rate as u32) };
+                (
+                    vec![1 + FOR_A_SENSOR + names + extended, sensor.is_automatic.into(), rate],
+                    vec![bytemuck::cast_slice(&gains)],
+                )
+            }
         };
-        words[0] += if self.columns.is_empty() { 0 } else { WITH_NAMES };
-        let gains =
-            self.sensor().map(|sensor| sensor.gains.iter().map(|gain| [gain.offset, gain.gain]).collect::<Vec<_>>());
         let (state, mut bytes) = (self.state(), [MAGIC, bytemuck::cast_slice(&words)].concat());
         let parts = [self.model().map_or(&[][..], OwnedModel::bytes), &state].into_iter();
-        for part in
-            parts.chain(gains.as_deref().map(bytemuck::cast_slice)).chain(self.columns.iter()).chain(self.labels.iter())
-        {
+        for part in parts.chain(own).chain(self.columns.iter()).chain(self.labels.iter()) {
             bytes.extend((part.len() as u32).to_le_bytes());
             bytes.extend(part);
         }
@@ -80,13 +114,14 @@ impl Memory {
         let (checked, checksum) = bytes.split_last_chunk().ok_or(Error::Damaged)?;
         let rest = &mut checked.get(MAGIC.len()..).ok_or(Error::Damaged)?;
         let found = word(rest)?;
-        require((PLAIN_VERSION..=SENSOR_VERSION + WITH_NAMES).contains(&found), Error::Version { found })?;
+        require((1..=1 + FOR_A_SENSOR + WITH_NAMES + EXTENDED).contains(&found), Error::Version { found })?;
         require(crc32fast::hash(checked) == u32::from_le_bytes(*checksum), Error::Damaged)?;
-        let has_names = found > SENSOR_VERSION;
-        let kind = if [PLAIN_VERSION, PLAIN_VERSION + WITH_NAMES].contains(&found) {
-            Kind::Plain(read_plain(rest)?)
+        let [is_sensor, has_names, is_extended] =
+            [FOR_A_SENSOR, WITH_NAMES, EXTENDED].map(|bit| (found - 1) & bit != 0);
+        let kind = if is_sensor {
+            Kind::Sensor(read_sensor(rest, is_extended)?)
         } else {
-            Kind::Sensor(read_sensor(rest)?)
+            Kind::Plain(read_plain(rest, is_extended)?)
         };
         let mut memory = Self { kind, labels: Strings::default(), columns: Strings::default() };
         memory.columns = Strings::load(rest, if has_names { memory.dim() } else { 0 }).ok_or(Error::Damaged)?;

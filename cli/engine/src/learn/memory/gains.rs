@@ -10,14 +10,23 @@ const WINDOW_REACH: f32 = 4096.0;
 const LEVEL_REACH: f32 = 1024.0;
 /// In widths of the usual range of clips. A reading that is several times further out saturates.
 const FURTHEST_REACH: f64 = 4.0;
+/// The usual range of readings is given at least so many samples, whatever lies beyond it.
+const FEWEST_STEPS: f32 = 64.0;
+/// More readings of a channel are sampled.
+const MOST_READINGS: usize = 50_000;
+/// Where the sizes of a column's numbers differ by more, it spans orders of magnitude. Those of a bell curve about 0 differ
+/// by 3 and by 5.
+const LARGE_TO_USUAL: f64 = 6.0;
+const USUAL_TO_SMALL: f64 = 30.0;
+const FEWEST_FOR_LOGS: usize = 24;
 
 /// How one channel's readings become samples: [`flyhash::to_sample`] with these two numbers.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Gain {
-    /// Subtracted first.
+    /// Subtracted first; or for a log, the factor within it.
     pub offset: f32,
-    /// A power of two, so that the product is exact on every processor.
+    /// A power of two, so that the product is exact on every processor; or 0 for a log.
     pub gain: f32,
 }
 
@@ -45,7 +54,7 @@ impl Gain {
 }
 
 /// The least and greatest reading of each channel.
-pub fn ranges(rows: &Rows) -> Vec<(f32, f32)> {
+fn ranges(rows: &Rows) -> Vec<(f32, f32)> {
     let mut ranges = vec![(f32::MAX, f32::MIN); rows.dim()];
     for row in rows.samples().floats().chunks(rows.dim()) {
         ranges.iter_mut().zip(row).for_each(|((low, high), &value)| (*low, *high) = (low.min(value), high.max(value)));
@@ -54,7 +63,7 @@ pub fn ranges(rows: &Rows) -> Vec<(f32, f32)> {
 }
 
 /// The same for clips, less any glitch: a clip may reach out only so far beyond what nine in ten of them keep to.
-pub fn usual_ranges(rows: &Rows, clips: &Windows) -> Vec<(f32, f32)> {
+fn usual_ranges(rows: &Rows, clips: &Windows) -> Vec<(f32, f32)> {
     let each: Vec<_> = clips.all.iter().map(|clip| ranges(&rows.part(clip.start..clip.start + clip.len))).collect();
     let of_channel = |channel: usize, (lowest, highest): (f32, f32)| {
         let low = -quantile(each.iter().map(|ranges| -f64::from(ranges[channel].0)), 0.9);
@@ -69,19 +78,66 @@ pub fn usual_ranges(rows: &Rows, clips: &Windows) -> Vec<(f32, f32)> {
     (0..rows.dim()).map(|channel| of_channel(channel, widest(channel))).collect()
 }
 
-/// A gain for each channel, whose readings have these `ranges`. Recordings that are all `i16` get none, so that a device pushes its readings as they are.
-fn fit(rows: &Rows, ranges: Vec<(f32, f32)>, has_windows: bool) -> Vec<Gain> {
-    if rows.samples().floats().iter().all(|&value| f32::from(value as i16) == value) {
-        return vec![Gain::NONE; rows.dim()];
-    }
-    ranges.into_iter().map(|(low, high)| Gain::for_range(low, high, has_windows)).collect()
+/// Some of the readings of one channel.
+fn sample_of(readings: &[f32], channels: usize, channel: usize) -> impl Iterator<Item = f64> + Clone {
+    // An odd step falls in with fewer cycles.
+    let step = channels * (readings.len() / channels / MOST_READINGS) * 2 + channels;
+    readings[channel..].iter().step_by(step).map(|&reading| reading.into())
 }
 
-/// The gains for readings with these `ranges`, and the samples that they give.
-pub fn fitted_samples(rows: &Rows, ranges: Vec<(f32, f32)>, has_windows: bool) -> (Vec<Gain>, Vec<i16>) {
-    let (gains, mut samples) = (fit(rows, ranges, has_windows), Vec::new());
+fn with_samples(rows: &Rows, gains: Vec<Gain>) -> (Vec<Gain>, Vec<i16>) {
+    let mut samples = Vec::new();
     convert(rows, &gains, &mut samples);
     (gains, samples)
+}
+
+/// The gains for readings with these `ranges`, and the samples that they give. Recordings that are all `i16` get none, so
+/// that a device pushes its readings as they are. Where a window `turns`, three axes share a gain and have no offset.
+fn fit(rows: &Rows, mut ranges: Vec<(f32, f32)>, has_windows: bool, turns: bool) -> (Vec<Gain>, Vec<i16>) {
+    if rows.samples().floats().iter().all(|&value| f32::from(value as i16) == value) {
+        return with_samples(rows, vec![Gain::NONE; rows.dim()]);
+    }
+    for axes in ranges.as_chunks_mut::<3>().0.iter_mut().filter(|_| turns) {
+        let reach = axes.iter().fold(0.0, |reach: f32, (low, high)| reach.max(low.abs()).max(high.abs()));
+        *axes = [(-reach, reach); 3];
+    }
+    with_samples(rows, ranges.into_iter().map(|(low, high)| Gain::for_range(low, high, has_windows)).collect())
+}
+
+/// The gains and the samples of `clips`.
+pub fn of_clips(rows: &Rows, clips: &Windows, turns: bool) -> (Vec<Gain>, Vec<i16>) {
+    fit(rows, usual_ranges(rows, clips), true, turns)
+}
+
+/// Those of rows, or of the readings of windows. An error code of -9999 must not leave all other readings one sample.
+pub fn of_readings(rows: &Rows, has_windows: bool, turns: bool) -> (Vec<Gain>, Vec<i16>) {
+    let readings = rows.samples().floats();
+    let usual = |(channel, (lowest, highest)): (usize, (f32, f32))| {
+        let sample = sample_of(&readings, rows.dim(), channel);
+        let (low, high) = (-quantile(sample.clone().map(|reading| -reading), 0.98), quantile(sample, 0.98));
+        let widths = if has_windows { WINDOW_REACH } else { LEVEL_REACH } / FEWEST_STEPS;
+        let reach = if high > low { f64::from(widths) * (high - low) } else { f64::INFINITY };
+        (lowest.max((low - reach) as f32), highest.min((high + reach) as f32))
+    };
+    fit(rows, ranges(rows).into_iter().enumerate().map(usual).collect(), has_windows, turns)
+}
+
+/// The same with logs in place of some of these `gains`, if any column spans orders of magnitude.
+pub fn with_logs(rows: &Rows, gains: &[Gain]) -> Option<(Vec<Gain>, Vec<i16>)> {
+    let readings = rows.samples().floats();
+    let of_column = |(column, &gain): (usize, &Gain)| {
+        let sizes = sample_of(&readings, rows.dim(), column).map(f64::abs).filter(|&size| size > 0.0);
+        let [small, usual, large] = [0.1, 0.5, 0.95].map(|share| quantile(sizes.clone(), share));
+        let is_wide =
+            (large > LARGE_TO_USUAL * usual || usual > USUAL_TO_SMALL * small) && sizes.count() >= FEWEST_FOR_LOGS;
+        if is_wide {
+            Gain { offset: 2f32.powi((2.0 - small.log2()).clamp(-100.0, 100.0) as i32), gain: 0.0 }
+        } else {
+            gain
+        }
+    };
+    let logs: Vec<Gain> = gains.iter().enumerate().map(of_column).collect();
+    (logs != gains && gains.iter().any(|&gain| gain != Gain::NONE)).then(|| with_samples(rows, logs))
 }
 
 /// Replaces `samples` by those of all readings.

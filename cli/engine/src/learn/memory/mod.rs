@@ -4,6 +4,7 @@ mod answer;
 mod file;
 pub mod gains;
 mod listener;
+mod reasons;
 mod sensor;
 mod spotter;
 
@@ -13,9 +14,10 @@ use flyhash::{Classifier, Rule, Sensor};
 use super::plain::Plain;
 use crate::error::require;
 use crate::{Error, OwnedModel, Result, Strings};
-pub use answer::Answerer;
+pub use answer::{Answerer, probabilities};
 pub use gains::Gain;
 pub use listener::Listener;
+pub use reasons::{Reason, causes};
 pub use sensor::SensorMemory;
 pub use spotter::{Spotter, set_background};
 
@@ -27,7 +29,7 @@ pub enum Kind {
 
 /// What was learnt from rows. [`learn`](crate::learn()) makes one.
 ///
-/// A *plain* memory learns the tags of the rows as they are, and holds either classes or novelty. A memory for a *sensor*
+/// A *plain* memory learns the tags of the rows as they are, and holds either classes or novelty, or for embeddings both. A memory for a *sensor*
 /// puts features and receptors in front, and always holds novelty.
 #[derive(Clone, Debug)]
 pub struct Memory {
@@ -79,7 +81,20 @@ impl Memory {
 
     /// Whether it scores novelty.
     pub fn has_novelty(&self) -> bool {
-        self.rule().is_none()
+        self.rule().is_none() || self.has_embeddings()
+    }
+
+    /// Whether it is a plain one for [embeddings](crate::LearnOptions::embeddings).
+    pub fn has_embeddings(&self) -> bool {
+        self.plain().is_some_and(|plain| plain.embeddings.is_some())
+    }
+
+    /// Whether its classes have [probabilities](Memory::probabilities). They have if examples were held out as they were learnt.
+    pub fn is_calibrated(&self) -> bool {
+        match &self.kind {
+            Kind::Plain(plain) => plain.classifier().is_some_and(|classifier| classifier.calibration().0 > 0),
+            Kind::Sensor(sensor) => sensor.header.slope > 0,
+        }
     }
 
     /// The label of each class.
@@ -110,6 +125,13 @@ impl Memory {
         })
     }
 
+    /// The same for a memory of any kind.
+    pub(super) fn put_threshold(&mut self, score: u16) -> Result<()> {
+        let Kind::Plain(plain) = &mut self.kind else { return self.set_threshold(score) };
+        plain.threshold = Some(score);
+        Ok(())
+    }
+
     /// For a sensor, as [`flyhash::Sensor::set_sensitivity`].
     pub fn set_sensitivity(&mut self, percent: u16) -> Result<()> {
         self.adjust(|sensor| sensor.set_sensitivity(percent))
@@ -133,6 +155,7 @@ impl Memory {
 
     /// Takes the state that a device has learnt. A class that the device added is labelled by its number.
     pub fn import(&mut self, state: &[u8]) -> Result<()> {
+        require(!self.has_embeddings(), Error::NotForDevice)?;
         let kind = match &self.kind {
             Kind::Plain(plain) => {
                 let imported = Plain::open(plain.model.clone(), state, plain.threshold)?;

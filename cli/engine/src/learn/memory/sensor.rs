@@ -14,7 +14,7 @@ pub struct SensorMemory {
     pub(crate) state: Vec<u8>,
     pub(crate) header: Header,
     pub(crate) gains: Vec<Gain>,
-    pub(crate) rate: Option<u32>,
+    pub(crate) rate: Option<f32>,
     pub(crate) is_automatic: bool,
 }
 
@@ -102,9 +102,19 @@ impl SensorMemory {
         &self.gains
     }
 
-    /// The samples a second of its recordings, if they said.
+    /// The samples a second of its recordings, if they said, to the nearest whole number above 0.
     pub fn rate(&self) -> Option<u32> {
+        self.rate.map(|hertz| hertz.round() as u32).filter(|&rate| rate > 0)
+    }
+
+    /// The same, not rounded.
+    pub fn hertz(&self) -> Option<f32> {
         self.rate
+    }
+
+    /// Whether it answers alike however its sensor is mounted.
+    pub fn takes_any_orientation(&self) -> bool {
+        self.header.front_end.turns()
     }
 
     /// Whether [`SensorUse::WhereNeeded`](crate::SensorUse::WhereNeeded) made it, in place of a plain memory.

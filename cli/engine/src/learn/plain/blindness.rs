@@ -72,12 +72,13 @@ fn plain_accuracy(
     (windows, folds): (Windows, Folds),
 ) -> Result<f64> {
     let (classes, k, mut right, mut total) = (lessons.classes(), model.get().winners(), 0, 0);
+    let tags: Vec<&[u32]> = tags.chunks(k).collect();
     for fold in &folds.each {
         let held_out: HashSet<usize> = fold.held_out.iter().map(|&at| windows.all[at].start).collect();
         let learnt = shuffled(classes.len(), &mut generator(0, 0)).into_iter().filter(|row| !held_out.contains(row));
         let mut plain = Plain::with_model(model.clone(), true, None)?;
-        plain.learn_classes(tags, &classes, lessons.labels.len(), learnt)?;
-        let class_of = |row: usize| Some(plain.classifier()?.classify(&tags[row * k..][..k]).ok()?.class);
+        plain.learn_classes(&tags, &classes, lessons.labels.len(), learnt)?;
+        let class_of = |row: usize| Some(plain.classifier()?.classify(tags[row]).ok()?.class);
         right += held_out.iter().filter(|&&row| class_of(row) == Some(classes[row])).count();
         total += held_out.len();
     }

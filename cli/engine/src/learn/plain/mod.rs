@@ -1,13 +1,15 @@
 //! A plain memory: the tags of the rows as they are, and one of the core's two learners.
 
 pub mod blindness;
+mod teaching;
 
 use flyhash::{Classifier, Novelty, Rule};
 
 use super::LearnOptions;
+use super::embeddings::{self, Embeddings, Imprints, Sums};
 use crate::error::require;
 use crate::hash::hash_unless_cancelled;
-use crate::math::random::{generator, shuffled};
+use crate::math::Matrix;
 use crate::model::Means;
 use crate::{Error, ModelSource, Observer, OwnedModel, Result, Rows, Values};
 
@@ -30,14 +32,19 @@ pub struct Plain {
     pub model: OwnedModel,
     pub learner: Learner,
     pub threshold: Option<u16>,
+    pub embeddings: Option<Embeddings>,
 }
 
 impl LearnOptions {
     fn model_for(&self, rows: &Rows, has_labels: bool) -> Result<OwnedModel> {
-        match &self.model {
+        let sized = match &self.model {
+            ModelSource::Drawn(wiring) if self.embeddings => Some(ModelSource::Drawn(embeddings::sized(wiring))),
+            _ => None,
+        };
+        match sized.as_ref().unwrap_or(&self.model) {
             ModelSource::Given(model) => Ok(model.clone()),
             // Centring would take away just what sets the seen rows apart from others.
-            ModelSource::Drawn(wiring) if !has_labels => {
+            ModelSource::Drawn(wiring) if !has_labels && !self.embeddings => {
                 let for_rows = (NOVELTY_CELLS_PER_ROW * rows.len()).min(MOST_NOVELTY_CELLS);
                 wiring.or_cells(wiring.sizes(rows.dim())?.0.cells().max(for_rows)).draw(rows.dim())
             }
@@ -54,7 +61,12 @@ impl Plain {
     /// A memory of nothing, with a model that suits `rows`.
     pub fn new(rows: &Rows, has_labels: bool, options: &LearnOptions) -> Result<Self> {
         let model = options.model_for(rows, has_labels)?;
-        Self::with_model(model, has_labels, options.rule)
+        if !options.embeddings {
+            return Self::with_model(model, has_labels, options.rule);
+        }
+        embeddings::check_cells(model.get().shape().cells())?;
+        let embeddings = Embeddings { imprints: Imprints(Matrix::zeros(0, rows.dim())), sums: Sums::default() };
+        Ok(Self { embeddings: Some(embeddings), ..Self::with_model(model, has_labels, None)? })
     }
 
     pub fn with_model(model: OwnedModel, has_labels: bool, rule: Option<Rule>) -> Result<Self> {
@@ -65,7 +77,7 @@ impl Plain {
         } else {
             Learner::Novelty(Novelty::new(&core, vec![0; Novelty::byte_len(cells)])?)
         };
-        Ok(Self { model, learner, threshold: None })
+        Ok(Self { model, learner, threshold: None, embeddings: None })
     }
 
     /// With a state that was sealed with `model`.
@@ -74,7 +86,7 @@ impl Plain {
             Err(flyhash::Error::OtherLearner) => Learner::Novelty(Novelty::open(&model.get(), state.to_vec())?),
             classifier => Learner::Classes(classifier?),
         };
-        Ok(Self { model, learner, threshold })
+        Ok(Self { model, learner, threshold, embeddings: None })
     }
 
     /// The tag of each of `rows`, end to end.
@@ -93,45 +105,29 @@ impl Plain {
         }
     }
 
-    /// Grows to `total` classes, and learns the class of each tag, taking the rows in `order`.
-    pub fn learn_classes(
-        &mut self,
-        tags: &[u32],
-        classes: &[usize],
-        total: usize,
-        order: impl Iterator<Item = usize>,
-    ) -> Result<()> {
-        let (model, k) = (self.model.get(), self.model.get().winners());
+    /// Its classifier, grown to `total` classes.
+    fn with_classes(&mut self, total: usize) -> Result<&mut Classifier<Vec<u8>>> {
+        let model = self.model.get();
         let Learner::Classes(classifier) = &mut self.learner else { return Err(flyhash::Error::OtherLearner.into()) };
-        let (len, mut bytes) = (Classifier::byte_len(model.shape().cells(), total), classifier.seal().to_vec());
-        require(len <= MOST_STATE_BYTES, Error::TooManyClasses { classes: total, bytes: len })?;
-        bytes.resize(len, 0);
-        *classifier = Classifier::open(&model, bytes)?;
-        while classifier.classes() < total {
-            classifier.add_class()?;
+        if classifier.classes() < total {
+            let (len, mut bytes) = (Classifier::byte_len(model.shape().cells(), total), classifier.seal().to_vec());
+            require(len <= MOST_STATE_BYTES, Error::TooManyClasses { classes: total, bytes: len })?;
+            bytes.resize(len, 0);
+            *classifier = Classifier::open(&model, bytes)?;
+            (classifier.classes()..total).try_for_each(|_| classifier.add_class().map(drop))?;
         }
-        for row in order {
-            classifier.learn(&tags[row * k..][..k], classes[row])?;
-        }
-        Ok(())
+        Ok(classifier)
     }
 
-    /// Learns the tags in order. Before that, a copy learns four fifths of them and scores the others: the score that
-    /// 99% of those stay within becomes the threshold. Returns how many were held out.
-    pub fn learn_novelty(&mut self, tags: &[u32]) -> Result<usize> {
-        const FEWEST_HELD_OUT: usize = 10;
-        let Learner::Novelty(novelty) = &mut self.learner else { return Err(flyhash::Error::OtherLearner.into()) };
-        let tags: Vec<&[u32]> = tags.chunks(self.model.get().winners()).collect();
-        let order = shuffled(tags.len(), &mut generator(0, 0));
-        let (held_out, learnt) = order.split_at(if tags.len() / 5 < FEWEST_HELD_OUT { 0 } else { tags.len() / 5 });
-        if !held_out.is_empty() {
-            let mut trial = novelty.clone();
-            learnt.iter().try_for_each(|&row| trial.learn(tags[row]).map(drop))?;
-            let mut scores = held_out.iter().map(|&row| trial.score(tags[row])).collect::<Result<Vec<_>, _>>()?;
-            scores.sort_unstable();
-            self.threshold = Some(scores[(99 * scores.len()).div_ceil(100) - 1]);
-        }
-        tags.iter().try_for_each(|tag| novelty.learn(tag).map(drop))?;
-        Ok(held_out.len())
+    /// Learns the class of each tag, out of `total`, taking the rows in `order`.
+    fn learn_classes(
+        &mut self,
+        tags: &[&[u32]],
+        classes: &[usize],
+        total: usize,
+        mut order: impl Iterator<Item = usize>,
+    ) -> Result<()> {
+        let classifier = self.with_classes(total)?;
+        Ok(order.try_for_each(|row| classifier.learn(tags[row], classes[row]))?)
     }
 }

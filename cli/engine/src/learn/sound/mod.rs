@@ -54,8 +54,10 @@ impl Heard {
 
 impl<'a> Audio<'a> {
     pub fn of(lessons: &'a Lessons) -> Option<Self> {
-        let rate =
-            lessons.rate.filter(|&rate| (LEAST_RATE..=64 * MOST_RATE).contains(&rate) && lessons.rows.dim() <= 2)?;
+        let rate = lessons
+            .rate
+            .map(|hertz| hertz.round() as u32)
+            .filter(|&rate| (LEAST_RATE..=64 * MOST_RATE).contains(&rate) && lessons.rows.dim() <= 2)?;
         let peak = |part: &[f32]| part.iter().fold(0, |peak: u32, value| peak.max(value.abs().to_bits()));
         let peak = f32::from_bits(lessons.rows.samples().floats().par_chunks(1 << 16).map(peak).max()?);
         PEAKS.contains(&peak).then_some(Self { lessons, rates: [rate, rate.min(MOST_RATE)] })

@@ -5,9 +5,10 @@ mod pace;
 
 use flyhash::fitting::{FrontEnd, Header};
 
-use super::choice::{CLEAR_WINDOWS, Choice, Chosen, MOST_IMPRINTS, clearly_best};
-use super::discriminant::Ridge;
+use super::choice::{Bar, Choice, Chosen, Losses, MOST_IMPRINTS, clearly_best};
+use super::discriminant::{Method, Ridge};
 use super::features::Features;
+use super::logistic;
 use super::plan::Plan;
 use crate::Result;
 pub use pace::is_promised;
@@ -16,11 +17,11 @@ use pace::{affordable_imprints, is_quick};
 /// The sizes of wiring, of which an eighth win.
 const CELLS: [usize; 5] = [1024, 512, 256, 128, 64];
 /// The most cautious first. It also serves where there is no time or no window to try others.
-const RIDGES: [Ridge; 4] = [
-    Ridge { of_levels: 0.2, of_cells: 0.5 },
-    Ridge { of_levels: 0.02, of_cells: 2.0 },
-    Ridge { of_levels: 0.02, of_cells: 0.3 },
-    Ridge { of_levels: 0.02, of_cells: 0.05 },
+const RIDGES: [Method; 4] = [
+    Method::Discriminant(Ridge { of_levels: 0.2, of_cells: 0.5 }),
+    Method::Discriminant(Ridge { of_levels: 0.02, of_cells: 2.0 }),
+    Method::Discriminant(Ridge { of_levels: 0.02, of_cells: 0.3 }),
+    Method::Discriminant(Ridge { of_levels: 0.02, of_cells: 0.05 }),
 ];
 const MOST_IMPRINTS_A_CLASS: usize = 8;
 /// Above this many features, a fit takes seconds, and one setting has to do.
@@ -37,8 +38,11 @@ fn front_ends(choice: &Choice) -> Result<Vec<FrontEnd>> {
     // The mean of a few transforms is mostly chance, so fine bands need eight and the coarsest four.
     let steady = FrontEnd::BANDS.into_iter().filter(|&bands| if bands > 8 { 16 * bands } else { 8 * bands } <= window);
     let options = steady.flat_map(|bands| [(bands, false), (bands, true)]);
-    let mut all: Vec<_> =
-        options.filter_map(|(bands, pairs)| FrontEnd::new(channels, window, hop, bands, pairs).ok()).collect();
+    let mut all: Vec<_> = options
+        .filter_map(|(bands, pairs)| {
+            FrontEnd::new(channels, window, hop, bands, pairs).and_then(|own| own.turning(choice.turns)).ok()
+        })
+        .collect();
     all.sort_by_key(|front_end| front_end.features());
     Ok(all)
 }
@@ -51,7 +55,7 @@ fn for_novelty(choice: &Choice) -> Result<Chosen> {
     let with_room = |front_end, least| choice.budget.with_room(Header::new(front_end), least, MOST_IMPRINTS);
     let roomy = all.iter().rev().filter(within_usual).find_map(|&front_end| with_room(front_end, 8).ok());
     let plan = Plan::new(roomy.map_or_else(|| with_room(all[0], 1), Ok)?, choice.seed)?;
-    Ok(Chosen { features: choice.features(&plan)?, plan, ridges: vec![RIDGES[0]] })
+    Ok(Chosen { features: choice.features(&plan)?, plan, methods: vec![RIDGES[0]] })
 }
 
 /// The headers that fit, the most cells first. Each class gets two imprints if any allows that.
@@ -67,7 +71,18 @@ fn headers(choice: &Choice, front_end: FrontEnd) -> Result<Vec<Header>> {
     if roomy.is_empty() { Ok(vec![header(CELLS[CELLS.len() - 1], 1)?]) } else { Ok(roomy) }
 }
 
+fn without_cells(choice: &Choice, front_end: FrontEnd) -> Result<Plan> {
+    Plan::new(Header { room: 2, ..Header::new(front_end) }, choice.seed)
+}
+
 /// Features are judged by their levels alone, which is quick.
+pub fn by_levels(choice: &Choice, front_end: FrontEnd) -> Result<(Losses, Features)> {
+    let plan = without_cells(choice, front_end)?;
+    let features = choice.features(&plan)?;
+    let losses = choice.judge(&plan, &features, &RIDGES[1..2])?.1.swap_remove(0);
+    Ok((losses, features))
+}
+
 fn best_features(choice: &Choice) -> Result<Features> {
     let mut all = front_ends(choice)?;
     headers(choice, all[0])?;
@@ -78,37 +93,34 @@ fn best_features(choice: &Choice) -> Result<Features> {
     let suits = |front_end| headers(choice, front_end).is_ok_and(|headers| headers.iter().all(is_quick));
     let fewest = all[0];
     all.retain(|&front_end| front_end == fewest || (front_end.features() <= most && suits(front_end)));
-    let without_cells = |front_end| Plan::new(Header { room: 2, ..Header::new(front_end) }, choice.seed);
     if all.len() == 1 || choice.folds.each.is_empty() {
-        return choice.features(&without_cells(all[0])?);
+        return choice.features(&without_cells(choice, all[0])?);
     }
     choice.meter.describe("choosing features");
     choice.meter.extend(all.len() as u64);
-    let judged = all.into_iter().map(|front_end| {
-        let plan = without_cells(front_end)?;
-        let features = choice.features(&plan)?;
-        let loss = choice.judge(&plan, &features, &RIDGES[1..2])?.1[0];
-        Ok((loss, features))
-    });
-    Ok(clearly_best(judged, 0.0)?.1)
+    Ok(clearly_best(all.into_iter().map(|front_end| by_levels(choice, front_end)), Bar::NONE)?.1)
 }
 
 fn for_classes(choice: &Choice) -> Result<Chosen> {
     let features = best_features(choice)?;
     let headers = headers(choice, features.front_end)?;
+    let work = choice.windows.all.len() * features.front_end.features() * choice.windows.classes;
+    // Whole recordings show which fit bears their drift. Rows seldom do, so they start from the one that bears most.
+    let logistic = (features.front_end.window() == 1 && work <= logistic::MOST_WORK).then_some(Method::Logistic);
     if features.front_end.features() > MANY_FEATURES || choice.folds.each.is_empty() {
         let plan = Plan::new(headers[headers.len().min(2) - 1], choice.seed)?;
-        return Ok(Chosen { plan, features, ridges: vec![RIDGES[0]] });
+        return Ok(Chosen { plan, features, methods: logistic.into_iter().chain([RIDGES[0]]).collect() });
     }
     let tried = &headers[..headers.len().min(3)];
     choice.meter.describe("choosing sizes");
     choice.meter.extend(tried.len() as u64);
-    let judged = tried.iter().rev().map(|&header| {
+    let mut judged = Vec::new();
+    for &header in tried.iter().rev() {
+        let methods: Vec<Method> = logistic.filter(|_| judged.is_empty()).into_iter().chain(RIDGES).collect();
         let plan = Plan::new(header, choice.seed)?;
-        let losses = choice.judge(&plan, &features, &RIDGES)?.1;
-        let each = losses.into_iter().zip(RIDGES).map(|(loss, ridge)| Ok((loss, (plan.clone(), ridge))));
-        clearly_best(each, CLEAR_WINDOWS)
-    });
-    let (plan, ridge) = clearly_best(judged, CLEAR_WINDOWS)?.1;
-    Ok(Chosen { plan, features, ridges: vec![ridge] })
+        let losses = choice.judge(&plan, &features, &methods)?.1;
+        judged.extend(losses.into_iter().zip(methods).map(|(losses, method)| Ok((losses, (plan.clone(), method)))));
+    }
+    let (plan, method) = clearly_best(judged.into_iter(), Bar::NOISE)?.1;
+    Ok(Chosen { plan, features, methods: vec![method] })
 }

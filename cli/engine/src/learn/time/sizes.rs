@@ -71,10 +71,11 @@ pub fn for_clips(choice: &Choice) -> Result<Header> {
         let room = room.div_ceil(1 << halvings).max(TAPS).next_multiple_of(2);
         let is_alone = channels > MOST_CHANNELS_WITH_STATISTICS;
         let time = Time { dilations: dilations(median >> halvings), folds, clips: true, halvings, is_alone, frame: 0 };
-        Ok(match is_alone {
+        let front_end = match is_alone {
             true => FrontEnd::over_time(channels, room, 1, time)?,
             false => FrontEnd::usual(channels, room, 1)?.with_time(time)?,
-        })
+        };
+        Ok(front_end.turning(choice.turns)?)
     };
     let halvings = (0..).take_while(|&halvings| halvings == 0 || longest >> halvings >= TAPS);
     first_that_fits(choice, halvings.flat_map(|halvings| SAVINGS.map(|saving| front_end(halvings, saving))))

@@ -4,7 +4,7 @@ use flyhash::fitting::{Header, POOLS};
 
 use crate::learn::choice::{Choice, Chosen};
 use crate::learn::cost::Budget;
-use crate::learn::discriminant::Ridge;
+use crate::learn::discriminant::{Method, Ridge};
 use crate::learn::examples::Lessons;
 use crate::learn::plan::Plan;
 use crate::learn::trial::Trial;
@@ -28,7 +28,11 @@ fn choose(choice: &Choice, header: Header) -> Result<Chosen> {
     let plan = Plan::new(header, choice.seed)?;
     choice.meter.describe("hashing time");
     let choices = if header.front_end.statistics() == 0 { 1 } else { ridges.len() };
-    Ok(Chosen { features: choice.features(&plan)?, plan, ridges: ridges[..choices].to_vec() })
+    Ok(Chosen {
+        features: choice.features(&plan)?,
+        plan,
+        methods: ridges.map(Method::Discriminant)[..choices].to_vec(),
+    })
 }
 
 impl BudgetCost {

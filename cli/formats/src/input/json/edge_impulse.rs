@@ -29,8 +29,8 @@ impl Decode for Moment {
     }
 }
 
-/// Leaves `scanner` inside the list of values, and gives the sensors' names.
-fn enter_values(scanner: &mut Scanner) -> Result<Vec<Vec<u8>>> {
+/// Leaves `scanner` inside the list of values, and gives the sensors' names. It sets the `interval` in seconds.
+fn enter_values(scanner: &mut Scanner, interval: &mut Option<f64>) -> Result<Vec<Vec<u8>>> {
     let mut names = Vec::new();
     scanner.next_byte()?;
     scanner.push(b'{')?;
@@ -50,6 +50,9 @@ fn enter_values(scanner: &mut Scanner) -> Result<Vec<Vec<u8>>> {
                 let sensors = sensors.map_err(|_| anyhow!("line {}: the sensors are not a list", scanner.line))?;
                 names = sensors.iter().map(|sensor| sensor["name"].as_str().unwrap_or_default().into()).collect();
             }
+            ("interval_ms", 2, _) => {
+                *interval = number::parse(scanner.take_value()?.trim_ascii()).filter(|&ms| ms > 0.0).map(|ms| ms / 1e3);
+            }
             _ => drop(scanner.take_value()?),
         }
         scanner.expect(b',').context("the payload has no values")?;
@@ -58,13 +61,15 @@ fn enter_values(scanner: &mut Scanner) -> Result<Vec<Vec<u8>>> {
 
 pub fn open(mut scanner: Scanner, options: &Options) -> Result<Opened> {
     scanner.enter = true;
-    let header = [enter_values(&mut scanner)?];
+    let mut interval = None;
+    let header = [enter_values(&mut scanner, &mut interval)?];
     let dim = checked_dim(header[0].len() as u64, "the sensors")?;
     let roles: Vec<Role> =
         stated_roles(options, dim, &header)?.iter().map(|role| role.unwrap_or(Role::Value)).collect();
     let columns = telling(header[0].iter().zip(&roles).filter(|(_, role)| **role == Role::Value).map(|(name, _)| name));
     Ok(Opened {
         columns,
+        interval,
         ..projection::with_roles(Opened::new("Edge Impulse's JSON", dim, scanner, Moment(dim)), roles)?
     })
 }

@@ -14,9 +14,10 @@ use super::columns::Role;
 use super::line_split::{Class, LineSplit};
 use super::lines::Lines;
 use super::matching::{positions, telling};
+use super::meaning::{tells_time, time_unit};
 use super::record::{Opened, checked_dim};
 use super::source::Source;
-use super::{Format, Options, list};
+use super::{Format, Options, clock, list};
 use crate::message::count;
 use cell::Look;
 use draft::Draft;
@@ -58,7 +59,23 @@ impl Draft<'_> {
         headers.map(of_header).filter(|names| !names.is_empty()).max_by_key(known).unwrap_or_default()
     }
 
+    /// The first column that tells the time, if that matters, and the seconds in its unit.
+    fn clock(&self) -> Option<(usize, Option<f64>)> {
+        let is_skipped = |at: usize| self.options.skip_columns.is_some() && self.stated[at] == Some(Role::Skip);
+        let of_column = |at: usize| {
+            let names = || self.headers.iter().filter_map(|header| header.get(at));
+            let column = self.column(at);
+            let (first, _) = column.cells().next()?;
+            let is_time = names().any(|name| tells_time(name)) && clock::time(first, self.style).is_finite();
+            is_time.then(|| (at, clock::stamp(first).map(|_| 1.0).or_else(|| names().find_map(|name| time_unit(name)))))
+        };
+        let apart =
+            (0..self.roles.len()).filter(|&at| matches!(self.roles[at], Role::Name | Role::Skip) && !is_skipped(at));
+        apart.filter(|_| self.options.is_timed()).find_map(of_column)
+    }
+
     fn finish(mut self) -> Result<Opened> {
+        let clock = self.clock();
         let (dim, columns, separator) = (self.dim()?, self.names(), self.separator());
         let mut rows = self
             .sample
@@ -97,10 +114,17 @@ impl Draft<'_> {
             style,
             roles,
             dim,
+            clock: clock.map(|(at, _)| at + 1),
             raw_names: is_words,
             saw_legacy: false.into(),
             saw_total: false.into(),
         };
-        Ok(Opened { named, notes, columns, ..Opened::new(kind, dim, split, layout) })
+        Ok(Opened {
+            named,
+            notes,
+            columns,
+            time_unit: clock.and_then(|(_, unit)| unit),
+            ..Opened::new(kind, dim, split, layout)
+        })
     }
 }

@@ -6,16 +6,18 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use super::fields::{Separator, as_unicode, unquoted};
 use crate::FileRows;
 use crate::input::columns::Role;
-use crate::input::list;
 use crate::input::number::{self, Style};
 use crate::input::options::Decimal;
 use crate::input::record::{Decode, Fault};
+use crate::input::{clock, list};
 
 pub struct Layout {
     pub separator: Separator,
     pub style: Style,
     pub roles: Vec<Role>,
     pub dim: usize,
+    /// The column whose times are read, counted from 1.
+    pub clock: Option<usize>,
     /// Names are words of a word2vec file: their bytes are kept, quotes and broken UTF-8 included.
     pub raw_names: bool,
     /// Some name was not UTF-8.
@@ -98,6 +100,9 @@ impl Decode for Layout {
             };
             let mut text = field.text;
             rest = field.rest;
+            if self.clock == Some(column) {
+                rows.times.push(clock::time(unquoted(text).trim_ascii(), self.style));
+            }
             match role {
                 Role::Value => {
                     let hint = if column == 1 { "; --id-column 1 reads this column as names" } else { "" };

@@ -1,0 +1,102 @@
+//! Why a window is new, in words.
+
+use std::fmt;
+
+use flyhash::fitting::{FrontEnd, SPREAD};
+use flyhash::{Cause, Sensor};
+
+use super::Memory;
+
+/// The most that are given.
+const REASONS: usize = 3;
+/// Of a channel, in the order of its features.
+const STATISTICS: [&str; 5] = ["mean", "strength", "trough", "crest", "rises"];
+const OWN_AXES: [&str; 3] = ["down", "forward", "side"];
+
+/// A way in which a window is unlike what is normal.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Reason {
+    /// The name of the column, or else `channel` and its number from 1. Two are joined by `&`. It is empty for a whole clip.
+    pub channel: String,
+    /// The name of the feature, such as `strength`. It is empty where a row's numbers are its features.
+    pub feature: String,
+    /// How far it lies above normal, or if negative below, in spreads.
+    pub spreads: f32,
+}
+
+impl Reason {
+    /// The channel and the feature.
+    pub fn name(&self) -> String {
+        format!("{} {}", self.channel, self.feature).trim().to_owned()
+    }
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {:+.1}", self.name(), self.spreads)
+    }
+}
+
+/// Enough of [`Sensor::causes`] for [`Memory::reasons`].
+pub fn causes(sensor: &mut Sensor<Vec<u32>>) -> Result<Vec<Cause>, flyhash::Error> {
+    let mut causes = vec![Cause::default(); 4 * REASONS];
+    sensor.causes(&mut causes).map(|()| causes)
+}
+
+/// That of a channel's feature `at`. Octaves and bands count from 1: the quickest octave, and the lowest band.
+fn statistic_name(front_end: FrontEnd, at: usize) -> String {
+    match at.checked_sub(STATISTICS.len()) {
+        _ if front_end.window() == 1 => String::new(),
+        None => STATISTICS[at].to_owned(),
+        Some(octave) if octave < front_end.octaves() => format!("octave {}", octave + 1),
+        Some(later) => format!("band {}", later - front_end.octaves() + 1),
+    }
+}
+
+impl Memory {
+    fn channel_name(&self, front_end: FrontEnd, channel: usize) -> String {
+        let own = |at: usize| self.columns.get(at).map(|name| String::from_utf8_lossy(name).into_owned());
+        let own = |at: usize| own(at).unwrap_or_else(|| format!("channel {}", at + 1));
+        match channel / 3 * 3 {
+            _ if front_end.is_sound() => format!("mel band {}", channel + 1),
+            first if front_end.turns() && first + 3 <= self.dim() => {
+                format!("{} to {} {}", own(first), own(first + 2), OWN_AXES[channel % 3])
+            }
+            _ => own(channel),
+        }
+    }
+
+    fn reason(&self, front_end: FrontEnd, cause: &Cause) -> Reason {
+        let (feature, each, channels) =
+            (usize::from(cause.feature), front_end.channel_features(), front_end.channels());
+        let name = |channel| self.channel_name(front_end, channel);
+        let (channel, feature) = if cause.channel != Cause::NO_CHANNEL {
+            (name(cause.channel.into()), statistic_name(front_end, feature % each))
+        } else if feature < front_end.statistics() {
+            let mut pairs = (0..channels).flat_map(|first| (first + 1..channels).map(move |second| (first, second)));
+            let at = feature.saturating_sub(channels * each);
+            let (first, second) = pairs.nth(at / 2).unwrap_or_default();
+            (format!("{} & {}", name(first), name(second)), ["correlation", "lead"][at % 2].to_owned())
+        } else {
+            (String::new(), if feature < front_end.weighed() { "length" } else { "shape" }.to_owned())
+        };
+        // A shape is no more or less than another.
+        let gap = if feature == "shape" { f32::from(cause.gap).abs() } else { cause.gap.into() };
+        Reason { channel, feature, spreads: gap / SPREAD as f32 }
+    }
+
+    /// Up to three reasons for the `causes` that [`flyhash::Sensor::causes`] gave, the furthest first. Those that lie less
+    /// than a third as far are left out. A plain memory has none.
+    pub fn reasons(&self, causes: &[Cause]) -> Vec<Reason> {
+        let (Some(sensor), Some(furthest)) = (self.sensor(), causes.first()) else { return Vec::new() };
+        let mut reasons: Vec<Reason> = Vec::new();
+        for cause in causes.iter().filter(|cause| cause.gap.unsigned_abs() > furthest.gap.unsigned_abs() / 3) {
+            let reason = self.reason(sensor.header.front_end, cause);
+            if reasons.len() < REASONS && reasons.iter().all(|earlier| earlier.name() != reason.name()) {
+                reasons.push(reason);
+            }
+        }
+        reasons
+    }
+}

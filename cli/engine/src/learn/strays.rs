@@ -1,0 +1,36 @@
+//! Glitches and faults among the windows to learn from. A few would set the scales, and become normal.
+
+use flyhash::fitting::{FrontEnd, Usual, most_strays};
+use rayon::prelude::*;
+
+use super::windows::Windows;
+
+/// What each of the first `count` features usually is among `rows`.
+pub fn usual(rows: &[&[i16]], count: usize) -> Vec<Usual> {
+    let of_feature = |feature: usize| {
+        let mut keys: Vec<u16> = rows.iter().map(|row| Usual::key(row[feature])).collect();
+        keys.sort_unstable();
+        Usual::of(&keys)
+    };
+    (0..count).into_par_iter().map(of_feature).collect()
+}
+
+/// For each window, whether it is among the few of its class whose statistics lie far from all others'.
+pub fn find(windows: &Windows, features: &[i16], front_end: FrontEnd) -> Vec<bool> {
+    let mut of_class = vec![Vec::new(); windows.classes];
+    windows.all.iter().enumerate().for_each(|(at, window)| of_class[window.class].push(at));
+    let mut is_stray = vec![false; windows.all.len()];
+    for places in of_class.iter().filter(|places| most_strays(places.len()) > 0) {
+        let rows: Vec<&[i16]> = places.iter().map(|at| &features[at * front_end.features()..]).collect();
+        let mean =
+            |feature: usize| (rows.iter().map(|row| i64::from(row[feature])).sum::<i64>() / rows.len() as i64) as i16;
+        let least = (0..).map(|feature| front_end.least_spread(feature, mean));
+        let fences: Vec<(Usual, u32)> = usual(&rows, front_end.statistics()).into_iter().zip(least).collect();
+        let excess = |row: &[i16]| fences.iter().zip(row).map(|((usual, least), &own)| usual.excess(own, *least)).max();
+        let mut strays: Vec<(u32, usize)> =
+            rows.iter().zip(places).filter_map(|(row, &at)| Some((excess(row).filter(|&far| far > 0)?, at))).collect();
+        strays.sort_unstable();
+        strays.iter().rev().take(most_strays(places.len())).for_each(|&(_, at)| is_stray[at] = true);
+    }
+    is_stray
+}

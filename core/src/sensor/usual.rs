@@ -1,0 +1,81 @@
+//! What a feature usually is, whatever a few glitches or faults among its values are, and however many states it has.
+
+/// The usual values are cut at so many quantiles. A state needs at least one of the steps between them.
+const STEPS: usize = 32;
+/// A step that is so many times the median one leads from a state to another. The widest of a bell curve is 6 times.
+const JUMP: u16 = 12;
+/// More jumps are the wide steps of a loud state beside a quiet one.
+const MOST_JUMPS: usize = 7;
+/// Fewer values have gaps by chance.
+const FEWEST_FOR_STATES: usize = 48;
+/// A value is a stray if it lies further than so many 16ths of a state's width beyond the usual ones: 5 σ of a bell curve.
+const FENCE: u32 = 12;
+
+/// The most strays among `count` windows. More that are alike are a state of the machine.
+pub fn most_strays(count: usize) -> usize {
+    count / 50 + (count / 24).min(2)
+}
+
+/// Small in flash, and quick enough for the few values that a device has.
+#[inline(never)]
+pub fn sort(values: &mut [u16]) {
+    for end in 1..values.len() {
+        for at in (0..end).rev() {
+            match values.get_mut(at..) {
+                Some([earlier, later, ..]) if *earlier > *later => core::mem::swap(earlier, later),
+                _ => break,
+            }
+        }
+    }
+}
+
+/// The range of a feature's values, less the highest and lowest few.
+#[derive(Clone, Copy, Debug)]
+pub struct Usual {
+    low: u16,
+    high: u16,
+    /// That of its widest state.
+    width: u16,
+}
+
+impl Usual {
+    /// A feature as a number that sorts alike, and has no sign.
+    pub fn key(feature: i16) -> u16 {
+        feature as u16 ^ 0x8000
+    }
+
+    /// Of the keys of a feature's values, which ascend.
+    #[inline(never)]
+    pub fn of(keys: &[u16]) -> Self {
+        let tail = most_strays(keys.len());
+        let span = keys.len().saturating_sub(1 + 2 * tail);
+        let quantile = |at: usize| keys.get(tail + at * span / STEPS).copied().unwrap_or(0);
+        let step = |at: usize| quantile(at + 1).wrapping_sub(quantile(at));
+        let mut steps: [u16; STEPS] = core::array::from_fn(step);
+        sort(&mut steps);
+        let bar = steps[STEPS / 2].saturating_mul(JUMP);
+        let (mut widest, mut width, mut states, mut jumps) = (0, None::<u16>, 0, 0);
+        for step in (0..STEPS).map(step) {
+            states += usize::from(step <= bar && width.is_none());
+            jumps += usize::from(step > bar);
+            width = (step <= bar).then(|| width.unwrap_or(0).wrapping_add(step));
+            widest = widest.max(width.unwrap_or(0));
+        }
+        let (low, high) = (quantile(0), quantile(STEPS));
+        let whole = high.wrapping_sub(low);
+        let has_states = states > 1 && jumps <= MOST_JUMPS && keys.len() >= FEWEST_FOR_STATES;
+        Self { low, high, width: if has_states && (1..whole / 4).contains(&widest) { widest } else { whole } }
+    }
+
+    /// The spread within a state, in 16ths, if there are several. Among them, a fault would be lost.
+    pub fn spread_of_a_state(self) -> Option<u32> {
+        (self.width < self.high.wrapping_sub(self.low)).then_some(16 * u32::from(self.width) / 3)
+    }
+
+    /// How far `feature` strays, or 0, given its `least_spread` in 16ths. What is mostly constant, as a flag is, never does.
+    pub fn excess(self, feature: i16, least_spread: u32) -> u32 {
+        let beyond = Self::key(feature).saturating_sub(self.high).max(self.low.saturating_sub(Self::key(feature)));
+        let widths = 16 * u32::from(beyond) / u32::from(self.width).max(least_spread / 4).max(1);
+        if self.width == 0 { 0 } else { widths.saturating_sub(FENCE) }
+    }
+}
