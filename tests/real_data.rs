@@ -234,18 +234,42 @@ fn clips_are_known_by_their_shapes_within_the_default_budget() {
 
 #[test]
 #[ignore = "needs FLY_DATA"]
-fn a_bearing_under_other_loads_seldom_alarms_and_other_faults_mostly_do() {
-    let (scratch, mut found) = (tempfile::tempdir().unwrap(), Vec::new());
-    for normal in entries("sensors/cwru/train") {
-        let threshold = figure(&run(&format!("learn {normal} --window 1024 -o @memory"), &scratch), "threshold:");
-        let alarms = |input: &str| {
-            let scores = last_fields(&run(&format!("novelty @memory {input}"), &scratch));
-            scores.iter().filter(|&&score| score > threshold).count() as f64 / scores.len() as f64
+fn most_faults_alarm_and_few_later_normal_recordings_do() {
+    let scratch = tempfile::tempdir().unwrap();
+    for (name, window, least) in [("hapt", 128, 0.80), ("watch", 128, 0.75), ("cwru", 1024, 0.87)] {
+        let of_class = |normal: &String| {
+            run(&format!("learn {normal} --window {window} -o @memory"), &scratch);
+            let own = normal.replace("train", "test");
+            let others: Vec<String> =
+                entries(&format!("sensors/{name}/test")).into_iter().filter(|other| *other != own).collect();
+            [own, others.join(" ")].map(|input| alarms(&input, &scratch))
         };
-        assert!(alarms(&normal.replace("train", "test")) <= 0.05, "{normal}");
-        found.push(alarms("sensors/cwru/test") * 9.0 / 8.0);
+        let each: Vec<[f64; 2]> = entries(&format!("sensors/{name}/train")).iter().map(of_class).collect();
+        let [false_alarms, found] =
+            [0, 1].map(|at| each.iter().map(|shares| shares[at]).sum::<f64>() / each.len() as f64);
+        assert!(false_alarms <= 0.03 && found >= least, "{name}: {each:?}");
+        assert!(name != "cwru" || each.iter().all(|shares| shares[0] <= 0.05), "{each:?}");
     }
-    assert!(found.iter().sum::<f64>() / 9.0 > 0.8, "{found:?}");
+}
+
+/// The share of `input` that alarms.
+fn alarms(input: &str, scratch: &tempfile::TempDir) -> f64 {
+    let lines = |flags: &str| run(&format!("novelty @memory {input}{flags}"), scratch).lines().count() as f64;
+    lines(" --alarms") / lines("")
+}
+
+#[test]
+#[ignore = "needs FLY_DATA"]
+fn exercises_are_known_in_any_orientation_and_intents_by_their_embeddings() {
+    let scratch = tempfile::tempdir().unwrap();
+    let accuracy = |learnt: &str, test: &str| {
+        run(&format!("learn {learnt} -o @memory"), &scratch);
+        figure(&run(&format!("classify @memory {test} -o @answers"), &scratch), "accuracy")
+    };
+    let watch = "sensors/watch/train --label-by-folder --window 128 --any-orientation";
+    assert!(accuracy(watch, "sensors/watch/test --label-by-folder") >= 0.80);
+    let intents = "intents/train.npy --labels intents/train-labels.txt --embeddings";
+    assert!(accuracy(intents, "intents/test.npy --labels intents/test-labels.txt") >= 0.92);
 }
 
 /// Learns `normal`, and gives the ROC area of `scored`, whose last number is 1 for a fault.

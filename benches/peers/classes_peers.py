@@ -15,9 +15,9 @@ from sensor_data import WINDOWS, Floats, read_recording
 from sklearn import datasets
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.ensemble import RandomForestClassifier
-from sklearn.linear_model import LogisticRegression, LogisticRegressionCV
+from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
-from sklearn.model_selection import train_test_split
+from sklearn.model_selection import GridSearchCV, train_test_split
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
@@ -51,19 +51,20 @@ def share_right(memory: Path, test: Table) -> float:
     return float(np.mean(answers == test.labels.astype(str)))
 
 
-def gas_sensors(seed: int, drift: float) -> tuple[Table, Table]:
-    """Made up: 16 sensors with 8 features each smell 6 gases of any strength. Later each sensor and feature has aged."""
+def gas_sensors(seed: int, ages_as_it_varies: bool) -> tuple[Table, Table]:
+    """Made up: 4 kinds of sensor with 32 features each smell 6 gases of any strength. Later they have aged: each
+    feature in its own way, or each kind as a whole, which is how they vary from row to row too."""
     dice = np.random.default_rng(seed)
-    response = np.exp(dice.normal(0, 0.35, (6, 4)).repeat(32, 1) + dice.normal(0, 0.08, (6, 128)))
-    power, unit = dice.uniform(0.5, 1, 16).repeat(8), 10 ** dice.uniform(0, 4, 128)
+    response = np.exp(dice.normal(0, 0.35, (6, 4)).repeat(32, 1) + dice.normal(0, 0.04, (6, 128)))
+    unit = 10 ** dice.uniform(0, 4, 128)
 
     def batch(count: int, age: float) -> Table:
-        gases, strength = dice.integers(0, 6, count), dice.uniform(0.2, 2, (count, 1))
-        aged = age * (dice.normal(0, 1, 16).repeat(8) + dice.normal(0, 0.5, 128))
-        noise = dice.normal(0, 0.1, (count, 16)).repeat(8, 1) + dice.normal(0, 0.01, (count, 128))
-        return Table(unit * response[gases] * strength**power * np.exp(aged + noise), gases)
+        gases, strength = dice.integers(0, 6, count), dice.uniform(0.5, 2, (count, 1))
+        aged = dice.normal(0, age, 4).repeat(32) if ages_as_it_varies else dice.normal(0, age, 128)
+        noise = dice.normal(0, 0.2, (count, 4)).repeat(32, 1) + dice.normal(0, 0.01, (count, 128))
+        return Table(unit * response[gases] * strength * np.exp(aged + noise), gases)
 
-    return batch(400, 0), batch(1000, drift)
+    return batch(400, 0), batch(1000, 0.3)
 
 
 def magnitudes(seed: int) -> tuple[Table, Table]:
@@ -83,8 +84,8 @@ def halves(name: str, seed: int) -> tuple[Table, Table]:
 def tables(_: Path, folder: Path) -> None:
     """The mean over ten seeds."""
     cases: dict[str, Callable[[int], tuple[Table, Table]]] = {
-        "Gas sensors, aged by 15%": lambda seed: gas_sensors(seed, 0.15),
-        "By 30%": lambda seed: gas_sensors(seed, 0.3),
+        "Gas sensors whose features aged apart": lambda seed: gas_sensors(seed, ages_as_it_varies=False),
+        "Those that aged as they vary": lambda seed: gas_sensors(seed, ages_as_it_varies=True),
         "Orders of magnitude": magnitudes,
         "Iris": lambda seed: halves("iris", seed),
         "Wine": lambda seed: halves("wine", seed),
@@ -110,21 +111,21 @@ def calibration_error(lines: list[list[str]], truth: Any) -> float:
 
 
 def probabilities(data: Path, folder: Path) -> None:
-    """For `--reject`, the last class is left out of a second memory."""
-    sets: dict[str, list[object]] = {f"sensors/{name}": ["--window", window] for name, window in WINDOWS.items()}
-    sets["words"], rows = ["--clips", "--group-by-name", "-3"], []
-    for name, flags in sets.items():
-        train, test = (sorted((data / name / part).iterdir()) for part in ("train", "test"))
-        printed = flycli("learn", *train, "--label-by-folder", *flags, "-o", folder / "m").stdout.split("off by ")[1]
+    """For `--reject`, each class in turn is left out."""
+    rows = []
+    for name, window in WINDOWS.items():
+        train, test = (sorted((data / "sensors" / name / part).iterdir()) for part in ("train", "test"))
+        flags, rejected = ["--label-by-folder", "--window", window, "-o", folder / "m"], []
+        printed = flycli("learn", *train, *flags).stdout.split("off by ")[1].split()[0]
         lines = fields("classify", folder / "m", *test, "--probabilities")
         error = calibration_error(lines, np.array([Path(line[0]).parent.name for line in lines]))
-        flycli("learn", *train[:-1], "--label-by-folder", *flags, "-o", folder / "m")
-        answers = (
-            [line[-1] for line in fields("classify", folder / "m", *part, "--reject")]
-            for part in (test[:-1], test[-1:])
-        )
-        rejected = [f"{each.count('none of these') / len(each):.3f}" for each in answers]
-        rows.append([name.split("/")[-1], printed.split()[0], f"{error:.3f}", *rejected])
+        for new in train:
+            flycli("learn", *(old for old in train if old != new), *flags)
+            lines = fields("classify", folder / "m", *test, "--reject")
+            is_new = np.array([Path(line[0]).parent.name == new.name for line in lines])
+            is_none = np.array([line[-1] == "none of these" for line in lines])
+            rejected.append([is_none[~is_new].mean(), is_none[is_new].mean()])
+        rows.append([name, printed, *map("{:.3f}".format, [error, *np.mean(rejected, axis=0)])])
     print_table(["", "Calibration error: printed", "On test data", "Rejected: of known classes", "Of another"], rows)
 
 
@@ -177,7 +178,7 @@ def embeddings(data: Path, folder: Path) -> None:
 
     def logistic() -> Iterator[float]:
         start = time.perf_counter()
-        fitted = LogisticRegressionCV(Cs=[3, 10, 30, 100], cv=3, max_iter=500, scoring="accuracy").fit(*train)
+        fitted = GridSearchCV(LogisticRegression(max_iter=500), {"C": [3, 10, 30, 100]}, cv=3).fit(*train)
         seconds = time.perf_counter() - start
         yield fitted.score(*test)
         yield roc_auc_score(is_new, -fitted.fit(*known).decision_function(test.rows).max(1))

@@ -72,7 +72,7 @@ class FlyNovelty(OutlierMixin, Learner):
     sensor_, embeddings_ : bool
         Whether the memory is one for a sensor, or for embeddings.
     set_aside_ : ndarray
-        The first row, through all of X, of each example that lay far from all others and was not learnt.
+        The first row, through all of X, of each example that lay far from all others and does not count as normal.
     ram_bytes_, flash_bytes_ : int or None
         What a sensor's memory takes on a Cortex-M.
     n_features_in_ : int

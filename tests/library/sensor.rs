@@ -1,7 +1,7 @@
 //! The core's sensor, against its reference and as a device uses it.
 
-use flyhash::fitting::{Fitting, FrontEnd, Header, Imprint, extract, level, respond, scale, to_levels};
-use flyhash::{Error, Sensor, to_sample};
+use flyhash::fitting::{Fitting, FrontEnd, Header, Imprint, extract, level, respond, scale, softmax, to_levels, turn};
+use flyhash::{Cause, Error, Sensor, to_sample};
 use flyhash_engine::internal::random::{Generator, generator};
 use proptest::prelude::*;
 use rand::RngExt;
@@ -102,6 +102,36 @@ proptest! {
     }
 
     #[test]
+    fn probabilities_follow_the_reference(scores in prop::collection::vec(-3000..3000i32, 1..12), octaves in 0.0..24.0f64) {
+        let (slope, mut found) = (octaves.exp2() as u32, vec![0; scores.len()]);
+        softmax(scores.len(), slope, &mut |class| Some(scores[class].into()), &mut found).unwrap();
+        let expected = reference::probabilities(&scores.iter().map(|&score| score.into()).collect::<Vec<_>>(), slope.into());
+        prop_assert!(found.iter().zip(expected).all(|(&found, expected)| (f64::from(found) / 65_535.0 - expected).abs() < 0.002));
+    }
+
+    #[test]
+    fn logs_of_readings_follow_the_reference(octaves in -20.0..60.0f32, is_negative: bool) {
+        let (reading, sign) = (octaves.exp2(), if is_negative { -1.0 } else { 1.0 });
+        prop_assert!((f32::from(to_sample(sign * reading, 4.0, 0.0)) - sign * 512.0 * (1.0 + 4.0 * reading).log2()).abs() < 6.0);
+    }
+
+    #[test]
+    fn a_turned_window_follows_the_reference(gravity: [i8; 3], len in 8..80usize, seed: u64) {
+        let rng = &mut generator(seed, 0);
+        let mut sample = |reach: i16| gravity.map(|part| 60 * i16::from(part | 64) + rng.random_range(-reach..reach));
+        let mut window: Vec<[i16; 3]> = (0..len).map(|_| sample(50)).collect();
+        // The widest swing is so beyond doubt.
+        window[len / 2] = [window[0][0] + 1500, window[0][1] - 1500 * (gravity[0] | 64).signum() as i16 * (gravity[1] | 64).signum() as i16, window[0][2]];
+        let mut found: Vec<i16> = (0..3).flat_map(|axis| window.iter().map(move |sample| sample[axis])).collect();
+        turn(&mut found, len);
+        let window: Vec<[f64; 3]> = window.iter().map(|sample| sample.map(f64::from)).collect();
+        for (at, expected) in window.iter().map(|&sample| reference::turned(&window, sample)).enumerate() {
+            prop_assert!((0..3).all(|axis| (f64::from(found[axis * len + at]) - expected[axis]).abs() < 6.0));
+        }
+        turn(&mut signal(7 * len, rng), len);
+    }
+
+    #[test]
     fn windows_are_the_same_by_sample_and_by_buffer(channels in 1..4usize, window in 1..40usize, hop in 1..60usize, buffer in 1..90usize, seed: u64) {
         let samples = signal(200 * channels, &mut generator(seed, 0));
         let front_end = FrontEnd::usual(channels, window, hop).unwrap();
@@ -139,7 +169,7 @@ proptest! {
         if let Ok(mut sensor) = Sensor::open(None, &state, vec![0; 5000]) {
             for class in [0, 1, 0, 2] {
                 let _ = sensor.push_buffer(&mut &signal(64, rng)[..]);
-                let _ = (sensor.learn(class), sensor.learn_normal(), sensor.classify(), sensor.score(), sensor.seal());
+                let _ = (sensor.learn(class), sensor.learn_normal(), sensor.classify(), sensor.score(), sensor.causes(&mut [Cause::default(); 2]), sensor.seal());
             }
         }
     }
@@ -184,6 +214,31 @@ fn a_device_learns_what_is_normal_from_nothing_and_bears_some_drift() {
         sensor.set_sensitivity(300);
         assert_eq!(alarms(sensor, &machine(100, 135.0, 0.7, 1)), 100);
     }
+}
+
+#[test]
+fn a_device_that_starts_from_nothing_sets_glitches_aside_and_says_why_it_alarms() {
+    let (mut sensor, rng) = (Sensor::new(40, 1, 1, vec![0; 3000]).unwrap(), &mut generator(0, 0));
+    let mut rows = |count: usize| (0..40 * count).map(|_| rng.random_range(1980..2020)).collect::<Vec<i16>>();
+    let (mut learnt, later) = (rows(120), rows(100));
+    [3, 50, 51].into_iter().for_each(|row| learnt[40 * row + 7] = -12_700);
+    each_window(&mut sensor, &learnt, Sensor::learn_normal);
+    sensor.seal();
+    let faults: Vec<i16> =
+        later.iter().zip(0..).map(|(&reading, at)| if at % 40 == 7 { 1870 } else { reading }).collect();
+    assert_eq!([alarms(&mut sensor, &later), alarms(&mut sensor, &faults)], [0, 100]);
+    let mut causes = [Cause::default(); 2];
+    sensor.causes(&mut causes).unwrap();
+    assert!(causes[0].channel == 7 && causes[0].gap < -1000 && causes[1].gap.abs() < 500, "{causes:?}");
+}
+
+#[test]
+fn a_device_that_starts_from_nothing_sees_a_fault_beside_two_states() {
+    let mut sensor = Sensor::new(3, 64, 32, vec![0; 2500]).unwrap();
+    let cycle = |seed| [machine(30, 5.0, 0.7, seed), machine(30, 1000.0, 0.7, seed)].concat();
+    each_window(&mut sensor, &(0..10).flat_map(cycle).collect::<Vec<_>>(), Sensor::learn_normal);
+    sensor.seal();
+    assert_eq!([5.0, 1000.0, 2200.0].map(|strength| alarms(&mut sensor, &machine(50, strength, 0.7, 11))), [0, 0, 50]);
 }
 
 #[test]

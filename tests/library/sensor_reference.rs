@@ -65,9 +65,28 @@ fn distance(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
 }
 
-/// The distance to the nearest imprint, as the root of a mean over the features.
+/// Of a row: its distance to the nearest imprint as the root of a mean over the features, or if that is more, two sevenths of
+/// its widest gap to that one.
 pub fn novelty(point: &[f64], imprints: &[Vec<f64>]) -> f64 {
-    imprints.iter().map(|imprint| distance(point, imprint)).fold(f64::MAX, f64::min) / (point.len() as f64).sqrt()
+    let nearest = imprints.iter().min_by(|a, b| distance(point, a).total_cmp(&distance(point, b))).unwrap();
+    let widest = point.iter().zip(nearest).map(|(own, normal)| (own - normal).abs()).fold(0.0, f64::max);
+    (distance(point, nearest) / (point.len() as f64).sqrt()).max(widest * 73.0 / 256.0)
+}
+
+/// A class's weight halves for each 2²⁴ / `slope` that its score is lower.
+pub fn probabilities(scores: &[f64], slope: f64) -> Vec<f64> {
+    let weight = |own: &f64, other: &f64| ((other - own) * slope / 2f64.powi(24)).exp2();
+    scores.iter().map(|own| 1.0 / scores.iter().map(|other| weight(own, other)).sum::<f64>()).collect()
+}
+
+/// A sample in its window's own axes: along the mean, along the widest swing across that, and at right angles to both.
+pub fn turned(window: &[[f64; 3]], sample: [f64; 3]) -> [f64; 3] {
+    let cross =
+        |a: [f64; 3], b: [f64; 3]| [0, 1, 2].map(|n| a[(n + 1) % 3] * b[(n + 2) % 3] - a[(n + 2) % 3] * b[(n + 1) % 3]);
+    let length = |vector: &[f64; 3]| distance(vector, &[0.0; 3]);
+    let down = [0, 1, 2].map(|axis| window.iter().map(|sample| sample[axis]).sum());
+    let side = window.iter().map(|&sample| cross(down, sample)).max_by(|a, b| length(a).total_cmp(&length(b))).unwrap();
+    [down, cross(side, down), side].map(|axis| (0..3).map(|n| axis[n] * sample[n]).sum::<f64>() / length(&axis))
 }
 
 /// How far `point` lies beyond the border, on the way from a taught imprint to that of an added class.

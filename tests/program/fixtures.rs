@@ -36,3 +36,8 @@ fn files_that_name_their_inputs_give_their_answers() {
 fn files_that_hash_time_give_their_answers() {
     check("pooled", 6);
 }
+
+#[test]
+fn files_of_embeddings_logs_and_slow_rates_give_their_answers() {
+    check("extended", 8);
+}

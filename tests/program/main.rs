@@ -1,7 +1,9 @@
 //! The real `flycli` from outside.
 
+mod alarms;
 mod banded;
 mod changes;
+mod classes;
 mod clips;
 mod docs;
 mod eval;

@@ -18,8 +18,8 @@ use crate::flags::{
     reading_for,
 };
 use crate::present::{
-    Findings, Gallery, Score, Trace, allowance, calibration_error, example_unit, fact_lines, held_out_facts,
-    memory_report, sensor_facts, set_aside,
+    Findings, Gallery, Score, Trace, calibration_error, example_unit, fact_lines, held_out_facts, memory_report,
+    sensor_facts, set_aside,
 };
 use crate::terminal::{Terminal, note};
 
@@ -303,10 +303,9 @@ impl Learn {
 
         let (memory, Some(held_out)) = (&learnt.memory, &learnt.held_out) else { return Ok(()) };
         let Some(sensor) = memory.sensor() else { return Ok(()) };
-        let mut facts = [sensor_facts(memory, sensor), held_out_facts(memory, held_out)].concat();
-        facts.extend(learnt.calibration.as_ref().map(|found| ("calibration", calibration_error(found))));
-        facts.push(("drift", format!("the threshold {}", basis.unwrap_or_else(|| allowance(memory, held_out)))));
-        facts.extend(set_aside(memory, held_out, &all, &names).map(|what| ("set aside", what)));
+        let aside = set_aside(memory, held_out, &all, &names).map(|what| ("set aside", what));
+        let of_held_out = held_out_facts(memory, held_out, learnt.calibration.as_ref(), basis);
+        let facts = [sensor_facts(memory, sensor), Vec::from_iter(aside), of_held_out].concat();
         if let Some(mut page) = page {
             let title = format!("{}, learnt from {}", self.output.display(), reader.name());
             let (what, findings) = (

@@ -30,7 +30,7 @@ pub struct PlainFlags {
     /// Passes over the rows
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = from(1..), requires = "labelled")]
     passes: usize,
-    /// Learn classes in file order, as a device would, and not shuffled
+    /// Learn classes in file order, as a device would: not shuffled, and with no calibration
     #[arg(long, requires = "labelled")]
     in_order: bool,
     /// Novelty: a win takes this many 256ths of a cell's weight [default: 64]

@@ -90,7 +90,13 @@ pub fn sensor_facts(memory: &Memory, sensor: &SensorMemory) -> Facts {
     facts
 }
 
-pub fn held_out_facts(memory: &Memory, held_out: &HeldOut) -> Facts {
+/// `basis` says how a flag set the threshold.
+pub fn held_out_facts(
+    memory: &Memory,
+    held_out: &HeldOut,
+    calibration: Option<&Calibration>,
+    basis: Option<String>,
+) -> Facts {
     if held_out.windows.is_empty() {
         return vec![(
             "held out",
@@ -123,6 +129,8 @@ pub fn held_out_facts(memory: &Memory, held_out: &HeldOut) -> Facts {
     let mut facts = vec![("held out", what)];
     facts.extend((!memory.labels().is_empty()).then(|| ("accuracy", format!("{:.4} on those", held_out.accuracy()))));
     facts.push(("alarms", format!("{:.1}% of those{besides}", 100.0 * alarms as f64 / windows as f64)));
+    facts.extend(calibration.map(|found| ("calibration", calibration_error(found))));
+    facts.push(("drift", format!("the threshold {}", basis.unwrap_or_else(|| allowance(memory, held_out)))));
     facts.extend(held_out.budget_cost.map(|cost| ("budget", budget_cost(cost, held_out.accuracy()))));
     facts
 }
@@ -132,7 +140,7 @@ pub fn calibration_error(found: &Calibration) -> String {
 }
 
 /// How the usual threshold allows for drift.
-pub fn allowance(memory: &Memory, held_out: &HeldOut) -> String {
+fn allowance(memory: &Memory, held_out: &HeldOut) -> String {
     match held_out.drift_recordings {
         0 => "has a wide allowance, as it takes 5 recordings to show how far the next will drift".to_owned(),
         _ if example_unit(memory) == "clip" => "follows the held-out clips".to_owned(),
@@ -143,7 +151,7 @@ pub fn allowance(memory: &Memory, held_out: &HeldOut) -> String {
     }
 }
 
-/// The examples of `all` that were not learnt, if there are any. Its recordings have these `names`.
+/// The examples of `all` that do not count as normal, if there are any. Its recordings have these `names`.
 pub fn set_aside(memory: &Memory, held_out: &HeldOut, all: &Recordings, names: &[String]) -> Option<String> {
     const SHOWN: usize = 3;
     let strays: Vec<_> = held_out.windows.iter().filter(|window| window.is_set_aside).collect();

@@ -111,6 +111,16 @@ static void check_learners(const flyhash_model *model) {
         REQUIRE(halfway_labels[number][0] == '0' + classes[n] && score == scores[n]);
     }
 
+    {
+        /* These classes were learnt in order, which calibrates nothing. */
+        uint16_t probabilities[HALFWAY_CLASSES];
+        bool known;
+        const uint32_t *tag = tag_of(model, 0);
+        REQUIRE(flyhash_classifier_recognise(&classifier, tag, HALFWAY_WINNERS, &number, &known) == FLYHASH_UNCALIBRATED);
+        REQUIRE(flyhash_classifier_probabilities(&classifier, tag, HALFWAY_WINNERS, probabilities, HALFWAY_CLASSES) ==
+                FLYHASH_UNCALIBRATED);
+    }
+
     TRY(flyhash_classifier_init(&classifier, model, FLYHASH_COUNTS, 0, ram.learning.classifier + 1,
                                 FLYHASH_CLASSIFIER_BYTES(HALFWAY_CELLS, 1)));
     TRY(flyhash_classifier_add_class(&classifier, &number));

@@ -22,6 +22,10 @@ static const int32_t before[] = {
 static const int32_t after[] = {
 #include "after.inc"
 };
+/* The probability of each answer before, in 10,000ths. */
+static const int32_t probabilities[] = {
+#include "probabilities.inc"
+};
 static const uint8_t desktop_state[] = {
 #include "rowing-state.inc"
 };
@@ -44,6 +48,7 @@ static void stream(const float *readings, size_t count, float strength, void (*o
 }
 
 static const int32_t *expected;
+static unsigned windows, alarms;
 
 static void compare(void) {
     const int16_t *features;
@@ -58,6 +63,35 @@ static void compare(void) {
     REQUIRE(score == *expected++);
 }
 
+static void compare_probability(void) {
+    uint16_t each[EXERCISES_CLASSES];
+    size_t number;
+    bool known;
+    TRY(flyhash_sensor_recognise(&sensor, &number, &known));
+    TRY(flyhash_sensor_probabilities(&sensor, each, COUNT(each)));
+    if (known) REQUIRE((each[number] * 10000 + 32767) / 65535 == *expected);
+    windows += known;
+    expected++;
+}
+
+/* A gyroscope that is stuck is of no class, and is named as the cause. */
+static void blame_the_gyroscope(void) {
+    const int16_t *features;
+    flyhash_cause cause;
+    size_t number;
+    bool known = false;
+    TRY(flyhash_sensor_restart(&sensor));
+    for (const float *reading = unseen; !known; reading += EXERCISES_CHANNELS) {
+        int16_t sample[EXERCISES_CHANNELS] = {0};
+        for (size_t n = 0; n < 5; n++) sample[n] = flyhash_to_sample(reading[n], exercises_offsets[n], exercises_gains[n]);
+        TRY(flyhash_sensor_push(&sensor, sample, EXERCISES_CHANNELS, &known));
+    }
+    TRY(flyhash_sensor_recognise(&sensor, &number, &known));
+    TRY(flyhash_sensor_causes(&sensor, &cause, 1));
+    TRY(flyhash_sensor_features(&sensor, &features, &number));
+    REQUIRE(!known && cause.channel == 5 && cause.feature < number && cause.gap < 0);
+}
+
 static void learn_rowing(void) { TRY(flyhash_sensor_learn(&sensor, EXERCISES_CLASSES)); }
 
 static void go_on_from_the_desktop(void) {
@@ -68,6 +102,10 @@ static void go_on_from_the_desktop(void) {
     expected = before;
     stream(unseen, COUNT(unseen), 1, compare);
     REQUIRE(expected == before + COUNT(before));
+    expected = probabilities;
+    stream(unseen, COUNT(unseen), 1, compare_probability);
+    REQUIRE(windows >= 40);
+    blame_the_gyroscope();
 
     stream(rowing, COUNT(rowing), 1, learn_rowing);
     TRY(flyhash_sensor_seal(&sensor, &state, &len));
@@ -78,8 +116,6 @@ static void go_on_from_the_desktop(void) {
     stream(unseen, COUNT(unseen), 1, compare);
     REQUIRE(expected == after + COUNT(after));
 }
-
-static unsigned windows, alarms;
 
 static void learn_normal(void) { TRY(flyhash_sensor_learn_normal(&sensor)); }
 
@@ -100,6 +136,7 @@ static void start_from_nothing(void) {
     REQUIRE(flyhash_sensor_learn(&sensor, 0) == FLYHASH_NO_SCALES);
     TRY(flyhash_sensor_seal(&sensor, &state, &len));
 
+    windows = 0;
     stream(later, 2 * NUMBERS, 1, count_alarms);
     REQUIRE(windows == 10 && alarms == 0);
     stream(later, 2 * NUMBERS, 5, count_alarms);

@@ -163,7 +163,7 @@ impl Header {
     pub(super) fn peak_share(&self) -> u32 {
         match self.front_end.window() {
             _ if self.is_first_version || self.front_end.has_pools() => 0,
-            1 => 85,
+            1 => 73,
             _ => 64,
         }
     }

@@ -13,9 +13,9 @@ const LEAST_DRIFT: u16 = 3 * SPREAD as u16 / 4;
 /// The same where there are fewer: for a window, and for a row, whose scales allow for its wandering.
 const WINDOW_DRIFT: u16 = 5 * SPREAD as u16 / 4;
 const ROW_DRIFT: u16 = SPREAD as u16;
-/// How far every strength may, in 256ths of an octave, if that is more: by three fifths. A steady machine under another load
+/// How far every strength may, in 256ths of an octave, if that is more: by over a half. A steady machine under another load
 /// changes as much, and a recording of one load does not show it.
-const STRENGTH_DRIFT: i16 = 170;
+const STRENGTH_DRIFT: i16 = 167;
 
 /// How far every feature of a clip may. Held-out clips are recordings of their own, so their scores hold most drift already.
 const CLIP_DRIFT: u16 = SPREAD as u16 / 2;

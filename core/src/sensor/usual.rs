@@ -8,8 +8,8 @@ const JUMP: u16 = 12;
 const MOST_JUMPS: usize = 7;
 /// Fewer values have gaps by chance.
 const FEWEST_FOR_STATES: usize = 48;
-/// A value is a stray if it lies further than so many 16ths of a state's width beyond the usual ones: 5 σ of a bell curve.
-const FENCE: u32 = 12;
+/// A value is a stray if it lies beyond the usual ones by so many 16ths of their reach to that side: at 5 σ of a bell curve.
+const FENCE: u32 = 24;
 
 /// The most strays among `count` windows. More that are alike are a state of the machine.
 pub fn most_strays(count: usize) -> usize {
@@ -33,6 +33,7 @@ pub fn sort(values: &mut [u16]) {
 #[derive(Clone, Copy, Debug)]
 pub struct Usual {
     low: u16,
+    middle: u16,
     high: u16,
     /// That of its widest state.
     width: u16,
@@ -64,7 +65,12 @@ impl Usual {
         let (low, high) = (quantile(0), quantile(STEPS));
         let whole = high.wrapping_sub(low);
         let has_states = states > 1 && jumps <= MOST_JUMPS && keys.len() >= FEWEST_FOR_STATES;
-        Self { low, high, width: if has_states && (1..whole / 4).contains(&widest) { widest } else { whole } }
+        Self {
+            low,
+            middle: quantile(STEPS / 2),
+            high,
+            width: if has_states && (1..whole / 4).contains(&widest) { widest } else { whole },
+        }
     }
 
     /// The spread within a state, in 16ths, if there are several. Among them, a fault would be lost.
@@ -74,8 +80,10 @@ impl Usual {
 
     /// How far `feature` strays, or 0, given its `least_spread` in 16ths. What is mostly constant, as a flag is, never does.
     pub fn excess(self, feature: i16, least_spread: u32) -> u32 {
-        let beyond = Self::key(feature).saturating_sub(self.high).max(self.low.saturating_sub(Self::key(feature)));
-        let widths = 16 * u32::from(beyond) / u32::from(self.width).max(least_spread / 4).max(1);
-        if self.width == 0 { 0 } else { widths.saturating_sub(FENCE) }
+        let key = Self::key(feature);
+        let nearest = key.max(self.low).min(self.high);
+        let reach = nearest.abs_diff(self.middle).max(self.width / 2).min(self.width);
+        let reaches = 16 * u32::from(key.abs_diff(nearest)) / u32::from(reach).max(least_spread / 8).max(1);
+        if self.width == 0 { 0 } else { reaches.saturating_sub(FENCE) }
     }
 }

@@ -1,5 +1,6 @@
 //! What a front end is chosen from, and how settings are judged on held-out windows.
 
+use flyhash::fitting::FrontEnd;
 use rayon::prelude::*;
 
 use super::cost::Budget;
@@ -96,11 +97,13 @@ pub struct Bar {
 
 impl Bar {
     pub const NONE: Self = Self { windows: 0.0, errors: 0.0 };
+
     /// Where no setting errs, as when each class has one recording, held-out windows do not show the drift between
-    /// recordings, which the most cautious setting bears best.
-    pub const A_WINDOW: Self = Self { windows: 1.0, errors: 0.0 };
-    /// So the simplest fit is taken that lies within the noise of the best.
-    pub const NOISE: Self = Self { windows: 1.0, errors: 1.0 };
+    /// recordings, which the most cautious setting bears best. So a later one must spare a whole window. Rows seldom show
+    /// drift at all, and get the simplest fit that lies within the noise of the best.
+    pub fn of(front_end: FrontEnd) -> Self {
+        Self { windows: 1.0, errors: f64::from(front_end.window() == 1) }
+    }
 
     fn is_passed(self, later: &Losses, earlier: &Losses) -> bool {
         let gains: Vec<f64> = earlier.0.iter().zip(&later.0).map(|(earlier, later)| earlier - later).collect();

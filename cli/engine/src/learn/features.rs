@@ -26,7 +26,7 @@ pub struct Features {
     pub channels: Vec<Scale>,
     /// For each window, the channels that clip.
     pub clipping: Vec<u32>,
-    /// For each, whether it is set aside and never learnt.
+    /// For each, whether it is set aside from what is normal.
     pub is_stray: Vec<bool>,
 }
 

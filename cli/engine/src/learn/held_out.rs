@@ -16,7 +16,7 @@ pub struct HeldOutWindow {
     pub classes: (usize, usize),
     /// Its novelty.
     pub score: u16,
-    /// Whether it is one of the few that lie so far from all others of their class that no memory learnt them.
+    /// Whether it is one of the few that lie so far from all others of their class that they count for no scale, imprint or threshold.
     pub is_set_aside: bool,
 }
 

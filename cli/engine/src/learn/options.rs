@@ -26,7 +26,7 @@ pub struct LearnOptions {
     /// The kind of memory. All that follows is for plain ones.
     pub sensor: SensorUse,
     /// Whether the rows are embeddings. The memory is then a plain one that holds both classes and novelty, and never
-    /// forgets. Drawn wiring has by default 4,000 cells, of which a tenth win. No rule, pass or rate applies.
+    /// forgets. Drawn wiring has by default 4,000 cells, of which 15% win. No rule, pass or rate applies.
     pub embeddings: bool,
     /// For novelty, drawn wiring has by default 30 cells for each row, up to 100,000.
     pub model: ModelSource,
@@ -36,7 +36,7 @@ pub struct LearnOptions {
     pub offsets: bool,
     /// Classes: the passes over the rows, by default 1.
     pub passes: usize,
-    /// Classes: whether rows are learnt in their order, as a device would, and not shuffled.
+    /// Classes: whether rows are learnt in their order, as a device would: not shuffled, and with no calibration.
     pub in_order: bool,
     /// Novelty: a new value for [`flyhash::Novelty::set_rate`].
     pub rate: Option<u8>,

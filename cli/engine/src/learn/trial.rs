@@ -75,7 +75,7 @@ impl<'t> Trial<'t> {
         let mut trial = Self { choice, plan, features, method: methods[0], held_out, leads: Vec::new(), recordings };
         let compared = if methods.len() > 1 && trial.plan.header.taught > 1 { &methods[..] } else { &[] };
         let (fits, losses) = choice.judge(&trial.plan, &trial.features, compared)?;
-        let bar = if trial.features.front_end.has_pools() { Bar::A_WINDOW } else { Bar::NOISE };
+        let bar = Bar::of(trial.features.front_end);
         if let Ok((_, method)) = clearly_best(losses.into_iter().zip(methods).map(Ok), bar) {
             trial.method = method;
         }

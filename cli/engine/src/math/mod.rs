@@ -18,7 +18,7 @@ pub use symmetric::{Cholesky, leading_eigenvectors};
 pub fn mean_and_std(values: &[f64]) -> (f64, f64) {
     let mean = values.iter().sum::<f64>() / values.len() as f64;
     let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
-    (mean, (squares / (values.len() - 1).max(1) as f64).sqrt())
+    (mean, (squares / (values.len().max(2) - 1) as f64).sqrt())
 }
 
 /// The least of some values that a `share` of them stay within, or 0 of none.

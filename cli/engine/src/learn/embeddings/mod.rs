@@ -15,6 +15,8 @@ use crate::error::require;
 use crate::{Amount, Cells, Error, Result, WiringOptions};
 
 const CELLS: usize = 4000;
+/// Twice the usual, as no number of an embedding means much by itself.
+const FAN_IN: usize = 12;
 /// The sums grow with the square of the cells, and the fit with their cube.
 pub const MOST_CELLS: usize = 10_000;
 
@@ -26,9 +28,10 @@ pub struct Embeddings {
 }
 
 /// `wiring`, with the sizes that suit embeddings where it has none.
-pub fn sized(wiring: &WiringOptions) -> WiringOptions {
-    let winners = wiring.winners.or(Some(Amount::Percent(10.0)));
-    WiringOptions { cells: wiring.cells.or(Some(Cells::Count(CELLS))), winners, ..*wiring }
+pub fn sized(wiring: &WiringOptions, inputs: usize) -> WiringOptions {
+    let winners = wiring.winners.or(Some(Amount::Percent(15.0)));
+    let fan_in = wiring.fan_in.or((inputs >= 4 * FAN_IN).then_some(Amount::Count(FAN_IN)));
+    WiringOptions { cells: wiring.cells.or(Some(Cells::Count(CELLS))), winners, fan_in, ..*wiring }
 }
 
 pub fn check_cells(cells: usize) -> Result<()> {

@@ -11,6 +11,8 @@ use crate::math::{Matrix, clusters, leading_eigenvectors};
 
 /// An imprint of fewer windows would make stray ones normal.
 const WINDOWS_AN_IMPRINT: usize = 16;
+/// Rows do not overlap.
+const ROWS_AN_IMPRINT: usize = 8;
 /// Clips are few, and none is a near-copy of its neighbour.
 const CLIPS_AN_IMPRINT: usize = 4;
 
@@ -76,6 +78,7 @@ impl Fit<'_> {
         for (class, points) in points.into_iter().enumerate() {
             let (points, classes_left) = (Matrix::new(front_end.features(), points), self.windows.classes - class);
             let wanted = match (front_end.time().clips, taught) {
+                (false, 0) if front_end.window() == 1 => points.height() / ROWS_AN_IMPRINT,
                 (false, _) => points.height() / WINDOWS_AN_IMPRINT,
                 (true, 0) => points.height() / CLIPS_AN_IMPRINT,
                 // An added class has one imprint too, and several of an old one would crowd it out.

@@ -51,6 +51,9 @@ pub struct Fit<'f> {
     windows: &'f Windows,
     /// Where there are pools, a copy in which they are on their scales.
     features: Cow<'f, Features>,
+    /// The readout learns all of these, as it follows no level far, and a rare window may well be one of its class.
+    given: &'f [usize],
+    /// The same less any strays.
     learnt: Vec<usize>,
     /// What each level is multiplied by before the readout is fitted.
     emphases: Vec<f32>,
@@ -61,11 +64,11 @@ pub struct Fit<'f> {
 
 impl<'f> Fit<'f> {
     /// With its scales, and nothing else yet.
-    pub fn new(plan: &'f Plan, windows: &'f Windows, features: &'f Features, learnt: &[usize]) -> Self {
-        let mut kept = vec![false; windows.classes];
-        learnt.iter().for_each(|&at| kept[windows.all[at].class] |= !features.is_stray[at]);
-        let is_learnt = |&at: &usize| !(features.is_stray[at] && kept[windows.all[at].class]);
-        let learnt: Vec<usize> = learnt.iter().copied().filter(is_learnt).collect();
+    pub fn new(plan: &'f Plan, windows: &'f Windows, features: &'f Features, given: &'f [usize]) -> Self {
+        let mut is_kept = vec![false; windows.classes];
+        given.iter().for_each(|&at| is_kept[windows.all[at].class] |= !features.is_stray[at]);
+        let is_usual = |&at: &usize| !(features.is_stray[at] && is_kept[windows.all[at].class]);
+        let learnt: Vec<usize> = given.iter().copied().filter(is_usual).collect();
         let clipping = learnt.iter().fold(0, |clipping, &at| clipping | features.clipping[at]);
         // Any threshold says that there are scales.
         let header = Header { threshold: 1, clipping, ..plan.header };
@@ -81,6 +84,7 @@ impl<'f> Fit<'f> {
             fitted,
             windows,
             features: Cow::Borrowed(features),
+            given,
             learnt,
             emphases,
             moments: None,

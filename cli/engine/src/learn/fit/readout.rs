@@ -52,8 +52,8 @@ impl Fit<'_> {
     pub fn solve(&mut self, methods: &[Method]) -> Result<Vec<Discriminant>> {
         let wants_logistic = methods.contains(&Method::Logistic) && self.logistic.is_none();
         if self.moments.is_none() || wants_logistic {
-            let (learnt, levels, count) = (self.learnt.clone(), self.emphases.len(), self.windows.classes);
-            let (inputs, classes) = (self.inputs(&learnt, 0.0)?, self.classes_of(&learnt));
+            let (levels, count) = (self.emphases.len(), self.windows.classes);
+            let (inputs, classes) = (self.inputs(self.given, 0.0)?, self.classes_of(self.given));
             self.logistic = wants_logistic.then(|| logistic::fit(&inputs, levels, &classes, count));
             self.moments = Some(Moments::of(inputs, levels, &classes, count));
         }

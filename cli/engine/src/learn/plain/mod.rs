@@ -38,7 +38,9 @@ pub struct Plain {
 impl LearnOptions {
     fn model_for(&self, rows: &Rows, has_labels: bool) -> Result<OwnedModel> {
         let sized = match &self.model {
-            ModelSource::Drawn(wiring) if self.embeddings => Some(ModelSource::Drawn(embeddings::sized(wiring))),
+            ModelSource::Drawn(wiring) if self.embeddings => {
+                Some(ModelSource::Drawn(embeddings::sized(wiring, rows.dim())))
+            }
             _ => None,
         };
         match sized.as_ref().unwrap_or(&self.model) {

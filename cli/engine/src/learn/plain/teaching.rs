@@ -59,7 +59,8 @@ impl Plain {
         go_on(observer).map(|()| taught)
     }
 
-    /// Rows of only some classes would flatter the probabilities, so they leave an earlier calibration as it is.
+    /// Rows of only some classes would flatter the probabilities, so they leave an earlier calibration as it is. So does
+    /// learning in order, whose state is to be a device's.
     fn teach_classes(
         &mut self,
         tags: &[&[u32]],
@@ -71,7 +72,7 @@ impl Plain {
         let pass = |pass| if options.in_order { (0..rows).collect() } else { shuffled(rows, &mut generator(0, pass)) };
         let order = || (0..options.passes as u64).flat_map(pass).take_while(|_| !observer.is_cancelled());
         let (homes, mut held_out) = (shuffled(rows, &mut generator(1, 0)), Vec::new());
-        let is_whole = lessons.absent_classes(total) == 0 && rows >= FOLDS;
+        let is_whole = lessons.absent_classes(total) == 0 && rows >= FOLDS && !options.in_order;
         for fold in (0..FOLDS).filter(|&fold| is_whole && fold * rows / FOLDS < ENOUGH_HELD_OUT) {
             let (mut trial, is_held_out) = (self.clone(), |row: &usize| homes[*row] % FOLDS == fold);
             trial.learn_classes(tags, &classes, total, order().filter(|row| !is_held_out(row)))?;

@@ -121,6 +121,6 @@ fn for_classes(choice: &Choice) -> Result<Chosen> {
         let losses = choice.judge(&plan, &features, &methods)?.1;
         judged.extend(losses.into_iter().zip(methods).map(|(losses, method)| Ok((losses, (plan.clone(), method)))));
     }
-    let (plan, method) = clearly_best(judged.into_iter(), Bar::NOISE)?.1;
+    let (plan, method) = clearly_best(judged.into_iter(), Bar::of(features.front_end))?.1;
     Ok(Chosen { plan, features, methods: vec![method] })
 }
