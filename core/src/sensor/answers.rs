@@ -29,17 +29,19 @@ impl Cause {
 impl<R: AsMut<[u32]>> Sensor<'_, R> {
     /// The class of the last window, if it is of an added one.
     fn added_class(&mut self) -> Result<Option<Prediction>, Error> {
-        let header = self.header;
+        self.check_window_and_scales()?;
+        let header = &self.header;
         if header.classes == header.taught && !(header.front_end.has_pools() && header.lessons > 0) {
             return Ok(None);
         }
-        let parts = self.pointed()?;
-        Ok(parts.imprints.added_class(parts.point, &header))
+        let mut parts = parts_of(header, &self.model, self.ram.as_mut());
+        parts.find_levels();
+        parts.find_point();
+        Ok(parts.imprints.added_class(parts.point, header))
     }
 
-    /// The parts, with all that the readout weighs.
+    /// The parts, with all that the readout weighs. There must be a window and scales.
     fn weighed(&mut self) -> Result<Parts<'_>, Error> {
-        self.check_window_and_scales()?;
         let model = self.model.as_ref().filter(|_| self.header.taught > 0).ok_or(Error::Class)?;
         let mut parts = parts_of(&self.header, &self.model, self.ram.as_mut());
         parts.find_levels();

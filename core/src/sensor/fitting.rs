@@ -15,7 +15,7 @@ use super::spotter::contrast;
 pub use super::spotter::{Bars, activity, spotting_words};
 pub use super::threshold::{ENOUGH_RECORDINGS, threshold};
 pub use super::usual::{Usual, most_strays};
-use super::{parts, sound};
+use super::{orientation, parts, sound};
 pub use crate::banded::{room_words, winners as hash_in_words};
 pub use crate::learn::chances::{MOST_SLOPE, softmax};
 pub use crate::sample::Samples;
@@ -52,7 +52,14 @@ pub trait Fitting<'m, R>: Sized {
 
 impl<'m, R: AsMut<[u32]>> Fitting<'m, R> for Sensor<'m, R> {
     fn with_header(header: Header, model: Option<Model<'m>>, ram: R) -> Self {
-        Self { header, model, ram, window: Default::default(), last: None }
+        Self {
+            header,
+            model,
+            ram,
+            window: Default::default(),
+            last: None,
+            turn: header.front_end.turns().then_some(orientation::TURN),
+        }
     }
 
     fn header_mut(&mut self) -> &mut Header {

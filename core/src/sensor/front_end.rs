@@ -26,11 +26,19 @@ pub struct Time {
 pub struct FrontEnd {
     channels: usize,
     window: usize,
-    hop: usize,
-    bands: usize,
+    hop: u16,
+    bands: u16,
     pairs: bool,
     turns: bool,
     time: Time,
+}
+
+/// The flag of a front end that turns its windows.
+pub const TURNS: u8 = 8;
+
+/// One that does not fit is out of range either way.
+fn narrowed(size: usize) -> u16 {
+    u16::try_from(size).unwrap_or(u16::MAX)
 }
 
 impl FrontEnd {
@@ -43,12 +51,12 @@ impl FrontEnd {
 
     /// A window of 1 has its samples for features, and so no bands or pairs.
     pub fn new(channels: usize, window: usize, hop: usize, bands: usize, pairs: bool) -> Result<Self, Error> {
-        Self { channels, window, hop, bands, pairs, turns: false, time: Time::default() }.checked()
+        Self::stored([channels, window, hop, bands], pairs.into())
     }
 
     /// The same sizes with pools, and with no bands or pairs.
     pub fn over_time(channels: usize, window: usize, hop: usize, time: Time) -> Result<Self, Error> {
-        Self { channels, window, hop, bands: 0, pairs: false, turns: false, time }.checked()
+        Self { channels, window, hop: narrowed(hop), bands: 0, pairs: false, turns: false, time }.checked()
     }
 
     /// The same statistics, and pools beside them.
@@ -65,7 +73,8 @@ impl FrontEnd {
     pub(super) fn stored([channels, window, hop, bands]: [usize; 4], flags: u32) -> Result<Self, Error> {
         let [bits, dilations, folds, halvings] = flags.to_le_bytes();
         let time = Time { dilations, folds, clips: bits & 2 != 0, halvings, is_alone: bits & 4 != 0, frame: bits >> 4 };
-        Self { channels, window, hop, bands, pairs: bits & 1 != 0, turns: bits & 8 != 0, time }.checked()
+        let (hop, bands) = (narrowed(hop), narrowed(bands));
+        Self { channels, window, hop, bands, pairs: bits & 1 != 0, turns: bits & TURNS != 0, time }.checked()
     }
 
     /// The pairs, the turning and the time as a word.
@@ -75,7 +84,7 @@ impl FrontEnd {
             u8::from(self.pairs)
                 | u8::from(clips) << 1
                 | u8::from(is_alone) << 2
-                | u8::from(self.turns) << 3
+                | (u8::from(self.turns) * TURNS)
                 | frame << 4,
             dilations,
             folds,
@@ -84,13 +93,18 @@ impl FrontEnd {
     }
 
     fn checked(self) -> Result<Self, Error> {
-        let Self { channels, window, hop, bands, pairs, turns, time } = self;
+        let Self { channels, window, pairs, turns, time, .. } = self;
+        let (hop, bands) = (self.hop(), self.bands());
         let is_valid = (1..=Self::MAX_FEATURES).contains(&channels)
             && [window, hop].iter().all(|samples| (1..=Self::MAX_WINDOW).contains(samples))
             && Self::BANDS.contains(&bands)
             && 2 * bands <= window
             && (!pairs || (window > 1 && channels > 1))
-            && if self.has_pools() { window > 1 && (!time.clips || window % 2 == 0) } else { self.flags() & !9 == 0 }
+            && if self.has_pools() {
+                window > 1 && (!time.clips || window % 2 == 0)
+            } else {
+                self.flags() & !u32::from(TURNS) < 2
+            }
             && (!turns || (window > 1 && time.clips == self.has_pools()))
             && usize::from(time.dilations) <= MAX_DILATIONS
             && time.halvings < 31
@@ -138,12 +152,12 @@ impl FrontEnd {
 
     /// The samples from the start of one window to that of the next.
     pub fn hop(self) -> usize {
-        self.hop
+        self.hop.into()
     }
 
     /// The bands of each channel's spectrum.
     pub fn bands(self) -> usize {
-        self.bands
+        self.bands.into()
     }
 
     /// Whether each pair of channels has features.
@@ -178,7 +192,7 @@ impl FrontEnd {
 
     /// The statistics of one channel.
     pub fn channel_features(self) -> usize {
-        if self.window == 1 { 1 } else { 5 + self.octaves() + self.bands }
+        if self.window == 1 { 1 } else { 5 + self.octaves() + self.bands() }
     }
 
     /// The statistics of a window: those of each channel, and then two for each pair.

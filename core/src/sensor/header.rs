@@ -12,6 +12,9 @@ const WORDS: usize = 19;
 pub const BARS_AT: usize = HEAD / 4 + WORDS;
 pub const BAR_WORDS: usize = 6;
 
+/// The byte that has the front end's flags.
+pub const FLAGS_AT: usize = HEAD + 16;
+
 /// The most imprints, and so the most classes.
 pub const MAX_IMPRINTS: usize = 1024;
 
@@ -39,7 +42,7 @@ pub struct Header {
     /// The threshold at a sensitivity of 100, or 0 while there are no scales.
     pub threshold: u32,
     /// In percent.
-    pub sensitivity: u32,
+    pub sensitivity: u16,
     /// How far from each of its imprints a taught class keeps its windows, however near an added class comes.
     pub territory: u32,
     /// A bit for each channel, modulo 32, that has reached the end of its range in a window that was learnt.
@@ -47,7 +50,7 @@ pub struct Header {
     /// The windows that a device has learnt. It wraps.
     pub lessons: u32,
     /// While there are no scales, one window in 2 to this power is kept.
-    pub thinning: u32,
+    pub thinning: u8,
     /// What turns the taught classes' scores into probabilities, or 0.
     pub slope: u32,
     /// Whether it is of the format's first version, which keeps the scores that it had.
@@ -89,7 +92,7 @@ impl Header {
         let head = &HEADS[usize::from(!is_first_version)];
         let (words, _) = envelope::words::<WORDS>(envelope::after_head(head, bytes)?)?;
         let [sizes @ .., fingerprint, threshold, sensitivity, territory, clipping, lessons, last] = words;
-        let (thinning, slope) = (last & 255, last >> 8);
+        let (thinning, slope) = (last as u8, last >> 8);
         let [channels, window, hop, bands, flags, cells, winners, taught, classes, directions, room, imprints] =
             sizes.map(|size| size as usize);
         let front_end = FrontEnd::stored([channels, window, hop, bands], flags as u32).map_err(|_| Error::Damaged)?;
@@ -104,7 +107,7 @@ impl Header {
             room,
             imprints,
             threshold,
-            sensitivity,
+            sensitivity: sensitivity as u16,
             territory,
             clipping,
             lessons,
@@ -150,11 +153,11 @@ impl Header {
             self.imprints as u32,
             self.fingerprint,
             self.threshold,
-            self.sensitivity,
+            self.sensitivity.into(),
             self.territory,
             self.clipping,
             self.lessons,
-            self.thinning | self.slope << 8,
+            u32::from(self.thinning) | self.slope << 8,
         ]
     }
 
@@ -169,6 +172,7 @@ impl Header {
     }
 
     /// The words of an imprint: its owner and count, and a point.
+    #[inline(never)]
     pub fn imprint_words(&self) -> usize {
         1 + words_of::<i16>(self.front_end.features())
     }

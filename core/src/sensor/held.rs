@@ -5,6 +5,7 @@ use core::ops::Deref;
 use wide::bytemuck::{Pod, try_cast_slice, try_cast_slice_mut};
 
 /// Splits `words` off the front of `ram`, and gives the first `count` items in them.
+#[inline(never)]
 pub fn take<'r, T: Pod>(ram: &mut &'r mut [u32], words: usize, count: usize) -> &'r mut [T] {
     let items: &mut [T] = try_cast_slice_mut(ram.split_off_mut(..words).unwrap_or_default()).unwrap_or_default();
     items.get_mut(..count).unwrap_or_default()
@@ -48,15 +49,20 @@ impl<'h, T> Held<'h, T> {
 }
 
 impl<'h> Held<'h, u32> {
-    /// As [`take`].
+    /// Splits `words` off the front.
     #[inline(never)]
-    pub(super) fn take<T: Pod>(&mut self, words: usize, count: usize) -> Held<'h, T> {
+    fn split(&mut self, words: usize) -> Self {
         match self {
-            Self::Ram(ram) => Held::Ram(take(ram, words, count)),
-            Self::Flash(flash) => {
-                let items: &[T] = try_cast_slice(flash.split_off(..words).unwrap_or_default()).unwrap_or_default();
-                Held::Flash(items.get(..count).unwrap_or_default())
-            }
+            Self::Ram(ram) => Held::Ram(ram.split_off_mut(..words).unwrap_or_default()),
+            Self::Flash(flash) => Held::Flash(flash.split_off(..words).unwrap_or_default()),
+        }
+    }
+
+    /// As [`take`].
+    pub(super) fn take<T: Pod>(&mut self, words: usize, count: usize) -> Held<'h, T> {
+        match self.split(words) {
+            Self::Ram(ram) => Held::Ram(try_cast_slice_mut(ram).unwrap_or_default().get_mut(..count).unwrap_or_default()),
+            Self::Flash(flash) => Held::Flash(try_cast_slice(flash).unwrap_or_default().get(..count).unwrap_or_default()),
         }
     }
 }

@@ -16,6 +16,7 @@ pub const CORRECTED: i16 = MAX_IMPRINTS as i16;
 pub const MOST_WINDOWS: i16 = 256;
 
 /// The root of the mean square: 128 where a window is one spread away in every feature.
+#[inline(never)]
 pub fn score_of(squared_distance: u64, features: usize) -> u16 {
     root(squared_distance / features.max(1) as u64).min(u32::from(u16::MAX - 1)) as u16
 }

@@ -42,8 +42,9 @@ use crate::{Error, Model};
 pub use answers::Cause;
 use front_end::FrontEnd;
 use header::Header;
-use held::{Held, take};
+use held::Held;
 use imprints::{CORRECTED, Imprint, NORMAL};
+use orientation::Turn;
 use parts::Parts;
 pub use pooling::Readout;
 use pooling::Watch;
@@ -83,6 +84,7 @@ pub struct Sensor<'m, R> {
     window: Window,
     /// The channels that clip in the last complete window, if there is one.
     last: Option<u32>,
+    turn: Option<Turn>,
 }
 
 fn parts_of<'r>(header: &Header, model: &Option<Model<'r>>, ram: &'r mut [u32]) -> Parts<'r> {
@@ -101,7 +103,14 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
 
     /// Goes on from the state at the start of `state`, which `flycli export` or [`Sensor::seal`] gave. It is copied to
     /// `ram`. The export has the `model` and the length of `ram`; a sensor that started from nothing has no model.
+    #[inline(always)]
     pub fn open(model: Option<Model<'m>>, state: &[u8], ram: R) -> Result<Self, Error> {
+        let turns = state.get(header::FLAGS_AT).is_some_and(|flags| flags & front_end::TURNS != 0);
+        Self::open_with(model, state, ram, turns.then_some(orientation::TURN))
+    }
+
+    #[inline(never)]
+    fn open_with(model: Option<Model<'m>>, state: &[u8], ram: R, turn: Option<Turn>) -> Result<Self, Error> {
         let header = Header::read(state)?;
         let suits = |model: Model| {
             let fingerprint = match model.readout {
@@ -116,6 +125,7 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
             return Err(Error::OtherModel);
         }
         let mut sensor = Self::blank(header, model, ram)?;
+        sensor.turn = turn;
         let words = parts::state(&header, sensor.ram.as_mut()).iter_mut();
         words.zip(state.as_chunks().0).for_each(|(word, bytes)| *word = u32::from_le_bytes(*bytes));
         Ok(sensor)
@@ -124,7 +134,7 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
     fn blank(header: Header, model: Option<Model<'m>>, mut ram: R) -> Result<Self, Error> {
         let (expected, found) = (header.ram_words(), ram.as_mut().len());
         ram.as_mut().get_mut(..expected).ok_or(Error::Length { expected, found })?.fill(0);
-        Ok(Self { header, model, ram, window: Window::default(), last: None })
+        Ok(Self { header, model, ram, window: Window::default(), last: None, turn: None })
     }
 
     fn parts(&mut self) -> Parts<'_> {
@@ -161,14 +171,8 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
     fn describe(&mut self, [len, count]: [usize; 2], watch: Watch) {
         let (front_end, mut parts) = (self.header.front_end, parts_of(&self.header, &self.model, self.ram.as_mut()));
         let mut samples = parts.samples.get_mut(..front_end.channels() * len).unwrap_or_default();
-        if front_end.turns() {
-            // The next window needs some of these samples as they came.
-            if !front_end.time().clips {
-                let copy: &mut [i16] = take(&mut &mut *parts.room, self.header.copy_words(), samples.len());
-                copy.iter_mut().zip(&*samples).for_each(|(slot, &sample)| *slot = sample);
-                samples = copy;
-            }
-            orientation::turn(samples, len);
+        if let Some(turn) = self.turn {
+            samples = turn(&self.header, samples, parts.room, len);
         }
         self.last = Some(features::extract(front_end, samples, len, parts.features));
         if let Some(model @ Model { readout: Some(readout), .. }) = &self.model {
@@ -223,7 +227,6 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
     }
 
     /// The parts, with the levels and the point of the last window.
-    #[inline(never)]
     fn pointed(&mut self) -> Result<Parts<'_>, Error> {
         self.check_window_and_scales()?;
         let mut parts = self.parts();
@@ -322,12 +325,12 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
 impl<R> Sensor<'_, R> {
     /// The score above which a window is an alarm, at the present sensitivity. It is 0 while there are no scales.
     pub fn threshold(&self) -> u16 {
-        (100 * self.header.threshold / self.header.sensitivity.max(1)).min(u32::from(u16::MAX - 1)) as u16
+        (100 * self.header.threshold / u32::from(self.header.sensitivity).max(1)).min(u32::from(u16::MAX - 1)) as u16
     }
 
     /// In percent: 200 halves the threshold, and 50 doubles it. It starts at 100, is sealed with the state, and 0 counts as 1.
     pub fn set_sensitivity(&mut self, percent: u16) {
-        self.header.sensitivity = percent.max(1).into();
+        self.header.sensitivity = percent.max(1);
     }
 
     /// The number of classes.

@@ -3,6 +3,8 @@
 //! Channels are taken in threes, as the x, y and z of an accelerometer and then of a gyroscope. The first three set the axes
 //! of all: their mean, which is gravity; their widest swing across it; and the axis at right angles to both.
 
+use super::header::Header;
+use super::held::take;
 use super::passes::sum;
 use crate::arithmetic::{root, rounded, saturated};
 
@@ -56,3 +58,17 @@ pub fn turn(samples: &mut [i16], len: usize) -> Option<()> {
     }
     Some(())
 }
+
+/// It is reached through a pointer, so Rust firmware whose state is known not to turn does not link it.
+pub type Turn = for<'s> fn(&Header, &'s mut [i16], &'s mut [u32], usize) -> &'s mut [i16];
+
+/// Turns a clip where it lies, and a window as a copy in `room`, since the next one needs some of its samples as they came.
+pub const TURN: Turn = |header, mut samples, mut room, len| {
+    if !header.front_end.time().clips {
+        let copy: &mut [i16] = take(&mut room, header.copy_words(), samples.len());
+        copy.iter_mut().zip(&*samples).for_each(|(slot, &sample)| *slot = sample);
+        samples = copy;
+    }
+    turn(samples, len);
+    samples
+};

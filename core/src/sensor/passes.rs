@@ -78,7 +78,6 @@ pub fn squared_distance(a: &[i16], b: &[i16]) -> u64 {
     fold_pairs(a, b, 0, |total, a, b| total + u64::from((i32::from(a) - i32::from(b)).wrapping_pow(2) as u32))
 }
 
-#[inline(never)]
 pub fn widest_gap(a: &[i16], b: &[i16]) -> u32 {
     a.iter().zip(b).fold(0, |widest, (&a, &b)| widest.max((i32::from(a) - i32::from(b)).unsigned_abs()))
 }

@@ -8,7 +8,7 @@ use crate::arithmetic::root;
 
 /// So many recordings show how far the next one will drift.
 pub const ENOUGH_RECORDINGS: usize = 5;
-/// How far every feature may drift at once, beyond what those show.
+/// How far every feature may drift at once, beyond what those show: this, and twice as much over their number.
 const LEAST_DRIFT: u16 = 3 * SPREAD as u16 / 4;
 /// The same where there are fewer: for a window, and for a row, whose scales allow for its wandering.
 const WINDOW_DRIFT: u16 = 5 * SPREAD as u16 / 4;
@@ -38,14 +38,11 @@ pub fn threshold(front_end: FrontEnd, parts: &Parts, held_out: u16, familiar: u1
         // Each is a recording of its own. With none held out, a few make imprints that they alone are near.
         (if held_out == u16::MAX { familiar.max(SPREAD as u16).saturating_mul(2) } else { held_out }, CLIP_DRIFT)
     } else if recordings >= ENOUGH_RECORDINGS {
-        (held_out, LEAST_DRIFT)
+        (held_out, LEAST_DRIFT + (2 * usize::from(LEAST_DRIFT) / recordings) as u16)
     } else {
         let wide = if front_end.window() == 1 { ROW_DRIFT } else { strength_drift(front_end, parts).max(WINDOW_DRIFT) };
         // A stretch far from all others is another state of the machine, and says nothing of chance.
-        (
-            held_out.min(familiar.saturating_mul(2)),
-            (if recordings > 2 { wide - wide / 4 } else { wide }).max(LEAST_DRIFT),
-        )
+        (held_out.min(familiar.saturating_mul(2)), (if recordings > 2 { wide - wide / 4 } else { wide }).max(ROW_DRIFT))
     };
     let (reach, drift) = (u64::from(reach), u64::from(drift));
     root(reach * reach + drift * drift).min(u32::from(u16::MAX - 1))

@@ -20,7 +20,7 @@ pub const MOST_IMPRINTS: usize = 128;
 const CLEAR_GAIN: f64 = 0.98;
 /// Held-out rows are mostly of the same days as those that were learnt, and so reward a bold fit. So they are judged
 /// again with each column moved by up to this many spreads.
-const DRIFT: f32 = 0.5;
+const DRIFT: f32 = 0.7;
 
 /// What a choice is made from.
 #[derive(Clone, Copy)]
@@ -102,7 +102,7 @@ impl Bar {
     /// recordings, which the most cautious setting bears best. So a later one must spare a whole window. Rows seldom show
     /// drift at all, and get the simplest fit that lies within the noise of the best.
     pub fn of(front_end: FrontEnd) -> Self {
-        Self { windows: 1.0, errors: f64::from(front_end.window() == 1) }
+        Self { windows: 1.0, errors: if front_end.window() == 1 { 2.0 } else { 0.0 } }
     }
 
     fn is_passed(self, later: &Losses, earlier: &Losses) -> bool {

@@ -132,8 +132,10 @@ pub fn learn(
         let budget_cost = free.map(|free| BudgetCost::new(&free, Budget::of(options, true)));
         Ok((memory, HeldOut { budget_cost, ..trial.held_out }, windows.total))
     };
-    let steady = Trial::unflattered(lessons, choice, statistics::choose)?;
-    let Some(bar) = bar_for_pools(lessons, options, choice, &steady)? else { return finish(steady, None) };
+    let steady = Trial::new(lessons, choice, statistics::choose(&choice)?)?;
+    let Some(bar) = bar_for_pools(lessons, options, choice, &steady)? else {
+        return finish(steady.unflattered(lessons, statistics::choose)?, None);
+    };
     let (windows, folds) = options.divide_into(lessons, MOST_WINDOWS_WITH_POOLS);
     let choice = Choice { windows: &windows, folds: &folds, budget: Budget::of(options, true), ..choice };
     let sizes = |choice: &Choice| time::for_windows(choice, steady.header().front_end);
@@ -142,5 +144,5 @@ pub fn learn(
     let free =
         time::free_sizes(lessons, choice, sizes, header).map(|free| try_pools(lessons, choice, free)).transpose()?;
     let [within, free] = [within, free].map(|trial| trial.filter(|trial| trial.held_out.accuracy() >= bar));
-    finish(within.unwrap_or(steady), free)
+    finish(within.map_or_else(|| steady.unflattered(lessons, statistics::choose), Ok)?, free)
 }

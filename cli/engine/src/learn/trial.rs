@@ -89,12 +89,12 @@ impl<'t> Trial<'t> {
         Ok(trial)
     }
 
-    /// A trial of what `choose` gives. The setting that did best on a few windows was partly lucky there. So each fold's
-    /// answers then come from a choice that was made without it.
-    pub fn unflattered(lessons: &Lessons, choice: Choice<'t>, choose: fn(&Choice) -> Result<Chosen>) -> Result<Self> {
-        let mut trial = Self::new(lessons, choice, choose(&choice)?)?;
-        if trial.plan.header.taught < 2 || choice.windows.all.len() > MOST_LUCKY_WINDOWS {
-            return Ok(trial);
+    /// The setting that did best on a few windows was partly lucky there. So each fold gets the answers of what `choose`,
+    /// which gave this, gives without it.
+    pub fn unflattered(mut self, lessons: &Lessons, choose: fn(&Choice) -> Result<Chosen>) -> Result<Self> {
+        let choice = self.choice;
+        if self.plan.header.taught < 2 || choice.windows.all.len() > MOST_LUCKY_WINDOWS {
+            return Ok(self);
         }
         let of_fold = |fold: &Fold| {
             let (inner, outer) =
@@ -105,8 +105,8 @@ impl<'t> Trial<'t> {
         };
         let mut answers = choice.folds.each.par_iter().map(of_fold).collect::<Result<Vec<_>>>()?.concat();
         answers.sort_by_key(|window| window.row);
-        trial.held_out.windows.iter_mut().zip(answers).for_each(|(window, answer)| window.classes = answer.classes);
-        Ok(trial)
+        self.held_out.windows.iter_mut().zip(answers).for_each(|(window, answer)| window.classes = answer.classes);
+        Ok(self)
     }
 
     pub fn header(&self) -> Header {

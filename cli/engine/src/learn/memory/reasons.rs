@@ -61,7 +61,7 @@ impl Memory {
         match channel / 3 * 3 {
             _ if front_end.is_sound() => format!("mel band {}", channel + 1),
             first if front_end.turns() && first + 3 <= self.dim() => {
-                format!("{} to {} {}", own(first), own(first + 2), OWN_AXES[channel % 3])
+                format!("{} ({} to {})", OWN_AXES[channel % 3], own(first), own(first + 2))
             }
             _ => own(channel),
         }

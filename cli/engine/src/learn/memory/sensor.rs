@@ -94,7 +94,7 @@ impl SensorMemory {
 
     /// In percent, as [`Sensor::set_sensitivity`] takes it.
     pub fn sensitivity(&self) -> u16 {
-        self.header.sensitivity as u16
+        self.header.sensitivity
     }
 
     /// How each channel's readings become samples.
