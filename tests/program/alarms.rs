@@ -59,6 +59,15 @@ fn error_codes_of_any_size_are_set_aside_and_blind_no_channel() {
 }
 
 #[test]
+fn a_column_that_seldom_changes_is_not_blinded_either() {
+    let whole =
+        |rows: Table| rows.into_iter().map(|row| vec![(row[0] / 2.0 + 10.5).round(), row[1]]).collect::<Table>();
+    let mut rows = whole(normal(2000, &[(21.0, 0.4), ROOM[1]], 0));
+    rows[..4].iter_mut().for_each(|row| row[0] = -127.0);
+    check(&rows, "--sensor", &whole(normal(500, &ROOM, 1)), &whole(normal(100, &[(33.0, 0.3), ROOM[1]], 2)));
+}
+
+#[test]
 fn a_few_faults_among_the_rows_do_not_become_normal() {
     let mut rows = normal(2000, &ROOM, 0);
     assert!(!check(&rows, "--sensor", &normal(500, &ROOM, 1), &normal(200, &HOT, 2)).contains("set aside"));
@@ -70,7 +79,7 @@ fn a_few_faults_among_the_rows_do_not_become_normal() {
 fn a_fault_is_seen_beside_several_normal_states() {
     check(&machine(&[0.0, 1.0].repeat(6), 0), "--window 64", &machine(&[0.0, 1.0, 0.0, 1.0], 1), &machine(&[2.0], 2));
     let at = |speed: f32, seed| normal(300, &[(speed, 5.0), (speed / 100.0, 0.1)], seed);
-    let states = |seed| [at(500.0, seed), at(1500.0, seed + 1), at(3000.0, seed + 2)].concat();
+    let states = |seed| [at(0.0, seed), at(1500.0, seed + 1), at(3000.0, seed + 2)].concat();
     check(&states(0), "--sensor", &states(3), &at(1600.0, 6));
 }
 

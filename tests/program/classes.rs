@@ -58,14 +58,16 @@ fn columns_that_span_orders_of_magnitude_get_logs() {
 #[test]
 fn the_printed_accuracy_on_noise_is_chance() {
     let sandbox = Sandbox::new();
-    let of_set = |set: u64| {
-        (0..6).for_each(|take| {
-            sandbox.write(&format!("noise/{}/{take}.csv", take % 2), csv(&standard(640, 3, 6 * set + take)))
+    let of_set = |set: u64, (takes, len, flags): (u64, usize, &str)| {
+        (0..takes).for_each(|take| {
+            sandbox.write(&format!("{len}/{}/{take}.csv", take % 2), csv(&standard(len, 3, takes * set + take)))
         });
-        fact(&sandbox.run("learn noise --label-by-folder --window 64 -o m"), "accuracy:")
+        fact(&sandbox.run(&format!("learn {len} --label-by-folder {flags} -o m")), "accuracy:")
     };
-    let mean = (0..40).map(of_set).sum::<f64>() / 40.0;
-    assert!((mean - 0.5).abs() < 0.025, "{mean}");
+    for (sizes, slack) in [((6, 640, "--window 64"), 0.025), ((24, 30, "--clips"), 0.04)] {
+        let mean = (0..40).map(|set| of_set(set, sizes)).sum::<f64>() / 40.0;
+        assert!((mean - 0.5).abs() < slack, "{sizes:?}: {mean}");
+    }
 }
 
 /// The mean probability of the answers, and the share of them that are right.

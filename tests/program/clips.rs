@@ -206,8 +206,8 @@ fn awkward_clips_get_an_answer_or_a_clear_error() {
 #[test]
 fn a_budget_is_kept_and_the_flags_that_it_names_restore_what_it_costs() {
     let (sandbox, roomy) = strokes();
-    let tight = sandbox.run("learn train --clips --label-by-name --ram 7KB --flash 44KB -o small");
-    assert!(fact(&tight, "RAM:") <= 7168.0 && fact(&tight, "flash:") <= 45_056.0, "{tight}");
+    let tight = sandbox.run("learn train --clips --label-by-name --ram 7KB --flash 47KB -o small");
+    assert!(fact(&tight, "RAM:") <= 7168.0 && fact(&tight, "flash:") <= 48_128.0, "{tight}");
     let (flags, promised) = tight.split_once("; --").unwrap().1.trim_end().split_once(" would give ").unwrap();
     let restored = sandbox.run(&format!("learn train --clips --label-by-name --{flags} -o large"));
     assert_eq!([fact(&restored, "accuracy:"), fact(&roomy, "accuracy:")], [promised.parse::<f64>().unwrap(); 2]);

@@ -26,8 +26,13 @@ fn the_readme_s_commands_run() {
 }
 
 #[test]
-fn the_commands_of_the_pages_on_sensors_clips_and_sound_run() {
-    for (page, sample) in [("docs/sensors.md", "exercises"), ("docs/clips.md", "strokes"), ("docs/sound.md", "words")] {
+fn the_commands_of_the_pages_on_sensors_alarms_clips_and_sound_run() {
+    for (page, sample) in [
+        ("docs/sensors.md", "exercises"),
+        ("docs/alarms.md", "exercises"),
+        ("docs/clips.md", "strokes"),
+        ("docs/sound.md", "words"),
+    ] {
         let (sandbox, page) = (with_samples(), std::fs::read_to_string(repository().join(page)).unwrap());
         let commands =
             page.lines().filter_map(|line| line.strip_prefix("flycli ")).filter(|line| line.contains(sample));

@@ -61,8 +61,12 @@ impl<'h> Held<'h, u32> {
     /// As [`take`].
     pub(super) fn take<T: Pod>(&mut self, words: usize, count: usize) -> Held<'h, T> {
         match self.split(words) {
-            Self::Ram(ram) => Held::Ram(try_cast_slice_mut(ram).unwrap_or_default().get_mut(..count).unwrap_or_default()),
-            Self::Flash(flash) => Held::Flash(try_cast_slice(flash).unwrap_or_default().get(..count).unwrap_or_default()),
+            Self::Ram(ram) => {
+                Held::Ram(try_cast_slice_mut(ram).unwrap_or_default().get_mut(..count).unwrap_or_default())
+            }
+            Self::Flash(flash) => {
+                Held::Flash(try_cast_slice(flash).unwrap_or_default().get(..count).unwrap_or_default())
+            }
         }
     }
 }

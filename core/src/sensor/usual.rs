@@ -37,6 +37,8 @@ pub struct Usual {
     high: u16,
     /// That of its widest state.
     width: u16,
+    /// Where all usual values are one, the way to the nearest other. So a flag that is seldom set is no stray.
+    least_step: u16,
 }
 
 impl Usual {
@@ -65,12 +67,10 @@ impl Usual {
         let (low, high) = (quantile(0), quantile(STEPS));
         let whole = high.wrapping_sub(low);
         let has_states = states > 1 && jumps <= MOST_JUMPS && keys.len() >= FEWEST_FOR_STATES;
-        Self {
-            low,
-            middle: quantile(STEPS / 2),
-            high,
-            width: if has_states && (1..whole / 4).contains(&widest) { widest } else { whole },
-        }
+        let width = if has_states && (1..whole / 4).contains(&widest) { widest } else { whole };
+        let least_step =
+            keys.iter().map(|key| key.abs_diff(low)).filter(|&way| way > 0 && whole == 0).min().unwrap_or(0);
+        Self { low, middle: quantile(STEPS / 2), high, width, least_step }
     }
 
     /// The spread within a state, in 16ths, if there are several. Among them, a fault would be lost.
@@ -78,12 +78,13 @@ impl Usual {
         (self.width < self.high.wrapping_sub(self.low)).then_some(16 * u32::from(self.width) / 3)
     }
 
-    /// How far `feature` strays, or 0, given its `least_spread` in 16ths. What is mostly constant, as a flag is, never does.
+    /// How far `feature` strays, or 0, given its `least_spread` in 16ths.
     pub fn excess(self, feature: i16, least_spread: u32) -> u32 {
         let key = Self::key(feature);
         let nearest = key.max(self.low).min(self.high);
-        let reach = nearest.abs_diff(self.middle).max(self.width / 2).min(self.width);
+        let reach =
+            nearest.abs_diff(self.middle).max(self.width / 2).min(self.width).max(self.least_step.saturating_mul(2));
         let reaches = 16 * u32::from(key.abs_diff(nearest)) / u32::from(reach).max(least_spread / 8).max(1);
-        if self.width == 0 { 0 } else { reaches.saturating_sub(FENCE) }
+        reaches.saturating_sub(FENCE)
     }
 }

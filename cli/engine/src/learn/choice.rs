@@ -44,6 +44,19 @@ impl Choice<'_> {
         Features::of(self.windows, self.samples, plan)
     }
 
+    /// The fits of [`Choice::judge`], and the clearly best of `methods`.
+    pub fn best_method<'j>(
+        &'j self,
+        plan: &'j Plan,
+        features: &'j Features,
+        methods: &[Method],
+    ) -> Result<(Vec<Fit<'j>>, Method)> {
+        let compared = if methods.len() > 1 && plan.header.taught > 1 { methods } else { &[] };
+        let (fits, losses) = self.judge(plan, features, compared)?;
+        let best = clearly_best(losses.into_iter().zip(methods).map(Ok), Bar::of(features.front_end));
+        Ok((fits, best.map_or(methods[0], |(_, &method)| method)))
+    }
+
     /// A fit for each fold, as far as no method matters; and the losses over all folds by each of `methods`.
     pub fn judge<'j>(
         &'j self,

@@ -12,8 +12,10 @@ const STACK_BYTES: usize = 2304;
 const STACK_BYTES_WITH_POOLS: usize = 3072;
 /// The most code of firmware that makes all other calls than those that spot, with its tables and the float routines of `to_sample`.
 /// In C that includes the code for hashing time and for mel bands, whatever the memory.
-const CODE_BYTES: usize = 39 << 10;
-/// What spotting adds to that. Firmware for sound starts from no blank sensor and has no floats, which makes up for it.
+const CODE_BYTES: usize = 44 << 10;
+/// Firmware that hashes time starts from no blank sensor.
+const CODE_BYTES_WITH_POOLS: usize = 42 << 10;
+/// What spotting adds to that. Firmware for sound has no floats, which makes up for it.
 pub const SPOTTING_CODE_BYTES: usize = 4 << 10;
 /// What a model's file has besides its wiring and readout, at most.
 const MODEL_BYTES: usize = 46;
@@ -27,7 +29,7 @@ pub fn ram_bytes(header: &Header) -> usize {
 
 /// The bytes of flash that a device needs, besides those of the model.
 pub fn flash_bytes(header: &Header) -> usize {
-    4 * header.state_words() + CODE_BYTES
+    4 * header.state_words() + if header.front_end.has_pools() { CODE_BYTES_WITH_POOLS } else { CODE_BYTES }
 }
 
 /// No fewer than the bytes of the model that a header will get.

@@ -10,7 +10,7 @@ use super::plan::SPARE_IMPRINTS;
 use super::time::{self, try_pools};
 use super::trial::Trial;
 use super::windows::Windows;
-use super::{clips, statistics};
+use super::{clips, statistics, strays};
 use crate::error::require;
 use crate::observer::Meter;
 use crate::{BudgetCost, Error, Gain, HeldOut, Note, Observer, Result, SensorMemory, SensorOptions};
@@ -85,7 +85,13 @@ fn bar_for_pools(lessons: &Lessons, options: &SensorOptions, choice: Choice, ste
 fn fitted_samples(lessons: &Lessons, choice: Choice) -> Result<(Vec<Gain>, Vec<i16>)> {
     let [channels, window, _] = choice.sizes;
     let even = gains::of_readings(lessons.rows, window > 1, choice.turns);
-    let Some(logs) = (window == 1).then(|| gains::with_logs(lessons.rows, &even.0)).flatten() else { return Ok(even) };
+    // A machine that idles near 0 has two states, and a log would hide a fault in the louder.
+    let has_states = |column: usize| {
+        let values: Vec<&[i16]> = even.1[column..].chunks(channels).collect();
+        choice.windows.classes == 1 && strays::usual(&values, 1)[0].spread_of_a_state().is_some()
+    };
+    let logs = (window == 1).then(|| gains::with_logs(lessons.rows, &even.0, |column| !has_states(column)));
+    let Some(logs) = logs.flatten() else { return Ok(even) };
     if choice.windows.classes < 2 || choice.folds.each.is_empty() {
         return Ok(logs);
     }

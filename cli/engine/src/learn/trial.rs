@@ -8,11 +8,11 @@ use rayon::prelude::*;
 
 use super::alarms::{reach, usual_reach};
 use super::calibration::{Calibration, Scored};
-use super::choice::{Bar, Choice, Chosen, clearly_best};
+use super::choice::{Choice, Chosen};
 use super::discriminant::Method;
 use super::examples::Lessons;
 use super::features::Features;
-use super::fit::Fit;
+use super::fit::{Fit, Fitted};
 use super::folds::{Fold, Folds};
 use super::memory::set_background;
 use super::plan::Plan;
@@ -54,7 +54,7 @@ fn territory(scores: &[u16], header: &Header, held_out: &HeldOut) -> u32 {
         // Words lie nearer to one another than to their own speakers, so a wide one would leave a new word no room.
         (true, _) => 0.05,
         (_, true) => 0.15,
-        _ => (0.15 + 5.0 * mistakes).min(0.5),
+        _ => (0.13 + 5.0 * mistakes).min(0.5),
     };
     (spread * (1.0 + share * (header.front_end.features() as f64).sqrt())) as u32
 }
@@ -73,12 +73,8 @@ impl<'t> Trial<'t> {
             if recordings >= ENOUGH_RECORDINGS || features.front_end.time().clips { recordings } else { 0 };
         let held_out = HeldOut { drift_recordings, ..held_out };
         let mut trial = Self { choice, plan, features, method: methods[0], held_out, leads: Vec::new(), recordings };
-        let compared = if methods.len() > 1 && trial.plan.header.taught > 1 { &methods[..] } else { &[] };
-        let (fits, losses) = choice.judge(&trial.plan, &trial.features, compared)?;
-        let bar = Bar::of(trial.features.front_end);
-        if let Ok((_, method)) = clearly_best(losses.into_iter().zip(methods).map(Ok), bar) {
-            trial.method = method;
-        }
+        let (fits, method) = choice.best_method(&trial.plan, &trial.features, &methods)?;
+        trial.method = method;
         let each = fits.into_par_iter().zip(&choice.folds.each).map(|(fit, fold)| trial.hold_out(lessons, fit, fold));
         let mut answers = each.collect::<Result<Vec<_>>>()?.concat();
         answers.sort_by_key(|(window, _)| window.row);
@@ -91,16 +87,17 @@ impl<'t> Trial<'t> {
 
     /// The setting that did best on a few windows was partly lucky there. So each fold gets the answers of what `choose`,
     /// which gave this, gives without it.
-    pub fn unflattered(mut self, lessons: &Lessons, choose: fn(&Choice) -> Result<Chosen>) -> Result<Self> {
+    pub fn unflattered(mut self, lessons: &Lessons, choose: impl Fn(&Choice) -> Result<Chosen> + Sync) -> Result<Self> {
         let choice = self.choice;
-        if self.plan.header.taught < 2 || choice.windows.all.len() > MOST_LUCKY_WINDOWS {
+        if self.plan.header.taught < 2 || self.held_out.windows.len() > MOST_LUCKY_WINDOWS {
             return Ok(self);
         }
         let of_fold = |fold: &Fold| {
             let (inner, outer) =
                 (choice.folds.within(fold, choice.windows), Folds { each: vec![fold.clone()], ..*choice.folds });
-            let mut chosen = choose(&Choice { folds: &inner, ..choice })?;
-            chosen.methods.truncate(1);
+            let inner = Choice { folds: &inner, ..choice };
+            let mut chosen = choose(&inner)?;
+            chosen.methods = vec![inner.best_method(&chosen.plan, &chosen.features, &chosen.methods)?.1];
             Ok(Trial::new(lessons, Choice { folds: &outer, ..choice }, chosen)?.held_out.windows)
         };
         let mut answers = choice.folds.each.par_iter().map(of_fold).collect::<Result<Vec<_>>>()?.concat();
@@ -123,6 +120,12 @@ impl<'t> Trial<'t> {
             sensor.present(self.features.row(at));
         }
         Ok(sensor.score()?)
+    }
+
+    /// Those of all windows but the strays.
+    fn scores(&self, fitted: &Fitted) -> Result<Vec<u16>> {
+        let usual = (0..self.choice.windows.all.len()).into_par_iter().filter(|&at| !self.features.is_stray[at]);
+        usual.map_init(|| fitted.sensor(), |sensor, at| self.score(sensor, at)).collect()
     }
 
     fn hold_out(&self, lessons: &Lessons, fit: Fit, fold: &Fold) -> Result<Vec<(HeldOutWindow, Scored)>> {
@@ -160,17 +163,19 @@ impl<'t> Trial<'t> {
     pub fn finish(&self, gains: Vec<Gain>, rate: Option<f32>, events: Option<(Events, Bars)>) -> Result<SensorMemory> {
         let all: Vec<usize> = (0..self.choice.windows.all.len()).collect();
         let mut fitted = Fit::new(&self.plan, self.choice.windows, &self.features, &all).complete(self.method)?;
-        let scores = all.par_iter().map_init(|| fitted.sensor(), |sensor, &at| self.score(sensor, at));
-        let scores: Vec<u16> = scores.collect::<Result<_>>()?;
         let front_end = self.features.front_end;
-        let learnt = || scores.iter().zip(&self.features.is_stray).filter(|(_, is)| !**is).map(|(&score, _)| score);
-        fitted.header.territory = territory(&learnt().collect::<Vec<_>>(), &fitted.header, &self.held_out);
+        let learnt = self.scores(&fitted)?;
+        // A territory is a plain distance, as the scores of the first version are, and all those beside pools.
+        fitted.header.is_first_version = true;
+        let distances = if front_end.has_pools() { learnt.clone() } else { self.scores(&fitted)? };
+        fitted.header.is_first_version = false;
+        fitted.header.territory = territory(&distances, &fitted.header, &self.held_out);
         let normal: Vec<_> = self.held_out.windows.iter().copied().filter(|window| !window.is_set_aside).collect();
-        let (familiar, unfamiliar) = match front_end.time().clips {
-            true => (reach(learnt(), 0.95), reach(normal.iter().map(|window| window.score), 0.95)),
-            false => (reach(learnt(), 0.95), usual_reach(&normal)),
+        let unfamiliar = match front_end.time().clips {
+            true => reach(normal.iter().map(|window| window.score), 0.95),
+            false => usual_reach(&normal),
         };
-        let (familiar, unfamiliar) = (familiar.unwrap_or(0), unfamiliar.unwrap_or(u16::MAX));
+        let (familiar, unfamiliar) = (reach(learnt, 0.95).unwrap_or(0), unfamiliar.unwrap_or(u16::MAX));
         fitted.header.threshold =
             threshold(front_end, &fitted.parts(), unfamiliar.max(familiar), familiar, self.recordings);
         fitted.header.slope = self.held_out.calibration.map_or(0, |calibration| calibration.slope(fitted.unit));

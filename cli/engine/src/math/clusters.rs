@@ -17,6 +17,13 @@ fn nearest(rows: &Matrix, lengths: &[f64], centres: &Matrix) -> Vec<(f64, usize)
     dots.rows().zip(lengths).map(of_row).collect()
 }
 
+/// For each of `centres`, the `rows` that it is the nearest to.
+pub fn nearest_counts(rows: &Matrix, centres: &Matrix) -> Vec<usize> {
+    let mut counts = vec![0; centres.height()];
+    nearest(rows, &rows.squared_lengths(), centres).into_iter().for_each(|(_, centre)| counts[centre] += 1);
+    counts
+}
+
 /// The start of k-means++: each centre is a row, drawn by its squared distance from the earlier ones.
 fn spread_out(rows: &Matrix, lengths: &[f64], count: usize, rng: &mut Generator) -> Matrix {
     let (mut chosen, mut gaps) = (vec![rng.random_range(0..rows.height())], vec![f64::INFINITY; rows.height()]);

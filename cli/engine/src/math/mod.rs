@@ -8,7 +8,7 @@ mod select;
 mod simd;
 mod symmetric;
 
-pub use clusters::{clusters, group_means};
+pub use clusters::{clusters, group_means, nearest_counts};
 pub use matrix::Matrix;
 pub use product::View;
 pub use select::{ordered, smallest};

@@ -7,10 +7,12 @@ use super::readout::in_spreads;
 use crate::learn::discriminant::covariance;
 use crate::learn::plan::SPARE_IMPRINTS;
 use crate::math::random::generator;
-use crate::math::{Matrix, clusters, leading_eigenvectors};
+use crate::math::{Matrix, clusters, leading_eigenvectors, nearest_counts};
 
 /// An imprint of fewer windows would make stray ones normal.
 const WINDOWS_AN_IMPRINT: usize = 16;
+/// An imprint of more is never dropped.
+const FEW_WINDOWS: usize = 8;
 /// Rows do not overlap.
 const ROWS_AN_IMPRINT: usize = 8;
 /// Clips are few, and none is a near-copy of its neighbour.
@@ -68,14 +70,15 @@ impl Fit<'_> {
     pub(super) fn set_imprints(&mut self) {
         let Header { front_end, room, taught, .. } = self.fitted.header;
         let seed = self.fitted.plan.seed;
-        let mut points = vec![Vec::new(); self.windows.classes];
-        for &at in &self.learnt {
+        let [mut points, mut strays] = [(); 2].map(|()| vec![Vec::new(); self.windows.classes]);
+        for &at in self.given {
+            let points = if self.learnt.binary_search(&at).is_ok() { &mut points } else { &mut strays };
             let mut parts = self.fitted.levelled(self.features.row(at));
             parts.find_point();
             points[self.windows.all[at].class].extend(parts.point.iter().map(|&value| f32::from(value)));
         }
         let mut imprints = self.fitted.parts().imprints;
-        for (class, points) in points.into_iter().enumerate() {
+        for (class, (points, strays)) in points.into_iter().zip(strays).enumerate() {
             let (points, classes_left) = (Matrix::new(front_end.features(), points), self.windows.classes - class);
             let wanted = match (front_end.time().clips, taught) {
                 (false, 0) if front_end.window() == 1 => points.height() / ROWS_AN_IMPRINT,
@@ -86,7 +89,12 @@ impl Fit<'_> {
             };
             let count = ((room - SPARE_IMPRINTS - imprints.len) / classes_left).min(wanted);
             let (centres, sizes) = clusters(&points, count, &mut generator(seed, class as u64));
-            for (centre, size) in centres.rows().zip(sizes) {
+            // The faintest of a group of faults pass for usual. Their imprint is the nearest to more strays than it has windows.
+            let drawn = nearest_counts(&Matrix::new(front_end.features(), strays), &centres);
+            for (at, (centre, size)) in centres.rows().zip(sizes).enumerate() {
+                if drawn[at] > size && size <= FEW_WINDOWS && drawn.len() > 1 {
+                    continue;
+                }
                 let point: Vec<i16> = centre.iter().map(|value| value.round() as i16).collect();
                 let owner = if taught == 0 { NORMAL } else { class as i16 };
                 imprints.push(Imprint { owner, windows: size.min(MOST_WINDOWS as usize) as i16, point: &point });

@@ -122,15 +122,15 @@ pub fn of_readings(rows: &Rows, has_windows: bool, turns: bool) -> (Vec<Gain>, V
     fit(rows, ranges(rows).into_iter().enumerate().map(usual).collect(), has_windows, turns)
 }
 
-/// The same with logs in place of some of these `gains`, if any column spans orders of magnitude.
-pub fn with_logs(rows: &Rows, gains: &[Gain]) -> Option<(Vec<Gain>, Vec<i16>)> {
+/// The same with logs in place of some of these `gains`, if any column that `may_span` orders of magnitude does.
+pub fn with_logs(rows: &Rows, gains: &[Gain], may_span: impl Fn(usize) -> bool) -> Option<(Vec<Gain>, Vec<i16>)> {
     let readings = rows.samples().floats();
     let of_column = |(column, &gain): (usize, &Gain)| {
         let sizes = sample_of(&readings, rows.dim(), column).map(f64::abs).filter(|&size| size > 0.0);
         let [small, usual, large] = [0.1, 0.5, 0.95].map(|share| quantile(sizes.clone(), share));
         let is_wide =
             (large > LARGE_TO_USUAL * usual || usual > USUAL_TO_SMALL * small) && sizes.count() >= FEWEST_FOR_LOGS;
-        if is_wide {
+        if is_wide && may_span(column) {
             Gain { offset: 2f32.powi((2.0 - small.log2()).clamp(-100.0, 100.0) as i32), gain: 0.0 }
         } else {
             gain

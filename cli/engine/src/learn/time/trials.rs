@@ -17,6 +17,9 @@ const SHRINKAGE_OF_SOUND: f64 = 0.3;
 /// The statistics' share of that length. Shapes need few of them, and a steady hum little else.
 const SHARES_OF_STATISTICS: [f64; 3] = [0.1, 0.4, 0.95];
 
+/// A guess gets no further above chance than so many standard errors.
+const ERRORS_OF_LUCK: f64 = 3.5;
+
 /// Held-out windows will weigh the statistics against the pools.
 fn choose(choice: &Choice, header: Header) -> Result<Chosen> {
     let shrinkage = if header.front_end.is_sound() { SHRINKAGE_OF_SOUND } else { SHRINKAGE };
@@ -55,7 +58,15 @@ fn hash_alike(a: &Header, b: &Header) -> bool {
 }
 
 pub fn try_pools<'t>(lessons: &Lessons, choice: Choice<'t>, header: Header) -> Result<Trial<'t>> {
-    Trial::new(lessons, choice, choose(&choice, header)?)
+    let trial = Trial::new(lessons, choice, choose(&choice, header)?)?;
+    // Choosing anew for each fold takes five times as long, so it is done only where the accuracy might be all luck.
+    let chance = 1.0 / choice.windows.classes as f64;
+    let luck = ERRORS_OF_LUCK * (chance * (1.0 - chance) / trial.held_out.windows.len() as f64).sqrt();
+    if trial.held_out.accuracy() < chance + luck {
+        trial.unflattered(lessons, |choice| choose(choice, header))
+    } else {
+        Ok(trial)
+    }
 }
 
 /// The sizes that no budget limits, if those are not `within` it, and if there is an accuracy to compare.
