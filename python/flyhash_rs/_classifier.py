@@ -232,8 +232,9 @@ class FlyClassifier(ClassifierMixin, Learner):
         probabilities = np.zeros((len(shares), len(self.classes_)))
         probabilities[:, self._places] = shares
         # Rounding may make the best class and the next one level, and the answer of `predict` must still lead.
-        if np.any(np.sum(shares == shares.max(axis=1, keepdims=True), axis=1) > 1):
-            probabilities += (self.predict(X)[:, None] == self.classes_) / 2
+        is_level = np.sum(shares == shares.max(axis=1, keepdims=True), axis=1) > 1
+        if is_level.any():
+            probabilities[is_level] += (self.predict(X)[is_level, None] == self.classes_) / 2
         return np.asarray(probabilities / probabilities.sum(axis=1, keepdims=True))
 
     def classify(self, X: ArrayLike, *, reject: bool = False) -> NDArray[Any]:

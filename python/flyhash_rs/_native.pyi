@@ -4,7 +4,19 @@ from typing import Any, Self, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["VERSION", "Index", "Memory", "Model", "SensorLimit", "Settings", "Sizes", "check_finite", "dedup"]
+__all__ = [
+    "Index",
+    "Memory",
+    "Model",
+    "SensorLimit",
+    "Settings",
+    "Sizes",
+    "VERSION",
+    "are_embeddings",
+    "check_finite",
+    "dedup",
+    "resampled",
+]
 
 _Path: TypeAlias = str | PathLike[str]
 # Contiguous, of two dimensions, and of float32, float64 or uint8.

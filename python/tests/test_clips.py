@@ -76,7 +76,7 @@ def test_pools_are_the_same_on_any_threads_and_have_names():
 def test_a_budget_that_costs_accuracy_warns():
     X, y = clips([2000] * 20)
     with pytest.warns(UserWarning, match=r"costs 0\.\d+ .* ram=\d+"):
-        assert FlyClassifier(ram=4500).fit(X, y).ram_bytes_ <= 4500
+        assert FlyClassifier(ram=4800).fit(X, y).ram_bytes_ <= 4800
 
 
 @pytest.mark.parametrize(

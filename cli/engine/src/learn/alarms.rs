@@ -1,11 +1,13 @@
 //! Where the threshold of novelty lies: by the drift of held-out recordings, by a wanted rate of false alarms, or by known faults.
 
+use flyhash::fitting::ENOUGH_RECORDINGS;
+
 use super::{HeldOutWindow, Learnt};
 use crate::error::require;
 use crate::math::quantile;
 use crate::{Error, Result};
 
-/// Shorter recordings are taken together, as a few windows say little of their extremes.
+/// Shorter recordings are taken together where there are enough, as a few windows say little of their extremes.
 const FEWEST_WINDOWS: usize = 12;
 /// The share of the known faults that may be too faint to count, as at the start of a recording.
 const FAINT_FAULTS: f64 = 0.1;
@@ -21,7 +23,7 @@ pub fn usual_reach(windows: &[HeldOutWindow]) -> Option<u16> {
     let mut parts: Vec<Vec<u16>> = Vec::new();
     for recording in windows.chunk_by(|a, b| a.recording == b.recording) {
         let scores = recording.iter().map(|window| window.score);
-        match parts.last_mut().filter(|last| last.len() < FEWEST_WINDOWS) {
+        match parts.last_mut().filter(|last| last.len() < FEWEST_WINDOWS.min(windows.len() / ENOUGH_RECORDINGS)) {
             Some(last) => last.extend(scores),
             None => parts.push(scores.collect()),
         }
