@@ -101,9 +101,9 @@ fn many_recordings_narrow_the_allowance_for_drift_and_copies_do_not() {
         sandbox.write(&format!("copies/{take}.csv"), csv(&machine(&[1.0], 0)));
     }
     assert!(sandbox.run("learn copies --window 64 -o m").contains("wide allowance"));
-    assert_eq!(alarms(&sandbox, &machine(&[1.4], 9)), 0.0);
+    assert_eq!(alarms(&sandbox, &machine(&[1.45], 9)), 0.0);
     assert!(sandbox.run("learn many --window 64 -o m").contains("12 held-out recordings"));
-    assert_eq!([1.0, 1.4].map(|level| alarms(&sandbox, &machine(&[level], 9))), [0.0, 1.0]);
+    assert_eq!([1.0, 1.45].map(|level| alarms(&sandbox, &machine(&[level], 9))), [0.0, 1.0]);
 }
 
 #[test]
