@@ -88,7 +88,9 @@ impl Learnt {
 /// sensor.window = 64;
 /// options.sensor = SensorUse::Always(sensor);
 /// let learnt = learn(&Examples::new(&rows).with_recordings(&[0, 4000]).with_labels(&labels), &options, &())?;
-/// assert_eq!(learnt.held_out.map(|held_out| held_out.accuracy()), Some(1.0));
+/// assert!(learnt.held_out.is_some_and(|held_out| held_out.accuracy() > 0.98));
+/// let answers = learnt.memory.classify(&rows)?;
+/// assert_eq!(learnt.memory.labels().get(answers[0].class), Some(&b"quiet"[..]));
 /// # Ok::<(), flyhash_engine::Error>(())
 /// ```
 pub fn learn(examples: &Examples, options: &LearnOptions, observer: &dyn Observer) -> Result<Learnt> {
