@@ -93,7 +93,7 @@ def added(sets: Sets) -> None:
 def cost(sets: Sets) -> None:
     """Of one clip of `Wand` in C, on a Cortex-M4 under QEMU."""
     (train, test), rows = sets["Wand"], []
-    for budget in ([], ["--flash", "48KB"], ["--ram", "12KB", "--flash", "48KB"]):
+    for budget in ([], ["--ram", "12KB", "--flash", "56KB"], ["--flash", "48KB"]):
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
             printed = flycli("learn", train.path, "--clips", *budget, "-o", folder / "m").stdout
