@@ -35,7 +35,7 @@ pub use train::{TrainMethod, TrainOptions, Trained, train};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::eval::encode::project;
-    pub use crate::learn::{are_embeddings, causes, probabilities};
+    pub use crate::learn::{LEAST_SOUND_RATE, are_embeddings, causes, probabilities};
     pub use crate::math::{Matrix, mean_and_std, random};
     pub use crate::observer::Meter;
     pub use crate::rows::{Resampler, resampled, to_unicode};

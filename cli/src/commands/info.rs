@@ -12,7 +12,7 @@ use flyhash_formats::message::quoted;
 use flyhash_formats::output::print;
 
 use crate::flags::ReadingFlags;
-use crate::present::{Facts, fact_lines, search_method, sensor_facts, threshold_fact};
+use crate::present::{Facts, fact_lines, listed, search_method, sensor_facts, threshold_fact};
 use crate::terminal::Terminal;
 
 /// Check a file and say what it holds and how it is read
@@ -36,7 +36,7 @@ fn memory_facts(memory: &Memory) -> Facts {
     if let Some(sensor) = memory.sensor() {
         return [vec![("kind", "memory for a sensor".to_owned())], sensor_facts(memory, sensor)].concat();
     }
-    let classes = || ("classes", memory.labels().iter().map(quoted).collect::<Vec<_>>().join(" "));
+    let classes = || ("classes", listed(memory.labels()));
     let mut facts = match memory.rule() {
         rule if memory.has_embeddings() => {
             [("kind", "memory for embeddings".to_owned())].into_iter().chain(rule.map(|_| classes())).collect()

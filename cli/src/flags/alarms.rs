@@ -48,13 +48,9 @@ fn scores(learnt: &Learnt, inputs: &[PathBuf], options: &Options) -> Result<Vec<
 }
 
 impl AlarmFlags {
-    pub fn are_given(&self) -> bool {
-        self.false_alarms.is_some() || !self.faults.is_empty()
-    }
-
     /// Sets the threshold of the memory for `path`, if any flag asks, and says how. Known faults are read by `options`.
     pub fn apply(&self, learnt: &mut Learnt, path: &Path, options: Options) -> Result<Option<String>> {
-        if !self.are_given() {
+        if self.false_alarms.is_none() && self.faults.is_empty() {
             return Ok(None);
         }
         anyhow::ensure!(

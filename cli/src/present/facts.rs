@@ -33,7 +33,7 @@ fn gains(gains: &[Gain]) -> String {
     gains.iter().take(8).map(formula).collect::<Vec<_>>().join(", ") + if gains.len() > 8 { ", …" } else { "" }
 }
 
-fn listed(labels: &Strings) -> String {
+pub fn listed(labels: &Strings) -> String {
     labels.iter().map(quoted).collect::<Vec<_>>().join(" ")
 }
 

@@ -14,7 +14,9 @@ mod trace;
 
 pub use causes::Causes;
 pub use confusion::ConfusionTable;
-pub use facts::{Facts, calibration_error, fact_lines, held_out_facts, sensor_facts, set_aside, threshold_fact};
+pub use facts::{
+    Facts, calibration_error, fact_lines, held_out_facts, listed, sensor_facts, set_aside, threshold_fact,
+};
 pub use gallery::Gallery;
 pub use phrases::{Score, example_unit, search_method, shown};
 pub use reports::{Findings, eval_report, memory_report, spot_report};

@@ -49,6 +49,7 @@ pub use options::{LearnOptions, SensorOptions, SensorUse};
 use plain::Plain;
 pub use plain::blindness::Blindness;
 use plain::blindness::examine;
+pub use sound::LEAST_RATE as LEAST_SOUND_RATE;
 
 /// What learning gave.
 #[derive(Clone, Debug)]

@@ -79,8 +79,11 @@ impl Clock {
     }
 
     fn settle(&mut self, fewest_ticks: usize) -> Result<()> {
+        if self.longest.is_some() {
+            return Ok(());
+        }
         let mut ticks: Vec<f64> = self.steps.iter().copied().filter(|&step| step > 0.0).collect();
-        if self.longest.is_some() || ticks.len() < fewest_ticks {
+        if ticks.len() < fewest_ticks {
             return Ok(());
         }
         ticks.sort_by(f64::total_cmp);

@@ -1,6 +1,7 @@
 //! Which format a file has: by its first bytes where they tell, else by its name, else by its look.
 
 use anyhow::{Result, bail, ensure};
+use flyhash_engine::internal::LEAST_SOUND_RATE;
 
 use super::encoding::as_utf8;
 use super::record::{Cases, EMPTY, Opened};
@@ -20,13 +21,10 @@ pub fn open(source: Source, name: &str, options: &Options) -> Result<Opened> {
     cases::as_samples(file, 1, true, &Options::default())
 }
 
-/// A slower memory is of no sound.
-const LEAST_AUDIBLE_RATE: u32 = 4000;
-
 fn open_rows(source: Source, name: &str, options: &Options) -> Result<Opened> {
     let (mut source, packing) = source.unpacked()?;
     // No answer is waited for before so much of a sound has come.
-    let is_audible = options.expected_rate.as_ref().is_some_and(|(rate, _)| *rate >= LEAST_AUDIBLE_RATE);
+    let is_audible = options.expected_rate.as_ref().is_some_and(|(rate, _)| *rate >= LEAST_SOUND_RATE);
     let expects_sound = options.clips && (is_audible || options.sample_rate.is_some());
     let wanted = if source.live && !expects_sound { 1 } else { 4096 };
     ensure!(!source.peek(wanted)?.is_empty(), EMPTY);

@@ -58,7 +58,7 @@ impl Novelty {
             self.files.open(&memory, &Labels::None, (self.reading.options(), &self.clips), self.alarms)?;
         let (title, files) = (format!("{} by {path}", lines.reader.name()), lines.reader.locator());
         let (mut trace, mut gallery, mut alarms) = (Trace::default(), None, 0);
-        let explains = (self.why || report.is_some()) && memory.sensor().is_some();
+        let explains = self.why || report.is_some();
         let mut all_causes = Causes::default();
         let question = Question {
             of_rows: &|answerer, rows| {

@@ -19,7 +19,7 @@ const MOST_ROWS_TOGETHER: usize = 4096;
 pub struct Imprints(pub Matrix);
 
 fn directions(rows: &Rows) -> Matrix {
-    Matrix::new(rows.dim(), rows.samples().floats().into_owned()).with_lengths(|_| 1.0)
+    Matrix::from(rows).with_lengths(|_| 1.0)
 }
 
 impl Imprints {

@@ -4,6 +4,7 @@ use flyhash::Classifier;
 
 use super::{Learner, Plain};
 use crate::Result;
+use crate::error::require;
 use crate::learn::alarms::reach;
 use crate::learn::calibration::{Calibration, Scored};
 use crate::learn::embeddings;
@@ -105,8 +106,8 @@ impl Plain {
         let Some(mut known) = self.embeddings.take() else { return Ok(Taught::default()) };
         let (meter, classes) = (Meter::new(observer, "learning", Some(4)), lessons.classes());
         let mut taught = Taught::default();
-        if self.classifier().is_some() || lessons.has_labels {
-            crate::error::require(lessons.has_labels, flyhash::Error::OtherLearner)?;
+        require(self.classifier().is_some() == lessons.has_labels, flyhash::Error::OtherLearner)?;
+        if lessons.has_labels {
             let cells = self.model.get().shape().cells();
             let classifier = self.with_classes(lessons.labels.len())?;
             let left_out = embeddings::fit(&mut known.sums, (classifier, cells), tags, &classes, &meter)?;

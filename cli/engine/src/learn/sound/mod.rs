@@ -18,7 +18,8 @@ pub use sizes::Extent;
 
 /// Faster recordings are resampled to this rate, as a device could not transform their frames.
 const MOST_RATE: u32 = 16_000;
-const LEAST_RATE: u32 = 4000;
+/// Slower recordings are no sound.
+pub const LEAST_RATE: u32 = 4000;
 /// Peaks outside these are not of 16-bit samples. Decoders of lossy formats overshoot a little.
 const PEAKS: std::ops::RangeInclusive<f32> = 4.0..=131_072.0;
 /// Clips are varied until there are about so many, each so often at most. That gains 0.01 to 0.04 with 10 to 40 clips a
