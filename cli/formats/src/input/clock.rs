@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 use flyhash_engine::internal::sort_by;
 
-use super::number::{self, Style};
+use super::text::number::{self, Style};
 use crate::FileRows;
 
 /// A rate is worked out once there are so many steps, and so many of them in which the clock moved.

@@ -3,14 +3,13 @@
 use anyhow::{Result, bail, ensure};
 use flyhash_engine::internal::LEAST_SOUND_RATE;
 
-use super::encoding::as_utf8;
+use super::arrays::{fbin, idx, npy, npz, tensors, vecs, word2vec};
 use super::record::{Cases, EMPTY, Opened};
 use super::sound::{converted, pcm, wav};
 use super::source::Source;
-use super::{
-    ChannelAxis, Format, Options, arff, cases, fbin, idx, json, marks, matching, npy, npz, projection, refusals,
-    series, svmlight, table, tensors, vecs, word2vec,
-};
+use super::text::encoding::as_utf8;
+use super::text::{arff, json, series, svmlight, table};
+use super::{ChannelAxis, Format, Options, cases, marks, matching, projection, refusals};
 
 pub fn open(source: Source, name: &str, options: &Options) -> Result<Opened> {
     if !options.clips || options.channel_axis != Some(ChannelAxis::None) {
@@ -48,9 +47,9 @@ fn open_rows(source: Source, name: &str, options: &Options) -> Result<Opened> {
         #[cfg(feature = "all-formats")]
         Some(Format::Compressed) => projection::apply(super::sound::compressed::open(source)?, options)?,
         #[cfg(feature = "all-formats")]
-        Some(Format::Hdf5) => super::hdf5::open(source, options)?,
+        Some(Format::Hdf5) => super::arrays::hdf5::open(source, options)?,
         #[cfg(feature = "all-formats")]
-        Some(Format::Parquet) => super::parquet::open(source, options)?,
+        Some(Format::Parquet) => super::columnar::parquet::open(source, options)?,
         #[cfg(not(feature = "all-formats"))]
         Some(Format::Compressed | Format::Hdf5 | Format::Parquet) => bail!(crate::LEFT_OUT),
         Some(format @ (Format::Fbin | Format::F16bin | Format::U8bin | Format::I8bin | Format::Ibin)) => {
@@ -141,7 +140,7 @@ fn open_text(mut source: Source, format: Option<Format>, extension: &str, option
         _ if arff::declares(head, "@problemname") || (extension == "ts" && arff::declares(head, "@data")) => Format::Ts,
         "arff" => Format::Arff,
         _ if json::is_json(head)
-            && !super::capture::has_stamp(head.split(|&byte| byte == b'\n').next().unwrap_or(head)) =>
+            && !super::text::capture::has_stamp(head.split(|&byte| byte == b'\n').next().unwrap_or(head)) =>
         {
             Format::Json
         }

@@ -6,12 +6,13 @@ use anyhow::{Context, Result, ensure};
 use flyhash_engine::Strings;
 
 use super::Options;
-use super::encoding::as_utf8;
-use super::lines::Lines;
-use super::npy::{self, Header};
+use super::arrays::idx;
+use super::arrays::npy::{self, Header};
 use super::record::Piece;
 use super::source::Source;
-use super::{idx, table};
+use super::text::encoding::as_utf8;
+use super::text::lines::Lines;
+use super::text::table;
 use crate::FileRows;
 
 /// Reads the labels in `path`, as text.

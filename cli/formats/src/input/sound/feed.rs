@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use crate::input::dense::Scalar;
+use crate::input::arrays::dense::Scalar;
 use crate::input::record::{Opened, Piece, Record, Split};
 
 pub trait Feed: Send {

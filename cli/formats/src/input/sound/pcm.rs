@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use crate::input::Options;
-use crate::input::dense::{Fixed, Scalar};
+use crate::input::arrays::dense::{Fixed, Scalar};
 use crate::input::record::{Opened, checked_dim};
 use crate::input::source::Source;
 

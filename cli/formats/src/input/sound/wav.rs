@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::FileRows;
-use crate::input::dense::{Fixed, Scalar};
+use crate::input::arrays::dense::{Fixed, Scalar};
 use crate::input::record::{Decode, Fault, Opened, Piece, checked_dim};
 use crate::input::source::Source;
 

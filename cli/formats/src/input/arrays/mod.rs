@@ -1,0 +1,13 @@
+//! Binary formats in which all numbers have one type.
+
+mod axes;
+pub mod dense;
+pub mod fbin;
+#[cfg(feature = "all-formats")]
+pub mod hdf5;
+pub mod idx;
+pub mod npy;
+pub mod npz;
+pub mod tensors;
+pub mod vecs;
+pub mod word2vec;

@@ -1,0 +1,3 @@
+//! Binary formats in which each column has a name and a type.
+
+pub mod parquet;

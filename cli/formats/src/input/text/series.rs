@@ -1,0 +1,98 @@
+//! The `.ts` format of sktime and aeon: a header, then a line for each series, with colons between its channels and
+//! before its label.
+
+use anyhow::{Context, Result, ensure};
+
+use super::arff::after;
+use super::line_split::{Class, LineSplit, classify_plain};
+use super::lines::Lines;
+use super::number::{self, Style};
+use super::table::as_unicode;
+use crate::FileRows;
+use crate::input::options::Decimal;
+use crate::input::record::{Cases, Decode, EMPTY, Fault, Opened, checked_dim};
+use crate::input::source::Source;
+use crate::input::{Options, cases, projection};
+
+struct Series {
+    channels: usize,
+    /// That of every series. Clips need none.
+    len: Option<usize>,
+    has_label: bool,
+    gives_label: bool,
+}
+
+fn values_in(channel: &[u8]) -> usize {
+    1 + memchr::memchr_iter(b',', channel).count()
+}
+
+impl Decode for Series {
+    fn decode(&self, line: &[u8], rows: &mut FileRows) -> Result<(), Fault> {
+        let mut parts: Vec<&[u8]> = line.split(|&byte| byte == b':').collect();
+        let expected = self.channels + usize::from(self.has_label);
+        if parts.len() != expected {
+            return Err(Fault::new(
+                1,
+                format!("the row has {} parts between colons where {expected} are expected", parts.len()),
+            ));
+        }
+        if let Some(label) = parts.pop_if(|_| self.has_label).filter(|_| self.gives_label) {
+            rows.labels.push(&as_unicode(label.trim_ascii()));
+        }
+        let len = self.len.unwrap_or_else(|| parts.first().map_or(1, |channel| values_in(channel)));
+        for (first, channel) in (1..).step_by(len).zip(parts) {
+            let found = values_in(channel);
+            if found != len {
+                let hint = if self.len.is_some() {
+                    " (`learn --clips` takes any length)"
+                } else {
+                    ", as in its first channel"
+                };
+                return Err(Fault::new(first, format!("the series has {found} values where {len} are expected{hint}")));
+            }
+            for (column, item) in (first..).zip(channel.split(|&byte| byte == b',')) {
+                let value = number::value(item.trim_ascii(), Style::Plain(Decimal::Point), rows.has_gaps);
+                rows.floats.push(value.map_err(|cause| Fault::new(column, cause))?);
+            }
+        }
+        Ok(())
+    }
+}
+
+pub fn open(source: Source, options: &Options) -> Result<Opened> {
+    let (mut lines, mut has_label, mut is_data) = (Lines::new(source, options.skip_lines)?, false, false);
+    let mut has_classes = false;
+    let first = loop {
+        let line = lines.next_line()?.context(EMPTY)?;
+        if is_data && classify_plain(&line.text) == Class::Row {
+            break line;
+        }
+        let is_set = |keyword| after(&line.text, keyword).is_some_and(|rest| after(rest, "true").is_some());
+        ensure!(
+            !is_set("@timestamps"),
+            "line {}: series with time stamps are not read; save them without",
+            line.number
+        );
+        has_classes |= is_set("@classlabel");
+        has_label |= has_classes || is_set("@targetlabel");
+        is_data |= after(&line.text, "@data").is_some();
+    };
+    let parts = || first.text.split(|&byte| byte == b':');
+    let channels = parts().count() - usize::from(has_label);
+    let len = parts().next().map_or(0, values_in);
+    let place = format!("line {}", first.number);
+    let dim = if options.clips { channels * len } else { checked_dim(channels as u64 * len as u64, &place)? };
+    let is_asked = has_label && matches!(options.label_column.as_deref(), Some("label" | "class" | "target"));
+    let gives_label = is_asked || (has_classes && options.takes_classes);
+    lines.put_back([first].into_iter());
+    let series = Series { channels, len: (!options.clips).then_some(len), has_label, gives_label };
+    let mut file = Opened::new(".ts", dim, LineSplit::new(lines, classify_plain), series);
+    let is_joined = channels > 1 && !options.clips;
+    file.notes.extend(is_joined.then(|| format!("took {channels} channels of {len} values, one after another")));
+    file.notes.extend((has_label && !gives_label).then(|| "skipped the labels (--labels label takes them)".to_owned()));
+    let options = &Options { label_column: options.label_column.clone().filter(|_| !is_asked), ..options.clone() };
+    if options.clips {
+        return cases::as_samples(file, channels, true, options);
+    }
+    projection::apply(Opened { cases: Cases::Flattened, ..file }, options)
+}
