@@ -13,5 +13,6 @@ install() {
     fi
     python3 -m venv target/venv
     target/venv/bin/pip install -q -r benches/requirements.txt pandas polars pyarrow h5py safetensors pyspark soundfile pytest ruff mypy \
-        maturin wheel platformio scons
+        maturin wheel platformio scons hdf5plugin hdf5storage netCDF4 h5netcdf xarray tables fastparquet duckdb cbor2 liac-arff \
+        sktime openpyxl zstandard grpcio grpcio-status googleapis-common-protos
 }

@@ -6,10 +6,10 @@ from pathlib import Path
 import faiss
 import numpy as np
 import pytest
+from conftest import flycli
 from scipy.linalg import orthogonal_procrustes
 from scipy.spatial.distance import cdist
 from scipy.stats import ortho_group
-from test_consumers import flycli, in_scratch_folder  # noqa: F401
 
 DIGITS = np.unique(np.loadtxt(Path(__file__).parents[2] / "samples/digits.csv", np.float32, delimiter=","), axis=0)
 TRAINING, ROWS = np.array_split(np.random.default_rng(0).permutation(DIGITS), 2)

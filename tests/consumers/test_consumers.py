@@ -5,26 +5,18 @@ Run with `FLYCLI=target/release/flycli pytest tests/consumers`.
 
 import gzip
 import json
-import os
-import subprocess
 from pathlib import Path
 
 import faiss
 import numpy as np
 import pandas as pd
 import pytest
+from conftest import flycli
 from scipy import sparse
 from sklearn.datasets import dump_svmlight_file, load_svmlight_file
 
-FLYCLI = Path(os.environ["FLYCLI"]).resolve()
 ROWS = np.random.default_rng(0).integers(0, 100, (40, 24))
 NAMES = [f'name {n}, "é"\n#' for n in range(len(ROWS))]
-
-
-def flycli(*arguments, status=0):
-    done = subprocess.run([FLYCLI, *map(str, arguments)], capture_output=True, text=True, check=False)
-    assert done.returncode == status, done.stderr
-    return done.stdout if status == 0 else done.stderr
 
 
 def tags(*arguments):
@@ -34,11 +26,6 @@ def tags(*arguments):
 def tags_of(rows):
     np.savetxt("plain.csv", rows, delimiter=",")
     return tags("plain.csv")
-
-
-@pytest.fixture(autouse=True)
-def in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 @pytest.mark.parametrize("kind", ["?", "u1", "i1", "u2", "i2", "u4", "i4", "u8", "i8", "f2", "f4", "f8", "g"])

@@ -20,11 +20,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 import scipy.io
+from conftest import FLYCLI, flycli, reads_as
 from pyarrow import feather, orc
+from pyspark.ml.linalg import Vectors
 from pyspark.sql import SparkSession
 from safetensors.numpy import save_file
 from scipy import sparse
-from test_consumers import FLYCLI, NAMES, ROWS, flycli, in_scratch_folder, tags, tags_of  # noqa: F401
+from test_consumers import NAMES, ROWS, tags, tags_of
 
 EIGHTHS = ROWS / 8
 
@@ -111,6 +113,15 @@ def test_spark_s_shards_go_in_and_it_reads_what_comes_out():
         vectors = spark.read.format("libsvm").option("numFeatures", 640).load(f"{here}/t.svm").collect()
         assert [row.features.indices.tolist() for row in vectors] == np.load("t.npy").tolist()
         assert [row.indices for row in spark.read.parquet(f"{here}/t.parquet").collect()] == np.load("t.npy").tolist()
+        # Sparse vectors with as many values each could pass for short dense ones.
+        thin = EIGHTHS * (np.arange(24) % 8 == np.arange(40)[:, None] % 8) + 0.0
+        thin[7] = 0
+        sparse_rows = [Vectors.sparse(24, np.flatnonzero(row), row[row != 0]) for row in thin]
+        for rows, vectors in [(thin, sparse_rows), (EIGHTHS, map(Vectors.dense, EIGHTHS))]:
+            frame = spark.createDataFrame(list(enumerate(vectors)), ["id", "scaled"]).coalesce(1)
+            frame.write.mode("overwrite").parquet(f"{here}/mllib")
+            reads_as(rows, "mllib")
+            reads_as(rows, "mllib", "--columns", "scaled")
     finally:
         spark.stop()
 

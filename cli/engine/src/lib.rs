@@ -39,10 +39,10 @@ pub mod internal {
     pub use crate::disk::{flush_to_disk, real_path};
     pub use crate::eval::encode::project;
     pub use crate::export::{c_identifier, c_text};
-    pub use crate::learn::{LEAST_SOUND_RATE, are_embeddings, causes, probabilities};
+    pub use crate::learn::{Classes, LEAST_SOUND_RATE, are_embeddings, causes, probabilities};
     pub use crate::math::{Matrix, mean_and_std, random, sort_by, sort_by_key};
     pub use crate::observer::Meter;
-    pub use crate::rows::{Resampler, resampled, to_unicode};
+    pub use crate::rows::{Resampler, composed, folded, resampled, to_unicode};
     pub use crate::train::frank_wolfe::{Schedule, solve};
     pub use crate::train::lifting::Lifting;
     pub use crate::train::sparse::{Sparse, corner};

@@ -78,6 +78,8 @@ pub enum Note {
     ConstantChannels(Vec<usize>),
     /// The rows are like embeddings, and were not learnt as such.
     LikeEmbeddings,
+    /// The labels of each of these sets are classes apart, though they differ only by case, a final stop or the like.
+    LikeLabels(Vec<crate::Strings>),
     /// All examples have one label.
     OneClass,
     /// Rows were appended to an index under names that it had.
@@ -101,6 +103,17 @@ impl fmt::Display for Note {
             }
             Self::TookSensor(blindness) => write!(f, "{blindness}, so the memory is one for a sensor"),
             Self::Blind(blindness) => write!(f, "warning: {blindness}"),
+            Self::LikeLabels(sets) => {
+                let quoted = |label: &[u8]| format!("{:?}", String::from_utf8_lossy(label));
+                let named = |set: &crate::Strings| set.iter().map(quoted).collect::<Vec<_>>().join(" and ");
+                let shown: Vec<String> = sets.iter().take(8).map(named).collect();
+                let more = if sets.len() > shown.len() { "; …" } else { "" };
+                write!(
+                    f,
+                    "warning: labels that differ only by case, a final stop or the like are different classes: {}{more}",
+                    shown.join("; ")
+                )
+            }
             Self::LikeEmbeddings => f.write_str("these rows look like embeddings"),
             Self::IgnoresStrength => f.write_str("a row's level and strength are ignored"),
             Self::ShortRecordings { count, .. } => {

@@ -8,8 +8,12 @@ use flyhash_engine::FileKind;
 use flyhash_engine::internal::{real_path, sort_by};
 
 /// What lies beside data without being any.
-const OTHER_ENDINGS: [&str; 12] = ["md", "html", "pdf", "png", "jpg", "py", "ipynb", "rs", "h", "state", "ini", "db"];
+const OTHER_ENDINGS: [&str; 13] =
+    ["labels", "md", "html", "pdf", "png", "jpg", "py", "ipynb", "rs", "h", "state", "ini", "db"];
 const OTHER_STEMS: [&str; 6] = ["readme", "license", "licence", "_success", "_metadata", "_common_metadata"];
+/// The labels of an export of Edge Impulse.
+pub(crate) const LISTING: &str = "info.labels";
+const UNLISTED: [&str; 3] = ["__MACOSX", "_temporary", LISTING];
 
 /// Some inputs, with each folder replaced by its files.
 #[derive(Debug, Default)]
@@ -40,6 +44,9 @@ fn is_other(path: &Path) -> bool {
     }
     is_among(path.extension(), &OTHER_ENDINGS)
         || is_among(path.file_stem(), &OTHER_STEMS)
+        || ["_started_", "_committed_"]
+            .iter()
+            .any(|mark| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(mark.as_bytes())))
         || FileKind::of(path).is_some()
 }
 
@@ -77,7 +84,7 @@ impl Files {
             if input.is_dir() {
                 files.add_folder(input, &mut Vec::new())?;
                 ensure!(files.paths.len() > before, "{}: the folder has no files of data", input.display());
-            } else {
+            } else if input.file_name().is_none_or(|name| name != LISTING) {
                 files.paths.push(input.to_owned());
             }
         }
@@ -95,7 +102,12 @@ impl Files {
         within.push(real);
         let list = || folder.read_dir()?.map(|entry| Ok(entry?.file_name())).collect::<std::io::Result<Vec<_>>>();
         let mut names = list().with_context(named)?;
-        names.retain(|name| !name.as_encoded_bytes().starts_with(b".") && name != "__MACOSX");
+        ensure!(
+            !names.iter().any(|name| name == "_delta_log" || name == ".hoodie"),
+            "{}: a table of Delta Lake or Hudi is not read, as its files may hold rows that were deleted; save it as plain Parquet",
+            named()
+        );
+        names.retain(|name| !name.as_encoded_bytes().starts_with(b".") && !UNLISTED.iter().any(|other| name == other));
         let mut names: Vec<_> = names.into_iter().map(|name| (natural_key(&name), name)).collect();
         sort_by(&mut names, Ord::cmp);
         for path in names.into_iter().map(|(_, name)| folder.join(name)) {

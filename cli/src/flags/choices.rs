@@ -29,6 +29,7 @@ pub fn format() -> impl TypedValueParser<Value = Format> {
         (Format::Words, "words", "A word and its numbers on each line: GloVe, word2vec or fastText text"),
         (Format::Word2vec, "word2vec", "word2vec binary"),
         (Format::Json, "json|jsonl", "JSON or JSON Lines"),
+        (Format::Cbor, "cbor", "Edge Impulse's CBOR"),
         (Format::Svmlight, "svmlight", "svmlight or libsvm"),
         (Format::Npy, "npy", "A numpy array"),
         (Format::Npz, "npz", "An archive of numpy arrays"),

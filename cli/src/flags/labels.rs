@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use flyhash_engine::Strings;
-use flyhash_formats::input::{Options, Recordings, read_labels};
+use flyhash_formats::input::{Options, Recordings, partition, read_labels};
 use flyhash_formats::message::count;
 use flyhash_formats::{FileRows, Files, usage};
 
@@ -31,7 +31,7 @@ pub enum Labels {
     Column,
     /// One for each row, or for each clip.
     File(PathBuf, Strings),
-    /// One for each file.
+    /// One for each file, which is empty if it has none.
     OfFiles(Strings),
 }
 
@@ -42,7 +42,7 @@ fn folder_name(file: &PathBuf) -> Result<Vec<u8>> {
     let folder = file.parent().filter(|folder| folder != &Path::new("")).unwrap_or(Path::new("."));
     let real = if folder.file_name().is_some() { folder.to_owned() } else { folder.canonicalize()? };
     let name = real.file_name().with_context(|| format!("{}: its folder has no name", file.display()))?;
-    Ok(name.as_encoded_bytes().to_vec())
+    Ok(partition(file, name.as_encoded_bytes()).unwrap_or(name.as_encoded_bytes().to_vec()))
 }
 
 /// A name that is all digits, or that has no number at its end, is a label as it stands.
@@ -108,7 +108,7 @@ impl Labels {
             Self::None => None,
             Self::Column => rows.labels.get(row),
             Self::File(_, labels) => labels.get(clip.unwrap_or(rows.first_row as usize + row)),
-            Self::OfFiles(labels) => labels.get(rows.places[row].file),
+            Self::OfFiles(labels) => labels.get(rows.places[row].file).filter(|label| !label.is_empty()),
         }
     }
 

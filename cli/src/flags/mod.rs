@@ -3,6 +3,7 @@
 mod advice;
 mod alarms;
 pub mod choices;
+mod export;
 mod groups;
 mod labels;
 mod learning;
@@ -12,6 +13,7 @@ mod wiring;
 
 pub use advice::advised;
 pub use alarms::AlarmFlags;
+pub use export::{Export, Part};
 pub use groups::GroupFlags;
 pub use labels::{LabelFlags, Labels};
 pub use learning::{PlainFlags, SensorFlags};

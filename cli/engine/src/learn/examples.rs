@@ -4,8 +4,10 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use super::confusion::label_order;
+use super::labels::Classes;
 use crate::error::require;
 use crate::math::sort_by;
+use crate::rows::composed;
 use crate::{Error, Note, Observer, Result, Rows, Strings};
 
 /// Rows to [`learn`](crate::learn()) from. Without labels they are examples of what is normal.
@@ -83,7 +85,9 @@ impl<'e> Examples<'e> {
         require(found == rows || found == self.starts.len(), Error::Count { rows, found })?;
         let number = |run: &Run| {
             let next = numbers.len();
-            *numbers.entry(groups.get(if found == rows { run.rows.start } else { run.recording })).or_insert(next)
+            *numbers
+                .entry(groups.get(if found == rows { run.rows.start } else { run.recording }).map(composed))
+                .or_insert(next)
         };
         Ok(runs.iter().map(number).collect())
     }
@@ -105,7 +109,9 @@ impl<'e> Examples<'e> {
             for row in span {
                 let label = labels.get(row).unwrap_or_default();
                 match runs.last_mut() {
-                    Some(run) if row > start && run.label == label => run.rows.end += 1,
+                    Some(run) if row > start && (run.label == label || composed(run.label) == composed(label)) => {
+                        run.rows.end += 1
+                    }
                     _ => runs.push(Run { rows: row..row + 1, recording, label }),
                 }
             }
@@ -126,7 +132,12 @@ impl<'e> Examples<'e> {
 
     /// Checks them, and numbers their classes after the `known` ones: in sorted order, or for a sensor that goes on
     /// learning in the order in which they first fill a `window`, as on a device.
-    pub(super) fn lessons(&self, known: &Strings, window: Option<usize>) -> Result<Lessons<'e>> {
+    pub(super) fn lessons(
+        &self,
+        known: &Strings,
+        window: Option<usize>,
+        observer: &dyn Observer,
+    ) -> Result<Lessons<'e>> {
         self.rows.check_usable()?;
         let runs = self.runs()?;
         let longest = runs.iter().map(|run| run.rows.len()).max().unwrap_or(0);
@@ -143,18 +154,12 @@ impl<'e> Examples<'e> {
             new.dedup();
             sort_by(&mut new, |a, b| label_order(a, b));
         }
-        let (mut labels, mut classes) = (known.clone(), known.iter().zip(0..).collect::<HashMap<_, usize>>());
-        for label in new {
-            classes.entry(label).or_insert_with(|| {
-                labels.push(label);
-                labels.len() - 1
-            });
-        }
-        let stretch = |Run { rows, recording, label }| Stretch {
-            rows,
-            recording,
-            class: classes.get(label).copied().unwrap_or(0),
-        };
+        let mut classes = Classes::new(known);
+        new.into_iter().for_each(|label| classes.add(label));
+        classes.note().inspect(|note| observer.note(note));
+        let labels = classes.labels();
+        let stretch =
+            |Run { rows, recording, label }| Stretch { rows, recording, class: classes.find(label).unwrap_or(0) };
         let groups = self.groups_of(&runs)?;
         let stretches = runs.into_iter().map(stretch).collect();
         let background = classes_of(self.background.unwrap_or(&Strings::default()), &labels)?;
@@ -172,9 +177,8 @@ impl<'e> Examples<'e> {
 
 /// The place of each of `wanted` among `labels`.
 pub fn classes_of(wanted: &Strings, labels: &Strings) -> Result<Vec<usize>> {
-    let class =
-        |label: &[u8]| labels.iter().position(|own| own == label).ok_or_else(|| Error::NoSuchLabel(label.to_vec()));
-    wanted.iter().map(class).collect()
+    let classes = Classes::new(labels);
+    wanted.iter().map(|label| classes.find(label).ok_or_else(|| Error::NoSuchLabel(label.to_vec()))).collect()
 }
 
 /// Rows in a row, of one recording and one class.

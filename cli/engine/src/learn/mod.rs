@@ -19,6 +19,7 @@ mod features;
 mod fit;
 mod folds;
 mod held_out;
+mod labels;
 mod logistic;
 mod memory;
 mod options;
@@ -43,6 +44,7 @@ pub use embeddings::are_embeddings;
 pub use examples::Examples;
 use examples::Lessons;
 pub use held_out::{BudgetCost, HeldOut, HeldOutWindow};
+pub use labels::Classes;
 use memory::Kind;
 pub use memory::{Answerer, Gain, Listener, Memory, Reason, SensorMemory, Spotter, causes, probabilities};
 pub use options::{LearnOptions, SensorOptions, SensorUse};
@@ -95,7 +97,7 @@ impl Learnt {
 /// # Ok::<(), flyhash_engine::Error>(())
 /// ```
 pub fn learn(examples: &Examples, options: &LearnOptions, observer: &dyn Observer) -> Result<Learnt> {
-    let lessons = examples.lessons(&Strings::default(), None)?;
+    let lessons = examples.lessons(&Strings::default(), None, observer)?;
     let of_sensor = |(sensor, held_out, windows): (_, HeldOut, _)| {
         let normal = held_out.windows.iter().filter(|window| !window.is_set_aside).map(|window| window.score).collect();
         let learnt = Learnt::new(Kind::Sensor(sensor), &lessons, windows);
@@ -148,7 +150,7 @@ impl Memory {
     /// A copy that has learnt `examples` too. New labels become classes. A plain memory takes labels just if it is of
     /// classes. One for a sensor learns each window in turn as a device would, and keeps its scales and threshold.
     pub fn append(&self, examples: &Examples, options: &LearnOptions, observer: &dyn Observer) -> Result<Learnt> {
-        let lessons = examples.lessons(&self.labels, self.sensor().map(SensorMemory::fewest_samples))?;
+        let lessons = examples.lessons(&self.labels, self.sensor().map(SensorMemory::fewest_samples), observer)?;
         lessons.rows.check_dim(self.dim())?;
         match &self.kind {
             Kind::Sensor(sensor) => {

@@ -3,6 +3,7 @@
 mod resampler;
 mod reservoir;
 mod samples;
+mod spelling;
 mod strings;
 
 use std::borrow::Cow;
@@ -16,6 +17,7 @@ use crate::{Error, Result};
 pub use resampler::{Resampler, resampled};
 pub use reservoir::Reservoir;
 pub use samples::Samples;
+pub use spelling::{composed, folded};
 pub use strings::{Strings, to_unicode};
 
 #[derive(Clone, Debug)]

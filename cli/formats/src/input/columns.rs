@@ -1,6 +1,7 @@
 //! The flags that choose columns, resolved against a file.
 
 use anyhow::Result;
+use flyhash_engine::internal::folded;
 
 use super::Options;
 use crate::message::quoted;
@@ -41,13 +42,22 @@ pub fn stated_roles(options: &Options, width: usize, headers: &[Vec<Vec<u8>>]) -
     Ok(roles)
 }
 
+/// The column called `wanted`, or else the only one that is so called in another case or Unicode form.
+fn position(wanted: &[u8], width: usize, headers: &[Vec<Vec<u8>>]) -> Option<usize> {
+    let all = || headers.iter().flat_map(|header| header.iter().take(width).enumerate());
+    let loosely = || {
+        let wanted = folded(wanted);
+        let mut alike = all().filter(|(_, name)| folded(name) == wanted).map(|(at, _)| at);
+        alike.next().filter(|&first| alike.all(|at| at == first))
+    };
+    all().find(|(_, name)| *name == wanted).map(|(at, _)| at).or_else(loosely)
+}
+
 /// A number is always a position, even where the header is numbers too.
 fn resolve(flag: &str, list: &str, width: usize, headers: &[Vec<Vec<u8>>]) -> Result<Vec<usize>> {
     let single = |item: &str| match item.trim().parse::<usize>() {
         Ok(number) => number.checked_sub(1).filter(|&column| column < width),
-        Err(_) => {
-            headers.iter().find_map(|header| header.iter().take(width).position(|name| name == item.trim().as_bytes()))
-        }
+        Err(_) => position(item.trim().as_bytes(), width, headers),
     };
     let end = |item: &str, open: usize| if item.is_empty() { Some(open) } else { single(item) };
     if let Some(column) = single(list) {

@@ -3,10 +3,10 @@
 use std::num::NonZero;
 use std::sync::{Mutex, PoisonError};
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 
 use super::gaps::Gaps;
-use super::record::{Decode, Piece, Record};
+use super::record::{Decode, Piece, Record, Spans};
 use crate::{FileRows, Place};
 
 pub struct Decoder<'d> {
@@ -16,6 +16,8 @@ pub struct Decoder<'d> {
     /// Whether the file names its rows. If not, skipping names them by number.
     pub named: bool,
     pub skip: bool,
+    /// Those that are stated outside the file.
+    pub labels: Option<&'d Spans>,
     /// Present if gaps are filled, and then pieces come in order.
     pub gaps: Option<&'d Mutex<Gaps>>,
     /// The number of the file, and the rows of the files before it.
@@ -41,6 +43,13 @@ impl Decoder<'_> {
         if let Some(Err(column)) = self.gaps.map(|gaps| gaps.lock().unwrap_or_else(PoisonError::into_inner).fill(rows))
         {
             bail!("{} {}: input {} has no value to fill its gaps with", self.unit, piece.records[0].place, column + 1);
+        }
+        if let Some(spans) = self.labels {
+            rows.labels.truncate(0);
+            for Place { row, .. } in &rows.places {
+                let span = spans.get(spans.partition_point(|(end, _)| end <= row));
+                rows.labels.push(&span.with_context(|| format!("row {row}: info.labels gives it no label"))?.1);
+            }
         }
         rows.narrow();
         Ok(())

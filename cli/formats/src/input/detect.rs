@@ -3,7 +3,7 @@
 use anyhow::{Result, bail, ensure};
 use flyhash_engine::internal::LEAST_SOUND_RATE;
 
-use super::arrays::{fbin, idx, npy, npz, tensors, vecs, word2vec};
+use super::arrays::{cbor, fbin, idx, npy, npz, tensors, vecs, word2vec};
 use super::record::{Cases, EMPTY, Opened};
 use super::sound::{converted, pcm, wav};
 use super::source::Source;
@@ -37,6 +37,7 @@ fn open_rows(source: Source, name: &str, options: &Options) -> Result<Opened> {
         None => binary_format(&mut source, extension, &mut notes)?,
     };
     let mut file = match format {
+        Some(Format::Cbor) => cbor::open(source, options)?,
         Some(Format::Npy) => npy::open(source, options)?,
         Some(Format::Npz) => npz::open(source, options)?,
         Some(Format::Idx) => projection::apply(idx::open(source)?, options)?,
@@ -79,7 +80,7 @@ fn open_rows(source: Source, name: &str, options: &Options) -> Result<Opened> {
 fn is_pcm(head: &[u8], extension: &str) -> bool {
     let is_marked = [npy::MAGIC, marks::PARQUET, b"PK\x03\x04"].iter().any(|mark| head.starts_with(mark))
         || refusals::has_mark(head)
-        || [wav::is_wav, marks::is_compressed, marks::is_hdf5].iter().any(|is_format| is_format(head));
+        || [wav::is_wav, marks::is_compressed, marks::is_hdf5, cbor::is_cbor].iter().any(|is_format| is_format(head));
     ["", "raw", "pcm", "s16"].contains(&extension) && !is_marked && pcm::is_likely(head)
 }
 
@@ -112,6 +113,8 @@ fn binary_format(source: &mut Source, extension: &str, notes: &mut Vec<String>) 
         _ if marks::is_hdf5(head) => Format::Hdf5,
         _ if tensors::is_safetensors(head) => Format::Safetensors,
         _ if idx::is_idx(head) => Format::Idx,
+        _ if cbor::is_cbor(head) => Format::Cbor,
+        "cbor" => Format::Cbor,
         "fvecs" => Format::Fvecs,
         "bvecs" => Format::Bvecs,
         "ivecs" => Format::Ivecs,
@@ -119,6 +122,8 @@ fn binary_format(source: &mut Source, extension: &str, notes: &mut Vec<String>) 
         "wav" => Format::Wav,
         "flac" | "ogg" | "mp3" => Format::Compressed,
         "npz" => Format::Npz,
+        // Its mark may follow a block of any length.
+        "h5" | "hdf5" if head.contains(&0) => Format::Hdf5,
         "parquet" => Format::Parquet,
         "safetensors" => Format::Safetensors,
         _ if word2vec::is_binary(source)? => Format::Word2vec,

@@ -131,6 +131,7 @@ impl OpenFile {
             unit: file.unit,
             named: file.named,
             skip: self.skip_bad_rows,
+            labels: file.labels.as_ref(),
             gaps: self.gaps.as_ref(),
             file: run.files,
             earlier_rows: run.rows,

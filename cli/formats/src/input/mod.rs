@@ -5,6 +5,7 @@
 //! files here are what they share.
 
 mod arrays;
+mod beside;
 mod cases;
 mod caught;
 mod clock;
@@ -37,6 +38,7 @@ mod typed;
 
 pub use encoding_rs::Encoding;
 
+pub use beside::{Listed, Listings, partition};
 #[cfg(feature = "all-formats")]
 pub(crate) use columnar::parquet::is_empty_shard;
 pub use labels::read_labels;

@@ -22,6 +22,8 @@ pub enum Format {
     Word2vec,
     /// JSON or JSON Lines.
     Json,
+    /// Edge Impulse's CBOR.
+    Cbor,
     /// svmlight or libsvm.
     Svmlight,
     /// A numpy array.

@@ -3,7 +3,43 @@
 use std::io::{self, BufRead, Read};
 
 use flate2::bufread::GzDecoder;
+use ruzstd::decoding::errors::FrameDecoderError;
 use ruzstd::decoding::{FrameDecoder, StreamingDecoder};
+
+/// The most that `zstd --long` asks for. It is filled only as the data comes.
+const MOST_WINDOW_BYTES: u64 = 1 << 31;
+
+/// An error of a stream that is sound, but of a kind that is not read.
+pub fn not_read(advice: String) -> io::Error {
+    io::Error::new(io::ErrorKind::Unsupported, advice)
+}
+
+fn explained(error: FrameDecoderError) -> io::Error {
+    not_read(match error {
+        FrameDecoderError::WindowSizeTooBig { requested, .. } => {
+            format!("its zstd window of {requested} bytes is larger than the limit of 2 GiB")
+        }
+        FrameDecoderError::DictNotProvided { .. } => {
+            "zstd with a dictionary is not read; pipe it in: zstd -dc -D DICTIONARY FILE | flycli ...".to_owned()
+        }
+        error => return io::Error::other(error),
+    })
+}
+
+/// Adds to `bytes` a block of LZ4, which stands for up to `most`.
+#[cfg(feature = "all-formats")]
+pub fn unpack_lz4(packed: &[u8], most: usize, bytes: &mut Vec<u8>) -> Option<()> {
+    use lz4_flex::block::{DecompressError, decompress_into};
+    let (start, mut room) = (bytes.len(), 1 + packed.len());
+    loop {
+        room = most.min(4 * room);
+        bytes.resize(start + room, 0);
+        match decompress_into(packed, &mut bytes[start..]) {
+            Err(DecompressError::OutputTooSmall { .. }) if room < most => {}
+            outcome => return outcome.ok().map(|len| bytes.truncate(start + len)),
+        }
+    }
+}
 
 enum Member<R: BufRead> {
     Gzip(Box<GzDecoder<R>>),
@@ -49,7 +85,8 @@ impl<R: BufRead> Unpacked<R> {
                     }
                 }
                 Some(0x28) => {
-                    return Ok(Some(Member::Zstd(StreamingDecoder::new(input).map_err(io::Error::other)?.into())));
+                    let frame = StreamingDecoder::new_with_max_window_size(input, MOST_WINDOW_BYTES);
+                    return Ok(Some(Member::Zstd(frame.map_err(explained)?.into())));
                 }
                 Some(_) => return Ok(Some(Member::Gzip(GzDecoder::new(input).into()))),
             }

@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use super::Options;
 use super::columns::{Role, stated_roles};
+use super::matching::telling;
 use super::record::{Decode, Fault, Opened, checked_dim};
 use crate::FileRows;
 
@@ -46,7 +47,17 @@ pub fn apply(file: Opened, options: &Options) -> Result<Opened> {
     with_roles(file, roles)
 }
 
-pub fn with_roles(file: Opened, roles: Vec<Role>) -> Result<Opened> {
+/// `file`, whose columns are sensors with these `names` that are read every so many milliseconds.
+pub fn of_sensors(file: Opened, names: Vec<Vec<u8>>, interval_ms: Option<f64>, options: &Options) -> Result<Opened> {
+    let header = [names];
+    let roles: Vec<Role> =
+        stated_roles(options, file.dim, &header)?.iter().map(|role| role.unwrap_or(Role::Value)).collect();
+    let columns = telling(header[0].iter().zip(&roles).filter(|(_, role)| **role == Role::Value).map(|(name, _)| name));
+    let interval = interval_ms.filter(|&ms| ms > 0.0 && ms.is_finite()).map(|ms| ms / 1e3);
+    Ok(Opened { columns, interval, ..with_roles(file, roles)? })
+}
+
+fn with_roles(file: Opened, roles: Vec<Role>) -> Result<Opened> {
     let dim = roles.iter().filter(|&&role| role == Role::Value).count();
     if dim == file.dim {
         return Ok(file);

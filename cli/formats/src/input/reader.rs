@@ -7,6 +7,7 @@ use anyhow::{Context, Result, ensure};
 use flyhash_engine::internal::Meter;
 use flyhash_engine::{Note, Observer, Reservoir, Strings};
 
+use super::beside::{self, Listings};
 use super::file::{Emit, Made, OpenFile, Run, Start, Worker};
 use super::locator::Locator;
 use super::notes::Notes;
@@ -28,15 +29,34 @@ pub struct Reader<'o> {
     options: Options,
     file: OpenFile,
     most_rows: usize,
+    listings: Listings,
 }
 
 fn name_of(path: &Path) -> String {
     if path == Path::new("-") { "standard input".to_owned() } else { path.display().to_string() }
 }
 
-fn open_file(path: &Path, options: &Options) -> Result<OpenFile> {
-    let (source, extent) = Source::open(path, options.live).with_context(|| name_of(path))?;
-    OpenFile::new(name_of(path), source, extent, options)
+fn open_file(path: &Path, options: &Options, listings: &mut Listings) -> Result<OpenFile> {
+    let open = |options: &Options| {
+        let (source, extent) = Source::open(path, options.live).with_context(|| name_of(path))?;
+        OpenFile::new(name_of(path), source, extent, options)
+    };
+    // A column of the file's own comes first, or it would be taken for an input.
+    let (error, column) = match (open(options), &options.label_column) {
+        (Err(error), Some(column)) if path.is_file() => (error, column),
+        (file, _) => return file.map(|file| with_partition_note(file, path, options)),
+    };
+    let spans = beside::labels(path, column, listings)?.ok_or(error)?;
+    let mut file = open(&Options { label_column: None, ..options.clone() })?;
+    let scale = file.opened.rate.zip(file.opened.own_rate).map_or(1.0, |(rate, own)| f64::from(rate) / f64::from(own));
+    file.opened.labels =
+        Some(spans.into_iter().map(|(end, label)| ((end as f64 * scale).ceil() as u64, label)).collect());
+    Ok(with_partition_note(file, path, options))
+}
+
+fn with_partition_note(mut file: OpenFile, path: &Path, options: &Options) -> OpenFile {
+    file.opened.notes.extend(beside::skipped_partitions(path, options.label_column.as_deref()));
+    file
 }
 
 impl<'o> Reader<'o> {
@@ -56,7 +76,7 @@ impl<'o> Reader<'o> {
             );
             observer.note(&Note::Text(text));
         }
-        let file = open_file(paths.first().context("there is no input")?, options)?;
+        let file = open_file(paths.first().context("there is no input")?, options, &mut Listings::default())?;
         let more = if inputs.len() > 1 { format!(" and {} more", inputs.len() - 1) } else { String::new() };
         Ok(Self::new(name_of(inputs[0].as_ref()) + &more, paths, file, options, observer))
     }
@@ -80,7 +100,7 @@ impl<'o> Reader<'o> {
         }
         options.expected_rate = options.expected_rate.or(file.opened.rate.map(|rate| (rate, file.name.clone())));
         let most_rows = (CHUNK_VALUES / file.opened.dim).next_multiple_of(32).min(4096);
-        Self { observer, name, paths, options, file, most_rows }
+        Self { observer, name, paths, options, file, most_rows, listings: Listings::default() }
     }
 
     /// What messages call all of the input.
@@ -265,7 +285,7 @@ impl<'o> Reader<'o> {
     }
 
     fn open_next(&mut self, at: usize) -> Result<()> {
-        let next = open_file(&self.paths[at], &self.options)?;
+        let next = open_file(&self.paths[at], &self.options, &mut self.listings)?;
         let [named, unnamed] = if next.opened.named { [&next, &self.file] } else { [&self.file, &next] };
         ensure!(
             named.opened.named == unnamed.opened.named || self.options.mixes_names,

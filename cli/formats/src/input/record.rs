@@ -85,6 +85,22 @@ impl Fault {
         Self::new(found.min(expected) + 1, format!("the row has {found} {things} where {expected} are expected"))
     }
 
+    /// Checks the floats of `rows` from `start` on. NaN passes where there may be gaps.
+    pub fn unless_finite(rows: &FileRows, start: usize) -> Result<(), Self> {
+        let added = &rows.floats[start..];
+        if added.iter().fold(true, |finite, value| finite & value.is_finite()) {
+            return Ok(());
+        }
+        let is_bad = |value: &f32| value.is_infinite() || (value.is_nan() && !rows.has_gaps);
+        let Some(at) = added.iter().position(is_bad) else { return Ok(()) };
+        let cause = if added[at].is_nan() {
+            "the value is NaN"
+        } else {
+            "the value is infinite or too large for a 32-bit float"
+        };
+        Err(Self::new(at + 1, cause))
+    }
+
     /// `unit` is `line` or `row`.
     pub fn at(&self, unit: &str, place: u64) -> String {
         format!("{unit} {}, column {}: {}", place + self.lines_down, self.column, self.cause)
@@ -113,9 +129,14 @@ pub struct Opened {
     pub time_unit: Option<f64>,
     /// Whether its records are whole clips.
     pub cases: Cases,
+    /// The labels of its rows, if they are stated outside it.
+    pub labels: Option<Spans>,
     /// What was skipped or guessed.
     pub notes: Vec<String>,
 }
+
+/// The labels of a file's rows, each with the row after its last. They follow on from row 0.
+pub type Spans = Vec<(u64, Vec<u8>)>;
 
 /// Whether a file's records are whole clips.
 #[derive(Clone, Copy, PartialEq)]
@@ -149,6 +170,7 @@ impl Opened {
             interval: None,
             time_unit: None,
             cases: Cases::No,
+            labels: None,
             notes: Vec::new(),
         }
     }

@@ -43,6 +43,7 @@ const FAISS: &str = python!(
     "a FAISS index",
     "import faiss, numpy; i = faiss.read_index('FILE'); numpy.save('rows.npy', i.reconstruct_n(0, i.ntotal))"
 );
+const CLASSIC_NETCDF: &str = "classic NetCDF is not read; convert it: nccopy -k netCDF-4 FILE rows.h5";
 const UTF_32: &str = piped!("UTF-32", "iconv -f utf-32 -t utf-8 FILE");
 const PICTURE: &str = "a picture is not read; save its pixels or its embedding as .npy";
 
@@ -59,14 +60,18 @@ const BY_START: &[(&[u8], &str)] = &[
     (b"Rar!\x1a\x07", "a RAR archive is not read; unpack it, and name the file or the folder"),
     (b"SQLite format 3\0", piped!("an SQLite database", "sqlite3 -csv -header FILE 'select * from TABLE'")),
     (b"Obj\x01", "Avro is not read; save it as Parquet or JSON Lines"),
-    (b"CDF\x01\0", "classic NetCDF is not read; convert it: nccopy -k netCDF-4 FILE rows.h5"),
-    (b"CDF\x02\0", "classic NetCDF is not read; convert it: nccopy -k netCDF-4 FILE rows.h5"),
+    (b"CDF\x01\0", CLASSIC_NETCDF),
+    (b"CDF\x02\0", CLASSIC_NETCDF),
+    (b"CDF\x05\0", CLASSIC_NETCDF),
+    (b"\x0e\x03\x13\x01", "HDF4 is not read; convert it: h4toh5 FILE rows.h5"),
     (b"GGUF\x03\0", "GGUF is not read; save the tensor as safetensors or .npy"),
     (b"\xd0\xcf\x11\xe0", WORKBOOK),
     (b"\xff\xfe\0\0", UTF_32),
     (b"\0\0\xfe\xff", UTF_32),
     (b"\x1a\x45\xdf\xa3", piped!("WebM or Matroska", "ffmpeg -i FILE -f wav -")),
     (b"FORM\0", piped!("AIFF", "sox FILE -t wav -")),
+    (b"riff.\x91\xcf\x11", piped!("Wave64", "sox FILE -t wav -")),
+    (b"caff\0\x01", piped!("Core Audio", "ffmpeg -i FILE -f wav -")),
     (b".snd\0", piped!("Sun audio", "sox FILE -t wav -")),
     (b"\x89PNG", PICTURE),
     (b"\xff\xd8\xff", PICTURE),
@@ -92,6 +97,9 @@ pub fn advice(head: &[u8]) -> Option<&'static str> {
         [b'O', b'R', b'C', ..] if is_binary => Some(ORC),
         [b'I', b'x' | b'w' | b'H', ..] if is_binary && head.get(7) == Some(&0) => Some(FAISS),
         [0, 0, _, _, b'f', b't', b'y', b'p', ..] => Some(piped!("MP4 or M4A", "ffmpeg -i FILE -f wav -")),
+        [b'R', b'I', b'F', b'X', _, _, _, _, b'W', b'A', b'V', b'E', ..] => {
+            Some(piped!("big-endian WAV (RIFX)", "sox FILE -L -t wav -"))
+        }
         _ if head.get(8..12) == Some(b"DUCK") && is_binary => {
             Some(piped!("a DuckDB database", "duckdb -csv FILE 'from TABLE'"))
         }

@@ -144,6 +144,11 @@ impl Source {
         self.file.is_some()
     }
 
+    /// The bytes of that file.
+    pub fn file_len(&self) -> Option<u64> {
+        Some(self.file.as_ref()?.metadata().ok()?.len())
+    }
+
     /// The rest as a file that can be sought, and where in it the rest starts. A stream is copied to a temporary one.
     pub fn into_file(mut self) -> Result<(File, u64)> {
         if let Some(mut file) = self.file.take() {
@@ -163,6 +168,7 @@ fn read_some(stream: &mut impl Read, bytes: &mut [u8], offset: u64) -> Result<us
             Ok(len) => Ok(len),
             Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
             Err(error) if error.raw_os_error().is_some() => Err(anyhow!("byte {offset}: {error}")),
+            Err(error) if error.kind() == io::ErrorKind::Unsupported => Err(error.into()),
             Err(error) => {
                 Err(anyhow!("byte {offset} of the unpacked data: the file is cut short or damaged ({error})"))
             }

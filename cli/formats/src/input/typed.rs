@@ -3,10 +3,12 @@
 use anyhow::{Result, bail, ensure};
 use flyhash_engine::Strings;
 
-use super::Options;
 use super::columns::{Role, listed, stated_roles};
 use super::matching::{positions, telling};
-use super::meaning::{Meaning, VECTOR_WORDS, is_among};
+use super::meaning::{Meaning, VECTOR_WORDS, counts_up, is_among, tells_time, time_unit};
+use super::record::Opened;
+use super::text::number::{self, Style};
+use super::{Options, clock};
 use crate::message::quoted;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,13 +17,25 @@ pub enum Kind {
     /// Of numbers.
     List,
     Text,
-    /// One of a few words, a date, or anything else that neither measures nor names.
+    /// A point in time, with the seconds in its unit.
+    Moment(f64),
+    /// The same in text.
+    Date,
+    /// A length of time or a period, which is stored as a number but is no input unless it is asked for.
+    Duration(Option<f64>),
+    /// Numbers in a form that is not read, and what that is.
+    Unread(&'static str),
+    /// It is read with another column.
+    Part,
+    /// One of a few words, a day, or anything else that neither measures nor names.
     Other,
 }
 
 pub struct Column {
     pub name: Vec<u8>,
     pub kind: Kind,
+    /// Whether the file says that it names the rows, as pandas does.
+    pub is_index: bool,
 }
 
 impl Column {
@@ -38,9 +52,25 @@ impl Column {
 /// The roles of some columns, with what was guessed.
 pub struct Plan {
     pub roles: Vec<Role>,
+    /// The column whose times are read.
+    pub clock: Option<usize>,
+    time_unit: Option<f64>,
     /// Of the columns that are inputs.
-    pub names: Strings,
-    pub notes: Vec<String>,
+    names: Strings,
+    notes: Vec<String>,
+}
+
+impl Plan {
+    /// The number of columns that are inputs or hold them.
+    pub fn inputs(&self) -> usize {
+        self.roles.iter().filter(|role| matches!(role, Role::Value | Role::List)).count()
+    }
+
+    /// `file`, with all that this says about it.
+    pub fn describe(self, file: Opened) -> Opened {
+        let Self { roles, time_unit, names, notes, .. } = self;
+        Opened { named: roles.contains(&Role::Name), notes, columns: names, time_unit, ..file }
+    }
 }
 
 /// The column that holds the whole vector, if any.
@@ -51,6 +81,15 @@ fn vector_column(columns: &[Column], stated: &[Option<Role>]) -> Result<Option<u
     };
     let lists: Vec<usize> = (0..columns.len()).filter(is_list).collect();
     let usual: Vec<usize> = lists.iter().copied().filter(|&at| columns[at].is_called_vector()).collect();
+    let is_in_the_way = |at: usize| stated[at].map_or(lists.is_empty(), |role| role == Role::Value);
+    for (at, column) in columns.iter().enumerate() {
+        if let (Kind::Unread(what), true) = (column.kind, is_in_the_way(at)) {
+            bail!(
+                "column {} is {what}, which is not read; save it as a list of floats, or name others with --columns",
+                quoted(&column.name)
+            );
+        }
+    }
     let is_indices = |&at: &usize| stated[at].is_none() && columns[at].name.ends_with(b"indices");
     ensure!(
         !lists.iter().any(is_indices),
@@ -71,26 +110,48 @@ fn vector_column(columns: &[Column], stated: &[Option<Role>]) -> Result<Option<u
     }
 }
 
-/// `counts_up` tells whether the first numbers of a column rise as a counter's do.
-pub fn plan(columns: &[Column], options: &Options, mut counts_up: impl FnMut(usize) -> bool) -> Result<Plan> {
+/// The seconds in a unit of a column that tells the time, as far as that is known.
+fn as_clock(column: &Column, first_cells: impl FnOnce() -> Vec<Vec<u8>>) -> Option<Option<f64>> {
+    match column.kind {
+        Kind::Moment(unit) => Some(Some(unit)),
+        Kind::Date => clock::stamp(first_cells().first()?).map(|_| Some(1.0)),
+        Kind::Duration(unit) => unit.filter(|_| column.is_index || tells_time(&column.name)).map(Some),
+        Kind::Number | Kind::Text if tells_time(&column.name) || column.is_index && column.kind == Kind::Text => {
+            let first =
+                first_cells().into_iter().next().filter(|first| clock::time(first, Style::Unknown).is_finite())?;
+            let unit = clock::stamp(&first).map(|_| 1.0);
+            (unit.is_some() || tells_time(&column.name)).then(|| unit.or(time_unit(&column.name)))
+        }
+        _ => None,
+    }
+}
+
+/// `first_cells` gives those of a column, as text.
+pub fn plan(columns: &[Column], options: &Options, first_cells: impl Fn(usize) -> Vec<Vec<u8>>) -> Result<Plan> {
     let header: Vec<Vec<u8>> = columns.iter().map(|column| column.name.clone()).collect();
-    let stated = stated_roles(options, columns.len(), std::slice::from_ref(&header))?;
+    // A vector of MLlib goes by its own name too.
+    let whole =
+        |at: usize| header[at].strip_suffix(b".values").filter(|_| at > 0 && columns[at - 1].kind == Kind::Part);
+    let wholes = (0..columns.len()).map(|at| whole(at).unwrap_or(&header[at]).to_vec()).collect();
+    let stated = stated_roles(options, columns.len(), &[header.clone(), wholes])?;
     let (vector, mut notes) = (vector_column(columns, &stated)?, Vec::new());
     let known = options
         .expected
         .iter()
         .flat_map(|expected| positions(&expected.columns, &header.iter().map(Vec::as_slice).collect::<Vec<_>>()));
     let known: std::collections::HashSet<usize> = known.flatten().collect();
-    let mut is_input = |at: usize| match Meaning::of(&columns[at].name) {
-        _ if !known.is_empty() => known.contains(&at),
-        _ if columns[at].name.starts_with(b"__index_level_") => false,
-        Meaning::Counter => !counts_up(at),
-        meaning => meaning == Meaning::Other,
+    let is_input = |at: usize| match (columns[at].kind, Meaning::of(&columns[at].name)) {
+        (Kind::Number | Kind::Duration(_), _) if !known.is_empty() => known.contains(&at),
+        (kind, _) if kind != Kind::Number || columns[at].is_index => false,
+        (_, Meaning::Counter) => {
+            !counts_up(&first_cells(at).iter().filter_map(|cell| number::parse(cell)).collect::<Vec<_>>())
+        }
+        (_, meaning) => meaning == Meaning::Other,
     };
     let role = |at: usize| match stated[at] {
         _ if vector == Some(at) => Role::List,
         Some(role) => role,
-        None if vector.is_none() && columns[at].kind == Kind::Number && is_input(at) => Role::Value,
+        None if vector.is_none() && is_input(at) => Role::Value,
         None => Role::Skip,
     };
     let mut roles: Vec<Role> = (0..columns.len()).map(role).collect();
@@ -107,15 +168,20 @@ pub fn plan(columns: &[Column], options: &Options, mut counts_up: impl FnMut(usi
         free().find(|&at| columns[at].is_called_id() && matches!(columns[at].kind, Kind::Number | Kind::Text));
     let by_type =
         || free().find(|&at| columns[at].kind == Kind::Text && Meaning::of(&columns[at].name) != Meaning::Label);
-    let by_pandas = || free().find(|&at| columns[at].name == b"__index_level_0__");
+    let by_pandas = || free().find(|&at| columns[at].is_index);
     if let Some(at) = by_word.or_else(by_pandas).or_else(by_type).filter(|_| options.id_column.is_none()) {
         notes.push(format!("took names from {}", quoted(&columns[at].name)));
         roles[at] = Role::Name;
     }
     let having = |role: Role| (0..columns.len()).filter(|&at| roles[at] == role).collect::<Vec<_>>();
-    let skipped: Vec<_> = having(Role::Skip).into_iter().filter(|&at| stated[at].is_none()).collect();
+    let skipped: Vec<_> =
+        having(Role::Skip).into_iter().filter(|&at| stated[at].is_none() && columns[at].kind != Kind::Part).collect();
     if !skipped.is_empty() {
         notes.push(format!("skipped column {}", listed(skipped.iter().map(|&at| quoted(&columns[at].name)))));
     }
-    Ok(Plan { names: telling(having(Role::Value).into_iter().map(|at| &columns[at].name)), roles, notes })
+    let apart = (0..columns.len()).filter(|&at| roles[at] == Role::Name || (roles[at] == Role::Skip && is_free(at)));
+    let clock =
+        apart.filter(|_| options.is_timed()).find_map(|at| Some((at, as_clock(&columns[at], || first_cells(at))?)));
+    let names = telling(having(Role::Value).into_iter().map(|at| &columns[at].name));
+    Ok(Plan { clock: clock.map(|(at, _)| at), time_unit: clock.and_then(|(_, unit)| unit), names, roles, notes })
 }

@@ -7,16 +7,16 @@ use std::io::Write;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use flyhash::Prediction;
-use flyhash_engine::internal::probabilities;
-use flyhash_engine::internal::sort_by_key;
+use flyhash_engine::internal::{Classes, probabilities, sort_by_key};
 use flyhash_engine::{Confusion, Memory, Strings};
 use flyhash_formats::output::{print, write_text};
 use flyhash_formats::usage;
 
 use super::Files;
 use super::lines::Question;
-use crate::flags::{ClipFlags, LabelFlags, ReadingFlags};
+use crate::flags::{ClipFlags, Export, LabelFlags, Part, ReadingFlags};
 use crate::present::{ConfusionTable, Findings, Gallery, memory_report};
+use crate::terminal::note;
 
 /// Give each row, window or clip the label that a memory of classes finds for it
 #[derive(Args)]
@@ -93,20 +93,25 @@ fn write_probabilities(line: &mut Vec<u8>, labels: &Strings, verdict: &Verdict) 
 }
 
 impl Classify {
-    pub fn run(self) -> Result<()> {
+    pub fn run(mut self) -> Result<()> {
         let (memory, path) = (Memory::load(&self.files.memory)?, self.files.memory.display());
         ensure!(!memory.labels().is_empty(), "{path}: it holds novelty and no classes; use `flycli novelty`");
         if !memory.is_calibrated() && (self.probabilities || (self.reject && memory.threshold().is_none())) {
             return Err(flyhash_engine::Error::from(flyhash::Error::Uncalibrated)).context(path.to_string());
         }
         let mut options = self.reading.options();
-        let labels = self.labels.resolve(&self.files.inputs, &mut options)?;
+        let export = Export::of(&mut self.files.inputs, Part::Testing)?;
+        let mut labels = self.labels.resolve(&self.files.inputs, &mut options)?;
+        if let Some(export) = export.filter(|_| !labels.are_given()) {
+            labels = export.labels(&mut self.files.inputs, &mut options)?;
+        }
         if self.files.report.is_some() && !labels.are_given() {
             usage!("--report needs the true labels: give --labels, --label-by-folder or --label-by-name");
         }
         let (lines, report) = self.files.open(&memory, &labels, (options, &self.clips), self.vote)?;
         let (title, mut confusion) = (format!("{} by {path}", lines.reader.name()), Confusion::default());
         let (locator, mut gallery) = (lines.reader.locator(), None);
+        let mut classes = Classes::new(memory.labels());
         let question = Question {
             of_rows: &|answerer, rows| {
                 let found = if self.reject {
@@ -126,8 +131,10 @@ impl Classify {
         };
         let (output, _) = lines.write(question, &mut |answer, line| {
             let label = answer.value.class.and_then(|class| memory.labels().get(class)).unwrap_or(NONE);
-            answer.truth.inspect(|truth| confusion.add(truth, label));
-            if let Some(truth) = answer.truth.filter(|_| !answer.readings.is_empty()) {
+            answer.truth.inspect(|truth| classes.add(truth));
+            let truth = answer.truth.map(|truth| classes.spelling(truth));
+            truth.inspect(|truth| confusion.add(truth, label));
+            if let Some(truth) = truth.filter(|_| !answer.readings.is_empty()) {
                 let gallery = gallery.get_or_insert_with(|| Gallery::new(memory.dim()));
                 gallery.add_classified(truth, label, &answer.recording(&locator), answer.readings);
             }
@@ -138,6 +145,7 @@ impl Classify {
             write_probabilities(line, memory.labels(), &answer.value).map(|()| true)
         })?;
         output.finish()?;
+        classes.note().inspect(|said| note(said));
         if let Some(mut report) = report {
             let findings = Findings { confusion: Some(confusion.clone()), gallery, ..Findings::default() };
             report.put(memory_report(&title, &memory, &Vec::new(), "the input", &findings).as_bytes())?;

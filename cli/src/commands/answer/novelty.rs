@@ -11,7 +11,7 @@ use flyhash_formats::usage;
 
 use super::Files;
 use super::lines::Question;
-use crate::flags::{ClipFlags, Labels, ReadingFlags, percent};
+use crate::flags::{ClipFlags, Export, Labels, Part, ReadingFlags, percent};
 use crate::present::{Causes, Findings, Gallery, Score, Trace, memory_report, threshold_fact};
 use crate::terminal::note;
 
@@ -39,7 +39,7 @@ pub struct Novelty {
 }
 
 impl Novelty {
-    pub fn run(self) -> Result<()> {
+    pub fn run(mut self) -> Result<()> {
         let (mut memory, path) = (Memory::load(&self.files.memory)?, self.files.memory.display());
         ensure!(memory.has_novelty(), "{path}: it holds classes and no novelty; use `flycli classify`");
         if self.sensitivity.is_some_and(|percent| memory.set_sensitivity(percent).is_err()) {
@@ -54,6 +54,7 @@ impl Novelty {
         );
         let threshold = memory.threshold().unwrap_or(u16::MAX);
 
+        Export::of(&mut self.files.inputs, Part::Testing)?;
         let (lines, report) =
             self.files.open(&memory, &Labels::None, (self.reading.options(), &self.clips), self.alarms)?;
         let (title, files) = (format!("{} by {path}", lines.reader.name()), lines.reader.locator());

@@ -13,8 +13,8 @@ use flyhash_formats::output::{Output, lock, print, refuse_overwrite, save};
 use flyhash_formats::usage;
 
 use crate::flags::{
-    AlarmFlags, ClipFlags, GroupFlags, LabelFlags, Labels, ModelFlags, PlainFlags, ReadingFlags, SensorFlags,
-    reading_for,
+    AlarmFlags, ClipFlags, Export, GroupFlags, LabelFlags, Labels, ModelFlags, Part, PlainFlags, ReadingFlags,
+    SensorFlags, reading_for,
 };
 use crate::present::{
     Score, calibration_error, example_unit, fact_lines, held_out_facts, memory_report, sensor_facts, set_aside,
@@ -121,11 +121,12 @@ impl Learn {
         format!("{}: learnt {}; {outcome}", self.output.display(), count(learnt.windows, example_unit(memory)))
     }
 
-    pub fn run(self) -> Result<()> {
+    pub fn run(mut self) -> Result<()> {
         let mut options = self.plain.options()?;
         options.embeddings = self.embeddings;
         let mut reading =
             Options { mixes_names: true, window: self.sensor.window.unwrap_or(1), ..self.reading.options() };
+        let export = Export::of(&mut self.inputs, Part::Training)?;
         let mut labels = self.labels.resolve(&self.inputs, &mut reading)?;
         let inputs = || {
             self.inputs
@@ -145,6 +146,11 @@ impl Learn {
         }
         let _lock = lock(&self.output, &Terminal)?;
         let earlier = self.append.then(|| Memory::load(&self.output)).transpose()?;
+        let wants_classes = !labels.are_given() && earlier.as_ref().is_none_or(|memory| !memory.labels().is_empty());
+        let is_export = export.is_some();
+        if let Some(export) = export.filter(|_| wants_classes) {
+            labels = export.labels(&mut self.inputs, &mut reading)?;
+        }
         if let Some(memory) = &earlier {
             self.check_append(memory, &labels)?;
             reading = reading_for(memory, &self.output, reading);
@@ -157,8 +163,7 @@ impl Learn {
         if self.groups.are_given() && self.sensor.options().is_none() {
             usage!("groups are held out for --sensor, --window or --clips, so give one of those");
         }
-        let takes_classes =
-            has_clips && !labels.are_given() && earlier.as_ref().is_none_or(|memory| !memory.labels().is_empty());
+        let takes_classes = has_clips && wants_classes && !labels.are_given();
         let reading = Options { takes_classes, ..self.clips.apply(reading, has_clips)? };
         let page = self.sensor.report.as_deref().map(|path| Output::create(Some(path))).transpose()?;
         let (mut reader, model) = self.model.open(&self.inputs, &self.groups.without_column(&reading))?;
@@ -168,6 +173,12 @@ impl Learn {
             note(format_args!("{}: each case is taken as one row; --clips learns its shape in time", reader.name()));
         }
         let window = sensor.map(|sensor| sensor.window()).or(self.sensor.window).unwrap_or(1);
+        if is_export && window == 1 && !has_clips && earlier.is_none() {
+            note(format_args!(
+                "{}: each sample is learnt alone; --window or --clips learns what happens in time",
+                reader.name()
+            ));
+        }
         let divider = if has_clips {
             Divider::for_clips(reader.has_ids())
         } else {

@@ -67,18 +67,7 @@ impl Scalar {
             (_, 8) => convert!(f64),
             _ => convert!(u128, long_double),
         }
-        let added = &rows.floats[start..];
-        if added.iter().fold(true, |finite, value| finite & value.is_finite()) {
-            return Ok(());
-        }
-        let is_bad = |value: &f32| value.is_infinite() || (value.is_nan() && !rows.has_gaps);
-        let Some(at) = added.iter().position(is_bad) else { return Ok(()) };
-        let cause = if added[at].is_nan() {
-            "the value is NaN"
-        } else {
-            "the value is infinite or too large for a 32-bit float"
-        };
-        Err(Fault::new(at + 1, cause))
+        Fault::unless_finite(rows, start)
     }
 }
 
@@ -134,13 +123,16 @@ pub struct Fixed {
     /// The rows that the header claims. They are compared with what is there, and never allocated.
     claimed: Option<u64>,
     row: u64,
-    /// Checks what follows the rows that are claimed.
-    pub may_follow: fn(&[u8]) -> bool,
+    /// Whether what follows the rows that are claimed, which had so many bytes, is right for the format.
+    pub may_follow: fn(&mut Source, u64) -> Result<bool>,
+    /// What to say if something did follow, and whether that was so.
+    pub sequel: Option<&'static str>,
+    is_followed: bool,
 }
 
 impl Fixed {
     pub fn new(source: Source, record_bytes: usize, claimed: Option<u64>) -> Self {
-        Self { source, record_bytes, claimed, row: 0, may_follow: <[u8]>::is_empty }
+        Self { source, record_bytes, claimed, row: 0, may_follow: |_, _| Ok(false), sequel: None, is_followed: false }
     }
 }
 
@@ -162,15 +154,17 @@ impl Split for Fixed {
             Some(claimed) if filled < wanted * size => {
                 bail!("row {row} (byte {offset}): the file is cut short; its header claims {claimed} rows")
             }
-            Some(claimed) if row == claimed => {
-                ensure!(
-                    (self.may_follow)(self.source.peek(8)?),
-                    "byte {offset}: more data follows the {claimed} rows that the header claims"
-                )
+            Some(claimed) if row == claimed && !self.source.peek(1)?.is_empty() => {
+                self.is_followed = (self.may_follow)(&mut self.source, claimed * size as u64)?;
+                ensure!(self.is_followed, "byte {offset}: more data follows the {claimed} rows that the header claims");
             }
             _ => ensure!(filled % size == 0, "row {row} (byte {offset}): the file is cut short inside the row"),
         }
         Ok(())
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.sequel.filter(|_| self.is_followed).map(str::to_owned).into_iter().collect()
     }
 }
 

@@ -1,8 +1,10 @@
 //! .fbin and its kin, from DiskANN and the big-ann benchmarks: the rows and their length as `u32`, then the values.
 
+use std::io;
+
 use anyhow::Result;
 
-use super::dense::{self, Scalar};
+use super::dense::{Fixed, Scalar};
 use crate::input::Format;
 use crate::input::record::{Opened, checked_dim};
 use crate::input::source::Source;
@@ -16,5 +18,12 @@ pub fn open(mut source: Source, format: Format) -> Result<Opened> {
         _ => (".fbin", Scalar::FLOAT),
     };
     let [rows, dim]: [u32; 2] = bytemuck::pod_read_unaligned(&source.header(8)?);
-    Ok(dense::open(kind, source, scalar, checked_dim(dim.into(), "header")?, rows.into()))
+    let dim = checked_dim(dim.into(), "header")?;
+    let mut split = Fixed::new(source, dim * scalar.size, Some(rows.into()));
+    if format == Format::Ibin {
+        // A ground truth has the ids of each query's neighbours, and then as many distances.
+        split.may_follow = |rest, ids| Ok(io::copy(rest, &mut io::sink())? == ids);
+        split.sequel = Some("took the ids of a ground truth, and skipped the distances after them");
+    }
+    Ok(Opened::new(format!("{kind} of {}", scalar.name()), dim, split, scalar))
 }

@@ -1,6 +1,8 @@
 //! Binary formats in which all numbers have one type.
 
 mod axes;
+mod bands;
+pub mod cbor;
 pub mod dense;
 pub mod fbin;
 #[cfg(feature = "all-formats")]

@@ -1,12 +1,9 @@
 //! numpy's .npy, versions 1 to 3. The first axis counts rows, and the others are flattened in C order.
 
-use std::fs::File;
-use std::io::{self, Cursor, Read, Seek, SeekFrom};
-
 use anyhow::{Context, Result, bail, ensure};
 
-use super::axes;
 use super::dense::{self, Scalar};
+use super::{axes, bands};
 use crate::input::Options;
 use crate::input::record::Opened;
 use crate::input::source::Source;
@@ -42,6 +39,9 @@ fn scalar(descr: &str) -> Result<Scalar> {
             b'c' => "complex numbers",
             b'O' => "Python objects",
             b'U' | b'S' => "text",
+            b'M' => "dates",
+            b'm' => "durations",
+            b'V' => "raw bytes, as numpy saves bfloat16",
             _ => "an unknown type",
         };
         format!("header: the array holds {what} ({}), and real numbers are needed", quoted(name.as_bytes()))
@@ -81,59 +81,15 @@ pub fn open(mut source: Source, options: &Options) -> Result<Opened> {
 pub fn open_body(mut source: Source, header: &Header, options: &Options) -> Result<Opened> {
     let (rows, dim) = axes::sizes(&header.shape, options)?;
     if header.fortran_order && header.shape.len() > 1 {
-        source = Source::new(Transposed::new(source, header)?);
+        let (file, start) = source.into_file()?;
+        let (found, needed) = (file.metadata()?.len() - start, bands::bytes_of(&header.shape, header.scalar.size));
+        let fault = if found < needed { "the file is cut short" } else { "more data follows" };
+        ensure!(
+            found == needed,
+            "header: it claims {} rows in {needed} bytes, but {fault}: it has {found}",
+            header.shape[0]
+        );
+        source = bands::transposed(file, start, &header.shape, header.scalar.size);
     }
     axes::arranged(dense::open(".npy", source, header.scalar, dim, rows), &header.shape, options)
-}
-
-/// A Fortran-order array as a C-order stream, read a band of rows at a time.
-struct Transposed {
-    file: File,
-    /// Where each column of the flattened row starts.
-    columns: Vec<u64>,
-    size: usize,
-    rows: std::ops::Range<u64>,
-    band: Cursor<Vec<u8>>,
-}
-
-impl Transposed {
-    const BAND_BYTES: usize = 16 << 20;
-
-    fn new(source: Source, header: &Header) -> Result<Self> {
-        let dim = header.shape[1..].iter().fold(1, |dim: u64, &axis| dim.saturating_mul(axis));
-        let (file, start) = source.into_file()?;
-        let (rows, size, found) = (header.shape[0], header.scalar.size, file.metadata()?.len() - start);
-        let needed = u128::from(rows) * u128::from(dim) * size as u128;
-        let fault = if u128::from(found) < needed { "the file is cut short" } else { "more data follows" };
-        ensure!(
-            u128::from(found) == needed,
-            "header: it claims {rows} rows in {needed} bytes, but {fault}: it has {found}"
-        );
-        let (mut columns, mut stride) = (vec![start], rows * size as u64);
-        for &axis in &header.shape[1..] {
-            columns = columns.iter().flat_map(|&base| (0..axis).map(move |n| base + n * stride)).collect();
-            stride *= axis;
-        }
-        Ok(Self { file, columns, size, rows: 0..rows, band: Cursor::default() })
-    }
-}
-
-impl Read for Transposed {
-    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        if self.band.position() == self.band.get_ref().len() as u64 && !self.rows.is_empty() {
-            let (size, row_bytes) = (self.size, self.size * self.columns.len());
-            let count = (self.rows.end - self.rows.start).min((Self::BAND_BYTES / row_bytes).max(1) as u64) as usize;
-            let (mut band, mut column) = (vec![0; count * row_bytes], vec![0; count * size]);
-            for (n, start) in self.columns.iter().enumerate() {
-                self.file.seek(SeekFrom::Start(start + self.rows.start * size as u64))?;
-                self.file.read_exact(&mut column)?;
-                for (row, item) in band.chunks_exact_mut(row_bytes).zip(column.chunks_exact(size)) {
-                    row[n * size..][..size].copy_from_slice(item);
-                }
-            }
-            self.rows.start += count as u64;
-            self.band = Cursor::new(band);
-        }
-        self.band.read(bytes)
-    }
 }

@@ -14,9 +14,18 @@ const EXTENSIBLE: u16 = 0xfffe;
 /// A recorder that writes to a pipe cannot know the length, and claims none or about 2 GiB or more.
 const ENDLESS: u32 = 0x7fff_0000;
 const MOST_FORMAT_BYTES: u32 = 1024;
+const OTHER_ENCODINGS: [(u16, &str); 7] = [
+    (2, "ADPCM"),
+    (6, "A-law"),
+    (7, "µ-law"),
+    (0x11, "IMA ADPCM"),
+    (0x31, "GSM"),
+    (0x40, "G.721 ADPCM"),
+    (0x55, "MP3"),
+];
 
 pub fn is_wav(head: &[u8]) -> bool {
-    matches!(head.get(..4), Some(b"RIFF" | b"RF64")) && head.get(8..12) == Some(b"WAVE")
+    matches!(head.get(..4), Some(b"RIFF" | b"RF64" | b"BW64")) && head.get(8..12) == Some(b"WAVE")
 }
 
 #[derive(Clone, Copy)]
@@ -71,9 +80,13 @@ impl Layout {
         let depth = match (code, Scalar::new(b'f', size, false)) {
             (PCM, _) if (1..=4).contains(&size) => Depth::Whole(size),
             (FLOAT, Some(scalar)) if size == 4 || size == 8 => Depth::Float(scalar),
-            _ => bail!(
-                "header: WAV of the encoding {code} with {size} bytes a sample is not read; convert it: sox FILE -e signed -b 16 plain.wav"
-            ),
+            _ => {
+                let name = OTHER_ENCODINGS.iter().find(|other| other.0 == code).map(|other| other.1.to_owned());
+                let name = name.unwrap_or(format!("{size} bytes a sample"));
+                bail!(
+                    "header: WAV of the encoding {code} ({name}) is not read; convert it: sox FILE -e signed -b 16 plain.wav"
+                )
+            }
         };
         ensure!(size * channels == frame, "header: {frame} bytes do not divide among {channels} channels");
         Ok(Self { channels, rate: u32::from(half(4)?) | u32::from(half(6)?) << 16, size, depth })
@@ -88,8 +101,11 @@ fn is_chunk_or_end(rest: &[u8]) -> bool {
 }
 
 pub fn open(mut source: Source) -> Result<Opened> {
-    ensure!(is_wav(&source.header(12)?), "byte 0: not a WAV file");
-    let mut layout = None;
+    let start = source.header(12)?;
+    ensure!(is_wav(&start), "byte 0: not a WAV file");
+    let stated_len = 8 + u64::from(u32::from_le_bytes([start[4], start[5], start[6], start[7]]));
+    // RF64 has its sizes in a chunk of their own.
+    let (mut layout, mut long_size) = (None, None);
     let claimed = loop {
         let head = source.header(8)?;
         let len = u32::from_le_bytes([head[4], head[5], head[6], head[7]]);
@@ -97,13 +113,22 @@ pub fn open(mut source: Source) -> Result<Opened> {
         match &head[..4] {
             b"data" => break len,
             b"fmt " if len <= MOST_FORMAT_BYTES => layout = Some(Layout::read(&source.header(padded)?)?),
+            b"ds64" if (16..=MOST_FORMAT_BYTES).contains(&len) => {
+                long_size = Some(bytemuck::pod_read_unaligned::<u64>(&source.header(padded)?[8..16]));
+            }
             _ => (0..padded).step_by(1 << 16).try_for_each(|at| source.header((padded - at).min(1 << 16)).map(drop))?,
         }
     };
     let Layout { channels, rate, size, depth } = layout.context("header: the samples come before their format")?;
-    let frames = (1..ENDLESS).contains(&claimed).then(|| u64::from(claimed) / (channels * size) as u64);
-    let mut split = Fixed::new(source, channels * size, frames);
-    split.may_follow = is_chunk_or_end;
+    // A writer that came back to state the file's length has stated that of the samples too.
+    let is_finished = source.file_len() == Some(stated_len) && source.offset + u64::from(claimed) <= stated_len;
+    let bytes = match long_size.filter(|_| claimed == u32::MAX) {
+        Some(bytes) => (1..i64::MAX as u64).contains(&bytes).then_some(bytes),
+        None if claimed == 0 && !(is_finished && is_chunk_or_end(source.peek(8)?)) => None,
+        None => (claimed < ENDLESS || is_finished).then_some(claimed.into()),
+    };
+    let mut split = Fixed::new(source, channels * size, bytes.map(|bytes| bytes / (channels * size) as u64));
+    split.may_follow = |rest, _| Ok(is_chunk_or_end(rest.peek(8)?));
     let kind = format!("WAV of {} bits at {rate} Hz", 8 * size);
     Ok(Opened { rate: Some(rate).filter(|&rate| rate > 0), ..Opened::new(kind, channels, split, depth) })
 }

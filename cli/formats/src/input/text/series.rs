@@ -26,9 +26,15 @@ fn values_in(channel: &[u8]) -> usize {
     1 + memchr::memchr_iter(b',', channel).count()
 }
 
+/// The channels of a line, and any label. Without labels, sktime and aeon still end a line with a colon.
+fn parts(line: &[u8], has_label: bool) -> Vec<&[u8]> {
+    let line = line.trim_ascii_end();
+    line.strip_suffix(b":").filter(|_| !has_label).unwrap_or(line).split(|&byte| byte == b':').collect()
+}
+
 impl Decode for Series {
     fn decode(&self, line: &[u8], rows: &mut FileRows) -> Result<(), Fault> {
-        let mut parts: Vec<&[u8]> = line.split(|&byte| byte == b':').collect();
+        let mut parts = parts(line, self.has_label);
         let expected = self.channels + usize::from(self.has_label);
         if parts.len() != expected {
             return Err(Fault::new(
@@ -36,8 +42,10 @@ impl Decode for Series {
                 format!("the row has {} parts between colons where {expected} are expected", parts.len()),
             ));
         }
-        if let Some(label) = parts.pop_if(|_| self.has_label).filter(|_| self.gives_label) {
-            rows.labels.push(&as_unicode(label.trim_ascii()));
+        match parts.pop_if(|_| self.has_label).filter(|_| self.gives_label).map(<[u8]>::trim_ascii) {
+            Some([]) => return Err(Fault::new(1, "the label is empty")),
+            Some(label) => rows.labels.push(&as_unicode(label)),
+            None => {}
         }
         let len = self.len.unwrap_or_else(|| parts.first().map_or(1, |channel| values_in(channel)));
         for (first, channel) in (1..).step_by(len).zip(parts) {
@@ -61,7 +69,7 @@ impl Decode for Series {
 
 pub fn open(source: Source, options: &Options) -> Result<Opened> {
     let (mut lines, mut has_label, mut is_data) = (Lines::new(source, options.skip_lines)?, false, false);
-    let mut has_classes = false;
+    let (mut has_classes, mut stated_channels) = (false, None);
     let first = loop {
         let line = lines.next_line()?.context(EMPTY)?;
         if is_data && classify_plain(&line.text) == Class::Row {
@@ -75,11 +83,12 @@ pub fn open(source: Source, options: &Options) -> Result<Opened> {
         );
         has_classes |= is_set("@classlabel");
         has_label |= has_classes || is_set("@targetlabel");
+        let dimensions = ["@dimensions", "@dimension"].iter().find_map(|word| number::parse(after(&line.text, word)?));
+        stated_channels = dimensions.or(stated_channels).or(is_set("@univariate").then_some(1.0));
         is_data |= after(&line.text, "@data").is_some();
     };
-    let parts = || first.text.split(|&byte| byte == b':');
-    let channels = parts().count() - usize::from(has_label);
-    let len = parts().next().map_or(0, values_in);
+    let parts = parts(&first.text, has_label);
+    let (channels, len) = (parts.len() - usize::from(has_label), values_in(parts[0]));
     let place = format!("line {}", first.number);
     let dim = if options.clips { channels * len } else { checked_dim(channels as u64 * len as u64, &place)? };
     let is_asked = has_label && matches!(options.label_column.as_deref(), Some("label" | "class" | "target"));
@@ -87,6 +96,10 @@ pub fn open(source: Source, options: &Options) -> Result<Opened> {
     lines.put_back([first].into_iter());
     let series = Series { channels, len: (!options.clips).then_some(len), has_label, gives_label };
     let mut file = Opened::new(".ts", dim, LineSplit::new(lines, classify_plain), series);
+    let belied = stated_channels.filter(|&stated| stated != channels as f64);
+    file.notes.extend(
+        belied.map(|stated| format!("warning: its header says {stated} for its channels, and a line has {channels}")),
+    );
     let is_joined = channels > 1 && !options.clips;
     file.notes.extend(is_joined.then(|| format!("took {channels} channels of {len} values, one after another")));
     file.notes.extend((has_label && !gives_label).then(|| "skipped the labels (--labels label takes them)".to_owned()));

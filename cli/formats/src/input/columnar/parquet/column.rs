@@ -4,39 +4,13 @@ use std::fs::File;
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
-use parquet::basic::{ConvertedType, LogicalType, Type};
+use parquet::basic::{ConvertedType, LogicalType};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
 use parquet::data_type::DataType;
 use parquet::file::metadata::RowGroupMetaData;
-use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
+use parquet::schema::types::ColumnDescPtr;
 
 use super::pages::Pages;
-use crate::input::typed::{self, Kind};
-
-/// A column's name, without the levels that lists add, and its kind.
-pub fn describe(column: &ColumnDescriptor) -> typed::Column {
-    let is_level = |part: &&str| ["list", "element", "item", "array", "bag", "array_element"].contains(part);
-    let mut parts: Vec<&str> = column.path().parts().iter().map(String::as_str).collect();
-    while column.max_rep_level() > 0 && parts.len() > 1 && parts.pop_if(|part| is_level(&&**part)).is_some() {}
-    let kind = match (column.physical_type(), column.logical_type_ref(), column.converted_type()) {
-        (_, Some(LogicalType::Float16), _) | (_, _, ConvertedType::DECIMAL) => Kind::Number,
-        (_, Some(LogicalType::Date | LogicalType::Time(_) | LogicalType::Timestamp(_) | LogicalType::Unknown), _) => {
-            Kind::Other
-        }
-        (Type::INT96, ..)
-        | (_, _, ConvertedType::DATE | ConvertedType::TIMESTAMP_MILLIS | ConvertedType::TIMESTAMP_MICROS) => {
-            Kind::Other
-        }
-        (Type::BYTE_ARRAY | Type::FIXED_LEN_BYTE_ARRAY, ..) => Kind::Text,
-        _ => Kind::Number,
-    };
-    let kind = match kind {
-        _ if column.max_rep_level() == 0 => kind,
-        Kind::Number => Kind::List,
-        _ => Kind::Other,
-    };
-    typed::Column { name: parts.join(".").into_bytes(), kind }
-}
 
 /// The values of some rows, without their nulls.
 enum Values {

@@ -10,7 +10,7 @@ use parquet::errors::{ParquetError, Result};
 use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::serialized_reader::SerializedPageReader;
 
-use crate::input::packed::Unpacked;
+use crate::input::packed::{Unpacked, unpack_lz4};
 
 /// Writers make pages of about 1 MiB, and some of a whole row group.
 const MOST_PAGE_BYTES: usize = 256 << 20;
@@ -29,6 +29,9 @@ fn refusal(cause: impl ToString) -> ParquetError {
 
 impl Pages {
     pub fn new(file: &Arc<File>, chunk: &ColumnChunkMetaData, rows: usize) -> Result<Self> {
+        if let Some(other) = chunk.file_path().filter(|path| !path.is_empty()) {
+            return Err(refusal(format!("its values are in the file {other:?}; name the folder")));
+        }
         let (start, len) = chunk.byte_range();
         if start.saturating_add(len) > file.metadata()?.len() {
             return Err(refusal(format!("it claims {len} bytes from byte {start}, beyond the end of the file")));
@@ -61,6 +64,10 @@ impl Pages {
                 if bytes.len() >= MOST_PAGE_BYTES {
                     return Err(too_large());
                 }
+            }
+            Compression::LZ4_RAW => {
+                unpack_lz4(packed, MOST_PAGE_BYTES, &mut bytes)
+                    .ok_or_else(|| refusal("a page is not LZ4, or is above 256 MiB"))?;
             }
             other => {
                 let other = other.to_string();

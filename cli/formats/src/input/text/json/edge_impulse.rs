@@ -2,19 +2,21 @@
 
 use anyhow::{Context, Result, anyhow, bail};
 
-use super::Scanner;
+use super::{Scanner, flat};
 use crate::FileRows;
-use crate::input::columns::{Role, stated_roles};
-use crate::input::matching::telling;
 use crate::input::options::Decimal;
 use crate::input::record::{Decode, Fault, Opened, checked_dim};
+use crate::input::source::MOST_RECORD_BYTES;
 use crate::input::text::list;
 use crate::input::text::number::{self, Style};
 use crate::input::{Options, projection};
 
 pub fn is_edge_impulse(head: &[u8]) -> bool {
     let has = |key: &[u8]| memchr::memmem::find(head, key).is_some();
-    head.trim_ascii_start().starts_with(b"{") && has(b"\"payload\"") && has(b"\"sensors\"") && has(b"\"interval_ms\"")
+    head.trim_ascii_start().starts_with(b"{")
+        && has(b"\"payload\"")
+        && has(b"\"sensors\"")
+        && (has(b"\"interval_ms\"") || has(b"\"values\""))
 }
 
 /// The values of one moment: a list, or a bare number where there is one sensor.
@@ -30,8 +32,8 @@ impl Decode for Moment {
     }
 }
 
-/// Leaves `scanner` inside the list of values, and gives the sensors' names. It sets the `interval` in seconds.
-fn enter_values(scanner: &mut Scanner, interval: &mut Option<f64>) -> Result<Vec<Vec<u8>>> {
+/// Leaves `scanner` inside the list of values, and gives the sensors' names. It sets the `interval` if it passes that.
+fn enter_values(scanner: &mut Scanner, interval: &mut Option<Vec<u8>>) -> Result<Vec<Vec<u8>>> {
     let mut names = Vec::new();
     scanner.next_byte()?;
     scanner.push(b'{')?;
@@ -51,9 +53,7 @@ fn enter_values(scanner: &mut Scanner, interval: &mut Option<f64>) -> Result<Vec
                 let sensors = sensors.map_err(|_| anyhow!("line {}: the sensors are not a list", scanner.line))?;
                 names = sensors.iter().map(|sensor| sensor["name"].as_str().unwrap_or_default().into()).collect();
             }
-            ("interval_ms", 2, _) => {
-                *interval = number::parse(scanner.take_value()?.trim_ascii()).filter(|&ms| ms > 0.0).map(|ms| ms / 1e3);
-            }
+            ("interval_ms", 2, _) => *interval = Some(scanner.take_value()?),
             _ => drop(scanner.take_value()?),
         }
         scanner.expect(b',').context("the payload has no values")?;
@@ -63,14 +63,11 @@ fn enter_values(scanner: &mut Scanner, interval: &mut Option<f64>) -> Result<Vec
 pub fn open(mut scanner: Scanner, options: &Options) -> Result<Opened> {
     scanner.enter = true;
     let mut interval = None;
-    let header = [enter_values(&mut scanner, &mut interval)?];
-    let dim = checked_dim(header[0].len() as u64, "the sensors")?;
-    let roles: Vec<Role> =
-        stated_roles(options, dim, &header)?.iter().map(|role| role.unwrap_or(Role::Value)).collect();
-    let columns = telling(header[0].iter().zip(&roles).filter(|(_, role)| **role == Role::Value).map(|(name, _)| name));
-    Ok(Opened {
-        columns,
-        interval,
-        ..projection::with_roles(Opened::new("Edge Impulse's JSON", dim, scanner, Moment(dim)), roles)?
-    })
+    let names = enter_values(&mut scanner, &mut interval)?;
+    if interval.is_none() && !scanner.source.live {
+        interval = flat::cells(scanner.source.peek(MOST_RECORD_BYTES)?, "interval_ms").pop();
+    }
+    let interval = interval.and_then(|ms| number::parse(&flat::text(ms.trim_ascii())));
+    let dim = checked_dim(names.len() as u64, "the sensors")?;
+    projection::of_sensors(Opened::new("Edge Impulse's JSON", dim, scanner, Moment(dim)), names, interval, options)
 }

@@ -2,6 +2,7 @@
 //! such as `{"data": [...]}`. Only brackets and strings are followed here, so that a file of any size streams.
 
 mod edge_impulse;
+mod flat;
 mod row;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -203,6 +204,29 @@ impl Split for Scanner {
     }
 }
 
+/// How a row holds its numbers.
+enum Layout {
+    List(RowLayout, Vec<String>),
+    Fields(flat::Fields),
+}
+
+impl Layout {
+    /// By the first `record`, which starts at `line`. `head` is the text from there on, as far as it has come.
+    fn of(record: &[u8], line: u64, head: &[u8], options: &Options) -> Result<Self> {
+        match RowLayout::of(record, line, options) {
+            Ok((layout, notes)) => Ok(Self::List(layout, notes)),
+            Err(error) => flat::Fields::of(record, head, options)?.map(Self::Fields).ok_or(error),
+        }
+    }
+
+    fn into_file(self, kind: &str, split: impl Split + 'static) -> Opened {
+        match self {
+            Self::List(layout, notes) => layout.into_file(kind, split, notes),
+            Self::Fields(fields) => fields.into_file(kind, split),
+        }
+    }
+}
+
 pub fn open(source: Source, options: &Options) -> Result<Opened> {
     let mut scanner =
         Scanner { source, line: 1, enter: false, open: Vec::new(), after_item: false, rows_key: None, held: None };
@@ -224,13 +248,15 @@ pub fn open(source: Source, options: &Options) -> Result<Opened> {
         if is_array { None } else { scanner.value_len()?.map(|len| &scanner.source.buffered()[start.min(len)..len]) };
     scanner.enter = first.is_none_or(holds_rows);
     if let Some(first) = first.filter(|first| !scanner.enter && !first.contains(&b'\n')) {
-        let (layout, notes) = RowLayout::of(first, 1 + blank as u64, options)?;
+        let layout = Layout::of(first, 1 + blank as u64, scanner.source.buffered(), options)?;
         let classify = |line: &[u8]| if classify_plain(line) == Class::Empty { Class::Empty } else { Class::Row };
-        return Ok(layout.into_file("JSON Lines", LineSplit::new(Lines::new(scanner.source, 0)?, classify), notes));
+        return Ok(layout.into_file("JSON Lines", LineSplit::new(Lines::new(scanner.source, 0)?, classify)));
     }
     let (record, line) = scanner.next_record()?.context(EMPTY)?;
-    let (layout, mut notes) = RowLayout::of(&record, line, options)?;
-    notes.splice(0..0, scanner.rows_key.iter().map(|key| format!("took the rows from \"{key}\"")));
+    let layout = Layout::of(&record, line, &[&record, scanner.source.buffered()].concat(), options)?;
+    let note = scanner.rows_key.as_ref().map(|key| format!("took the rows from \"{key}\""));
     scanner.held = Some((record, line));
-    Ok(layout.into_file("JSON", scanner, notes))
+    let mut file = layout.into_file("JSON", scanner);
+    file.notes.splice(0..0, note);
+    Ok(file)
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use anyhow::{Result, anyhow, bail};
 use base64::Engine;
+use flyhash_engine::internal::folded;
 use serde_json::value::RawValue;
 
 use crate::FileRows;
@@ -23,14 +24,14 @@ pub const ROW_KEYS: [&str; 9] =
 const NAME_KEYS: [&str; 7] = ["custom_id", "id", "_id", "name", "key", "word", "token"];
 
 /// Keys from the row down to a field. Arrays of one item on the way are looked through.
-type Path = Vec<String>;
+pub type Path = Vec<String>;
 
 /// Whether `value` starts an array of arrays or objects.
 pub fn starts_rows(value: &[u8]) -> bool {
     value.strip_prefix(b"[").is_some_and(|rest| matches!(rest.trim_ascii_start().first(), Some(b'[' | b'{' | b']')))
 }
 
-fn members(value: &[u8]) -> serde_json::Result<BTreeMap<String, &RawValue>> {
+pub fn members(value: &[u8]) -> serde_json::Result<BTreeMap<String, &RawValue>> {
     serde_json::from_slice(value)
 }
 
@@ -76,13 +77,13 @@ fn find_lists(value: &[u8], path: &mut Path, found: &mut Vec<Path>) {
 }
 
 /// A fault at `part`, which lies within `record`.
-fn fault_at(record: &[u8], part: &[u8], cause: String) -> Fault {
+pub fn fault_at(record: &[u8], part: &[u8], cause: String) -> Fault {
     let before = &record[..(part.as_ptr().addr().saturating_sub(record.as_ptr().addr())).min(record.len())];
     let column = before.len() - memchr::memrchr(b'\n', before).map_or(0, |at| at + 1) + 1;
     Fault { lines_down: memchr::memchr_iter(b'\n', before).count() as u64, column, cause }
 }
 
-fn parsed<'r>(record: &'r [u8], object: &'r [u8]) -> Result<BTreeMap<String, &'r RawValue>, Fault> {
+pub fn parsed<'r>(record: &'r [u8], object: &'r [u8]) -> Result<BTreeMap<String, &'r RawValue>, Fault> {
     members(object).map_err(|error| {
         let line = object.split(|&byte| byte == b'\n').nth(error.line().saturating_sub(1)).unwrap_or(object);
         let rest = &line[error.column().saturating_sub(1).min(line.len())..];
@@ -144,7 +145,12 @@ impl RowLayout {
         let located = |fault: Fault| anyhow!(fault.at("line", line));
         let top = if record.starts_with(b"{") { parsed(record, record).map_err(located)? } else { BTreeMap::new() };
         let path = |field: &String| {
-            if top.contains_key(field) { vec![field.clone()] } else { field.split('.').map(str::to_owned).collect() }
+            let mut alike = top.keys().filter(|key| folded(key.as_bytes()) == folded(field.as_bytes()));
+            match (alike.next(), alike.next()) {
+                _ if top.contains_key(field) => vec![field.clone()],
+                (Some(only), None) => vec![only.clone()],
+                _ => field.split('.').map(str::to_owned).collect(),
+            }
         };
         let show = |path: &Path| quoted(path.join(".").as_bytes());
         let mut lists = Vec::new();
@@ -173,6 +179,9 @@ impl RowLayout {
             notes.push(format!("took the vector from {}", show(&vector)));
         }
         let label = options.label_column.as_ref().map(path);
+        if let Some(label) = label.as_ref().filter(|_| !options.skip_bad_rows) {
+            field(record, &top, label).map_err(located)?;
+        }
         let name = options.id_column.as_ref().map(path).or_else(|| {
             let is_name =
                 |key: &&str| top.get(*key).is_some_and(|value| !matches!(text(value).first(), Some(b'[' | b'{')));
@@ -197,7 +206,7 @@ impl RowLayout {
     }
 }
 
-fn field<'r>(record: &'r [u8], top: &BTreeMap<String, &'r RawValue>, path: &Path) -> Result<&'r [u8], Fault> {
+pub fn field<'r>(record: &'r [u8], top: &BTreeMap<String, &'r RawValue>, path: &Path) -> Result<&'r [u8], Fault> {
     let mut value = record;
     for (depth, key) in path.iter().enumerate() {
         let member = if depth == 0 { top.get(key).copied() } else { parsed(record, value)?.get(key).copied() };

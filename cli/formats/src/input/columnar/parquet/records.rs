@@ -1,0 +1,105 @@
+//! The columns that are read → a record for each row → a row.
+
+use anyhow::{Context, Result, ensure};
+use flyhash_engine::Rows;
+
+use super::column::Column;
+use crate::FileRows;
+use crate::input::arrays::dense::Scalar;
+use crate::input::clock;
+use crate::input::record::{Decode, Fault};
+use crate::input::text::list;
+use crate::input::text::number::Style;
+
+/// What a column gives to a row.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Gives {
+    Numbers,
+    /// A list in text.
+    Text,
+    Name,
+    Label,
+    Time,
+    /// These two come before the numbers of a sparse vector, and are null for a dense one.
+    Size,
+    Indices,
+}
+
+/// The lengths of a record's vector and name as `u32`, and its time. Those two and its label follow.
+const HEAD: usize = 16;
+
+/// `values` at their `indices` among so many zeros.
+fn dense(values: &[u8], indices: &[f32], size: f32) -> Result<Vec<u8>> {
+    ensure!((0.0..=Rows::MAX_DIM as f32).contains(&size), "a sparse vector has {size} numbers, and the limit is 65536");
+    ensure!(values.len() == 4 * indices.len(), "a sparse vector has not as many values as indices");
+    let mut all = vec![[0; 4]; size as usize];
+    for (&index, value) in indices.iter().zip(values.as_chunks().0) {
+        let place = all.get_mut(index as usize).filter(|_| index >= 0.0);
+        *place.with_context(|| format!("a sparse vector of {size} numbers has the index {index}"))? = *value;
+    }
+    Ok(all.into_flattened())
+}
+
+/// Makes `record` of the next row of `columns`.
+pub fn assemble<'c>(columns: impl Iterator<Item = (&'c mut Column, Gives)>, record: &mut Vec<u8>) -> Result<()> {
+    let (mut name, mut label, mut time) = (Vec::new(), Vec::new(), f64::NAN);
+    let (mut size, mut indices) = (f32::NAN, Vec::new());
+    record.clear();
+    record.resize(HEAD, 0);
+    for (column, gives) in columns {
+        match gives {
+            Gives::Numbers => column.next_row(|item| record.extend_from_slice(&item.number().to_le_bytes())),
+            Gives::Text => column.next_row(|item| record.extend(item.text())),
+            Gives::Name => column.next_row(|item| name.push(item.text())),
+            Gives::Label => column.next_row(|item| label = item.text()),
+            Gives::Time => column.next_row(|item| time = clock::time(&item.text(), Style::Unknown)),
+            Gives::Size => column.next_row(|item| size = item.number()),
+            Gives::Indices => column.next_row(|item| indices.push(item.number())),
+        }
+    }
+    if !size.is_nan() {
+        let vector = dense(&record[HEAD..], &indices, size)?;
+        record.splice(HEAD.., vector);
+    }
+    let name = name.join(&b' ');
+    let lengths = [(record.len() - HEAD) as u32, name.len() as u32];
+    record[..8].copy_from_slice(bytemuck::cast_slice(&lengths));
+    record[8..HEAD].copy_from_slice(&time.to_ne_bytes());
+    record.extend(name.into_iter().chain(label));
+    Ok(())
+}
+
+pub struct Records {
+    pub dim: usize,
+    pub is_text: bool,
+    pub named: bool,
+    pub labelled: bool,
+    pub timed: bool,
+}
+
+impl Decode for Records {
+    fn decode(&self, record: &[u8], rows: &mut FileRows) -> Result<(), Fault> {
+        let [vector, name]: [u32; 2] = bytemuck::pod_read_unaligned(&record[..8]);
+        let (vector, rest) = record[HEAD..].split_at(vector as usize);
+        let (name, label) = rest.split_at(name as usize);
+        match vector.len() {
+            0 if rows.has_gaps => rows.floats.extend(std::iter::repeat_n(f32::NAN, self.dim)),
+            0 => return Err(Fault::new(1, "the list is null or empty")),
+            _ if self.is_text => list::read(vector, self.dim, rows).map_err(|(_, cause)| Fault::new(1, cause))?,
+            len if len != 4 * self.dim => return Err(Fault::ragged(len / 4, self.dim, "numbers")),
+            _ => Scalar::FLOAT
+                .decode(vector, rows)
+                .map_err(|fault| Fault { cause: fault.cause.replace("NaN", "null or NaN"), ..fault })?,
+        }
+        if self.named {
+            rows.names.push(name);
+        }
+        rows.times.extend(self.timed.then(|| bytemuck::pod_read_unaligned::<f64>(&record[8..HEAD])));
+        match label {
+            [] if self.labelled => return Err(Fault::new(1, "the label is null or empty")),
+            [] => {}
+            _ => rows.labels.push(label),
+        }
+        Ok(())
+    }
+}
