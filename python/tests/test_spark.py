@@ -3,6 +3,7 @@
 import csv
 import gzip
 import os
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -16,6 +17,7 @@ from conftest import DIGITS, FLYCLI, ROOT, flycli, noise
 from flyhash_rs import FlyHash, dedup, spark
 from flyhash_rs.spark import _groups
 from pyspark.errors import PythonException
+from pyspark.ml.linalg import Vectors
 from pyspark.sql import SparkSession
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
@@ -178,3 +180,34 @@ def test_candidate_pairs_can_be_imported_and_name_a_bad_row(session, monkeypatch
     Path("rows.csv").write_text("good,1,2\nbad,1,x\n")
     with pytest.raises(PythonException, match="rows.csv.*the row 'bad'"):
         candidate_pairs.hash_rows(session, FLYCLI, Path("model.fly"), str(Path("rows.csv").resolve()), 1).toArrow()
+
+
+def test_mllib_s_dense_and_sparse_vectors(session):
+    rows = noise(300, 6) * (np.arange(6) != 2)
+    rows[200:] = rows[:100]
+    vectors = [*map(Vectors.dense, rows[:200]), *(Vectors.sparse(6, dict(enumerate(row))) for row in rows[200:])]
+    frame = session.createDataFrame(list(enumerate(vectors)), ["id", "features"])
+    assert np.array_equal(first_rows(spark.dedup(frame, 0.01).groups.toArrow(), 300), dedup(rows, 0.01).first)
+    with pytest.raises(ValueError, match="the row 300 has 0 numbers"):
+        spark.dedup(frame.union(session.createDataFrame([(300, None)], frame.schema)), 0.01)
+
+
+def test_the_job_runs_under_spark_connect():
+    rows = with_near_copies(noise(3000, 20), 300, 0.01)
+    source = written(rows)
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    settings = SETTINGS | {"spark.connect.grpc.binding.address": "127.0.0.1", "spark.connect.grpc.binding.port": port}
+    server = [Path(pyspark.__path__[0], "bin/spark-submit"), "--master", "local[2]"]
+    server += [f"--conf={key}={value}" for key, value in settings.items()]
+    server += ["--class", "org.apache.spark.sql.connect.service.SparkConnectServer"]
+    client = [sys.executable, "-m", "flyhash_rs.spark", source, Path("groups").resolve(), "--within", "0.5"]
+    remote = os.environ | {"SPARK_REMOTE": f"sc://127.0.0.1:{port}"}
+    with subprocess.Popen(server, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as running:
+        try:
+            # The client tries again until the server listens.
+            first, again = (subprocess.run(client, env=remote, capture_output=True, timeout=600) for _ in range(2))
+        finally:
+            running.terminate()
+    assert first.returncode == 0 and b"exists already" in again.stderr, first.stderr + again.stderr
+    assert np.array_equal(first_rows(pq.read_table("groups"), 3300), dedup(rows, 0.5).first)

@@ -6,6 +6,7 @@ import sys
 from pyspark.errors import PySparkException
 from pyspark.sql import SparkSession
 
+from . import _session
 from ._job import dedup
 
 
@@ -24,17 +25,12 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _exists(spark: SparkSession, path: str) -> bool:
-    """On any file system that Spark has. Without this, a taken name would be refused only after all the work."""
-    place = spark._jvm.org.apache.hadoop.fs.Path(path)  # type: ignore[union-attr]
-    return bool(place.getFileSystem(spark._jsc.hadoopConfiguration()).exists(place))
-
-
 def main() -> None:
     options = vars(_parser().parse_args())
     source, output = options.pop("input"), options.pop("output")
     spark = SparkSession.builder.appName("flyhash dedup").getOrCreate()
-    if _exists(spark, output):
+    # Spark itself would refuse a taken name only after all the work.
+    if _session.exists(spark, output):
         sys.exit(f"{output}: it exists already")
     try:
         found = dedup(spark.read.parquet(source), **options)

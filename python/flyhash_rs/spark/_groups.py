@@ -2,11 +2,12 @@
 
 from pyspark.sql import DataFrame, functions
 
+from . import _session
+
 
 def settled(frame: DataFrame) -> DataFrame:
     """Computed once, and with no history. It outlives a lost worker only if Spark has a folder for checkpoints."""
-    has_folder = frame.sparkSession.sparkContext.getCheckpointDir() is not None
-    return frame.checkpoint() if has_folder else frame.localCheckpoint()
+    return frame.checkpoint() if _session.has_checkpoints(frame.sparkSession) else frame.localCheckpoint()
 
 
 def _with_least(links: DataFrame) -> DataFrame:

@@ -12,7 +12,7 @@ from pyspark.sql import DataFrame, functions, types
 
 from .. import _options
 from .. import dedup as dedup_rows
-from . import _groups, _vectors
+from . import _groups, _session, _vectors
 from ._buckets import Buckets
 from ._crowds import Crowds, Metric
 from ._vectors import Reader
@@ -132,8 +132,9 @@ def dedup(
     Parameters
     ----------
     frame : DataFrame
-        With a column of names, as text or integers, and one of vectors, as arrays of numbers. Rows of one name count
-        as one. It is read several times, so cache it unless it comes straight from files.
+        With a column of names, as text or integers, and one of vectors, as arrays of numbers or MLlib's vectors,
+        dense or sparse. Rows of one name count as one. It is read several times, so cache it unless it comes straight
+        from files.
     within : float
         The greatest distance of a pair; 0 finds exact copies.
     metric : {"l2", "cosine"}
@@ -167,18 +168,18 @@ def dedup(
     go_on[0] = True
     buckets = Buckets.plan(vectors[go_on], bucket_rows / weight, within, metric, recall, seed)
     pivot_names = sample["name"].chunk(0).take(crowds.places)
-    work = spark.sparkContext.broadcast(_Work(reader, crowds, pivot_names, buckets, within, metric, pairs))
+    work = _session.shared(spark, _Work(reader, crowds, pivot_names, buckets, within, metric, pairs))
 
     shuffled_bytes = len(buckets.tables) * count * 4 * reader.dim
-    partitions = max(2 * spark.sparkContext.defaultParallelism, shuffled_bytes // _PARTITION_BYTES)
+    partitions = max(2 * _session.parallelism(spark), shuffled_bytes // _PARTITION_BYTES)
     scattered = rows.withColumn("lot", functions.xxhash64("name")).mapInArrow(
-        lambda batches: work.value.scatter(batches),
+        lambda batches: work().scatter(batches),
         types.StructType().add("bucket", "long").add(name).add("vector", "binary"),
     )
     in_buckets = scattered.repartition(partitions, "bucket").sortWithinPartitions("bucket", "name")
-    links = in_buckets.mapInArrow(lambda batches: work.value.compare(batches), links_schema)
+    links = in_buckets.mapInArrow(lambda batches: work().compare(batches), links_schema)
     if crowds.pivots is not None:
-        links = links.union(rows.mapInArrow(lambda batches: work.value.link_crowds(batches), links_schema))
+        links = links.union(rows.mapInArrow(lambda batches: work().link_crowds(batches), links_schema))
     ordered = links.selectExpr("least(a, b) AS a", "greatest(a, b) AS b", "distance").where("a < b")
     links = _groups.settled(ordered.groupBy("a", "b").agg(functions.min("distance").alias("distance")))
     tables = len(buckets.tables)

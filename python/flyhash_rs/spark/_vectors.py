@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
+from pyspark.ml.functions import vector_to_array
 from pyspark.sql import Column, DataFrame, functions, types
 
 Vectors = NDArray[np.float32]
@@ -17,9 +18,13 @@ def _only(kind: str, flag: str, candidates: list[str], frame: DataFrame) -> str:
     return candidates[0]
 
 
+def _is_of_mllib(kind: types.DataType) -> bool:
+    return isinstance(kind, types.UserDefinedType) and type(kind).__name__ == "VectorUDT"
+
+
 def _is_vector(kind: types.DataType) -> bool:
     numbers = types.IntegralType | types.FloatType | types.DoubleType
-    return isinstance(kind, types.ArrayType) and isinstance(kind.elementType, numbers)
+    return _is_of_mllib(kind) or (isinstance(kind, types.ArrayType) and isinstance(kind.elementType, numbers))
 
 
 def _is_name(kind: types.DataType) -> bool:
@@ -43,7 +48,11 @@ def named_vectors(frame: DataFrame, id_column: str | None, vector_column: str | 
     ]:
         if column not in suitable:
             raise ValueError(f"there is no column {column!r} of {wanted} in {frame.schema.simpleString()}")
-    return frame.select(_column(id_column).alias("name"), _column(vector_column).alias("vector"))
+    vector = _column(vector_column)
+    if _is_of_mllib(frame.schema[vector_column].dataType):
+        # Spark's own conversion stops at a null without naming its row.
+        vector = functions.when(vector.isNotNull(), vector_to_array(vector))
+    return frame.select(_column(id_column).alias("name"), vector.alias("vector"))
 
 
 @dataclass(frozen=True)
