@@ -9,13 +9,15 @@ from sklearn.base import ClassifierMixin
 from sklearn.utils import Tags
 from sklearn.utils.multiclass import unique_labels
 
-from . import _labels, _names, _native, _options, _sound
+from . import _labels, _names, _native, _options, _sound, _weights
 from ._estimator import Path
 from ._learner import NO_HINTS, Answers, Hints, Learner, Learnt
 from ._rows import as_array
 
 # The native answer for none of the classes.
 _NONE = 2**32 - 1
+# Half the step of a device's probabilities.
+_LEAST_PROBABILITY = 2.0**-17
 
 
 def _probabilities(memory: _native.Memory, rows: NDArray[Any], starts: list[int], threads: int | None) -> Answers:
@@ -150,8 +152,8 @@ class FlyClassifier(ClassifierMixin, Learner):
         rule, passes = None if self.rule is None else str(self.rule), _options.optional_count("passes", self.passes)
         return _native.Settings.plain(_options.sizes(self), advise, rule=rule, passes=passes)
 
-    def _take_classes(self, learnt: Learnt, classes: NDArray[Any]) -> Self:
-        places = {_labels.encode(label): place for place, label in enumerate(classes)}
+    def _take_classes(self, learnt: Learnt, classes: NDArray[Any], texts: list[bytes]) -> Self:
+        places = {text: place for place, text in enumerate(texts)}
         # A memory numbers its classes in the order in which it met them.
         self._places = np.array([places[label] for label in learnt.memory.labels], np.intp)
         self.classes_ = classes
@@ -167,28 +169,41 @@ class FlyClassifier(ClassifierMixin, Learner):
         classifier = cls(**cls._options_of(memory), rule="counts" if memory.counts else None)
         labels = _labels.decode_all(memory.labels)
         classifier.background = labels[[label in memory.background for label in memory.labels]].tolist() or None
-        return classifier._take_classes(Learnt(memory), np.unique(labels))
+        classes, firsts = np.unique(labels, return_index=True)
+        return classifier._take_classes(Learnt(memory), classes, [memory.labels[first] for first in firsts])
 
     def _fit_classes(
-        self, X: ArrayLike, y: ArrayLike, known: list[NDArray[Any]], is_partial: bool, hints: Hints = NO_HINTS
+        self, X: ArrayLike, labels: NDArray[Any], known: list[NDArray[Any]], is_partial: bool, hints: Hints = NO_HINTS
     ) -> Self:
-        labels = _labels.as_labels(y, self)
+        labels = _labels.unified(labels, known)
         classes = unique_labels(labels, *known).astype(np.result_type(labels, *known))
+        texts = {label: _labels.encode(label) for label in classes.tolist()}
+        if is_partial and hasattr(self, "classes_"):
+            # A class that came as True keeps that text when it comes again as 1.
+            texts |= zip(self.classes_[self._places].tolist(), self._held().labels, strict=True)
 
         def label(count: int) -> list[bytes]:
             if len(labels) != count:
                 raise ValueError(f"there are {len(labels)} labels for {count} rows, recordings or clips")
-            return _labels.encode_all(labels)
+            return _labels.encode_all(labels, texts)
 
-        return self._take_classes(self._fit(X, label, is_partial, hints), classes)
+        learnt = self._fit(X, label, is_partial, hints)
+        return self._take_classes(learnt, classes, list(texts.values())) if learnt else self
 
-    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
+    def fit(
+        self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None, sample_weight: ArrayLike | None = None
+    ) -> Self:
         """Learns anew. `y` has a label for each item of X: a row, sample, recording or clip. No window spans two.
 
         `groups` may name the speaker, say, of each recording or clip. `held_out_accuracy_` is then that on strangers.
+
+        `sample_weight` says how much each item counts beside the others, and one of 0 is left out. Novelty and the
+        held-out figures count all others alike.
         """
+        labels = _labels.as_labels(y, self)
         named = [] if groups is None else [_names.encode(group) for group in np.ravel(groups)]
-        return self._fit_classes(X, y, [], is_partial=False, hints=Hints(named))
+        weights = None if sample_weight is None else _weights.checked(sample_weight, len(labels))
+        return self._fit_classes(X, labels, [], is_partial=False, hints=Hints(named, weights=weights))
 
     def partial_fit(self, X: ArrayLike, y: ArrayLike, classes: ArrayLike | None = None) -> Self:
         """Learns more. A new label may come at any time; `classes` only adds to `classes_`.
@@ -197,8 +212,9 @@ class FlyClassifier(ClassifierMixin, Learner):
         A sensor's memory that this call began keeps up to 32 MB of examples, and learns anew from them each time
         they have grown by half. `save` leaves those out, and a pickle does not.
         """
-        known = [np.asarray(labels) for labels in (getattr(self, "classes_", None), classes) if labels is not None]
-        return self._fit_classes(X, y, known, is_partial=True)
+        known = [self.classes_] if hasattr(self, "classes_") else []
+        known += [] if classes is None else [_labels.unified(np.asarray(classes), known)]
+        return self._fit_classes(X, _labels.as_labels(y, self), known, is_partial=True)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -236,6 +252,11 @@ class FlyClassifier(ClassifierMixin, Learner):
         if is_level.any():
             probabilities[is_level] += (self.predict(X)[is_level, None] == self.classes_) / 2
         return np.asarray(probabilities / probabilities.sum(axis=1, keepdims=True))
+
+    def decision_function(self, X: ArrayLike) -> NDArray[np.float64]:
+        """The log of `predict_proba`; or for two classes the log-odds of the second, which `predict` gives above 0."""
+        scores = np.log(self.predict_proba(X) + _LEAST_PROBABILITY)
+        return np.asarray(scores[:, 1] - scores[:, 0] if len(self.classes_) == 2 else scores)
 
     def classify(self, X: ArrayLike, *, reject: bool = False) -> NDArray[Any]:
         """The label of each row or clip, or of each window of one recording, as `flycli classify` prints it.

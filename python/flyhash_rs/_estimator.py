@@ -1,5 +1,6 @@
 """What the three estimators share: their inputs, and their files."""
 
+from collections.abc import Sequence
 from os import PathLike
 from typing import Generic, TypeVar
 
@@ -21,11 +22,14 @@ class Estimator(BaseEstimator, Generic[Fitted]):
     n_features_in_: int
     feature_names_in_: NDArray[np.object_]
 
+    # As the frame of `fit` had them. A file keeps only those that tell the columns apart, and as text.
+    _column_labels: Sequence[object] = ()
+
     def _hold(self, fitted: Fitted, dim: int) -> None:
         self._fitted = fitted
         self.n_features_in_ = dim
         self.__dict__.pop("feature_names_in_", None)
-        if columns := fitted.columns:
+        if (columns := fitted.columns) and all(isinstance(label, str) for label in self._column_labels):
             self.feature_names_in_ = np.array([_names.decode(name) for name in columns], object)
 
     def _held(self) -> Fitted:

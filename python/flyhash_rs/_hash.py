@@ -115,7 +115,9 @@ class FlyHash(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Estimator[_nati
         rows = check_some(as_rows(X))
         sizes, offsets = _options.sizes(self), _options.flag("offsets", self.offsets)
         columns, threads = _names.columns_for(X, rows), _options.threads(self.threads)
-        return self._take(_native.Model.fit(rows, columns, sizes, str(self.wiring), offsets, threads))
+        model = _native.Model.fit(rows, columns, sizes, str(self.wiring), offsets, threads)
+        self._column_labels = _names.labels_of(X, rows)
+        return self._take(model)
 
     def _hash(self, X: object, rows: Rows) -> NDArray[np.uint32]:
         model = self._held()

@@ -1,6 +1,7 @@
 """Labels of any type as the text that a memory holds, and back."""
 
 import re
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -37,10 +38,28 @@ def encode(label: object) -> bytes:
     return _names.encode(int(label) if isinstance(label, float | np.floating) else label)
 
 
-def encode_all(labels: NDArray[Any]) -> list[bytes]:
+def _form(label: object) -> object:
+    """The same for labels that are one class: for False and 0, and for text in either Unicode form."""
+    return unicodedata.normalize("NFC", label) if isinstance(label, str) else label
+
+
+def unified(labels: NDArray[Any], earlier: list[NDArray[Any]]) -> NDArray[Any]:
+    """With one spelling for each class: that of the `earlier` labels, or else the composed one if it occurs."""
+    if labels.dtype.kind not in "UO":
+        return labels
+    each, places = np.unique(labels, return_inverse=True)
+    known = dict.fromkeys(label for labels in earlier for label in labels.tolist())
+    by_rank = [*sorted(each.tolist(), key=lambda label: label == _form(label)), *reversed(known)]
+    spellings = {_form(label): label for label in by_rank}
+    spelt = [label if label in known else spellings[_form(label)] for label in each.tolist()]
+    return labels if spelt == each.tolist() else np.array(spelt, object if labels.dtype == object else None)[places]
+
+
+def encode_all(labels: NDArray[Any], texts: dict[Any, bytes]) -> list[bytes]:
+    """`texts` has that of each class."""
     classes, places = np.unique(labels, return_inverse=True)
-    texts: list[bytes] = np.array([encode(label) for label in classes], object)[places].tolist()
-    return texts
+    encoded: list[bytes] = np.array([texts[label] for label in classes.tolist()], object)[places].tolist()
+    return encoded
 
 
 def decode_all(texts: list[bytes]) -> NDArray[Any]:

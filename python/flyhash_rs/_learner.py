@@ -2,12 +2,14 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from sklearn.exceptions import NotFittedError
 
-from . import _clips, _labels, _names, _native, _options, _recordings, _sound
+from . import _clips, _labels, _names, _native, _options, _recordings, _sound, _weights
 from ._estimator import Estimator
 from ._examples import Examples
 from ._recordings import Recording
@@ -48,6 +50,7 @@ class Hints(NamedTuple):
     groups: Sequence[bytes] = ()
     false_alarms: float | None = None
     faults: Sequence[Recording] = ()
+    weights: _weights.Weights | None = None
 
 
 NO_HINTS = Hints()
@@ -78,6 +81,7 @@ class Learner(Estimator[_native.Memory]):
     ram_bytes_: int | None
     flash_bytes_: int | None
     _examples: Examples | None
+    _waiting: Sequence[Recording] = ()
 
     def _given(self, options: tuple[str, ...]) -> list[str]:
         return [option for option in options if getattr(self, option) is not None]
@@ -176,7 +180,8 @@ class Learner(Estimator[_native.Memory]):
         def learn(settings: _native.Settings) -> Learnt:
             faults = [np.asarray(fault.rows, np.float32).ravel() for fault in hints.faults]
             settings = settings.with_alarms(hints.false_alarms, faults)
-            memory, found = _native.Memory.learn(earlier, rows, starts, labels, list(hints.groups), settings, threads)
+            told = list(hints.groups), [] if hints.weights is None else hints.weights.clip(1e-30).tolist()
+            memory, found = _native.Memory.learn(earlier, rows, starts, labels, told, settings, threads)
             return Learnt(memory, Findings(*found))
 
         if not earlier and self._takes_embeddings(rows, has_clips or bool(hints.groups)):
@@ -196,18 +201,40 @@ class Learner(Estimator[_native.Memory]):
     ) -> Learnt:
         return self._learn(None, recordings, labels, are_several and self._window(None) == 1, hints)
 
+    def _learn_first(self, recordings: list[Recording], labels: list[bytes], are_several: bool, hints: Hints) -> Learnt:
+        """An item of no weight is left out, as if it had not been given."""
+        if hints.weights is not None:
+            recordings = _weights.counted(recordings, hints.weights, are_several, self._window(None) > 1)
+            counts = (hints.weights > 0).tolist()
+            groups = list(compress(hints.groups, counts)) if len(hints.groups) == len(counts) else hints.groups
+            labels, hints = list(compress(labels, counts)), hints._replace(groups=groups, weights=hints.weights[counts])
+        return self._learn_anew(recordings, labels, are_several, hints)
+
     def _fit(
         self, X: ArrayLike, label: Callable[[int], list[bytes]], is_partial: bool, hints: Hints = NO_HINTS
-    ) -> Learnt:
-        """`label` gives the labels of so many items. Nothing changes until the caller takes the result."""
+    ) -> Learnt | None:
+        """`label` gives the labels of so many items. Nothing changes until the caller takes the result.
+
+        There is none while the batches so far are too few to show what is normal. They then wait.
+        """
         earlier: _native.Memory | None = getattr(self, "_fitted", None) if is_partial else None
         recordings, are_several = self._recordings(X, earlier)
         labels = label(len(recordings) if are_several else len(check_some(recordings[0].rows)))
         if earlier is None:
-            memory, findings, _ = self._learn_anew(recordings, labels, are_several, hints)
+            recordings = _recordings.after(
+                self._waiting if is_partial else (), recordings, are_several or self._window(None) > 1
+            )
+            try:
+                memory, findings, _ = self._learn_first(recordings, labels, are_several, hints)
+            except _native.TooFew:
+                if not is_partial:
+                    raise
+                self._waiting = [recording.copied() for recording in recordings]
+                return None
             keeps = is_partial and memory.windows is not None
             none_yet = Examples(self._window(memory), has_clips=memory.has_clips)
             examples = none_yet.with_more(recordings, labels).as_learnt() if keeps else None
+            self._column_labels = _names.labels_of(*recordings[0])
             return Learnt(memory.with_columns(_names.columns_for(*recordings[0])), findings, examples)
         if self._examples is None:
             return self._learn(earlier, recordings, labels)
@@ -221,6 +248,7 @@ class Learner(Estimator[_native.Memory]):
 
     def _take(self, learnt: Learnt) -> Self:
         memory, findings, self._examples = learnt
+        self.__dict__.pop("_waiting", None)
         self.embeddings_, self.set_aside_ = memory.has_embeddings, np.array(findings.set_aside, np.intp)
         self._hold(memory, memory.dim)
         self.sensor_ = memory.cost is not None
@@ -228,6 +256,11 @@ class Learner(Estimator[_native.Memory]):
         threshold = memory.threshold
         self.threshold_ = None if threshold is None else threshold / self._full_score()
         return self
+
+    def _held(self) -> _native.Memory:
+        if self._waiting and not hasattr(self, "_fitted"):
+            raise NotFittedError(f"this {type(self).__name__} has too few examples so far; give partial_fit more")
+        return super()._held()
 
     def _full_score(self) -> int:
         """A sensor's scores are a device's, and a plain memory's go from 0 to 1."""

@@ -33,27 +33,33 @@ def encode_rows(names: Name | Iterable[Name], count: int | None = None) -> list[
     return encoded
 
 
-def columns_of(X: Any) -> list[bytes]:
-    """The names of a frame's columns, if they tell them apart. Numbers that merely count them do not."""
-    if type(X) is np.ndarray:
-        return []
-    names = list(getattr(X, "column_names", getattr(X, "columns", [])))
-    counting = [[str(first + n) for n in range(len(names))] for first in (0, 1)]
-    if not all(isinstance(name, str) and name for name in names) or len(set(names)) < len(names) or names in counting:
-        return []
-    return [encode(name) for name in names]
+def labels_of(X: Any, rows: Rows) -> list[Any]:
+    """What a frame calls its columns, which need not be text. A frame of vectors has no name for a number."""
+    labels = [] if type(X) is np.ndarray else list(getattr(X, "column_names", getattr(X, "columns", [])))
+    return labels if len(labels) == rows.shape[1] else []
+
+
+def _tell_apart(names: list[bytes]) -> bool:
+    """Numbers that merely count the columns do not."""
+    counting = [[b"%d" % (first + n) for n in range(len(names))] for first in (0, 1)]
+    return all(names) and len(set(names)) == len(names) and names not in counting
 
 
 def columns_for(X: object, rows: Rows) -> list[bytes]:
-    """The same, unless X is a frame of vectors, whose name is not that of a number."""
-    columns = columns_of(X)
-    return columns if len(columns) == rows.shape[1] else []
+    """The names of a frame's columns as a file keeps them, or none."""
+    names = [encode(label) for label in labels_of(X, rows)]
+    return names if _tell_apart(names) else []
 
 
 def check_columns(X: object, rows: Rows, owner: object, model: Any, dim: int) -> None:
-    """Holds X to the `dim` inputs of `owner`, and to the `columns` of its `model` where both have names."""
-    if type(X) is not np.ndarray and (found := columns_for(X, rows)) and (wanted := model.columns):
-        for column, (name, other) in enumerate(zip(found, wanted, strict=False)):
+    """Holds X to the `dim` inputs of `owner`, and to the `columns` of its `model` where both have names.
+
+    Names that merely count are held to their order alone.
+    """
+    if type(X) is not np.ndarray and (found := [encode(label) for label in labels_of(X, rows)]):
+        wanted = model.columns or [encode(label) for label in getattr(owner, "_column_labels", [])]
+        are_compared = set(found) == set(wanted) or (_tell_apart(found) and _tell_apart(wanted))
+        for column, (name, other) in enumerate(zip(found, wanted, strict=False) if are_compared else []):
             if name != other:
                 raise ValueError(
                     f"column {column} is {decode(name)!r}, where {type(owner).__name__} takes {decode(other)!r}. "

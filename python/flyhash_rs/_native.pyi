@@ -11,6 +11,7 @@ __all__ = [
     "SensorLimit",
     "Settings",
     "Sizes",
+    "TooFew",
     "VERSION",
     "are_embeddings",
     "check_finite",
@@ -26,6 +27,7 @@ _Rows: TypeAlias = NDArray[Any]
 VERSION: str
 
 class SensorLimit(ValueError): ...
+class TooFew(ValueError): ...
 
 def resampled(samples: NDArray[np.float32], own: int, rate: int) -> NDArray[np.float32]: ...
 def are_embeddings(rows: _Rows) -> bool: ...
@@ -97,7 +99,7 @@ class Memory:
         rows: _Rows,
         starts: list[int],
         labels: list[bytes],
-        groups: list[bytes],
+        hints: tuple[list[bytes], list[float]],
         settings: Settings,
         threads: int | None,
     ) -> tuple[Memory, tuple[float | None, float | None, list[int]]]: ...

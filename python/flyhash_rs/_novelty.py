@@ -167,7 +167,7 @@ class FlyNovelty(OutlierMixin, Learner):
     ) -> Learnt:
         share = None if self.contamination is None else _options.share("contamination", self.contamination, 0.5)
         if self._wants_sensor() and sum(len(recording.rows) for recording in recordings) == 1:
-            raise ValueError("1 sample cannot show what is normal")
+            raise _native.TooFew("1 sample cannot show what is normal")
         if self.false_alarms is not None:
             hints = hints._replace(false_alarms=_options.share("false_alarms", self.false_alarms, 0.5))
         if sum(map(bool, [share, hints.false_alarms, hints.faults])) > 1:
@@ -182,6 +182,8 @@ class FlyNovelty(OutlierMixin, Learner):
     def _fit_normal(self, X: ArrayLike, is_partial: bool, hints: Hints = NO_HINTS) -> Self:
         percent = _options.optional_count("sensitivity", self.sensitivity, most=2**16 - 1)
         learnt = self._fit(X, lambda _: [], is_partial, hints)
+        if learnt is None:
+            return self
         return self._take(learnt._replace(memory=learnt.memory.with_sensitivity(percent)) if percent else learnt)
 
     def fit(self, X: ArrayLike, y: object = None, *, faults: ArrayLike | None = None) -> Self:
@@ -195,7 +197,7 @@ class FlyNovelty(OutlierMixin, Learner):
         return self._fit_normal(X, is_partial=False, hints=Hints(faults=known))
 
     def partial_fit(self, X: ArrayLike, y: object = None) -> Self:
-        """Learns more. The first call needs at least 8 rows or windows.
+        """Learns more. The first batches are kept until there are 8 rows, windows or clips, and only then is it fitted.
 
         After `fit` or `load`, it learns as a device and `flycli learn --append` do: the scales and the threshold stay.
         A sensor's memory that this call began keeps up to 32 MB of examples, and learns anew from them each time

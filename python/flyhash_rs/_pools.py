@@ -62,7 +62,7 @@ class FlyPools(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator)
         # As one class, any number of clips will do; and what the learner says of classes is no matter here.
         one_class, threads = [b""] * len(clips.starts), _options.threads(self.threads)
         with warnings.catch_warnings(action="ignore"):
-            memory, _ = _native.Memory.learn(None, clips.rows, clips.starts, one_class, [], settings, threads)
+            memory, _ = _native.Memory.learn(None, clips.rows, clips.starts, one_class, ([], []), settings, threads)
         self._memory = memory.with_columns(_names.columns_for(clips.first, clips.rows))
         self.n_features_in_ = memory.dim
         self._n_features_out = _POOLS_A_CELL * (memory.model.cells if memory.model else 0)

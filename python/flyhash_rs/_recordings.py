@@ -14,6 +14,10 @@ class Recording(NamedTuple):
     source: object
     rows: Rows
 
+    def copied(self) -> "Recording":
+        """One that its giver can no longer change."""
+        return self._replace(rows=self.rows.copy())
+
 
 def are_several(X: Any) -> bool:
     """Whether X has three dimensions, of which the second may differ from one recording to the next."""
@@ -53,6 +57,19 @@ def _check_alike(first: Recording, other: Recording) -> None:
     names = [_names.columns_for(*recording) for recording in (first, other)]
     if all(names) and names[0] != names[1]:
         raise ValueError("its columns differ in name or order from those of the first")
+
+
+def after(earlier: Sequence[Recording], recordings: list[Recording], stay_apart: bool) -> list[Recording]:
+    """`earlier` ones and then these, as one unless they `stay_apart`."""
+    if not earlier:
+        return recordings
+    try:
+        _check_alike(earlier[0], recordings[0])
+    except ValueError as error:
+        raise ValueError(f"this batch is unlike those before it: {error}") from None
+    _native.check_finite(recordings[0].rows)
+    both = [*earlier, *recordings]
+    return both if stay_apart else [Recording(both[0].source, joined(both)[0])]
 
 
 def joined(recordings: list[Recording]) -> tuple[Rows, list[int]]:

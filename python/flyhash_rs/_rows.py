@@ -45,9 +45,18 @@ def _of_objects(array: NDArray[Any]) -> NDArray[np.float64]:
     return array.astype(np.float64)
 
 
-def _of_columns(columns: list[Any]) -> NDArray[Any]:
+def _refuse_vectors_among(names: list[Any], firsts: list[Any]) -> None:
+    """Other columns beside one of vectors are ids and the like, which must not join them."""
+    for name, first in zip(names, firsts, strict=True):
+        if len(names) > 1 and isinstance(first, list | tuple | np.ndarray):
+            other = next((other for other in names if other != name), name)
+            raise NotANumber(f"the column {name!r} holds vectors, and {other!r} stands beside it; give X[{name!r}]")
+
+
+def _of_columns(names: list[str], columns: list[Any]) -> NDArray[Any]:
     """Polars and Arrow would turn dates into numbers, or numbers into text, to give all columns one type."""
     arrays = [np.asarray(column) for column in columns]
+    _refuse_vectors_among(names, [array[0] if len(array) else None for array in arrays])
     for column, array in enumerate(arrays):
         if array.dtype.kind in "mMUS" and array.size:
             raise NotANumber(f"{_place((0, column))}: {str(array.flat[0])!r:.60} is not a real number")
@@ -62,13 +71,15 @@ def as_array(X: Any) -> NDArray[Any]:
         raise ValueError(f"{_place(tuple(np.argwhere(X.mask)[0]))}: the value is masked")
     columns = X.get_columns() if hasattr(X, "get_columns") else X.columns if hasattr(X, "column_names") else None
     try:
-        array = _of_columns(columns) if columns else np.asarray(X)
+        array = _of_columns(getattr(X, "column_names", X.columns), columns) if columns else np.asarray(X)
     except ValueError:
         if isinstance(X, Sequence):
             _refuse_ragged(X)
         raise
     if array.dtype.kind in "US" and isinstance(X, Sequence):
         return np.array(X, object)  # or one text would make text of all
+    if array.dtype == object and array.size and hasattr(X, "columns") and not columns:
+        _refuse_vectors_among(list(X.columns), list(array[0]))
     # A column of vectors, alone or as a frame.
     if array.dtype == object and array.size and array.shape[1:] in [(), (1,)]:
         if isinstance(array.flat[0], list | tuple | np.ndarray):

@@ -7,6 +7,7 @@ use pyo3::exceptions::{PyMemoryError, PyOSError, PyValueError};
 use pyo3::{PyErr, PyResult, create_exception};
 
 create_exception!(flyhash_rs._native, SensorLimit, PyValueError, "Too many features or classes for a sensor.");
+create_exception!(flyhash_rs._native, TooFew, PyValueError, "Too few examples to show what is normal.");
 
 pub fn to_python(error: Error) -> PyErr {
     let message = error.to_string();
@@ -25,6 +26,7 @@ pub fn to_python(error: Error) -> PyErr {
             None => std::io::Error::new(cause.kind(), message).into(),
         },
         Error::Core(flyhash::Error::FrontEnd) | Error::TooManySensorClasses { .. } => SensorLimit::new_err(message),
+        Error::TooFewWindows { .. } => TooFew::new_err(message),
         _ => PyValueError::new_err(message),
     }
 }

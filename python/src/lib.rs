@@ -18,7 +18,7 @@ mod _native {
     use crate::{
         array::{are_embeddings, check_finite, resampled},
         dedup::dedup,
-        errors::SensorLimit,
+        errors::{SensorLimit, TooFew},
         index::Index,
         memory::Memory,
         model::{Model, Sizes},

@@ -86,22 +86,23 @@ impl Memory {
         (py.get_type::<Self>(), (self.0.to_bytes().into(),))
     }
 
-    /// A new memory, or the `earlier` one with more; and what was found as it was learnt.
+    /// A new memory, or the `earlier` one with more; and what was found as it was learnt. `hints` are groups and weights.
     #[staticmethod]
     fn learn(
         earlier: Option<&Self>,
         rows: &Bound<PyAny>,
         starts: Vec<usize>,
         labels: &Bound<PyList>,
-        groups: &Bound<PyList>,
+        hints: (Bound<PyList>, Vec<f32>),
         settings: &Settings,
         threads: Option<usize>,
     ) -> PyResult<(Self, Findings)> {
         let (py, array, labels) = (rows.py(), Array::of(rows)?, names::from_python(labels)?);
-        let (view, groups) = (array.view()?, names::from_python(groups)?);
+        let (groups, weights) = hints;
+        let (view, groups) = (array.view()?, names::from_python(&groups)?);
         let learnt = view.in_pool(py, threads, |watch| {
             let rows = view.rows()?;
-            let examples = Examples::new(&rows).with_recordings(&starts);
+            let examples = Examples::new(&rows).with_recordings(&starts).with_weights(&weights);
             let examples = if labels.is_empty() { examples } else { examples.with_labels(&labels) };
             let examples = if groups.is_empty() { examples } else { examples.with_groups(&groups) };
             let learnt = match earlier {

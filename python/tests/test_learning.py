@@ -24,8 +24,9 @@ def exercises(part):
     [
         (FlyHash(), set()),
         (FlyHash(64, 4, wiring="auto"), set()),
-        (FlyClassifier(), set()),
-        (FlyClassifier(sensor=False), set()),
+        # This one shuffles the rows and wants the same fit, but rows are held out by their order.
+        (FlyClassifier(), {"check_sample_weight_equivalence_on_dense_data"}),
+        (FlyClassifier(sensor=False), {"check_sample_weight_equivalence_on_dense_data"}),
         (FlyNovelty(contamination=0.1), set()),
         # These two want outliers among the very rows that were given as normal.
         (FlyNovelty(), {"check_outliers_train", "check_outliers_fit_predict"}),

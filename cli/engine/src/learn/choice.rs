@@ -71,11 +71,11 @@ impl Choice<'_> {
             if methods.is_empty() {
                 return Ok((fit, Vec::new()));
             }
-            let (held_out, classes) = (fit.inputs(&fold.held_out, 0.0)?, fit.classes_of(&fold.held_out));
+            let (held_out, members) = (fit.inputs(&fold.held_out, 0.0)?, fit.members(&fold.held_out));
             let drifted = is_of_rows.then(|| fit.inputs(&fold.held_out, DRIFT)).transpose()?;
             let losses = |fitted: &Discriminant| {
-                let mut losses = fitted.losses(&held_out, &classes);
-                let later = drifted.iter().flat_map(|drifted| fitted.losses(drifted, &classes));
+                let mut losses = fitted.losses(&held_out, &members);
+                let later = drifted.iter().flat_map(|drifted| fitted.losses(drifted, &members));
                 losses.iter_mut().zip(later).for_each(|(loss, later)| *loss = loss.midpoint(later));
                 losses
             };

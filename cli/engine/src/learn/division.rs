@@ -28,7 +28,11 @@ impl SensorOptions {
 
     pub(crate) fn divide_into(&self, lessons: &Lessons, most: usize) -> (Windows, Folds) {
         let (rows, stretches) = (lessons.rows, &lessons.stretches);
-        let windows = Windows::cut(stretches, (!self.clips).then_some(self.window), self.hop(), most);
+        let mut windows = Windows::cut(stretches, (!self.clips).then_some(self.window), self.hop(), most);
+        windows
+            .all
+            .iter_mut()
+            .for_each(|window| window.weight = lessons.weights.of(window.start..window.start + window.len));
         // Single rows may well repeat, but a recording does so only as a copy.
         let mut first = HashMap::new();
         let mut original = |at: usize| {

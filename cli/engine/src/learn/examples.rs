@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::confusion::label_order;
 use super::labels::Classes;
+use super::weights::Weights;
 use crate::error::require;
 use crate::math::sort_by;
 use crate::rows::composed;
@@ -20,6 +21,7 @@ pub struct Examples<'e> {
     rate: Option<f32>,
     groups: Option<&'e Strings>,
     background: Option<&'e Strings>,
+    weights: &'e [f32],
 }
 
 /// Rows in a row, of one recording and one label.
@@ -32,7 +34,7 @@ struct Run<'e> {
 impl<'e> Examples<'e> {
     /// One recording with no labels.
     pub fn new(rows: &'e Rows<'e>) -> Self {
-        Self { rows, labels: None, starts: &[0], gaps: &[], rate: None, groups: None, background: None }
+        Self { rows, labels: None, starts: &[0], gaps: &[], rate: None, groups: None, background: None, weights: &[] }
     }
 
     /// With a label for each row, or for each recording.
@@ -72,6 +74,13 @@ impl<'e> Examples<'e> {
         Self { groups: Some(groups), ..self }
     }
 
+    /// With a weight above 0 for each row or for each recording: how much it counts, beside the others, as the classes are
+    /// fitted. Novelty, held-out figures and what is appended to a sensor's memory take no heed of it.
+    #[must_use]
+    pub fn with_weights(self, weights: &'e [f32]) -> Self {
+        Self { weights, ..self }
+    }
+
     /// With the labels of the clips that [spotting](crate::Memory::spot) is to pass over, such as silence and other words.
     #[must_use]
     pub fn with_background(self, labels: &'e Strings) -> Self {
@@ -109,9 +118,7 @@ impl<'e> Examples<'e> {
             for row in span {
                 let label = labels.get(row).unwrap_or_default();
                 match runs.last_mut() {
-                    Some(run) if row > start && (run.label == label || composed(run.label) == composed(label)) => {
-                        run.rows.end += 1
-                    }
+                    Some(run) if row > start && run.label == label => run.rows.end += 1,
                     _ => runs.push(Run { rows: row..row + 1, recording, label }),
                 }
             }
@@ -169,6 +176,7 @@ impl<'e> Examples<'e> {
             labels,
             has_labels: self.labels.is_some(),
             rate: self.rate,
+            weights: Weights::new(self.weights, self.starts, self.rows.len())?,
             groups,
             background,
         })
@@ -198,6 +206,7 @@ pub struct Lessons<'l> {
     pub labels: Strings,
     pub has_labels: bool,
     pub rate: Option<f32>,
+    pub weights: Weights,
     /// The group of each stretch, from 0; or none.
     pub groups: Vec<usize>,
     /// The classes that are no events.

@@ -1,7 +1,7 @@
 //! Logistic regression. It heeds only the rows near a border, and so leaves a wide margin for drift where a discriminant
 //! would trust a direction in which the rows merely happened to be steady.
 
-use super::discriminant::Discriminant;
+use super::discriminant::{Discriminant, Members};
 use crate::math::{Matrix, leading_eigenvectors};
 
 const STEPS: usize = 300;
@@ -9,25 +9,30 @@ const STEPS: usize = 300;
 pub const MOST_WORK: usize = 3_000_000;
 
 /// Replaces each row's `scores` by the slope of its loss.
-fn take_slopes(scores: &mut Matrix, classes: &[usize]) {
-    for (row, &class) in scores.rows_mut().zip(classes) {
+fn take_slopes(scores: &mut Matrix, members: &Members) {
+    for (row, (class, counts)) in scores.rows_mut().zip(members.each()) {
         let best = row.iter().copied().fold(f32::MIN, f32::max);
         row.iter_mut().for_each(|score| *score = (*score - best).max(-30.0).exp());
         let total: f32 = row.iter().sum();
         row.iter_mut().for_each(|weight| *weight /= total);
         row[class] -= 1.0;
+        row.iter_mut().for_each(|slope| *slope *= counts);
     }
 }
 
 /// Weighs the first `levels` of `inputs`, by Nesterov's descent. The weights are held back as one more row would hold them.
-pub fn fit(inputs: &Matrix, levels: usize, classes: &[usize], count: usize) -> Discriminant {
+pub fn fit(inputs: &Matrix, levels: usize, members: &Members) -> Discriminant {
+    let count = members.count;
     let rows =
         Matrix::new(levels + 1, inputs.rows().flat_map(|row| row[..levels].iter().copied().chain([1.0])).collect());
-    let curvature = 1.0 + 0.5 * leading_eigenvectors(&Matrix::gram(rows.view()), 1).0[0];
+    let roots =
+        rows.rows().zip(&members.weights).flat_map(|(row, weight)| row.iter().map(move |value| value * weight.sqrt()));
+    let curvature =
+        1.0 + 0.5 * leading_eigenvectors(&Matrix::gram(Matrix::new(levels + 1, roots.collect()).view()), 1).0[0];
     let (mut weights, mut ahead) = (Matrix::zeros(count, levels + 1), Matrix::zeros(count, levels + 1));
     for step in 0..STEPS {
         let mut scores = Matrix::product(rows.view(), ahead.view().transpose());
-        take_slopes(&mut scores, classes);
+        take_slopes(&mut scores, members);
         let (slopes, momentum) =
             (Matrix::product(scores.view().transpose(), rows.view()), step as f32 / (step + 3) as f32);
         for (at, ((weight, ahead), slope)) in

@@ -32,6 +32,7 @@ mod statistics;
 mod strays;
 mod time;
 mod trial;
+mod weights;
 mod windows;
 
 use flyhash::Rule;

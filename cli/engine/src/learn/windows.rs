@@ -15,6 +15,8 @@ pub struct Window {
     pub stretch: usize,
     /// Its class, or 0 without labels.
     pub class: usize,
+    /// How much it counts, about 1.
+    pub weight: f32,
 }
 
 /// The windows to learn from, in order.
@@ -50,7 +52,7 @@ impl Windows {
                 owed[class] += share.min(sizes[class]);
                 if owed[class] >= sizes[class] {
                     owed[class] -= sizes[class];
-                    all.push(Window { start, len, stretch, class });
+                    all.push(Window { start, len, stretch, class, weight: 1.0 });
                 }
             }
         }

@@ -42,7 +42,7 @@ fn spread_out(rows: &Matrix, lengths: &[f64], count: usize, rng: &mut Generator)
 }
 
 /// The means of the groups that have rows, and their sizes.
-pub fn group_means(rows: &Matrix, group_of: impl Fn(usize) -> usize, groups: usize) -> (Matrix, Vec<usize>) {
+fn group_means(rows: &Matrix, group_of: impl Fn(usize) -> usize, groups: usize) -> (Matrix, Vec<usize>) {
     let (mut totals, mut sizes) = (vec![vec![0.0; rows.width()]; groups], vec![0; groups]);
     for (row, values) in rows.rows().enumerate() {
         totals[group_of(row)].iter_mut().zip(values).for_each(|(total, &value)| *total += f64::from(value));

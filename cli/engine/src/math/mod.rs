@@ -9,7 +9,7 @@ mod simd;
 mod sort;
 mod symmetric;
 
-pub use clusters::{clusters, group_means, nearest_counts};
+pub use clusters::{clusters, nearest_counts};
 pub use matrix::Matrix;
 pub use product::View;
 pub use select::{ordered, smallest};

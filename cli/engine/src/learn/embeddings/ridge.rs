@@ -7,6 +7,7 @@ use flyhash::Classifier;
 use super::Sums;
 use crate::Result;
 use crate::learn::calibration::Scored;
+use crate::learn::weights::repeated;
 use crate::math::{Cholesky, Matrix};
 use crate::observer::Meter;
 use crate::parallel::Parallel;
@@ -24,17 +25,19 @@ fn rows_to_leave_out(tags: &[&[u32]]) -> Vec<usize> {
     single.iter().copied().step_by(single.len().div_ceil(MOST_LEFT_OUT).max(1)).collect()
 }
 
-/// Adds `tags` of these `classes` to `sums`, and sets all weights of `classifier` anew. Gives the scores of some of the rows
-/// as they would be had each been left out.
+/// Adds `tags` of these `classes` to `sums`, each so many times, and sets all weights of `classifier` anew. Gives the scores
+/// of some of the rows as they would be had each been left out.
 pub fn fit(
     sums: &mut Sums,
     (classifier, cells): (&mut Classifier<Vec<u8>>, usize),
     tags: &[&[u32]],
-    classes: &[usize],
+    (classes, repeats): (&[usize], &[usize]),
     meter: &Meter,
 ) -> Result<Vec<Scored>> {
     let (mut counts, winners) = (sums.counts(cells, classifier.classes())?, tags[0].len());
-    counts.add(tags, classes);
+    let (taken, their_classes): (Vec<_>, Vec<_>) =
+        repeated(repeats).into_iter().map(|row| (tags[row], classes[row])).unzip();
+    counts.add(&taken, &their_classes);
     *sums = counts.sums();
     meter.advance(1)?;
     let factor = Cholesky::new(&counts.pairs(), |_| RIDGE * winners as f64);
@@ -55,6 +58,7 @@ pub fn fit(
         .zip(&chosen)
         .for_each(|(slots, &row)| tags[row].iter().for_each(|&cell| slots[cell as usize] = 1.0));
     let left_out = |(&row, leverage): (&usize, f64)| {
+        let leverage = leverage * repeats[row] as f64;
         let score = |(class, weights): (usize, &Vec<f32>)| {
             let fitted: f32 = tags[row].iter().map(|&cell| weights[cell as usize]).sum();
             (fitted - leverage as f32 * f32::from(class == classes[row])) / (1.0 - leverage as f32) / unit

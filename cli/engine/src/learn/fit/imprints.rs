@@ -31,7 +31,7 @@ impl Fit<'_> {
         for &at in &self.learnt {
             levels.extend(self.fitted.levelled(self.features.row(at)).levels.iter().map(|&level| in_spreads(level)));
         }
-        let within = covariance(Matrix::new(features, levels), &self.classes_of(&self.learnt), self.windows.classes);
+        let within = covariance(Matrix::new(features, levels), &self.members(&self.learnt));
         let mut parts = self.fitted.parts();
         let variance = |feature: usize| {
             let least = self.features.front_end.least_spread(feature, |feature| parts.scales[feature][0]);

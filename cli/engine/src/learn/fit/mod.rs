@@ -9,7 +9,7 @@ use std::borrow::Cow;
 use flyhash::Sensor;
 use flyhash::fitting::{Fitting, Header, Held, Parts};
 
-use super::discriminant::{Discriminant, Method, Moments};
+use super::discriminant::{Discriminant, Members, Method, Moments};
 use super::features::Features;
 use super::plan::Plan;
 use super::windows::Windows;
@@ -100,8 +100,10 @@ impl<'f> Fit<'f> {
         fit
     }
 
-    pub fn classes_of(&self, places: &[usize]) -> Vec<usize> {
-        places.iter().map(|&at| self.windows.all[at].class).collect()
+    pub fn members(&self, places: &[usize]) -> Members {
+        let (classes, weights) =
+            places.iter().map(|&at| (self.windows.all[at].class, self.windows.all[at].weight)).unzip();
+        Members { classes, weights, count: self.windows.classes }
     }
 
     /// Fits all but the threshold and the territory.

@@ -52,10 +52,10 @@ impl Fit<'_> {
     pub fn solve(&mut self, methods: &[Method]) -> Result<Vec<Discriminant>> {
         let wants_logistic = methods.contains(&Method::Logistic) && self.logistic.is_none();
         if self.moments.is_none() || wants_logistic {
-            let (levels, count) = (self.emphases.len(), self.windows.classes);
-            let (inputs, classes) = (self.inputs(self.given, 0.0)?, self.classes_of(self.given));
-            self.logistic = wants_logistic.then(|| logistic::fit(&inputs, levels, &classes, count));
-            self.moments = Some(Moments::of(inputs, levels, &classes, count));
+            let levels = self.emphases.len();
+            let (inputs, members) = (self.inputs(self.given, 0.0)?, self.members(self.given));
+            self.logistic = wants_logistic.then(|| logistic::fit(&inputs, levels, &members));
+            self.moments = Some(Moments::of(inputs, levels, &members));
         }
         let solved = |method: &Method| match method {
             Method::Logistic => self.logistic.clone(),
@@ -93,7 +93,7 @@ impl Fit<'_> {
         }
         // Pools lie far from 0, so the rounding of their weights would shift a class.
         let biases = match self.moments.as_ref().filter(|_| method != Method::Logistic) {
-            Some(moments) => moments.with_weights(weights).biases,
+            Some(moments) => moments.with_weights(weights, unit).biases,
             None => biases.into_iter().map(|bias| bias / unit).collect(),
         };
         for (class, bias) in biases.into_iter().enumerate() {

@@ -96,7 +96,7 @@ impl Fit<'_> {
 
     /// Beside pools, a statistic counts by how well it tells the classes apart.
     pub(super) fn set_emphases(&mut self) {
-        let (rows, classes) = (self.learnt.iter().map(|&at| self.features.row(at)), self.classes_of(&self.learnt));
+        let (rows, classes) = (self.learnt.iter().map(|&at| self.features.row(at)), self.members(&self.learnt).classes);
         let variations = Variation::of(rows, self.emphases.len(), &classes, self.windows.classes);
         let mut emphases: Vec<f64> = variations.into_iter().map(Variation::contrast).collect();
         normalise(&mut emphases);
@@ -106,7 +106,7 @@ impl Fit<'_> {
     /// One scale serves a pool of all cells of a bank, so that cells which vary little count little. Those pools and banks
     /// count more that tell the classes apart.
     fn pool_scales(&self) -> Vec<Scale> {
-        let (header, classes) = (self.fitted.header, self.classes_of(&self.learnt));
+        let (header, classes) = (self.fitted.header, self.members(&self.learnt).classes);
         let rows = self.learnt.iter().map(|&at| self.features.pools_of(at));
         let columns = Variation::of(rows, POOLS * header.cells, &classes, self.windows.classes);
         let (mut variations, mut emphases) = (Vec::new(), Vec::new());

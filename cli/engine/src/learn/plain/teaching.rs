@@ -10,6 +10,7 @@ use crate::learn::calibration::{Calibration, Scored};
 use crate::learn::embeddings;
 use crate::learn::examples::Lessons;
 use crate::learn::options::LearnOptions;
+use crate::learn::weights::repeated;
 use crate::math::quantile;
 use crate::math::random::{generator, shuffled};
 use crate::observer::{Meter, Observer, go_on};
@@ -70,7 +71,11 @@ impl Plain {
         observer: &dyn Observer,
     ) -> Result<Taught> {
         let (rows, classes, total) = (tags.len(), lessons.classes(), lessons.labels.len());
-        let pass = |pass| if options.in_order { (0..rows).collect() } else { shuffled(rows, &mut generator(0, pass)) };
+        let taken = repeated(&lessons.weights.repeats(rows));
+        let pass = |pass| match options.in_order {
+            true => taken.clone(),
+            false => shuffled(taken.len(), &mut generator(0, pass)).into_iter().map(|at| taken[at]).collect(),
+        };
         let order = || (0..options.passes as u64).flat_map(pass).take_while(|_| !observer.is_cancelled());
         let (homes, mut held_out) = (shuffled(rows, &mut generator(1, 0)), Vec::new());
         let is_whole = lessons.absent_classes(total) == 0 && rows >= FOLDS && !options.in_order;
@@ -110,7 +115,13 @@ impl Plain {
         if lessons.has_labels {
             let cells = self.model.get().shape().cells();
             let classifier = self.with_classes(lessons.labels.len())?;
-            let left_out = embeddings::fit(&mut known.sums, (classifier, cells), tags, &classes, &meter)?;
+            let left_out = embeddings::fit(
+                &mut known.sums,
+                (classifier, cells),
+                tags,
+                (&classes, &lessons.weights.repeats(tags.len())),
+                &meter,
+            )?;
             taught.calibration = calibrate(classifier, &left_out);
         }
         // A copy of a row that was learnt would be held out in name only.
