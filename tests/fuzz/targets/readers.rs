@@ -2,21 +2,44 @@
 
 #![no_main]
 
-use flyhash_formats::input::{ChannelAxis, Options, Reader};
+use flyhash_formats::input::{ChannelAxis, Listings, Options, Reader};
+
+/// A small file may rightly stand for any number of values, as a dataset that was never written does.
+const MOST_VALUES: usize = 1 << 20;
+
+fn read_listing(data: &[u8]) {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("info.labels"), data).unwrap();
+    _ = Listings::default().of(&folder.path().join("0.json"));
+}
 
 fn read(data: &[u8]) {
-    let name = ["a", "a", "a", "a.fvecs", "a.json", "a.svm", "a.fbin"][data.len() % 7];
-    let (skip_bad_rows, header) = (data.len().is_multiple_of(3), data.len().is_multiple_of(11));
-    let options = Options { skip_bad_rows, header, fill_gaps: data.len().is_multiple_of(5), ..Options::default() };
-    let channel_axis = [None, Some(ChannelAxis::First), Some(ChannelAxis::None)][data.len() / 2 % 3];
-    let options = Options { clips: data.len().is_multiple_of(2), channel_axis, ..options };
-    let reader = Reader::from_stream(name, std::io::Cursor::new(data.to_vec()), &options, &());
-    if let Ok(rows) = reader.and_then(|mut reader| reader.read_all()) {
+    if data.starts_with(b"{\"version\"") {
+        read_listing(data);
+    }
+    let is_every = |n: usize| data.len().is_multiple_of(n);
+    let options = Options {
+        skip_bad_rows: is_every(3),
+        header: is_every(11),
+        fill_gaps: is_every(5),
+        clips: is_every(2),
+        channel_axis: [None, Some(ChannelAxis::First), Some(ChannelAxis::None)][data.len() / 2 % 3],
+        window: data.len() / 3 % 2 * 16,
+        label_column: is_every(13).then(|| ["activity", "class", "label"][data.len() % 3].to_owned()),
+        ..Options::default()
+    };
+    let name = ["a", "a", "a.ibin", "a.fvecs", "a.json", "a.svm", "a.fbin"][data.len() % 7];
+    let Ok(mut reader) = Reader::from_stream(name, std::io::Cursor::new(data.to_vec()), &options, &()) else { return };
+    let mut values = 0;
+    _ = reader.for_each(|rows| {
         assert_eq!(rows.samples().count(), rows.len() * rows.dim());
         assert_eq!(rows.places.len(), rows.len());
-        assert!(rows.names.is_empty() || rows.names.len() == rows.len());
+        assert!([&rows.names, &rows.labels].iter().all(|each| each.is_empty() || each.len() == rows.len()));
+        assert!(rows.after_gaps.iter().all(|&row| row < rows.len()));
         assert!(rows.samples().floats().iter().all(|value| value.is_finite()));
-    }
+        values += rows.samples().count();
+        if values < MOST_VALUES { Ok(()) } else { Err(std::fmt::Error.into()) }
+    });
 }
 
 libfuzzer_sys::fuzz_target!(init: {
