@@ -15,7 +15,7 @@ rows and columns count from 0.
 """
 
 from ._classifier import FlyClassifier
-from ._dedup import Duplicates, dedup
+from ._dedup import ChainWarning, Duplicates, dedup
 from ._hash import FlyHash
 from ._index import Hits, Index
 from ._learner import Reason
@@ -25,6 +25,7 @@ from ._pools import FlyPools
 from ._sound import Event
 
 __all__ = [
+    "ChainWarning",
     "Duplicates",
     "Event",
     "FlyClassifier",

@@ -16,7 +16,10 @@ from ._rows import Rows, as_rows, check_some
 
 
 class Hits(NamedTuple):
-    """The neighbours of each query, nearest first. Both arrays are queries × neighbours."""
+    """The neighbours of each query, nearest first. Both arrays are queries × neighbours.
+
+    With `within`, a query that has fewer than another ends in distances of infinity and rows of -1.
+    """
 
     distances: NDArray[np.float64]
     """By the index's metric, or between tags where it holds only those."""
@@ -25,7 +28,7 @@ class Hits(NamedTuple):
 
 
 class Index:
-    """Rows, arranged so that those nearest to a query are found without looking at all. `build` or `open` gives one.
+    """Rows, arranged so that those nearest to a query are found without looking at all. See `build` and `open`.
 
     Rows are numbered from 0 as they enter. They keep their numbers, and that of a removed row is not used again.
     Threads may search while others add and remove.
@@ -45,7 +48,7 @@ class Index:
 
     def __init__(self, native: _native.Index, threads: int | None = None) -> None:
         if not isinstance(native, _native.Index):
-            raise TypeError("an Index comes from Index.build or Index.open")
+            raise TypeError("an Index comes from Index.build, Index.empty or Index.open")
         self._native = native
         self._changing = threading.Lock()
         self.threads = _options.threads(threads)
@@ -93,6 +96,19 @@ class Index:
         return cls(native, threads)
 
     @classmethod
+    def empty(
+        cls,
+        dim: int,
+        *,
+        metric: Literal["l2", "cosine", "dot"] = "l2",
+        recall: float = 0.95,
+        threads: int | None = None,
+    ) -> Self:
+        """One with no rows, to `add` rows of `dim` numbers to, as `flycli index --empty` gives."""
+        dim, recall = _options.count("dim", dim), _options.share("recall", recall)
+        return cls(_native.Index.empty(dim, str(metric), recall), threads)
+
+    @classmethod
     def open(cls, path: Path, *, threads: int | None = None) -> Self:
         """Maps a file that `save` or `flycli index` wrote. Changes reach it only through `save`."""
         native = _native.Index.open(path)
@@ -102,8 +118,13 @@ class Index:
         return cls(native, threads)
 
     def save(self, path: Path) -> None:
-        """Writes the file that `flycli` would. It appears whole or not at all, and may be the one that was opened."""
-        self._native.save(path)
+        """Writes the file that `flycli` would. It appears whole or not at all.
+
+        To the file that it was opened from or last saved to, only what is new is added. If another writer has changed
+        that meanwhile, it is replaced.
+        """
+        with self._changing:
+            self._native = self._native.save(path)
 
     def export(self, path: Path, *, tableless: bool = False) -> None:
         """Writes the model of its tags for firmware, as `FlyHash.export` does."""
@@ -120,7 +141,8 @@ class Index:
         encoded = [] if names is None else _names.encode_rows(names, len(rows))
         if len(rows):
             with self._changing:
-                self._native = self._native.add(rows, encoded, replace, _options.threads(self.threads))
+                columns = _names.columns_for(X, rows)
+                self._native = self._native.add(rows, encoded, columns, replace, _options.threads(self.threads))
 
     def remove(self, names: Name | Iterable[Name]) -> None:
         """Removes all rows of a name, or of several. Each must be known, and a row must be left."""
@@ -128,34 +150,59 @@ class Index:
             with self._changing:
                 self._native = self._native.remove(encoded, _options.threads(self.threads))
 
-    def search(self, X: ArrayLike, neighbours: int = 10, *, recall: float | None = None) -> Hits:
+    def search(
+        self,
+        X: ArrayLike,
+        neighbours: int | None = None,
+        *,
+        within: float | None = None,
+        among: Name | Iterable[Name] | None = None,
+        recall: float | None = None,
+        exact: bool = False,
+    ) -> Hits:
         """The nearest rows of each row of X, or of one vector. Many queries at once are faster than one at a time.
 
         Parameters
         ----------
-        neighbours : int
-            An index with fewer rows gives all of them. Equal distances come in the order of the rows.
+        neighbours : int, optional
+            By default 10, or all that are `within`. An index with fewer rows gives all of them. Equal distances come in
+            the order of the rows.
+        within : float, optional
+            The greatest distance of a neighbour.
+        among : name or iterable of names, optional
+            The only rows to find. The recall holds however few they are.
         recall : float, optional
-            In place of the index's own. At 1 the search is exact.
+            In place of the index's own.
+        exact : bool
+            Find the true neighbours, as at a recall of 1.
         """
         queries, threads = self._rows(X), _options.threads(self.threads)
-        recall = None if recall is None else _options.share("recall", recall)
+        if _options.flag("exact", exact) and recall is not None:
+            raise ValueError("give a recall or exact=True, not both")
+        recall = 1 if exact else None if recall is None else _options.share("recall", recall)
         if recall and recall < 1 and self._native.is_outdated:
             with self._changing:
                 self._native = self._native.rebuild(threads)
+        count = _options.optional_count("neighbours", neighbours, most=2**63) or (10 if within is None else 2**63)
         native = self._native
-        shape = len(queries), min(_options.count("neighbours", neighbours, most=2**63), len(native))
-        hits = Hits(np.empty(shape, np.float64), np.empty(shape, np.int64))
-        if len(queries):
-            native.search(queries, *hits, recall, threads)
-        return hits
+        numbers = None if among is None else native.find_all(_names.encode_rows(among))
+        return Hits(*native.search(queries, count, within, numbers, recall, threads))
 
     def names(self, rows: ArrayLike) -> NDArray[np.object_]:
-        """The name of each row number as `str`, in the shape of `rows`."""
+        """The name of each row number as `str`, in the shape of `rows`; or None for the -1 of a missing neighbour."""
         numbers, native = np.asarray(rows), self._native
-        found = [(native.name(_options.count("a row", number, 0)), number) for number in numbers.ravel().tolist()]
-        texts = [str(number) if name is None else _names.decode(name) for name, number in found]
+
+        def text(number: int) -> str:
+            name = native.name(_options.count("a row", number, 0))
+            return str(number) if name is None else _names.decode(name)
+
+        texts = [None if number == -1 else text(number) for number in numbers.ravel().tolist()]
         return np.array(texts, object).reshape(numbers.shape)
+
+    def vectors(self, names: Name | Iterable[Name]) -> NDArray[np.float32]:
+        """The stored rows of a name, or of several in turn, as `flycli export --vectors` gives them."""
+        native = self._native
+        return native.vectors(native.find_all(_names.encode_rows(names)))
 
     def find(self, name: Name) -> list[int]:
         """The numbers of the rows that go by `name`, ascending."""

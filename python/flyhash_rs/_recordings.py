@@ -42,7 +42,7 @@ def several(X: Any, noun: str = "recording") -> list[Recording]:
             rows = check_some(as_rows(source))
             _native.check_finite(rows)
             if recordings:
-                _check_alike(recordings[0], Recording(source, rows))
+                check_alike(recordings[0], Recording(source, rows))
         except ValueError as error:
             raise ValueError(f"{noun} {number}: {error}") from None
         recordings.append(Recording(source, rows))
@@ -51,9 +51,9 @@ def several(X: Any, noun: str = "recording") -> list[Recording]:
     return recordings
 
 
-def _check_alike(first: Recording, other: Recording) -> None:
+def check_alike(first: Recording, other: Recording, noun: str = "channels") -> None:
     if other.rows.shape[1] != first.rows.shape[1]:
-        raise ValueError(f"it has {other.rows.shape[1]} channels, where the first has {first.rows.shape[1]}")
+        raise ValueError(f"it has {other.rows.shape[1]} {noun}, where the first has {first.rows.shape[1]}")
     names = [_names.columns_for(*recording) for recording in (first, other)]
     if all(names) and names[0] != names[1]:
         raise ValueError("its columns differ in name or order from those of the first")
@@ -64,7 +64,7 @@ def after(earlier: Sequence[Recording], recordings: list[Recording], stay_apart:
     if not earlier:
         return recordings
     try:
-        _check_alike(earlier[0], recordings[0])
+        check_alike(earlier[0], recordings[0])
     except ValueError as error:
         raise ValueError(f"this batch is unlike those before it: {error}") from None
     _native.check_finite(recordings[0].rows)

@@ -1,6 +1,6 @@
 //! Groups of close rows.
 
-use flyhash_engine::DedupOptions;
+use flyhash_engine::{DedupOptions, dedup_against};
 use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 
@@ -8,22 +8,28 @@ use crate::array::Array;
 use crate::errors::choice;
 use crate::index::METRICS;
 
-/// The first row of each row's group; the two rows of each pair; and the pairs' distances.
+/// The first row of each row's group; the two rows of each pair; the pairs' distances; and the groups that are wide.
 #[pyfunction]
 pub fn dedup<'py>(
     rows: &Bound<'py, PyAny>,
+    against: Option<&Bound<'py, PyAny>>,
     within: f64,
     metric: &str,
     recall: f64,
-    pairs: bool,
+    pairs_and_chains: (bool, bool),
     threads: Option<usize>,
 ) -> PyResult<Bound<'py, PyAny>> {
     let (py, array, mut options) = (rows.py(), Array::of(rows)?, DedupOptions::default());
     options.metric = choice("metric", metric, &METRICS)?;
     options.recall = recall;
-    options.pairs = pairs;
+    (options.pairs, options.chains) = pairs_and_chains;
     let view = array.view()?;
-    let found = view.in_pool(py, threads, |watch| flyhash_engine::dedup(&view.rows()?, within, &options, watch))?;
+    let others = against.map(Array::of).transpose()?;
+    let found = match others.as_ref().map(Array::view).transpose()? {
+        None => view.in_pool(py, threads, |watch| flyhash_engine::dedup(&view.rows()?, within, &options, watch))?,
+        Some(others) => others
+            .in_pool(py, threads, |watch| dedup_against(&view.rows()?, &others.rows()?, within, &options, watch))?,
+    };
 
     let mut firsts: Vec<i64> = (0..view.len as i64).collect();
     for group in &found.groups {
@@ -31,6 +37,6 @@ pub fn dedup<'py>(
     }
     let ends = PyArray1::from_iter(py, found.pairs.iter().flat_map(|&(a, b, _)| [a as i64, b as i64]));
     let distances = PyArray1::from_iter(py, found.pairs.iter().map(|&(.., distance)| distance));
-    let arrays = (PyArray1::from_vec(py, firsts), ends.reshape([found.pairs.len(), 2])?, distances);
+    let arrays = (PyArray1::from_vec(py, firsts), ends.reshape([found.pairs.len(), 2])?, distances, found.wide_groups);
     Ok(arrays.into_pyobject(py)?.into_any())
 }

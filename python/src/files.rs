@@ -26,13 +26,16 @@ impl Write for Watched<'_> {
 }
 
 /// Makes what `write` writes the file at `path`.
-pub fn save(py: Python, path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()> + Send) -> PyResult<()> {
-    let saved = in_pool(py, None, 1, |watch| replace(path, |file| write(&mut Watched(file, watch))))?;
-    saved.map_err(|cause| Error::File { path: path.to_owned(), cause: cause.into() }).or_raise()
+pub fn write<T>(path: &Path, watch: &Watch, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
+    let mut written = None;
+    let saved = replace(path, |file| write(&mut Watched(file, watch)).map(|made| written = Some(made)));
+    saved
+        .and(written.ok_or(Error::Cancelled))
+        .map_err(|cause| Error::File { path: path.to_owned(), cause: cause.into() })
 }
 
 pub fn save_bytes(py: Python, path: &Path, bytes: &[u8]) -> PyResult<()> {
-    save(py, path, |file| Ok(file.write_all(bytes)?))
+    in_pool(py, None, 1, |watch| write(path, watch, |file| Ok(file.write_all(bytes)?)))?.or_raise()
 }
 
 /// In the form that the extension of `path` names. Only a memory has a `state`.

@@ -1,13 +1,15 @@
 //! Indexes. Like the engine's, one never changes: adding and removing give another.
 
 use std::borrow::Cow;
+use std::io;
 use std::path::PathBuf;
 
 use flyhash_engine::{
-    AppendOptions, Effort, Error, IndexOptions, Metric, ModelSource, Result, RowSpool, Rows, Storage, Strings,
+    AppendOptions, Effort, Error, Hit, IndexOptions, Metric, ModelSource, Result, RowSpool, Rows, Searcher, Storage,
+    Strings,
 };
-use numpy::PyReadwriteArray2;
-use pyo3::exceptions::PyValueError;
+use flyhash_formats::output::lock;
+use numpy::{PyArray1, PyArray2, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyType};
 
@@ -30,6 +32,26 @@ fn spool(view: View, names: &Strings, watch: &Watch) -> Result<RowSpool> {
         }
     })?;
     Ok(spool)
+}
+
+/// The distances and the numbers of each query's neighbours.
+type Hits<'py> = (Bound<'py, PyArray2<f64>>, Bound<'py, PyArray2<i64>>);
+
+/// With at least so many `columns`. Where a query has fewer neighbours than another, the rest are infinity and -1.
+fn as_arrays<'py>(py: Python<'py>, hits: &[Vec<Hit>], columns: usize) -> PyResult<Hits<'py>> {
+    let shape = [hits.len(), hits.iter().map(Vec::len).fold(columns, usize::max)];
+    let (mut distances, mut numbers) = (Vec::new(), Vec::new());
+    let size = shape[0].saturating_mul(shape[1]);
+    distances
+        .try_reserve(size)
+        .and(numbers.try_reserve(size))
+        .map_err(|error| Error::from(io::Error::from(error)))
+        .or_raise()?;
+    for hit in hits.iter().flat_map(|hits| (0..shape[1]).map(|rank| hits.get(rank))) {
+        distances.push(hit.map_or(f64::INFINITY, |hit| hit.distance));
+        numbers.push(hit.map_or(-1, |hit| i64::from(hit.row)));
+    }
+    Ok((PyArray1::from_vec(py, distances).reshape(shape)?, PyArray1::from_vec(py, numbers).reshape(shape)?))
 }
 
 #[pyclass(frozen, module = "flyhash_rs._native")]
@@ -85,9 +107,25 @@ impl Index {
         view.in_pool(rows.py(), threads, build).map(Self)
     }
 
-    fn add(&self, rows: &Bound<PyAny>, names: &Bound<PyList>, replace: bool, threads: Option<usize>) -> PyResult<Self> {
+    #[staticmethod]
+    fn empty(dim: usize, metric: &str, recall: f64) -> PyResult<Self> {
+        let mut options = IndexOptions::default();
+        options.metric = choice("metric", metric, &METRICS)?;
+        options.recall = recall;
+        flyhash_engine::Index::empty(dim, &options).map(Self).or_raise()
+    }
+
+    fn add(
+        &self,
+        rows: &Bound<PyAny>,
+        names: &Bound<PyList>,
+        columns: &Bound<PyList>,
+        replace: bool,
+        threads: Option<usize>,
+    ) -> PyResult<Self> {
         let (array, names, mut options) = (Array::of(rows)?, names::from_python(names)?, AppendOptions::default());
         options.replace = replace;
+        options.columns = names::from_python(columns)?;
         let view = array.view()?;
         let append = |watch: &Watch| self.0.append(spool(view, &names, watch)?, &options, watch);
         self.changed(rows.py(), threads, view.len, append)?.map_err(|error| view.locate(error))
@@ -102,41 +140,37 @@ impl Index {
         self.changed(py, threads, 0, |watch| self.0.rebuild(watch))?.or_raise()
     }
 
-    /// Fills `distances` and `numbers`, which have a row for each query and a column for each neighbour.
-    fn search(
+    fn search<'py>(
         &self,
-        queries: &Bound<PyAny>,
-        mut distances: PyReadwriteArray2<f64>,
-        mut numbers: PyReadwriteArray2<i64>,
+        queries: &Bound<'py, PyAny>,
+        count: usize,
+        within: Option<f64>,
+        among: Option<Vec<usize>>,
         recall: Option<f64>,
         threads: Option<usize>,
-    ) -> PyResult<()> {
+    ) -> PyResult<Hits<'py>> {
         if recall.is_some_and(|recall| recall < 1.0) && self.0.storage() == Storage::Tags {
             return Err(Error::TagsOnly).or_raise();
         }
+        let searcher = || {
+            let searcher = among.iter().try_fold(self.0.searcher(), |searcher, among| searcher.among(among));
+            within.into_iter().try_fold(searcher?, Searcher::within)
+        };
         let (array, effort) = (Array::of(queries)?, recall.map_or(self.0.effort(), Effort::for_recall));
-        let (view, distances, numbers) = (array.view()?, distances.as_slice_mut()?, numbers.as_slice_mut()?);
-        let count = numbers.len() / view.len.max(1);
-        if count == 0 || distances.len() != numbers.len() {
-            return Err(PyValueError::new_err("the results must have room for the neighbours of each query"));
-        }
+        let (view, count) = (array.view()?, count.min(searcher().or_raise()?.rows()));
+        let columns = if within.is_some() { 0 } else { count };
         // Queries that come together share each pass over a list, but a turn must stay within about a second.
-        let most = ((1usize << 37) / (self.0.len() * (self.0.dim() + count))).clamp(16, 4096);
+        let most = ((1usize << 37) / (self.0.len().max(1) * (self.0.dim() + columns))).clamp(16, 4096);
         let size = if view.len <= 16 { 16 } else { view.len.div_ceil(crate::threads::count(threads, view.len)) };
-        let size = size.clamp(16, most);
-        let outputs = distances.chunks_mut(size * count).zip(numbers.chunks_mut(size * count));
-        view.in_turns(queries.py(), threads, size, outputs, || {
-            let mut searcher = self.0.searcher();
-            Ok(move |rows: &Rows, (distances, numbers): (&mut [f64], &mut [i64])| {
-                for (query, hits) in searcher.search(rows, count, effort)?.iter().enumerate() {
-                    for (rank, at) in (query * count..).take(count).enumerate() {
-                        distances[at] = hits.get(rank).map_or(f64::INFINITY, |hit| hit.distance);
-                        numbers[at] = hits.get(rank).map_or(-1, |hit| hit.row.into());
-                    }
-                }
+        let (size, mut hits) = (size.clamp(16, most), vec![Vec::new(); view.len]);
+        view.in_turns(queries.py(), threads, size, hits.chunks_mut(size), || {
+            let mut searcher = searcher()?;
+            Ok(move |rows: &Rows, hits: &mut [Vec<Hit>]| {
+                hits.swap_with_slice(&mut searcher.search(rows, count, effort)?);
                 Ok(())
             })
-        })
+        })?;
+        as_arrays(queries.py(), &hits, columns)
     }
 
     #[staticmethod]
@@ -144,8 +178,16 @@ impl Index {
         py.detach(|| flyhash_engine::Index::open(&path)).map(Self).or_raise()
     }
 
-    fn save(&self, py: Python, path: PathBuf) -> PyResult<()> {
-        files::save(py, &path, |file| self.0.write(file))
+    /// Gives one that knows what the file now has.
+    fn save(&self, py: Python, path: PathBuf) -> PyResult<Self> {
+        let saved = |watch: &Watch| {
+            let _lock = lock(&path, &()).map_err(|error| match error.downcast::<io::Error>() {
+                Ok(cause) => Error::File { path: path.clone(), cause: Error::from(cause).into() },
+                Err(error) => io::Error::other(error).into(),
+            })?;
+            self.0.saved_in_place(&path)?.map_or_else(|| files::write(&path, watch, |file| self.0.written(file)), Ok)
+        };
+        in_pool(py, None, 1, saved)?.map(Self).or_raise()
     }
 
     fn name(&self, number: usize) -> PyResult<Option<Cow<'_, [u8]>>> {
@@ -154,6 +196,15 @@ impl Index {
 
     fn find(&self, name: &[u8]) -> PyResult<Vec<usize>> {
         self.0.find(name).or_raise()
+    }
+
+    fn find_all(&self, names: &Bound<PyList>) -> PyResult<Vec<usize>> {
+        self.0.find_all(&names::from_python(names)?).or_raise()
+    }
+
+    fn vectors<'py>(&self, py: Python<'py>, numbers: Vec<usize>) -> PyResult<Bound<'py, PyArray2<f32>>> {
+        let rows = self.0.vectors(&numbers).or_raise()?;
+        PyArray1::from_slice(py, &rows.samples().floats()).reshape([rows.len(), rows.dim()])
     }
 
     fn __len__(&self) -> usize {

@@ -1,10 +1,11 @@
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
 from conftest import DIGITS, ROOT, flycli, noise, same_bytes
-from flyhash_rs import FlyHash, Index, dedup
+from flyhash_rs import ChainWarning, FlyHash, Index, dedup
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
@@ -116,3 +117,51 @@ def test_duplicates_are_flycli_s_and_true():
     assert dedup(DIGITS, 0).groups == [] and dedup(DIGITS, 12).pairs.shape == (0, 2)
     with pytest.raises(ValueError, match="within"):
         dedup(DIGITS, np.nan)
+
+
+def test_a_search_keeps_within_a_distance_and_among_names():
+    index, apart = Index.build(ROWS), cdist(QUERIES, ROWS)
+    distances, rows = index.search(QUERIES, within=4.5, exact=True)
+    assert [set(found) - {-1} for found in rows] == [set(np.flatnonzero(each <= 4.5)) for each in apart]
+    assert np.array_equal(np.isinf(distances), rows == -1) and rows.shape[1] > 10 and None in index.names(rows)
+    assert index.search(QUERIES, within=0).rows.shape == (200, 0)
+    chosen = np.arange(0, 6000, 70)
+    assert np.array_equal(index.search(QUERIES, 3, among=chosen).rows, chosen[np.argsort(apart[:, chosen])[:, :3]])
+    assert index.search(QUERIES, among=[]).rows.shape == (200, 0)
+    for options, words in [({"among": "x"}, "no row"), ({"within": -1}, "0"), ({"exact": True, "recall": 1}, "both")]:
+        with pytest.raises(ValueError, match=words):
+            index.search(QUERIES, **options)
+
+
+def test_an_empty_index_takes_rows_and_gives_them_back():
+    index = pickle.loads(pickle.dumps(Index.empty(24, metric="cosine")))
+    assert len(index) == 0 and index.search(QUERIES).rows.shape == (200, 0)
+    index.add(ROWS[:3], ["a", "b", "a"])
+    assert np.array_equal(index.vectors(["b", "a"]), ROWS[[1, 0, 2]])
+
+
+def test_saving_again_adds_to_the_file_unless_another_has_changed_it():
+    index, path = Index.build(ROWS), Path("a.idx")
+    index.save(path)
+    for opens in [False, False, True, False]:
+        before, identity = path.read_bytes(), path.stat().st_ino
+        index = Index.open(path) if opens else index
+        index.add(QUERIES[:2])
+        index.save(path)
+        assert path.stat().st_ino == identity and path.read_bytes()[64:].startswith(before[64:])
+        assert np.array_equal(Index.open(path).search(QUERIES).rows, index.search(QUERIES).rows)
+    flycli("index --remove 5 -o a.idx")
+    index.save(path)
+    assert len(Index.open(path)) == 6008 and sorted(file.name for file in Path().iterdir()) == ["a.idx", "samples"]
+
+
+def test_chains_are_warned_of_or_broken_and_leaks_are_found():
+    chain = np.c_[0.8 * np.arange(100), np.ones(100)]
+    with pytest.warns(ChainWarning, match="row 0 has a row 79.2"):
+        assert dedup(chain, 1).keep.sum() == 1
+    assert dedup(chain, 1, chains=False).groups == np.arange(100).reshape(50, 2).tolist()
+    leaked = dedup(chain[:50], 1, against=chain[50:])
+    assert leaked.pairs.tolist() == [[49, 0]] and leaked.keep.sum() == 49 and leaked.groups == []
+    for against, words in [(chain[:, :1], "1 columns"), (chain * np.nan, "against: row 0")]:
+        with pytest.raises(ValueError, match=words):
+            dedup(chain, 1, against=against)

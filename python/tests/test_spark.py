@@ -211,3 +211,29 @@ def test_the_job_runs_under_spark_connect():
             running.terminate()
     assert first.returncode == 0 and b"exists already" in again.stderr, first.stderr + again.stderr
     assert np.array_equal(first_rows(pq.read_table("groups"), 3300), dedup(rows, 0.5).first)
+
+
+def test_chains_are_told_of_and_broken_as_one_process_breaks_them(session):
+    rows = np.concatenate([np.c_[0.8 * np.arange(100), np.zeros(100)], 99 + noise(300, 2) / 3]).astype(np.float32)
+    rows = np.random.default_rng(0).permutation(rows)
+    frame = session.read.parquet(written(rows))
+    # Each group then comes in several parts.
+    session.conf.set("spark.sql.execution.arrow.maxRecordsPerBatch", 64)
+    try:
+        ((first, width),) = spark.dedup(frame, 1, recall=0.999).wide_groups()
+        broken = first_rows(spark.dedup(frame, 1, recall=0.999, chains=False).groups.toArrow(), 400)
+    finally:
+        session.conf.unset("spark.sql.execution.arrow.maxRecordsPerBatch")
+    assert rows[first, 1] == 0 and width > 39
+    assert np.array_equal(broken == np.arange(400), dedup(rows, 1, chains=False).keep)
+    assert np.linalg.norm(rows - rows[broken], axis=1).max() <= 1
+
+
+def test_rows_that_leaked_are_found_beside_crowds_on_either_side(session):
+    training, test = noise(4000, 16), noise(3000, 16, 1)
+    training[:1500], test[:100], test[100:400], test[400:1900] = 0, 0.001, training[-300:] + 0.01, 5
+    others = session.read.parquet(written(training, [f"t{row}" for row in range(4000)])).localCheckpoint()
+    found = spark.dedup(session.read.parquet(written(test)), 0.1, against=others, bucket_rows=500)
+    pairs = found.pairs.toArrow().sort_by("a")
+    assert pairs["a"].to_pylist() == list(range(400)) and found.crowds == 1 and found.groups.isEmpty()
+    assert pairs["b"][100:].to_pylist() == [f"t{row}" for row in range(3700, 4000)]

@@ -1,11 +1,13 @@
 //! The libraries through their public interfaces.
 
+mod duplicates;
 mod engine;
 mod errors;
 mod learners;
 mod lemmas;
 mod mel_reference;
 mod model_bytes;
+mod narrowed;
 mod operations;
 mod paths;
 mod readers;

@@ -11,28 +11,28 @@ use rand_distr::StandardNormal;
 
 use crate::seeded;
 
-const DIM: usize = 32;
+pub const DIM: usize = 32;
 
 /// Noise in the first `used` inputs, about one of a few centres.
 #[derive(Clone, Debug)]
-struct Kind {
+pub struct Kind {
     used: usize,
     centres: usize,
-    scale: f32,
+    pub scale: f32,
     offset: f32,
 }
 
-fn kind() -> impl Strategy<Value = Kind> {
+pub fn kind() -> impl Strategy<Value = Kind> {
     (select(vec![3, 8, 16, DIM]), select(vec![1, 30]), select(vec![1e-3, 1.0, 1e3]), select(vec![0.0, 20.0]))
         .prop_map(|(used, centres, scale, offset)| Kind { used, centres, scale, offset })
 }
 
-fn noise(rng: &mut Generator) -> f32 {
+pub fn noise(rng: &mut Generator) -> f32 {
     rng.sample(StandardNormal)
 }
 
 impl Kind {
-    fn rows(&self, count: usize, rng: &mut Generator) -> Vec<Vec<f32>> {
+    pub fn rows(&self, count: usize, rng: &mut Generator) -> Vec<Vec<f32>> {
         let mut row = || {
             let mut centre = generator(rng.random_range(0..self.centres) as u64, 9);
             let mut value = |at| if at < self.used { 2.0 * noise(&mut centre) + noise(rng) } else { 0.0 };
@@ -43,30 +43,30 @@ impl Kind {
 }
 
 /// Each row so many times, each moved by about `blur` in every input.
-fn clumped(rows: &[Vec<f32>], copies: usize, blur: f32, rng: &mut Generator) -> Vec<Vec<f32>> {
+pub fn clumped(rows: &[Vec<f32>], copies: usize, blur: f32, rng: &mut Generator) -> Vec<Vec<f32>> {
     let all = rows.iter().flat_map(|row| std::iter::repeat_n(row, copies));
     all.map(|row| row.iter().map(|value| value + blur * noise(rng)).collect()).collect()
 }
 
-fn mixed(rows: &[Vec<f32>], rng: &mut Generator) -> Vec<Vec<f32>> {
+pub fn mixed(rows: &[Vec<f32>], rng: &mut Generator) -> Vec<Vec<f32>> {
     shuffled(rows.len(), rng).into_iter().map(|row| rows[row].clone()).collect()
 }
 
-fn rows_of(rows: &[Vec<f32>]) -> Rows<'static> {
+pub fn rows_of(rows: &[Vec<f32>]) -> Rows<'static> {
     Rows::from_floats(DIM, rows.concat()).unwrap()
 }
 
-fn spool(rows: &[Vec<f32>]) -> RowSpool {
+pub fn spool(rows: &[Vec<f32>]) -> RowSpool {
     RowSpool::of(&rows_of(rows), &Strings::default()).unwrap()
 }
 
-fn build(rows: RowSpool, metric: Metric, tags_only: bool) -> Index {
+pub fn build(rows: RowSpool, metric: Metric, tags_only: bool) -> Index {
     let mut options = IndexOptions::default();
     (options.metric, options.tags_only) = (metric, tags_only);
     Index::build(rows, &options, &()).unwrap()
 }
 
-fn plain_distance(a: &[f32], b: &[f32], metric: Metric) -> f64 {
+pub fn plain_distance(a: &[f32], b: &[f32], metric: Metric) -> f64 {
     let sum = |term: fn(f64, f64) -> f64| a.iter().zip(b).map(|(&a, &b)| term(a.into(), b.into())).sum::<f64>();
     match metric {
         Metric::L2 => sum(|a, b| (a - b).powi(2)).sqrt(),
@@ -86,7 +86,7 @@ fn recall(index: &Index, queries: &[Vec<f32>], count: usize) -> f32 {
     found.iter().zip(&truth).map(right).sum::<usize>() as f32 / (queries.len() * count) as f32
 }
 
-fn metric() -> impl Strategy<Value = Metric> {
+pub fn metric() -> impl Strategy<Value = Metric> {
     select(vec![Metric::L2, Metric::Cosine, Metric::Dot])
 }
 

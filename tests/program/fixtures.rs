@@ -41,3 +41,8 @@ fn files_that_hash_time_give_their_answers() {
 fn files_of_embeddings_logs_and_slow_rates_give_their_answers() {
     check("extended", 8);
 }
+
+#[test]
+fn an_empty_index_takes_rows() {
+    check("empty", 3);
+}

@@ -177,3 +177,73 @@ fn dedup_finds_planted_pairs_chains_and_crowds_and_no_false_pair() {
     assert!(pairs.starts_with("5\t10\t3\n10\t2000\t3\n20\t77\t0\n") && pairs.lines().count() == 3 + 30 * 29 / 2);
     assert_eq!(sandbox.run("dedup rows.csv --within 0"), "20\t77\n");
 }
+
+/// Rows in a line, 0.8 apart.
+fn write_chain(sandbox: &Sandbox, name: &str, rows: std::ops::Range<usize>) {
+    sandbox.write(name, rows.map(|row| format!("r{row},{},1\n", 0.8 * row as f32)).collect::<String>());
+}
+
+#[test]
+fn a_chain_is_told_of_and_can_be_broken() {
+    let sandbox = Sandbox::new();
+    write_chain(&sandbox, "chain.csv", 0..100);
+    let (groups, notes) = sandbox.both("dedup chain.csv --within 1");
+    assert!(groups.lines().count() == 1 && notes.contains("\"r0\" has a row 79.2") && notes.contains("--no-chains"));
+    let (groups, notes) = sandbox.both("dedup chain.csv --within 1 --no-chains");
+    assert_eq!(groups, (0..50).map(|n| format!("r{}\tr{}\n", 2 * n, 2 * n + 1)).collect::<String>());
+    assert!(!notes.contains("wider") && !sandbox.both("dedup chain.csv --within 30").1.contains("wider"));
+}
+
+#[test]
+fn rows_that_leaked_from_another_file_are_listed() {
+    let sandbox = Sandbox::new();
+    sandbox.write("test.csv", "id,x,y\na,0,0\nb,5,5\nc,5,5\nd,9,0\n");
+    sandbox.write("train.csv", "y,x\n1,9\n0,9\n7,7\n0,9\n");
+    let (lines, note) = sandbox.both("dedup test.csv --against train.csv --within 1");
+    assert!(lines == "d\t1\t0\n" && note.contains("1 of 4 rows with a duplicate in train.csv"), "{lines}{note}");
+    assert_eq!(sandbox.run("dedup test.csv --against train.csv --within 1 --pairs"), "d\t0\t1\nd\t1\t0\nd\t3\t0\n");
+    sandbox.write("wide.csv", "1,2,3\n");
+    sandbox.refuses(1, "dedup wide.csv --against train.csv --within 1", &["train.csv", "wide.csv takes 3"]);
+    sandbox.refuses(2, "dedup test.csv --against train.csv --within 1 -o train.csv", &["replace"]);
+}
+
+#[test]
+fn a_search_keeps_within_a_distance_and_among_names() {
+    let sandbox = Sandbox::new();
+    write_chain(&sandbox, "chain.csv", 0..100);
+    sandbox.run("index chain.csv -o c.idx");
+    let found = |flags: &str| {
+        let lines = sandbox.run(&format!("search c.idx {flags}"));
+        lines.lines().map(|line| line.split('\t').nth(1).unwrap()).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(found("--name r0 --within 1.7"), "r1 r2");
+    assert_eq!(found("--name r0 --within 20.1").split(' ').count(), 25);
+    assert_eq!(found("--name r0 --within 20 -n 1"), "r1");
+    sandbox.write("names.txt", "r0\nr10\n");
+    assert_eq!(found("--name r60 --among names.txt --among r90,r60"), "r90 r10 r0");
+    assert_eq!(found("--name r60 --among r0,r10,r90 --within 30"), "r90");
+    sandbox.run("search c.idx --name r0 --within 1 -n 2 -o rows.npy");
+    assert_eq!(sandbox.read("rows.npy")[128..], [1i64, -1].map(i64::to_le_bytes).concat());
+    sandbox.refuses(2, "search c.idx --name r0 --within 1 -o rows.npy", &["-n"]);
+    sandbox.refuses(2, "search c.idx --name r0 --within -1", &["--within", "at least 0"]);
+    sandbox.refuses(1, "search c.idx --name r0 --among r1,r100", &["c.idx", "\"r100\""]);
+}
+
+#[test]
+fn an_empty_index_takes_rows_and_gives_them_back_by_name() {
+    let sandbox = Sandbox::new();
+    sandbox.write("rows.csv", "id,x,y\n\"a,\"\"b\",0.1,-3e20\nc,2,3\n");
+    sandbox.refuses(1, "index rows.csv --append -o e.idx", &["e.idx", "--empty"]);
+    sandbox.run("index --empty --dim 2 --metric dot -o e.idx");
+    assert_eq!(sandbox.run("search e.idx rows.csv"), "");
+    sandbox.run("index rows.csv --append -o e.idx");
+    sandbox.run("index rows.csv --metric dot -o built.idx");
+    assert_eq!(sandbox.run("info e.idx"), sandbox.run("info built.idx"));
+    assert_eq!(sandbox.run("export e.idx --vectors c -o -"), "id,\"x\",\"y\"\n\"c\",2,3\n");
+    for file in ["back.csv", "back.npy"] {
+        sandbox.run(&format!("export e.idx --vectors a,\"b --vectors c -o {file}"));
+        assert!(sandbox.both(&format!("dedup rows.csv --against {file} --within 0")).1.contains("2 of 2 rows"));
+    }
+    sandbox.run("index rows.csv --tags-only -o tags.idx");
+    sandbox.refuses(1, "export tags.idx --vectors c -o -", &["tags.idx", "no vectors"]);
+}

@@ -88,6 +88,8 @@ pub enum Error {
     NoSeed,
     /// The index holds tags only, and this needs the rows.
     TagsOnly,
+    /// The index holds tags only, and its rows are asked for.
+    NoVectors,
     /// The named `option` is not `wanted`.
     Option { option: &'static str, wanted: &'static str },
 
@@ -137,7 +139,7 @@ impl fmt::Display for Error {
             Self::RemovedRow { row } => write!(f, "row {row} was removed"),
             Self::NoSuchName(name) => write!(f, "no row is named {:?}", crate::rows::to_unicode(name)),
             Self::NoNames => f.write_str("the new rows have no names, so they can replace none"),
-            Self::NoRowLeft => f.write_str("that would remove every row, and an index needs one"),
+            Self::NoRowLeft => f.write_str("that would remove every row"),
             Self::NoDot(reason) => write!(f, "the dot product cannot be the metric: {reason}"),
             Self::TooManyRows => f.write_str("an index holds fewer than 2^31 rows"),
             Self::TooManyClasses { classes, bytes } => write!(
@@ -195,6 +197,7 @@ impl fmt::Display for Error {
                 f.write_str("osl takes up to 8192 inputs, and cells × (cells + rows + 3 inputs) up to 2^29")
             }
             Self::NoSeed => f.write_str("its wiring was learnt, so no seed gives it"),
+            Self::NoVectors => f.write_str("it holds tags only, and so no vectors"),
             Self::TagsOnly => {
                 f.write_str("it holds tags only, which are always ranked in full; there is no effort to set")
             }

@@ -22,7 +22,7 @@ pub use export::Export;
 pub use hash::{Hasher, Tags, Values, hash};
 pub use index::{
     AppendOptions, DedupOptions, Duplicates, Effort, Hit, Index, IndexOptions, Metric, RowSpool, Searcher, Storage,
-    dedup,
+    dedup, dedup_against,
 };
 pub use learn::{
     Answerer, Blindness, BudgetCost, Calibration, Confusion, Examples, Gain, HeldOut, HeldOutWindow, LearnOptions,

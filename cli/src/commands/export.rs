@@ -2,21 +2,22 @@
 
 use std::borrow::Cow;
 use std::env;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
 use flyhash_engine::{Error, FileKind, Index, Memory, OwnedModel};
 use flyhash_formats::message::Usage;
-use flyhash_formats::output::{arduino, extension, npy, refuse_overwrite, save};
+use flyhash_formats::output::{arduino, extension, npy, refuse_overwrite, save, stored_vectors};
 use flyhash_formats::usage;
 
+use crate::flags::names_in;
 use crate::terminal::note;
 
-/// Write a model or a memory as Rust, as C, as an Arduino library or as a numpy array
+/// Write a model or a memory as Rust, as C, as an Arduino library or as a numpy array; or rows of an index
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  flycli export model.fly -o model.h\n  flycli export model.fly --tableless -o model.rs\n  flycli export digits.mem -o digits.state"
+    after_help = "Examples:\n  flycli export model.fly -o model.h\n  flycli export model.fly --tableless -o model.rs\n  flycli export digits.mem -o digits.state\n  flycli export digits.idx --vectors 7,44 -o -"
 )]
 pub struct Export {
     /// A model, a memory, or an index for its model
@@ -24,6 +25,10 @@ pub struct Export {
     /// The file to write: .rs, .h, .zip for Arduino and PlatformIO, .npy for the wiring alone, .fly for the model, or .state for a memory's weights
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    /// In place of an index's model, these of its rows: a name, names between commas, or a file with a name a line. They go
+    /// to .npy, or else to CSV with their names. May be repeated
+    #[arg(long, value_name = "NAMES", conflicts_with_all = ["tableless", "archives"])]
+    vectors: Vec<String>,
     /// Keep the seed and no table, for a part that is short of flash. Hashing is then slower
     #[arg(long)]
     tableless: bool,
@@ -56,8 +61,21 @@ impl Export {
         Ok(library.bytes)
     }
 
+    fn vectors(&self, index: &Index) -> Result<Vec<u8>> {
+        let numbers = index.find_all(&names_in(&self.vectors, index)?)?;
+        stored_vectors(index, &numbers, extension(Some(&self.output)) == "npy")
+    }
+
     pub fn run(self) -> Result<()> {
-        refuse_overwrite(Some(&self.output), [self.model.as_path()])?;
+        let lists = self.vectors.iter().map(Path::new).filter(|path| path.is_file());
+        refuse_overwrite(Some(&self.output), lists.chain([self.model.as_path()]))?;
+        if !self.vectors.is_empty() {
+            if self.output != Path::new("-") && !["npy", "csv"].contains(&&*extension(Some(&self.output))) {
+                usage!("{}: --vectors go to .npy, .csv, or - for standard output", self.output.display());
+            }
+            let bytes = self.vectors(&Index::open(&self.model)?).with_context(|| self.model.display().to_string())?;
+            return save(&self.output, &bytes);
+        }
         let kind = FileKind::of(&self.model);
         let memory = (kind == Some(FileKind::Memory)).then(|| Memory::load(&self.model)).transpose()?;
         let model = match &memory {

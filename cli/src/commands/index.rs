@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use flyhash_engine::{AppendOptions, Error, IndexOptions, Metric, RowSpool, Storage, Strings};
-use flyhash_formats::input::{Reader, read_labels};
-use flyhash_formats::message::{count, quoted};
+use flyhash_engine::{AppendOptions, Error, IndexOptions, Metric, RowSpool, Storage};
+use flyhash_formats::input::Reader;
+use flyhash_formats::message::count;
 use flyhash_formats::output::{Output, lock, refuse_overwrite};
 use flyhash_formats::{Places, usage};
 
-use crate::flags::{ModelFlags, ReadingFlags, choices, share};
+use crate::flags::{ModelFlags, ReadingFlags, choices, names_in, share};
 use crate::present::search_method;
 use crate::terminal::{Terminal, note};
 
@@ -21,7 +21,7 @@ use crate::terminal::{Terminal, note};
 )]
 pub struct Index {
     /// A file or folder of vectors, or - for standard input
-    #[arg(required_unless_present = "remove")]
+    #[arg(required_unless_present_any = ["remove", "empty"])]
     input: Option<PathBuf>,
     /// The index to write or change
     #[arg(short, long, value_name = "INDEX")]
@@ -42,6 +42,9 @@ pub struct Index {
     /// Rows with no names go by their numbers, and all others keep theirs. May be repeated
     #[arg(long, value_name = "NAMES", conflicts_with_all = ["model", "WiringFlags", "tags_only"])]
     remove: Vec<String>,
+    /// Write an index with no rows, for --append. --dim gives the length of a row
+    #[arg(long, requires = "dim", conflicts_with_all = ["input", "append", "replace", "remove", "model", "WiringFlags", "tags_only"])]
+    empty: bool,
     /// Store tags and names but no vectors. The file is smallest, and results are ranked by tags alone
     #[arg(long, conflicts_with = "recall")]
     tags_only: bool,
@@ -49,23 +52,6 @@ pub struct Index {
     model: ModelFlags,
     #[command(flatten)]
     reading: ReadingFlags,
-}
-
-/// The names that the values of `--remove` stand for. A row's own name comes before any other reading.
-fn names_to_remove(values: &[String], index: &flyhash_engine::Index) -> Result<Strings> {
-    let mut names = Strings::default();
-    for value in values {
-        let path = Path::new(value);
-        if !index.find(value.as_bytes())?.is_empty() {
-            names.push(value.as_bytes());
-        } else if value == "-" || path.exists() {
-            read_labels(path)?.iter().for_each(|name| names.push(name));
-        } else {
-            ensure!(value.contains(','), "no row is named {}, and no file either", quoted(value.as_bytes()));
-            value.split(',').for_each(|name| names.push(name.as_bytes()));
-        }
-    }
-    Ok(names)
 }
 
 impl Index {
@@ -94,14 +80,17 @@ impl Index {
         })
     }
 
-    fn built(&self, input: &Path) -> Result<flyhash_engine::Index> {
-        let (reader, model) = self.model.open(&[input], &self.reading.options())?;
+    fn built(&self, input: Option<&Path>) -> Result<flyhash_engine::Index> {
         let mut options = IndexOptions::default();
-        options.model = model;
-        options.columns = reader.columns();
         options.metric = self.metric.unwrap_or_default();
         options.recall = self.recall.unwrap_or(options.recall);
         options.tags_only = self.tags_only;
+        let Some(input) = input else {
+            return Ok(flyhash_engine::Index::empty(self.reading.options().dim.unwrap_or(0), &options)?);
+        };
+        let (reader, model) = self.model.open(&[input], &self.reading.options())?;
+        options.model = model;
+        options.columns = reader.columns();
         let index = self.with_rows(reader, |rows| flyhash_engine::Index::build(rows, &options, &Terminal))?;
         if self.model.are_given() && !self.tags_only {
             note("the model is kept for `export`, but it ranks rows only with --tags-only");
@@ -110,12 +99,14 @@ impl Index {
     }
 
     fn changed(&self) -> Result<flyhash_engine::Index> {
+        let hint = "there is no such index to change; build one, or start one with --empty";
+        ensure!(self.output.try_exists().unwrap_or(true), "{}: {hint}", self.named());
         let mut index = flyhash_engine::Index::open(&self.output)?;
         if self.metric.is_some_and(|metric| metric != index.metric()) {
             usage!("--append and --remove cannot change an index's --metric");
         }
         if !self.remove.is_empty() {
-            let names = names_to_remove(&self.remove, &index).with_context(|| self.named())?;
+            let names = names_in(&self.remove, &index).with_context(|| self.named())?;
             let left = index.remove(&names, &Terminal).with_context(|| self.named())?;
             note(format_args!("{}: removing {}", self.named(), count(index.len() - left.len(), "row")));
             index = left;
@@ -129,6 +120,7 @@ impl Index {
         let mut options = AppendOptions::default();
         options.replace = self.replace;
         options.recall = self.recall;
+        options.columns = reader.columns();
         self.with_rows(reader, |rows| index.append(rows, &options, &Terminal))
     }
 
@@ -138,7 +130,9 @@ impl Index {
             Some(_) if !appends && !self.remove.is_empty() => {
                 usage!("--remove changes the index at -o; to add the input's rows as well, give --append")
             }
-            None if self.recall.is_some() => usage!("--recall is set when rows are added, or for one search"),
+            None if self.recall.is_some() && !self.empty => {
+                usage!("--recall is set when rows are added, or for one search")
+            }
             _ => {}
         }
         refuse_overwrite(
@@ -146,12 +140,12 @@ impl Index {
             [self.input.as_deref(), self.model.model.as_deref()].into_iter().flatten(),
         )?;
         let _lock = lock(&self.output, &Terminal)?;
-        let (index, output) = match self.input.as_deref().filter(|_| !appends) {
-            Some(input) => {
+        let (index, output) = match self.empty || (self.input.is_some() && !appends) {
+            true => {
                 let output = Output::create(Some(&self.output))?;
-                (self.built(input)?, Some(output))
+                (self.built(self.input.as_deref())?, Some(output))
             }
-            None => {
+            false => {
                 let index = self.changed()?;
                 let is_saved = index.save_in_place(&self.output)?;
                 (index, (!is_saved).then(|| Output::create(Some(&self.output))).transpose()?)
@@ -166,7 +160,8 @@ impl Index {
             drop(index);
             output.finish_durably()?;
         }
-        note(format_args!("{}: {rows}; recall@10 {recall:.3} on {sample}, with {how}", self.named()));
+        let found = if self.empty { String::new() } else { format!("; recall@10 {recall:.3} on {sample}, with {how}") };
+        note(format_args!("{}: {rows}{found}", self.named()));
         Ok(())
     }
 }

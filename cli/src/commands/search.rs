@@ -1,22 +1,26 @@
 //! `flycli search`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use flyhash_engine::{Effort, Error, Index, Storage};
+use flyhash_engine::{Effort, Error, Hit, Index, Searcher, Storage};
 use flyhash_formats::input::Reader;
+use flyhash_formats::message::Usage;
 use flyhash_formats::output::{EncodedHits, HitWriter, refuse_overwrite};
 use flyhash_formats::usage;
 
-use crate::flags::{ReadingFlags, from, share};
+use crate::flags::{ReadingFlags, from, names_in, share};
 use crate::present::search_method;
 use crate::terminal::{Terminal, note};
+
+/// The rows within a distance that each query is given room for.
+const ROWS_WITHIN: usize = 128;
 
 /// Find the nearest stored rows of each query
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  flycli search digits.idx samples/digits.csv -n 3\n  flycli search digits.idx --row 7\n\nText output is a line for each neighbour: the query, the neighbour and their distance, with tabs between."
+    after_help = "Examples:\n  flycli search digits.idx samples/digits.csv -n 3\n  flycli search digits.idx --row 7\n  flycli search digits.idx --row 7 --within 22 --among 44,1201,1135\n\nText output is a line for each neighbour: the query, the neighbour and their distance, with tabs between."
 )]
 pub struct Search {
     /// An index from `flycli index`
@@ -30,9 +34,16 @@ pub struct Search {
     /// The same by a row's number, from 0
     #[arg(long, value_name = "N")]
     row: Vec<usize>,
-    /// The neighbours of each query
-    #[arg(short, long, value_name = "N", default_value_t = 10, value_parser = from(1..))]
-    neighbours: usize,
+    /// The neighbours of each query [default: 10, or all that are --within]
+    #[arg(short, long, value_name = "N", value_parser = from(1..))]
+    neighbours: Option<usize>,
+    /// Find only rows within this distance
+    #[arg(long, value_name = "R", allow_negative_numbers = true)]
+    within: Option<f64>,
+    /// Find only these rows: a name, names between commas, or a file with a name a line. Rows with no names go by their
+    /// numbers. May be repeated
+    #[arg(long, value_name = "NAMES")]
+    among: Vec<String>,
     /// The output file: .npy for row numbers, .jsonl, .parquet, or text [default: text on standard output]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
@@ -103,27 +114,45 @@ impl Search {
         self.name.iter().map(find).chain(self.row.iter().copied().map(Ok)).collect()
     }
 
+    /// `among` are the rows of that flag.
+    fn searcher<'i>(&self, index: &'i Index, among: &[usize]) -> flyhash_engine::Result<Searcher<'i>> {
+        let searcher = if self.among.is_empty() { index.searcher() } else { index.searcher().among(among)? };
+        match self.within {
+            Some(distance) => searcher.within(distance),
+            None => Ok(searcher),
+        }
+    }
+
     pub fn run(self) -> Result<()> {
         refuse_overwrite(
             self.output.as_deref(),
-            [Some(self.index.as_path()), self.queries.as_deref()].into_iter().flatten(),
+            [Some(self.index.as_path()), self.queries.as_deref()]
+                .into_iter()
+                .flatten()
+                .chain(self.among.iter().map(Path::new).filter(|path| path.is_file())),
         )?;
         let (index, effort) = self.open()?;
         let named = || self.index.display().to_string();
-        let count = self.neighbours.min(index.len() - usize::from(self.queries.is_none()));
+        if self.among.iter().any(|names| names == "-") && self.queries.as_deref() == Some(Path::new("-")) {
+            usage!("--among and the queries cannot both come from standard input");
+        }
+        let among = names_in(&self.among, &index).and_then(|names| Ok(index.find_all(&names)?)).with_context(named)?;
+        let mut searcher = self.searcher(&index, &among).map_err(|error| Usage(format!("--within: {error}")))?;
+        let wanted = self.neighbours.unwrap_or(if self.within.is_some() { usize::MAX } else { 10 });
+        let count = wanted.min(searcher.rows()).min(index.len().saturating_sub(self.queries.is_none().into()));
         let mut writer = HitWriter::new(self.output.as_deref(), count)?;
         let form = writer.form();
+        if form.is_bare() && wanted == usize::MAX {
+            usage!(".npy has as many neighbours for each query, so with --within give -n too; or write text or .jsonl");
+        }
+        let encode = |name: Option<&[u8]>, number: u64, hits: &[Hit], encoded: &mut EncodedHits| {
+            form.encode(&index, name, number, hits, encoded).map(|()| form.pad(count - hits.len(), encoded))
+        };
         let Some(queries) = &self.queries else {
-            let (mut searcher, mut encoded) = (index.searcher(), EncodedHits::default());
+            let mut encoded = EncodedHits::default();
             let rows = self.stored_rows(&index).with_context(named)?;
             let mut answer = |&row: &usize| {
-                form.encode(
-                    &index,
-                    index.name(row)?.as_deref(),
-                    row as u64,
-                    &searcher.search_row(row, count, effort)?,
-                    &mut encoded,
-                )
+                encode(index.name(row)?.as_deref(), row as u64, &searcher.search_row(row, count, effort)?, &mut encoded)
             };
             rows.iter().try_for_each(&mut answer).with_context(named)?;
             writer.add(&encoded, rows.len())?;
@@ -140,17 +169,18 @@ impl Search {
             let shared = if index.is_exact_at(effort.recall) { 256 } else { index.len() / 16 };
             reader.gather(shared.clamp(256, (8192 / rayon::current_num_threads()).clamp(512, 4096)));
         }
-        reader.reserve_per_row(32 * count);
+        reader.reserve_per_row(32 * if self.within.is_some() { count.min(ROWS_WITHIN) } else { count });
         reader.stream(
-            || index.searcher(),
+            || self.searcher(&index, &among).ok(),
             |searcher, rows, encoded: &mut EncodedHits| {
+                let searcher = searcher.as_mut().context("the search could not start")?;
                 let found = searcher.search(&rows.values(), count, effort).map_err(|error| match error {
                     Error::Row { .. } => locator.locate(&rows.places, error),
                     error => anyhow::Error::from(error).context(named()),
                 })?;
                 encoded.clear();
                 let mut encode = |(row, hits): (usize, &Vec<_>)| {
-                    form.encode(&index, rows.names.get(row), rows.first_row + row as u64, hits, encoded)
+                    encode(rows.names.get(row), rows.first_row + row as u64, hits, encoded)
                 };
                 found.iter().enumerate().try_for_each(&mut encode).with_context(named)
             },

@@ -1,5 +1,7 @@
 """A frame's names and vectors, on their way between Spark and numpy."""
 
+import itertools
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -77,6 +79,20 @@ class Reader:
             value = values[row * self.dim + column].as_py()
             raise ValueError(f"the row {names[row].as_py()!r}, column {column}: {value} is no finite 32-bit float")
         return rows
+
+
+def _runs(batches: Iterable[pa.RecordBatch], column: str) -> Iterator[pa.RecordBatch]:
+    """Cut wherever the `column` changes."""
+    for batch in filter(len, batches):
+        keys = batch[column]
+        starts = 1 + np.flatnonzero(pc.not_equal(keys[1:], keys[:-1]).to_numpy(zero_copy_only=False))
+        yield from (batch[start:end] for start, end in itertools.pairwise([0, *starts.tolist(), len(keys)]))
+
+
+def each(batches: Iterable[pa.RecordBatch], column: str) -> Iterator[Iterator[pa.RecordBatch]]:
+    """The rows of each value of a sorted `column`, in parts."""
+    for _, parts in itertools.groupby(_runs(batches, column), lambda part: part[column][0].as_py()):
+        yield parts
 
 
 def packed(rows: Vectors) -> pa.Array:

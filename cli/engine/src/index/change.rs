@@ -15,7 +15,7 @@ use super::vectors::Vectors;
 use super::{Index, IndexOptions, Metric, RowSpool, Storage, check_recall};
 use crate::error::require;
 use crate::observer::Meter;
-use crate::{Error, Note, Observer, Result, Rows, Strings};
+use crate::{Error, ModelSource, Note, Observer, Result, Rows, Samples, Strings};
 
 /// All is built anew once the first segment has at most so many rows for each that came later, or was removed.
 const FIRST_TO_REST: usize = 4;
@@ -30,37 +30,63 @@ pub struct AppendOptions {
     pub replace: bool,
     /// A new recall for the index.
     pub recall: Option<f64>,
+    /// The name of each input, for an [empty](Index::empty) index that has none yet.
+    pub columns: Strings,
 }
 
-/// Rows that have no first stage yet.
-struct NewRows {
-    first: usize,
-    vectors: Vectors,
-    names: Strings,
-    /// Those that are dropped at once, ascending.
-    replaced: Vec<u32>,
-}
-
-impl NewRows {
-    fn new(mut spool: RowSpool, first: usize) -> Result<Self> {
+impl Segment<()> {
+    /// Rows whose numbers count on from `first`. Those that are `replaced` are dropped at once.
+    fn new(mut spool: RowSpool, first: usize, replaced: &[u32]) -> Result<Self> {
         let vectors = spool.take_vectors();
         require(first + vectors.len() < 1 << 31, Error::TooManyRows)?;
-        Ok(Self { first, vectors, names: spool.names, replaced: Vec::new() })
+        let (names, numbers, removed) = (Names::new(spool.names)?, Section::default(), Section::of(replaced));
+        Ok(Self { rows: vectors.len(), first: first as u32, numbers, removed, names, vectors, stage: () })
     }
 
-    /// As a segment. That holds no vectors if its `stage` is tags.
-    fn into_segment(self, stage: Stage) -> Result<Segment> {
-        let Self { first, vectors, names, replaced } = self;
-        Ok(Segment {
-            rows: vectors.len(),
-            first: first as u32,
-            numbers: Section::default(),
-            removed: Section::of(&replaced),
-            names: Names::new(names)?,
-            vectors: if matches!(stage, Stage::Tags(_)) { Vectors::none(vectors.dim) } else { vectors },
-            stage,
+    /// It keeps no vectors if its `stage` is tags.
+    fn with_stage(self, stage: Stage) -> Segment {
+        let Self { rows, first, numbers, removed, names, vectors, .. } = self;
+        let vectors = if matches!(stage, Stage::Tags(_)) { Vectors::none(vectors.dim) } else { vectors };
+        Segment { rows, first, numbers, removed, names, vectors, stage }
+    }
+}
+
+/// The rows that are left of some segments.
+struct Merger {
+    spool: RowSpool,
+    has_names: bool,
+    numbers: Vec<u32>,
+}
+
+impl Merger {
+    fn add<S>(&mut self, segment: &Segment<S>) -> Result<()> {
+        for row in segment.live_rows() {
+            self.numbers.push(segment.number(row));
+            if self.has_names {
+                self.spool.names.push(&segment.name(row as usize)?);
+            }
+        }
+        segment.vectors.in_pieces(1 << 16, |first, rows: &Rows| {
+            let left: Vec<usize> = (0..rows.len()).filter(|row| !segment.is_removed((first + row) as u32)).collect();
+            self.spool.push(rows.select(&left).samples())
         })
     }
+
+    fn finish(self) -> Result<Segment<()>> {
+        let (rows, first) = (self.numbers.len(), self.numbers[0]);
+        let numbers =
+            Section::of(if self.numbers[rows - 1] - first == rows as u32 - 1 { &[] } else { &self.numbers[..] });
+        Ok(Segment { rows, first, numbers, ..Segment::new(self.spool, 0, &[])? })
+    }
+}
+
+fn tagger_for(vectors: &Vectors, model: &ModelSource, metric: Metric, columns: &Strings) -> Result<(Tagger, Section)> {
+    let mut tagger = Tagger::new(vectors, model, metric)?;
+    if !columns.is_empty() {
+        tagger.model = tagger.model.with_columns(columns.clone())?;
+    }
+    let stored = Section::of(tagger.model.bytes());
+    Ok((tagger, stored))
 }
 
 fn tagged(vectors: &Vectors, tagger: &Tagger, folder: Option<&Path>, meter: &Meter) -> Result<(Section, Postings)> {
@@ -87,11 +113,8 @@ impl Index {
         check_recall(wanted)?;
         require(!(tags_only && metric == Metric::Dot), Error::NoDot("tags ignore a row's length"))?;
         let (meter, folder) = (Meter::new(observer, "indexing", None), rows.folder.clone());
-        let new = NewRows::new(rows, 0)?;
-        let (mut tagger, scratch) = (Tagger::new(&new.vectors, &options.model, metric)?, folder.as_deref());
-        if !options.columns.is_empty() {
-            tagger.model = tagger.model.with_columns(options.columns.clone())?;
-        }
+        let (new, scratch) = (Segment::new(rows, 0, &[])?, folder.as_deref());
+        let (tagger, stored_model) = tagger_for(&new.vectors, &options.model, metric, &options.columns)?;
         let (stage, measured) = if tags_only {
             let (tags, postings) = tagged(&new.vectors, &tagger, scratch, &meter)?;
             let measured = recall_of_tags(&new.vectors, &tags, &postings, metric, scratch, &meter)?;
@@ -99,9 +122,25 @@ impl Index {
         } else {
             (Stage::Lists(Lists::calibrated(&new.vectors, metric, scratch, &meter)?), 0.0)
         };
-        let (entered, segments) = (new.vectors.len(), vec![new.into_segment(stage)?]);
-        let stored_model = Section::of(tagger.model.bytes());
+        let (entered, segments) = (new.vectors.len(), vec![new.with_stage(stage)]);
         Ok(Self { metric, tagger, stored_model, wanted, measured, entered, segments, origin: None, folder })
+    }
+
+    /// One with no rows, to [append](Index::append) rows of `dim` numbers to. Its model is drawn for the first of those, so
+    /// `options` must have no model of their own, and not `tags_only`.
+    pub fn empty(dim: usize, options: &IndexOptions) -> Result<Self> {
+        let &IndexOptions { metric, recall: wanted, .. } = options;
+        check_recall(wanted)?;
+        let is_plain = matches!(&options.model, ModelSource::Drawn(wiring) if *wiring == Default::default());
+        require(
+            is_plain && !options.tags_only,
+            Error::Option { option: "an empty index", wanted: "of vectors, with no model" },
+        )?;
+        let mut zeros = RowSpool::new(dim, None)?;
+        zeros.push(Samples::Bytes(&vec![0; dim]))?;
+        let (tagger, stored_model) = tagger_for(&zeros.take_vectors(), &options.model, metric, &options.columns)?;
+        let (segments, measured) = (Vec::new(), 0.0);
+        Ok(Self { metric, tagger, stored_model, wanted, measured, entered: 0, segments, origin: None, folder: None })
     }
 
     /// An index of these rows and then `rows`. Its time follows the new rows, but for a merge now and then.
@@ -110,53 +149,48 @@ impl Index {
         options.recall.map_or(Ok(()), check_recall)?;
         require(!(options.replace && rows.names.is_empty()), Error::NoNames)?;
         let meter = Meter::new(observer, "indexing", None);
-        let mut index = self.searchable_by_name()?;
+        let mut index = self.searchable_by_name()?.into_owned();
         index.folder = rows.folder.clone().or(index.folder);
         index.wanted = options.recall.unwrap_or(index.wanted);
-        let mut new = NewRows::new(rows, self.entered)?;
-        index.entered += new.vectors.len();
 
-        let (mut known, mut earlier, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
-        for (row, name) in new.names.iter().collect::<Vec<_>>().into_iter().enumerate().rev() {
+        let (mut known, mut earlier, mut replaced, mut seen) = (Vec::new(), Vec::new(), Vec::new(), HashSet::new());
+        for (row, name) in rows.names.iter().collect::<Vec<_>>().into_iter().enumerate().rev() {
             let numbers = index.find(name)?;
             known.extend((!numbers.is_empty()).then_some(name));
             if options.replace {
                 earlier.extend(numbers);
-                new.replaced.extend((!seen.insert(name)).then_some(row as u32));
+                replaced.extend((!seen.insert(name)).then_some(row as u32));
             }
         }
-        new.replaced.reverse();
+        replaced.reverse();
         if let Some(first) = known.last() {
             observer.note(&Note::KnownNames { count: known.len(), first: first.to_vec(), replaced: options.replace });
         }
         index.mark_removed(&earlier);
+        let new = Segment::new(rows, self.entered, &replaced)?;
+        index.entered += new.rows;
+        if self.is_empty() {
+            let columns = if self.columns().is_empty() { &options.columns } else { self.columns() };
+            (index.tagger, index.stored_model) =
+                tagger_for(&new.vectors, &ModelSource::default(), self.metric, columns)?;
+        }
         index.settled(Some(new), &meter)
     }
 
     /// An index without any row that goes by one of `names`. Each must be that of a row, and a row must be left.
     pub fn remove(&self, names: &Strings, observer: &dyn Observer) -> Result<Self> {
         let meter = Meter::new(observer, "indexing", None);
-        let (mut index, mut numbers) = (self.searchable_by_name()?, Vec::new());
-        for name in names.iter() {
-            let found = index.find(name)?;
-            require(!found.is_empty(), Error::NoSuchName(name.to_vec()))?;
-            numbers.extend(found);
-        }
-        index.mark_removed(&numbers);
-        require(index.len() > 0, Error::NoRowLeft)?;
+        let mut index = self.clone();
+        index.mark_removed(&self.find_all(names)?);
+        require(index.segments.iter().any(|segment| segment.live() > 0), Error::NoRowLeft)?;
         index.settled(None, &meter)
     }
 
     /// The same rows as one segment, in today's format. It takes as long as a build.
     pub fn rebuild(&self, observer: &dyn Observer) -> Result<Self> {
         let meter = Meter::new(observer, "indexing", None);
-        Ok(Self { segments: vec![self.merged(&self.segments, None, &meter)?], ..self.clone() })
-    }
-
-    fn searchable_by_name(&self) -> Result<Self> {
-        let mut index = self.clone();
-        index.segments[0].names = index.segments[0].names.clone().sorted()?;
-        Ok(index)
+        let merged = (!self.is_empty()).then(|| self.merged(&self.segments, None, &meter)).transpose()?;
+        Ok(Self { segments: Vec::from_iter(merged), ..self.clone() })
     }
 
     fn mark_removed(&mut self, numbers: &[usize]) {
@@ -173,7 +207,7 @@ impl Index {
     }
 
     /// With `new` added, and merged with the segments that are due.
-    fn settled(mut self, new: Option<NewRows>, meter: &Meter) -> Result<Self> {
+    fn settled(mut self, new: Option<Segment<()>>, meter: &Meter) -> Result<Self> {
         let (mut kept, mut later) = (self.segments.len(), new.as_ref().map_or(0, |new| new.vectors.len()));
         for (at, segment) in self.segments.iter().enumerate().rev() {
             let ratio = if at == 0 { FIRST_TO_REST } else { LATER_TO_REST };
@@ -191,49 +225,33 @@ impl Index {
         Ok(self)
     }
 
-    fn segment_of(&self, new: NewRows, meter: &Meter) -> Result<Segment> {
+    fn segment_of(&self, new: Segment<()>, meter: &Meter) -> Result<Segment> {
         let folder = self.folder.as_deref();
         let stage = match self.storage() {
             Storage::Tags => Stage::Tags(tagged(&new.vectors, &self.tagger, folder, meter)?.1),
             _ => Stage::Lists(Lists::calibrated(&new.vectors, self.metric, folder, meter)?),
         };
-        new.into_segment(stage)
+        Ok(new.with_stage(stage))
     }
 
     /// One segment of the rows of `segments` that are left, and then of `new`.
-    fn merged(&self, segments: &[Segment], new: Option<NewRows>, meter: &Meter) -> Result<Segment> {
+    fn merged(&self, segments: &[Segment], new: Option<Segment<()>>, meter: &Meter) -> Result<Segment> {
         let folder = self.folder.as_deref();
-        let new = match new {
-            // Lists would be wasted on rows that are merged at once.
-            Some(new) if self.storage() != Storage::Tags => Some(new.into_segment(segments[0].stage.clone())?),
-            new => new.map(|new| self.segment_of(new, meter)).transpose()?,
-        };
-        let segments: Vec<&Segment> = segments.iter().chain(&new).collect();
-        let has_names = segments.iter().any(|segment| !segment.names.is_empty());
-        let (mut spool, mut tags) = (RowSpool::new(self.dim(), folder)?, Spool::new(folder));
-        let (mut names, mut numbers) = (Strings::default(), Vec::new());
-        for segment in segments {
-            let is_left = |row: u32| !segment.is_removed(row);
-            for row in (0..segment.rows as u32).filter(|&row| is_left(row)) {
-                numbers.push(segment.number(row));
-                has_names.then(|| segment.name(row as usize)).transpose()?.inspect(|name| names.push(name));
-            }
-            match &segment.stage {
-                Stage::Tags(postings) => postings.copy_tags(is_left, &mut tags)?,
-                _ => segment.vectors.in_pieces(1 << 16, |first, rows: &Rows| {
-                    let left: Vec<usize> = (0..rows.len()).filter(|row| is_left((first + row) as u32)).collect();
-                    spool.push(rows.select(&left).samples())
-                })?,
+        let mut names = segments.iter().map(|segment| &segment.names).chain(new.as_ref().map(|new| &new.names));
+        let has_names = names.any(|names| !names.is_empty());
+        let mut merger = Merger { spool: RowSpool::new(self.dim(), folder)?, has_names, numbers: Vec::new() };
+        if self.storage() != Storage::Tags {
+            segments.iter().try_for_each(|segment| merger.add(segment))?;
+            new.iter().try_for_each(|new| merger.add(new))?;
+            return self.segment_of(merger.finish()?, meter);
+        }
+        let (new, mut tags) = (new.map(|new| self.segment_of(new, meter)).transpose()?, Spool::new(folder));
+        for segment in segments.iter().chain(&new) {
+            merger.add(segment)?;
+            if let Stage::Tags(postings) = &segment.stage {
+                postings.copy_tags(|row| !segment.is_removed(row), &mut tags)?;
             }
         }
-        let (stage, vectors) = if self.storage() == Storage::Tags {
-            (Stage::Tags(Postings::new(&tags.finish(), &self.model().get(), folder)?), Vectors::none(self.dim()))
-        } else {
-            let vectors = spool.take_vectors();
-            (Stage::Lists(Lists::calibrated(&vectors, self.metric, folder, meter)?), vectors)
-        };
-        let (rows, first) = (numbers.len(), numbers[0]);
-        let numbers = Section::of(if numbers[rows - 1] - first == rows as u32 - 1 { &[] } else { &numbers[..] });
-        Ok(Segment { rows, first, numbers, removed: Section::default(), names: Names::new(names)?, vectors, stage })
+        Ok(merger.finish()?.with_stage(Stage::Tags(Postings::new(&tags.finish(), &self.model().get(), folder)?)))
     }
 }

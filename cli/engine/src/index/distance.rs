@@ -131,7 +131,7 @@ widest! {
 
 /// Asks for the cache line at `address` to be brought near.
 #[inline(always)]
-fn prefetch_line<T>(address: *const T) {
+pub fn prefetch_line<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: SSE is part of x86-64, and a prefetch never faults.
     unsafe {

@@ -9,6 +9,7 @@ use super::store::Section;
 use super::store::file::Snapshot;
 use super::tags::Tagger;
 use super::{Effort, Hit, Metric, Searcher, Storage};
+use crate::error::require;
 use crate::{Error, OwnedModel, Result, Rows, Strings};
 
 /// Rows, arranged so that those nearest to a query are found without looking at all. It never changes: appending and
@@ -27,9 +28,9 @@ pub struct Index {
     pub(super) measured: f32,
     /// The rows that have ever entered.
     pub(super) entered: usize,
-    /// At least one, in the order of their numbers. All have one kind of stage, and a row that is not removed.
+    /// In the order of their numbers, and none in an empty index. All have one kind of stage, and a row that is not removed.
     pub(super) segments: Vec<Segment>,
-    /// The file that it, or the index that it was made from, was opened from.
+    /// The file that it, or the index that it was made from, was opened from or saved to.
     pub(super) origin: Option<Snapshot>,
     /// Where its scratch files go.
     pub(super) folder: Option<PathBuf>,
@@ -63,8 +64,8 @@ impl Index {
 
     /// The effort of [`Index::search`].
     pub fn effort(&self) -> Effort {
-        match &self.segments[0].stage {
-            Stage::Sketches(_, sketches) => sketches.effort,
+        match self.segments.first().map(|first| &first.stage) {
+            Some(Stage::Sketches(_, sketches)) => sketches.effort,
             _ => Effort::for_recall(self.wanted),
         }
     }
@@ -83,7 +84,7 @@ impl Index {
             _ => self.measured,
         };
         let found: f64 = self.segments.iter().map(|segment| f64::from(reached(segment)) * segment.live() as f64).sum();
-        (found / self.len() as f64) as f32
+        if self.is_empty() { 1.0 } else { (found / self.len() as f64) as f32 }
     }
 
     /// Whether such a search is exact: so it is for few rows, and where no sample could vouch for the recall.
@@ -102,18 +103,22 @@ impl Index {
     /// Whether it holds rows in format version 1. Such an index is searched by tags and sketches, as far as an
     /// [`Effort`]'s three counts say, and its recall is overstated where rows have copies. See [`Index::rebuild`].
     pub fn is_outdated(&self) -> bool {
-        matches!(self.segments[0].stage, Stage::Sketches(..))
+        matches!(self.segments[..], [Segment { stage: Stage::Sketches(..), .. }])
     }
 
     /// The number of rows.
-    #[expect(clippy::len_without_is_empty, reason = "it is never empty")]
     pub fn len(&self) -> usize {
         self.segments.iter().map(Segment::live).sum()
     }
 
+    /// Whether it is one from [`Index::empty`] that has had no rows yet.
+    pub fn is_empty(&self) -> bool {
+        self.segments.is_empty()
+    }
+
     /// The length of a row.
     pub fn dim(&self) -> usize {
-        self.segments[0].vectors.dim
+        self.model().get().shape().inputs()
     }
 
     /// How far apart rows are.
@@ -124,7 +129,7 @@ impl Index {
     /// How it holds its rows: as floats, if it so holds any.
     pub fn storage(&self) -> Storage {
         let has_floats = self.segments.iter().any(|segment| segment.vectors.storage == Storage::Floats);
-        if has_floats { Storage::Floats } else { self.segments[0].vectors.storage }
+        self.segments.first().filter(|_| !has_floats).map_or(Storage::Floats, |first| first.vectors.storage)
     }
 
     /// The model of its tags.
@@ -155,6 +160,38 @@ impl Index {
             numbers.extend(segment.find(name)?.into_iter().map(|row| segment.number(row as u32) as usize));
         }
         Ok(numbers)
+    }
+
+    /// The same for each of `names` in turn, which must all be known.
+    pub fn find_all(&self, names: &Strings) -> Result<Vec<usize>> {
+        let (index, mut numbers) = (self.searchable_by_name()?, Vec::new());
+        for name in names.iter() {
+            let found = index.find(name)?;
+            require(!found.is_empty(), Error::NoSuchName(name.to_vec()))?;
+            numbers.extend(found);
+        }
+        Ok(numbers)
+    }
+
+    /// Format version 1 has no order of names.
+    pub(super) fn searchable_by_name(&self) -> Result<Cow<'_, Self>> {
+        if self.segments.iter().all(|segment| segment.names.is_sorted()) {
+            return Ok(Cow::Borrowed(self));
+        }
+        let mut index = self.clone();
+        index.segments[0].names = index.segments[0].names.clone().sorted()?;
+        Ok(Cow::Owned(index))
+    }
+
+    /// The stored rows with these `numbers`, as they were given.
+    pub fn vectors(&self, numbers: &[usize]) -> Result<Rows<'static>> {
+        require(self.storage() != Storage::Tags, Error::NoVectors)?;
+        let mut rows = Rows::empty(self.dim());
+        for &number in numbers {
+            let (segment, row) = self.locate(number)?;
+            rows.extend(segment.vectors.row(row)?);
+        }
+        Ok(rows)
     }
 
     /// The segment of the row with this number, and the row within it.

@@ -107,7 +107,16 @@ impl Index {
 
     /// Writes its file. An [outdated](Index::is_outdated) index is built anew first.
     pub fn write(&self, output: impl Write) -> Result<()> {
-        if self.is_outdated() { self.rebuild(&())?.write(output) } else { file::write(&self.sections(), output) }
+        self.written(output).map(drop)
+    }
+
+    /// The same, and gives an index that can be saved in place in that file.
+    #[doc(hidden)]
+    pub fn written(&self, output: impl Write) -> Result<Self> {
+        if self.is_outdated() {
+            return self.rebuild(&())?.written(output);
+        }
+        Ok(Self { origin: Some(file::write(&self.sections(), output)?), ..self.clone() })
     }
 
     /// For an index that was made from the one at `path`: adds what is new to the end of that file. A kill leaves the
@@ -115,8 +124,14 @@ impl Index {
     ///
     /// It returns false and does nothing where the file is better replaced by a whole new one, from [`Index::write`].
     pub fn save_in_place(&self, path: &Path) -> Result<bool> {
-        let saved = self.origin.as_ref().map_or(Ok(false), |origin| origin.extend(path, &self.sections()));
-        saved.map_err(|error| error.in_file(path))
+        self.saved_in_place(path).map(|saved| saved.is_some())
+    }
+
+    /// The same, and gives an index that can be so saved again.
+    #[doc(hidden)]
+    pub fn saved_in_place(&self, path: &Path) -> Result<Option<Self>> {
+        let saved = self.origin.as_ref().map_or(Ok(None), |origin| origin.extend(path, &self.sections()));
+        Ok(saved.map_err(|error| error.in_file(path))?.map(|saved| Self { origin: Some(saved), ..self.clone() }))
     }
 
     fn sections(&self) -> Vec<Section> {
@@ -129,14 +144,13 @@ impl Index {
     }
 
     fn of(origin: Snapshot) -> Result<Self> {
-        let sections = origin.sections()?;
-        let mut sections = &sections[..];
+        let mut sections = &origin.sections[..];
         let [facts, stored_model] = take(&mut sections)?;
         let [metric, entered, low, high, measured, length]: [u32; 6] = facts.item(0)?;
         let (metric, entered, wanted) = (numbered(Metric::ALL, metric)?, entered as usize, bytemuck::cast([low, high]));
         let tagger = tagger(&stored_model, metric, f32::from_bits(length))?;
         let (mut segments, mut least) = (Vec::new(), 0);
-        while segments.is_empty() || !sections.is_empty() {
+        while !sections.is_empty() {
             segments.push(Segment::take(&mut sections, metric, &tagger, &mut least)?);
         }
         let of_tags = segments.iter().filter(|segment| segment.vectors.storage == Storage::Tags).count();

@@ -20,7 +20,7 @@ mod version_1;
 
 use crate::{ModelSource, Strings};
 pub use change::AppendOptions;
-pub use dedup::{DedupOptions, Duplicates, dedup};
+pub use dedup::{DedupOptions, Duplicates, dedup, dedup_against};
 pub use handle::Index;
 pub use nearest::Hit;
 pub use row_spool::RowSpool;

@@ -27,7 +27,7 @@ impl Names {
 
     /// The same, ready for [`Names::find`] to be quick.
     pub fn sorted(self) -> Result<Self> {
-        if !self.order.is_empty() {
+        if self.is_sorted() {
             return Ok(self);
         }
         let mut order: Vec<u32> = (0..self.ends.len::<u64>() as u32).collect();
@@ -37,6 +37,10 @@ impl Names {
             |row: usize| &bytes[row.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[row] as usize];
         order.sort_unstable_by_key(|&row| (name(row as usize), row));
         Ok(Self { order: Section::of(&order), ..self })
+    }
+
+    pub fn is_sorted(&self) -> bool {
+        self.is_empty() || !self.order.is_empty()
     }
 
     pub fn sections(&self) -> [Section; Self::SECTIONS] {

@@ -14,9 +14,12 @@ pub struct Hit {
     pub distance: f64,
 }
 
+/// The rows with the least measures so far, up to a count and a limit.
+#[derive(Default)]
 pub struct Nearest {
     heap: BinaryHeap<(i64, u32)>,
     count: usize,
+    limit: f64,
 }
 
 /// Turns the bits of a float into an integer that sorts as the float does, and back.
@@ -30,7 +33,17 @@ fn measure_of(key: i64) -> f64 {
 
 impl Nearest {
     pub fn new(count: usize) -> Self {
-        Self { heap: BinaryHeap::with_capacity(count), count }
+        Self::within(count, f64::INFINITY)
+    }
+
+    /// For rows whose measures are at most `limit`.
+    pub fn within(count: usize, limit: f64) -> Self {
+        Self { heap: BinaryHeap::new(), count, limit }
+    }
+
+    /// The rows that it has.
+    pub fn len(&self) -> usize {
+        self.heap.len()
     }
 
     /// The rows that it wants.
@@ -41,14 +54,17 @@ impl Nearest {
     /// No measure above this can enter.
     #[inline]
     pub fn bound(&self) -> f64 {
-        self.heap.peek().filter(|_| self.heap.len() == self.count).map_or(f64::INFINITY, |&(key, _)| measure_of(key))
+        self.heap.peek().filter(|_| self.heap.len() == self.count).map_or(self.limit, |&(key, _)| measure_of(key))
     }
 
     #[inline]
     pub fn offer(&mut self, measure: f64, number: u32) {
         let entry = (flipped((measure + 0.0).to_bits() as i64), number);
         if self.heap.len() < self.count {
-            self.heap.push(entry);
+            if measure <= self.limit {
+                self.heap.reserve(self.count.min(128).saturating_sub(self.heap.len()));
+                self.heap.push(entry);
+            }
         } else if let Some(mut furthest) = self.heap.peek_mut().filter(|furthest| entry < **furthest) {
             *furthest = entry;
         }
@@ -66,5 +82,14 @@ impl Metric {
     /// The distance that a measure stands for.
     pub(super) fn distance(self, measure: f64) -> f64 {
         if self == Self::L2 { measure.sqrt() } else { measure }
+    }
+
+    /// The greatest measure whose distance is at most this.
+    pub(super) fn measure(self, distance: f64) -> f64 {
+        if self != Self::L2 {
+            return distance;
+        }
+        let near = std::iter::successors(Some(distance.powi(2).next_up().next_up()), |square| Some(square.next_down()));
+        near.take(5).find(|square| square.sqrt() <= distance).unwrap_or(-1.0)
     }
 }

@@ -1,39 +1,63 @@
 //! Answering queries, one segment after another.
 
 use super::distance::Query;
-use super::lists::{ListSearcher, Lists, Reach};
+use super::lists::{ListSearcher, Reach, Task};
 use super::nearest::Nearest;
-use super::segment::Stage;
+use super::segment::{Chosen, Stage};
 use super::tags::TagSearcher;
-use super::{Effort, Hit, Index, Storage, check_recall, grown};
-use crate::{Result, Rows};
+use super::{Effort, Hit, Index, Metric, STATED_NEIGHBOURS, Storage, check_recall, grown};
+use crate::error::require;
+use crate::{Error, Result, Rows};
+
+/// A true distance takes about as long as the codes of so many rows, so a narrower filter is quickest with no codes.
+const CODES_A_DISTANCE: usize = 24;
+/// No slack was learnt for more neighbours. A search that is narrowed walks all lists for those.
+const GREATEST_CROWD: usize = 100;
 
 /// One thread's working memory for searching an index.
 pub struct Searcher<'i> {
     index: &'i Index,
     by_lists: ListSearcher,
     by_tags: TagSearcher<'i>,
-}
-
-fn reach(lists: &Lists, count: usize, effort: Effort) -> Reach {
-    match (effort.probes, effort.candidates) {
-        (None, None) => lists.slacks.reach(count, effort.recall),
-        (probes, rows) => Reach::Nearest { lists: probes.unwrap_or(1), rows: grown(rows.unwrap_or(1), count) },
-    }
+    within: Option<f64>,
+    /// For each segment.
+    among: Option<Vec<Chosen>>,
 }
 
 impl<'i> Searcher<'i> {
     pub(super) fn new(index: &'i Index) -> Self {
-        Self { index, by_lists: ListSearcher::default(), by_tags: TagSearcher::new(&index.tagger) }
+        let by_tags = TagSearcher::new(&index.tagger);
+        Self { index, by_lists: ListSearcher::default(), by_tags, within: None, among: None }
+    }
+
+    /// One that finds only rows within this `distance`, as a [`Hit`] states it. A count of `usize::MAX` finds all of those.
+    pub fn within(self, distance: f64) -> Result<Self> {
+        let is_sound = distance >= 0.0 || (self.index.metric == Metric::Dot && !distance.is_nan());
+        require(is_sound, Error::Option { option: "the distance", wanted: "at least 0" })?;
+        Ok(Self { within: Some(distance), ..self })
+    }
+
+    /// One that finds only the rows with these `numbers`. The recall holds however few they are.
+    pub fn among(self, numbers: &[usize]) -> Result<Self> {
+        numbers.iter().try_for_each(|&number| self.index.locate(number).map(drop))?;
+        Ok(Self { among: Some(self.index.segments.iter().map(|segment| segment.choose(numbers)).collect()), ..self })
+    }
+
+    /// The number of rows that it may find.
+    pub fn rows(&self) -> usize {
+        self.among.as_ref().map_or(self.index.len(), |among| among.iter().map(|chosen| chosen.rows.len()).sum())
     }
 
     /// The nearest `count` rows of each query, or all rows if there are fewer. Equal distances come in row order. Many
     /// queries at once are faster than one at a time, and get the same results.
+    ///
+    /// Queries that keep coming one at a time to a large index are sped up by codes of four bits, which it then holds in
+    /// memory at about half a byte for each stored number.
     pub fn search(&mut self, queries: &Rows, count: usize, effort: Effort) -> Result<Vec<Vec<Hit>>> {
         queries.check_dim(self.index.dim())?;
         queries.check_finite()?;
         check_recall(effort.recall)?;
-        let count = count.min(self.index.len());
+        let count = count.min(self.rows());
         if count == 0 || queries.is_empty() {
             return Ok(vec![Vec::new(); queries.len()]);
         }
@@ -41,11 +65,18 @@ impl<'i> Searcher<'i> {
             let winners = self.index.model().get().winners();
             return self.by_tags.probe(queries, winners)?.chunks(winners).map(|tag| self.by_tag(tag, count)).collect();
         }
-        let most = if let Stage::Lists(lists) = &self.index.segments[0].stage { lists.batch(count) } else { 256 };
+        let wanted = if self.within.is_some() { count.min(GREATEST_CROWD) } else { count };
+        let crowd = match wanted.saturating_mul(self.index.len()) / self.rows() {
+            // By a dot product the best rows are a few long ones, and what is best without those may lie anywhere.
+            _ if self.among.is_some() && self.index.metric == Metric::Dot => wanted.max(GREATEST_CROWD + 1),
+            expected if self.among.is_some() && expected <= GREATEST_CROWD => GREATEST_CROWD.min(2 * expected),
+            expected => expected,
+        };
+        let most = if let Stage::Lists(lists) = &self.index.segments[0].stage { lists.batch(crowd) } else { 256 };
         let size = queries.len().div_ceil(queries.len().div_ceil(most));
         let mut hits = Vec::with_capacity(queries.len());
         for first in (0..queries.len()).step_by(size) {
-            let nearest = self.batch(&queries.part(first..queries.len().min(first + size)), count, effort);
+            let nearest = self.batch(&queries.part(first..queries.len().min(first + size)), [count, crowd], effort);
             let nearest = nearest.map_err(|error| error.renumbered(|row| first + row))?;
             hits.extend(
                 nearest.into_iter().map(|nearest| nearest.into_hits(|measure| self.index.metric.distance(measure))),
@@ -54,31 +85,54 @@ impl<'i> Searcher<'i> {
         Ok(hits)
     }
 
-    fn batch(&mut self, rows: &Rows, count: usize, effort: Effort) -> Result<Vec<Nearest>> {
-        let mut nearest: Vec<Nearest> = (0..rows.len()).map(|_| Nearest::new(count)).collect();
-        for segment in &self.index.segments {
+    /// How far a query must walk depends on its *crowd*: all rows that lie as near as the last that it finds. Within a
+    /// distance or among some rows that is not known beforehand, so one whose `crowd` proves larger is searched again.
+    fn batch(&mut self, rows: &Rows, [count, crowd]: [usize; 2], effort: Effort) -> Result<Vec<Nearest>> {
+        let limit = self.within.map_or(f64::INFINITY, |distance| self.index.metric.measure(distance));
+        let mut nearest: Vec<Nearest> = (0..rows.len()).map(|_| Nearest::within(count, limit)).collect();
+        let is_narrowed = self.within.is_some() || self.among.is_some();
+        let (mut crowds, mut has_guessed) = (vec![0; rows.len()], false);
+        for (at, segment) in self.index.segments.iter().enumerate() {
             let query = |row| Query::new(rows.row(row), self.index.metric, segment.vectors.storage);
             let queries: Vec<Query> = (0..rows.len()).map(query).collect();
+            let chosen = self.among.as_ref().map(|among| &among[at]);
+            let are_many = chosen.is_none_or(|chosen| chosen.rows.len() * CODES_A_DISTANCE > segment.rows);
             match &segment.stage {
-                Stage::Lists(lists) => {
+                Stage::Lists(lists) if are_many => {
+                    let least_rows = if self.within.is_some() { count.min(STATED_NEIGHBOURS) } else { count };
+                    let reach = match (effort.probes, effort.candidates) {
+                        (None, None) if is_narrowed && crowd > GREATEST_CROWD => Reach::All,
+                        (None, None) => lists.slacks.reach(crowd, effort.recall),
+                        (probes, rows) => {
+                            Reach::Nearest { lists: probes.unwrap_or(1), rows: grown(rows.unwrap_or(1), least_rows) }
+                        }
+                    };
+                    has_guessed |= is_narrowed && matches!(reach, Reach::Slack(_));
                     let finalists = effort.finalists.map_or(usize::MAX, |stated| grown(stated, count));
-                    let reach = reach(lists, count, effort);
-                    self.by_lists.search((segment, lists), rows, &queries, reach, finalists, &mut nearest)?;
+                    let task = Task { segment, lists, chosen, reach, least_rows, finalists };
+                    self.by_lists.search(task, rows, &queries, &mut nearest, &mut crowds)?;
                 }
-                Stage::Sketches(postings, sketches) => {
-                    self.by_tags.by_sketch((segment, postings, sketches), rows, &queries, effort, &mut nearest)?;
+                Stage::Sketches(postings, sketches) if !is_narrowed => {
+                    sketches.search(&mut self.by_tags, (segment, postings), (rows, &queries), effort, &mut nearest)?;
                 }
-                Stage::Tags(_) => {}
+                _ => segment.scan(&queries, chosen, segment.rows, &mut nearest)?,
             }
+        }
+        let is_crowded = |&query: &usize| has_guessed && crowds[query] + nearest[query].len() > crowd;
+        let again: Vec<usize> = (0..rows.len()).filter(is_crowded).collect();
+        if !again.is_empty() {
+            let found = self.batch(&rows.select(&again), [count, GREATEST_CROWD.max(crowd + 1)], effort)?;
+            again.into_iter().zip(found).for_each(|(query, found)| nearest[query] = found);
         }
         Ok(nearest)
     }
 
     fn by_tag(&mut self, tag: &[u32], count: usize) -> Result<Vec<Hit>> {
-        let mut nearest = Nearest::new(count);
-        for segment in &self.index.segments {
+        let mut nearest = Nearest::within(count, self.within.unwrap_or(f64::INFINITY));
+        for (at, segment) in self.index.segments.iter().enumerate() {
             if let Stage::Tags(postings) = &segment.stage {
-                self.by_tags.by_tag((segment, postings), tag, &mut nearest)?;
+                let chosen = self.among.as_ref().map(|among| &among[at]);
+                self.by_tags.by_tag((segment, postings), chosen, tag, &mut nearest)?;
             }
         }
         Ok(nearest.into_hits(std::convert::identity))

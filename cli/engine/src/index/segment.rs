@@ -7,8 +7,9 @@ use super::lists::Lists;
 use super::names::Names;
 use super::nearest::Nearest;
 use super::store::Section;
-use super::tags::{Postings, Sketches};
+use super::tags::Postings;
 use super::vectors::Vectors;
+use super::version_1::Sketches;
 use crate::Result;
 
 /// What picks the rows that are worth a closer look.
@@ -21,8 +22,23 @@ pub enum Stage {
     Sketches(Postings, Sketches),
 }
 
+/// Some rows of a segment, none of them removed.
+pub struct Chosen {
+    /// Ascending.
+    pub rows: Vec<u32>,
+    marks: Vec<bool>,
+}
+
+impl Chosen {
+    #[inline]
+    pub fn has(&self, row: u32) -> bool {
+        self.marks.get(row as usize) == Some(&true)
+    }
+}
+
+/// Rows that have just come have no stage yet.
 #[derive(Clone)]
-pub struct Segment {
+pub struct Segment<S = Stage> {
     pub rows: usize,
     /// The number of the first row.
     pub first: u32,
@@ -32,11 +48,11 @@ pub struct Segment {
     pub removed: Section,
     pub names: Names,
     pub vectors: Vectors,
-    pub stage: Stage,
+    pub stage: S,
 }
 
-impl Segment {
-    /// The rows that have not been removed.
+impl<S> Segment<S> {
+    /// The number of rows that have not been removed.
     pub fn live(&self) -> usize {
         self.rows - self.removed().len()
     }
@@ -90,13 +106,28 @@ impl Segment {
         Ok(())
     }
 
-    /// Offers each of the first `rows` to every query, a cacheful at a time.
-    pub fn scan(&self, queries: &[Query], rows: usize, nearest: &mut [Nearest]) -> Result<()> {
-        let (rows, band) = (rows.min(self.rows) as u32, ((1 << 15) / self.vectors.dim).max(1));
-        for first in (0..rows).step_by(band) {
+    /// Its rows that have one of these `numbers`.
+    pub fn choose(&self, numbers: &[usize]) -> Chosen {
+        let mut marks = vec![false; self.rows];
+        let rows = numbers.iter().filter_map(|&number| self.row(number as u32));
+        let mut rows: Vec<u32> =
+            rows.filter(|&row| !std::mem::replace(&mut marks[row], true)).map(|row| row as u32).collect();
+        rows.sort_unstable();
+        Chosen { rows, marks }
+    }
+
+    /// The rows that have not been removed.
+    pub fn live_rows(&self) -> impl Iterator<Item = u32> {
+        (0..self.rows as u32).filter(|&row| !self.is_removed(row))
+    }
+
+    /// Offers the first `most` of the `chosen` rows, or else of all, to every query, a cacheful at a time.
+    pub fn scan(&self, queries: &[Query], chosen: Option<&Chosen>, most: usize, nearest: &mut [Nearest]) -> Result<()> {
+        let all: Vec<u32> = self.live_rows().take(if chosen.is_none() { most } else { 0 }).collect();
+        let rows = chosen.map_or(&all[..], |chosen| &chosen.rows[..most.min(chosen.rows.len())]);
+        for band in rows.chunks(((1 << 15) / self.vectors.dim).max(1)) {
             for (query, nearest) in queries.iter().zip(&mut *nearest) {
-                let mut band = (first..rows.min(first + band as u32)).filter(|&row| !self.is_removed(row));
-                band.try_for_each(|row| self.offer(query, row, nearest))?;
+                band.iter().try_for_each(|&row| self.offer(query, row, nearest))?;
             }
         }
         Ok(())

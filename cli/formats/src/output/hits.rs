@@ -45,6 +45,13 @@ impl HitForm {
         self == Self::Npy
     }
 
+    /// Makes up for so many `missing` neighbours of the last query, with -1 where every query has as many.
+    pub fn pad(self, missing: usize, encoded: &mut EncodedHits) {
+        if self == Self::Npy {
+            encoded.bytes.resize(encoded.bytes.len() + 8 * missing, 0xff);
+        }
+    }
+
     /// Appends the results of the query with this name and number.
     pub fn encode(
         self,

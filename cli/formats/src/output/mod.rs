@@ -12,6 +12,7 @@ mod replace;
 #[cfg_attr(not(feature = "all-formats"), path = "no_table.rs")]
 mod table;
 mod tags;
+mod vectors;
 
 pub use escape::{write_json_string, write_name, write_name_or_number, write_text};
 pub use file::{Output, extension, print, refuse_overwrite, save};
@@ -19,3 +20,4 @@ pub use hits::{EncodedHits, HitForm, HitWriter};
 pub use lock::{Lock, lock};
 pub use replace::replace;
 pub use tags::{Encoded, Form, TagFormat, TagWriter};
+pub use vectors::stored_vectors;

@@ -16,18 +16,22 @@ use crate::index::store::Line;
 /// for the rows' steps, their lengths and their numbers.
 pub const BLOCK_ROWS: usize = 16;
 
+/// The lines at the end of a block.
+pub const ENDS: usize = 3;
+
 /// A row's bytes are stored as unsigned, by adding this.
 pub const ZERO: u8 = 128;
 
 pub fn block_lines(space: &Space) -> usize {
-    space.width().div_ceil(4) + 3
+    space.width().div_ceil(4) + ENDS
 }
 
-/// The length and the number of the row in a `slot` of some blocks.
+/// The step, the length and the number of the row in a `slot` of some blocks.
 #[inline]
-pub fn row_in(blocks: &[Line], block_lines: usize, slot: usize) -> (f32, u32) {
-    let ends = &blocks[(slot / BLOCK_ROWS + 1) * block_lines - 2..][..2];
-    (ends[0].as_array()[slot % BLOCK_ROWS], ends[1].as_array()[slot % BLOCK_ROWS].to_bits())
+pub fn row_in(blocks: &[Line], block_lines: usize, slot: usize) -> (f32, f32, u32) {
+    let ends = &blocks[(slot / BLOCK_ROWS + 1) * block_lines - ENDS..][..ENDS];
+    let [step, length, number] = [0, 1, 2].map(|line| ends[line].as_array()[slot % BLOCK_ROWS]);
+    (step, length, number.to_bits())
 }
 
 /// What bounds the rows of a list.
@@ -59,7 +63,7 @@ impl Encoder {
         self.bytes.resize(point.len(), [0; 4]);
         let [rounded] = self.backend.run(Round { points: [point], centre, most: 127.0, bytes: &mut self.bytes });
         let length = rounded.squared_length.sqrt();
-        let words = cast_slice::<_, u32>(&self.bytes)[..block.len() - 3]
+        let words = cast_slice::<_, u32>(&self.bytes)[..block.len() - ENDS]
             .iter()
             .map(|word| word ^ u32::from_le_bytes([ZERO; 4]));
         let words = words.chain([rounded.step.to_bits(), length.to_bits(), number]);

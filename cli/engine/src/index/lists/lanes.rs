@@ -1,9 +1,16 @@
 //! What the codes need from an instruction set: a few operations on 16 lanes. All back ends give the same bits.
 
 use bytemuck::cast;
-use wide::{f32x4, i16x8, i32x4, i32x16, u16x8};
+use wide::{f32x4, i16x8, i32x4, i32x16, u16x8, u32x16};
 
+use crate::index::distance::prefetch_line;
 use crate::index::store::Line;
+
+/// Asks for the line that a pass will soon come to. A processor's own guess stops at the end of each page.
+#[inline(always)]
+pub fn prefetch_ahead(line: &Line) {
+    prefetch_line(std::ptr::from_ref(line).wrapping_add(32));
+}
 
 /// Sixteen floats.
 pub trait Lanes: Copy {
@@ -33,6 +40,17 @@ pub trait Lanes: Copy {
     /// Adds to each lane its four unsigned bytes of `rows` times the four signed ones of `query`, which lie within ±63.
     fn add_products(sums: Self::Sums, rows: Line, query: i32) -> Self::Sums;
     fn from_sums(sums: Self::Sums) -> Self;
+    /// As `add_products` for up to eight lines, of whose bytes the low four bits go with one word and the high with the next.
+    #[inline(always)]
+    fn add_nibble_products(mut sums: Self::Sums, lines: &[Line], query: &[[i32; 2]]) -> Self::Sums {
+        for (line, pair) in lines.iter().zip(query) {
+            prefetch_ahead(line);
+            let (words, mask): (u32x16, _) = (cast(*line), u32x16::splat(0x0f0f_0f0f));
+            sums = Self::add_products(sums, cast(words & mask), pair[0]);
+            sums = Self::add_products(sums, cast(words >> 4u32 & mask), pair[1]);
+        }
+        sums
+    }
 
     /// Joins all lanes in a fixed order.
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! The rows of a segment as codes, in lists about learnt centres.
 //!
-//! A query walks the lists that are likely to hold its neighbours. That choice is the only step that can lose one, as
+//! A query walks the lists that are likely to hold its neighbours. That choice is the step that can lose one, as
 //! the codes bound each distance, and every row that they cannot rule out gets its true distance.
 
 mod calibrate;
@@ -12,6 +12,7 @@ mod partition;
 mod rounding;
 mod scanner;
 mod shortlist;
+mod sieve;
 mod slack;
 mod space;
 #[cfg(test)]
@@ -23,6 +24,7 @@ mod x86;
 
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
 use bytemuck::cast_slice;
 use flyhash::Error::Damaged;
@@ -37,7 +39,8 @@ use centres::Centres;
 use codes::{BLOCK_ROWS, Encoder, Extent, block_lines};
 pub use partition::Partition;
 pub use scanner::Found;
-pub use shortlist::ListSearcher;
+pub use shortlist::{ListSearcher, Task};
+use sieve::Sieves;
 pub use slack::Slack;
 use slack::{Slacks, Surroundings};
 use space::{Placed, Space};
@@ -59,6 +62,7 @@ pub struct Lists {
     lists: Vec<List>,
     codes: Section,
     pub slacks: Slacks,
+    sieves: Arc<Sieves>,
 }
 
 /// Lists of these sizes, end to end.
@@ -97,7 +101,11 @@ impl Lists {
             }
             Ok(())
         })?;
-        Ok(Self { centres: centres.clone(), lists, codes: codes.finish(), slacks: Slacks::default() })
+        Ok(Self::of(centres.clone(), lists, codes.finish(), Slacks::default()))
+    }
+
+    fn of(centres: Centres, lists: Vec<List>, codes: Section, slacks: Slacks) -> Self {
+        Self { sieves: Sieves::new(lists.len(), block_lines(&centres.space)).into(), centres, lists, codes, slacks }
     }
 
     /// The same, and learns how far queries must walk.
@@ -149,6 +157,6 @@ impl Lists {
             && points.holds::<Line>((lists.len() + 1) * space.lines());
         require(is_sound, Damaged)?;
         points.check()?;
-        Ok(Self { centres: Centres::with_median(space, points), lists, codes, slacks: Slacks::read(&slacks)? })
+        Ok(Self::of(Centres::with_median(space, points), lists, codes, Slacks::read(&slacks)?))
     }
 }

@@ -1,8 +1,9 @@
 //! Bounds the distances from a few queries to all rows of a list, in one pass over its codes.
 
-use super::codes::{Extent, ZERO, block_lines, row_in};
-use super::lanes::{Backend, Job, Lanes};
+use super::codes::{ENDS, Extent, ZERO, block_lines, row_in};
+use super::lanes::{Backend, Job, Lanes, prefetch_ahead};
 use super::rounding::{Round, Rounded};
+use super::sieve::{self, Sieves};
 use super::space::Space;
 use crate::index::store::Line;
 
@@ -49,6 +50,16 @@ impl Aim {
         V::splat(self.fixed).add(lengths.mul(V::splat(self.linear).add(lengths.mul(V::splat(self.rounding)))))
     }
 
+    /// The lower bounds of a block's rows, from their `products` with the query in the steps of both. `ends` has the
+    /// rows' steps and their lengths.
+    #[inline(always)]
+    fn lowers<V: Lanes>(&self, products: V, ends: &[Line]) -> V {
+        let (steps, lengths) = (V::load(ends[0]), V::load(ends[1]));
+        let kept = lengths.mul(V::splat(1.0 - self.rounding)).sub(V::splat(self.linear));
+        let squares = lengths.mul(kept).add(V::splat(self.rounded.squared_length - self.fixed));
+        squares.sub(products.mul(steps.mul(V::splat(2.0 * self.rounded.step))))
+    }
+
     /// Whether a row within `radius` of the centre may be within the bar.
     fn may_reach(&self, radius: f32) -> bool {
         (self.length - radius).max(0.0).powi(2) - 4.0 * self.fixed <= self.bar
@@ -69,6 +80,8 @@ pub struct Scanner {
     lowers: Vec<Line>,
     /// A bit for each lower bound that is within the bar.
     marks: Vec<u16>,
+    /// What a sieve has added to each margin, for a row's step of 1.
+    doubt: f32,
 }
 
 impl Scanner {
@@ -98,14 +111,29 @@ impl Scanner {
         self.aims.iter_mut().zip(rounded).for_each(|(aim, rounded)| aim.rounded = rounded);
     }
 
-    /// Bounds their distances to the rows of `codes`.
-    pub fn scan(&mut self, codes: &[Line]) {
+    fn make_room(&mut self, codes: &[Line]) {
         self.blocks = codes.len() / self.block_lines;
         if self.lowers.len() < GROUP * self.blocks {
             self.lowers.resize(GROUP * self.blocks, Line::ZERO);
             self.marks.resize(GROUP * self.blocks + 3, 0);
         }
+    }
+
+    /// Bounds their distances to the rows of `codes`.
+    pub fn scan(&mut self, codes: &[Line]) {
+        self.doubt = 0.0;
+        self.make_room(codes);
         self.backend.run(Scan { scanner: self, codes });
+    }
+
+    /// The same for one query and the `codes` of one of `sieves`.
+    pub fn sift(&mut self, codes: &[Line], sieves: &Sieves) {
+        let Aim { rounded, length, .. } = self.aims[0];
+        self.block_lines = (self.block_lines - ENDS).div_ceil(2) + ENDS;
+        self.doubt = 2.0 * sieve::DOUBT * (length + rounded.lost);
+        self.make_room(codes);
+        let offset = sieves.offset(bytemuck::cast_slice(&self.bytes[..self.lines]), rounded.total);
+        self.backend.run(Sift { offset: offset + self.doubt / (2.0 * rounded.step), scanner: self, codes });
     }
 
     /// The lower bound of each slot's squared distance. Slots beyond the list's rows mean nothing.
@@ -134,8 +162,8 @@ impl Scanner {
             (bytemuck::cast_slice::<_, f32>(&self.lowers[seat * self.blocks..]), &self.aims[seat], 0);
         while marks != 0 {
             let slot = first + marks.trailing_zeros() as usize;
-            let (lower, (length, row)) = (lowers[slot], row_in(codes, self.block_lines, slot));
-            found[len] = Found { row, lower, upper: lower + 2.0 * aim.margin(length) };
+            let (lower, (step, length, row)) = (lowers[slot], row_in(codes, self.block_lines, slot));
+            found[len] = Found { row, lower, upper: lower + 2.0 * (aim.margin(length) + step * self.doubt) };
             len += usize::from(lower <= bar);
             marks &= marks - 1;
         }
@@ -162,6 +190,32 @@ impl Job for Scan<'_> {
     }
 }
 
+struct Sift<'a> {
+    scanner: &'a mut Scanner,
+    codes: &'a [Line],
+    /// What makes the greatest likely product of a sum.
+    offset: f32,
+}
+
+impl Job for Sift<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        let Scanner { aims: [aim, ..], bytes, lowers, marks, block_lines, .. } = self.scanner;
+        let (aim, pairs) = (*aim, &bytes.as_flattened().as_chunks::<2>().0[..*block_lines - ENDS]);
+        for ((block, lowers), marks) in self.codes.chunks_exact(*block_lines).zip(lowers).zip(marks) {
+            let (mut sums, (lines, ends)) = (V::sums(0), block.split_at(pairs.len()));
+            for (lines, pairs) in lines.chunks(8).zip(pairs.chunks(8)) {
+                sums = V::add_nibble_products(sums, lines, pairs);
+            }
+            ends.iter().for_each(prefetch_ahead);
+            let lower = aim.lowers(V::from_sums(sums).mul(V::splat(sieve::STEP)).add(V::splat(self.offset)), ends);
+            (*lowers, *marks) = (lower.store(), lower.at_most(V::splat(aim.bar)));
+        }
+    }
+}
+
 /// What a scan reads and writes, held apart so that it can stay in registers.
 struct Pass<'p, const SEATS: usize> {
     aims: [Aim; SEATS],
@@ -175,7 +229,7 @@ impl<'p, const SEATS: usize> Pass<'p, SEATS> {
     #[inline(always)]
     fn new(scanner: &'p mut Scanner) -> Self {
         let Scanner { aims, bytes, lowers, marks, lines, block_lines, blocks, .. } = scanner;
-        let queries = std::array::from_fn(|seat| &bytes[seat * *lines..].as_flattened()[..*block_lines - 3]);
+        let queries = std::array::from_fn(|seat| &bytes[seat * *lines..].as_flattened()[..*block_lines - ENDS]);
         let (lowers, marks) = (&mut lowers[..SEATS * *blocks], &mut marks[..SEATS * *blocks]);
         Self { aims: std::array::from_fn(|seat| aims[seat]), queries, lowers, marks, blocks: *blocks }
     }
@@ -203,7 +257,7 @@ impl<'p, const SEATS: usize> Pass<'p, SEATS> {
     fn tile<V: Lanes, const BLOCKS: usize>(&mut self, codes: &[Line], first: usize) {
         let words = self.queries[0].len();
         let blocks: [_; BLOCKS] =
-            std::array::from_fn(|n| codes[(first + n) * (words + 3)..][..words + 3].split_at(words));
+            std::array::from_fn(|n| codes[(first + n) * (words + ENDS)..][..words + ENDS].split_at(words));
         let queries = self.queries.map(|query| &query[..words]);
         let mut sums = [[V::sums(0); BLOCKS]; SEATS];
         for (sums, aim) in sums.iter_mut().zip(&self.aims) {
@@ -217,15 +271,10 @@ impl<'p, const SEATS: usize> Pass<'p, SEATS> {
             }
         }
         for n in 0..BLOCKS {
-            let (steps, lengths) = (V::load(blocks[n].1[0]), V::load(blocks[n].1[1]));
-            let kept = lengths.mul(V::splat(1.0 - self.aims[0].rounding));
             for seat in 0..SEATS {
-                let Aim { rounded, fixed, linear, bar, .. } = self.aims[seat];
-                let products = V::from_sums(sums[seat][n]).mul(steps.mul(V::splat(2.0 * rounded.step)));
-                let squares = lengths.mul(kept.sub(V::splat(linear))).add(V::splat(rounded.squared_length - fixed));
-                let lower = squares.sub(products);
+                let lower = self.aims[seat].lowers(V::from_sums(sums[seat][n]), blocks[n].1);
                 self.lowers[seat * self.blocks + first + n] = lower.store();
-                self.marks[seat * self.blocks + first + n] = lower.at_most(V::splat(bar));
+                self.marks[seat * self.blocks + first + n] = lower.at_most(V::splat(self.aims[seat].bar));
             }
         }
     }

@@ -1,24 +1,26 @@
 //! The nearest rows of a segment: the codes make a shortlist, and true distances decide.
 
-use std::collections::BinaryHeap;
-
 use super::lanes::{Backend, Job, Lanes};
 use super::least::inserted;
 use super::space::Placed;
 use super::{Finder, Found, Lists, Reach, Walker};
 use crate::index::distance::Query;
 use crate::index::nearest::Nearest;
-use crate::index::segment::Segment;
+use crate::index::segment::{Chosen, Segment};
 use crate::index::store::Line;
 use crate::{Result, Rows};
+
+/// The finalists that are asked of memory ahead of their turn.
+const FETCHED: usize = 16;
+/// Of the rows that a filter turns away, no more are counted.
+const MOST_OTHERS: usize = 8192;
 
 /// The least upper bounds so far, one for each neighbour that is wanted.
 #[derive(Default)]
 struct Uppers {
     /// For up to 16 neighbours, ascending.
     few: Line,
-    /// For more, their bits. None is negative, so they sort as the bounds do.
-    many: BinaryHeap<u32>,
+    many: Nearest,
 }
 
 struct Insert<'a>(&'a mut Line, &'a [Found]);
@@ -37,9 +39,8 @@ impl Job for Insert<'_> {
 }
 
 impl Uppers {
-    fn clear(&mut self) {
-        self.few = Line::splat(f32::INFINITY);
-        self.many.clear();
+    fn new(count: usize) -> Self {
+        Self { few: Line::splat(f32::INFINITY), many: Nearest::new(count) }
     }
 
     /// Takes in `found`, and gives the bound that `count` rows are now sure to be within.
@@ -49,14 +50,8 @@ impl Uppers {
             backend.run(Insert(&mut self.few, found));
             return self.few.as_array()[count - 1];
         }
-        for upper in found.iter().map(|found| found.upper.to_bits()) {
-            if self.many.len() < count {
-                self.many.push(upper);
-            } else if let Some(mut furthest) = self.many.peek_mut().filter(|furthest| upper < **furthest) {
-                *furthest = upper;
-            }
-        }
-        self.many.peek().filter(|_| self.many.len() == count).map_or(f32::INFINITY, |&bits| f32::from_bits(bits))
+        found.iter().for_each(|found| self.many.offer(found.upper.into(), 0));
+        self.many.bound() as f32
     }
 }
 
@@ -65,6 +60,8 @@ impl Uppers {
 struct Shortlist {
     found: Vec<Found>,
     uppers: Uppers,
+    /// The estimates of the first rows that were within the bar, but not among the chosen.
+    others: Vec<f32>,
 }
 
 /// Drops the rows from `first` on that are beyond `bar`.
@@ -78,17 +75,29 @@ fn keep_within(found: &mut Vec<Found>, first: usize, bar: f32) {
     found.truncate(kept);
 }
 
+/// Where to search, and how hard.
+#[derive(Clone, Copy)]
+pub struct Task<'t> {
+    pub segment: &'t Segment,
+    pub lists: &'t Lists,
+    /// The only rows that may be found.
+    pub chosen: Option<&'t Chosen>,
+    pub reach: Reach,
+    /// The rows that the first lists must hold.
+    pub least_rows: usize,
+    /// The most rows that get their true distance, unless the codes cannot tell some hundreds apart.
+    pub finalists: usize,
+}
+
 /// Some queries at work in one segment.
 struct Batch<'b> {
-    segment: &'b Segment,
-    lists: &'b Lists,
+    task: Task<'b>,
     queries: &'b [Query<'b>],
     placed: Vec<Placed>,
     nearest: &'b mut [Nearest],
     shortlists: &'b mut [Shortlist],
     bars: Vec<f32>,
     count: usize,
-    finalists: usize,
     backend: Backend,
 }
 
@@ -100,12 +109,16 @@ impl Finder for Batch<'_> {
 
     #[inline]
     fn take(&mut self, query: usize, found: &[Found]) -> Result<()> {
-        let Shortlist { found: all, uppers } = &mut self.shortlists[query];
-        let earlier = all.len();
-        if self.segment.removed.is_empty() {
-            all.extend_from_slice(found);
-        } else {
-            all.extend(found.iter().filter(|found| !self.segment.is_removed(found.row)));
+        let Shortlist { found: all, uppers, others } = &mut self.shortlists[query];
+        let (earlier, segment) = (all.len(), self.task.segment);
+        match self.task.chosen {
+            None if segment.removed.is_empty() => all.extend_from_slice(found),
+            None => all.extend(found.iter().filter(|found| !segment.is_removed(found.row))),
+            Some(chosen) => {
+                all.extend(found.iter().filter(|found| chosen.has(found.row)));
+                let turned_away = found.iter().filter(|found| !chosen.has(found.row)).take(MOST_OTHERS - others.len());
+                others.extend(turned_away.map(|found| found.lower.midpoint(found.upper)));
+            }
         }
         let bar = self.bars[query].min(uppers.add(&all[earlier..], self.count, self.backend));
         self.bars[query] = bar;
@@ -119,6 +132,11 @@ impl Finder for Batch<'_> {
         }
         Ok(())
     }
+
+    /// Lists are chosen by true distances, so that it does not matter which codes made the shortlist.
+    fn settle(&mut self) -> Result<()> {
+        if self.task.finalists == usize::MAX { self.decide_all() } else { Ok(()) }
+    }
 }
 
 impl Batch<'_> {
@@ -126,22 +144,45 @@ impl Batch<'_> {
     fn trim(&mut self, query: usize) {
         let found = &mut self.shortlists[query].found;
         keep_within(found, 0, self.bars[query]);
-        if found.len() > self.finalists {
+        if found.len() > self.task.finalists {
             found.sort_by(|a, b| (a.lower + a.upper).total_cmp(&(b.lower + b.upper)));
-            found.truncate(self.finalists);
+            found.truncate(self.task.finalists);
         }
         found.sort_unstable_by_key(|found| crate::math::ordered(found.lower, 0));
     }
 
     /// Takes true distances until no further finalist can be among the nearest.
     fn decide(&mut self, query: usize) -> Result<()> {
-        let nearest = &mut self.nearest[query];
-        for found in self.shortlists[query].found.drain(..) {
+        let (nearest, Task { segment, lists, .. }) = (&mut self.nearest[query], self.task);
+        let finalists = &mut self.shortlists[query].found;
+        for (at, found) in finalists.iter().enumerate() {
             if found.lower > self.bars[query] {
                 break;
             }
-            self.segment.offer(&self.queries[query], found.row, nearest)?;
-            self.bars[query] = self.bars[query].min(self.lists.bar(self.placed[query], nearest.bound()));
+            finalists
+                .get(at + FETCHED)
+                .filter(|later| later.lower <= self.bars[query])
+                .inspect(|later| segment.vectors.prefetch(later.row));
+            segment.offer(&self.queries[query], found.row, nearest)?;
+            self.bars[query] = self.bars[query].min(lists.bar(self.placed[query], nearest.bound()));
+        }
+        finalists.clear();
+        Ok(())
+    }
+
+    fn decide_all(&mut self) -> Result<()> {
+        let fetch = |batch: &mut Self, query: usize| {
+            batch.trim(query);
+            let first = batch.shortlists[query].found.iter().take(FETCHED);
+            first.for_each(|found| batch.task.segment.vectors.prefetch(found.row));
+        };
+        fetch(self, 0);
+        for query in 0..self.queries.len() {
+            if query + 1 < self.queries.len() {
+                fetch(self, query + 1);
+            }
+            self.decide(query)?;
+            self.bars[query] = self.task.lists.bar(self.placed[query], self.nearest[query].bound());
         }
         Ok(())
     }
@@ -155,58 +196,45 @@ pub struct ListSearcher {
 }
 
 impl ListSearcher {
-    /// Offers the rows of `segment` that are in `reach` to the `nearest` of each query. At most `finalists` of them
-    /// get their true distance, unless the codes cannot tell some hundreds apart.
+    /// Offers the rows of a `task` to the `nearest` of each query. Adds to its `crowds` how many rows that were not chosen
+    /// lie as near.
     pub fn search(
         &mut self,
-        (segment, lists): (&Segment, &Lists),
+        task: Task,
         rows: &Rows,
         queries: &[Query],
-        reach: Reach,
-        finalists: usize,
         nearest: &mut [Nearest],
+        crowds: &mut [usize],
     ) -> Result<()> {
-        let count = nearest[0].count();
+        let (count, Task { segment, lists, chosen, .. }) = (nearest[0].count(), task);
         lists.codes.map()?;
         self.walker.start(lists, rows);
+        // Only where true distances decide all, and some loss is allowed for.
+        let is_usual = matches!(task.reach, Reach::Slack(_)) && task.finalists == usize::MAX && chosen.is_none();
+        self.walker.sifts = rows.len() == 1 && is_usual && lists.are_worth_sieves();
         self.shortlists.resize_with(self.shortlists.len().max(rows.len()), Shortlist::default);
         for shortlist in &mut self.shortlists[..rows.len()] {
             shortlist.found.clear();
-            shortlist.uppers.clear();
+            shortlist.others.clear();
+            shortlist.uppers = Uppers::new(count);
         }
         let placed = self.walker.placed.clone();
         let bars = placed.iter().zip(&*nearest).map(|(placed, nearest)| lists.bar(*placed, nearest.bound())).collect();
-        let mut batch = Batch {
-            segment,
-            lists,
-            queries,
-            placed,
-            nearest,
-            shortlists: &mut self.shortlists,
-            bars,
-            count,
-            finalists,
-            backend: self.walker.scanner.backend,
-        };
-        self.walker.walk(lists, reach, count, &mut batch)?;
+        let backend = self.walker.scanner.backend;
+        let mut batch =
+            Batch { task, queries, placed, nearest, shortlists: &mut self.shortlists, bars, count, backend };
+        self.walker.walk(lists, task.reach, task.least_rows, &mut batch)?;
+        batch.decide_all()?;
 
-        let fetch = |batch: &mut Batch, query: usize| {
-            batch.trim(query);
-            batch.shortlists[query].found.iter().take(32).for_each(|found| segment.vectors.prefetch(found.row));
-        };
-        fetch(&mut batch, 0);
-        for query in 0..rows.len() {
-            if query + 1 < rows.len() {
-                fetch(&mut batch, query + 1);
-            }
-            batch.decide(query)?;
-            let (query, nearest, placed) =
-                (&queries[query..=query], &mut batch.nearest[query..=query], batch.placed[query]);
-            match placed {
-                Placed::At { .. } => {}
-                Placed::Level => segment.scan(query, count + segment.removed().len(), nearest)?,
-                Placed::Beyond => segment.scan(query, segment.rows, nearest)?,
-            }
+        for (query, crowd) in crowds.iter_mut().enumerate() {
+            let others = &batch.shortlists[query].others;
+            *crowd += others.iter().filter(|&&other| other <= batch.bars[query] || others.len() == MOST_OTHERS).count();
+            let most = match batch.placed[query] {
+                Placed::At { .. } => continue,
+                Placed::Level => count,
+                Placed::Beyond => segment.rows,
+            };
+            segment.scan(&queries[query..=query], chosen, most, &mut batch.nearest[query..=query])?;
         }
         Ok(())
     }

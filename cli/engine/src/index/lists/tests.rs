@@ -53,19 +53,27 @@ proptest! {
         spread in prop::sample::select(vec![0.0f32, 3.0, 30.0]),
         metric in prop::sample::select(Metric::ALL.to_vec()),
         seed: u64,
+        sifts: bool,
     ) {
         let values = awkward(count + asked, dim, scale, spread, seed);
         let (rows, queries) = values.split_at(count * dim);
         let (rows, queries) = (Rows::from_floats(dim, rows)?, Rows::from_floats(dim, queries)?);
         let vectors = RowSpool::of(&rows, &Strings::default())?.take_vectors();
         let lists = Lists::new(&vectors, &Partition::new(&vectors, metric, &Meter::silent())?, None)?;
-        let mut results = Vec::new();
-        for backend in Backend::available() {
+        // Sieves are made once their lists have had some visits.
+        let asked = if sifts { 1 } else { asked };
+        let (queries, mut results) = (queries.part(0..asked), Vec::new());
+        for backend in std::iter::repeat_n(Backend::default(), if sifts { 4 } else { 0 }).chain(Backend::available()) {
             let (mut walker, mut all) = (Walker::default(), All(vec![Vec::new(); asked]));
-            walker.scanner.backend = backend;
+            (walker.scanner.backend, walker.sifts) = (backend, sifts);
             walker.start(&lists, &queries);
             walker.walk(&lists, Reach::All, 1, &mut all)?;
             results.push((all.0, walker.distances_of(&lists, 0).to_vec(), walker.placed));
+        }
+        if sifts {
+            let bytes = results.drain(..4).next().map(|result| result.0);
+            let is_placed = matches!(results[0].2[0], Placed::At { .. });
+            prop_assert!(bytes.as_ref() != Some(&results[0].0) || !is_placed || count < 9 || dim < 9);
         }
         prop_assert!(results.iter().all(|result| *result == results[0]));
         let (found, _, placed) = &results[0];

@@ -3,11 +3,11 @@
 //! A stored row finds its own copies, the frames before and after it, and a centre that it has pulled towards itself.
 //! An unseen query may have none of that help, so all of it is held out.
 
-use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use super::{Finder, Found, Lists, Reach, Walker};
 use crate::Result;
+use crate::index::nearest::Nearest;
 use crate::index::store::Line;
 use crate::index::vectors::Vectors;
 use crate::parallel::Parallel;
@@ -35,32 +35,9 @@ pub struct Trial {
     pub neighbours: Vec<(u32, f32)>,
 }
 
-/// The nearest rows so far, each after the bits of its squared distance.
-struct Closest {
-    heap: BinaryHeap<u64>,
-    count: usize,
-}
-
-impl Closest {
-    fn offer(&mut self, squared: f32, row: u32) {
-        let key = u64::from(squared.to_bits()) << 32 | u64::from(row);
-        if self.heap.len() < self.count {
-            self.heap.push(key);
-        } else if let Some(mut furthest) = self.heap.peek_mut().filter(|furthest| key < **furthest) {
-            *furthest = key;
-        }
-    }
-
-    fn bar(&self) -> f32 {
-        let furthest = self.heap.peek().filter(|_| self.heap.len() == self.count);
-        furthest.map_or(f32::INFINITY, |key| f32::from_bits((key >> 32) as u32))
-    }
-
-    fn into_rows(self) -> Vec<(u32, f32)> {
-        let mut keys = self.heap.into_vec();
-        keys.sort_unstable();
-        keys.into_iter().map(|key| (key as u32, f32::from_bits((key >> 32) as u32).sqrt())).collect()
-    }
+/// Nearest first, with their distances.
+fn listed(squares: Nearest) -> Vec<(u32, f32)> {
+    squares.into_hits(std::convert::identity).iter().map(|hit| (hit.row, (hit.distance as f32).sqrt())).collect()
 }
 
 struct Candidate {
@@ -69,8 +46,8 @@ struct Candidate {
     /// The squared distance of its copies.
     floor: f32,
     list: Option<u32>,
-    held_out: Closest,
-    neighbours: Closest,
+    held_out: Nearest,
+    neighbours: Nearest,
 }
 
 struct Batch<'b> {
@@ -89,12 +66,12 @@ impl Finder for Batch<'_> {
         for found in found.iter().filter(|found| found.row != *row) {
             let squared = f32::midpoint(found.lower, found.upper).abs();
             if squared < *floor || stretch.contains(&found.row) || *list == Some(self.homes[found.row as usize]) {
-                held_out.offer(squared, found.row);
+                held_out.offer(squared.into(), found.row);
             } else {
-                neighbours.offer(squared, found.row);
+                neighbours.offer(squared.into(), found.row);
             }
         }
-        self.bars[query] = neighbours.bar();
+        self.bars[query] = neighbours.bound() as f32;
         Ok(())
     }
 }
@@ -109,7 +86,7 @@ impl Lists {
         holdout: Holdout,
         judge: impl Fn(Trial, &[Line]) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let (side, closest) = ((vectors.len() / STRETCH) as u32, |count| Closest { heap: BinaryHeap::new(), count });
+        let side = (vectors.len() / STRETCH) as u32;
         let part = |walker: &mut Walker, rows: &[usize]| -> Result<Vec<T>> {
             walker.start(self, &vectors.select(rows)?);
             let candidate = |(query, &row): (usize, &usize)| {
@@ -122,20 +99,16 @@ impl Lists {
                     stretch: row.saturating_sub(side)..row + side + 1,
                     floor: if next.is_finite() { (COPIES_WITHIN * next).powi(2) } else { 0.0 },
                     list: (holdout == Holdout::List).then_some(home),
-                    held_out: closest(if holdout == Holdout::List { count } else { usize::MAX }),
-                    neighbours: closest(count),
+                    held_out: Nearest::new(if holdout == Holdout::List { count } else { usize::MAX }),
+                    neighbours: Nearest::new(count),
                 }
             };
             let candidates = rows.iter().enumerate().map(candidate).collect();
             let mut batch = Batch { candidates, bars: vec![f32::INFINITY; rows.len()], homes };
             walker.walk(self, Reach::All, 2 * count, &mut batch)?;
             let judged = |(query, Candidate { row, stretch, held_out, neighbours, .. })| {
-                let trial = Trial {
-                    row: row as usize,
-                    stretch,
-                    held_out: held_out.into_rows(),
-                    neighbours: neighbours.into_rows(),
-                };
+                let trial =
+                    Trial { row: row as usize, stretch, held_out: listed(held_out), neighbours: listed(neighbours) };
                 judge(trial, walker.distances_of(self, query))
             };
             batch.candidates.into_iter().enumerate().map(judged).collect()

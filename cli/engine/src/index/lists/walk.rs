@@ -12,6 +12,7 @@ use super::least::{Bound, Count, Select};
 use super::scanner::{Found, GROUP, Scanner, Seat};
 use super::space::Placed;
 use super::{Lists, Slack};
+use crate::index::distance::prefetch;
 use crate::index::store::Line;
 use crate::{Result, Rows};
 
@@ -44,6 +45,10 @@ pub trait Finder {
     fn bar(&self, query: usize) -> f32;
     /// Takes some rows whose lower bounds are within the bar.
     fn take(&mut self, query: usize, found: &[Found]) -> Result<()>;
+    /// A round has ended, and the bars will choose the lists of the next.
+    fn settle(&mut self) -> Result<()> {
+        Ok(())
+    }
 }
 
 /// A query's claim to a list.
@@ -51,14 +56,14 @@ pub trait Finder {
 struct Visit {
     list: u32,
     query: u32,
-    /// It lapses once the query's bar is below this.
-    least_bar: f32,
 }
 
 /// One thread's working memory. What a query finds does not depend on the others.
 #[derive(Default)]
 pub struct Walker {
     pub(super) scanner: Scanner,
+    /// Whether a lone query may pass over sieves in place of the codes.
+    pub(super) sifts: bool,
     pub placed: Vec<Placed>,
     points: Vec<Line>,
     /// From each query to each centre.
@@ -79,6 +84,17 @@ impl Lists {
     /// The most queries that are worth walking together, where each wants `count` rows.
     pub fn batch(&self, count: usize) -> usize {
         ((24 << 20) / (4 * self.len() + 64 * self.centres.space.lines() + 64 * count)).clamp(1, 4096)
+    }
+
+    /// Whether sieves would spare a lone query a wait for memory. Few codes stay in a cache, and short ones hardly shrink.
+    pub(super) fn are_worth_sieves(&self) -> bool {
+        self.codes.len::<u8>() >= 4 << 20 && self.centres.space.width() >= 48
+    }
+
+    /// Asks for what a lone query's visit to a list starts with.
+    fn prefetch(&self, list: usize) {
+        prefetch(self.centres.point(list));
+        prefetch(self.sieves.made(list).unwrap_or_default());
     }
 }
 
@@ -117,10 +133,16 @@ impl Walker {
             Reach::All => self.visit_the_rest(lists, f32::NEG_INFINITY, finder),
             Reach::Slack(slack) => {
                 let mut late = Vec::new();
+                finder.settle()?;
                 (0..self.placed.len())
                     .for_each(|query| self.plan_needed(lists, query, slack, finder.bar(query), &mut late));
                 self.visit_planned(lists, finder)?;
-                self.visits.append(&mut late);
+                if late.is_empty() {
+                    return Ok(());
+                }
+                finder.settle()?;
+                late.retain(|(visit, least_bar)| *least_bar <= finder.bar(visit.query as usize));
+                self.visits.extend(late.into_iter().map(|(visit, _)| visit));
                 self.visit_planned(lists, finder)
             }
         }
@@ -149,7 +171,7 @@ impl Walker {
             let within = if count <= 16 { self.scanner.backend.run(bound) } else { f32::MAX };
             self.rank(lists, query, within);
             while let Some(&key) = self.ranked.get(taken).filter(|_| !is_enough(taken, rows)) {
-                self.visits.push(Visit { list: key as u32, query: query as u32, least_bar: f32::NEG_INFINITY });
+                self.visits.push(Visit { list: key as u32, query: query as u32 });
                 taken += 1;
                 rows += lists.lists[key as u32 as usize].rows;
             }
@@ -162,7 +184,8 @@ impl Walker {
         self.homes.push(self.ranked.first().map_or(0, |&key| key as u32));
     }
 
-    fn plan_needed(&mut self, lists: &Lists, query: usize, slack: Slack, bar: f32, late: &mut Vec<Visit>) {
+    /// A `late` visit comes with the least bar at which it is still needed.
+    fn plan_needed(&mut self, lists: &Lists, query: usize, slack: Slack, bar: f32, late: &mut Vec<(Visit, f32)>) {
         let (distances, taken, home) = (self.distances_of(lists, query), self.taken[query], self.homes[query] as usize);
         if taken == 0 {
             return;
@@ -192,8 +215,8 @@ impl Walker {
             if least_bar > bar {
                 break;
             }
-            let round = if rank < LATE_RANK { &mut self.visits } else { &mut *late };
-            round.push(Visit { list: key as u32, query: query as u32, least_bar });
+            let visit = Visit { list: key as u32, query: query as u32 };
+            if rank < LATE_RANK { self.visits.push(visit) } else { late.push((visit, least_bar)) }
         }
     }
 
@@ -202,7 +225,11 @@ impl Walker {
         let mut sorted = std::mem::take(&mut self.sorted);
         sort_by_list(&self.visits, lists.len(), &mut sorted);
         self.visits.clear();
-        sorted.chunk_by(|a, b| a.list == b.list).try_for_each(|visits| self.visit(lists, visits, finder))?;
+        let mut each = sorted.chunk_by(|a, b| a.list == b.list).peekable();
+        while let Some(visits) = each.next() {
+            each.peek().filter(|_| self.sifts).inspect(|next| lists.prefetch(next[0].list as usize));
+            self.visit(lists, visits, finder)?;
+        }
         self.sorted = sorted;
         Ok(())
     }
@@ -222,9 +249,9 @@ impl Walker {
             while let Some(visit) = made.next_if(|visit| visit.list == list) {
                 is_made[visit.query as usize] = true;
             }
-            let open = queries.iter().filter(|&&query| !is_made[query]);
+            let open = queries.iter().filter(|&&query| !is_made[query] && finder.bar(query) >= least_bar);
             visits.clear();
-            visits.extend(open.map(|&query| Visit { list, query: query as u32, least_bar }));
+            visits.extend(open.map(|&query| Visit { list, query: query as u32 }));
             self.visit(lists, &visits, finder)?;
         }
         Ok(())
@@ -235,16 +262,16 @@ impl Walker {
         let Some(first) = visits.first() else { return Ok(()) };
         let (list, centre) = (&lists.lists[first.list as usize], lists.centres.point(first.list as usize));
         let (space, mut visits) = (&lists.centres.space, visits.iter());
-        // The next queries that still want the list. Those that it turns out to be too far from are passed over.
+        // The next queries for the list. Those that it turns out to be too far from are passed over.
         let mut next_group = |scanner: &mut Scanner, finder: &_| loop {
             let (mut seats, mut queries, mut len) = ([Seat::default(); GROUP], [0; GROUP], 0);
             while len < GROUP
-                && let Some(&Visit { query, least_bar, .. }) = visits.next()
+                && let Some(&Visit { query, .. }) = visits.next()
             {
                 let (query, bar) = (query as usize, Finder::bar(finder, query as usize));
                 (seats[len], queries[len]) =
                     (Seat { point: &self.points[query * space.lines()..][..space.lines()], bar }, query);
-                len += usize::from(least_bar <= bar);
+                len += 1;
             }
             if len == 0 || scanner.aim(&seats[..len], centre, list.extent, space) {
                 break (len > 0).then_some((queries, len));
@@ -253,8 +280,14 @@ impl Walker {
         let mut group = next_group(&mut self.scanner, &*finder);
         let codes: &[Line] =
             if group.is_some() { lists.codes.fetch(list.lines.clone(), &mut self.buffer)? } else { &[] };
+        let sieve = group.filter(|_| self.sifts).and_then(|_| lists.sieves.visited(first.list as usize, codes));
+        let codes = sieve.unwrap_or(codes);
         while let Some((queries, len)) = group {
-            self.scanner.scan(codes);
+            if sieve.is_some() {
+                self.scanner.sift(codes, &lists.sieves)
+            } else {
+                self.scanner.scan(codes)
+            }
             for (seat, &query) in queries[..len].iter().enumerate() {
                 for first in (0..list.rows).step_by(64) {
                     let marks = self.scanner.marks(seat, first, list.rows);

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::lanes::{Job, Lanes};
+use super::lanes::{Job, Lanes, prefetch_ahead};
 use crate::index::store::Line;
 
 #[target_feature(enable = "avx2,popcnt,bmi1")]
@@ -55,6 +55,16 @@ impl Lanes for Vnni {
         fn sums(start: i32) -> Self::Sums { _mm512_set1_epi32(start) }
         fn add_products(sums: Self::Sums, rows: Line, query: i32) -> Self::Sums {
             _mm512_dpbusd_epi32(sums, _mm512_castps_si512(Self::load(rows).0), _mm512_set1_epi32(query))
+        }
+        fn add_nibble_products(sums: Self::Sums, lines: &[Line], query: &[[i32; 2]]) -> Self::Sums {
+            let (mut low, mut high, mask) = (sums, Self::sums(0), _mm512_set1_epi8(15));
+            for (line, pair) in lines.iter().zip(query) {
+                prefetch_ahead(line);
+                let rows = _mm512_castps_si512(Self::load(*line).0);
+                low = _mm512_dpbusd_epi32(low, _mm512_and_si512(rows, mask), _mm512_set1_epi32(pair[0]));
+                high = _mm512_dpbusd_epi32(high, _mm512_andnot_si512(mask, rows), _mm512_set1_epi32(pair[1]));
+            }
+            _mm512_add_epi32(low, _mm512_srai_epi32::<4>(high))
         }
         fn from_sums(sums: Self::Sums) -> Self { Self(_mm512_cvtepi32_ps(sums)) }
     }
@@ -110,6 +120,19 @@ impl Lanes for Avx2 {
         fn add_products(sums: Self::Sums, rows: Line, query: i32) -> Self::Sums {
             // A pair of products fits 16 bits, as the query's bytes are within ±63.
             let pairs = halves!(n => _mm256_maddubs_epi16(cast::<_, [__m256i; 2]>(rows)[n], _mm256_set1_epi32(query)));
+            halves!(n => _mm256_add_epi32(sums[n], _mm256_madd_epi16(pairs[n], _mm256_set1_epi16(1))))
+        }
+        fn add_nibble_products(sums: Self::Sums, lines: &[Line], query: &[[i32; 2]]) -> Self::Sums {
+            // The 32 products of eight lines fit 16 bits.
+            let (mut pairs, mask) = ([_mm256_setzero_si256(); 2], _mm256_set1_epi8(15));
+            for (line, pair) in lines.iter().zip(query) {
+                prefetch_ahead(line);
+                let rows: [__m256i; 2] = cast(*line);
+                let low = halves!(n => _mm256_maddubs_epi16(_mm256_and_si256(rows[n], mask), _mm256_set1_epi32(pair[0])));
+                let high = halves!(n => _mm256_and_si256(_mm256_srli_epi16::<4>(rows[n]), mask));
+                let both = halves!(n => _mm256_add_epi16(low[n], _mm256_maddubs_epi16(high[n], _mm256_set1_epi32(pair[1]))));
+                pairs = halves!(n => _mm256_add_epi16(pairs[n], both[n]));
+            }
             halves!(n => _mm256_add_epi32(sums[n], _mm256_madd_epi16(pairs[n], _mm256_set1_epi16(1))))
         }
         fn from_sums(sums: Self::Sums) -> Self { Self(halves!(n => _mm256_cvtepi32_ps(sums[n]))) }

@@ -18,7 +18,6 @@ use crate::disk::{flush_to_disk, names_of};
 use crate::error::require;
 use crate::{Error, FileKind, Result};
 
-const VERSION: u32 = 2;
 type Header = [u8; LINE];
 /// Of a section: its first byte, its length, and the checksum of its checksums.
 type Entry = [u64; 3];
@@ -26,10 +25,15 @@ type Entry = [u64; 3];
 /// An index up to this size is checked in full when it is opened, which takes a few milliseconds.
 pub const CHECKED_AT_ONCE: usize = 64 << 20;
 
+/// Version 3 is an index with no segment, and so with only its first two sections.
+fn version_for(sections: usize) -> u32 {
+    if sections == 2 { 3 } else { 2 }
+}
+
 fn header(end: usize, sections: usize) -> Header {
     let mut header = [0; LINE];
     header[..8].copy_from_slice(FileKind::Index.magic());
-    header[8..12].copy_from_slice(&VERSION.to_le_bytes());
+    header[8..12].copy_from_slice(&version_for(sections).to_le_bytes());
     header[12..16].copy_from_slice(&(sections as u32).to_le_bytes());
     header[16..24].copy_from_slice(&(end as u64).to_le_bytes());
     let checksum = crc32fast::hash(&header[..LINE - 4]);
@@ -98,7 +102,7 @@ fn write_sections(
     stored: impl Fn(&Section) -> Option<Entry>,
     mut end: usize,
     output: impl Write,
-) -> Result<Header> {
+) -> Result<Snapshot> {
     let (mut output, mut directory) = (BufWriter::new(output), Vec::new());
     for section in sections {
         if let Some(entry) = stored(section) {
@@ -113,20 +117,21 @@ fn write_sections(
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
     output.write_all(&bytes)?;
     output.flush()?;
-    Ok(header(end + bytes.len(), sections.len()))
+    Ok(Snapshot { sections: sections.to_vec(), directory, end: end + bytes.len() })
 }
 
 /// Writes a whole file.
-pub fn write(sections: &[Section], mut output: impl Write) -> Result<()> {
+pub fn write(sections: &[Section], mut output: impl Write) -> Result<Snapshot> {
     let end = LINE + sections.iter().map(stored_len).sum::<usize>() + directory_len(sections.len());
     output.write_all(&header(end, sections.len()))?;
-    write_sections(sections, |_| None, LINE, output).map(drop)
+    write_sections(sections, |_| None, LINE, output)
 }
 
-/// A file as it was when it was opened.
+/// A file as it was when it was opened or written.
 #[derive(Clone)]
 pub struct Snapshot {
-    store: Arc<Store>,
+    /// What each entry of its directory holds.
+    pub sections: Vec<Section>,
     directory: Vec<Entry>,
     end: usize,
 }
@@ -151,7 +156,7 @@ impl Snapshot {
     fn new(header: &Header, len: usize, store: impl FnOnce(usize) -> Result<Arc<Store>>) -> Result<Self> {
         let [version, sections]: [u32; 2] = pod_read_unaligned(&header[8..16]);
         require(is_whole(header), Damaged)?;
-        require(version == VERSION, Version { found: version })?;
+        require(version == version_for(sections as usize), Version { found: version })?;
         let end = pod_read_unaligned::<u64>(&header[16..24]) as usize;
         // What lies beyond the end is a writer's, at work or killed.
         require(end <= len, Error::IndexLength { expected: end, found: len })?;
@@ -159,31 +164,26 @@ impl Snapshot {
         let store = store(end)?;
         let bytes = &store.bytes()?[..end];
         require(crc32fast::hash(&bytes[start..end - 4]).to_le_bytes() == bytes[end - 4..], Damaged)?;
-        let directory = pod_collect_to_vec(&bytes[start..][..sections as usize * size_of::<Entry>()]);
-        Ok(Self { store, directory, end })
-    }
-
-    pub fn sections(&self) -> Result<Vec<Section>> {
-        let sections: Vec<_> = self.directory.iter().map(|&entry| self.section(entry)).collect::<Result<_>>()?;
-        if self.end <= CHECKED_AT_ONCE {
+        let directory: Vec<Entry> = pod_collect_to_vec(&bytes[start..][..sections as usize * size_of::<Entry>()]);
+        let sections: Vec<_> = directory.iter().map(|&entry| Self::section(&store, entry)).collect::<Result<_>>()?;
+        if end <= CHECKED_AT_ONCE {
             sections.iter().try_for_each(Section::check)?;
         }
-        Ok(sections)
+        Ok(Self { sections, directory, end })
     }
 
-    fn section(&self, entry: Entry) -> Result<Section> {
+    fn section(store: &Arc<Store>, entry: Entry) -> Result<Section> {
         let [start, len, seal] = entry.map(|number| number.min(1 << 56) as usize);
         let [body_len, checksums_len] = padded(len);
-        let checksums = self.store.bytes()?.get(start + body_len..start + body_len + checksums_len).ok_or(Damaged)?;
+        let checksums = store.bytes()?.get(start + body_len..start + body_len + checksums_len).ok_or(Damaged)?;
         require(start >= LINE && start.is_multiple_of(LINE) && crc32fast::hash(checksums) as usize == seal, Damaged)?;
         let guard = Guard::new(start..start + body_len, pod_collect_to_vec(&checksums[..4 * len.div_ceil(BLOCK)]));
-        Ok(Section::guarded(&self.store, start..start + len, guard.into()))
+        Ok(Section::guarded(store, start..start + len, guard.into()))
     }
 
     fn entry(&self, section: &Section) -> Option<Entry> {
-        let place = [section.range.start as u64, section.range.len() as u64];
-        let entry = self.directory.iter().find(|entry| entry[..2] == place);
-        entry.copied().filter(|_| Arc::ptr_eq(&section.store, &self.store))
+        let is_same = |own: &Section| own.range == section.range && Arc::ptr_eq(&own.store, &section.store);
+        self.sections.iter().position(is_same).map(|at| self.directory[at])
     }
 
     /// The file at `path` to write to, if it is still as it was, and no other name would see it change.
@@ -200,21 +200,21 @@ impl Snapshot {
         is_same.then_some(file)
     }
 
-    /// Makes `sections` those of the file by adding what it lacks. It does nothing and says so where the file has
-    /// changed, or a third of it would be waste.
-    pub fn extend(&self, path: &Path, sections: &[Section]) -> Result<bool> {
+    /// Makes `sections` those of the file by adding what it lacks. It does nothing where the file has changed, or a
+    /// third of it would be waste.
+    pub fn extend(&self, path: &Path, sections: &[Section]) -> Result<Option<Self>> {
         let kept: usize = sections.iter().filter(|section| self.entry(section).is_some()).map(stored_len).sum();
-        let Some(mut file) = self.reopen(path).filter(|_| 3 * kept >= 2 * self.end) else { return Ok(false) };
+        let Some(mut file) = self.reopen(path).filter(|_| 3 * kept >= 2 * self.end) else { return Ok(None) };
         // Windows will not cut a file that a reader has mapped. What lies past the end is only waste.
         let cut_to_end = |file: &File| _ = file.set_len(self.end as u64);
         cut_to_end(&file);
         file.seek(SeekFrom::Start(self.end as u64))?;
-        let header = write_sections(sections, |section| self.entry(section), self.end, &file)
+        let extended = write_sections(sections, |section| self.entry(section), self.end, &file)
             .inspect_err(|_| cut_to_end(&file))?;
         flush_to_disk(&file)?;
         file.rewind()?;
-        file.write_all(&header)?;
+        file.write_all(&header(extended.end, sections.len()))?;
         flush_to_disk(&file)?;
-        Ok(true)
+        Ok(Some(extended))
     }
 }

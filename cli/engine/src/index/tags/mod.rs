@@ -4,11 +4,9 @@ mod counts;
 mod postings;
 mod recall;
 mod search;
-mod sketch;
 mod tagger;
 
 pub use postings::Postings;
 pub use recall::recall_of_tags;
-pub use search::{Sketches, TagSearcher};
-pub use sketch::{Sketch, projection_len};
+pub use search::TagSearcher;
 pub use tagger::Tagger;

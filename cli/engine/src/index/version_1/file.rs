@@ -7,18 +7,20 @@ use bytemuck::{pod_collect_to_vec, pod_read_unaligned};
 use flyhash::Error::Damaged;
 use memmap2::Mmap;
 
-use super::layout::{tagger, vectors};
-use super::names::Names;
-use super::segment::{Segment, Stage};
-use super::store::file::CHECKED_AT_ONCE;
-use super::store::{BLOCK, Guard, LINE, Section, Store};
-use super::tags::{Postings, Sketch, Sketches, projection_len};
-use super::{Effort, Index, Metric, Storage};
+use super::Sketches;
+use super::sketch::{Sketch, projection_len};
 use crate::error::require;
+use crate::index::layout::{tagger, vectors};
+use crate::index::names::Names;
+use crate::index::segment::{Segment, Stage};
+use crate::index::store::file::CHECKED_AT_ONCE;
+use crate::index::store::{BLOCK, Guard, LINE, Section, Store};
+use crate::index::tags::Postings;
+use crate::index::{Effort, Index, Metric, Storage};
 use crate::{Error, Result};
 
 impl Index {
-    pub(super) fn of_version_1(file: &File) -> Result<Self> {
+    pub(in crate::index) fn of_version_1(file: &File) -> Result<Self> {
         let (words, [stored_model, starts, lists, values, projection, sketches, ends, names]) = sections(file)?;
         let [_, metric, storage, rows, probes, candidates, finalists, length, wanted, measured] = words;
         let [rows, probes, candidates, finalists] = [rows, probes, candidates, finalists].map(|count| count as usize);
