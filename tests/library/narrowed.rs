@@ -79,7 +79,7 @@ fn tags_and_later_segments_heed_a_filter_and_a_radius() {
 /// These are large enough for codes of four bits. Rounding would err alike in all coordinates of the latter three.
 #[test]
 fn lone_queries_get_what_a_batch_gets_on_rows_of_any_texture() {
-    const WIDTH: usize = 300;
+    const WIDTH: usize = 780;
     let textures: [fn(f32, usize) -> f32; 4] = [
         |value, _| value,
         |value, _| f32::from(value > 0.0),

@@ -47,6 +47,25 @@ impl Job for Count<'_> {
     }
 }
 
+/// Sets a bit for each value that is above one bar and at most another.
+pub struct Mark<'a> {
+    pub lines: &'a [Line],
+    pub bars: [f32; 2],
+    pub marks: &'a mut [u16],
+}
+
+impl Job for Mark<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        let [low, high] = [V::splat(self.bars[0]), V::splat(self.bars[1])];
+        for (marks, &line) in self.marks.iter_mut().zip(self.lines) {
+            *marks = V::load(line).at_most(high) & !V::load(line).at_most(low);
+        }
+    }
+}
+
 /// Replaces `positions` by those of the values that are at most `bar`.
 pub struct Select<'a> {
     pub lines: &'a [Line],

@@ -2,6 +2,7 @@
 
 use super::codes::{ENDS, Extent, ZERO, block_lines, row_in};
 use super::lanes::{Backend, Job, Lanes, prefetch_ahead};
+use super::least::{Bound, Mark};
 use super::rounding::{Round, Rounded};
 use super::sieve::{self, Sieves};
 use super::space::Space;
@@ -50,13 +51,19 @@ impl Aim {
         V::splat(self.fixed).add(lengths.mul(V::splat(self.linear).add(lengths.mul(V::splat(self.rounding)))))
     }
 
-    /// The lower bounds of a block's rows, from their `products` with the query in the steps of both. `ends` has the
-    /// rows' steps and their lengths.
+    /// The lengths at the `ends` of a block, less what rounding may have added.
     #[inline(always)]
-    fn lowers<V: Lanes>(&self, products: V, ends: &[Line]) -> V {
+    fn kept<V: Lanes>(&self, ends: &[Line]) -> V {
+        V::load(ends[1]).mul(V::splat(1.0 - self.rounding))
+    }
+
+    /// The lower bounds of a block's rows, from their `products` with the query in the steps of both. `ends` has the
+    /// rows' steps and their lengths. `kept` is the same for all queries.
+    #[inline(always)]
+    fn lowers<V: Lanes>(&self, products: V, ends: &[Line], kept: V) -> V {
         let (steps, lengths) = (V::load(ends[0]), V::load(ends[1]));
-        let kept = lengths.mul(V::splat(1.0 - self.rounding)).sub(V::splat(self.linear));
-        let squares = lengths.mul(kept).add(V::splat(self.rounded.squared_length - self.fixed));
+        let squares =
+            lengths.mul(kept.sub(V::splat(self.linear))).add(V::splat(self.rounded.squared_length - self.fixed));
         squares.sub(products.mul(steps.mul(V::splat(2.0 * self.rounded.step))))
     }
 
@@ -141,6 +148,32 @@ impl Scanner {
         &mut self.lowers[seat * self.blocks..][..self.blocks]
     }
 
+    /// The number of the `rows` that are marked.
+    #[inline]
+    pub fn marked(&self, seat: usize, rows: usize) -> u32 {
+        let mut count = 0;
+        for first in (0..rows).step_by(64) {
+            match self.marks(seat, first, rows) {
+                0 => {}
+                marks => count += marks.count_ones(),
+            }
+        }
+        count
+    }
+
+    /// A bar that about a dozen of the `rows` are within.
+    pub fn bar_for_best(&mut self, seat: usize, rows: usize) -> f32 {
+        let (backend, lines) = (self.backend, self.lowers(seat));
+        bytemuck::cast_slice_mut(lines)[rows..].fill(f32::INFINITY);
+        backend.run(Bound { lines, count: 10 })
+    }
+
+    /// Marks the slots whose lower bounds are above one bar and within another.
+    pub fn mark(&mut self, seat: usize, bars: [f32; 2]) {
+        let blocks = seat * self.blocks..(seat + 1) * self.blocks;
+        self.backend.run(Mark { lines: &self.lowers[blocks.clone()], bars, marks: &mut self.marks[blocks] });
+    }
+
     /// A bit for each of the 64 slots from `first` on whose lower bound is within the bar, if it is one of the `rows`.
     #[inline]
     pub fn marks(&self, seat: usize, first: usize, rows: usize) -> u64 {
@@ -148,16 +181,16 @@ impl Scanner {
         bytemuck::cast::<_, u64>(four) & u64::MAX >> (first + 64).saturating_sub(rows)
     }
 
-    /// Those of the slots from `first` on that have `marks`, and are within a `bar` that may have fallen since.
+    /// Writes and counts the slots from `first` on that have `marks`, and are within a `bar` that may have fallen since.
     #[inline]
-    pub fn found<'f>(
+    pub fn found(
         &self,
         seat: usize,
         (first, mut marks): (usize, u64),
         bar: f32,
         codes: &[Line],
-        found: &'f mut [Found],
-    ) -> &'f [Found] {
+        found: &mut [Found],
+    ) -> usize {
         let (lowers, aim, mut len) =
             (bytemuck::cast_slice::<_, f32>(&self.lowers[seat * self.blocks..]), &self.aims[seat], 0);
         while marks != 0 {
@@ -167,7 +200,7 @@ impl Scanner {
             len += usize::from(lower <= bar);
             marks &= marks - 1;
         }
-        &found[..len]
+        len
     }
 }
 
@@ -210,7 +243,8 @@ impl Job for Sift<'_> {
                 sums = V::add_nibble_products(sums, lines, pairs);
             }
             ends.iter().for_each(prefetch_ahead);
-            let lower = aim.lowers(V::from_sums(sums).mul(V::splat(sieve::STEP)).add(V::splat(self.offset)), ends);
+            let products = V::from_sums(sums).mul(V::splat(sieve::STEP)).add(V::splat(self.offset));
+            let lower = aim.lowers(products, ends, aim.kept(ends));
             (*lowers, *marks) = (lower.store(), lower.at_most(V::splat(aim.bar)));
         }
     }
@@ -264,6 +298,7 @@ impl<'p, const SEATS: usize> Pass<'p, SEATS> {
             *sums = [V::sums(aim.rounded.total.wrapping_mul(-i32::from(ZERO))); BLOCKS];
         }
         for word in 0..words {
+            blocks.iter().for_each(|block| prefetch_ahead(&block.0[word]));
             for seat in 0..SEATS {
                 for n in 0..BLOCKS {
                     sums[seat][n] = V::add_products(sums[seat][n], blocks[n].0[word], queries[seat][word]);
@@ -271,8 +306,9 @@ impl<'p, const SEATS: usize> Pass<'p, SEATS> {
             }
         }
         for n in 0..BLOCKS {
+            let kept = self.aims[0].kept(blocks[n].1);
             for seat in 0..SEATS {
-                let lower = self.aims[seat].lowers(V::from_sums(sums[seat][n]), blocks[n].1);
+                let lower = self.aims[seat].lowers(V::from_sums(sums[seat][n]), blocks[n].1, kept);
                 self.lowers[seat * self.blocks + first + n] = lower.store();
                 self.marks[seat * self.blocks + first + n] = lower.at_most(V::splat(self.aims[seat].bar));
             }

@@ -89,6 +89,14 @@ pub struct Task<'t> {
     pub finalists: usize,
 }
 
+impl Task<'_> {
+    /// Only where true distances decide all, and some loss is allowed for.
+    fn may_sift(&self) -> bool {
+        let is_usual = matches!(self.reach, Reach::Slack(_)) && self.finalists == usize::MAX && self.chosen.is_none();
+        is_usual && self.lists.are_worth_sieves()
+    }
+}
+
 /// Some queries at work in one segment.
 struct Batch<'b> {
     task: Task<'b>,
@@ -133,9 +141,9 @@ impl Finder for Batch<'_> {
         Ok(())
     }
 
-    /// Lists are chosen by true distances, so that it does not matter which codes made the shortlist.
-    fn settle(&mut self) -> Result<()> {
-        if self.task.finalists == usize::MAX { self.decide_all() } else { Ok(()) }
+    /// Where a lone query would sift, true distances choose the lists, so that it gets just what it gets in a batch.
+    fn settle(&mut self) -> Result<bool> {
+        if self.task.may_sift() { self.decide_all().map(|()| true) } else { Ok(false) }
     }
 }
 
@@ -209,9 +217,7 @@ impl ListSearcher {
         let (count, Task { segment, lists, chosen, .. }) = (nearest[0].count(), task);
         lists.codes.map()?;
         self.walker.start(lists, rows);
-        // Only where true distances decide all, and some loss is allowed for.
-        let is_usual = matches!(task.reach, Reach::Slack(_)) && task.finalists == usize::MAX && chosen.is_none();
-        self.walker.sifts = rows.len() == 1 && is_usual && lists.are_worth_sieves();
+        self.walker.sifts = rows.len() == 1 && task.may_sift();
         self.shortlists.resize_with(self.shortlists.len().max(rows.len()), Shortlist::default);
         for shortlist in &mut self.shortlists[..rows.len()] {
             shortlist.found.clear();

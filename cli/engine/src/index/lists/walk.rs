@@ -20,6 +20,8 @@ use crate::{Result, Rows};
 pub const SURE_LISTS: usize = 3;
 /// Lists from this rank on wait for a last round, when r has all but settled.
 const LATE_RANK: usize = 24;
+/// So many rows are handed over at once, in any order.
+const FEW: usize = 32;
 
 /// The need of the list of this `rank`, whose centre is `further` than the nearest, with neighbours `within` r.
 pub fn need(rank: usize, further: f32, within: f32) -> f32 {
@@ -45,9 +47,9 @@ pub trait Finder {
     fn bar(&self, query: usize) -> f32;
     /// Takes some rows whose lower bounds are within the bar.
     fn take(&mut self, query: usize, found: &[Found]) -> Result<()>;
-    /// A round has ended, and the bars will choose the lists of the next.
-    fn settle(&mut self) -> Result<()> {
-        Ok(())
+    /// A round has ended. Says whether the bars, as they now are, must alone choose the lists of the next.
+    fn settle(&mut self) -> Result<bool> {
+        Ok(false)
     }
 }
 
@@ -56,6 +58,8 @@ pub trait Finder {
 struct Visit {
     list: u32,
     query: u32,
+    /// It lapses once the query's bar is below this.
+    least_bar: f32,
 }
 
 /// One thread's working memory. What a query finds does not depend on the others.
@@ -88,7 +92,7 @@ impl Lists {
 
     /// Whether sieves would spare a lone query a wait for memory. Few codes stay in a cache, and short ones hardly shrink.
     pub(super) fn are_worth_sieves(&self) -> bool {
-        self.codes.len::<u8>() >= 4 << 20 && self.centres.space.width() >= 48
+        self.codes.len::<u8>() >= 10 << 20 && self.centres.space.width() >= 48
     }
 
     /// Asks for what a lone query's visit to a list starts with.
@@ -124,7 +128,7 @@ impl Walker {
         self.visits.clear();
         self.taken.clear();
         self.homes.clear();
-        self.found.resize(64, Found::default());
+        self.found.resize(FEW + 64, Found::default());
         (0..self.placed.len()).for_each(|query| self.plan_nearest(lists, query, least_lists, least_rows));
         self.visit_planned(lists, finder)?;
         match reach {
@@ -133,16 +137,17 @@ impl Walker {
             Reach::All => self.visit_the_rest(lists, f32::NEG_INFINITY, finder),
             Reach::Slack(slack) => {
                 let mut late = Vec::new();
-                finder.settle()?;
+                let is_settled = finder.settle()?;
                 (0..self.placed.len())
                     .for_each(|query| self.plan_needed(lists, query, slack, finder.bar(query), &mut late));
-                self.visit_planned(lists, finder)?;
-                if late.is_empty() {
-                    return Ok(());
+                if is_settled {
+                    self.confirm_planned(finder);
                 }
-                finder.settle()?;
-                late.retain(|(visit, least_bar)| *least_bar <= finder.bar(visit.query as usize));
-                self.visits.extend(late.into_iter().map(|(visit, _)| visit));
+                self.visit_planned(lists, finder)?;
+                self.visits.append(&mut late);
+                if !self.visits.is_empty() && finder.settle()? {
+                    self.confirm_planned(finder);
+                }
                 self.visit_planned(lists, finder)
             }
         }
@@ -171,7 +176,7 @@ impl Walker {
             let within = if count <= 16 { self.scanner.backend.run(bound) } else { f32::MAX };
             self.rank(lists, query, within);
             while let Some(&key) = self.ranked.get(taken).filter(|_| !is_enough(taken, rows)) {
-                self.visits.push(Visit { list: key as u32, query: query as u32 });
+                self.visits.push(Visit { list: key as u32, query: query as u32, least_bar: f32::NEG_INFINITY });
                 taken += 1;
                 rows += lists.lists[key as u32 as usize].rows;
             }
@@ -184,8 +189,7 @@ impl Walker {
         self.homes.push(self.ranked.first().map_or(0, |&key| key as u32));
     }
 
-    /// A `late` visit comes with the least bar at which it is still needed.
-    fn plan_needed(&mut self, lists: &Lists, query: usize, slack: Slack, bar: f32, late: &mut Vec<(Visit, f32)>) {
+    fn plan_needed(&mut self, lists: &Lists, query: usize, slack: Slack, bar: f32, late: &mut Vec<Visit>) {
         let (distances, taken, home) = (self.distances_of(lists, query), self.taken[query], self.homes[query] as usize);
         if taken == 0 {
             return;
@@ -215,9 +219,15 @@ impl Walker {
             if least_bar > bar {
                 break;
             }
-            let visit = Visit { list: key as u32, query: query as u32 };
-            if rank < LATE_RANK { self.visits.push(visit) } else { late.push((visit, least_bar)) }
+            let round = if rank < LATE_RANK { &mut self.visits } else { &mut *late };
+            round.push(Visit { list: key as u32, query: query as u32, least_bar });
         }
+    }
+
+    /// Drops the planned visits that have lapsed, and lets no other lapse.
+    fn confirm_planned(&mut self, finder: &impl Finder) {
+        self.visits.retain(|visit| visit.least_bar <= finder.bar(visit.query as usize));
+        self.visits.iter_mut().for_each(|visit| visit.least_bar = f32::NEG_INFINITY);
     }
 
     /// Makes the planned visits, list by list.
@@ -249,9 +259,9 @@ impl Walker {
             while let Some(visit) = made.next_if(|visit| visit.list == list) {
                 is_made[visit.query as usize] = true;
             }
-            let open = queries.iter().filter(|&&query| !is_made[query] && finder.bar(query) >= least_bar);
+            let open = queries.iter().filter(|&&query| !is_made[query]);
             visits.clear();
-            visits.extend(open.map(|&query| Visit { list, query: query as u32 }));
+            visits.extend(open.map(|&query| Visit { list, query: query as u32, least_bar }));
             self.visit(lists, &visits, finder)?;
         }
         Ok(())
@@ -262,16 +272,16 @@ impl Walker {
         let Some(first) = visits.first() else { return Ok(()) };
         let (list, centre) = (&lists.lists[first.list as usize], lists.centres.point(first.list as usize));
         let (space, mut visits) = (&lists.centres.space, visits.iter());
-        // The next queries for the list. Those that it turns out to be too far from are passed over.
+        // The next queries that still want the list. Those that it turns out to be too far from are passed over.
         let mut next_group = |scanner: &mut Scanner, finder: &_| loop {
             let (mut seats, mut queries, mut len) = ([Seat::default(); GROUP], [0; GROUP], 0);
             while len < GROUP
-                && let Some(&Visit { query, .. }) = visits.next()
+                && let Some(&Visit { query, least_bar, .. }) = visits.next()
             {
                 let (query, bar) = (query as usize, Finder::bar(finder, query as usize));
                 (seats[len], queries[len]) =
                     (Seat { point: &self.points[query * space.lines()..][..space.lines()], bar }, query);
-                len += 1;
+                len += usize::from(least_bar <= bar);
             }
             if len == 0 || scanner.aim(&seats[..len], centre, list.extent, space) {
                 break (len > 0).then_some((queries, len));
@@ -289,20 +299,44 @@ impl Walker {
                 self.scanner.scan(codes)
             }
             for (seat, &query) in queries[..len].iter().enumerate() {
-                for first in (0..list.rows).step_by(64) {
-                    let marks = self.scanner.marks(seat, first, list.rows);
-                    if marks != 0 {
-                        finder.take(
-                            query,
-                            self.scanner.found(seat, (first, marks), finder.bar(query), codes, &mut self.found),
-                        )?;
-                    }
-                }
+                hand_over(&mut self.scanner, (seat, query), (codes, list.rows), &mut self.found, finder)?;
             }
             group = next_group(&mut self.scanner, &*finder);
         }
         Ok(())
     }
+}
+
+/// Gives `finder` the rows that a scan has marked for the query in a seat. The best go first, and lower the bar for the rest.
+#[inline]
+fn hand_over(
+    scanner: &mut Scanner,
+    (seat, query): (usize, usize),
+    (codes, rows): (&[Line], usize),
+    found: &mut [Found],
+    finder: &mut impl Finder,
+) -> Result<()> {
+    let marked = scanner.marked(seat, rows);
+    let mut give = |scanner: &Scanner| -> Result<f32> {
+        let mut len = 0;
+        for first in (0..rows).step_by(64) {
+            let marks = scanner.marks(seat, first, rows);
+            if marks != 0 {
+                len += scanner.found(seat, (first, marks), finder.bar(query), codes, &mut found[len..]);
+            }
+            if len >= FEW || (len > 0 && first + 64 >= rows) {
+                finder.take(query, &found[..std::mem::take(&mut len)])?;
+            }
+        }
+        Ok(finder.bar(query))
+    };
+    if marked as usize > FEW {
+        let best = scanner.bar_for_best(seat, rows);
+        scanner.mark(seat, [f32::NAN, best]);
+        let bar = give(scanner)?;
+        scanner.mark(seat, [best, bar]);
+    }
+    if marked > 0 { give(scanner).map(drop) } else { Ok(()) }
 }
 
 fn sort_by_list(visits: &[Visit], lists: usize, sorted: &mut Vec<Visit>) {
