@@ -39,6 +39,9 @@ fn find_fields(object: &[u8], path: &mut Path, found: &mut Vec<(Path, Kind)>) ->
             _ if is_row_number => return None,
             [b'[', rest @ ..] if matches!(rest.trim_ascii_start(), [b'-' | b'0'..=b'9' | b'[', ..]) => return None,
             [b'{', ..] if path.len() < MOST_DEPTH => find_fields(value, path, found)?,
+            [b'"', inner @ .., b'"'] if !inner.is_empty() && number::is_missing(inner) => {
+                found.push((path.clone(), Kind::Number))
+            }
             [b'"', ..] => found.push((path.clone(), Kind::Text)),
             [b'-' | b'0'..=b'9' | b'n', ..] => found.push((path.clone(), Kind::Number)),
             _ => found.push((path.clone(), Kind::Other)),
