@@ -38,6 +38,8 @@ mod typed;
 
 pub use encoding_rs::Encoding;
 
+// These serve `flycli` alone.
+#[doc(hidden)]
 pub use beside::{Listed, Listings, partition};
 #[cfg(feature = "all-formats")]
 pub(crate) use columnar::parquet::is_empty_shard;

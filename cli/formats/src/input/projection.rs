@@ -42,19 +42,22 @@ impl Decode for Projection {
 }
 
 pub fn apply(file: Opened, options: &Options) -> Result<Opened> {
-    let roles: Vec<Role> =
-        stated_roles(options, file.dim, &[])?.iter().map(|role| role.unwrap_or(Role::Value)).collect();
+    let roles = roles_of(&file, &[], options)?;
     with_roles(file, roles)
 }
 
 /// `file`, whose columns are sensors with these `names` that are read every so many milliseconds.
 pub fn of_sensors(file: Opened, names: Vec<Vec<u8>>, interval_ms: Option<f64>, options: &Options) -> Result<Opened> {
     let header = [names];
-    let roles: Vec<Role> =
-        stated_roles(options, file.dim, &header)?.iter().map(|role| role.unwrap_or(Role::Value)).collect();
+    let roles = roles_of(&file, &header, options)?;
     let columns = telling(header[0].iter().zip(&roles).filter(|(_, role)| **role == Role::Value).map(|(name, _)| name));
     let interval = interval_ms.filter(|&ms| ms > 0.0 && ms.is_finite()).map(|ms| ms / 1e3);
     Ok(Opened { columns, interval, ..with_roles(file, roles)? })
+}
+
+/// A column that no flag names is a value.
+fn roles_of(file: &Opened, header: &[Vec<Vec<u8>>], options: &Options) -> Result<Vec<Role>> {
+    Ok(stated_roles(options, file.dim, header)?.iter().map(|role| role.unwrap_or(Role::Value)).collect())
 }
 
 fn with_roles(file: Opened, roles: Vec<Role>) -> Result<Opened> {

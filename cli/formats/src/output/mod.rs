@@ -20,4 +20,6 @@ pub use hits::{EncodedHits, HitForm, HitWriter};
 pub use lock::{Lock, lock};
 pub use replace::replace;
 pub use tags::{Encoded, Form, TagFormat, TagWriter};
+// This serves `flycli export` alone.
+#[doc(hidden)]
 pub use vectors::stored_vectors;

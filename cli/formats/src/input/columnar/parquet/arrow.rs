@@ -1,7 +1,7 @@
 //! What Arrow's writers say of their columns beyond Parquet's own types. To Parquet, a duration is a plain integer.
 //!
-//! It is a flatbuffer of Arrow's schema, in base64. A few of its fields are read here, as Arrow's crates would add half to
-//! the time of a build.
+//! It is a flatbuffer of Arrow's schema, in base64. A few of its fields are read here, as Arrow's crates would lengthen
+//! every build.
 
 use base64::Engine;
 
