@@ -239,6 +239,46 @@ fn winners_crowded_into_the_first_or_last_cells_are_found() {
 }
 
 #[test]
+fn a_batch_finds_winners_that_crowd_into_a_few_groups_of_cells() {
+    let rng = &mut Generator::seed_from_u64(0);
+    // Cell n sums inputs n to n + 7, so a broad hill in a row is a run of winners.
+    let (d, m, c) = (3010, 3003, 8);
+    let wiring: Vec<Vec<u16>> = (0..m as u16).map(|cell| (cell..cell + c as u16).collect()).collect();
+    let table = wiring.concat();
+    let tops: Vec<i32> = (0..32).map(|row| [0, d as i32, rng.random_range(0..d as i32)][row % 3]).collect();
+    let rows: Vec<i16> = tops.iter().flat_map(|top| (0..d as i32).map(move |at| -(at - top).abs() as i16)).collect();
+    let floats: Vec<f32> = rows.iter().map(|&x| x.into()).collect();
+    let wide: Vec<i16> = rows.iter().map(|x| 10 * x).collect();
+    for k in [1, 10, 101, 700] {
+        let model = Model::new(Wiring::new(Shape::new(d, m, c).unwrap(), &table).unwrap(), k).unwrap();
+        let expected: Vec<u32> =
+            floats.chunks(d).flat_map(|row| reference::winners(&reference::sums(&wiring, row), k)).collect();
+        let mut scratch = vec![Scratch::ZERO; Batch::scratch_len(&model)];
+        for backend in Backend::available() {
+            let mut batch = Batch::new(model, &mut scratch).unwrap().with_backend(backend);
+            let mut tags = [0; 3].map(|_| vec![0; expected.len()]);
+            batch.hash(&rows, &mut tags[0]).unwrap();
+            batch.hash(&floats, &mut tags[1]).unwrap();
+            batch.hash(&wide, &mut tags[2]).unwrap();
+            assert!(tags.iter().all(|tags| *tags == expected), "k = {k} by {backend:?}");
+        }
+    }
+}
+
+#[test]
+fn a_banded_row_is_exact_where_its_range_just_fits_16_bits_or_just_does_not() {
+    let rng = &mut Generator::seed_from_u64(0);
+    for c in [1, 2, 6, 7] {
+        let widest = 2 * (32_766 / c as i32);
+        for (range, k) in (widest - 1..=widest + 3).flat_map(|range| [(range, 5), (range, 299)]) {
+            let ends = [i16::MIN, (i32::from(i16::MIN) + range) as i16];
+            let rows: Vec<i16> = (0..2 * 40).map(|_| ends[rng.random_range(0..2)]).collect();
+            check_integers(Sizes { d: 40, m: 300, c, k, rows: 2 }, 3, &rows, None);
+        }
+    }
+}
+
+#[test]
 fn the_test_vectors_hold() {
     assert_eq!(vectors::cases().count(), 12);
     for (n, case) in vectors::cases().enumerate() {

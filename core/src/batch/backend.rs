@@ -105,5 +105,5 @@ impl Backend {
 // Out of line, so that the other back ends do not pay for its stack too.
 #[inline(never)]
 fn run_portable_row(one: OneRow) -> Option<()> {
-    banded::run::<wide::i32x16>(one)
+    banded::run::<wide::i32x16, wide::i16x32>(one)
 }

@@ -1,33 +1,37 @@
 //! One row through banded wiring. Each lane is a cell, so a band's sums are a few vector loads from the ring.
 //!
-//! The selection is that of a block of rows in small: a bar from the maxima of groups, and a bisection among the few keys
-//! above it.
+//! As in a block of rows, the lanes are 16 bits where the sums fit, and floats are rounded. The maxima of groups give a bar,
+//! and the few keys above it are a [`Shortlist`].
 
-use heapless::Vec;
+use heapless::{Vec, VecView};
 use wide::bytemuck::{Pod, cast, cast_slice, cast_slice_mut};
 
 use super::bits::OVERRUN;
 use super::expand::{Arithmetic, Floats, Integers};
-use super::vector::FloatVector;
+use super::referee::{Exact, FloatSums, Referee};
+use super::rounding;
+use super::shortlist::{Shortlist, bisect, lowered, mark_all, mark_best, padded_lines};
+use super::vector::{FloatVector, Key, Vector};
 use crate::banded::{WIDTH, width};
-use crate::sample::{Samples, is_tame};
-use crate::{Model, Offsets};
+use crate::row::add_up;
+use crate::sample::{Samples, Sum};
+use crate::{Model, Offsets, Shape};
 
-const LANES: usize = 16;
-/// What fits the stack, in all about 72 KB. More cells are taken a stretch at a time.
+/// What fits the stack, in all about 80 KB. More cells are taken a stretch at a time.
 const MOST_INPUTS: usize = 4096;
 const MOST_WINNERS: usize = 1024;
 const STRETCH_BANDS: usize = 256;
 
-const KEY_LINES: usize = (MOST_WINNERS + WIDTH * STRETCH_BANDS) / LANES;
-const SHORTLIST_LINES: usize = shortlist_lines(MOST_WINNERS);
+const MOST_KEYS: usize = MOST_WINNERS + WIDTH * STRETCH_BANDS;
+const MOST_LISTED: usize = most_listed(MOST_WINNERS);
 
-/// A bit for each key.
-type Words = Vec<u64, { KEY_LINES / 4 }>;
-
-const fn shortlist_lines(winners: usize) -> usize {
-    (2 * winners + 64).next_multiple_of(64) / LANES
+/// The longest shortlist.
+const fn most_listed(winners: usize) -> usize {
+    (2 * winners + 64).next_multiple_of(64)
 }
+
+/// A value for each input in the order of the bands, and a band further.
+type Ring<T> = Vec<T, { MOST_INPUTS + WIDTH }>;
 
 /// A row that suits its model, and the room for its tag.
 pub(super) struct OneRow<'r> {
@@ -38,7 +42,7 @@ pub(super) struct OneRow<'r> {
 
 /// Fills `ring` with the bits of `value` of each input in `order`, and goes on round until it is full.
 #[inline(always)]
-fn lay<T: Pod>(ring: &mut [u32], order: &[u16], value: impl Fn(usize) -> T) {
+fn lay<T: Pod>(ring: &mut [i32], order: &[u16], value: impl Fn(usize) -> T) {
     for (slot, &input) in ring.iter_mut().zip(order) {
         *slot = cast(value(input.into()));
     }
@@ -52,13 +56,14 @@ fn lay<T: Pod>(ring: &mut [u32], order: &[u16], value: impl Fn(usize) -> T) {
 
 /// Returns `None` for a row that must be hashed in another way: one too large for the stack, or with floats near overflow.
 #[inline(always)]
-pub(super) fn run<V: FloatVector>(OneRow { model, row, tag }: OneRow) -> Option<()> {
-    let (order, starts) = model.wiring().checked_bands()?.split(model.shape());
-    let mut ring = Vec::<u32, { MOST_INPUTS + WIDTH }>::new();
+pub(super) fn run<Words: FloatVector, Shorts: Vector<Key = i16>>(OneRow { model, row, tag }: OneRow) -> Option<()> {
+    let shape = model.shape();
+    let (order, starts) = model.wiring().checked_bands()?.split(shape);
+    let (mut ring, mut narrow) = (Ring::<i32>::new(), Ring::<i16>::new());
     ring.resize(order.len() + WIDTH, 0).ok().filter(|()| tag.len() <= MOST_WINNERS)?;
+    narrow.resize(ring.len(), 0).ok()?;
     // Adding zero turns -0.0 into 0.0. No difference or sum can then be -0.0, so equal sums have equal keys.
     match (row, model.offsets()) {
-        (Samples::Float(row), offsets) if !(is_tame(row) && offsets.are_tame()) => return None,
         (Samples::Float(row), Offsets::None) => lay(&mut ring, order, |at| row[at] + 0.0),
         (Samples::Float(row), Offsets::Float(less)) => lay(&mut ring, order, |at| row[at] + 0.0 - less[at]),
         (Samples::Float(row), Offsets::Integer(less)) => {
@@ -75,24 +80,65 @@ pub(super) fn run<V: FloatVector>(OneRow { model, row, tag }: OneRow) -> Option<
         _ => return None,
     }
 
-    let (shape, mut keys) = (model.shape(), Vec::<V, KEY_LINES>::new());
-    let (mut places, mut first) = (Vec::<u32, { LANES * SHORTLIST_LINES + OVERRUN }>::new(), 0);
-    places.resize(LANES * shortlist_lines(tag.len()) + OVERRUN, 0).ok()?;
+    if !matches!(row, Samples::Float(_)) {
+        return match shorten(&ring, shape.fan_in(), &mut narrow) {
+            Some(()) => apart!(Shorts, winners::<Shorts, Integers>(shape, &narrow, starts, tag, Exact)),
+            None => apart!(Words, winners::<Words, Integers>(shape, &ring, starts, tag, Exact)),
+        };
+    }
+    let floats: &[f32] = cast_slice(&ring);
+    let range = rounding::range(floats)?;
+    // The referee knows the places of one stretch.
+    let is_one_stretch = starts.len() <= STRETCH_BANDS * shape.fan_in();
+    if is_one_stretch && rounding::suits(model) && rounding::are_varied(floats.first_chunk()?, range) {
+        rounding::round_row(floats, range, shape.fan_in(), &mut narrow);
+        let referee = FloatSums::new(rounding::margin(shape.fan_in()), usize::MAX, |_, place| {
+            let (band, turn) = (place as usize / WIDTH, place as usize % WIDTH);
+            let starts = &starts[band * shape.fan_in()..][..shape.fan_in()];
+            Some(add_up(starts, |start| floats[usize::from(start) + turn]).key())
+        });
+        if apart!(Shorts, winners::<Shorts, Integers>(shape, &narrow, starts, tag, referee)).is_some() {
+            return Some(());
+        }
+    }
+    apart!(Words, winners::<Words, Floats>(shape, &ring, starts, tag, Exact))
+}
+
+/// Copies `ring` to `narrow`, less its middle, if the sums then fit. That moves no winner.
+#[inline(always)]
+fn shorten(ring: &[i32], fan_in: usize, narrow: &mut [i16]) -> Option<()> {
+    let (low, high) = ring.iter().fold((i32::MAX, i32::MIN), |(low, high), &value| (low.min(value), high.max(value)));
+    let reach = (high - low + 1) / 2;
+    (reach as usize * fan_in < i16::MAX as usize).then_some(())?;
+    narrow.iter_mut().zip(ring).for_each(|(short, value)| *short = (value - low - reach) as i16);
+    Some(())
+}
+
+/// Fills `tag` from a `ring` of the lanes' type, unless the referee gives up.
+#[inline(always)]
+fn winners<V: Vector, A: Arithmetic<V>>(
+    shape: Shape,
+    ring: &[V::Key],
+    starts: &[u16],
+    tag: &mut [u32],
+    mut referee: impl Referee,
+) -> Option<()> {
+    let (lanes, mut keys) = (V::Key::LANES, Vec::<V, { MOST_KEYS / 16 }>::new());
+    let (mut places, mut first) = (Vec::<u32, { MOST_LISTED + OVERRUN }>::new(), 0);
+    places.resize(most_listed(tag.len()) + OVERRUN, 0).ok()?;
     for starts in starts.chunks(STRETCH_BANDS * shape.fan_in()) {
         // The winners so far keep their keys at the front.
-        let held = LANES * keys.len();
-        match (row, shape.fan_in()) {
-            (Samples::Float(_), 6) => add_bands::<V, Floats>(&ring, starts, 6, &mut keys)?,
-            (Samples::Float(_), fan_in) => add_bands::<V, Floats>(&ring, starts, fan_in, &mut keys)?,
-            (_, 6) => add_bands::<V, Integers>(&ring, starts, 6, &mut keys)?,
-            (_, fan_in) => add_bands::<V, Integers>(&ring, starts, fan_in, &mut keys)?,
+        let held = lanes * keys.len();
+        match shape.fan_in() {
+            6 => add_bands::<V, A>(ring, starts, 6, &mut keys)?,
+            fan_in => add_bands::<V, A>(ring, starts, fan_in, &mut keys)?,
         }
         let cells = (shape.cells() - first).min(STRETCH_BANDS * width(shape));
-        void_spare_lanes(&mut cast_slice_mut(&mut keys)[held..], width(shape), cells);
-        keys.resize(keys.len().next_multiple_of(4), V::splat(i32::MIN)).ok()?;
+        void_spare_lanes::<V::Key>(&mut cast_slice_mut(&mut keys)[held..], width(shape), cells);
+        keys.resize(padded_lines::<V>(lanes * keys.len()), V::splat(V::Key::MIN)).ok()?;
 
         let wanted = tag.len().min(first + cells);
-        select(&keys, wanted, &mut places)?;
+        select(&keys, wanted, &mut places, &mut referee)?;
         let cell_of = |place: u32| first as u32 + place / WIDTH as u32 * width(shape) as u32 + place % WIDTH as u32;
         let earlier = if held == 0 { 0 } else { places[..wanted].partition_point(|&place| (place as usize) < held) };
         (0..earlier).for_each(|at| tag[at] = tag[places[at] as usize]);
@@ -102,89 +148,57 @@ pub(super) fn run<V: FloatVector>(OneRow { model, row, tag }: OneRow) -> Option<
             .for_each(|(cell, place)| *cell = cell_of(place - held as u32));
         first += cells;
         if first < shape.cells() {
-            let lanes: &mut [i32] = cast_slice_mut(&mut keys);
-            places[..wanted].iter().enumerate().for_each(|(at, &place)| lanes[at] = lanes[place as usize]);
-            lanes[wanted..wanted.next_multiple_of(LANES)].fill(i32::MIN);
-            keys.truncate(wanted.div_ceil(LANES));
+            let all: &mut [V::Key] = cast_slice_mut(&mut keys);
+            places[..wanted].iter().enumerate().for_each(|(at, &place)| all[at] = all[place as usize]);
+            all[wanted..wanted.next_multiple_of(lanes)].fill(V::Key::MIN);
+            keys.truncate(wanted.div_ceil(lanes));
         }
     }
     Some(())
 }
 
-/// Adds two lines of keys for each band.
+/// Adds the keys of each band, which are one line or two.
 #[inline(always)]
-fn add_bands<V: FloatVector, A: Arithmetic<V>>(
-    ring: &[u32],
+fn add_bands<V: Vector, A: Arithmetic<V>>(
+    ring: &[V::Key],
     starts: &[u16],
     fan_in: usize,
-    keys: &mut Vec<V, KEY_LINES>,
+    keys: &mut VecView<V>,
 ) -> Option<()> {
+    let lines = WIDTH / V::Key::LANES;
     // SAFETY: checked starts are below the number of inputs, and the ring goes on for a band beyond them.
-    let terms = |start: u16| unsafe { ring.as_ptr().add(start.into()).cast::<[V; 2]>().read_unaligned() };
-    for starts in starts.chunks_exact(fan_in) {
-        let [mut low, mut high] = terms(starts[0]);
+    let term = |start: u16, line| unsafe { ring.as_ptr().add(start.into()).cast::<V>().add(line).read_unaligned() };
+    let more = starts.len() / fan_in * lines;
+    let slots = keys.spare_capacity_mut().get_mut(..more)?;
+    for (slots, starts) in slots.chunks_exact_mut(lines).zip(starts.chunks_exact(fan_in)) {
+        let mut sums = [term(starts[0], 0), term(starts[0], lines - 1)];
         for &start in &starts[1..] {
-            let [a, b] = terms(start);
-            (low, high) = (A::add(low, a), A::add(high, b));
+            sums = [A::add(sums[0], term(start, 0)), A::add(sums[1], term(start, lines - 1))];
         }
-        keys.push(A::keys(low)).ok()?;
-        keys.push(A::keys(high)).ok()?;
+        for (slot, sum) in slots.iter_mut().zip(sums) {
+            slot.write(A::keys(sum));
+        }
     }
+    // SAFETY: those slots have just been written.
+    unsafe { keys.set_len(keys.len() + more) };
     Some(())
 }
 
 /// Lanes beyond the `width` of a band, or beyond so many `cells`, get a key that no cell has.
 #[inline(always)]
-fn void_spare_lanes(keys: &mut [i32], width: usize, cells: usize) {
-    keys[cells / width * WIDTH + cells % width..].fill(i32::MIN);
+fn void_spare_lanes<K: Key>(keys: &mut [K], width: usize, cells: usize) {
+    keys[cells / width * WIDTH + cells % width..].fill(K::MIN);
     if width < WIDTH {
-        keys.chunks_exact_mut(WIDTH).for_each(|band| band[width..].fill(i32::MIN));
+        keys.chunks_exact_mut(WIDTH).for_each(|band| band[width..].fill(K::MIN));
     }
-}
-
-#[inline(always)]
-fn count_above<V: FloatVector>(keys: &[V], bar: i32) -> usize {
-    let (bar, mut count) = (V::splat(bar), 0);
-    for keys in keys.as_chunks::<4>().0 {
-        count += marks(keys, bar).count_ones() as usize;
-    }
-    count
-}
-
-/// A bit for each of 64 keys that is above `bar`.
-#[inline(always)]
-fn marks<V: FloatVector>([a, b, c, d]: &[V; 4], bar: V) -> u64 {
-    let [a, b, c, d] = [a.above(bar), b.above(bar), c.above(bar), d.above(bar)];
-    u64::from(a | b << 16) | u64::from(c | d << 16) << 32
-}
-
-/// A bar from `low` up that `wanted` keys exceed and at most `spare` more, or else the highest that `wanted` exceed.
-/// Gives it and the number of keys that exceed it.
-#[inline(always)]
-fn bisect<V: FloatVector>(keys: &[V], mut low: i32, wanted: usize, spare: usize) -> (i32, usize) {
-    let mut highest = V::splat(i32::MIN);
-    for &line in keys {
-        highest = highest.max(line);
-    }
-    let mut high = highest.lanes().into_iter().fold(low, i32::max);
-    // A shortlist's last winner is near its bottom.
-    let mut probe = if spare == 0 { low.midpoint(low.midpoint(low.midpoint(high))) } else { low.midpoint(high) };
-    while high.abs_diff(low) > 1 {
-        let count = count_above(keys, probe);
-        if count.wrapping_sub(wanted) <= spare {
-            return (probe, count);
-        }
-        (low, high) = core::hint::select_unpredictable(count > wanted, (probe, high), (low, probe));
-        probe = low.midpoint(high);
-    }
-    (low, count_above(keys, low))
 }
 
 /// A bar that `wanted` keys exceed, and with luck few more. `maxima` is room for those of twice as many groups.
 #[inline(always)]
-fn rough_bar<V: FloatVector>(keys: &[V], wanted: usize, maxima: &mut [V]) -> i32 {
-    let Some(group) = keys.len().checked_div(maxima.len()).filter(|&group| group > 0) else { return i32::MIN };
-    let mut lowest = V::splat(i32::MAX);
+fn rough_bar<V: Vector>(keys: &[V], wanted: usize, maxima: &mut [V]) -> i32 {
+    let least: i32 = V::Key::MIN.into();
+    let Some(group) = keys.len().checked_div(maxima.len()).filter(|&group| group > 0) else { return least };
+    let mut lowest = V::splat(V::Key::MIN).not();
     for (maximum, keys) in maxima.iter_mut().zip(keys.chunks_exact(group)) {
         let mut highest = keys[0];
         for &line in keys {
@@ -192,69 +206,30 @@ fn rough_bar<V: FloatVector>(keys: &[V], wanted: usize, maxima: &mut [V]) -> i32
         }
         (*maximum, lowest) = (highest, lowest.min(highest));
     }
-    let low = lowest.lanes().into_iter().fold(i32::MAX, i32::min);
-    bisect(maxima, low.saturating_sub(1), wanted, wanted / 4).0
-}
-
-/// A bit for each of the best `wanted` keys. At least as many exceed `low`, and the lower place wins a tie.
-#[inline(always)]
-fn mark_best<V: FloatVector>(keys: &[V], low: i32, wanted: usize, winners: &mut Words) -> Option<()> {
-    let (bar, count) = bisect(keys, low, wanted, 0);
-    mark_all(keys, bar, winners)?;
-    let mut losers = count - wanted;
-    for (won, keys) in winners.iter_mut().zip(keys.as_chunks().0).rev() {
-        if losers == 0 {
-            break;
-        }
-        let mut level = *won & !marks(keys, V::splat(bar + 1));
-        while level != 0 && losers > 0 {
-            let last = 1 << level.ilog2();
-            (*won, level, losers) = (*won ^ last, level ^ last, losers - 1);
-        }
-    }
-    Some(())
-}
-
-/// Sets `words` to a bit for each key above `bar`, and gives the number of those.
-#[inline(always)]
-fn mark_all<V: FloatVector>(keys: &[V], bar: i32, words: &mut Words) -> Option<usize> {
-    let mut count = 0;
-    words.clear();
-    for keys in keys.as_chunks().0 {
-        let marks = marks(keys, V::splat(bar));
-        count += marks.count_ones() as usize;
-        words.push(marks).ok()?;
-    }
-    Some(count)
+    let lowest = lowest.lanes();
+    let low: i32 = lowest.as_ref().iter().copied().fold(lowest.as_ref()[0], Ord::min).into();
+    bisect(maxima, low.max(least + 1) - 1, wanted, wanted / 4)
 }
 
 /// Writes the places of the best `wanted` keys, in order. `places` has room for a shortlist and an overrun.
 #[inline(always)]
-fn select<V: FloatVector>(keys: &[V], wanted: usize, places: &mut [u32]) -> Option<()> {
-    let mut shortlist = Vec::<V, SHORTLIST_LINES>::new();
-    let mut words = Words::new();
-    shortlist.resize((2 * wanted).next_multiple_of(64) / LANES, V::splat(i32::MIN)).ok()?;
-    let bar = rough_bar(keys, wanted, &mut shortlist);
-    let count = mark_all(keys, bar, &mut words)?;
-    let fits = count <= LANES * shortlist_lines(wanted);
-    if !fits {
-        mark_best(keys, bar, wanted, &mut words)?;
+fn select<V: Vector>(keys: &[V], wanted: usize, places: &mut [u32], referee: &mut impl Referee) -> Option<()> {
+    let (mut room, mut words) = (Vec::<V, { MOST_LISTED / 16 }>::new(), Vec::<u64, { MOST_KEYS / 64 }>::new());
+    room.resize(padded_lines::<V>(most_listed(wanted)), V::zeroed()).ok()?;
+    words.resize(keys.len() / padded_lines::<V>(64), 0).ok()?;
+    let bar = rough_bar(keys, wanted, &mut room[..padded_lines::<V>(2 * wanted)]);
+    let mut len = mark_all(keys, lowered::<V>(bar, referee), &mut words);
+    if len > most_listed(wanted) {
+        mark_best(keys, bar, wanted, &mut words, |place| place as u32, referee)?;
+        len = wanted;
     }
     // SAFETY: the bits fit a shortlist.
     unsafe { V::positions(&words, places) };
-    if fits {
-        shortlist.clear();
-        shortlist.resize(count.next_multiple_of(64) / LANES, V::splat(i32::MIN)).ok()?;
-        let keys: &[i32] = cast_slice(keys);
-        for (slot, &place) in cast_slice_mut::<_, i32>(&mut shortlist).iter_mut().zip(&places[..count]) {
-            // SAFETY: only keys have bits.
-            *slot = *unsafe { keys.get_unchecked(place as usize) };
-        }
-        mark_best(&shortlist, bar, wanted, &mut words)?;
-        let passed: &mut [u32] = &mut cast_slice_mut(&mut shortlist)[..count.next_multiple_of(8)];
-        passed.copy_from_slice(&places[..passed.len()]);
-        // SAFETY: `wanted` bits are set.
-        unsafe { V::keep(passed, &words, places) };
+    if len > wanted {
+        let keys: &[V::Key] = cast_slice(keys);
+        // SAFETY: only keys have bits.
+        let key = |place: u32| *unsafe { keys.get_unchecked(place as usize) };
+        Shortlist { places, len, keys: &mut room, words: &mut words }.cut(key, bar, wanted, referee)?;
     }
     Some(())
 }

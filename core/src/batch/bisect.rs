@@ -4,49 +4,33 @@ use wide::bytemuck::cast;
 
 use super::vector::{Key, MOST_LANES, Vector};
 
-/// For each lane, a bar and how many keys exceed it.
-pub(super) struct Cut<V> {
-    pub bar: V,
-    pub counts: [i32; MOST_LANES],
-}
-
+/// For each lane, a bar that at least k keys exceed. It is just below the k-th of the `leaders`, or at most twice the
+/// `tolerance` lower.
 #[inline(always)]
-pub(super) fn lowest<V: Vector>(lines: &[V]) -> V {
-    let mut lowest = V::splat(Key::truncate(V::Key::MIN.into().wrapping_sub(1)));
-    for &line in lines {
-        lowest = lowest.min(line);
-    }
-    lowest
-}
-
-/// Raises `start`, which at least k keys of each lane exceed, until only k to k + `slack` do. Where ties forbid
-/// that, it stops one below the k-th key.
-#[inline(always)]
-pub(super) fn bisect<V: Vector>(lines: &[V], start: V, k: usize, slack: usize) -> Cut<V> {
-    let lanes = V::Key::LANES;
-    let (k, enough) = (k as i32, (k + slack) as i32);
-    let mut highest = start;
-    for &line in lines {
-        highest = highest.max(line);
+pub(super) fn kth_bar<V: Vector>(leaders: &[V], k: usize, tolerance: i32) -> V {
+    let (lanes, k) = (V::Key::LANES, k as i32);
+    let (mut lowest, mut highest) = (V::splat(V::Key::MIN).not(), V::splat(V::Key::MIN));
+    // With so many groups, their first leaders are enough to bound the k-th key.
+    let stride = if leaders.len() / 4 >= k as usize { 4 } else { 1 };
+    for &line in leaders.iter().step_by(stride) {
+        // A line that holds no key wraps to the greatest.
+        (lowest, highest) = (lowest.min(line.plus(-1)), highest.max(line));
     }
     // Invariant: at least k keys exceed `low`, and fewer exceed `high`.
-    let (mut low, mut high) = (widen(start), widen(highest));
-    let mut counts = count_above(lines, start);
+    let (mut low, mut high) = (widen(lowest), widen(highest));
+    let mut counts = [i32::MAX; MOST_LANES];
+    let mut probe = lowest.lanes();
     loop {
-        let mut probe = start.lanes();
-        let mut open = false;
+        let mut is_open = false;
         for lane in 0..lanes {
             let half = (high[lane].wrapping_sub(low[lane]) as u32 >> 1) as i32;
-            open |= (half != 0) & (counts[lane] > enough);
+            is_open |= (half > tolerance) & (counts[lane] > k);
             probe.as_mut()[lane] = Key::truncate(low[lane] + half);
         }
-        if !open {
-            for (bar, low) in probe.as_mut().iter_mut().zip(low) {
-                *bar = Key::truncate(low);
-            }
-            return Cut { bar: cast(probe), counts };
+        if !is_open {
+            break;
         }
-        let above = count_above(lines, cast(probe));
+        let above = count_above(leaders, cast(probe));
         for lane in 0..lanes {
             // By masks, as masked stores are slow on some processors.
             let (probe, fails): (i32, i32) = (probe.as_ref()[lane].into(), (above[lane] - k) >> 31);
@@ -55,6 +39,22 @@ pub(super) fn bisect<V: Vector>(lines: &[V], start: V, k: usize, slack: usize) -
             counts[lane] = (counts[lane] as u32).min((above[lane] | fails) as u32) as i32;
         }
     }
+    for (bar, low) in probe.as_mut().iter_mut().zip(low) {
+        *bar = Key::truncate(low);
+    }
+    raise(leaders, cast(probe))
+}
+
+/// The highest bar that the same keys exceed. Some must.
+#[inline(always)]
+fn raise<V: Vector>(lines: &[V], bar: V) -> V {
+    // This turns the circle of wrapping numbers so that the first one above the bar is the least.
+    let turn = bar.not().add(V::splat(V::Key::MIN));
+    let mut least = [V::splat(V::Key::MIN).not(); 2];
+    for &[a, b] in lines.as_chunks().0 {
+        least = [least[0].min(a.add(turn)), least[1].min(b.add(turn))];
+    }
+    least[0].min(least[1]).add(turn.not())
 }
 
 #[inline(always)]
@@ -66,20 +66,19 @@ fn widen<V: Vector>(line: V) -> [i32; MOST_LANES] {
     wide
 }
 
+/// `lines` come in fours.
 #[inline(always)]
-pub(super) fn count_above<V: Vector>(lines: &[V], bar: V) -> [i32; MOST_LANES] {
+fn count_above<V: Vector>(lines: &[V], bar: V) -> [i32; MOST_LANES] {
     let (mut totals, least) = ([lines.len() as i32; MOST_LANES], bar.plus(1));
     // In pieces, so that a 16-bit lane cannot overflow.
-    for piece in lines.chunks(i16::MAX as usize) {
-        let (pairs, rest) = piece.as_chunks();
-        let (mut even, mut odd) = (V::zeroed(), V::zeroed());
-        for &[a, b] in pairs {
-            (even, odd) = (even.tally(least, a), odd.tally(least, b));
+    for piece in lines.chunks(1 << 14) {
+        let mut counts = [V::zeroed(); 4];
+        for four in piece.as_chunks::<4>().0 {
+            for (n, &line) in four.iter().enumerate() {
+                counts[n % V::CHAINS] = counts[n % V::CHAINS].tally(least, line);
+            }
         }
-        for &line in rest {
-            even = even.tally(least, line);
-        }
-        let counts = widen(even.add(odd));
+        let counts = widen(counts[0].add(counts[1]).add(counts[2].add(counts[3])));
         for lane in 0..V::Key::LANES {
             totals[lane] -= counts[lane];
         }

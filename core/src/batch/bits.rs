@@ -9,7 +9,7 @@ use wide::{u8x32, u32x8};
 pub(super) const OVERRUN: usize = 64;
 
 /// The words whose bytes are listed at once.
-const STRETCH: usize = 128;
+pub(super) const STRETCH: usize = 128;
 
 /// For each byte, the places of its bits.
 pub(super) static PLACES: [[u32; 8]; 256] = {
@@ -99,17 +99,14 @@ pub(super) trait Lists {
         positions.len
     }
 
-    /// Copies the `items` whose bits are set to `out`, eight at a time.
-    ///
-    /// # Safety
-    ///
-    /// `out` has room for those and 8 more.
+    /// Moves the `items` whose bits are set to the front, eight at a time.
     #[inline(always)]
-    unsafe fn keep(items: &[u32], words: &[u64], out: &mut [u32]) {
-        let mut kept = List { start: out.as_mut_ptr(), len: 0 };
-        for (items, &byte) in items.as_chunks().0.iter().zip(cast_slice::<_, u8>(words)) {
-            // SAFETY: by the caller's promise.
-            unsafe { kept.push(Self::pick(byte, items), Self::count(byte)) };
+    fn keep(items: &mut [u32], words: &[u64]) {
+        let (eights, start) = (items.len() / 8, items.as_mut_ptr());
+        let mut kept = List { start, len: 0 };
+        for (at, &byte) in (0..eights).zip(cast_slice::<_, u8>(words)) {
+            // SAFETY: these eight are items, and no more than those before them have been kept.
+            unsafe { kept.push(Self::pick(byte, &*start.cast::<[u32; 8]>().add(at)), Self::count(byte)) };
         }
     }
 }

@@ -1,12 +1,12 @@
 //! A tile → the sum of every cell in every lane.
 
-use core::slice::IterMut;
-
 use wide::bytemuck::{cast_slice, cast_slice_mut};
 
 use super::Scratch;
-use super::vector::{FloatVector, Key, Vector};
-use super::workspace::{Selection, group_size};
+use super::ahead::Ahead;
+use super::leaders::Leaders;
+use super::vector::{FloatVector, Vector};
+use super::workspace::Selection;
 use crate::Model;
 use crate::banded::{WIDTH, width};
 
@@ -44,21 +44,22 @@ impl<V: FloatVector> Arithmetic<V> for Floats {
     }
 }
 
-/// Fills the keys and the maxima from the tile. Only banded wiring needs the `ring`.
+/// Fills the keys and the leaders from the tile, and asks for what is `ahead`. Only banded wiring needs the `ring`.
 #[inline(always)]
 pub(super) fn expand<V: Vector, A: Arithmetic<V>>(
     model: &Model,
     tile: &[Scratch],
     ring: &mut [Scratch],
     space: &mut Selection,
+    ahead: [Ahead; 2],
 ) {
     let (tile, keys): (&[V], &mut [V]) = (cast_slice(tile), cast_slice_mut(space.keys));
     let (shape, table) = (model.shape(), model.wiring().table().unwrap_or_default());
-    let maxima = Maxima::new(cast_slice_mut(space.maxima), group_size(model));
+    let chores = Chores { leaders: Leaders::new(model, cast_slice_mut(space.leaders)), ahead };
     let Some(bands) = model.wiring().checked_bands() else {
         return match shape.fan_in() {
-            6 if tile.len() <= MOST_SCALED => apart!(V, expand_sixes::<V, A>(table, tile, keys, maxima)),
-            fan_in => apart!(V, expand_cells::<V, A>(table, fan_in, tile, keys, maxima)),
+            6 if tile.len() <= MOST_SCALED => apart!(V, expand_sixes::<V, A>(table, tile, keys, chores)),
+            fan_in => apart!(V, expand_cells::<V, A>(table, fan_in, tile, keys, chores)),
         };
     };
     // In the ring, neighbouring cells add neighbouring lines and need no indices of their own.
@@ -68,39 +69,22 @@ pub(super) fn expand<V: Vector, A: Arithmetic<V>>(
         turn.iter_mut().zip(order).for_each(|(line, &input)| *line = tile[usize::from(input)]);
     }
     match (shape.fan_in(), width(shape)) {
-        (6, WIDTH) => apart!(V, expand_bands::<V, A>(starts, 6, WIDTH, ring, keys, maxima)),
-        (fan_in, width) => apart!(V, expand_bands::<V, A>(starts, fan_in, width, ring, keys, maxima)),
+        (6, WIDTH) => apart!(V, expand_bands::<V, A>(starts, 6, WIDTH, ring, keys, chores)),
+        (fan_in, width) => apart!(V, expand_bands::<V, A>(starts, fan_in, width, ring, keys, chores)),
     }
 }
 
-/// Writes the largest key of each group. A group ends after so many steps, and may be short of cells: any groups that
-/// share no cell will do.
-struct Maxima<'m, V> {
-    slots: IterMut<'m, V>,
-    largest: V,
-    group: usize,
-    left: usize,
+/// What is done between the sums, which are bound by their loads and leave the rest of a core idle.
+struct Chores<'c, V> {
+    leaders: Leaders<'c, V>,
+    ahead: [Ahead; 2],
 }
 
-impl<'m, V: Vector> Maxima<'m, V> {
+impl<V: Vector> Chores<'_, V> {
     #[inline(always)]
-    fn new(slots: &'m mut [V], group: usize) -> Self {
-        Self { slots: slots.iter_mut(), largest: V::splat(V::Key::MIN), group, left: group }
-    }
-
-    /// Takes up to four more keys.
-    #[inline(always)]
-    fn step(&mut self, keys: &[V]) {
-        for &key in keys {
-            self.largest = self.largest.max(key);
-        }
-        self.left -= 4;
-        if self.left == 0 {
-            if let Some(slot) = self.slots.next() {
-                *slot = self.largest;
-            }
-            (self.largest, self.left) = (V::splat(V::Key::MIN), self.group);
-        }
+    fn step(&mut self, keys: &[V; 4]) {
+        self.ahead.iter_mut().for_each(Ahead::step);
+        self.leaders.step(keys);
     }
 }
 
@@ -110,7 +94,7 @@ const MOST_SCALED: usize = 1 << 13;
 /// The default fan-in. An address may scale an index by 8 and not by a line's 64, so the indices of a few cells are
 /// scaled by the rest at once, which spares a shift for each synapse.
 #[inline(always)]
-fn expand_sixes<V: Vector, A: Arithmetic<V>>(table: &[u16], tile: &[V], keys: &mut [V], mut maxima: Maxima<V>) {
+fn expand_sixes<V: Vector, A: Arithmetic<V>>(table: &[u16], tile: &[V], keys: &mut [V], mut chores: Chores<V>) {
     let ((fours, last_keys), (wirings, last_wiring)) = (keys.as_chunks_mut::<4>(), table.as_chunks::<24>());
     let mut scaled = [[0; 24]; 32];
     for (fours, wirings) in fours.chunks_mut(scaled.len()).zip(wirings.chunks(scaled.len())) {
@@ -125,10 +109,10 @@ fn expand_sixes<V: Vector, A: Arithmetic<V>>(table: &[u16], tile: &[V], keys: &m
                 }
                 *key = A::keys(sum);
             }
-            maxima.step(keys);
+            chores.step(keys);
         }
     }
-    expand_cells::<V, A>(last_wiring, 6, tile, last_keys, maxima);
+    expand_cells::<V, A>(last_wiring, 6, tile, last_keys, chores);
 }
 
 #[inline(always)]
@@ -137,18 +121,19 @@ fn expand_cells<V: Vector, A: Arithmetic<V>>(
     fan_in: usize,
     tile: &[V],
     keys: &mut [V],
-    mut maxima: Maxima<V>,
+    mut chores: Chores<V>,
 ) {
     let ((fours, last_keys), mut wirings) = (keys.as_chunks_mut(), table.chunks_exact(4 * fan_in));
     for (keys, wiring) in fours.iter_mut().zip(&mut wirings) {
         // SAFETY: `wiring` is four cells of a checked table, and the tile has a line for each of its inputs.
         *keys = unsafe { add_cells::<V, A, 4>(tile, wiring, fan_in) };
-        maxima.step(keys);
+        chores.step(keys);
     }
     for (key, wiring) in last_keys.iter_mut().zip(wirings.remainder().chunks_exact(fan_in)) {
         // SAFETY: as above, for one cell.
         [*key] = unsafe { add_cells::<V, A, 1>(tile, wiring, fan_in) };
     }
+    chores.leaders.finish(last_keys);
 }
 
 /// The keys of `N` cells. Adding them side by side hides the latency of each one's chain of additions.
@@ -183,25 +168,44 @@ fn expand_bands<V: Vector, A: Arithmetic<V>>(
     width: usize,
     ring: &[V],
     keys: &mut [V],
-    mut maxima: Maxima<V>,
+    mut chores: Chores<V>,
 ) {
+    // Other bands end in a short step, so their leaders are found afterwards.
+    let is_by_fours = width.is_multiple_of(4);
     for (keys, starts) in keys.chunks_mut(width).zip(starts.chunks_exact(fan_in)) {
-        for (turn, keys) in (0..).step_by(4).zip(keys.chunks_mut(4)) {
+        // A copy stays in registers, as no store of a key can change it.
+        let six = <[u16; 6]>::try_from(starts).ok();
+        let starts = six.as_ref().map_or(starts, |six| six);
+        let (fours, rest) = keys.as_chunks_mut();
+        for (turn, keys) in (0..).step_by(4).zip(&mut *fours) {
             // SAFETY: checked starts are below the number of inputs, and the ring goes on for a band beyond them.
-            let terms = |start: u16| unsafe { *ring.as_ptr().add(usize::from(start) + turn).cast::<[V; 4]>() };
-            let [mut a, mut b, mut c, mut d] = terms(starts[0]);
-            for &start in &starts[1..] {
-                let terms = terms(start);
-                (a, b, c, d) = (A::add(a, terms[0]), A::add(b, terms[1]), A::add(c, terms[2]), A::add(d, terms[3]));
-            }
-            let [a, b, c, d] = [A::keys(a), A::keys(b), A::keys(c), A::keys(d)];
-            if let Ok(keys) = <&mut [V; 4]>::try_from(&mut *keys) {
-                *keys = [a, b, c, d];
-                maxima.step(keys);
-            } else {
-                keys.iter_mut().zip([a, b, c]).for_each(|(slot, key)| *slot = key);
-                maxima.step(keys);
+            *keys = unsafe { add_turns::<V, A>(ring, starts, turn) };
+            if is_by_fours {
+                chores.step(keys);
             }
         }
+        if !rest.is_empty() {
+            // SAFETY: as above.
+            let four = unsafe { add_turns::<V, A>(ring, starts, 4 * fours.len()) };
+            rest.iter_mut().zip(four).for_each(|(slot, key)| *slot = key);
+        }
     }
+    chores.leaders.finish(if is_by_fours { keys.as_chunks::<4>().1 } else { keys });
+}
+
+/// The keys of four cells of a band, from that at `turn` on.
+///
+/// # Safety
+///
+/// `ring` has four lines from `turn` beyond each of `starts`.
+#[inline(always)]
+unsafe fn add_turns<V: Vector, A: Arithmetic<V>>(ring: &[V], starts: &[u16], turn: usize) -> [V; 4] {
+    // SAFETY: by the caller's promise.
+    let terms = |start: u16| unsafe { *ring.as_ptr().add(usize::from(start) + turn).cast::<[V; 4]>() };
+    let [mut a, mut b, mut c, mut d] = terms(starts[0]);
+    for &start in &starts[1..] {
+        let terms = terms(start);
+        (a, b, c, d) = (A::add(a, terms[0]), A::add(b, terms[1]), A::add(c, terms[2]), A::add(d, terms[3]));
+    }
+    [A::keys(a), A::keys(b), A::keys(c), A::keys(d)]
 }

@@ -10,17 +10,22 @@ macro_rules! apart {
     };
 }
 
+mod ahead;
 mod backend;
 mod banded;
 mod bisect;
 mod bits;
+#[cfg(target_arch = "x86_64")]
+mod compress;
 mod expand;
 mod kernel;
+mod leaders;
 mod marks;
-mod pack;
 mod portable;
+mod referee;
 mod rounding;
 mod select;
+mod shortlist;
 mod tile;
 mod time;
 mod vector;
@@ -32,6 +37,7 @@ use crate::error::check_length;
 use crate::row::HAS_SIMD;
 use crate::sample::Sum;
 use crate::{BatchError, Error, Model, Sample};
+use ahead::Ahead;
 pub use backend::Backend;
 use kernel::Block;
 pub use vector::Scratch;
@@ -66,7 +72,7 @@ impl<'a> Batch<'a> {
     /// Where rounding fails, it rests for this many rows, and for twice as many each time until it works again.
     const FIRST_REST: usize = 128;
 
-    /// How much scratch `model` needs: about 256 d + 220 m bytes, and 64 d more for banded wiring.
+    /// How much scratch `model` needs: up to about 256 d + 140 m bytes, and 64 d more for banded wiring.
     pub fn scratch_len(model: &Model) -> usize {
         Workspace::lengths(model).iter().fold(0, |total, &part| total.saturating_add(part))
     }
@@ -105,8 +111,18 @@ impl<'a> Batch<'a> {
             let rounds = S::Sum::IS_FLOAT && first >= rounds_from && count - first > 16 && rounding::suits(model);
             let lanes = if rounds { 32 } else { tile::lanes(model, S::reveal(&rows[first * inputs..])) };
             let end = count.min(first + lanes);
+            let later = &rows[end * inputs..];
+            let next_rows = Ahead::of(&later[..later.len().min(lanes * inputs)]);
             let (rows, tags) = (&rows[first * inputs..end * inputs], &mut tags[first * winners..end * winners]);
-            let block = Block { model, rows: S::reveal(rows), lanes, tags, scratch: self.scratch, select: self.select };
+            let block = Block {
+                model,
+                rows: S::reveal(rows),
+                next_rows,
+                lanes,
+                tags,
+                scratch: self.scratch,
+                select: self.select,
+            };
             let is_done = end - first >= Self::FEWEST_ROWS && self.backend.run(block).is_some();
             if rounds && !is_done {
                 (rounds_from, rest) = (first + rest, 2 * rest);

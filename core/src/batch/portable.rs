@@ -1,17 +1,18 @@
 //! The back end for every processor: SSE2, NEON or whatever else the build targets.
 
 use wide::bytemuck::cast;
-use wide::{f32x16, i16x32, i32x16, u16x32, u32x16};
+use wide::{f32x16, i16x8, i16x32, i32x4, i32x16, u16x32, u32x16};
 
 use super::bits::Lists;
-use super::vector::{FloatVector, PairedVector, Vector};
+use super::vector::{FloatVector, PairedVector, Register, Vector};
 
 macro_rules! vector {
-    ($($vector:ty, $key:ty;)*) => {$(
+    ($($vector:ty, $register:ty, $key:ty;)*) => {$(
         impl Lists for $vector {}
 
         impl Vector for $vector {
             type Key = $key;
+            type Register = $register;
             #[inline(never)]
             fn apart<R>(work: impl FnOnce() -> R) -> R {
                 work()
@@ -21,24 +22,36 @@ macro_rules! vector {
                 self + other
             }
             #[inline(always)]
-            fn max(self, other: Self) -> Self {
-                <$vector>::max(self, other)
-            }
-            #[inline(always)]
-            fn min(self, other: Self) -> Self {
-                <$vector>::min(self, other)
-            }
-            #[inline(always)]
             fn tally(self, value: Self, bar: Self) -> Self {
                 self - value.simd_gt(bar)
+            }
+            #[inline(always)]
+            fn above(self, bar: Self) -> u32 {
+                self.simd_gt(bar).to_bitmask()
             }
         }
     )*};
 }
 
 vector! {
-    i32x16, i32;
-    i16x32, i16;
+    i32x16, i32x4, i32;
+    i16x32, i16x8, i16;
+}
+
+impl Register for i16x8 {
+    #[inline(always)]
+    fn ordered(self, other: Self) -> (Self, Self) {
+        (self.max(other), self.min(other))
+    }
+}
+
+impl Register for i32x4 {
+    #[inline(always)]
+    fn ordered(self, other: Self) -> (Self, Self) {
+        let greater = self.max(other);
+        // SSE2 has no instruction for either, so there the second is cheaper from the first.
+        (greater, if cfg!(target_feature = "sse2") { self ^ other ^ greater } else { self.min(other) })
+    }
 }
 
 impl FloatVector for i32x16 {
@@ -50,11 +63,6 @@ impl FloatVector for i32x16 {
     #[inline(always)]
     fn float_keys(self) -> Self {
         self ^ ((self >> 31) & i32x16::splat(i32::MAX))
-    }
-
-    #[inline(always)]
-    fn above(self, bar: Self) -> u32 {
-        self.simd_gt(bar).to_bitmask()
     }
 }
 

@@ -12,16 +12,13 @@ use core::ops::Range;
 use wide::bytemuck::cast_slice_mut;
 
 use super::Scratch;
-use super::select::Referee;
+use super::referee::{FloatSums, Referee};
 use crate::row::add_up;
 use crate::sample::{Sum, is_tame};
 use crate::{Model, Offsets};
 
 /// Values that are handled at once.
 const WIDTH: usize = 16;
-
-/// The most cells of one row that are added as floats.
-const MOST_LEVEL: usize = 128;
 
 /// A larger fan-in leaves too few steps for a value.
 const MOST_FAN_IN: usize = 128;
@@ -34,7 +31,7 @@ pub(super) fn suits(model: &Model) -> bool {
 
 /// Sums of rounded values that differ by more than this have the order of the float sums.
 #[inline(always)]
-fn margin(fan_in: usize) -> i32 {
+pub(super) fn margin(fan_in: usize) -> i32 {
     (fan_in + fan_in / 8) as i32
 }
 
@@ -67,23 +64,37 @@ pub(super) fn centre<'r>(rows: &'r [f32], offsets: Offsets, room: &'r mut [Scrat
 /// Rounds `rows` of a model that [`suits`] into `room`, if they are tame.
 #[inline(always)]
 pub(super) fn round<'r>(model: &Model, rows: &[f32], room: &'r mut [Scratch]) -> Option<&'r [i16]> {
-    /// Adding this leaves the nearest integer in the low bits.
-    const ROUNDER: f32 = (3 << 22) as f32;
-    let (inputs, steps) = (model.shape().inputs(), steps(model.shape().fan_in()));
+    let inputs = model.shape().inputs();
     let rounded: &mut [i16] = &mut cast_slice_mut(room)[..rows.len()];
     for (row, rounded) in rows.chunks_exact(inputs).zip(rounded.chunks_exact_mut(inputs)) {
-        let (low, high) = range(row)?;
-        let middle = (low + high) / 2.0;
-        // The third keeps the values within 16 times `steps` of zero, and the last keeps the scale finite.
-        let reach = greater(greater(high - middle, middle - low), greater(greater(high, -low) / 16.0, 1e-30));
-        let scale = steps / reach;
-        for part in parts(inputs) {
-            for (rounded, value) in rounded[part.clone()].iter_mut().zip(&row[part]) {
-                *rounded = ((value - middle) * scale + ROUNDER).to_bits() as i16;
-            }
-        }
+        round_row(row, range(row)?, model.shape().fan_in(), rounded);
     }
     Some(rounded)
+}
+
+/// The same for one `row`, given its [`range`].
+#[inline(always)]
+pub(super) fn round_row(row: &[f32], (low, high): (f32, f32), fan_in: usize, rounded: &mut [i16]) {
+    /// Adding this leaves the nearest integer in the low bits.
+    const ROUNDER: f32 = (3 << 22) as f32;
+    let middle = (low + high) / 2.0;
+    // The third keeps the values within 16 times `steps` of zero, and the last keeps the scale finite.
+    let reach = greater(greater(high - middle, middle - low), greater(greater(high, -low) / 16.0, 1e-30));
+    let scale = steps(fan_in) / reach;
+    for part in parts(row.len()) {
+        for (rounded, value) in rounded[part.clone()].iter_mut().zip(&row[part]) {
+            *rounded = ((value - middle) * scale + ROUNDER).to_bits() as i16;
+        }
+    }
+}
+
+/// Whether values in a random order are seldom alike. Where they often are, as among zeros and ones or beside a huge
+/// outlier, rounding will leave too many sums level.
+#[inline(always)]
+pub(super) fn are_varied(sample: &[f32; 33], (low, high): (f32, f32)) -> bool {
+    let near = (high - low) / 512.0;
+    let alike: u32 = sample.iter().zip(&sample[1..]).map(|(a, b)| u32::from((a - b).abs() <= near)).sum();
+    alike < 6
 }
 
 #[inline(always)]
@@ -99,7 +110,7 @@ fn parts(len: usize) -> [Range<usize>; 2] {
 
 /// The least and the greatest value, if the row is tame.
 #[inline(always)]
-fn range(row: &[f32]) -> Option<(f32, f32)> {
+pub(super) fn range(row: &[f32]) -> Option<(f32, f32)> {
     // As integers, because the compiler may not reorder comparisons of floats. A NaN sorts to one end.
     let (mut low, mut high) = (i32::MAX, i32::MIN);
     for part in parts(row.len()) {
@@ -111,40 +122,14 @@ fn range(row: &[f32]) -> Option<(f32, f32)> {
     is_tame(&[low, high]).then_some((low, high))
 }
 
-/// Ranks cells by their float sums, until that costs more than rounding saves.
-pub(super) struct FloatSums<'f> {
-    model: &'f Model<'f>,
-    rows: &'f [f32],
-    allowance: usize,
-}
-
-impl<'f> FloatSums<'f> {
-    /// For `rows` that are centred already.
-    #[inline(always)]
-    pub(super) fn new(model: &'f Model, rows: &'f [f32]) -> Self {
-        Self { model, rows, allowance: model.shape().cells() / 2 + 32 }
-    }
-}
-
-impl Referee for FloatSums<'_> {
-    #[inline(always)]
-    fn margin(&self) -> i32 {
-        margin(self.model.shape().fan_in())
-    }
-
-    fn rank(&mut self, lane: usize, cells: &[u32], level: &mut [u32]) -> Option<()> {
-        let (inputs, mut buffer) = (self.model.shape().inputs(), [0; MOST_FAN_IN]);
-        self.allowance = self.allowance.checked_sub(level.len())?;
-        let (row, mut entries) = (&self.rows[lane * inputs..][..inputs], [0i64; MOST_LEVEL]);
-        let entries = entries.get_mut(..level.len())?;
-        for (entry, &position) in entries.iter_mut().zip(&*level) {
-            let wiring = self.model.wiring().cell(cells[position as usize], &mut buffer)?;
-            *entry = i64::from(!add_up(wiring, |input| row[usize::from(input)]).key()) << 32 | i64::from(position);
-        }
-        entries.sort_unstable();
-        level.iter_mut().zip(entries).for_each(|(position, entry)| *position = *entry as u32);
-        Some(())
-    }
+/// The referee of a block of `rows` that are centred already.
+#[inline(always)]
+pub(super) fn referee(model: &Model, rows: &[f32]) -> impl Referee {
+    let shape = model.shape();
+    FloatSums::new(margin(shape.fan_in()), shape.cells() / 2 + 32, move |row, cell| {
+        let (row, mut buffer) = (&rows[row * shape.inputs()..][..shape.inputs()], [0; MOST_FAN_IN]);
+        Some(add_up(model.wiring().cell(cell, &mut buffer)?, |input| row[usize::from(input)]).key())
+    })
 }
 
 #[cfg(test)]
@@ -154,6 +139,7 @@ mod tests {
     use std::vec;
     use std::vec::Vec;
 
+    use super::super::ahead::Ahead;
     use super::super::kernel::Block;
     use super::*;
     use crate::sample::Samples;
@@ -163,7 +149,8 @@ mod tests {
     fn rounded_tags(model: &Model, rows: &[f32], backend: Backend) -> Option<Vec<u32>> {
         assert!(suits(model));
         let (mut tags, scratch) = (vec![0; 32 * model.winners()], &mut vec![Scratch::ZERO; Batch::scratch_len(model)]);
-        backend.run(Block { model, rows: Samples::Float(rows), lanes: 32, tags: &mut tags, scratch, select: true })?;
+        let (rows, next_rows) = (Samples::Float(rows), Ahead::of(rows));
+        backend.run(Block { model, rows, next_rows, lanes: 32, tags: &mut tags, scratch, select: true })?;
         Some(tags)
     }
 

@@ -1,6 +1,6 @@
 //! What the kernel needs from an instruction set: a few operations on 64 bytes.
 
-use wide::bytemuck::{Pod, Zeroable, cast};
+use wide::bytemuck::{Pod, Zeroable, cast, cast_slice_mut};
 
 use super::bits::Lists;
 
@@ -54,18 +54,49 @@ key! {
     i16, 32, u16;
 }
 
+/// The lanes of one register, as signed integers. A long chain of steps is best taken a register at a time, as the whole lines
+/// would not fit the processor's.
+pub(super) trait Register: Pod {
+    /// The greater of each lane, and the lesser.
+    fn ordered(self, other: Self) -> (Self, Self);
+}
+
 /// A line in registers, as signed integers. Arithmetic wraps.
 pub(super) trait Vector: Pod + Lists {
     type Key: Key;
+    type Register: Register;
+    /// The sums that are best kept side by side: more hide latency, and take more registers.
+    const CHAINS: usize = 2;
     fn add(self, other: Self) -> Self;
-    fn max(self, other: Self) -> Self;
-    fn min(self, other: Self) -> Self;
     /// Adds 1 to the lanes of `self` in which `value` is greater than `bar`. On x86 only `bar` can come straight from
     /// memory, so the hot loops count the keys below a bar.
     fn tally(self, value: Self, bar: Self) -> Self;
+    /// A bit for each lane that is greater than that of `bar`.
+    fn above(self, bar: Self) -> u32;
 
     /// What `apart!` calls.
     fn apart<R>(work: impl FnOnce() -> R) -> R;
+
+    #[inline(always)]
+    fn registers(&mut self) -> &mut [Self::Register] {
+        cast_slice_mut(core::slice::from_mut(self))
+    }
+
+    #[inline(always)]
+    fn max(mut self, mut other: Self) -> Self {
+        for (own, other) in self.registers().iter_mut().zip(other.registers()) {
+            *own = own.ordered(*other).0;
+        }
+        self
+    }
+
+    #[inline(always)]
+    fn min(mut self, mut other: Self) -> Self {
+        for (own, other) in self.registers().iter_mut().zip(other.registers()) {
+            *own = own.ordered(*other).1;
+        }
+        self
+    }
 
     #[inline(always)]
     fn not(self) -> Self {
@@ -95,8 +126,6 @@ pub(super) trait FloatVector: Vector<Key = i32> {
     fn add_floats(self, other: Self) -> Self;
     /// Turns floats into integers of the same order.
     fn float_keys(self) -> Self;
-    /// A bit for each lane that is greater than that of `bar`.
-    fn above(self, bar: Self) -> u32;
 }
 
 /// A vector of 16-bit lanes, of which each two are also a word.

@@ -1,7 +1,7 @@
 //! How the scratch is divided.
 
-use super::Scratch;
 use super::bits::OVERRUN;
+use super::{Scratch, leaders};
 use crate::Model;
 use crate::banded::WIDTH;
 
@@ -22,36 +22,31 @@ pub(super) struct Workspace<'w> {
 pub(super) struct Selection<'w> {
     /// A line for each cell: integers in the order of the sums.
     pub keys: &'w mut [Scratch],
-    /// The largest key of each whole group of cells.
-    pub maxima: &'w mut [Scratch],
-    /// Twice a bit for each cell and lane.
+    /// The largest keys of each group of cells.
+    pub leaders: &'w mut [Scratch],
+    /// A bit for each cell and lane.
     pub marks: &'w mut [Scratch],
-    /// A `u32` for each cell and lane.
-    pub cells: &'w mut [Scratch],
-    /// A `u32` for each cell.
-    pub positions: &'w mut [Scratch],
-}
-
-/// The cells in a group: two to five groups for each winner, and a multiple of the four cells that are added at once.
-#[inline(always)]
-pub(super) fn group_size(model: &Model) -> usize {
-    4 * (model.shape().cells() / model.winners() / 8).max(1)
+    /// For one lane at a time, a `u32` for each cell.
+    pub candidates: &'w mut [Scratch],
+    /// For that lane, an `i32` for each cell.
+    pub shortlist: &'w mut [Scratch],
 }
 
 impl<'w> Workspace<'w> {
     #[inline(always)]
     pub(super) fn lengths(model: &Model) -> [usize; 9] {
-        let (inputs, cells, spare) = (model.shape().inputs(), model.shape().cells(), OVERRUN / 16);
-        let (groups, words) = (cells / group_size(model), cells.div_ceil(64));
+        let (inputs, cells) = (model.shape().inputs(), model.shape().cells());
         let ring = model.wiring().bands().map_or(0, |_| inputs + WIDTH);
-        [2 * inputs, inputs, inputs, ring, cells, groups, 8 * words, 2 * cells + spare, 4 * words + spare]
+        let list = 4 * cells.div_ceil(64);
+        [2 * inputs, inputs, inputs, ring, cells, leaders::lines(model), list, list + OVERRUN / 16, list]
     }
 
     #[inline(always)]
     pub(super) fn new(model: &Model, mut scratch: &'w mut [Scratch]) -> Option<Self> {
-        let [centred, rounded, tile, ring, keys, maxima, marks, cells, positions] =
+        let [centred, rounded, tile, ring, keys, leaders, marks, candidates, shortlist] =
             Self::lengths(model).map(|len| scratch.split_off_mut(..len));
-        let selection = Selection { keys: keys?, maxima: maxima?, marks: marks?, cells: cells?, positions: positions? };
+        let selection =
+            Selection { keys: keys?, leaders: leaders?, marks: marks?, candidates: candidates?, shortlist: shortlist? };
         Some(Self { centred: centred?, rounded: rounded?, tile: tile?, ring: ring?, selection })
     }
 }

@@ -8,9 +8,10 @@ use core::arch::x86_64::*;
 use wide::bytemuck::{Pod, Zeroable, cast};
 
 use super::banded::{self, OneRow};
-use super::bits::{Lists, OVERRUN, PLACES};
+use super::bits::{Lists, PLACES};
+use super::compress;
 use super::kernel::{self, Block};
-use super::vector::{FloatVector, PairedVector, Vector};
+use super::vector::{FloatVector, PairedVector, Register, Vector};
 use crate::time::{Group, Measure, Pooled};
 
 #[target_feature(enable = "avx2,bmi1,popcnt")]
@@ -25,12 +26,12 @@ pub(super) fn run_avx512(block: Block) -> Option<()> {
 
 #[target_feature(enable = "avx2,bmi1,popcnt")]
 pub(super) fn run_avx2_row(one: OneRow) -> Option<()> {
-    banded::run::<Avx2Words>(one)
+    banded::run::<Avx2Words, Avx2Shorts>(one)
 }
 
 #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi2,bmi1,popcnt")]
 pub(super) fn run_avx512_row(one: OneRow) -> Option<()> {
-    banded::run::<Avx512Words>(one)
+    banded::run::<Avx512Words, Avx512Shorts>(one)
 }
 
 #[target_feature(enable = "avx2,bmi1,popcnt")]
@@ -65,7 +66,7 @@ macro_rules! registers {
         #[derive(Clone, Copy)]
         #[repr(C)]
         struct $name($($register),*);
-        // SAFETY: 64 bytes of integers with no padding.
+        // SAFETY: integers with no padding.
         unsafe impl Zeroable for $name {}
         // SAFETY: as above.
         unsafe impl Pod for $name {}
@@ -73,6 +74,8 @@ macro_rules! registers {
 }
 
 registers! {
+    HalfWords(__m256i);
+    HalfShorts(__m256i);
     Avx2Words(__m256i, __m256i);
     Avx2Shorts(__m256i, __m256i);
     Avx512Words(__m512i);
@@ -89,6 +92,23 @@ macro_rules! methods {
     )*};
 }
 
+macro_rules! ordered {
+    ($($register:ty: $max:ident, $min:ident;)*) => {$(
+        impl Register for $register {
+            methods! {
+                fn ordered(self, other) -> (Self, Self) = (Self($max(self.0, other.0)), Self($min(self.0, other.0)));
+            }
+        }
+    )*};
+}
+
+ordered! {
+    HalfWords: _mm256_max_epi32, _mm256_min_epi32;
+    HalfShorts: _mm256_max_epi16, _mm256_min_epi16;
+    Avx512Words: _mm512_max_epi32, _mm512_min_epi32;
+    Avx512Shorts: _mm512_max_epi16, _mm512_min_epi16;
+}
+
 /// Applies an intrinsic to both registers of an AVX2 line.
 macro_rules! both {
     ($intrinsic:ident($a:expr, $b:expr)) => {
@@ -97,7 +117,7 @@ macro_rules! both {
 }
 
 macro_rules! lists {
-    ($($vector:ty $(: $positions:ident)?),*) => {$(
+    ($($vector:ty $(: $positions:path)?),*) => {$(
         impl Lists for $vector {
             #[inline(always)]
             fn count(byte: u8) -> usize {
@@ -124,24 +144,28 @@ macro_rules! lists {
 
             $(#[inline(always)]
             unsafe fn positions(words: &[u64], out: &mut [u32]) -> usize {
-                $positions(words, out)
+                // SAFETY: see the top of this file; and by the caller's promise.
+                unsafe { $positions(words, out) }
             })?
         }
     )*};
 }
 
-lists!(Avx2Words, Avx2Shorts, Avx512Words: compress_positions, Avx512Shorts: compress_positions);
+lists!(Avx2Words, Avx2Shorts, Avx512Words: compress::positions, Avx512Shorts: compress::positions);
 
 impl Vector for Avx2Words {
+    type Register = HalfWords;
     apart_by!(with_avx2);
     type Key = i32;
     methods! {
         fn add(self, other) -> Self = both!(_mm256_add_epi32(self, other));
-        fn max(self, other) -> Self = both!(_mm256_max_epi32(self, other));
-        fn min(self, other) -> Self = both!(_mm256_min_epi32(self, other));
         fn tally(self, value, bar) -> Self = {
             let above = both!(_mm256_cmpgt_epi32(value, bar));
             both!(_mm256_sub_epi32(self, above))
+        };
+        fn above(self, bar) -> u32 = {
+            let above = both!(_mm256_cmpgt_epi32(self, bar));
+            (_mm256_movemask_ps(_mm256_castsi256_ps(above.0)) | _mm256_movemask_ps(_mm256_castsi256_ps(above.1)) << 8) as u32
         };
     }
 }
@@ -156,23 +180,22 @@ impl FloatVector for Avx2Words {
             let key = |bits| _mm256_xor_si256(bits, _mm256_srli_epi32::<1>(_mm256_srai_epi32::<31>(bits)));
             Self(key(self.0), key(self.1))
         };
-        fn above(self, bar) -> u32 = {
-            let above = both!(_mm256_cmpgt_epi32(self, bar));
-            (_mm256_movemask_ps(_mm256_castsi256_ps(above.0)) | _mm256_movemask_ps(_mm256_castsi256_ps(above.1)) << 8) as u32
-        };
     }
 }
 
 impl Vector for Avx2Shorts {
+    type Register = HalfShorts;
     apart_by!(with_avx2);
     type Key = i16;
     methods! {
         fn add(self, other) -> Self = both!(_mm256_add_epi16(self, other));
-        fn max(self, other) -> Self = both!(_mm256_max_epi16(self, other));
-        fn min(self, other) -> Self = both!(_mm256_min_epi16(self, other));
         fn tally(self, value, bar) -> Self = {
             let above = both!(_mm256_cmpgt_epi16(value, bar));
             both!(_mm256_sub_epi16(self, above))
+        };
+        fn above(self, bar) -> u32 = {
+            let above = both!(_mm256_cmpgt_epi16(self, bar));
+            _mm256_movemask_epi8(_mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packs_epi16(above.0, above.1))) as u32
         };
     }
 }
@@ -189,17 +212,27 @@ impl PairedVector for Avx2Shorts {
     }
 }
 
+/// Hides a constant. The compiler would turn a masked addition of ones into two instructions.
+#[target_feature(enable = "avx512f")]
+#[inline]
+fn opaque(mut line: __m512i) -> __m512i {
+    // SAFETY: there is no instruction.
+    unsafe { core::arch::asm!("/* {0} */", inout(zmm_reg) line, options(pure, nomem, nostack, preserves_flags)) };
+    line
+}
+
 impl Vector for Avx512Words {
+    type Register = Self;
     apart_by!(with_avx512);
+    const CHAINS: usize = 4;
     type Key = i32;
     methods! {
         fn add(self, other) -> Self = Self(_mm512_add_epi32(self.0, other.0));
-        fn max(self, other) -> Self = Self(_mm512_max_epi32(self.0, other.0));
-        fn min(self, other) -> Self = Self(_mm512_min_epi32(self.0, other.0));
         fn tally(self, value, bar) -> Self = {
             let above = _mm512_cmpgt_epi32_mask(value.0, bar.0);
-            Self(_mm512_mask_sub_epi32(self.0, above, self.0, _mm512_set1_epi32(-1)))
+            Self(_mm512_mask_add_epi32(self.0, above, self.0, opaque(_mm512_set1_epi32(1))))
         };
+        fn above(self, bar) -> u32 = _mm512_cmpgt_epi32_mask(self.0, bar.0).into();
     }
 }
 
@@ -211,43 +244,20 @@ impl FloatVector for Avx512Words {
             let flip = _mm512_and_si512(_mm512_srai_epi32::<31>(self.0), _mm512_set1_epi32(i32::MAX));
             Self(_mm512_xor_si512(self.0, flip))
         };
-        fn above(self, bar) -> u32 = _mm512_cmpgt_epi32_mask(self.0, bar.0).into();
     }
 }
 
 impl Vector for Avx512Shorts {
+    type Register = Self;
     apart_by!(with_avx512);
+    const CHAINS: usize = 4;
     type Key = i16;
     methods! {
         fn add(self, other) -> Self = Self(_mm512_add_epi16(self.0, other.0));
-        fn max(self, other) -> Self = Self(_mm512_max_epi16(self.0, other.0));
-        fn min(self, other) -> Self = Self(_mm512_min_epi16(self.0, other.0));
         fn tally(self, value, bar) -> Self = {
             let above = _mm512_cmpgt_epi16_mask(value.0, bar.0);
-            Self(_mm512_mask_sub_epi16(self.0, above, self.0, _mm512_set1_epi16(-1)))
+            Self(_mm512_mask_add_epi16(self.0, above, self.0, opaque(_mm512_set1_epi16(1))))
         };
+        fn above(self, bar) -> u32 = _mm512_cmpgt_epi16_mask(self.0, bar.0);
     }
-}
-
-/// [`Lists::positions`] for the AVX-512 types, by one instruction a word.
-#[inline(always)]
-fn compress_positions(words: &[u64], out: &mut [u32]) -> usize {
-    let every: __m512i = cast(core::array::from_fn::<u8, 64, _>(|position| position as u8));
-    let (mut len, mut base) = (0, cast::<_, __m512i>([0u32; 16]));
-    for &word in words {
-        let (count, out) = (word.count_ones() as usize, out[len..len + OVERRUN].as_chunks_mut::<16>().0);
-        // SAFETY: see the top of this file.
-        unsafe {
-            let quarters: [__m128i; 4] = cast(_mm512_mask_compress_epi8(every, word, every));
-            out[0] = cast(_mm512_add_epi32(_mm512_cvtepu8_epi32(quarters[0]), base));
-            if count > 16 {
-                for n in 1..4 {
-                    out[n] = cast(_mm512_add_epi32(_mm512_cvtepu8_epi32(quarters[n]), base));
-                }
-            }
-            base = _mm512_add_epi32(base, _mm512_set1_epi32(64));
-        }
-        len += count;
-    }
-    len
 }
