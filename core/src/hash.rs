@@ -73,7 +73,7 @@ fn fill_by_heap<const N: usize, const IS_AS_LONG: bool, S: Sample>(
     tag: &mut [MaybeUninit<u32>],
 ) {
     let len = if IS_AS_LONG { N } else { tag.len() };
-    if let (Some(row), Some(tag)) = (Row::unchecked(model, S::conceal(row)), zeroed(tag).get_mut(..len)) {
+    if let (Some(row), Some(tag)) = (Row::taken(model, S::conceal(row)), zeroed(tag).get_mut(..len)) {
         row.winners(BinaryHeap::<_, Min, N>::new().as_mut_view(), tag);
     }
 }

@@ -69,7 +69,7 @@ impl<'r, S: Sample> Row<'r, S> {
 
     /// For samples that [`Row::new`] has taken. Only their number matters to safety, so only that is looked at again.
     #[inline(always)]
-    pub(crate) fn unchecked(model: &'r Model<'r>, samples: &'r [S]) -> Option<Self> {
+    pub(crate) fn taken(model: &'r Model<'r>, samples: &'r [S]) -> Option<Self> {
         (samples.len() == model.shape().inputs()).then_some(Self {
             wiring: model.wiring(),
             samples,
