@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use flyhash::Shape;
 use flyhash_engine::Reservoir;
 use flyhash_engine::eval::{Dataset, Effort, Method, Outcome, Point, Protocol, evaluate};
@@ -63,6 +63,8 @@ const S2: [(&str, &[(&str, Line)]); 3] = [
     ("B", FIGURES[1].2),
     ("C", &[("fly, m = 10 d", Wide(Fly, TENTH)), ("fly, m = 20 k", Narrow(Fly)), ("LSH", Lsh)]),
 ];
+/// Its data in order of choice: a word of the file's name, and the name in the figure.
+const S2_SETS: [(&str, &str); 2] = [("gist", "GIST"), ("crops", "GIST of crops, not the paper's set")];
 const FURTHER_LINES: [Line; 4] = [Wide(FlyBinary, None), SimhashAtSize, LshAtCost(None), LshAtCost(TENTH)];
 
 /// `map_hits` at k = 4, as the paper's text gives it.
@@ -128,15 +130,13 @@ fn about(Effort { trials, queries, .. }: Effort) -> String {
 /// Writes `s2.md` and its plot into `output`, from the paper's GIST set or else from descriptors of crops. Without either
 /// it fails if it `is_required`.
 pub fn s2(data: &Folder, is_required: bool, effort: Effort, output: &Path) -> Result<()> {
-    let (name, rows) = match (data.find(&["gist"], ROWS)?, data.find(&["crops"], ROWS)?) {
-        (Some(rows), _) => ("GIST", rows),
-        (None, Some(rows)) => ("GIST of crops, not the paper's set", rows),
-        (None, None) if is_required => ("GIST", data.require(&["gist"], ROWS)?),
-        (None, None) => {
-            note("Fig. S2 is left out: no file has gist or crops in its name");
-            return Ok(());
-        }
+    let Some(&(word, name)) = S2_SETS.iter().find(|(word, _)| data.file(&[word]).is_some()) else {
+        let cause = data.lacks("gist or crops");
+        ensure!(!is_required, cause);
+        note(format_args!("Fig. S2 is left out: {cause}"));
+        return Ok(());
     };
+    let rows = data.require(&[word], ROWS)?;
     let lines: Vec<_> = S2.iter().flat_map(|(_, lines)| *lines).map(|&(_, line)| line).collect();
     let set = Measured::new(name, &rows, &lines, effort).context(name)?;
     let panels = S2.map(|(title, lines)| {

@@ -24,23 +24,29 @@ impl Folder {
         Ok(Self { path: path.to_owned(), files })
     }
 
-    /// A sample of `rows` from the first file with all of `words` in its name, if there is one.
-    pub fn find(&self, words: &[&str], rows: usize) -> Result<Option<Reservoir>> {
-        let fits = |file: &&PathBuf| {
+    /// The first file with all of `words` in its name.
+    pub fn file(&self, words: &[&str]) -> Option<&PathBuf> {
+        self.files.iter().find(|file| {
             let name = file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
             words.iter().all(|word| name.contains(word))
                 && !["quer", "groundtruth", "label"].iter().any(|word| name.contains(word))
-        };
-        self.files
-            .iter()
-            .find(fits)
+        })
+    }
+
+    /// A sample of `rows` from that file, if there is one.
+    pub fn find(&self, words: &[&str], rows: usize) -> Result<Option<Reservoir>> {
+        self.file(words)
             .map(|file| Reader::open(file, &Options::default(), &Terminal)?.read_sample(rows, 0))
             .transpose()
     }
 
     /// The same for a file that must be there.
     pub fn require(&self, words: &[&str], rows: usize) -> Result<Reservoir> {
-        self.find(words, rows)?
-            .with_context(|| format!("{}: no file has {} in its name", self.path.display(), words.join(" and ")))
+        self.find(words, rows)?.with_context(|| self.lacks(&words.join(" and ")))
+    }
+
+    /// Says that no file is named by `words`.
+    pub fn lacks(&self, words: &str) -> String {
+        format!("{}: no file has {words} in its name", self.path.display())
     }
 }
