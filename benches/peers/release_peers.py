@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from harness import ROOT, SIZES, print_table
 
-PATHS = {"batch": "a batch", "bytes": "of bytes", "portable": "portable", "single": "one row"}
+PATHS = {"batch": "a batch", "bytes": "of bytes", "avx2": "by AVX2", "portable": "portable", "single": "one row"}
 PATHS |= {"banded batch": "a batch, banded", "banded single": "one row, banded"}
 ROWS, TURNS = 4096, 3
 
@@ -46,10 +46,10 @@ def gains(programs: list[Path], sizes: tuple[int, int, int, int], folder: Path) 
         at = turn % len(programs)
         command = [programs[at], folder / "rows.f32", *sizes, folder / f"{at}.u32"]
         times = json.loads(subprocess.check_output(list(map(str, command))))
-        best[at] = np.minimum(best[at], [times[path] for path in PATHS])
+        best[at] = np.minimum(best[at], [times.get(path, np.nan) for path in PATHS])
     if (folder / "0.u32").read_bytes() != (folder / "1.u32").read_bytes():
         raise SystemExit(f"{sizes}: the tags differ")
-    return [", ".join(map(str, sizes)), *(f"{gain:.2f}×" for gain in best[0] / best[1])]
+    return [", ".join(map(str, sizes)), *("n/a" if np.isnan(gain) else f"{gain:.2f}×" for gain in best[0] / best[1])]
 
 
 def main() -> None:
