@@ -12,7 +12,8 @@ from harness import ROOT, SIZES, print_table
 
 PATHS = {"batch": "a batch", "bytes": "of bytes", "avx2": "by AVX2", "portable": "portable", "single": "one row"}
 PATHS |= {"banded batch": "a batch, banded", "banded single": "one row, banded"}
-ROWS, TURNS = 4096, 3
+# A busy spell can last many seconds, and each program must have a turn outside one.
+ROWS, TURNS = 4096, 8
 
 
 def build(core: Path, folder: Path) -> Path:
