@@ -21,6 +21,19 @@ fn paths_may_have_spaces_and_any_letters_and_be_long() {
 }
 
 #[test]
+fn two_outputs_are_never_one_file_however_it_is_spelt() {
+    let sandbox = Sandbox::new();
+    sandbox.write("inner/empty", "");
+    for spelling in ["out", "./out", "inner/../out"] {
+        for (command, flag) in [("hash digits.csv", "--names"), ("learn digits.csv", "--report")] {
+            sandbox.refuses(2, &format!("{command} -o out {flag} {spelling}"), &[flag, "different files"]);
+        }
+    }
+    sandbox.run("hash digits.csv -k 4 -o out --names inner/out");
+    assert_ne!(sandbox.read("out"), sandbox.read("inner/out"));
+}
+
+#[test]
 fn a_device_is_written_to_and_not_replaced() {
     let (sandbox, nothing) = (Sandbox::new(), if cfg!(windows) { "NUL" } else { "/dev/null" });
     for command in ["hash", "hash --output-format npy", "index"] {

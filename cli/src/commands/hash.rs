@@ -9,7 +9,7 @@ use flyhash::Offsets;
 use flyhash_engine::{Hasher, ModelSource, Tags, Values};
 use flyhash_formats::input::Options;
 use flyhash_formats::message::count;
-use flyhash_formats::output::{Encoded, Form, Output, TagFormat, TagWriter, refuse_overwrite, write_name_or_number};
+use flyhash_formats::output::{Encoded, Form, Output, TagFormat, TagWriter, refuse_overwrites, write_name_or_number};
 use flyhash_formats::{FileRows, usage};
 
 use crate::flags::{ModelFlags, ReadingFlags, choices, positive};
@@ -71,14 +71,8 @@ impl Hash {
         if self.input == Path::new("-") && std::io::stdin().is_terminal() {
             usage!("name a file of vectors, or pipe one in");
         }
-        if self.names.is_some() && self.names == self.output {
-            usage!("--names and -o must be different files");
-        }
-        let inputs = || [Some(&self.input), self.model.model.as_ref()].into_iter().flatten().map(PathBuf::as_path);
-        refuse_overwrite(self.output.as_deref(), inputs())?;
-        self.names
-            .as_deref()
-            .map_or(Ok(()), |names| refuse_overwrite(Some(names), inputs().chain(self.output.as_deref())))
+        let inputs = [&self.input].into_iter().chain(&self.model.model).map(PathBuf::as_path);
+        refuse_overwrites(self.output.as_deref(), ("--names", self.names.as_deref()), inputs)
     }
 
     pub fn run(self) -> Result<()> {

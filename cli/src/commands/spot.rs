@@ -7,10 +7,10 @@ use anyhow::{Context, Result};
 use clap::Args;
 use flyhash::Event;
 use flyhash_engine::{Memory, Spotter};
+use flyhash_formats::FileRows;
 use flyhash_formats::input::{Divider, Locator, Options, Reader};
 use flyhash_formats::message::count;
-use flyhash_formats::output::{Output, refuse_overwrite, write_name, write_text};
-use flyhash_formats::{FileRows, usage};
+use flyhash_formats::output::{Output, refuse_overwrites, write_name, write_text};
 
 use crate::flags::{ClipFlags, ReadingFlags, percent, reading_for};
 use crate::present::{Timeline, spot_report};
@@ -113,12 +113,8 @@ impl Spot {
             memory.set_background(&labels.iter().filter(|label| !label.is_empty()).collect()).with_context(path)?;
         }
         let spotter = memory.spotter(self.sensitivity).with_context(path)?;
-        if self.report.is_some() && self.report == self.output {
-            usage!("--report and -o must be different files");
-        }
-        let inputs = || self.inputs.iter().chain([&self.memory]).map(PathBuf::as_path);
-        refuse_overwrite(self.output.as_deref(), inputs())?;
-        self.report.as_deref().map(|report| refuse_overwrite(Some(report), inputs())).transpose()?;
+        let inputs = self.inputs.iter().chain([&self.memory]).map(PathBuf::as_path);
+        refuse_overwrites(self.output.as_deref(), ("--report", self.report.as_deref()), inputs)?;
         let options = Options { live: true, ..reading_for(&memory, &self.memory, self.reading.options()) };
         let mut reader = Reader::open_all(&self.inputs, &self.clips.apply(options, true)?, &Terminal)?;
         let report = self.report.as_deref().map(|path| Output::create(Some(path))).transpose()?;

@@ -36,6 +36,28 @@ pub fn refuse_overwrite<'p>(output: Option<&Path>, inputs: impl IntoIterator<Ite
     }
 }
 
+/// The same for an `output` and a `second` one, which a `flag` names. Neither may replace the other.
+pub fn refuse_overwrites<'p>(
+    output: Option<&Path>,
+    (flag, second): (&str, Option<&Path>),
+    inputs: impl IntoIterator<Item = &'p Path> + Clone,
+) -> Result<()> {
+    if second.is_some() && second.map(destination) == output.map(destination) {
+        usage!("{flag} and -o must be different files");
+    }
+    refuse_overwrite(output, inputs.clone())?;
+    second.map_or(Ok(()), |second| refuse_overwrite(Some(second), inputs))
+}
+
+/// One spelling of an output's path, which need not exist yet. Two streams may well lead to one terminal, and stay apart.
+fn destination(path: &Path) -> PathBuf {
+    if path == Path::new("-") || is_stream(path) {
+        return path.to_owned();
+    }
+    let path = real_path(path);
+    real_path(folder_of(&path)).join(path.file_name().unwrap_or_default())
+}
+
 enum Target {
     /// Standard output, a device or a pipe, and the file that collects for it if seeking is needed.
     Stream(Box<dyn Write + Send>, Option<File>),

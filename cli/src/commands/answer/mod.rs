@@ -12,7 +12,7 @@ use anyhow::Result;
 use clap::Args;
 use flyhash_engine::Memory;
 use flyhash_formats::input::{Options, Reader};
-use flyhash_formats::output::{Output, refuse_overwrite};
+use flyhash_formats::output::{Output, refuse_overwrites};
 use flyhash_formats::usage;
 
 use crate::flags::{ClipFlags, Labels, reading_for};
@@ -51,12 +51,8 @@ impl Files {
         if self.features && memory.sensor().is_none() {
             usage!("{}: only a memory for a sensor has --features", self.memory.display());
         }
-        if self.report.is_some() && self.report == self.output {
-            usage!("--report and -o must be different files");
-        }
-        let inputs = || self.inputs.iter().chain([&self.memory]).map(PathBuf::as_path).chain(labels.path());
-        refuse_overwrite(self.output.as_deref(), inputs())?;
-        self.report.as_deref().map(|report| refuse_overwrite(Some(report), inputs())).transpose()?;
+        let inputs = self.inputs.iter().chain([&self.memory]).map(PathBuf::as_path).chain(labels.path());
+        refuse_overwrites(self.output.as_deref(), ("--report", self.report.as_deref()), inputs)?;
         let options = Options { live: true, ..reading_for(memory, &self.memory, options) };
         let has_clips = memory.sensor().is_some_and(|sensor| sensor.has_clips());
         let reader = Reader::open_all(&self.inputs, &clips.apply(options, has_clips)?, &Terminal)?;

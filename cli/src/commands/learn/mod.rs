@@ -9,7 +9,7 @@ use clap::Args;
 use flyhash_engine::{Error, Examples, Learnt, Memory, SensorUse, Strings, learn};
 use flyhash_formats::input::{Divider, Options};
 use flyhash_formats::message::count;
-use flyhash_formats::output::{Output, lock, print, refuse_overwrite, save};
+use flyhash_formats::output::{Output, lock, print, refuse_overwrites, save};
 use flyhash_formats::usage;
 
 use crate::flags::{
@@ -128,22 +128,9 @@ impl Learn {
             Options { mixes_names: true, window: self.sensor.window.unwrap_or(1), ..self.reading.options() };
         let export = Export::of(&mut self.inputs, Part::Training)?;
         let mut labels = self.labels.resolve(&self.inputs, &mut reading)?;
-        let inputs = || {
-            self.inputs
-                .iter()
-                .chain(&self.model.model)
-                .chain(&self.alarms.faults)
-                .map(PathBuf::as_path)
-                .chain(labels.path())
-                .chain(self.groups.path())
-        };
-        [&self.output]
-            .into_iter()
-            .chain(&self.sensor.report)
-            .try_for_each(|path| refuse_overwrite(Some(path), inputs()))?;
-        if self.sensor.report.as_ref() == Some(&self.output) {
-            usage!("--report and -o must be different files");
-        }
+        let inputs = self.inputs.iter().chain(&self.model.model).chain(&self.alarms.faults).map(PathBuf::as_path);
+        let inputs = inputs.chain(labels.path()).chain(self.groups.path());
+        refuse_overwrites(Some(&self.output), ("--report", self.sensor.report.as_deref()), inputs)?;
         let _lock = lock(&self.output, &Terminal)?;
         let earlier = self.append.then(|| Memory::load(&self.output)).transpose()?;
         let wants_classes = !labels.are_given() && earlier.as_ref().is_none_or(|memory| !memory.labels().is_empty());
