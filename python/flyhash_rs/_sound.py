@@ -32,9 +32,12 @@ def _in_16_bits(audio: Any) -> NDArray[Any]:
         if np.nanmax(np.abs(array), initial=0) > _MOST_FLOAT:
             raise ValueError("audio in floats must have a full scale of 1; give whole samples as int16")
         return np.asarray(array * np.float32(2**15))
-    if array.dtype == np.uint8:
-        return np.asarray((array - np.float32(2**7)) * 2**8)
-    return array / np.float32(2**16) if array.dtype == np.int32 else array
+    # A list of Python's integers becomes one of 64 bits, which no audio fills.
+    if array.dtype == np.int16 or array.dtype.kind not in "iu" or array.itemsize == 8:
+        return array
+    bits = 8 * array.itemsize
+    silence = 2.0 ** (bits - 1) if array.dtype.kind == "u" else 0.0
+    return np.asarray((array - silence) * 2.0 ** (16 - bits), np.float32)
 
 
 def read(X: Any, axis: object, channels: int | None) -> _clips.Clips:

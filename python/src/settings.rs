@@ -1,8 +1,10 @@
 //! The options of learning.
 
 use flyhash_engine::flyhash::Rule;
+use flyhash_engine::internal::resampled;
 use flyhash_engine::{
-    Error, Examples, LearnOptions, Learnt, ModelSource, Result, Rows, SensorOptions, SensorUse, Strings, learn,
+    Error, Examples, LearnOptions, Learnt, Memory, ModelSource, Result, Rows, SensorMemory, SensorOptions, SensorUse,
+    Strings, learn,
 };
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
@@ -108,12 +110,20 @@ impl Settings {
         let mut learnt = self.learn_within_ram(examples, watch)?;
         self.false_alarms.map(|share| learnt.set_false_alarms(share)).transpose()?;
         if !self.faults.is_empty() {
-            let scores =
-                |numbers: &Vec<f32>| learnt.memory.novelty(&Rows::from_floats(learnt.memory.dim(), &numbers[..])?);
+            let scores = |numbers: &Vec<f32>| self.scores(&learnt.memory, numbers);
             let scores = self.faults.iter().map(scores).collect::<Result<Vec<_>>>()?.concat();
             learnt.set_known_faults(&scores)?;
         }
         Ok(learnt)
+    }
+
+    /// Those of one recording of faults. Audio may have been learnt at a lower rate than its own, and then has one channel.
+    fn scores(&self, memory: &Memory, numbers: &[f32]) -> Result<Vec<u16>> {
+        let numbers = match self.rate.zip(memory.sensor().and_then(SensorMemory::rate)) {
+            Some((own, rate)) if own != rate => resampled(numbers, [own, rate])?,
+            _ => numbers.to_vec(),
+        };
+        memory.novelty(&Rows::from_floats(memory.dim(), numbers)?)
     }
 
     fn learn_within_ram(&self, examples: &Examples, watch: &Watch) -> Result<Learnt> {

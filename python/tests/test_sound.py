@@ -39,6 +39,28 @@ def test_floats_and_integers_give_the_memory_and_the_events_of_flycli():
         assert copy.background == ["other"]
 
 
+@pytest.mark.parametrize("kind", ["int8", "uint8", "uint16", "uint32", ">i4"])
+def test_integers_of_any_type_fill_it(kind):
+    coarse = [np.floor(clip * 128) for clip in CLIPS]
+    limits = np.iinfo(kind)
+    fitted([clip / 128 for clip in coarse]).save("floats")
+    fitted([(limits.min + (clip + 128) * 2.0 ** (limits.bits - 8)).astype(kind) for clip in coarse]).save("integers")
+    assert same_bytes("integers", "floats")
+
+
+def test_known_faults_are_resampled_as_the_normal_clips_are():
+    fast = [(resample_poly(clip, 3, 1) * 2**14).astype(np.int16) for clip in CLIPS]
+    normal = [clip for clip, label in zip(fast, LABELS, strict=True) if label == "no"]
+    faults = [clip // 2 for clip in normal[:3]]
+    for folder, clips in [("normal", normal), ("faults", faults)]:
+        Path(folder).mkdir()
+        for number, clip in enumerate(clips):
+            soundfile.write(f"{folder}/{number:02}.wav", clip, 48000)
+    flycli("learn normal --clips --faults faults -o m")
+    model = FlyNovelty(sample_rate=48000)
+    assert model.fit(normal).threshold_ > model.fit(normal, faults=faults).threshold_ == FlyNovelty.load("m").threshold_
+
+
 def test_audio_at_another_rate_or_in_stereo_keeps_its_events_in_its_own_samples():
     model = fitted()
     starts = np.array([event.start for event in model.spot(STREAM)])
