@@ -1,8 +1,7 @@
 //! The right half of the lifting paper's Fig. 1: with its cells in the right order, a lifting looks like its image.
 
 use anyhow::Result;
-use flyhash_engine::internal::Sparse;
-use flyhash_engine::internal::sort_by_key;
+use flyhash_engine::internal::{Sparse, sort_by_key};
 
 /// The digits in a row of the figure, and its rows of digits.
 const COLUMNS: usize = 10;

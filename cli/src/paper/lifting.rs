@@ -6,8 +6,7 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 use flyhash::Shape;
 use flyhash_engine::eval::{Dataset, Effort, Method, Outcome, Point, evaluate};
-use flyhash_engine::internal::sort_by;
-use flyhash_engine::internal::{Matrix, Meter};
+use flyhash_engine::internal::{Matrix, Meter, sort_by};
 use flyhash_engine::{Amount, Cells, Reservoir, TrainMethod, TrainOptions, train};
 
 use super::Folder;

@@ -1,8 +1,9 @@
 //! Probabilities that mean what they say: one slope for the softmax of all classes, fitted to held-out examples.
 
+use flyhash::fitting::MOST_SLOPE;
+
 use crate::math::sort_by;
 use crate::parallel::Parallel;
-use flyhash::fitting::MOST_SLOPE;
 
 /// More are sampled.
 const MOST_EXAMPLES: usize = 4000;

@@ -1,7 +1,8 @@
 //! True labels against predicted ones.
 
-use crate::math::sort_by;
 use std::collections::BTreeMap;
+
+use crate::math::sort_by;
 
 /// Puts numbers in their order, and before other labels.
 pub fn label_order(a: &[u8], b: &[u8]) -> std::cmp::Ordering {
