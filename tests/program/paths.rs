@@ -33,6 +33,19 @@ fn two_outputs_are_never_one_file_however_it_is_spelt() {
     assert_ne!(sandbox.read("out"), sandbox.read("inner/out"));
 }
 
+#[cfg(unix)]
+#[test]
+fn nor_are_they_one_file_through_a_redirection_or_a_hard_link() {
+    let sandbox = Sandbox::new();
+    for line in
+        ["flycli hash digits.csv -o out --names - >out", "ln out link; flycli hash digits.csv -o out --names link"]
+    {
+        let output = sandbox.shell(line);
+        assert_eq!(output.status.code(), Some(2), "{line}");
+        assert!(String::from_utf8_lossy(&output.stderr).contains("different files"), "{line}");
+    }
+}
+
 #[test]
 fn a_device_is_written_to_and_not_replaced() {
     let (sandbox, nothing) = (Sandbox::new(), if cfg!(windows) { "NUL" } else { "/dev/null" });

@@ -17,14 +17,14 @@ pub fn extension(path: Option<&Path>) -> String {
     path.and_then(Path::extension).map(|extension| extension.to_string_lossy().to_lowercase()).unwrap_or_default()
 }
 
+/// The regular file at `path`, or behind the `standard` stream for `-`. Opening a named pipe would wait for its other end.
+fn regular(path: &Path, standard: fn() -> io::Result<Handle>) -> Option<Handle> {
+    let handle = if path == Path::new("-") { standard() } else { path.is_file().then(|| Handle::from_path(path))? };
+    handle.ok().filter(|handle| handle.as_file().metadata().is_ok_and(|metadata| metadata.is_file()))
+}
+
 /// Refuses an output, or standard output for `None`, that is one of `inputs`, or of their files, under any name.
 pub fn refuse_overwrite<'p>(output: Option<&Path>, inputs: impl IntoIterator<Item = &'p Path>) -> Result<()> {
-    // Only regular files are opened: opening a named pipe would wait for its other end.
-    let regular = |path: &Path, standard: fn() -> io::Result<Handle>| {
-        let handle =
-            if path == Path::new("-") { standard() } else { path.is_file().then(|| Handle::from_path(path))? };
-        handle.ok().filter(|handle| handle.as_file().metadata().is_ok_and(|metadata| metadata.is_file()))
-    };
     let Some(written) = regular(output.unwrap_or(Path::new("-")), Handle::stdout) else { return Ok(()) };
     match Files::of(inputs)?
         .paths
@@ -42,11 +42,17 @@ pub fn refuse_overwrites<'p>(
     (flag, second): (&str, Option<&Path>),
     inputs: impl IntoIterator<Item = &'p Path> + Clone,
 ) -> Result<()> {
-    if second.is_some() && second.map(destination) == output.map(destination) {
+    if output.zip(second).is_some_and(|(output, second)| are_one(output, second)) {
         usage!("{flag} and -o must be different files");
     }
     refuse_overwrite(output, inputs.clone())?;
     second.map_or(Ok(()), |second| refuse_overwrite(Some(second), inputs))
+}
+
+/// Whether two outputs are one file that exists, or would become one.
+fn are_one(a: &Path, b: &Path) -> bool {
+    let file = |path| regular(path, Handle::stdout);
+    destination(a) == destination(b) || file(a).is_some_and(|a| Some(a) == file(b))
 }
 
 /// One spelling of an output's path, which need not exist yet. Two streams may well lead to one terminal, and stay apart.
