@@ -1,5 +1,7 @@
 //! The options of learning.
 
+use std::borrow::Cow;
+
 use flyhash_engine::flyhash::Rule;
 use flyhash_engine::internal::resampled;
 use flyhash_engine::{
@@ -119,9 +121,9 @@ impl Settings {
 
     /// Those of one recording of faults. Audio may have been learnt at a lower rate than its own, and then has one channel.
     fn scores(&self, memory: &Memory, numbers: &[f32]) -> Result<Vec<u16>> {
-        let numbers = match self.rate.zip(memory.sensor().and_then(SensorMemory::rate)) {
-            Some((own, rate)) if own != rate => resampled(numbers, [own, rate])?,
-            _ => numbers.to_vec(),
+        let numbers: Cow<[f32]> = match self.rate.zip(memory.sensor().and_then(SensorMemory::rate)) {
+            Some((own, rate)) if own != rate => resampled(numbers, [own, rate])?.into(),
+            _ => numbers.into(),
         };
         memory.novelty(&Rows::from_floats(memory.dim(), numbers)?)
     }
