@@ -1,0 +1,216 @@
+/* flyhash: the fruit fly's similarity hash. Link with libflyhash.a.
+ *
+ * The caller owns all memory, and nothing is allocated. A handle points into the bytes or tables that it was made
+ * from, which must stay in place, and unchanged by others, while it is used. Handles need no clean-up. Lengths count
+ * items, not bytes, unless the items are bytes. Several threads may share a model, but not a learner that learns.
+ */
+#ifndef FLYHASH_H
+#define FLYHASH_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Every function but flyhash_to_sample returns one of these. Later releases may add more. */
+typedef int32_t flyhash_status;
+#define FLYHASH_OK 0
+#define FLYHASH_BAD_POINTER 1   /* null, or not aligned for its type */
+#define FLYHASH_BAD_HANDLE 2    /* zeroed, failed to open, of another kind, or read-only where it must learn */
+#define FLYHASH_BAD_ARGUMENT 3  /* sizes, a normalisation, a rule or a bin width */
+#define FLYHASH_BAD_LENGTH 4    /* a row, tag or buffer of the wrong length */
+#define FLYHASH_BAD_WIRING 5    /* an index is out of range or repeated */
+#define FLYHASH_NOT_FINITE 6    /* a sample or a sum */
+#define FLYHASH_FLOAT_OFFSETS 7 /* this model needs float samples */
+#define FLYHASH_BAD_TAG 8       /* cells do not ascend or do not exist */
+#define FLYHASH_BAD_BYTES 9     /* cut, damaged or not this kind of data */
+#define FLYHASH_NEWER_VERSION 10
+#define FLYHASH_MISALIGNED 11   /* model bytes must start at a multiple of 4 */
+#define FLYHASH_OTHER_MODEL 12  /* the state was learnt with another model */
+#define FLYHASH_NO_CLASS 13     /* the class was never added, or nothing has been learnt */
+#define FLYHASH_NO_WINDOW 14    /* no window is complete yet */
+#define FLYHASH_NO_SCALES 15    /* a sensor that started from nothing must learn normal windows, and be sealed */
+#define FLYHASH_OTHER_WIRING 16 /* a banded model needs flyhash_model_open_banded, and any other flyhash_model_open */
+#define FLYHASH_UNCALIBRATED 17 /* the classes were learnt with no examples held out */
+
+typedef struct { uint64_t opaque[20]; } flyhash_model;
+typedef struct { uint64_t opaque[20]; } flyhash_novelty;
+typedef struct { uint64_t opaque[20]; } flyhash_classifier;
+typedef struct { uint64_t opaque[4 * sizeof(size_t) + 8]; } flyhash_sensor;
+
+/* ---- Models ---- */
+
+#define FLYHASH_DIVISIVE 0
+#define FLYHASH_CENTER 1
+#define FLYHASH_NONE 2
+
+/* Checks a model file, such as the array from `flycli export -o model.h`, and uses it in place. */
+flyhash_status flyhash_model_open(flyhash_model *model, const void *bytes, size_t len);
+
+/* Draws the wiring of a seed into a table of cells * fan_in indices. With a null table and a length of 0 it is
+ * drawn again during each hash, which is slower and needs a fan-in of at most 128. */
+flyhash_status flyhash_model_draw(flyhash_model *model, size_t inputs, size_t cells, size_t fan_in, size_t winners,
+                                  uint64_t seed, uint16_t *table, size_t table_len);
+
+/* The same two for banded wiring. They are apart so that a program which uses a table links no code for bands. */
+#define FLYHASH_BANDED_LEN(inputs, cells, fan_in) ((inputs) + (((cells) - 1) / ((inputs) < 32 ? (inputs) : 32) + 1) * (fan_in))
+flyhash_status flyhash_model_open_banded(flyhash_model *model, const void *bytes, size_t len);
+flyhash_status flyhash_model_draw_banded(flyhash_model *model, size_t inputs, size_t cells, size_t fan_in, size_t winners,
+                                         uint64_t seed, uint16_t *numbers, size_t len);
+
+flyhash_status flyhash_model_set_offsets(flyhash_model *model, const int16_t *offsets, size_t len);
+flyhash_status flyhash_model_set_normalization(flyhash_model *model, uint32_t normalization);
+
+/* Writes inputs, cells, fan-in and winners. */
+flyhash_status flyhash_model_sizes(const flyhash_model *model, size_t sizes[4]);
+
+/* ---- Tags ---- */
+
+/* Fills tag with the winning cells in ascending order. The heap takes 256 bytes of stack for up to 32 winners,
+ * 1 KB for up to 128, and 8 KB for more. On a microcontroller, banded wiring takes inputs + 1.75 * winners + 63 words,
+ * rounded up to 288 times a power of two, and is very slow above 4608; on a desktop, about 80 KB. */
+flyhash_status flyhash_hash_u8(const flyhash_model *model, const uint8_t *row, size_t inputs, uint32_t *tag, size_t winners);
+flyhash_status flyhash_hash_i16(const flyhash_model *model, const int16_t *row, size_t inputs, uint32_t *tag, size_t winners);
+flyhash_status flyhash_hash_f32(const flyhash_model *model, const float *row, size_t inputs, uint32_t *tag, size_t winners);
+
+/* Fills values with the normalised sum of each cell of the tag, or with its bin if bin_width is not 0. */
+flyhash_status flyhash_values_u8(const flyhash_model *model, const uint8_t *row, size_t inputs, const uint32_t *tag,
+                                 size_t winners, float bin_width, float *values);
+flyhash_status flyhash_values_i16(const flyhash_model *model, const int16_t *row, size_t inputs, const uint32_t *tag,
+                                  size_t winners, float bin_width, float *values);
+flyhash_status flyhash_values_f32(const flyhash_model *model, const float *row, size_t inputs, const uint32_t *tag,
+                                  size_t winners, float bin_width, float *values);
+
+/* The cells that two tags share. Their Hamming distance is 2 * (winners - shared). */
+flyhash_status flyhash_overlap(const uint32_t *a, const uint32_t *b, size_t winners, size_t *shared);
+
+/* ---- Learners ----
+ *
+ * A learner works in its state, a buffer at any alignment. `init` starts afresh, `open` goes on from sealed bytes in
+ * RAM, and `view` uses sealed bytes, in flash too, without learning. `seal` renews the checksum and gives the number
+ * of bytes at the start of the buffer to store or send.
+ */
+
+#define FLYHASH_NOVELTY_BYTES(cells) (56 + (cells))
+
+/* A win takes rate / 256 of a cell's weight; 64 is a good start. A weight recovers over `recovery` rows, or never at 0. */
+flyhash_status flyhash_novelty_init(flyhash_novelty *novelty, const flyhash_model *model, uint8_t rate, uint32_t recovery,
+                                    uint8_t *state, size_t len);
+flyhash_status flyhash_novelty_open(flyhash_novelty *novelty, const flyhash_model *model, uint8_t *state, size_t len);
+flyhash_status flyhash_novelty_view(flyhash_novelty *novelty, const flyhash_model *model, const uint8_t *state, size_t len);
+/* From 0, familiar, to 65535, wholly new. */
+flyhash_status flyhash_novelty_score(const flyhash_novelty *novelty, const uint32_t *tag, size_t winners, uint16_t *score);
+flyhash_status flyhash_novelty_learn(flyhash_novelty *novelty, const uint32_t *tag, size_t winners);
+flyhash_status flyhash_novelty_seal(flyhash_novelty *novelty, size_t *len);
+
+#define FLYHASH_CLASSIFIER_BYTES(cells, classes) (56 + (4 + (cells)) * (classes))
+#define FLYHASH_PERCEPTRON 0 /* for classes that come mixed; a margin of 3 * winners is a good start */
+#define FLYHASH_COUNTS 1     /* for classes that come one after another; it has no margin */
+
+flyhash_status flyhash_classifier_init(flyhash_classifier *classifier, const flyhash_model *model, uint32_t rule,
+                                       uint32_t margin, uint8_t *state, size_t len);
+flyhash_status flyhash_classifier_open(flyhash_classifier *classifier, const flyhash_model *model, uint8_t *state, size_t len);
+flyhash_status flyhash_classifier_view(flyhash_classifier *classifier, const flyhash_model *model, const uint8_t *state,
+                                       size_t len);
+/* Adds a class if the buffer has room, and gives its number. */
+flyhash_status flyhash_classifier_add_class(flyhash_classifier *classifier, size_t *number);
+flyhash_status flyhash_classifier_learn(flyhash_classifier *classifier, const uint32_t *tag, size_t winners, size_t number);
+/* Gives the best class and its lead over the next. */
+flyhash_status flyhash_classifier_classify(const flyhash_classifier *classifier, const uint32_t *tag, size_t winners,
+                                           size_t *number, uint32_t *margin);
+/* The same, unless the tag is of none of the classes: *known is then false. It takes a state that `flycli learn` made. */
+flyhash_status flyhash_classifier_recognise(const flyhash_classifier *classifier, const uint32_t *tag, size_t winners,
+                                            size_t *number, bool *known);
+/* Gives each class its probability, in 65,535ths. It takes such a state too. */
+flyhash_status flyhash_classifier_probabilities(const flyhash_classifier *classifier, const uint32_t *tag, size_t winners,
+                                                uint16_t *probabilities, size_t classes);
+flyhash_status flyhash_classifier_seal(flyhash_classifier *classifier, size_t *len);
+
+/* ---- Sensors ----
+ *
+ * Push samples until a window is complete; then classify, score or learn that window. A sensor works in `ram`, and in
+ * about 2 KB of stack. Its calls are not re-entrant, so an interrupt should fill a buffer and not push.
+ *
+ * A sensor that `flycli learn --clips` taught has no windows: push a clip's samples, and call flyhash_sensor_end_clip.
+ * For sound, push buffers of a hundred samples or more at the export's RATE, as each call costs as much as several samples.
+ */
+
+/* Goes on from a state that `flycli export` or `seal` gave, which is copied to `ram` and must not lie in it. The export
+ * has every argument. A sensor that started from nothing has no model: give a length of 0. */
+flyhash_status flyhash_sensor_open(flyhash_sensor *sensor, const void *model, size_t model_len, const uint8_t *state,
+                                   size_t len, uint32_t *ram, size_t words);
+/* Starts from nothing, with a window of so many samples every `hop` samples. More `ram` remembers more of what is normal. */
+flyhash_status flyhash_sensor_init(flyhash_sensor *sensor, size_t channels, size_t window, size_t hop, uint32_t *ram,
+                                   size_t words);
+
+/* A float reading as a sample, by the export's offset and gain for its channel. Out of range, it saturates. */
+int16_t flyhash_to_sample(float reading, float offset, float gain);
+
+/* Takes one sample, a number for each channel, and says whether it completes a window. */
+flyhash_status flyhash_sensor_push(flyhash_sensor *sensor, const int16_t *sample, size_t channels, bool *complete);
+/* Takes whole samples off the front of a buffer of *len numbers until a window is complete, and says whether one is.
+ * *buffer and *len are moved past them, so call it again for as long as *complete is true. */
+flyhash_status flyhash_sensor_push_buffer(flyhash_sensor *sensor, const int16_t **buffer, size_t *len, bool *complete);
+/* Ends a clip: all samples since the last end or restart, however many. Then classify, score or learn it, as a window.
+ * A sensor of windows takes what it has of its next one. With no sample it gives FLYHASH_NO_WINDOW. */
+flyhash_status flyhash_sensor_end_clip(flyhash_sensor *sensor);
+/* Drops the samples so far, so that no window spans a gap. */
+flyhash_status flyhash_sensor_restart(flyhash_sensor *sensor);
+
+/* A clip that was found in a stream: its first sample and the one after its last, its class, and its novelty. */
+typedef struct {
+    uint64_t start, end;
+    size_t number;
+    uint16_t score;
+} flyhash_event;
+
+/* Takes samples of a stream off the front of a buffer, as push_buffer does, until an event has ended. Call it again for as
+ * long as *found is true. A sensitivity above 100 finds less clear events, and more false ones. The sensor must be one of
+ * clips and classes, opened with the export's SPOT_RAM_WORDS. A restart, or a push, ends the stream. */
+flyhash_status flyhash_sensor_spot(flyhash_sensor *sensor, const int16_t **buffer, size_t *len, uint16_t sensitivity,
+                                   flyhash_event *event, bool *found);
+/* Gives an event that the end of a stream leaves pending. Call it until none is found; a new stream then begins. */
+flyhash_status flyhash_sensor_end_stream(flyhash_sensor *sensor, uint16_t sensitivity, flyhash_event *event, bool *found);
+
+/* Gives the class of the last window, and its lead over the next. */
+flyhash_status flyhash_sensor_classify(flyhash_sensor *sensor, size_t *number, uint32_t *margin);
+/* The same, unless the window is too new to be of any class: *known is then false. */
+flyhash_status flyhash_sensor_recognise(flyhash_sensor *sensor, size_t *number, bool *known);
+/* Gives each of the sensor's classes its probability for the last window, in 65,535ths. */
+flyhash_status flyhash_sensor_probabilities(flyhash_sensor *sensor, uint16_t *probabilities, size_t classes);
+/* How new the last window is. A score above the threshold is an alarm. */
+flyhash_status flyhash_sensor_score(flyhash_sensor *sensor, uint16_t *score);
+
+/* A feature, its channel or FLYHASH_NO_CHANNEL, and how far it lies above normal or below: 128 for a spread. */
+typedef struct {
+    uint16_t feature, channel;
+    int16_t gap;
+} flyhash_cause;
+#define FLYHASH_NO_CHANNEL 65535
+
+/* Says why the last window has its score: the features that lie furthest from normal, the furthest first. */
+flyhash_status flyhash_sensor_causes(flyhash_sensor *sensor, flyhash_cause *causes, size_t count);
+/* Points to the features of the last window, within `ram`, as `flycli classify --features` prints them. */
+flyhash_status flyhash_sensor_features(flyhash_sensor *sensor, const int16_t **features, size_t *len);
+
+/* Learns that the last window is of a class. The number of classes so far adds a new one, if there is room. */
+flyhash_status flyhash_sensor_learn(flyhash_sensor *sensor, size_t number);
+/* Learns that the last window is normal. */
+flyhash_status flyhash_sensor_learn_normal(flyhash_sensor *sensor);
+/* Points to the bytes to store or send, within `ram`; they hold until the sensor next learns. The first seal after 8 or
+ * more normal windows sets the scales and the threshold of a sensor that started from nothing. */
+flyhash_status flyhash_sensor_seal(flyhash_sensor *sensor, const uint8_t **state, size_t *len);
+
+flyhash_status flyhash_sensor_classes(const flyhash_sensor *sensor, size_t *classes);
+flyhash_status flyhash_sensor_threshold(const flyhash_sensor *sensor, uint16_t *threshold);
+/* In percent: 200 halves the threshold, and 50 doubles it. It starts at 100, and is sealed with the state. */
+flyhash_status flyhash_sensor_set_sensitivity(flyhash_sensor *sensor, uint16_t percent);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
