@@ -57,6 +57,18 @@ pub enum Error {
     NoScales,
     /// The classes have no calibration, as no examples were held out when they were learnt.
     Uncalibrated,
+    /// The sizes of an [`EmptyIndex`](crate::EmptyIndex) are 0, or above its limits.
+    IndexSizes,
+    /// The journal was written for another index.
+    OtherIndex,
+    /// The journal has no room for another record.
+    JournalFull,
+    /// A record did not read back from the flash as it was written. It does not count, and the call may be repeated.
+    NotWritten,
+    /// The index has no row of this number, or no longer.
+    NoSuchRow,
+    /// A name has more than `max` bytes, or a zero byte.
+    Name { max: usize },
 }
 
 impl fmt::Display for Error {
@@ -93,6 +105,16 @@ impl fmt::Display for Error {
                 f.write_str("the classes were learnt with no examples held out, so they have no calibration")
             }
             Self::NoScales => f.write_str("the sensor has no scales yet: it must learn normal windows, and be sealed"),
+            Self::IndexSizes => f.write_str(
+                "a tag index takes 1 to 8192 inputs, tags of 1 to 128 bytes, at most 255 targets and a radius above 0",
+            ),
+            Self::OtherIndex => {
+                f.write_str("the journal was written for another index, or for this one before it was changed")
+            }
+            Self::JournalFull => f.write_str("the journal has no room for another record"),
+            Self::NotWritten => f.write_str("the record did not read back from the flash as it was written"),
+            Self::NoSuchRow => f.write_str("the index has no row of that number"),
+            Self::Name { max } => write!(f, "a name must have at most {max} bytes, and no zero byte"),
             Self::Misaligned => f.write_str("model bytes must start at an address that is a multiple of 4"),
         }
     }

@@ -17,6 +17,7 @@ mod error;
 mod hash;
 #[cfg(helium)]
 mod helium;
+mod index;
 mod learn;
 #[cfg(feature = "unstable-measure")]
 #[doc(hidden)]
@@ -37,6 +38,10 @@ pub use rand_core;
 
 pub use batch::{Backend, Batch, Scratch};
 pub use error::{BatchError, Error};
+#[cfg(feature = "std")]
+#[doc(hidden)]
+pub use index::indexing;
+pub use index::{Details, EmptyIndex, Flash, Neighbour, Neighbours, TagIndex};
 pub use learn::{Classifier, Novelty, Prediction, Rule};
 pub use model::{Model, Normalization, Offsets};
 pub use sample::Sample;

@@ -27,6 +27,31 @@ class Hits(NamedTuple):
     """The numbers of the stored rows. `Index.names` gives their names."""
 
 
+def _details(
+    rows: int, names: Name | Iterable[Name] | None, labels: Name | Iterable[Name] | None, targets: ArrayLike | None
+) -> _native.Details:
+    """What goes with so many `rows`. Flat targets are one for each row, or those of the only row."""
+    encoded = [[] if each is None else _names.encode_rows(each, rows) for each in (names, labels)]
+    if targets is None:
+        return _native.Details(encoded[0], encoded[1], None, [])
+    is_flat = np.ndim(targets) < 2
+    values = as_rows(np.reshape(targets, (1, -1) if rows == 1 else (-1, 1)) if is_flat else targets)
+    return _native.Details(encoded[0], encoded[1], values, [] if is_flat else _names.columns_for(targets, values))
+
+
+def _tag_sizes(
+    tag_bytes: int | None, keep_rows: bool, flash: int | None, ram: int | None, seed: int
+) -> tuple[int | None, bool, int | None, int | None, int] | None:
+    """Any of the first four makes a tag index."""
+    sizes = (
+        _options.optional_count("tag_bytes", tag_bytes, most=128),
+        _options.flag("keep_rows", keep_rows),
+        _options.optional_count("flash", flash, most=2**63),
+        _options.optional_count("ram", ram),
+    )
+    return (*sizes, _options.seed(seed)) if any(sizes) else None
+
+
 class Index:
     """Rows, arranged so that those nearest to a query are found without looking at all. See `build` and `open`.
 
@@ -63,6 +88,12 @@ class Index:
         recall: float = 0.95,
         tags_only: bool = False,
         model: FlyHash | None = None,
+        labels: Iterable[Name] | None = None,
+        targets: ArrayLike | None = None,
+        tag_bytes: int | None = None,
+        keep_rows: bool = False,
+        flash: int | None = None,
+        ram: int | None = None,
         threads: int | None = None,
     ) -> Self:
         """Indexes a copy of the rows of X, as `flycli index` does.
@@ -76,19 +107,31 @@ class Index:
         recall : float
             The share of the true neighbours that a search should find. At 1 it is exact.
         tags_only : bool
-            Keep tags and names but no rows. That is smallest, and neighbours are ranked by tags alone.
+            Keep the model's tags but no rows, and rank by their Hamming distance. `tag_bytes` finds far more.
         model : FlyHash, optional
             A fitted one, for those tags.
+        labels : iterable of str, bytes or int, optional
+            One for each row, for `classify`.
+        targets : array of shape (rows,) or (rows, targets), optional
+            Numbers that go with each row, such as a position, for `estimate`.
+        tag_bytes : int, optional
+            Store a tag of so many bytes in place of each row. That makes a tag index, which a device can search.
+        keep_rows : bool
+            Make a tag index that also keeps the rows, for true distances among the best.
+        flash, ram : int, optional
+            Make a tag index that fits so many bytes on a device, code and stack included.
         """
         rows, threads = check_some(as_rows(X)), _options.threads(threads)
         if model is not None:
             _names.check_columns(X, rows, model, model._held(), model.n_features_in_)
         native = _native.Index.build(
             rows,
-            [] if names is None else _names.encode_rows(names, len(rows)),
+            _details(len(rows), names, labels, targets),
             _names.columns_for(X, rows),
             str(metric),
             _options.share("recall", recall),
+            _tag_sizes(tag_bytes, keep_rows, flash, ram, 0),
+            False,
             _options.flag("tags_only", tags_only),
             None if model is None else model._held(),
             threads,
@@ -102,11 +145,27 @@ class Index:
         *,
         metric: Literal["l2", "cosine", "dot"] = "l2",
         recall: float = 0.95,
+        tag_bytes: int | None = None,
+        keep_rows: bool = False,
+        like: ArrayLike | None = None,
+        seed: int = 0,
         threads: int | None = None,
     ) -> Self:
-        """One with no rows, to `add` rows of `dim` numbers to, as `flycli index --empty` gives."""
+        """One with no rows, to `add` rows of `dim` numbers to, as `flycli index --empty` gives.
+
+        A tag index draws its wiring from `seed`, and takes its mean and scale from the rows that it is `like`.
+        Without those, it is fitted to the first rows that are added.
+        """
         dim, recall = _options.count("dim", dim), _options.share("recall", recall)
-        return cls(_native.Index.empty(dim, str(metric), recall), threads)
+        sizes = _tag_sizes(tag_bytes, keep_rows, None, None, seed)
+        if like is None:
+            return cls(_native.Index.empty(dim, str(metric), recall, sizes), threads)
+        rows = check_some(as_rows(like))
+        if rows.shape[1] != dim:
+            raise ValueError(f"like has rows of {rows.shape[1]} numbers, and dim is {dim}")
+        details, columns = _details(len(rows), None, None, None), _names.columns_for(like, rows)
+        native = _native.Index.build(rows, details, columns, str(metric), recall, sizes, True, False, None, None)
+        return cls(native, threads)
 
     @classmethod
     def open(cls, path: Path, *, threads: int | None = None) -> Self:
@@ -127,22 +186,43 @@ class Index:
             self._native = self._native.save(path)
 
     def export(self, path: Path, *, tableless: bool = False) -> None:
-        """Writes the model of its tags for firmware, as `FlyHash.export` does."""
-        self._native.model.export(path, bool(tableless))
+        """Writes a tag index for firmware, as .h, .rs or .bin.
+
+        Of another index it writes the model alone, as `FlyHash.export` does.
+        """
+        if not self._native.is_tag_index:
+            self._native.model.export(path, bool(tableless))
+        elif tableless:
+            raise ValueError("tableless is for a model; the wiring of a tag index is part of it")
+        else:
+            self._native.export(path)
+
+    def import_journal(self, journal: bytes) -> None:
+        """Takes over the rows that a device has added to its export and removed from it, as `flycli import` does."""
+        with self._changing:
+            self._native = self._native.with_journal(bytes(journal))
 
     def _rows(self, X: ArrayLike) -> Rows:
         rows = as_rows(X, one_row=True)
         _names.check_columns(X, rows, self, self._native.model, self.dim)
         return rows
 
-    def add(self, X: ArrayLike, names: Name | Iterable[Name] | None = None, *, replace: bool = False) -> None:
+    def add(
+        self,
+        X: ArrayLike,
+        names: Name | Iterable[Name] | None = None,
+        *,
+        replace: bool = False,
+        labels: Name | Iterable[Name] | None = None,
+        targets: ArrayLike | None = None,
+    ) -> None:
         """Adds rows, or one vector. With `replace`, each takes the place of all earlier rows of its name."""
         rows, replace = self._rows(X), _options.flag("replace", replace)
-        encoded = [] if names is None else _names.encode_rows(names, len(rows))
+        details = _details(len(rows), names, labels, targets)
         if len(rows):
             with self._changing:
                 columns = _names.columns_for(X, rows)
-                self._native = self._native.add(rows, encoded, columns, replace, _options.threads(self.threads))
+                self._native = self._native.add(rows, details, columns, replace, _options.threads(self.threads))
 
     def remove(self, names: Name | Iterable[Name]) -> None:
         """Removes all rows of a name, or of several. Each must be known, and a row must be left."""
@@ -188,6 +268,26 @@ class Index:
         numbers = None if among is None else native.find_all(_names.encode_rows(among))
         return Hits(*native.search(queries, count, within, numbers, recall, threads))
 
+    def classify(self, X: ArrayLike, neighbours: int = 3, *, reject: bool = False) -> NDArray[np.object_]:
+        """The label, as `str`, that most of each row's nearest `neighbours` have. Of equals, that of the nearest wins.
+
+        With `reject` it is None for a row that has no neighbour within `near`.
+        """
+        if not self._native.details[0]:
+            raise ValueError("its rows have no labels; build it with labels=")
+        distances, rows = self.search(X, neighbours)
+        labels = np.array([label and _names.decode(label) for label in self._native.vote(rows.tolist())], object)
+        if _options.flag("reject", reject):
+            labels[distances.min(axis=1, initial=np.inf).astype(np.float32) > self.near] = None
+        return labels
+
+    def estimate(self, X: ArrayLike, neighbours: int = 3) -> NDArray[np.float32]:
+        """The mean targets of each row's nearest `neighbours`, as rows × targets."""
+        if not (targets := self._native.details[1]):
+            raise ValueError("its rows have no targets; build it with targets=")
+        rows = self.search(X, neighbours).rows
+        return np.array(self._native.mean_targets(rows.tolist()), np.float32).reshape(len(rows), targets)
+
     def names(self, rows: ArrayLike) -> NDArray[np.object_]:
         """The name of each row number as `str`, in the shape of `rows`; or None for the -1 of a missing neighbour."""
         numbers, native = np.asarray(rows), self._native
@@ -224,8 +324,40 @@ class Index:
         return self._native.recall
 
     @property
+    def near(self) -> float:
+        """The distance within which 99 of 100 held-out rows had a neighbour, or infinity if that was not measured."""
+        return self._native.near
+
+    @property
+    def held_out_accuracy(self) -> float | None:
+        """That of `classify` on held-out rows, just after `build`."""
+        return self._native.scores[0]
+
+    @property
+    def held_out_error(self) -> float | None:
+        """The mean Euclidean error of `estimate` on held-out rows, just after `build`."""
+        return self._native.scores[1]
+
+    @property
+    def tag_bytes(self) -> int | None:
+        """The bytes of a row's tag, if it is a tag index."""
+        return sizes[0] if (sizes := self._native.tag_sizes) else None
+
+    @property
+    def flash_bytes(self) -> int | None:
+        """The most that a tag index takes on a device, code included."""
+        return sizes[1] if (sizes := self._native.tag_sizes) else None
+
+    @property
+    def ram_bytes(self) -> int | None:
+        """The most that a tag index takes on a device for ten neighbours, stack included."""
+        return sizes[2] if (sizes := self._native.tag_sizes) else None
+
+    @property
     def model(self) -> FlyHash:
-        """The model of its tags."""
+        """The model of its tags. A tag index has none."""
+        if self._native.is_tag_index:
+            raise AttributeError("the wiring of a tag index is part of it, and is no model")
         return FlyHash._of(self._native.model)
 
     def __len__(self) -> int:

@@ -5,11 +5,12 @@ use std::io;
 use std::path::PathBuf;
 
 use flyhash_engine::{
-    AppendOptions, Effort, Error, Hit, IndexOptions, Metric, ModelSource, Result, RowSpool, Rows, Searcher, Storage,
-    Strings,
+    AppendOptions, Effort, Error, Hit, IndexExport, IndexOptions, Metric, ModelSource, Result, RowSpool, Rows,
+    Searcher, Storage, Strings, TagOptions,
 };
 use flyhash_formats::output::lock;
 use numpy::{PyArray1, PyArray2, PyArrayMethods};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyType};
 
@@ -22,8 +23,8 @@ use crate::{files, names};
 pub const METRICS: [(&str, Metric); 3] = [("l2", Metric::L2), ("cosine", Metric::Cosine), ("dot", Metric::Dot)];
 
 /// Rows that are all bytes are kept as bytes, whatever type they came in.
-fn spool(view: View, names: &Strings, watch: &Watch) -> Result<RowSpool> {
-    let mut spool = RowSpool::new(view.dim, None)?;
+fn spool(view: View, details: &Details, watch: &Watch) -> Result<RowSpool> {
+    let (mut spool, Details { names, labels, targets, target_names }) = (RowSpool::new(view.dim, None)?, details);
     view.in_pieces(watch, |first, rows| {
         let names = (first..first + rows.len()).filter_map(|row| names.get(row)).collect();
         match rows.samples().bytes() {
@@ -31,7 +32,58 @@ fn spool(view: View, names: &Strings, watch: &Watch) -> Result<RowSpool> {
             None => spool.add(rows, &names),
         }
     })?;
+    if !labels.is_empty() {
+        spool.set_labels(labels.clone())?;
+    }
+    targets.iter().try_for_each(|targets| spool.set_targets(targets, target_names))?;
     Ok(spool)
+}
+
+/// What goes with some rows. Each part may be empty.
+#[pyclass(frozen, module = "flyhash_rs._native")]
+pub struct Details {
+    names: Strings,
+    labels: Strings,
+    targets: Option<Rows<'static>>,
+    target_names: Strings,
+}
+
+#[pymethods]
+impl Details {
+    #[new]
+    fn new(
+        names: &Bound<PyList>,
+        labels: &Bound<PyList>,
+        targets: Option<&Bound<PyAny>>,
+        target_names: &Bound<PyList>,
+    ) -> PyResult<Self> {
+        let owned = |targets: &Bound<PyAny>| {
+            let array = Array::of(targets)?;
+            let rows = array.view()?.rows().or_raise()?;
+            Rows::from_floats(rows.dim(), rows.samples().floats().into_owned()).or_raise()
+        };
+        Ok(Self {
+            names: names::from_python(names)?,
+            labels: names::from_python(labels)?,
+            targets: targets.map(owned).transpose()?,
+            target_names: names::from_python(target_names)?,
+        })
+    }
+}
+
+/// The tag's bytes, whether rows are kept, the flash, the RAM and the seed.
+type TagSizes = (Option<usize>, bool, Option<usize>, Option<usize>, u64);
+
+fn options(metric: &str, recall: f64, sizes: Option<TagSizes>) -> PyResult<IndexOptions> {
+    let mut options = IndexOptions::default();
+    options.metric = choice("metric", metric, &METRICS)?;
+    options.recall = recall;
+    options.tag_index = sizes.map(|sizes| {
+        let mut tags = TagOptions::default();
+        (tags.tag_bytes, tags.keep_rows, tags.flash, tags.ram, tags.seed) = sizes;
+        tags
+    });
+    Ok(options)
 }
 
 /// The distances and the numbers of each query's neighbours.
@@ -88,46 +140,44 @@ impl Index {
     #[expect(clippy::too_many_arguments, reason = "they are those of the Python method")]
     fn build(
         rows: &Bound<PyAny>,
-        names: &Bound<PyList>,
+        details: &Details,
         columns: &Bound<PyList>,
         metric: &str,
         recall: f64,
+        sizes: Option<TagSizes>,
+        stays_empty: bool,
         tags_only: bool,
         model: Option<&Model>,
         threads: Option<usize>,
     ) -> PyResult<Self> {
-        let (array, names, mut options) = (Array::of(rows)?, names::from_python(names)?, IndexOptions::default());
+        let (array, mut options) = (Array::of(rows)?, options(metric, recall, sizes)?);
         options.columns = names::from_python(columns)?;
-        options.metric = choice("metric", metric, &METRICS)?;
-        options.recall = recall;
         options.tags_only = tags_only;
         options.model = model.map(|model| ModelSource::Given(model.0.clone())).unwrap_or_default();
         let view = array.view()?;
-        let build = |watch: &Watch| flyhash_engine::Index::build(spool(view, &names, watch)?, &options, watch);
+        let make = if stays_empty { flyhash_engine::Index::empty_like } else { flyhash_engine::Index::build };
+        let build = |watch: &Watch| make(spool(view, details, watch)?, &options, watch);
         view.in_pool(rows.py(), threads, build).map(Self)
     }
 
     #[staticmethod]
-    fn empty(dim: usize, metric: &str, recall: f64) -> PyResult<Self> {
-        let mut options = IndexOptions::default();
-        options.metric = choice("metric", metric, &METRICS)?;
-        options.recall = recall;
-        flyhash_engine::Index::empty(dim, &options).map(Self).or_raise()
+    fn empty(dim: usize, metric: &str, recall: f64, sizes: Option<TagSizes>) -> PyResult<Self> {
+        flyhash_engine::Index::empty(dim, &options(metric, recall, sizes)?).map(Self).or_raise()
     }
 
     fn add(
         &self,
         rows: &Bound<PyAny>,
-        names: &Bound<PyList>,
+        details: &Details,
         columns: &Bound<PyList>,
         replace: bool,
         threads: Option<usize>,
     ) -> PyResult<Self> {
-        let (array, names, mut options) = (Array::of(rows)?, names::from_python(names)?, AppendOptions::default());
+        let (array, mut options) = (Array::of(rows)?, AppendOptions::default());
         options.replace = replace;
         options.columns = names::from_python(columns)?;
         let view = array.view()?;
-        let append = |watch: &Watch| self.0.append(spool(view, &names, watch)?, &options, watch);
+        let append = |watch: &Watch| self.0.append(spool(view, details, watch)?, &options, watch);
         self.changed(rows.py(), threads, view.len, append)?.map_err(|error| view.locate(error))
     }
 
@@ -205,6 +255,67 @@ impl Index {
     fn vectors<'py>(&self, py: Python<'py>, numbers: Vec<usize>) -> PyResult<Bound<'py, PyArray2<f32>>> {
         let rows = self.0.vectors(&numbers).or_raise()?;
         PyArray1::from_slice(py, &rows.samples().floats()).reshape([rows.len(), rows.dim()])
+    }
+
+    fn with_journal(&self, py: Python, journal: &[u8]) -> PyResult<Self> {
+        self.changed(py, None, 0, |watch| self.0.import(journal, watch))?.or_raise()
+    }
+
+    /// In the form that the extension of `path` names.
+    fn export(&self, py: Python, path: PathBuf) -> PyResult<()> {
+        let export = py.detach(|| IndexExport::of(&self.0)).or_raise()?;
+        let bytes = match &path.extension().unwrap_or_default().to_string_lossy().to_lowercase()[..] {
+            "h" => export.c_header(&path.file_stem().unwrap_or_default().to_string_lossy()).into_bytes(),
+            "rs" => export.rust_module().into_bytes(),
+            "bin" => export.words().iter().flat_map(|word| word.to_le_bytes()).collect(),
+            _ => {
+                return Err(PyValueError::new_err(format!(
+                    "{}: an export of a tag index must end in .h, .rs or .bin",
+                    path.display()
+                )));
+            }
+        };
+        files::save_bytes(py, &path, &bytes)
+    }
+
+    /// The label that most of each query's `neighbours` have.
+    fn vote(&self, neighbours: Vec<Vec<u32>>) -> PyResult<Vec<Option<&[u8]>>> {
+        let label = |rows: &Vec<u32>| {
+            Ok(self.0.vote(rows.iter().copied())?.and_then(|(class, _)| self.0.labels().get(class.into())))
+        };
+        neighbours.iter().map(label).collect::<Result<_>>().or_raise()
+    }
+
+    fn mean_targets(&self, neighbours: Vec<Vec<u32>>) -> PyResult<Vec<Vec<f32>>> {
+        neighbours.into_iter().map(|rows| self.0.mean_targets(rows)).collect::<Result<_>>().or_raise()
+    }
+
+    /// The numbers of its classes and of its targets.
+    #[getter]
+    fn details(&self) -> (usize, usize) {
+        (self.0.labels().len(), self.0.target_names().len())
+    }
+
+    #[getter]
+    fn near(&self) -> f32 {
+        self.0.near()
+    }
+
+    /// The held-out accuracy and error.
+    #[getter]
+    fn scores(&self) -> (Option<f64>, Option<f64>) {
+        self.0.scores().map_or((None, None), |[scores, _]| (scores.accuracy, scores.error))
+    }
+
+    #[getter]
+    fn is_tag_index(&self) -> bool {
+        self.0.storage() == Storage::TagIndex
+    }
+
+    /// The bytes of a tag, of flash and of RAM.
+    #[getter]
+    fn tag_sizes(&self) -> PyResult<Option<(usize, usize, usize)>> {
+        Ok(self.0.tag_sizes().or_raise()?.map(|sizes| (sizes.tag_bytes, sizes.flash, sizes.ram)))
     }
 
     fn __len__(&self) -> usize {

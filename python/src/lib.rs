@@ -19,7 +19,7 @@ mod _native {
         array::{are_embeddings, check_finite, resampled},
         dedup::dedup,
         errors::{SensorLimit, TooFew},
-        index::Index,
+        index::{Details, Index},
         memory::Memory,
         model::{Model, Sizes},
         settings::Settings,

@@ -91,6 +91,18 @@ pub enum Error {
     TagsOnly,
     /// The index holds tags only, and its rows are asked for.
     NoVectors,
+    /// A tag index cannot do what was asked, for this reason.
+    TagIndex(&'static str),
+    /// This takes a tag index, and the index is of another kind.
+    NotATagIndex,
+    /// The smallest tag index of these rows has `needed` bytes of flash, where fewer are `allowed`.
+    IndexFlash { needed: usize, allowed: usize },
+    /// The smallest tag index of these rows has `needed` bytes of RAM, where fewer are `allowed`.
+    IndexRam { needed: usize, allowed: usize },
+    /// The rows have `found` targets each, and those of the index `expected`.
+    Targets { expected: usize, found: usize },
+    /// There are targets for `found` rows, and so many `rows`.
+    TargetRows { rows: usize, found: usize },
     /// The named `option` is not `wanted`.
     Option { option: &'static str, wanted: &'static str },
 
@@ -136,6 +148,7 @@ impl fmt::Display for Error {
             Self::TooFewRows { needed, found } => write!(f, "{found} rows are too few: it takes {needed}"),
             Self::NoNeighbours => f.write_str("all rows are the same once normalised, so none has neighbours"),
             Self::Overflow => f.write_str("its values are too large to centre in 32-bit floats"),
+            Self::NoSuchRow { row, rows: 0 } => write!(f, "there is no row {row}; the index is empty"),
             Self::NoSuchRow { row, rows } => write!(f, "there is no row {row}; they count from 0 to {}", rows - 1),
             Self::RemovedRow { row } => write!(f, "row {row} was removed"),
             Self::NoSuchName(name) => write!(f, "no row is named {:?}", to_unicode(name)),
@@ -202,12 +215,24 @@ impl fmt::Display for Error {
             Self::TagsOnly => {
                 f.write_str("it holds tags only, which are always ranked in full; there is no effort to set")
             }
+            Self::TagIndex(reason) => write!(f, "a tag index {reason}"),
+            Self::NotATagIndex => f.write_str("that takes a tag index"),
+            Self::IndexFlash { needed, allowed } => {
+                write!(f, "the smallest such index of these rows takes {needed} bytes of flash, above {allowed}")
+            }
+            Self::IndexRam { needed, allowed } => {
+                write!(f, "the smallest such index of these rows takes {needed} bytes of RAM, above {allowed}")
+            }
+            Self::Targets { expected, found } => {
+                write!(f, "the rows have {found} targets each, and those of the index {expected}")
+            }
+            Self::TargetRows { rows, found } => write!(f, "there are targets for {found} rows, and {rows} rows"),
             Self::Option { option, wanted } => write!(f, "{option} must be {wanted}"),
             Self::Cancelled => f.write_str("the work was cancelled"),
             Self::File { path, cause } => write!(f, "{}: {cause}", path.display()),
             Self::NotA(FileKind::Model) => f.write_str("not a model"),
             Self::NotA(FileKind::Memory) => f.write_str("not a memory"),
-            Self::NotA(FileKind::Index) => f.write_str("not an index"),
+            Self::NotA(FileKind::Index | FileKind::DeviceIndex) => f.write_str("not an index"),
             Self::FileTooLarge { limit, found } => {
                 write!(f, "it has {found} bytes, above the limit of {limit} for such a file")
             }

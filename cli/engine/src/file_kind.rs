@@ -14,6 +14,8 @@ pub enum FileKind {
     Memory,
     /// An [`Index`](crate::Index).
     Index,
+    /// The words of a tag index, as a device has them.
+    DeviceIndex,
 }
 
 impl FileKind {
@@ -22,6 +24,7 @@ impl FileKind {
             Self::Model => b"FLYMODEL",
             Self::Memory => b"FLYLEARN",
             Self::Index => b"FLYINDEX",
+            Self::DeviceIndex => b"FLYTAGIX",
         }
     }
 
@@ -29,6 +32,6 @@ impl FileKind {
     pub fn of(path: &Path) -> Option<Self> {
         let mut magic = [0; 8];
         path.is_file().then(|| File::open(path)?.read_exact(&mut magic))?.ok()?;
-        [Self::Model, Self::Memory, Self::Index].into_iter().find(|kind| kind.magic() == magic)
+        [Self::Model, Self::Memory, Self::Index, Self::DeviceIndex].into_iter().find(|kind| kind.magic() == magic)
     }
 }

@@ -20,12 +20,12 @@ mod train;
 pub use flyhash;
 
 pub use error::{Error, Result};
-pub use export::Export;
+pub use export::{Export, IndexExport};
 pub use file_kind::FileKind;
 pub use hash::{Hasher, Tags, Values, hash};
 pub use index::{
-    AppendOptions, DedupOptions, Duplicates, Effort, Hit, Index, IndexOptions, Metric, RowSpool, Searcher, Storage,
-    dedup, dedup_against,
+    AppendOptions, DedupOptions, Duplicates, Effort, Hit, Index, IndexOptions, IndexScores, Metric, RowSpool, Searcher,
+    Storage, TagOptions, TagSizes, dedup, dedup_against,
 };
 pub use learn::{
     Answerer, BudgetCost, Calibration, Confusion, Examples, Gain, HeldOut, HeldOutWindow, LearnOptions, Learnt,

@@ -63,6 +63,15 @@ pub enum Note {
     TookSensor(Blindness),
     /// The plain memory that was learnt is blind to the rows.
     Blind(Blindness),
+    /// Some rows lie beyond what a tag index can hold, and were moved to its edge.
+    BeyondReach {
+        /// How many.
+        count: usize,
+        /// The number of the first.
+        first: usize,
+    },
+    /// So many records of a device's journal were cut off or damaged, and were left out.
+    TornRecords(usize),
     /// A plain memory of novelty does not see a row's level or strength.
     IgnoresStrength,
     /// Some recordings, or runs of one label, are shorter than a window and were left out.
@@ -132,6 +141,13 @@ impl fmt::Display for Note {
                 )
             }
             Self::OneClass => f.write_str("warning: there is one class, so every window will get its label"),
+            Self::BeyondReach { count, first } => write!(
+                f,
+                "{count} of the rows, such as row {first}, lie far beyond those that set the index's scale; they are held at its edge, so their distances are too small"
+            ),
+            Self::TornRecords(count) => {
+                write!(f, "{count} of the journal's records were cut off or damaged, and are left out")
+            }
             Self::KnownNames { count, first, replaced } => {
                 let (first, fate) =
                     (crate::spelling::to_unicode(first), if *replaced { "were replaced" } else { "stay" });

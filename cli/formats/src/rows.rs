@@ -66,6 +66,9 @@ pub struct FileRows {
     pub names: Strings,
     /// One for each row, or none.
     pub labels: Strings,
+    /// Those of each row in turn, or none.
+    pub targets: Vec<f32>,
+    pub(crate) targets_each: usize,
     /// One for each row.
     pub places: Vec<Place>,
     /// One for each row if its time is read, and else none.
@@ -128,6 +131,7 @@ impl FileRows {
         }
         other.names.iter().for_each(|name| self.names.push(name));
         other.labels.iter().for_each(|label| self.labels.push(label));
+        self.targets.extend(&other.targets);
         self.places.extend_from_slice(&other.places);
     }
 
@@ -143,6 +147,7 @@ impl FileRows {
         self.floats.truncate(len * self.dim);
         self.names.truncate(len);
         self.labels.truncate(len);
+        self.targets.truncate(len * self.targets_each);
         self.places.truncate(len);
         self.times.truncate(len);
         self.after_gaps.retain(|&row| row < len);

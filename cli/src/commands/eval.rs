@@ -164,7 +164,12 @@ impl Eval {
                 if point.has_too_many_bits() {
                     usage!("-k {winners}: itq has at most a bit for each of the {dim} inputs");
                 }
-                if method == Method::BioHash && shape.cells() * dim > MOST_WEIGHTS {
+                if point.has_odd_bits() {
+                    usage!(
+                        "-k {winners}: tag-index takes a row's bits, a multiple of 8 from 40 to 1056, such as -k 128"
+                    );
+                }
+                if method.symmetric() == Method::BioHash && shape.cells() * dim > MOST_WEIGHTS {
                     usage!("biohash takes at most {} cells for {dim} inputs; give --cells", MOST_WEIGHTS / dim);
                 }
                 point.normalization = flags.normalization;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
-use flyhash_engine::{Error, FileKind, Index, Memory, OwnedModel};
+use flyhash_engine::{Error, FileKind, Index, IndexExport, Memory, OwnedModel, Storage};
 use flyhash_formats::message::Usage;
 use flyhash_formats::output::{arduino, extension, npy, refuse_overwrite, save, stored_vectors};
 use flyhash_formats::usage;
@@ -14,15 +14,15 @@ use flyhash_formats::usage;
 use crate::flags::names_in;
 use crate::terminal::note;
 
-/// Write a model or a memory as Rust, as C, as an Arduino library or as a numpy array; or rows of an index
+/// Write a model, a memory or a tag index as Rust, as C, as an Arduino library or as a numpy array; or rows of an index
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  flycli export model.fly -o model.h\n  flycli export model.fly --tableless -o model.rs\n  flycli export digits.mem -o digits.state\n  flycli export digits.idx --vectors 7,44 -o -"
 )]
 pub struct Export {
-    /// A model, a memory, or an index for its model
+    /// A model, a memory, a tag index, or another index for its model
     model: PathBuf,
-    /// The file to write: .rs, .h, .zip for Arduino and PlatformIO, .npy for the wiring alone, .fly for the model, or .state for a memory's weights
+    /// The file to write: .rs, .h, .zip for Arduino and PlatformIO, .npy for the wiring alone, .fly for the model, .state for a memory's weights, or .bin for a tag index
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// In place of an index's model, these of its rows: a name, names between commas, or a file with a name a line. They go
@@ -53,12 +53,24 @@ impl Export {
         )
     }
 
-    fn library(&self, export: &flyhash_engine::Export, memory: &Memory) -> Result<Vec<u8>> {
-        let library = arduino::library(export, memory, &self.name(), &self.archives()?)?;
+    fn library(&self, contents: arduino::Contents) -> Result<Vec<u8>> {
+        let library = arduino::library(contents, &self.name(), &self.archives()?)?;
         if !library.lacks.is_empty() {
             note(format_args!("{}: it has no archive for {}", self.output.display(), library.lacks.join(", ")));
         }
         Ok(library.bytes)
+    }
+
+    fn tag_index(&self, index: &Index) -> Result<Vec<u8>> {
+        let export = IndexExport::of(index).with_context(|| self.model.display().to_string())?;
+        Ok(match extension(Some(&self.output)).as_str() {
+            _ if self.tableless => usage!("--tableless is for a model; the wiring of a tag index is part of it"),
+            "rs" => export.rust_module().into_bytes(),
+            "h" => export.c_header(&self.name()).into_bytes(),
+            "zip" => self.library(arduino::Contents::Index(&export, index))?,
+            "bin" => bytemuck::cast_slice(export.words()).to_vec(),
+            _ => usage!("{}: for a tag index, the output must end in .rs, .h, .zip or .bin", self.output.display()),
+        })
     }
 
     fn vectors(&self, index: &Index) -> Result<Vec<u8>> {
@@ -78,10 +90,14 @@ impl Export {
         }
         let kind = FileKind::of(&self.model);
         let memory = (kind == Some(FileKind::Memory)).then(|| Memory::load(&self.model)).transpose()?;
-        let model = match &memory {
-            Some(memory) => memory.model().cloned(),
-            None if kind == Some(FileKind::Index) => Some(Index::open(&self.model)?.model().clone()),
-            None => Some(OwnedModel::load(&self.model)?),
+        let index = (kind == Some(FileKind::Index)).then(|| Index::open(&self.model)).transpose()?;
+        let model = match (&memory, &index) {
+            (Some(memory), _) => memory.model().cloned(),
+            (_, Some(index)) if index.storage() == Storage::TagIndex => {
+                return save(&self.output, &self.tag_index(index)?);
+            }
+            (_, Some(index)) => Some(index.model().clone()),
+            _ => Some(OwnedModel::load(&self.model)?),
         };
         let named = || self.model.display().to_string();
         let wiring = || model.as_ref().ok_or(Error::NoModel).with_context(named);
@@ -95,8 +111,10 @@ impl Export {
         let bytes = match extension(Some(&self.output)).as_str() {
             "rs" => export.rust_module().into_bytes(),
             "h" => export.c_header(&self.name())?.into_bytes(),
-            "zip" => self
-                .library(&export, memory.as_ref().ok_or_else(|| Usage("only a memory makes a library".to_owned()))?)?,
+            "zip" => match &memory {
+                Some(memory) => self.library(arduino::Contents::Memory(&export, memory))?,
+                None => usage!("only a memory makes a library, or a tag index"),
+            },
             "state" => memory.as_ref().ok_or_else(|| Usage("only a memory has a .state".to_owned()))?.state(),
             "fly" => export.model_file().with_context(named)?,
             "npy" if self.tableless => usage!(".npy is the table, so it cannot be --tableless"),
@@ -109,6 +127,12 @@ impl Export {
             }
             _ => usage!("{}: the output must end in .rs, .h, .zip, .npy, .fly or .state", self.output.display()),
         };
+        if index.is_some() {
+            note(format_args!(
+                "{}: this is its wiring, without its rows; a device searches an index that is built with --tag-bytes or --flash",
+                named()
+            ));
+        }
         save(&self.output, &bytes)
     }
 }

@@ -12,7 +12,9 @@ use flyhash_formats::message::quoted;
 use flyhash_formats::output::print;
 
 use crate::flags::ReadingFlags;
-use crate::present::{Facts, fact_lines, listed, search_method, sensor_facts, threshold_fact};
+use crate::present::{
+    Facts, answer_facts, fact_lines, listed, recall_sample, search_method, sensor_facts, tag_facts, threshold_fact,
+};
 use crate::terminal::Terminal;
 
 /// Check a file and say what it holds and how it is read
@@ -66,6 +68,7 @@ fn index_facts(path: &Path) -> Result<Facts> {
     index.check().with_context(|| path.display().to_string())?;
     let storage = match index.storage() {
         Storage::Tags => "tags only",
+        Storage::TagIndex => "a tag index",
         Storage::Bytes => "bytes",
         _ => "floats",
     };
@@ -76,9 +79,13 @@ fn index_facts(path: &Path) -> Result<Facts> {
         ("names", if index.has_names() { "yes" } else { "no" }.to_owned()),
         ("metric", format!("{:?}", index.metric()).to_lowercase()),
         ("search", search_method(&index, index.effort())),
-        ("recall@10", format!("{:.3} on a sample", index.recall())),
+        ("recall@10", format!("{:.3} on {}", index.recall(), recall_sample(&index)?)),
     ];
-    Ok([facts, model_facts(&index.model().get()), column_facts(index.columns())].concat())
+    let sizes = match index.storage() {
+        Storage::TagIndex => [vec![("inputs", index.dim().to_string())], tag_facts(&index)?].concat(),
+        _ => model_facts(&index.model().get()),
+    };
+    Ok([facts, sizes, answer_facts(&index), column_facts(index.columns())].concat())
 }
 
 fn model_facts(model: &Model) -> Facts {
@@ -145,6 +152,7 @@ impl Info {
                 Some(FileKind::Memory) => {
                     Memory::load(path).map(|memory| [memory_facts(&memory), column_facts(memory.columns())].concat())?
                 }
+                Some(FileKind::DeviceIndex) => kind("a tag index as a device has it"),
                 _ => vector_facts(path, &self.reading.options())?,
             },
         };

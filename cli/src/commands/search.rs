@@ -79,12 +79,22 @@ impl Search {
                 note("the index holds tags only, so the search is exact in the distance between tags");
             }
         }
+        if (self.exact || self.queries.is_none()) && index.tag_sizes()?.is_some_and(|sizes| sizes.kept_bytes == 0) {
+            if self.exact {
+                note("the index keeps no rows, so the search reads every tag, and its distances are still estimates");
+            }
+            if self.queries.is_none() {
+                note(
+                    "the index keeps no rows, so the query is what the row's tag says of it, which finds fewer neighbours",
+                );
+            }
+        }
         if index.is_outdated() && self.recall.is_some() {
             index = index.rebuild(&Terminal).with_context(named)?;
         }
         let mut effort =
             if self.exact { Effort::EXACT } else { self.recall.map_or(index.effort(), Effort::for_recall) };
-        if self.recall.is_some() && !is_set {
+        if self.recall.is_some() && !is_set && index.storage() != Storage::TagIndex {
             let recall = index.recall_at(effort.recall);
             note(format_args!("recall@10 {recall:.3} on a sample, with {}", search_method(&index, effort)));
         }

@@ -131,5 +131,9 @@ pub fn method() -> impl TypedValueParser<Value = Method> {
         (Method::DenseFly, "densefly", "The signs of all m cells"),
         (Method::BioHash, "biohash", "The k strongest of m cells with learnt dense weights"),
         (Method::Itq, "itq", "The signs of k principal components, turned by iterative quantisation"),
+        (Method::TagIndex, "tag-index", "A tag index of k bits a row, its scale and bias included"),
+        (Method::SimhashReal, "simhash-real", "simhash, where the query keeps its projections"),
+        (Method::ItqReal, "itq-real", "itq, where the query keeps its projections"),
+        (Method::BioHashReal, "biohash-real", "biohash, where a row scores the query's sums at its winners"),
     ])
 }

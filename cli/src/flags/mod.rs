@@ -10,6 +10,7 @@ mod learning;
 mod names;
 mod numbers;
 mod reading;
+mod targets;
 mod wiring;
 
 pub use advice::advised;
@@ -21,4 +22,5 @@ pub use learning::{PlainFlags, SensorFlags};
 pub use names::names_in;
 pub use numbers::{amount, bytes, from, percent, positive, share};
 pub use reading::{ClipFlags, ReadingFlags, reading_for};
+pub use targets::{TargetFlags, Targets};
 pub use wiring::{ModelFlags, WiringFlags};

@@ -4,6 +4,7 @@ mod causes;
 mod confusion;
 mod facts;
 mod gallery;
+mod index_facts;
 mod page;
 mod phrases;
 pub mod plot;
@@ -18,7 +19,8 @@ pub use facts::{
     Facts, calibration_error, fact_lines, held_out_facts, listed, sensor_facts, set_aside, threshold_fact,
 };
 pub use gallery::Gallery;
-pub use phrases::{Score, example_unit, search_method, shown};
+pub use index_facts::{answer_facts, recall_sample, tag_facts};
+pub use phrases::{Score, example_unit, figure, search_method, shown};
 pub use reports::{Findings, eval_report, memory_report, spot_report};
 pub use timeline::Timeline;
 pub use trace::Trace;

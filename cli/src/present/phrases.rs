@@ -12,6 +12,11 @@ pub fn shown(label: &[u8]) -> String {
     String::from_utf8_lossy(&text).into_owned()
 }
 
+/// A measured `value` to four significant digits.
+pub fn figure(value: f64) -> String {
+    format!("{value:.3e}").parse().unwrap_or(value).to_string()
+}
+
 /// A score of novelty, as its memory prints them: a sensor's as a device has it, and others from 0 to 1. One that took
 /// the place of a plain memory keeps that form.
 pub struct Score(u16, bool);
@@ -37,6 +42,7 @@ pub fn search_method(index: &Index, effort: Effort) -> String {
     let [candidates, finalists] = [effort.candidates, effort.finalists].map(|rows| rows.unwrap_or(usize::MAX));
     match effort.probes {
         _ if index.storage() == Storage::Tags => "ranking by tags alone".to_owned(),
+        _ if index.storage() == Storage::TagIndex => "the query's sums at each row's winners".to_owned(),
         _ if !index.is_outdated() && index.is_exact_at(effort.recall) => "an exact search".to_owned(),
         _ if !index.is_outdated() => format!("{} lists, and --probes chosen for each query", index.lists()),
         _ if finalists >= index.len() => "an exact scan".to_owned(),

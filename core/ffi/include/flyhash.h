@@ -35,11 +35,17 @@ typedef int32_t flyhash_status;
 #define FLYHASH_NO_SCALES 15    /* a sensor that started from nothing must learn normal windows, and be sealed */
 #define FLYHASH_OTHER_WIRING 16 /* a banded model needs flyhash_model_open_banded, and any other flyhash_model_open */
 #define FLYHASH_UNCALIBRATED 17 /* the classes were learnt with no examples held out */
+#define FLYHASH_OTHER_INDEX 18  /* the journal was written for another index */
+#define FLYHASH_JOURNAL_FULL 19
+#define FLYHASH_NOT_WRITTEN 20  /* a record did not read back as it was written; it does not count, so call again */
+#define FLYHASH_NO_ROW 21       /* the index has no row of that number */
+#define FLYHASH_BAD_NAME 22     /* too long, or with a zero byte */
 
 typedef struct { uint64_t opaque[20]; } flyhash_model;
 typedef struct { uint64_t opaque[20]; } flyhash_novelty;
 typedef struct { uint64_t opaque[20]; } flyhash_classifier;
 typedef struct { uint64_t opaque[4 * sizeof(size_t) + 8]; } flyhash_sensor;
+typedef struct { uint64_t opaque[5 * sizeof(size_t)]; } flyhash_index;
 
 /* ---- Models ---- */
 
@@ -86,6 +92,89 @@ flyhash_status flyhash_values_f32(const flyhash_model *model, const float *row, 
 
 /* The cells that two tags share. Their Hamming distance is 2 * (winners - shared). */
 flyhash_status flyhash_overlap(const uint32_t *a, const uint32_t *b, size_t winners, size_t *shared);
+
+/* ---- Search ----
+ *
+ * A tag index finds the rows nearest to a query, in place in flash. `flycli index --tag-bytes` builds one, and `flycli export`
+ * writes it as a header. Rows and queries are in the units of the table that was indexed. No call uses an FPU or a float
+ * routine. An index works in `ram` and in about 1 KB of stack, and its calls are not re-entrant.
+ */
+
+/* The memory for the journal: the rows that are added and removed on the device. It starts at a multiple of 4, and must be
+ * erased, to all ones or all zeros, before its first use. `write` programs `len` bytes from `offset` on; both are multiples
+ * of 32, and no byte is written twice. The index reads them back, so a failure needs no report. A write that is cut off
+ * loses only its own record. */
+typedef struct {
+    const void *start;
+    size_t len;
+    void (*write)(void *context, size_t offset, const void *bytes, size_t len);
+    void *context;
+} flyhash_flash;
+
+/* What goes with a row. A name does not end in a zero byte. A label is the number of a class, below 65535. */
+typedef struct {
+    const char *name;
+    size_t name_len;
+    int32_t label;
+    const float *targets;
+    size_t targets_len;
+} flyhash_details;
+#define FLYHASH_NO_LABEL (-1)
+
+/* A row's number, and its distance as `flycli search` prints it. Its details point into the index or the journal. */
+typedef struct {
+    uint32_t row;
+    float distance;
+    flyhash_details details;
+} flyhash_neighbour;
+
+/* Checks an index of `len` bytes, and reads through its journal. Without a journal, `flash` is null. */
+flyhash_status flyhash_index_open(flyhash_index *index, const uint32_t *words, size_t len, const flyhash_flash *flash,
+                                  uint32_t *ram, size_t ram_words);
+
+/* Fills `neighbours` with the `count` nearest rows that are `within` a distance, nearest first, and says how many there
+ * are. With the index's `near` as that distance, none are found for a query that is unlike the rows. */
+#define FLYHASH_ANY_DISTANCE 3.4028234e38f
+flyhash_status flyhash_index_search_u8(flyhash_index *index, const uint8_t *query, size_t inputs, float within,
+                                       flyhash_neighbour *neighbours, size_t count, size_t *found);
+flyhash_status flyhash_index_search_i16(flyhash_index *index, const int16_t *query, size_t inputs, float within,
+                                        flyhash_neighbour *neighbours, size_t count, size_t *found);
+flyhash_status flyhash_index_search_f32(flyhash_index *index, const float *query, size_t inputs, float within,
+                                        flyhash_neighbour *neighbours, size_t count, size_t *found);
+
+/* Adds a row to the journal, and gives its number. `details` may be null where the rows have no targets. */
+flyhash_status flyhash_index_add_u8(flyhash_index *index, const uint8_t *row, size_t inputs, const flyhash_details *details,
+                                    uint32_t *number);
+flyhash_status flyhash_index_add_i16(flyhash_index *index, const int16_t *row, size_t inputs, const flyhash_details *details,
+                                     uint32_t *number);
+flyhash_status flyhash_index_add_f32(flyhash_index *index, const float *row, size_t inputs, const flyhash_details *details,
+                                     uint32_t *number);
+/* Removes a stored or an added row. That takes a record too. */
+flyhash_status flyhash_index_remove(flyhash_index *index, uint32_t number);
+
+typedef struct {
+    size_t rows;
+    size_t room;          /* the records that the journal still has room for */
+    size_t journal_bytes; /* those in use, from its start, for `flycli import` */
+    float near;           /* 99 of 100 held-out rows had a neighbour within this distance */
+} flyhash_index_facts;
+flyhash_status flyhash_index_describe(const flyhash_index *index, flyhash_index_facts *facts);
+
+/* An index that starts with no rows, and draws its wiring from a seed. The same numbers give the same index. */
+typedef struct {
+    size_t inputs;       /* up to 8192 */
+    size_t tag_bytes;    /* up to 128 */
+    uint32_t radius;     /* the greatest distance of a row from the mean; under the cosine, the usual length of a row */
+    const int16_t *mean; /* the usual row, or null for zeros */
+    bool cosine;         /* whether the distance is 1 less the cosine, and not the Euclidean one */
+    size_t targets;      /* of each row, up to 255 */
+    uint64_t seed;
+} flyhash_empty_index;
+#define FLYHASH_EMPTY_INDEX_WORDS(inputs) (26 + (inputs))
+/* The RAM that is enough for it, for up to ten neighbours. Each further one takes 3 words. */
+#define FLYHASH_EMPTY_INDEX_RAM_WORDS(inputs, tag_bytes, targets) (36 + (inputs) + 8 * (tag_bytes) + (targets))
+/* Writes those words, for flyhash_index_open. */
+flyhash_status flyhash_index_write_empty(const flyhash_empty_index *empty, uint32_t *words, size_t len);
 
 /* ---- Learners ----
  *

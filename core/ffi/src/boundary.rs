@@ -25,6 +25,11 @@ pub enum Status {
     NoScales,
     OtherWiring,
     Uncalibrated,
+    OtherIndex,
+    JournalFull,
+    NotWritten,
+    NoRow,
+    BadName,
 }
 
 impl From<Error> for Status {
@@ -44,6 +49,11 @@ impl From<Error> for Status {
             Error::NoScales => Self::NoScales,
             Error::OtherWiring => Self::OtherWiring,
             Error::Uncalibrated => Self::Uncalibrated,
+            Error::OtherIndex => Self::OtherIndex,
+            Error::JournalFull => Self::JournalFull,
+            Error::NotWritten => Self::NotWritten,
+            Error::NoSuchRow => Self::NoRow,
+            Error::Name { .. } => Self::BadName,
             _ => Self::BadArgument,
         }
     }

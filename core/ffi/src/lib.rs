@@ -8,6 +8,7 @@
 
 mod boundary;
 mod hash;
+mod index;
 mod learn;
 mod sensor;
 

@@ -4,7 +4,7 @@ use std::ops::{Add, Mul};
 
 use flyhash::{Model, Normalization, Shape, Wiring};
 
-use super::{Dataset, Method, Point, Protocol, autoencoder, biohash, itq};
+use super::{Dataset, Method, Point, Protocol, asymmetric, autoencoder, biohash, itq};
 use crate::error::require;
 use crate::hash::{Tags, Values, hash_rows};
 use crate::math::Matrix;
@@ -57,23 +57,32 @@ impl Point<'_> {
         let projected = |rng: &mut Generator| {
             Matrix::parallel_product(rows.view(), Matrix::gaussian(k, rows.width(), rng).view().transpose())
         };
-        let dense = match (self.method, self.model) {
+        let is_asymmetric = self.method != self.method.symmetric();
+        let signs = |values: Matrix| {
+            if is_asymmetric { asymmetric::by_signs(values) } else { Codes::Signs(Signs::of(&values)) }
+        };
+        let dense = match (self.method.symmetric(), self.model) {
             (_, Some(model)) => return tags(model, &dataset.raw),
             (Method::Lsh, _) => projected(rng),
             (Method::Simhash, _) => {
                 // Projection is linear, so centring its results centres the rows.
                 let projections = projected(rng);
-                return Ok(Codes::Signs(Signs::of(&projections.clone().less(&projections.column_means()))));
+                return Ok(signs(projections.clone().less(&projections.column_means())));
             }
             (Method::Itq, _) => {
                 let directions = itq::train(&dataset.training, k, rng);
                 let projections = Matrix::parallel_product(rows.view(), directions.view().transpose());
-                return Ok(Codes::Signs(Signs::of(&projections)));
+                return Ok(signs(projections));
             }
+            (Method::TagIndex, _) => return asymmetric::by_tag_index(dataset, k, seed),
             (Method::DenseFly, _) => return Ok(Codes::Signs(cell_signs(task.model(&task.random_table()?)?, rows)?)),
             (Method::BioHash, _) => {
                 let cells = self.shape.cells();
-                let tags = biohash::tags(&biohash::train(&dataset.training, cells, rng), rows, k);
+                let weights = biohash::train(&dataset.training, cells, rng);
+                let tags = biohash::tags(&weights, rows, k);
+                if is_asymmetric {
+                    return Ok(asymmetric::by_sums(weights, rows.clone().standardised(), tags, k));
+                }
                 return Ok(Codes::Tags { tags, values: Vec::new(), k, cells });
             }
             (Method::Autoencoder, _) => autoencoder::train(&dataset.training, k, rng).encode(rows),

@@ -2,9 +2,12 @@
 
 use std::fmt::{self, Display};
 
+use flyhash::indexing::MAX_TAG_BYTES;
 use flyhash::{Model, Normalization, Shape};
 
 use super::Protocol;
+use super::asymmetric::BITS_BESIDE_A_TAG;
+use crate::index::MOST_TAG_FAN_IN;
 
 /// A way to turn a row into a short code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +39,14 @@ pub enum Method {
     BioHash,
     /// The signs of k principal components, after iterative quantisation has turned them.
     Itq,
+    /// A tag index of k bits a row, its scale and bias included.
+    TagIndex,
+    /// [`Method::Simhash`], where the query keeps its projections.
+    SimhashReal,
+    /// [`Method::Itq`], where the query keeps its projections.
+    ItqReal,
+    /// [`Method::BioHash`], where a row scores the query's sums at its winners.
+    BioHashReal,
 }
 
 impl Display for Method {
@@ -61,22 +72,43 @@ impl Method {
             Self::DenseFly => "densefly",
             Self::BioHash => "biohash",
             Self::Itq => "itq",
+            Self::TagIndex => "tag-index",
+            Self::SimhashReal => "simhash-real",
+            Self::ItqReal => "itq-real",
+            Self::BioHashReal => "biohash-real",
+        }
+    }
+
+    /// The method that gives the stored rows the same codes, and cuts the query to one too.
+    #[doc(hidden)]
+    pub fn symmetric(self) -> Self {
+        match self {
+            Self::SimhashReal => Self::Simhash,
+            Self::ItqReal => Self::Itq,
+            Self::BioHashReal => Self::BioHash,
+            method => method,
         }
     }
 
     /// Whether it needs rows to train on.
     pub fn is_trained(self) -> bool {
-        matches!(self, Self::Osl | Self::Auto | Self::Autoencoder | Self::BioHash | Self::Itq)
+        matches!(
+            self.symmetric(),
+            Self::Osl | Self::Auto | Self::Autoencoder | Self::BioHash | Self::Itq | Self::TagIndex
+        )
     }
 
     fn is_dense(self) -> bool {
-        matches!(self, Self::Lsh | Self::Simhash | Self::Autoencoder | Self::BioHash | Self::Itq)
+        matches!(self.symmetric(), Self::Lsh | Self::Simhash | Self::Autoencoder | Self::BioHash | Self::Itq)
     }
 
     /// Whether it has m cells, and not just k sums.
     #[doc(hidden)]
     pub fn has_cells(self) -> bool {
-        !matches!(self, Self::Lsh | Self::SparseLsh | Self::Simhash | Self::Autoencoder | Self::Itq)
+        !matches!(
+            self.symmetric(),
+            Self::Lsh | Self::SparseLsh | Self::Simhash | Self::Autoencoder | Self::Itq | Self::TagIndex
+        )
     }
 }
 
@@ -101,7 +133,14 @@ impl<'m> Point<'m> {
     /// ITQ has a bit for each principal component, and so no more than there are inputs.
     #[doc(hidden)]
     pub fn has_too_many_bits(&self) -> bool {
-        self.method == Method::Itq && self.winners > self.shape.inputs()
+        self.method.symmetric() == Method::Itq && self.winners > self.shape.inputs()
+    }
+
+    /// A tag index has from 1 to 128 whole bytes of tag, besides its scale and bias.
+    #[doc(hidden)]
+    pub fn has_odd_bits(&self) -> bool {
+        let bits = self.winners.saturating_sub(BITS_BESIDE_A_TAG);
+        self.method == Method::TagIndex && !(bits.is_multiple_of(8) && (1..=MAX_TAG_BYTES).contains(&(bits / 8)))
     }
 
     /// With divisive normalisation.
@@ -117,6 +156,10 @@ impl<'m> Point<'m> {
     /// The sums that a hash works out or chooses among, and the inputs of each.
     #[doc(hidden)]
     pub fn cells_and_fan_in(&self) -> (usize, usize) {
+        if self.method == Method::TagIndex {
+            // Eight cells for each four bits, with as many inputs as they may have.
+            return (2 * self.winners.saturating_sub(BITS_BESIDE_A_TAG), self.shape.inputs().min(MOST_TAG_FAN_IN));
+        }
         let cells = if self.method.has_cells() { self.shape.cells() } else { self.winners };
         (cells, if self.method.is_dense() { self.shape.inputs() } else { self.shape.fan_in() })
     }
@@ -125,6 +168,7 @@ impl<'m> Point<'m> {
     pub fn operations(&self) -> usize {
         match self.method {
             method if method.is_dense() => 2 * self.shape.inputs() * self.cells_and_fan_in().0,
+            Method::TagIndex => self.cells_and_fan_in().0 * self.cells_and_fan_in().1,
             Method::SparseLsh | Method::FlyRandom => self.winners * self.shape.fan_in(),
             _ => self.shape.synapses(),
         }
@@ -136,8 +180,8 @@ impl<'m> Point<'m> {
 
     /// The winners whose numbers a code has, and its other bits: 32 for a value, 1 for a sign.
     fn parts(&self, protocol: Protocol) -> (usize, usize) {
-        match self.method {
-            Method::Simhash | Method::Itq => (0, self.winners),
+        match self.method.symmetric() {
+            Method::Simhash | Method::Itq | Method::TagIndex => (0, self.winners),
             Method::DenseFly => (0, self.shape.cells()),
             Method::Lsh | Method::SparseLsh | Method::FlyRandom | Method::Autoencoder => (0, 32 * self.winners),
             _ => (self.winners, if self.is_valued(protocol) { 32 * self.winners } else { 0 }),

@@ -1,5 +1,6 @@
 //! How well a hash keeps neighbours, by the protocols of the two papers.
 
+mod asymmetric;
 mod autoencoder;
 mod biohash;
 pub(crate) mod encode;
@@ -95,7 +96,9 @@ pub fn evaluate(dataset: &Dataset, points: &[Point], effort: Effort, observer: &
             !point.has_too_many_bits(),
             Error::Option { option: "the bits of itq", wanted: "at most the number of inputs" },
         )?;
-        let fits = point.method != Method::BioHash || point.winners <= point.shape.cells();
+        let refusal = Error::Option { option: "the bits of tag-index", wanted: "a multiple of 8 from 40 to 1056" };
+        require(!point.has_odd_bits(), refusal)?;
+        let fits = point.method.symmetric() != Method::BioHash || point.winners <= point.shape.cells();
         require(fits, Error::Winners { winners: point.winners, cells: point.shape.cells() })?;
         let can_train = !point.method.is_trained() || dataset.training_rows() > 0;
         require(can_train, Error::Option { option: "the protocol of a trained method", wanted: "lifting" })?;

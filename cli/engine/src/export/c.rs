@@ -50,9 +50,13 @@ pub fn text(bytes: &[u8]) -> String {
 
 /// C definitions for a memory's state and labels.
 pub fn state(state: &[u8], about: &str, labels: &Strings, name: &str) -> String {
-    let labels: Vec<String> = labels.iter().map(text).collect();
-    let mut out =
-        format!("\n/* {about} */\nstatic const uint8_t {name}_state[] = {{\n{}}};\n", items(state, 24, u8::to_string));
+    let lines = items(state, 24, u8::to_string);
+    format!("\n/* {about} */\nstatic const uint8_t {name}_state[] = {{\n{lines}}};\n{}", self::labels(labels, name))
+}
+
+/// C definitions for the labels of classes, if there are any.
+pub fn labels(labels: &Strings, name: &str) -> String {
+    let (labels, mut out): (Vec<String>, _) = (labels.iter().map(text).collect(), String::new());
     if !labels.is_empty() {
         let (upper, lines) = (name.to_uppercase(), items(&labels, 1, |label| format!("\"{label}\"")));
         let _ = write!(

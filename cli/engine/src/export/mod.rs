@@ -1,6 +1,7 @@
 //! Models and memories in the forms that firmware takes.
 
 mod c;
+mod index;
 mod rust;
 mod sensor;
 mod source;
@@ -11,6 +12,7 @@ use crate::error::require;
 use crate::model::{rewired, to_words};
 use crate::{Error, Memory, OwnedModel, Result};
 pub use c::{identifier as c_identifier, text as c_text};
+pub use index::IndexExport;
 
 const ABOUT_STATE: &str = "Open it in flash to use it, or copy it to RAM to go on learning.";
 

@@ -61,13 +61,18 @@ pub static MODEL: flyhash::Model<'static> = {{
 
 /// Rust items for a memory's state and labels.
 pub fn state(state: &[u8], about: &str, labels: &Strings) -> String {
-    let labels: Vec<String> = labels.iter().map(to_unicode).collect();
-    format!(
-        "\n/// {about}\n#[rustfmt::skip]\npub static STATE: [u8; {}] = [\n{}];\n\n\
-         /// The label of each class.\n#[rustfmt::skip]\npub static LABELS: [&str; {}] = [\n{}];\n",
-        state.len(),
-        items(state, 24, u8::to_string),
-        labels.len(),
-        items(&labels, 1, |label| format!("\"{}\"", label.escape_default())),
-    )
+    let (len, lines) = (state.len(), items(state, 24, u8::to_string));
+    format!("\n/// {about}\n#[rustfmt::skip]\npub static STATE: [u8; {len}] = [\n{lines}];\n{}", self::labels(labels))
+}
+
+/// A Rust item for the labels of classes.
+pub fn labels(labels: &Strings) -> String {
+    strings("The label of each class.", "LABELS", labels)
+}
+
+/// A Rust array of `strings` under this `name`.
+pub fn strings(about: &str, name: &str, strings: &Strings) -> String {
+    let strings: Vec<String> = strings.iter().map(to_unicode).collect();
+    let lines = items(&strings, 1, |string| format!("\"{}\"", string.escape_default()));
+    format!("\n/// {about}\n#[rustfmt::skip]\npub static {name}: [&str; {}] = [\n{lines}];\n", strings.len())
 }

@@ -7,8 +7,9 @@ use std::path::PathBuf;
 use super::segment::{Segment, Stage};
 use super::store::Section;
 use super::store::file::Snapshot;
+use super::tag_index::{Fitted, TagStore};
 use super::tags::Tagger;
-use super::{Effort, Metric, Storage};
+use super::{Effort, IndexScores, Metric, Storage};
 use crate::error::require;
 use crate::{Error, OwnedModel, Result, Rows, Strings};
 
@@ -30,6 +31,15 @@ pub struct Index {
     pub(super) entered: usize,
     /// In the order of their numbers, and none in an empty index. All have one kind of stage, and a row that is not removed.
     pub(super) segments: Vec<Segment>,
+    /// Present in a tag index.
+    pub(super) tags: Option<TagStore>,
+    /// The label of each class.
+    pub(super) labels: Strings,
+    pub(super) target_names: Strings,
+    pub(super) near: f32,
+    /// What its build found out. Neither is stored.
+    pub(super) scores: Option<[IndexScores; 2]>,
+    pub(super) fitted: Fitted,
     /// The file that it, or the index that it was made from, was opened from or saved to.
     pub(super) origin: Option<Snapshot>,
     /// Where its scratch files go.
@@ -37,6 +47,27 @@ pub struct Index {
 }
 
 impl Index {
+    /// One with no rows, and nothing measured.
+    pub(super) fn new(metric: Metric, tagger: Tagger, stored_model: Section, wanted: f64) -> Self {
+        Self {
+            metric,
+            tagger,
+            stored_model,
+            wanted,
+            measured: 0.0,
+            entered: 0,
+            segments: Vec::new(),
+            tags: None,
+            labels: Strings::default(),
+            target_names: Strings::default(),
+            near: f32::INFINITY,
+            scores: None,
+            fitted: Fitted::default(),
+            origin: None,
+            folder: None,
+        }
+    }
+
     /// The most winners of an index's model.
     pub const MAX_WINNERS: usize = super::MAX_WINNERS;
 
@@ -69,7 +100,7 @@ impl Index {
     #[doc(hidden)]
     pub fn is_exact_at(&self, wanted: f64) -> bool {
         let is_exact = |stage: &Stage| matches!(stage, Stage::Lists(lists) if lists.slacks.reached(wanted).is_none());
-        self.segments.iter().all(|segment| is_exact(&segment.stage))
+        self.tags.is_none() && self.segments.iter().all(|segment| is_exact(&segment.stage))
     }
 
     /// The number of its lists of codes. It has none if it holds tags only, or is [outdated](Index::is_outdated).
@@ -106,11 +137,14 @@ impl Index {
 
     /// How it holds its rows: as floats, if it so holds any.
     pub fn storage(&self) -> Storage {
+        if self.tags.is_some() {
+            return Storage::TagIndex;
+        }
         let has_floats = self.segments.iter().any(|segment| segment.vectors.storage == Storage::Floats);
         self.segments.first().filter(|_| !has_floats).map_or(Storage::Floats, |first| first.vectors.storage)
     }
 
-    /// The model of its tags.
+    /// The model of its tags. That of a tag index only names the inputs, as its wiring is of another kind.
     pub fn model(&self) -> &OwnedModel {
         &self.tagger.model
     }
@@ -161,8 +195,14 @@ impl Index {
         Ok(Cow::Owned(index))
     }
 
-    /// The stored rows with these `numbers`, as they were given.
+    /// The stored rows with these `numbers`, as they were given. A tag index that keeps its rows gives them as it has
+    /// rounded them, and under the cosine at unit length.
     pub fn vectors(&self, numbers: &[usize]) -> Result<Rows<'static>> {
+        if let Some(store) = &self.tags {
+            require(store.image()?.header().planes > 0, Error::NoVectors)?;
+            numbers.iter().try_for_each(|&number| self.locate(number).map(drop))?;
+            return store.rows(numbers);
+        }
         require(self.storage() != Storage::Tags, Error::NoVectors)?;
         let mut rows = Rows::empty(self.dim());
         for &number in numbers {

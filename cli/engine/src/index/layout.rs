@@ -6,17 +6,19 @@ use std::path::Path;
 
 use flyhash::Error::Damaged;
 
+use super::details::Details;
 use super::lists::Lists;
 use super::names::Names;
 use super::segment::{Segment, Stage};
 use super::store::Section;
-use super::store::file::{self, Snapshot};
+use super::store::file::{self, EXTENDED, Snapshot};
+use super::tag_index::TagStore;
 use super::tags::{Postings, Tagger};
 use super::vectors::Vectors;
 use super::{Index, MAX_WINNERS, Metric, Storage};
 use crate::disk::real_path;
 use crate::error::require;
-use crate::{Error, OwnedModel, Result};
+use crate::{Error, OwnedModel, Result, Strings};
 
 /// In the order of their numbers.
 const STORAGES: [Storage; 3] = [Storage::Tags, Storage::Bytes, Storage::Floats];
@@ -49,23 +51,33 @@ pub fn vectors(section: Section, storage: u32, rows: usize, tagger: &Tagger) -> 
 }
 
 impl Segment {
-    fn add_sections(&self, sections: &mut Vec<Section>) {
+    fn add_sections(&self, version: u32, sections: &mut Vec<Section>) {
         let facts = Section::of(&[self.rows as u32, self.first, number_of(STORAGES, self.vectors.storage)]);
         sections.extend([facts, self.numbers.clone(), self.removed.clone(), self.vectors.section.clone()]);
         sections.extend(self.names.sections());
+        if version == EXTENDED {
+            sections.extend(self.details.sections());
+        }
         match &self.stage {
+            Stage::TagIndex => {}
             Stage::Lists(lists) => sections.extend(lists.sections()),
             Stage::Tags(postings) | Stage::Sketches(postings, _) => sections.extend(postings.sections()),
         }
     }
 
     /// The next of `sections`. Its numbers lie from `least` on, which then moves past them.
-    fn take(sections: &mut &[Section], metric: Metric, tagger: &Tagger, least: &mut usize) -> Result<Self> {
+    fn take(sections: &mut &[Section], version: u32, index: &Index, least: &mut usize) -> Result<Self> {
+        let Index { metric, ref tagger, .. } = *index;
         let [facts, numbers, removed, values] = take(sections)?;
         let [rows, first, storage]: [u32; 3] = facts.item(0)?;
         let vectors = vectors(values, storage, rows as usize, tagger)?;
         let names = Names::from_sections(take(sections)?, rows as usize)?;
+        let details = match version {
+            EXTENDED => Details::from_sections(take(sections)?, rows as usize, index.target_names.len())?,
+            _ => Details::default(),
+        };
         let stage = match vectors.storage {
+            _ if index.tags.is_some() => Stage::TagIndex,
             Storage::Tags => Stage::Tags(Postings::from_sections(take(sections)?, rows as usize, &tagger.model.get())?),
             _ => Stage::Lists(Lists::from_sections(take(sections)?, metric, &vectors)?),
         };
@@ -77,7 +89,7 @@ impl Segment {
             && first as usize >= *least;
         require(is_sound, Damaged)?;
         *least = listed.last().map_or(first as usize + rows as usize, |&last| last as usize + 1);
-        Ok(Self { rows: rows as usize, first, numbers, removed, names, vectors, stage })
+        Ok(Self { rows: rows as usize, first, numbers, removed, names, details, vectors, stage })
     }
 }
 
@@ -116,7 +128,7 @@ impl Index {
         if self.is_outdated() {
             return self.rebuild(&())?.written(output);
         }
-        Ok(Self { origin: Some(file::write(&self.sections(), output)?), ..self.clone() })
+        Ok(Self { origin: Some(file::write(self.version(), &self.sections(), output)?), ..self.clone() })
     }
 
     /// For an index that was made from the one at `path`: adds what is new to the end of that file. A kill leaves the
@@ -130,7 +142,8 @@ impl Index {
     /// The same, and gives an index that can be so saved again.
     #[doc(hidden)]
     pub fn saved_in_place(&self, path: &Path) -> Result<Option<Self>> {
-        let saved = self.origin.as_ref().map_or(Ok(None), |origin| origin.extend(path, &self.sections()));
+        let saved =
+            self.origin.as_ref().map_or(Ok(None), |origin| origin.extend(path, self.version(), &self.sections()));
         Ok(saved.map_err(|error| error.in_file(path))?.map(|saved| Self { origin: Some(saved), ..self.clone() }))
     }
 
@@ -139,8 +152,62 @@ impl Index {
         let (length, measured) = (self.tagger.length.unwrap_or(1.0).to_bits(), self.measured.to_bits());
         let facts = [number_of(Metric::ALL, self.metric), self.entered as u32, low, high, measured, length];
         let mut sections = vec![Section::of(&facts), self.stored_model.clone()];
-        self.segments.iter().for_each(|segment| segment.add_sections(&mut sections));
+        if self.version() == EXTENDED {
+            sections.extend(self.extension());
+        }
+        self.segments.iter().for_each(|segment| segment.add_sections(self.version(), &mut sections));
         sections
+    }
+
+    /// The lowest format version that holds it.
+    fn version(&self) -> u32 {
+        match self {
+            Self { tags: None, .. } if self.labels.is_empty() && self.target_names.is_empty() => {
+                if self.is_empty() {
+                    file::EMPTY
+                } else {
+                    file::PLAIN
+                }
+            }
+            _ => EXTENDED,
+        }
+    }
+
+    /// The sections that version 4 has after the model.
+    fn extension(&self) -> [Section; 3] {
+        let of_tags = |number: fn(&TagStore) -> u32| self.tags.as_ref().map_or(0, number);
+        let facts = [
+            self.labels.len() as u32,
+            self.target_names.len() as u32,
+            self.near.to_bits(),
+            of_tags(|store| store.fitted_rows),
+            of_tags(|store| store.measured_rows),
+            of_tags(|store| store.keeps_exactly.into()),
+        ];
+        let mut strings = Vec::new();
+        self.labels.store(&mut strings);
+        self.target_names.store(&mut strings);
+        [
+            Section::of(&facts),
+            Section::of(&strings),
+            self.tags.as_ref().map(|store| store.words.clone()).unwrap_or_default(),
+        ]
+    }
+
+    fn extend(&mut self, [facts, strings, words]: [Section; 3]) -> Result<()> {
+        let [classes, targets, near, fitted_rows, measured_rows, keeps_exactly]: [u32; 6] = facts.item(0)?;
+        let mut strings: &[u8] = strings.all()?;
+        require(classes < 1 << 16 && targets < 1 << 8, Damaged)?;
+        self.labels = Strings::load(&mut strings, classes as usize).ok_or(Damaged)?;
+        self.target_names = Strings::load(&mut strings, targets as usize).ok_or(Damaged)?;
+        self.near = f32::from_bits(near);
+        self.tags = (!words.is_empty()).then_some(TagStore {
+            words,
+            fitted_rows,
+            measured_rows,
+            keeps_exactly: keeps_exactly != 0,
+        });
+        Ok(())
     }
 
     fn of(origin: Snapshot) -> Result<Self> {
@@ -149,23 +216,24 @@ impl Index {
         let [metric, entered, low, high, measured, length]: [u32; 6] = facts.item(0)?;
         let (metric, entered, wanted) = (numbered(Metric::ALL, metric)?, entered as usize, bytemuck::cast([low, high]));
         let tagger = tagger(&stored_model, metric, f32::from_bits(length))?;
-        let (mut segments, mut least) = (Vec::new(), 0);
-        while !sections.is_empty() {
-            segments.push(Segment::take(&mut sections, metric, &tagger, &mut least)?);
+        let mut index =
+            Self { measured: f32::from_bits(measured), entered, ..Self::new(metric, tagger, stored_model, wanted) };
+        if origin.version == EXTENDED {
+            index.extend(take(&mut sections)?)?;
         }
-        let of_tags = segments.iter().filter(|segment| segment.vectors.storage == Storage::Tags).count();
-        require([0, segments.len()].contains(&of_tags) && (least..1 << 31).contains(&entered), Damaged)?;
-        let measured = f32::from_bits(measured);
-        Ok(Self {
-            metric,
-            tagger,
-            stored_model,
-            wanted,
-            measured,
-            entered,
-            segments,
-            origin: Some(origin),
-            folder: None,
-        })
+        let mut least = 0;
+        while !sections.is_empty() {
+            index.segments.push(Segment::take(&mut sections, origin.version, &index, &mut least)?);
+        }
+        let of_tags = index.segments.iter().filter(|segment| segment.vectors.storage == Storage::Tags).count();
+        require([0, index.segments.len()].contains(&of_tags) && (least..1 << 31).contains(&entered), Damaged)?;
+        if let Some(store) = &index.tags {
+            let image = store.image()?;
+            let (header, ends) = (image.header(), (0..image.header().lists()).map(|list| image.list(list).0.end));
+            let is_sound = (header.inputs as usize, header.rows as usize) == (index.dim(), index.len())
+                && ends.chain([index.len()]).is_sorted();
+            require(is_sound, Damaged)?;
+        }
+        Ok(Self { origin: Some(origin), ..index })
     }
 }

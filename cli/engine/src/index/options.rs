@@ -1,5 +1,6 @@
 //! How an index is built and searched.
 
+use super::TagOptions;
 use crate::{ModelSource, Strings};
 
 /// The neighbours that a recall and an [`Effort`] are stated for.
@@ -71,6 +72,8 @@ pub enum Storage {
     Bytes,
     /// As floats.
     Floats,
+    /// As a tag index does: see [`Index::tag_sizes`](crate::Index::tag_sizes).
+    TagIndex,
 }
 
 /// How to build an [`Index`](crate::Index).
@@ -84,8 +87,10 @@ pub struct IndexOptions {
     pub metric: Metric,
     /// The share of the true neighbours that a search should find, by default 0.95.
     pub recall: f64,
-    /// Whether to keep the tags and names alone.
+    /// Whether to keep the model's tags and the names alone. A tag index finds far more in as many bytes.
     pub tags_only: bool,
+    /// The sizes of a tag index, if it is to be one. Its search then stops short of `recall` where its tags give no more.
+    pub tag_index: Option<TagOptions>,
     /// The name of each input, or none. Without them it has those of a given model.
     pub columns: Strings,
 }
@@ -97,7 +102,14 @@ impl Default for IndexOptions {
             metric: Metric::L2,
             recall: 0.95,
             tags_only: false,
+            tag_index: None,
             columns: Strings::default(),
         }
+    }
+}
+
+impl IndexOptions {
+    pub(super) fn has_no_model(&self) -> bool {
+        matches!(&self.model, ModelSource::Drawn(wiring) if *wiring == Default::default())
     }
 }

@@ -16,6 +16,9 @@ pub struct RowSpool {
     storage: Storage,
     values: Spool,
     pub(super) names: Strings,
+    pub(super) labels: Strings,
+    pub(super) targets: Vec<f32>,
+    pub(super) target_names: Strings,
     pub(super) folder: Option<PathBuf>,
 }
 
@@ -25,7 +28,8 @@ impl RowSpool {
     pub fn new(dim: usize, folder: Option<&Path>) -> Result<Self> {
         flyhash::Shape::for_inputs(dim)?;
         let (values, folder) = (Spool::new(folder), folder.map(Path::to_owned));
-        Ok(Self { dim, len: 0, storage: Storage::Bytes, values, names: Strings::default(), folder })
+        let (names, labels, targets, target_names) = Default::default();
+        Ok(Self { dim, len: 0, storage: Storage::Bytes, values, names, labels, targets, target_names, folder })
     }
 
     /// A copy of `rows` in memory.
@@ -42,6 +46,25 @@ impl RowSpool {
         require(found == 0 || found == total, Error::Count { rows: total, found })?;
         self.push(rows.samples())?;
         names.iter().for_each(|name| self.names.push(name));
+        Ok(())
+    }
+
+    /// Gives each of its rows a label, once all are there.
+    pub fn set_labels(&mut self, labels: Strings) -> Result<()> {
+        require(labels.len() == self.len, Error::Count { rows: self.len, found: labels.len() })?;
+        self.labels = labels;
+        Ok(())
+    }
+
+    /// Gives each of its rows up to 255 `targets`, such as a position, once all are there. Without `names` those are numbered.
+    pub fn set_targets(&mut self, targets: &Rows, names: &Strings) -> Result<()> {
+        require(targets.len() == self.len, Error::TargetRows { rows: self.len, found: targets.len() })?;
+        require(targets.dim() < 256, Error::Option { option: "the targets of a row", wanted: "at most 255" })?;
+        targets.check_finite()?;
+        names.check_columns(targets.dim())?;
+        let numbered = || (1..=targets.dim()).map(|target| target.to_string()).collect();
+        self.target_names = if names.is_empty() { numbered() } else { names.clone() };
+        self.targets = targets.samples().floats().into_owned();
         Ok(())
     }
 
@@ -65,6 +88,10 @@ impl RowSpool {
         Vectors { dim: self.dim, storage: self.storage, section: values.finish() }
     }
 
+    pub(super) fn dim(&self) -> usize {
+        self.dim
+    }
+
     /// The names of its rows, or none.
     pub fn names(&self) -> &Strings {
         &self.names
@@ -73,6 +100,10 @@ impl RowSpool {
     /// Checks that it has a row, of `dim` numbers if that is given.
     pub(super) fn check(&self, dim: Option<usize>) -> Result<()> {
         Rows::empty(self.dim).check_dim(dim.unwrap_or(self.dim))?;
+        let counts = [self.labels.len(), self.targets.len() / self.target_names.len().max(1)];
+        counts
+            .into_iter()
+            .try_for_each(|found| require([0, self.len].contains(&found), Error::Count { rows: self.len, found }))?;
         require(self.len > 0, Error::TooFewRows { needed: 1, found: 0 })
     }
 }

@@ -4,6 +4,7 @@ use super::distance::Query;
 use super::lists::{ListSearcher, Reach, Task};
 use super::nearest::Nearest;
 use super::segment::{Chosen, Stage};
+use super::tag_index::{Request, TagIndexSearcher, TagStore};
 use super::tags::TagSearcher;
 use super::{Effort, Hit, Index, Metric, STATED_NEIGHBOURS, Storage, check_recall, grown};
 use crate::error::require;
@@ -19,6 +20,8 @@ pub struct Searcher<'i> {
     index: &'i Index,
     by_lists: ListSearcher,
     by_tags: TagSearcher<'i>,
+    /// Made by the first search of a tag index.
+    of_tag_index: Option<TagIndexSearcher<'i>>,
     within: Option<f64>,
     /// For each segment.
     among: Option<Vec<Chosen>>,
@@ -27,7 +30,7 @@ pub struct Searcher<'i> {
 impl<'i> Searcher<'i> {
     pub(super) fn new(index: &'i Index) -> Self {
         let by_tags = TagSearcher::new(&index.tagger);
-        Self { index, by_lists: ListSearcher::default(), by_tags, within: None, among: None }
+        Self { index, by_lists: ListSearcher::default(), by_tags, of_tag_index: None, within: None, among: None }
     }
 
     /// One that finds only rows within this `distance`, as a [`Hit`] states it. A count of `usize::MAX` finds all of those.
@@ -60,6 +63,9 @@ impl<'i> Searcher<'i> {
         let count = count.min(self.rows());
         if count == 0 || queries.is_empty() {
             return Ok(vec![Vec::new(); queries.len()]);
+        }
+        if let Some(store) = &self.index.tags {
+            return self.by_winners(store, queries, count, effort, &[]);
         }
         if self.index.storage() == Storage::Tags {
             let winners = self.index.model().get().winners();
@@ -127,6 +133,42 @@ impl<'i> Searcher<'i> {
         Ok(nearest)
     }
 
+    /// The search of a tag index, for rows whose numbers are not `excluded`.
+    fn by_winners(
+        &mut self,
+        store: &'i TagStore,
+        queries: &Rows,
+        count: usize,
+        effort: Effort,
+        excluded: &[u32],
+    ) -> Result<Vec<Vec<Hit>>> {
+        let searcher = match &mut self.of_tag_index {
+            Some(searcher) => searcher,
+            none => none.insert(TagIndexSearcher::new(store.image()?)),
+        };
+        let effort = self.index.tag_effort(&searcher.image, effort, self.among.is_some())?;
+        let is_among = |among: &Vec<Chosen>, number: u32| {
+            let mut each = self.index.segments.iter().zip(among);
+            each.any(|(segment, chosen)| segment.row(number).is_some_and(|row| chosen.has(row as u32)))
+        };
+        let allows = |number: u32| {
+            !excluded.contains(&number) && self.among.as_ref().is_none_or(|among| is_among(among, number))
+        };
+        searcher.search(
+            queries,
+            Request { count, effort, within: self.within.map(|within| within as f32), allows: &allows },
+        )
+    }
+
+    /// The nearest `count` rows of one `query` at the index's own effort, as if the `excluded` rows were not there.
+    pub(super) fn search_without(&mut self, query: &Rows, count: usize, excluded: &[u32]) -> Result<Vec<Hit>> {
+        let mut hits = match &self.index.tags {
+            Some(store) => self.by_winners(store, query, count, self.index.effort(), excluded)?,
+            None => self.search(query, count + excluded.len(), self.index.effort())?,
+        };
+        Ok(hits.remove(0).into_iter().filter(|hit| !excluded.contains(&hit.row)).take(count).collect())
+    }
+
     fn by_tag(&mut self, tag: &[u32], count: usize) -> Result<Vec<Hit>> {
         let mut nearest = Nearest::within(count, self.within.unwrap_or(f64::INFINITY));
         for (at, segment) in self.index.segments.iter().enumerate() {
@@ -138,12 +180,14 @@ impl<'i> Searcher<'i> {
         Ok(nearest.into_hits(std::convert::identity))
     }
 
-    /// The nearest `count` other rows of the stored row with this number.
+    /// The nearest `count` other rows of the stored row with this number. In a tag index that keeps no rows, the query is
+    /// what the row's tag says of it, and so finds fewer of them than the row itself would.
     pub fn search_row(&mut self, number: usize, count: usize, effort: Effort) -> Result<Vec<Hit>> {
         let (segment, row) = self.index.locate(number)?;
         let with_itself = count.saturating_add(1).min(self.index.len());
-        let mut hits = match &segment.stage {
-            Stage::Tags(postings) => self.by_tag(&postings.tag(row)?, with_itself)?,
+        let mut hits = match (&segment.stage, &self.index.tags) {
+            (_, Some(store)) => self.search(&store.rows(&[number])?, with_itself, effort)?.remove(0),
+            (Stage::Tags(postings), _) => self.by_tag(&postings.tag(row)?, with_itself)?,
             _ => self.search(&Rows::of(self.index.dim(), segment.vectors.row(row)?), with_itself, effort)?.remove(0),
         };
         hits.retain(|hit| hit.row as usize != number);

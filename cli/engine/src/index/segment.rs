@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::details::Details;
 use super::distance::{Query, measure};
 use super::lists::Lists;
 use super::names::Names;
@@ -20,6 +21,8 @@ pub enum Stage {
     Tags(Postings),
     /// The one segment of an index with vectors in format version 1.
     Sketches(Postings, Sketches),
+    /// The rows are among those of the index's [`TagStore`](super::tag_index::TagStore).
+    TagIndex,
 }
 
 /// Some rows of a segment, none of them removed.
@@ -47,8 +50,27 @@ pub struct Segment<S = Stage> {
     /// The rows that were removed as `u32`, ascending. It has been checked.
     pub removed: Section,
     pub names: Names,
+    pub details: Details,
     pub vectors: Vectors,
     pub stage: S,
+}
+
+impl Segment<()> {
+    /// Rows with these `numbers`, which ascend, and with no names or details.
+    pub fn numbered(numbers: &[u32], vectors: Vectors) -> Self {
+        let (rows, first) = (numbers.len(), numbers[0]);
+        let numbers = Section::of(if numbers[rows - 1] - first == rows as u32 - 1 { &[] } else { numbers });
+        let (removed, names, details) = Default::default();
+        Self { rows, first, numbers, removed, names, details, vectors, stage: () }
+    }
+
+    /// It keeps no vectors if its `stage` is of tags.
+    pub fn with_stage(self, stage: Stage) -> Segment {
+        let Self { rows, first, numbers, removed, names, details, vectors, .. } = self;
+        let vectors =
+            if matches!(stage, Stage::Tags(_) | Stage::TagIndex) { Vectors::none(vectors.dim) } else { vectors };
+        Segment { rows, first, numbers, removed, names, details, vectors, stage }
+    }
 }
 
 impl<S> Segment<S> {

@@ -5,6 +5,8 @@ mod signs;
 #[cfg(test)]
 mod tests;
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
 use crate::hash::Postings;
 use crate::math::{Matrix, smallest};
 use crate::parallel::Parallel;
@@ -17,6 +19,8 @@ pub enum Codes {
     Dense(Matrix),
     /// Vectors of ±1.
     Signs(Signs),
+    /// For the row that is the query, a number for each row that ranks as its distance does.
+    Scored(Box<dyn Fn(usize) -> Vec<f32> + Send + Sync + RefUnwindSafe + UnwindSafe>),
     /// Tags of `k` out of `cells` cells, with a value for each or with none.
     Tags {
         /// The winners, end to end.
@@ -74,6 +78,9 @@ impl Search<'_> {
             }
             Codes::Signs(signs) => {
                 blocks.par_map(|block| block.iter().map(|&query| list(query, &mut signs.distances(query))).collect())
+            }
+            Codes::Scored(score) => {
+                blocks.par_map(|block| block.iter().map(|&query| list(query, &mut score(query))).collect())
             }
             Codes::Tags { tags, values, k, cells } => {
                 let tags = TagDistances::new(tags, values, *k, *cells);

@@ -24,12 +24,13 @@ pub fn stated_roles(options: &Options, width: usize, headers: &[Vec<Vec<u8>>]) -
     for (flag, list, role) in [
         ("--columns", &options.columns, Role::Value),
         ("--skip-columns", &options.skip_columns, Role::Skip),
+        ("--targets", &options.target_columns, Role::Value),
         ("--id-column", &options.id_column, Role::Name),
         ("--labels", &options.label_column, Role::Label),
     ] {
         let Some(list) = list else { continue };
         let chosen = resolve(flag, list, width, headers)?;
-        if role == Role::Value && !chosen.is_sorted_by(|a, b| a < b) {
+        if flag == "--columns" && !chosen.is_sorted_by(|a, b| a < b) {
             usage!(
                 "--columns {list}: list each column once and in the file's order, which is the order that they keep"
             );
@@ -40,6 +41,19 @@ pub fn stated_roles(options: &Options, width: usize, headers: &[Vec<Vec<u8>>]) -
         chosen.into_iter().for_each(|column| roles[column] = Some(role));
     }
     Ok(roles)
+}
+
+/// Where each of the targets that `options` name is among the columns that have the role of a value. There are none beside
+/// a list.
+pub fn target_places(options: &Options, roles: &[Role], headers: &[Vec<Vec<u8>>]) -> Result<Vec<usize>> {
+    let Some(list) = options.target_columns.as_ref().filter(|_| !roles.contains(&Role::List)) else {
+        return Ok(Vec::new());
+    };
+    let chosen = resolve("--targets", list, roles.len(), headers)?;
+    if chosen.iter().enumerate().any(|(at, column)| roles[*column] != Role::Value || chosen[..at].contains(column)) {
+        usage!("--targets {list}: list each column once, and none that names or labels the rows");
+    }
+    Ok(chosen.into_iter().map(|column| roles[..column].iter().filter(|&&role| role == Role::Value).count()).collect())
 }
 
 /// The column called `wanted`, or else the only one that is so called in another case or Unicode form.

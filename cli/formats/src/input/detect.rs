@@ -68,7 +68,7 @@ fn open_rows(source: Source, name: &str, options: &Options) -> Result<Opened> {
         ensure!(own == stated, "it has {own} samples a second, and --sample-rate says {stated}");
     }
     file.rate = file.rate.or(options.sample_rate);
-    let file = matching::apply(file, options)?;
+    let file = matching::apply(super::targets::apply(file, options)?, options)?;
     let is_sound = matches!(format, Some(Format::Wav | Format::Compressed | Format::Pcm));
     if is_sound || (options.sample_rate.is_some() && file.cases == Cases::No) {
         converted(file, options)

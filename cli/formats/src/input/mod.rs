@@ -32,6 +32,7 @@ mod recordings;
 mod refusals;
 mod sound;
 mod source;
+mod targets;
 mod text;
 mod turns;
 mod typed;

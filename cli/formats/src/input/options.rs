@@ -130,6 +130,8 @@ pub struct Options {
     pub skip_bad_rows: bool,
     /// The column or JSON field of each row's label.
     pub label_column: Option<String>,
+    /// The columns of each row's targets, as `columns` are given.
+    pub target_columns: Option<String>,
     /// Give a missing number the value above it.
     pub fill_gaps: bool,
     /// Read each case of a .ts file or of a 3-D array as a clip, with a row for each sample.

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::Options;
-use super::columns::{Role, stated_roles};
+use super::columns::{Role, stated_roles, target_places};
 use super::matching::telling;
 use super::record::{Decode, Fault, Opened, checked_dim};
 use crate::FileRows;
@@ -43,7 +43,7 @@ impl Decode for Projection {
 
 pub fn apply(file: Opened, options: &Options) -> Result<Opened> {
     let roles = roles_of(&file, &[], options)?;
-    with_roles(file, roles)
+    Ok(Opened { target_places: target_places(options, &roles, &[])?, ..with_roles(file, roles)? })
 }
 
 /// `file`, whose columns are sensors with these `names` that are read every so many milliseconds.
@@ -52,7 +52,8 @@ pub fn of_sensors(file: Opened, names: Vec<Vec<u8>>, interval_ms: Option<f64>, o
     let roles = roles_of(&file, &header, options)?;
     let columns = telling(header[0].iter().zip(&roles).filter(|(_, role)| **role == Role::Value).map(|(name, _)| name));
     let interval = interval_ms.filter(|&ms| ms > 0.0 && ms.is_finite()).map(|ms| ms / 1e3);
-    Ok(Opened { columns, interval, ..with_roles(file, roles)? })
+    let target_places = target_places(options, &roles, &header)?;
+    Ok(Opened { columns, interval, target_places, ..with_roles(file, roles)? })
 }
 
 /// A column that no flag names is a value.

@@ -128,6 +128,11 @@ impl<'o> Reader<'o> {
         self.options.expected.as_ref().map(|expected| expected.columns.clone()).unwrap_or_default()
     }
 
+    /// The names of the present file's targets, or none.
+    pub fn target_names(&self) -> &Strings {
+        &self.file.opened.target_names
+    }
+
     /// The rows a second, if the first file says.
     pub fn rate(&self) -> Option<u32> {
         self.options.expected_rate.as_ref().map(|expected| expected.0)

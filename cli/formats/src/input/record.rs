@@ -119,6 +119,10 @@ pub struct Opened {
     pub named: bool,
     /// The names of the inputs, or none.
     pub columns: Strings,
+    /// Where each target is among the numbers that are decoded, until it has been taken out of them.
+    pub target_places: Vec<usize>,
+    /// The names of the targets, or none.
+    pub target_names: Strings,
     /// The rows a second, if the file says.
     pub rate: Option<u32>,
     /// Those of the file itself, if its rows are converted.
@@ -165,6 +169,8 @@ impl Opened {
             unit: "row",
             named: false,
             columns: Strings::default(),
+            target_places: Vec::new(),
+            target_names: Strings::default(),
             rate: None,
             own_rate: None,
             interval: None,

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail, ensure};
 use flyhash_engine::Strings;
 
-use super::columns::{Role, listed, stated_roles};
+use super::columns::{Role, listed, stated_roles, target_places};
 use super::matching::{positions, telling};
 use super::meaning::{Meaning, VECTOR_WORDS, counts_up, is_among, tells_time, time_unit};
 use super::record::Opened;
@@ -57,6 +57,7 @@ pub struct Plan {
     time_unit: Option<f64>,
     /// Of the columns that are inputs.
     names: Strings,
+    target_places: Vec<usize>,
     notes: Vec<String>,
 }
 
@@ -68,8 +69,8 @@ impl Plan {
 
     /// `file`, with all that this says about it.
     pub fn describe(self, file: Opened) -> Opened {
-        let Self { roles, time_unit, names, notes, .. } = self;
-        Opened { named: roles.contains(&Role::Name), notes, columns: names, time_unit, ..file }
+        let Self { roles, time_unit, names, target_places, notes, .. } = self;
+        Opened { named: roles.contains(&Role::Name), notes, columns: names, target_places, time_unit, ..file }
     }
 }
 
@@ -183,5 +184,13 @@ pub fn plan(columns: &[Column], options: &Options, first_cells: impl Fn(usize) -
     let clock =
         apart.filter(|_| options.is_timed()).find_map(|at| Some((at, as_clock(&columns[at], || first_cells(at))?)));
     let names = telling(having(Role::Value).into_iter().map(|at| &columns[at].name));
-    Ok(Plan { clock: clock.map(|(at, _)| at), time_unit: clock.and_then(|(_, unit)| unit), names, roles, notes })
+    let target_places = target_places(options, &roles, &[header])?;
+    Ok(Plan {
+        target_places,
+        clock: clock.map(|(at, _)| at),
+        time_unit: clock.and_then(|(_, unit)| unit),
+        names,
+        roles,
+        notes,
+    })
 }

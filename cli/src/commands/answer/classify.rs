@@ -8,17 +8,18 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 use flyhash::Prediction;
 use flyhash_engine::internal::{Classes, probabilities, sort_by_key};
-use flyhash_engine::{Confusion, Memory, Strings};
+use flyhash_engine::{Confusion, FileKind, Index, Memory, Strings};
 use flyhash_formats::output::{print, write_text};
 use flyhash_formats::usage;
 
 use super::Files;
 use super::lines::Question;
-use crate::flags::{ClipFlags, Export, LabelFlags, Part, ReadingFlags};
+use super::nearest::{Asking, has_near};
+use crate::flags::{ClipFlags, Export, LabelFlags, Part, ReadingFlags, from};
 use crate::present::{ConfusionTable, Findings, Gallery, memory_report};
 use crate::terminal::note;
 
-/// Give each row, window or clip the label that a memory of classes finds for it
+/// Give each row, window or clip the label that a memory of classes finds for it, or that its nearest rows in an index have
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  flycli classify strokes.mem samples/strokes/test --label-by-name\n  flycli classify digits.mem samples/digits.csv --labels samples/digits-labels.txt -o guesses.txt\n  flycli classify exercises.mem samples/exercises/test --label-by-folder\n\nFor a sensor or several files, a line starts with the file and the number of the first sample, or of the case. With true labels, accuracy and a confusion table go to standard error, or with -o to standard output."
@@ -40,6 +41,9 @@ pub struct Classify {
     /// Give each file, or each id of --id-column, one line: the label of most of its windows or rows
     #[arg(long, conflicts_with = "features")]
     vote: bool,
+    /// For an index, the neighbours that vote [default: 3]
+    #[arg(short, long, value_name = "N", value_parser = from(1..))]
+    neighbours: Option<usize>,
     #[command(flatten)]
     reading: ReadingFlags,
     #[command(flatten)]
@@ -93,7 +97,58 @@ fn write_probabilities(line: &mut Vec<u8>, labels: &Strings, verdict: &Verdict) 
 }
 
 impl Classify {
+    /// Says how the answers compare with the true labels, if those `are_given`.
+    fn tell(&self, confusion: &Confusion, are_given: bool) -> Result<()> {
+        match (are_given, &self.files.output) {
+            (false, _) => Ok(()),
+            (true, Some(_)) => print(ConfusionTable(confusion).to_string()),
+            (true, None) => Ok(write!(std::io::stderr(), "{}", ConfusionTable(confusion))?),
+        }
+    }
+
+    /// Each row gets the label of most of its nearest rows in an index.
+    fn by_index(&self) -> Result<()> {
+        let Files { memory: path, inputs, output, report, features } = &self.files;
+        let index = Index::open(path)?;
+        ensure!(!index.labels().is_empty(), "{}: its rows have no labels; build it with --labels", path.display());
+        if self.probabilities || self.vote || *features || report.is_some() {
+            usage!(
+                "{}: --probabilities, --vote, --features and --report take a memory, and not an index",
+                path.display()
+            );
+        }
+        let mut options = self.clips.apply(self.reading.options(), false)?;
+        let labels = &self.labels.resolve(inputs, &mut options)?;
+        let (mut confusion, mut classes) = (Confusion::default(), Classes::new(index.labels()));
+        let (output, neighbours) = (output.as_deref(), self.neighbours);
+        let asking = Asking { index: &index, path, inputs, output, labels, other_file: None, neighbours };
+        let (.., output) = asking.write(options, &mut |_| {}, &mut |answer, line| {
+            let vote = index
+                .vote(answer.value.iter().map(|hit| hit.row))?
+                .filter(|_| !self.reject || has_near(&index, &answer.value));
+            let label = vote.and_then(|(class, _)| index.labels().get(class.into())).unwrap_or(NONE);
+            if let Some(truth) = answer.truth {
+                classes.add(truth);
+                confusion.add(classes.spelling(truth), label);
+            }
+            write_text(line, label);
+            if self.margins {
+                write!(line, "\t{}", vote.map_or(0, |(_, lead)| lead))?;
+            }
+            Ok(true)
+        })?;
+        output.finish()?;
+        classes.note().inspect(|said| note(said));
+        self.tell(&confusion, labels.are_given())
+    }
+
     pub fn run(mut self) -> Result<()> {
+        if FileKind::of(&self.files.memory) == Some(FileKind::Index) {
+            return self.by_index();
+        }
+        if self.neighbours.is_some() {
+            usage!("-n is for an index; a memory has no neighbours");
+        }
         let (memory, path) = (Memory::load(&self.files.memory)?, self.files.memory.display());
         ensure!(!memory.labels().is_empty(), "{path}: it holds novelty and no classes; use `flycli novelty`");
         if !memory.is_calibrated() && (self.probabilities || (self.reject && memory.threshold().is_none())) {
@@ -151,10 +206,6 @@ impl Classify {
             report.put(memory_report(&title, &memory, &Vec::new(), "the input", &findings).as_bytes())?;
             report.finish()?;
         }
-        match (labels.are_given(), &self.files.output) {
-            (false, _) => Ok(()),
-            (true, Some(_)) => print(ConfusionTable(&confusion).to_string()),
-            (true, None) => Ok(write!(std::io::stderr(), "{}", ConfusionTable(&confusion))?),
-        }
+        self.tell(&confusion, labels.are_given())
     }
 }

@@ -1,9 +1,11 @@
-//! `flycli classify` and `flycli novelty`: an answer from a memory for each row, window or clip.
+//! `flycli classify`, `estimate` and `novelty`: an answer from a memory or an index for each row, window or clip.
 
 mod classify;
+mod estimate;
 mod line;
 mod lines;
 mod listening;
+mod nearest;
 mod novelty;
 
 use std::path::PathBuf;
@@ -18,12 +20,13 @@ use flyhash_formats::usage;
 use crate::flags::{ClipFlags, Labels, reading_for};
 use crate::terminal::Terminal;
 pub use classify::Classify;
+pub use estimate::Estimate;
 use lines::Lines;
 pub use novelty::Novelty;
 
 #[derive(Args)]
 struct Files {
-    /// A memory from `flycli learn`
+    /// A memory from `flycli learn`; or for `classify`, an index from `flycli index --labels`
     memory: PathBuf,
     /// Files or folders, or - for standard input. On a pipe each row or window is answered as it comes
     #[arg(required = true, value_name = "INPUT")]

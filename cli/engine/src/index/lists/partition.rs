@@ -87,7 +87,13 @@ fn improved(vectors: &Vectors, centres: &Centres, round: u64, meter: &Meter) -> 
 }
 
 impl Partition {
+    /// Into as many lists as suit a search by codes.
     pub fn new(vectors: &Vectors, metric: Metric, meter: &Meter) -> Result<Self> {
+        Self::with_lists(list_count(vectors.len(), vectors.dim), vectors, metric, meter)
+    }
+
+    /// Into at most so many `lists`.
+    pub fn with_lists(lists: usize, vectors: &Vectors, metric: Metric, meter: &Meter) -> Result<Self> {
         let [mut shortest, mut longest] = [f64::INFINITY, 0.0];
         vectors.for_each(|_, row| {
             let length = length(row);
@@ -95,8 +101,7 @@ impl Partition {
             Ok(())
         })?;
         let space = Space::new(metric, vectors.dim, [shortest, longest]);
-        let seeds =
-            vectors.select(&sample(vectors.len(), list_count(vectors.len(), space.dim), &mut generator(0, 4)))?;
+        let seeds = vectors.select(&sample(vectors.len(), lists, &mut generator(0, 4)))?;
         let mut points = vec![Line::ZERO; seeds.len() * space.lines()];
         points.chunks_mut(space.lines()).enumerate().for_each(|(row, point)| space.place_row(seeds.row(row), point));
         let mut centres = Centres::new(space, points);

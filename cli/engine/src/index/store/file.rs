@@ -25,15 +25,17 @@ type Entry = [u64; 3];
 /// An index up to this size is checked in full when it is opened, which takes a few milliseconds.
 pub const CHECKED_AT_ONCE: usize = 64 << 20;
 
-/// Version 3 is an index with no segment, and so with only its first two sections.
-fn version_for(sections: usize) -> u32 {
-    if sections == 2 { 3 } else { 2 }
-}
+/// The format version of an index with rows.
+pub const PLAIN: u32 = 2;
+/// That of one with no segment, and so with only its first two sections.
+pub const EMPTY: u32 = 3;
+/// That of a tag index, and of one with labels or targets.
+pub const EXTENDED: u32 = 4;
 
-fn header(end: usize, sections: usize) -> Header {
+fn header(version: u32, end: usize, sections: usize) -> Header {
     let mut header = [0; LINE];
     header[..8].copy_from_slice(FileKind::Index.magic());
-    header[8..12].copy_from_slice(&version_for(sections).to_le_bytes());
+    header[8..12].copy_from_slice(&version.to_le_bytes());
     header[12..16].copy_from_slice(&(sections as u32).to_le_bytes());
     header[16..24].copy_from_slice(&(end as u64).to_le_bytes());
     let checksum = crc32fast::hash(&header[..LINE - 4]);
@@ -98,6 +100,7 @@ fn write_section(section: &Section, output: &mut impl Write) -> Result<u32> {
 
 /// Writes, from the byte `end` on, the `sections` that are not `stored` yet and then a directory of all.
 fn write_sections(
+    version: u32,
     sections: &[Section],
     stored: impl Fn(&Section) -> Option<Entry>,
     mut end: usize,
@@ -117,19 +120,20 @@ fn write_sections(
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
     output.write_all(&bytes)?;
     output.flush()?;
-    Ok(Snapshot { sections: sections.to_vec(), directory, end: end + bytes.len() })
+    Ok(Snapshot { version, sections: sections.to_vec(), directory, end: end + bytes.len() })
 }
 
 /// Writes a whole file.
-pub fn write(sections: &[Section], mut output: impl Write) -> Result<Snapshot> {
+pub fn write(version: u32, sections: &[Section], mut output: impl Write) -> Result<Snapshot> {
     let end = LINE + sections.iter().map(stored_len).sum::<usize>() + directory_len(sections.len());
-    output.write_all(&header(end, sections.len()))?;
-    write_sections(sections, |_| None, LINE, output)
+    output.write_all(&header(version, end, sections.len()))?;
+    write_sections(version, sections, |_| None, LINE, output)
 }
 
 /// A file as it was when it was opened or written.
 #[derive(Clone)]
 pub struct Snapshot {
+    pub version: u32,
     /// What each entry of its directory holds.
     pub sections: Vec<Section>,
     directory: Vec<Entry>,
@@ -156,7 +160,7 @@ impl Snapshot {
     fn new(header: &Header, len: usize, store: impl FnOnce(usize) -> Result<Arc<Store>>) -> Result<Self> {
         let [version, sections]: [u32; 2] = pod_read_unaligned(&header[8..16]);
         require(is_whole(header), Damaged)?;
-        require(version == version_for(sections as usize), Version { found: version })?;
+        require([if sections == 2 { EMPTY } else { PLAIN }, EXTENDED].contains(&version), Version { found: version })?;
         let end = pod_read_unaligned::<u64>(&header[16..24]) as usize;
         // What lies beyond the end is a writer's, at work or killed.
         require(end <= len, Error::IndexLength { expected: end, found: len })?;
@@ -169,7 +173,7 @@ impl Snapshot {
         if end <= CHECKED_AT_ONCE {
             sections.iter().try_for_each(Section::check)?;
         }
-        Ok(Self { sections, directory, end })
+        Ok(Self { version, sections, directory, end })
     }
 
     fn section(store: &Arc<Store>, entry: Entry) -> Result<Section> {
@@ -195,25 +199,25 @@ impl Snapshot {
         let mut directory = vec![0; directory_len(self.directory.len())];
         file.seek(SeekFrom::Start((self.end - directory.len()) as u64)).ok()?;
         file.read_exact(&mut directory).ok()?;
-        let is_same = read_header(&file).ok()? == header(self.end, self.directory.len())
+        let is_same = read_header(&file).ok()? == header(self.version, self.end, self.directory.len())
             && directory.starts_with(cast_slice(&self.directory));
         is_same.then_some(file)
     }
 
     /// Makes `sections` those of the file by adding what it lacks. It does nothing where the file has changed, or a
     /// third of it would be waste.
-    pub fn extend(&self, path: &Path, sections: &[Section]) -> Result<Option<Self>> {
+    pub fn extend(&self, path: &Path, version: u32, sections: &[Section]) -> Result<Option<Self>> {
         let kept: usize = sections.iter().filter(|section| self.entry(section).is_some()).map(stored_len).sum();
         let Some(mut file) = self.reopen(path).filter(|_| 3 * kept >= 2 * self.end) else { return Ok(None) };
         // Windows will not cut a file that a reader has mapped. What lies past the end is only waste.
         let cut_to_end = |file: &File| _ = file.set_len(self.end as u64);
         cut_to_end(&file);
         file.seek(SeekFrom::Start(self.end as u64))?;
-        let extended = write_sections(sections, |section| self.entry(section), self.end, &file)
+        let extended = write_sections(version, sections, |section| self.entry(section), self.end, &file)
             .inspect_err(|_| cut_to_end(&file))?;
         flush_to_disk(&file)?;
         file.rewind()?;
-        file.write_all(&header(extended.end, sections.len()))?;
+        file.write_all(&header(version, extended.end, sections.len()))?;
         flush_to_disk(&file)?;
         Ok(Some(extended))
     }

@@ -40,10 +40,17 @@ impl Index {
             Stage::Sketches(postings, Sketches { projection, sketches, effort })
         };
         let names = Names::from_sections([ends, names, Section::default()], rows)?;
-        let segment =
-            Segment { rows, first: 0, numbers: Section::default(), removed: Section::default(), names, vectors, stage };
-        let segments = vec![segment];
-        Ok(Self { metric, tagger, stored_model, wanted, measured, entered: rows, segments, origin: None, folder: None })
+        let segment = Segment {
+            rows,
+            first: 0,
+            numbers: Section::default(),
+            removed: Section::default(),
+            names,
+            details: Default::default(),
+            vectors,
+            stage,
+        };
+        Ok(Self { measured, entered: rows, segments: vec![segment], ..Self::new(metric, tagger, stored_model, wanted) })
     }
 }
 

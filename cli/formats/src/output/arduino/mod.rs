@@ -1,4 +1,4 @@
-//! A memory as a library that the Arduino IDE installs from a zip, and that PlatformIO takes too.
+//! A memory or a tag index as a library that the Arduino IDE installs from a zip, and that PlatformIO takes too.
 
 mod sketch;
 
@@ -8,7 +8,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use flyhash_engine::internal::c_identifier;
-use flyhash_engine::{Export, Memory};
+use flyhash_engine::{Export, Index, IndexExport, Memory};
 use serde_json::json;
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
@@ -65,9 +65,22 @@ pub struct Library {
     pub lacks: Vec<&'static str>,
 }
 
-/// The library for `export`, which is of `memory`, under a name like `name`. `archives` is a folder of prebuilt ones.
-pub fn library(export: &Export, memory: &Memory, name: &str, archives: &Path) -> Result<Library> {
+/// What a library holds: an export, and what that is of.
+#[derive(Clone, Copy)]
+pub enum Contents<'c> {
+    /// A memory.
+    Memory(&'c Export<'c>, &'c Memory),
+    /// A tag index.
+    Index(&'c IndexExport, &'c Index),
+}
+
+/// The library of `contents`, under a name like `name`. `archives` is a folder of prebuilt ones.
+pub fn library(contents: Contents, name: &str, archives: &Path) -> Result<Library> {
     let name = c_identifier(name);
+    let (header, sketches) = match contents {
+        Contents::Memory(export, memory) => (export.c_header(&name)?, sketch::sketches(memory, &name)),
+        Contents::Index(export, index) => (export.c_header(&name), vec![sketch::of_index(index, &name)]),
+    };
     // Without the prefix, a name such as `math` would hide a header of the system's.
     let library = format!("flyhash_{name}");
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
@@ -85,8 +98,8 @@ pub fn library(export: &Export, memory: &Memory, name: &str, archives: &Path) ->
     add("extras/pick_archive.py", include_bytes!("pick_archive.py"))?;
     add("src/flyhash.h", &read(&archives.join("include").join("flyhash.h"))?)?;
     add("LICENSE", &read(&archives.join("LICENSE"))?)?;
-    add(&format!("src/{library}.h"), format!("#include \"flyhash.h\"\n\n{}", export.c_header(&name)?).as_bytes())?;
-    for (title, text) in sketch::sketches(memory, &name) {
+    add(&format!("src/{library}.h"), format!("#include \"flyhash.h\"\n\n{header}").as_bytes())?;
+    for (title, text) in sketches {
         add(&format!("examples/{title}/{title}.ino"), text.as_bytes())?;
     }
 

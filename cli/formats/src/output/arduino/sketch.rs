@@ -2,7 +2,7 @@
 //! and each `@WORD@` is replaced.
 
 use flyhash_engine::internal::{c_text, to_unicode};
-use flyhash_engine::{Gain, Memory, SensorMemory};
+use flyhash_engine::{Gain, Index, Memory, SensorMemory};
 
 /// A sketch's name, its template, and what holds for it alone.
 const SKETCHES: [(&str, &str, &[&str]); 3] = [
@@ -84,4 +84,12 @@ pub fn sketches(memory: &Memory, name: &str) -> Vec<(&'static str, String)> {
         (title, words.iter().fold(chosen(template, &holds), |text, (word, value)| text.replace(word, value)))
     };
     SKETCHES.into_iter().filter(|(.., own)| !own.contains(&"spots") || is(SensorMemory::can_spot)).map(sketch).collect()
+}
+
+/// The name and the text of the sketch for a tag `index`, whose header's names start with `name`.
+pub fn of_index(index: &Index, name: &str) -> (&'static str, String) {
+    let holds =
+        |fact: &str| if fact == "classes" { !index.labels().is_empty() } else { !index.target_names().is_empty() };
+    let text = chosen(include_str!("Search.ino"), &holds);
+    ("Search", text.replace("@name@", name).replace("@NAME@", &name.to_uppercase()))
 }

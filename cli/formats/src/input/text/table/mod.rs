@@ -13,7 +13,7 @@ use flyhash_engine::Strings;
 use super::line_split::{Class, LineSplit};
 use super::lines::Lines;
 use super::list;
-use crate::input::columns::Role;
+use crate::input::columns::{Role, target_places};
 use crate::input::matching::{positions, telling};
 use crate::input::meaning::{tells_time, time_unit};
 use crate::input::record::{Opened, checked_dim};
@@ -78,6 +78,7 @@ impl Draft<'_> {
     fn finish(mut self) -> Result<Opened> {
         let clock = self.clock();
         let (dim, columns, separator) = (self.dim()?, self.names(), self.separator());
+        let target_places = target_places(self.options, &self.roles, &self.headers)?;
         let mut rows = self
             .sample
             .iter()
@@ -121,6 +122,7 @@ impl Draft<'_> {
             saw_total: false.into(),
         };
         Ok(Opened {
+            target_places,
             named,
             notes,
             columns,

@@ -84,6 +84,10 @@ pub fn one_list(draft: &mut Draft) -> Result<()> {
     match draft.having(Role::List)[..] {
         [] => ensure!(!values.is_empty(), "line {line}: no column of numbers is left"),
         [list] => {
+            ensure!(
+                draft.options.target_columns.is_none(),
+                "--targets: beside a column of lists, give a file of targets"
+            );
             ensure!(values == draft.guessed(Role::Value), "--columns: a list cannot be joined with other columns");
             values.into_iter().for_each(|at| draft.roles[at] = Role::Skip);
             draft.notes.push(format!("took the vector from the lists in column {}", draft.column(list).shown()));

@@ -1,0 +1,107 @@
+//! A query's table: for each group, the query's product with each of the 16 winners that a row can have there, as a byte.
+//! So the expansion takes the place of a product quantiser's codebook.
+
+use super::cells::{Signed, UNIT_BITS, for_each_group};
+use super::format::{CELLS, CHECKPOINTS, Effort, Image, view_mut};
+use super::widest::widest;
+use crate::arithmetic::saturated;
+
+/// The byte of a product of 0.
+const ZERO: i32 = 128;
+/// A scan takes a tag in parts, which end at the checkpoints and at its end.
+pub(super) const PARTS: usize = CHECKPOINTS + 1;
+
+/// The entries for one byte of a tag: for its low four bits, and for its high four.
+pub(super) type Column = [[u8; 2 * CELLS]; 2];
+
+/// What turns the entries of a table into distances.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Gauge {
+    /// The bytes of a tag at which its parts end.
+    pub ends: [usize; PARTS],
+    /// For each part: what is hoped for from the rest of the tag, less the zeros of the entries so far.
+    pub lifts: [i32; PARTS],
+    /// An entry counts `unit` × 2^−`shift`.
+    pub unit: i32,
+    pub shift: u32,
+}
+
+impl Gauge {
+    /// Half a row's squared distance less that of its list's centre, from the `sum` of its entries up to the end of a `part`.
+    #[inline(always)]
+    pub(super) fn estimate(&self, part: usize, sum: u32, scale: i16, bias: i16) -> i32 {
+        let product = ((sum as i32 + self.lifts[part]) * self.unit) >> self.shift;
+        i32::from(scale) * i32::from(saturated(i32::from(bias) - product))
+    }
+}
+
+widest! {
+    /// Turns each group's eight products into its 16 bytes. Gives the largest product, which becomes ±127.
+    fn narrow(groups: &mut [[i16; CELLS]]) -> i32 {
+        let largest = groups.as_flattened().iter().fold(1, |largest, product| product.unsigned_abs().max(largest));
+        let factor = (127 << 16) / i32::from(largest).max(1);
+        for group in groups {
+            let mut bytes = [[0; CELLS]; 2];
+            for (cell, &product) in group.iter().enumerate() {
+                let entry = (i32::from(product) * factor + (1 << 15)) >> 16;
+                (bytes[0][cell], bytes[1][cell]) = ((ZERO + entry) as u8, (ZERO - entry) as u8);
+            }
+            *group = wide::bytemuck::cast(bytes);
+        }
+        largest.into()
+    }
+}
+
+widest! {
+    /// The most that the groups of `columns` can add to a sum.
+    fn potential(columns: &[Column]) -> u32 {
+        let most = |entries: &[u8; 2 * CELLS]| entries.iter().fold(0, |most, &entry| entry.max(most));
+        columns.as_flattened().iter().map(|entries| u32::from(most(entries)).saturating_sub(ZERO as u32)).sum()
+    }
+}
+
+/// The bits by which the products of a point of this `squared` length are kept finer than the point itself.
+pub(super) fn fine_bits(squared: u32) -> u32 {
+    (squared.leading_zeros().saturating_sub(2) / 2).min(UNIT_BITS)
+}
+
+/// A cell's product with a point, from its `sum` and its `step`.
+#[inline(always)]
+pub(super) fn product(sum: i32, step: i32, fine_bits: u32) -> i16 {
+    saturated(sum.wrapping_mul(step) >> (UNIT_BITS - fine_bits))
+}
+
+/// Writes each cell's product with the point in `signed` to the room of a `table`.
+#[inline(never)]
+pub(super) fn expand(image: &Image, signed: &mut Signed, fine_bits: u32, table: &mut [u32]) {
+    signed.mirror();
+    let mut groups = view_mut::<[i16; CELLS]>(table).iter_mut();
+    for_each_group(image, &mut |_, cells| {
+        let Some(products) = groups.next() else { return };
+        for (slot, cell) in products.iter_mut().zip(cells) {
+            *slot = product(signed.sum(cell), cell.step, fine_bits);
+        }
+    });
+}
+
+/// Turns the products that [`expand`] wrote into a `table`.
+#[inline(never)]
+pub(super) fn finish(fine_bits: u32, effort: &Effort, table: &mut [u32]) -> Gauge {
+    let largest = narrow(view_mut(table));
+    let columns: &[Column] = view_mut(table);
+    // Even, as AVX2 takes two bytes of a tag at a time.
+    let ends = [columns.len() / 8 * 2, columns.len() / 4 * 2, columns.len()];
+    let mut gauge = Gauge {
+        ends,
+        lifts: [0; PARTS],
+        unit: ((largest * 128 + 63) / 127).min(i16::MAX.into()),
+        shift: 7 + fine_bits,
+    };
+    let mut hopes = effort.hopes.iter();
+    for (lift, end) in gauge.lifts.iter_mut().zip(ends) {
+        let hope = hopes.next().map_or(0, |&hope| hope.min(Effort::FULL_HOPE));
+        let hoped = potential(columns.get(end..).unwrap_or_default()) * hope / Effort::FULL_HOPE;
+        *lift = hoped as i32 - 2 * ZERO * end as i32;
+    }
+    gauge
+}
