@@ -14,9 +14,29 @@ pub fn rounded(total: i64, count: u64) -> i64 {
     if total < 0 { -size } else { size }
 }
 
-/// ⌊√`value`⌋, a bit at a time, which is smaller in flash than the standard one.
+/// [`rounded`] for numbers that are not negative. On a device it goes a bit at a time, which spares the 500 bytes of the
+/// routine for division.
+#[inline(never)]
+pub fn quotient(total: i64, count: i64) -> i64 {
+    let (mut bits, count) = (total + count / 2, count.max(1));
+    if cfg!(feature = "std") {
+        return bits / count;
+    }
+    let mut remainder = 0;
+    for _ in 0..i64::BITS {
+        remainder = remainder << 1 | i64::from(bits < 0);
+        bits = bits << 1 | i64::from(remainder >= count);
+        remainder -= if remainder >= count { count } else { 0 };
+    }
+    bits
+}
+
+/// ⌊√`value`⌋, a bit at a time, which is smaller in flash than the standard one. A desktop takes that, as it is faster.
 #[inline(never)]
 pub fn root(mut value: u64) -> u32 {
+    if cfg!(feature = "std") {
+        return value.isqrt() as u32;
+    }
     let (mut root, mut bit) = (0, 1 << ((63 - (value | 1).leading_zeros()) & !1));
     while bit != 0 {
         if value >= root + bit {

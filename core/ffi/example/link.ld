@@ -1,6 +1,6 @@
 MEMORY
 {
-  FLASH (rx) : ORIGIN = DEFINED(flash_start) ? flash_start : 0, LENGTH = 256K
+  FLASH (rx) : ORIGIN = DEFINED(flash_start) ? flash_start : 0, LENGTH = DEFINED(flash_bytes) ? flash_bytes : 256K
   RAM (rw) : ORIGIN = DEFINED(ram_start) ? ram_start : 0x20000000, LENGTH = DEFINED(ram_bytes) ? ram_bytes : 16K
 }
 ENTRY(reset)

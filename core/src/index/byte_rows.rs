@@ -7,6 +7,8 @@
 use super::format::{Image, Region, view, view_mut};
 use super::point::squared_length;
 use super::products::{Factor, dot};
+use super::widest::widest;
+use crate::row::HAS_SIMD;
 
 /// The planes of a byte row, each with the power of two that its bytes count.
 #[inline(always)]
@@ -92,6 +94,30 @@ impl<'r> Ruler<'r> {
         let squares = self.image.region::<u32>(Region::Centres).iter().step_by(words.max(1));
         for (distance, &square) in distances.iter_mut().zip(squares) {
             *distance = self.base.wrapping_add(square).wrapping_sub(*distance << shift);
+        }
+    }
+}
+
+widest! {
+    /// The position of the least of `distances`, and that. Of equals it is the first.
+    pub(super) fn nearest_list(distances: &[u32]) -> (usize, u32) {
+        if HAS_SIMD {
+            let least = distances.iter().fold(u32::MAX, |least, &distance| least.min(distance));
+            let has_none = |line: &&[u32; 16]| line.iter().fold(true, |none, &distance| none & (distance != least));
+            let first = 16 * distances.as_chunks().0.iter().take_while(has_none).count();
+            return (first + distances[first..].iter().take_while(|&&distance| distance != least).count(), least);
+        }
+        let (mut rest, mut nearest) = (distances, (0, u32::MAX));
+        loop {
+            while let [a, b, c, d, later @ ..] = rest
+                && *a >= nearest.1 && *b >= nearest.1 && *c >= nearest.1 && *d >= nearest.1
+            {
+                rest = later;
+            }
+            let Some(&next) = rest.split_off_first() else { return nearest };
+            if next < nearest.1 {
+                nearest = (distances.len() - rest.len() - 1, next);
+            }
         }
     }
 }

@@ -1,11 +1,9 @@
 //! The cells of a tag index, in groups of eight. A cell adds some coordinates of a point, and subtracts others.
 
-use rand_core::Rng;
-
 use super::format::{CELLS, FAN_IN_STEP, Image, Region};
 use super::widest::widest;
 use crate::arithmetic::root;
-use crate::draw::{generator, scale};
+use crate::draw::scale;
 
 /// A row is tagged at a length of 2 to this power, and a cell's step is in the same units.
 pub const UNIT_BITS: u32 = 14;
@@ -112,12 +110,20 @@ pub(super) fn for_each_group(image: &Image, visit: &mut dyn FnMut(usize, Group))
     }
 }
 
+/// A word that looks random. This is a few instructions, where the hash's generator would be a twentieth of a search's code.
+#[inline(never)]
+fn mixed(mut word: u32) -> u32 {
+    word = (word ^ word >> 16).wrapping_mul(0x85eb_ca6b);
+    word = (word ^ word >> 13).wrapping_mul(0xc2b2_ae35);
+    word ^ word >> 16
+}
+
 /// Draws the wiring anew, so that it takes no memory. Each cell has one input from each sixth of the row.
 fn draw_each_group(image: &Image, visit: &mut dyn FnMut(usize, Group)) {
     let header = image.header();
     let (inputs, width) = (header.inputs, header.width() as u16);
     let fan_in = inputs.clamp(1, DRAWN_FAN_IN as u32);
-    let mut rng = generator(u64::from(header.seed[1]) << 32 | u64::from(header.seed[0]));
+    let mut counter = mixed(header.seed[0] ^ mixed(header.seed[1]));
     // The strongest of 8 random directions of d explains about 3.2 / (d + 3) of a row's square, and so takes off half that
     // share of its length. With few inputs, steps must fall more slowly than that, to make up for a poor choice.
     let mut step = root(u64::from((13 << (2 * UNIT_BITS - 2)) / ((inputs + 3) * fan_in).max(1)) << 16);
@@ -128,7 +134,8 @@ fn draw_each_group(image: &Image, visit: &mut dyn FnMut(usize, Group)) {
             (*cell_step, *size) = ((step >> 8) as u16, fan_in as u16);
             let mut start = 0;
             for (part, synapse) in (1..=fan_in).zip(synapses) {
-                let (end, word) = (part * inputs / fan_in, rng.next_u32());
+                counter = counter.wrapping_add(0x9e37_79b9);
+                let (end, word) = (part * inputs / fan_in, mixed(counter));
                 *synapse = start as u16 + scale(word, end - start) + width * (word & 1) as u16;
                 start = end;
             }

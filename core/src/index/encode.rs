@@ -3,12 +3,12 @@
 //! What is tagged is the point's *residual*, its difference from its list's centre, at unit length. The winners times their
 //! steps add up to a *direction* that is close to it.
 
-use super::byte_rows::{Ruler, add_row};
+use super::byte_rows::{Ruler, add_row, nearest_list};
 use super::cells::{Cell, Group, Signed, UNIT_BITS, for_each_group};
 use super::format::Image;
 use super::point::{squared_length, stretch};
 use super::products::dot;
-use crate::arithmetic::{root, rounded, saturated};
+use crate::arithmetic::{quotient, root, saturated};
 
 /// Every group competes once, and then twice more with the other winners in place. Those passes add 0.01 to 0.03 to the recall.
 const PASSES: usize = 3;
@@ -74,24 +74,6 @@ fn along(image: &Image, point: &Signed, tag: &[u8]) -> i64 {
     product
 }
 
-/// The position of the least of `distances`: of equals, the first.
-#[inline(always)]
-pub(super) fn nearest_list(distances: &[u32]) -> (usize, u32) {
-    super::widest::widest! {
-        fn least(distances: &[u32]) -> (usize, u32) {
-            if crate::row::HAS_SIMD {
-                let least = distances.iter().fold(u32::MAX, |least, &distance| least.min(distance));
-                let (lines, _) = distances.as_chunks::<16>();
-                let has_none = |line: &&[u32; 16]| line.iter().fold(true, |none, &distance| none & (distance != least));
-                let first = 16 * lines.iter().take_while(has_none).count();
-                return (first + distances[first..].iter().take_while(|&&distance| distance != least).count(), least);
-            }
-            distances.iter().enumerate().fold((0, u32::MAX), |best, (at, &next)| if next < best.1 { (at, next) } else { best })
-        }
-    }
-    least(distances)
-}
-
 /// Writes the `tag` of the point in `signed`, which it overwrites, as it does `distances`, a word for each list.
 pub(super) fn encode(image: &Image, signed: &mut Signed, distances: &mut [u32], tag: &mut [u8]) -> Code {
     let (point, spare) = signed.halves();
@@ -136,13 +118,13 @@ pub(super) fn encode(image: &Image, signed: &mut Signed, distances: &mut [u32], 
 /// For a residual of this `squared` length, and a `direction` of this length that has this `product` with the unit residual.
 fn scale_and_bias(squared: u64, direction: u32, product: i64) -> (i16, i64) {
     const ONE: i64 = 1 << UNIT_BITS;
-    let cosine = rounded(product, direction.into()).min(ONE);
+    let cosine = quotient(product, direction.into()).min(ONE);
     // At the residual's own length the direction has the least error, and at that over the cosine it has no bias. Their
     // geometric mean ranks best.
-    let stretch = i64::from(root(rounded(ONE.pow(3), cosine as u64) as u64)).min(MOST_STRETCH);
-    let scale = rounded(i64::from(root(squared << 8)) * stretch, u64::from(direction) << 4).min(i16::MAX.into());
+    let stretch = i64::from(root(quotient(ONE.pow(3), cosine) as u64)).min(MOST_STRETCH);
+    let scale = quotient(i64::from(root(squared << 8)) * stretch, i64::from(direction) << 4).min(i16::MAX.into());
     // The first share of the square makes the estimate exact halfway from the centre to the row, where its neighbours lie.
     // By that, a row that its winners hardly explain would lie at the centre, so it keeps more of its square.
     let share = ((cosine * stretch) >> UNIT_BITS).max(ONE - 3 * cosine / 2);
-    (scale as i16, rounded(squared as i64 * share, (scale as u64) << (UNIT_BITS + 1)).min(ONE * ONE))
+    (scale as i16, quotient(squared as i64 * share, scale << (UNIT_BITS + 1)).min(ONE * ONE))
 }

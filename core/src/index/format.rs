@@ -33,7 +33,7 @@ pub struct Effort {
     /// A list is walked while the squared distance of its centre, less that of the nearest centre, is at most so many
     /// 256ths of that of the furthest row so far.
     pub slack: u32,
-    /// At each checkpoint, the rest of a tag is taken to add so many 256ths of the most that it could.
+    /// At each checkpoint, the rest of a tag is taken to add so many 1,024ths of the sizes of all its cells' products.
     pub hopes: [u32; 2],
     /// The rows that are gathered for ten neighbours or fewer. Kept rows then give their true distances.
     pub finalists: u32,
@@ -43,7 +43,7 @@ impl Effort {
     /// The neighbours that `finalists` are for.
     pub const NEIGHBOURS: usize = 10;
     /// A hope with which no row is dropped that would have been among the nearest.
-    pub const FULL_HOPE: u32 = 256;
+    pub const FULL_HOPE: u32 = 1024;
     /// Every tag is read.
     pub const FULL: Self = Self {
         lists: u32::MAX,

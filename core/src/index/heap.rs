@@ -18,18 +18,29 @@ pub(super) struct Heap<'h>(&'h mut [Entry]);
 
 const VACANT: Entry = [i32::MAX as u32, u32::MAX, 0];
 
-/// Puts `entry` in place of the first of `entries`, which are a heap.
+fn is_vacant(&[_, number, _]: &Entry) -> bool {
+    number == u32::MAX
+}
+
+/// Word by word, which links no routine to copy memory.
+#[inline(always)]
+fn swap(a: &mut Entry, b: &mut Entry) {
+    let ([key, number, place], [other_key, other_number, other_place]) = (*a, *b);
+    (*a, *b) = ([other_key, other_number, other_place], [key, number, place]);
+}
+
+/// Moves the entry `at` a position down to where it belongs. All below it are in the order of a heap.
 #[inline(never)]
-fn replace_first(entries: &mut [Entry], entry: Entry) {
-    let mut hole = 0;
-    while let Some(left) = entries.get(2 * hole + 1) {
-        let is_right = entries.get(2 * hole + 2).is_some_and(|right| rank(right) > rank(left));
-        let child = 2 * hole + 1 + usize::from(is_right);
-        let Some(&further) = entries.get(child).filter(|further| rank(further) > rank(&entry)) else { break };
-        entries.get_mut(hole).into_iter().for_each(|slot| *slot = further);
-        hole = child;
+fn sink(entries: &mut [Entry], mut at: usize) {
+    while let Some(left) = entries.get(2 * at + 1) {
+        let is_right = entries.get(2 * at + 2).is_some_and(|right| rank(right) > rank(left));
+        let below = 2 * at + 1 + usize::from(is_right);
+        match entries.get_disjoint_mut([at, below]) {
+            Ok([parent, child]) if rank(child) > rank(parent) => swap(parent, child),
+            _ => return,
+        }
+        at = below;
     }
-    entries.get_mut(hole).into_iter().for_each(|slot| *slot = entry);
 }
 
 impl<'h> Heap<'h> {
@@ -46,35 +57,27 @@ impl<'h> Heap<'h> {
 
     #[inline(always)]
     pub(super) fn offer(&mut self, entry: Entry) {
-        if self.0.first().is_some_and(|furthest| rank(&entry) < rank(furthest)) {
-            replace_first(self.0, entry);
+        if let Some(furthest) = self.0.first_mut().filter(|furthest| rank(&entry) < rank(furthest)) {
+            *furthest = entry;
+            sink(self.0, 0);
         }
     }
 
-    /// Gives each row another key.
+    /// Gives each row the key that its place now has.
     pub(super) fn rekey(&mut self, key: &dyn Fn(u32) -> u32) {
-        self.0.iter_mut().filter(|entry| **entry != VACANT).for_each(|entry| entry[0] = key(entry[2]));
-        // Sinking an entry into the heap below it needs its subtree alone, which is no slice. So the heap is grown upward.
-        for mut at in 1..self.0.len() {
-            while let Ok([parent, child]) = self.0.get_disjoint_mut([at.wrapping_sub(1) / 2, at])
-                && rank(child) > rank(parent)
-            {
-                core::mem::swap(parent, child);
-                at = (at - 1) / 2;
-            }
-        }
+        self.0.iter_mut().filter(|entry| !is_vacant(entry)).for_each(|entry| entry[0] = key(entry[2]));
+        (0..self.0.len()).rev().for_each(|hole| sink(self.0, hole));
     }
 
     /// Its rows, nearest first.
     pub(super) fn into_sorted(self) -> &'h [Entry] {
         let mut unsorted = &mut *self.0;
-        while let Some((last, rest)) = unsorted.split_last_mut()
-            && let Some(&furthest) = rest.first()
-        {
-            replace_first(rest, core::mem::replace(last, furthest));
-            unsorted = rest;
+        while let [furthest, .., last] = unsorted {
+            swap(furthest, last);
+            unsorted.split_off_last_mut();
+            sink(unsorted, 0);
         }
-        let rows = self.0.iter().take_while(|entry| **entry != VACANT).count();
+        let rows = self.0.iter().take_while(|entry| !is_vacant(entry)).count();
         self.0.get(..rows).unwrap_or_default()
     }
 }

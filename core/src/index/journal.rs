@@ -17,6 +17,7 @@ pub(super) const REMOVAL: u16 = 0xfffe;
 
 impl Header {
     /// The words of a slot.
+    #[inline(never)]
     pub const fn slot_words(&self) -> usize {
         let tag_and_name = (self.tag_bytes + self.name_room).div_ceil(4) as usize;
         (FIELDS + self.targets as usize + self.byte_row_words(self.planes) + tag_and_name + 1)

@@ -8,6 +8,8 @@
 mod batch;
 mod byte_rows;
 mod cells;
+#[cfg(dsp)]
+mod dsp;
 mod encode;
 mod format;
 mod handle;

@@ -33,7 +33,7 @@ impl<'f> Factor<'f> {
     #[inline(never)]
     pub(super) fn times(&self, bytes: &[i8]) -> i32 {
         #[cfg(dsp)]
-        return dsp::product(self.0, bytes);
+        return super::dsp::product(self.0, bytes);
         #[cfg(all(feature = "std", target_arch = "x86_64"))]
         if super::widest::has_avx2() {
             // SAFETY: the feature was just found.
@@ -68,47 +68,6 @@ fn plain_product(point: &[i16], bytes: &[i8]) -> i32 {
         let term = |at: usize| i32::from(point[at]) * i32::from(bytes[at]);
         total.wrapping_add(term(0) + term(1) + term(2) + term(3))
     })
-}
-
-#[cfg(dsp)]
-mod dsp {
-    use wide::bytemuck::try_cast_slice;
-
-    /// Adds the products of four bytes with their coordinates, of which the even ones come first.
-    #[inline(always)]
-    fn add_four(mut total: i32, &[even, odd]: &[u32; 2], bytes: u32) -> i32 {
-        // SAFETY: it only computes in registers.
-        unsafe {
-            core::arch::asm!(
-                "sxtb16 {pair}, {bytes}",
-                "smlad {total}, {pair}, {even}, {total}",
-                "sxtb16 {pair}, {bytes}, ror #8",
-                "smlad {total}, {pair}, {odd}, {total}",
-                total = inout(reg) total,
-                pair = out(reg) _,
-                bytes = in(reg) bytes,
-                even = in(reg) even,
-                odd = in(reg) odd,
-                options(pure, nomem, nostack),
-            );
-        }
-        total
-    }
-
-    pub fn product(point: &[i16], bytes: &[i8]) -> i32 {
-        let (Ok(point), Ok(bytes)) = (try_cast_slice::<_, [u32; 2]>(point), try_cast_slice::<_, u32>(bytes)) else {
-            return 0;
-        };
-        let ((eights, rest), (byte_eights, byte_rest)) = (point.as_chunks::<8>(), bytes.as_chunks::<8>());
-        let mut total = 0;
-        for (point, bytes) in eights.iter().zip(byte_eights) {
-            macro_rules! unrolled {
-                ($($at:literal)*) => {$(total = add_four(total, &point[$at], bytes[$at]);)*};
-            }
-            unrolled!(0 1 2 3 4 5 6 7);
-        }
-        rest.iter().zip(byte_rest).fold(total, |total, (point, &bytes)| add_four(total, point, bytes))
-    }
 }
 
 #[cfg(all(feature = "std", target_arch = "x86_64"))]

@@ -2,6 +2,8 @@
 
 use core::ops::Range;
 
+#[cfg(dsp)]
+use super::dsp::add_four_rows;
 use super::format::{BLOCK_ROWS, Image, Region, nth, view};
 use super::table::{Column, Gauge, PARTS};
 
@@ -39,24 +41,17 @@ impl<'b> Block<'b> {
 }
 
 impl Probe<'_> {
-    /// The estimate of a row, unless it is dropped. Each byte of its tag is at this `lane` of one of `tags`.
-    #[inline(always)]
-    pub(super) fn row<const LANES: usize>(
-        &self,
-        tags: &[[u8; LANES]],
-        lane: usize,
-        scale: i16,
-        bias: i16,
-    ) -> Option<i32> {
-        let (mut sum, mut start, mut estimate) = (0, 0, 0);
-        for part in 0..PARTS {
-            let end = self.gauge.ends[part];
-            sum += add_entries(self.columns.get(start..end)?, tags.get(start..end)?, lane % LANES);
-            estimate = self.gauge.estimate(part, sum, scale, bias);
+    /// The estimate of a row whose `tag` is in one piece, unless it is dropped.
+    pub(super) fn row(&self, tag: &[u8], scale: i16, bias: i16) -> Option<i32> {
+        let (mut sum, mut estimate, mut start) = (0, 0, 0);
+        for (&end, &lift) in self.gauge.ends.iter().zip(&self.gauge.lifts) {
+            for ([low, high], &byte) in self.columns.iter().zip(tag).take(end).skip(start) {
+                sum += u32::from(low[usize::from(byte & 15)]) + u32::from(high[usize::from(byte >> 4)]);
+            }
+            (estimate, start) = (self.gauge.estimate(lift, sum, scale, bias), end);
             if estimate > self.limit {
                 return None;
             }
-            start = end;
         }
         Some(estimate)
     }
@@ -66,40 +61,66 @@ impl Probe<'_> {
         #[cfg(any(target_feature = "sse2", target_feature = "neon", target_feature = "simd128"))]
         return super::vectors::list(self, image, positions, offer);
         #[cfg(not(any(target_feature = "sse2", target_feature = "neon", target_feature = "simd128")))]
-        self.row_by_row(image, positions, offer)
+        self.by_words(image, positions, offer)
     }
 
-    /// The same without SIMD.
+    /// The same without SIMD, where a word holds a byte of four rows.
     #[cfg_attr(not(target_os = "none"), allow(dead_code, reason = "SIMD takes its place, and is tested against it"))]
     #[inline(never)]
-    pub(super) fn row_by_row(&self, image: &Image, positions: Range<usize>, offer: Offer) {
-        let mut first = positions.start;
-        while first < positions.end
-            && let Some(block) = Block::of(image, first)
-        {
-            let end = positions.end.min((first | (BLOCK_ROWS - 1)) + 1);
-            for position in first..end {
-                let lane = position % BLOCK_ROWS;
-                if let Some(estimate) = self.row(block.tags, lane, block.scales[lane], block.biases[lane]) {
-                    offer(position, estimate);
-                }
-            }
-            first = end;
+    pub(super) fn by_words(&self, image: &Image, positions: Range<usize>, offer: Offer) {
+        let (mut parts, mut start) = ([&self.columns[..0]; PARTS], 0);
+        for (part, end) in parts.iter_mut().zip(self.gauge.ends) {
+            (*part, start) = (self.columns.get(start..end).unwrap_or_default(), end);
         }
+        let (mut first, mut of_use) = (positions.start / 4 * 4, self.limit);
+        while let Some(block) = Block::of(image, first).filter(|_| first < positions.end) {
+            let end = positions.end.min((first | (BLOCK_ROWS - 1)) + 1);
+            while first < end {
+                let word = first / 4 % WORDS;
+                let numbers = [&block.scales.as_chunks().0[word], &block.biases.as_chunks().0[word]];
+                let (mut sums, mut alive, mut tags) = ([0; 2], 0b1111, block.tags);
+                for (columns, &lift) in parts.iter().zip(&self.gauge.lifts) {
+                    sums = add_four_rows(sums, columns, tags.split_off(..columns.len()).unwrap_or_default(), word);
+                    alive &= self.passing(sums[0], sums[1], lift, numbers[0], numbers[1]);
+                    if alive == 0 {
+                        break;
+                    }
+                }
+                if alive != 0 {
+                    for row in (0..4).filter(|row| alive >> row & 1 == 1 && positions.contains(&(first + row))) {
+                        let sum = sums[row / 2 % 2] >> (16 * (row % 2)) & 0xffff;
+                        let estimate =
+                            self.gauge.estimate(self.gauge.lifts[PARTS - 1], sum, numbers[0][row], numbers[1][row]);
+                        of_use = if estimate <= of_use { offer(first + row, estimate) } else { of_use };
+                    }
+                }
+                first += 4;
+            }
+        }
+    }
+
+    /// A bit for each of four rows that is not dropped. The sums of two are in the `front` word, and two in the `back` one.
+    /// As a function of its own, it keeps all in registers.
+    #[inline(never)]
+    fn passing(&self, front: u32, back: u32, lift: i32, scales: &[i16; 4], biases: &[i16; 4]) -> u32 {
+        let bit = |row: usize, sum: u32| {
+            u32::from(self.gauge.estimate(lift, sum, scales[row], biases[row]) <= self.limit) << row
+        };
+        bit(0, front & 0xffff) | bit(1, front >> 16) | bit(2, back & 0xffff) | bit(3, back >> 16)
     }
 }
 
-/// The sum of the entries of `columns` at the winners of one tag. It is written out, so that a build for size has few loops.
+/// The words that hold one byte of the tags of a block.
+const WORDS: usize = BLOCK_ROWS / 4;
+
+/// The `sums` of four rows, of 16 bits each, plus the entries of `columns` at their winners. Their `tags` share a `word`.
+#[cfg(not(dsp))]
 #[inline(always)]
-fn add_entries<const LANES: usize>(columns: &[Column], tags: &[[u8; LANES]], lane: usize) -> u32 {
-    let entries = |[low, high]: &Column, bytes: &[u8; LANES]| {
-        let byte = usize::from(bytes[lane]);
-        u32::from(low[byte & 15]) + u32::from(high[byte >> 4])
-    };
-    let ((fours, rest), (tag_fours, tag_rest)) = (columns.as_chunks::<4>(), tags.as_chunks::<4>());
-    let mut sum = 0;
-    for ([a, b, c, d], [first, second, third, fourth]) in fours.iter().zip(tag_fours) {
-        sum += entries(a, first) + entries(b, second) + entries(c, third) + entries(d, fourth);
-    }
-    rest.iter().zip(tag_rest).fold(sum, |sum, (column, bytes)| sum + entries(column, bytes))
+fn add_four_rows(sums: [u32; 2], columns: &[Column], tags: &[[u8; BLOCK_ROWS]], word: usize) -> [u32; 2] {
+    columns.iter().zip(tags).fold(sums, |[front, back], ([low, high], bytes)| {
+        let bytes: &[u8; 4] = &bytes.as_chunks().0[word % WORDS];
+        let entries =
+            |row: usize| u32::from(low[usize::from(bytes[row] & 15)]) + u32::from(high[usize::from(bytes[row] >> 4)]);
+        [front + entries(0) + (entries(1) << 16), back + entries(2) + (entries(3) << 16)]
+    })
 }

@@ -1,9 +1,8 @@
 //! A search from end to end: place the query, walk the nearest lists into the heap, and take true distances where rows
 //! are kept.
 
-use super::byte_rows::{Ruler, add_row};
+use super::byte_rows::{Ruler, add_row, nearest_list};
 use super::cells::Signed;
-use super::encode::nearest_list;
 use super::format::{CELLS, Effort, Header, Image, view};
 use super::heap::{ENTRY_WORDS, Entry, Heap};
 use super::journal::Journal;
@@ -179,7 +178,7 @@ impl Walk<'_, '_> {
         let mut next = 0;
         while let Some(slot) = journal.find(next, list as u16, None) {
             let record = journal.record(slot);
-            if let Some(estimate) = probe.row::<1>(record.tag.as_chunks().0, 0, record.code.scale, record.code.bias)
+            if let Some(estimate) = probe.row(record.tag, record.code.scale, record.code.bias)
                 && journal.holds(slot)
             {
                 offer(record.number, image.header().rows as usize + slot, estimate);

@@ -1,13 +1,15 @@
 //! A query's table: for each group, the query's product with each of the 16 winners that a row can have there, as a byte.
 //! So the expansion takes the place of a product quantiser's codebook.
 
-use super::cells::{Signed, UNIT_BITS, for_each_group};
+use super::cells::{Group, Signed, UNIT_BITS, for_each_group};
 use super::format::{CELLS, CHECKPOINTS, Effort, Image, view_mut};
 use super::widest::widest;
 use crate::arithmetic::saturated;
 
 /// The byte of a product of 0.
 const ZERO: i32 = 128;
+/// How far from that the byte of the largest product lies.
+const LARGEST: i32 = 127;
 /// A scan takes a tag in parts, which end at the checkpoints and at its end.
 pub(super) const PARTS: usize = CHECKPOINTS + 1;
 
@@ -27,36 +29,36 @@ pub(super) struct Gauge {
 }
 
 impl Gauge {
-    /// Half a row's squared distance less that of its list's centre, from the `sum` of its entries up to the end of a `part`.
+    /// Half a row's squared distance less that of its list's centre, from the `sum` of its entries up to the end of a
+    /// part, and that part's `lift`.
     #[inline(always)]
-    pub(super) fn estimate(&self, part: usize, sum: u32, scale: i16, bias: i16) -> i32 {
-        let product = ((sum as i32 + self.lifts[part]) * self.unit) >> self.shift;
+    pub(super) fn estimate(&self, lift: i32, sum: u32, scale: i16, bias: i16) -> i32 {
+        let product = ((sum as i32 + lift) * self.unit) >> self.shift;
         i32::from(scale) * i32::from(saturated(i32::from(bias) - product))
     }
 }
 
 widest! {
-    /// Turns each group's eight products into its 16 bytes. Gives the largest product, which becomes ±127.
+    /// Turns each group's eight products into its 16 bytes. Gives the largest product.
     fn narrow(groups: &mut [[i16; CELLS]]) -> i32 {
         let largest = groups.as_flattened().iter().fold(1, |largest, product| product.unsigned_abs().max(largest));
-        let factor = (127 << 16) / i32::from(largest).max(1);
+        let factor = (LARGEST << 16) / i32::from(largest).max(1);
         for group in groups {
-            let mut bytes = [[0; CELLS]; 2];
-            for (cell, &product) in group.iter().enumerate() {
-                let entry = (i32::from(product) * factor + (1 << 15)) >> 16;
-                (bytes[0][cell], bytes[1][cell]) = ((ZERO + entry) as u8, (ZERO - entry) as u8);
-            }
-            *group = wide::bytemuck::cast(bytes);
+            let [a, b, c, d, e, f, g, h] = *group;
+            let byte = |product: i16| ((i32::from(product) * factor + (2 * ZERO + 1) * (1 << 15)) >> 16) as u8;
+            let positive = u64::from_le_bytes([byte(a), byte(b), byte(c), byte(d), byte(e), byte(f), byte(g), byte(h)]);
+            // Each byte of the negative winners is 256 less one of these, which is its complement and 1. No byte is 0.
+            *group = wide::bytemuck::cast([positive, !positive + u64::from_le_bytes([1; CELLS])]);
         }
         largest.into()
     }
 }
 
 widest! {
-    /// The most that the groups of `columns` can add to a sum.
-    fn potential(columns: &[Column]) -> u32 {
-        let most = |entries: &[u8; 2 * CELLS]| entries.iter().fold(0, |most, &entry| entry.max(most));
-        columns.as_flattened().iter().map(|entries| u32::from(most(entries)).saturating_sub(ZERO as u32)).sum()
+    /// The sizes of the products in `columns`, added up.
+    fn strength(columns: &[Column]) -> u32 {
+        let size = |entry: &u8| u32::from(entry.abs_diff(ZERO as u8));
+        columns.as_flattened().iter().map(|entries| entries[..CELLS].iter().map(size).sum::<u32>()).sum()
     }
 }
 
@@ -77,11 +79,16 @@ pub(super) fn expand(image: &Image, signed: &mut Signed, fine_bits: u32, table: 
     signed.mirror();
     let mut groups = view_mut::<[i16; CELLS]>(table).iter_mut();
     for_each_group(image, &mut |_, cells| {
-        let Some(products) = groups.next() else { return };
-        for (slot, cell) in products.iter_mut().zip(cells) {
-            *slot = product(signed.sum(cell), cell.step, fine_bits);
-        }
+        groups.next().into_iter().for_each(|products| expand_group(signed, cells, fine_bits, products));
     });
+}
+
+/// As a function of its own, it keeps all in registers.
+#[inline(never)]
+fn expand_group(signed: &Signed, cells: Group, fine_bits: u32, products: &mut [i16; CELLS]) {
+    for (slot, cell) in products.iter_mut().zip(cells) {
+        *slot = product(signed.sum(cell), cell.step, fine_bits);
+    }
 }
 
 /// Turns the products that [`expand`] wrote into a `table`.
@@ -94,14 +101,15 @@ pub(super) fn finish(fine_bits: u32, effort: &Effort, table: &mut [u32]) -> Gaug
     let mut gauge = Gauge {
         ends,
         lifts: [0; PARTS],
-        unit: ((largest * 128 + 63) / 127).min(i16::MAX.into()),
+        unit: ((largest * 128 + LARGEST / 2) / LARGEST).min(i16::MAX.into()),
         shift: 7 + fine_bits,
     };
-    let mut hopes = effort.hopes.iter();
-    for (lift, end) in gauge.lifts.iter_mut().zip(ends) {
-        let hope = hopes.next().map_or(0, |&hope| hope.min(Effort::FULL_HOPE));
-        let hoped = potential(columns.get(end..).unwrap_or_default()) * hope / Effort::FULL_HOPE;
-        *lift = hoped as i32 - 2 * ZERO * end as i32;
+    let (mut rest, mut strengths) = (columns, 0);
+    for (part, (lift, end)) in gauge.lifts.iter_mut().zip(ends).enumerate().rev() {
+        strengths += strength(rest.split_off(end..).unwrap_or_default());
+        let hope = effort.hopes.get(part).map_or(0, |&hope| hope.min(Effort::FULL_HOPE));
+        let most = 2 * LARGEST * (columns.len() - end) as i32;
+        *lift = most.min((strengths * hope / Effort::FULL_HOPE) as i32) - 2 * ZERO * end as i32;
     }
     gauge
 }

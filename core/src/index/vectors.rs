@@ -5,7 +5,7 @@ use core::ops::Range;
 use wide::bytemuck::cast;
 use wide::{i16x8, u8x16, u16x8};
 
-use super::format::{BLOCK_ROWS, Image};
+use super::format::{BLOCK_ROWS, CHECKPOINTS, Image};
 use super::scan::{Block, Offer, Probe};
 use super::table::{Column, Gauge, PARTS};
 
@@ -22,26 +22,28 @@ trait Lanes {
     fn judge(sums: Self::Sums, gauge: &Gauge, part: usize, block: &Block, limit: i32) -> ([i32; BLOCK_ROWS], u32);
 }
 
+/// A branch at each checkpoint would cost more than it saves. So whole tags are summed, and only a block with a row that is
+/// of use looks back at its checkpoints.
 #[inline(always)]
 fn scan<L: Lanes>(probe: &Probe, image: &Image, positions: Range<usize>, offer: Offer) {
     let Probe { columns, gauge, limit } = *probe;
     let mut of_use = limit;
-    'blocks: for first in (positions.start / BLOCK_ROWS * BLOCK_ROWS..positions.end).step_by(BLOCK_ROWS) {
+    for first in (positions.start / BLOCK_ROWS * BLOCK_ROWS..positions.end).step_by(BLOCK_ROWS) {
         let Some(block) = Block::of(image, first) else { return };
-        let before = |position: usize| (1u32 << position.saturating_sub(first).min(BLOCK_ROWS)) - 1;
-        let mut alive = before(positions.end) & !before(positions.start);
-        let (mut sums, mut start, mut estimates) = (L::ZERO, 0, [0; BLOCK_ROWS]);
-        for part in 0..PARTS {
-            let end = gauge.ends[part];
+        let (mut sums, mut so_far, mut start) = ([L::ZERO; PARTS], L::ZERO, 0);
+        for (sums, end) in sums.iter_mut().zip(gauge.ends) {
             let (Some(columns), Some(tags)) = (columns.get(start..end), block.tags.get(start..end)) else { return };
-            sums = L::add(sums, columns, tags);
-            let passing;
-            (estimates, passing) = L::judge(sums, gauge, part, &block, if part + 1 < PARTS { limit } else { of_use });
-            alive &= passing;
-            if alive == 0 {
-                continue 'blocks;
-            }
-            start = end;
+            so_far = L::add(so_far, columns, tags);
+            (*sums, start) = (so_far, end);
+        }
+        let (estimates, mut alive) = L::judge(so_far, gauge, CHECKPOINTS, &block, of_use);
+        let before = |position: usize| (1u32 << position.saturating_sub(first).min(BLOCK_ROWS)) - 1;
+        alive &= before(positions.end) & !before(positions.start);
+        if alive == 0 {
+            continue;
+        }
+        for (part, &sums) in sums[..CHECKPOINTS].iter().enumerate() {
+            alive &= L::judge(sums, gauge, part, &block, limit).1;
         }
         while alive != 0 {
             let lane = alive.trailing_zeros() as usize % BLOCK_ROWS;
@@ -86,7 +88,7 @@ impl Lanes for Portable {
     fn judge(sums: Self::Sums, gauge: &Gauge, part: usize, block: &Block, limit: i32) -> ([i32; BLOCK_ROWS], u32) {
         let sums: [u16; BLOCK_ROWS] = cast(sums);
         let estimates = core::array::from_fn(|lane| {
-            gauge.estimate(part, sums[lane].into(), block.scales[lane], block.biases[lane])
+            gauge.estimate(gauge.lifts[part], sums[lane].into(), block.scales[lane], block.biases[lane])
         });
         (estimates, estimates.iter().rfold(0, |bits, &estimate| bits << 1 | u32::from(estimate <= limit)))
     }
@@ -162,7 +164,7 @@ mod avx2 {
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "std"))]
 mod tests {
     use std::vec::Vec;
 
@@ -185,7 +187,7 @@ mod tests {
             let image = Image::new(&words).unwrap();
             for round in 0..40 {
                 let mut table: Vec<u32> = (0..8 * tag_bytes).map(|_| rng.next_u32()).collect();
-                let effort = Effort { hopes: [7 * round, 3 * round], ..Effort::FULL };
+                let effort = Effort { hopes: [27 * round, 3 * round], ..Effort::FULL };
                 let gauge = finish(round % 15, &effort, &mut table);
                 let probe = Probe { columns: view(&table), gauge: &gauge, limit: rng.next_u32() as i32 >> 3 };
                 let positions = round as usize % 19..70 - round as usize % 23;
@@ -197,7 +199,13 @@ mod tests {
                     });
                     offers
                 };
-                let plain = offers(|probe, image, positions, offer| probe.row_by_row(image, positions, offer));
+                let of_row = |position: usize| {
+                    let mut tag = std::vec![0; tag_bytes as usize];
+                    let code = image.read(0, position, &mut tag);
+                    Some((position, probe.row(&tag, code.scale, code.bias)?))
+                };
+                let plain: Vec<_> = positions.clone().filter_map(of_row).collect();
+                assert_eq!(offers(|probe, image, positions, offer| probe.by_words(image, positions, offer)), plain);
                 assert_eq!(offers(list), plain);
                 assert_eq!(offers(scan::<Portable>), plain);
                 offered += plain.len();

@@ -4,12 +4,12 @@
 #![no_std]
 
 pub mod clock;
-mod microphone;
+mod files;
 #[cfg_attr(target_arch = "riscv32", path = "riscv.rs")]
 #[cfg_attr(not(target_arch = "riscv32"), path = "cortex_m.rs")]
 mod processor;
 
-pub use microphone::Microphone;
+pub use files::{Microphone, read_file};
 pub use processor::entry;
 use processor::semihosting::{debug, nr, syscall};
 
@@ -35,6 +35,15 @@ pub fn report(name: &str, mut number: u32) {
     }
     print(name.as_bytes());
     print(&line);
+}
+
+/// Writes a line of a name and some bytes, in hexadecimal.
+pub fn print_hex(name: &str, bytes: &[u8]) {
+    const DIGITS: &[u8; 16] = b"0123456789ABCDEF";
+    print(name.as_bytes());
+    print(b" ");
+    bytes.iter().for_each(|&byte| print(&[DIGITS[usize::from(byte / 16)], DIGITS[usize::from(byte % 16)]]));
+    print(b"\n");
 }
 
 /// Ends the emulation.

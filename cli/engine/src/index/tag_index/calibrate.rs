@@ -12,7 +12,7 @@ use crate::index::trials::Trials;
 use crate::observer::Meter;
 
 /// What leaving out far lists may cost of the recall that all tags give, and what each checkpoint may cost.
-const LOST_TO_LISTS: f64 = 0.006;
+const LOST_TO_LISTS: f64 = 0.008;
 const LOST_AT_A_CHECKPOINT: f64 = 0.002;
 /// The effort is chosen on the same sample that measures it, so it aims to miss only this share of what may be missed.
 const CAUTION: f64 = 0.75;
@@ -61,11 +61,10 @@ pub fn calibrate(
         effort.finalists = least(Effort::FULL.finalists, effort.finalists, suffices)?;
         ceiling = recall(effort)?;
     }
-    if trials.are_enough() {
+    // A row can be dropped only by the rows of earlier lists.
+    if trials.are_enough() && image.header().centres > 1 {
         let mut floor = (aim + CHECKPOINTS as f64 * LOST_AT_A_CHECKPOINT).min(ceiling);
-        if image.header().centres > 1 {
-            effort.slack = least(LEAST_SLACK, MOST_SLACK, |slack| Ok(recall(Effort { slack, ..effort })? >= floor))?;
-        }
+        effort.slack = least(LEAST_SLACK, MOST_SLACK, |slack| Ok(recall(Effort { slack, ..effort })? >= floor))?;
         floor = recall(effort)?;
         for checkpoint in (0..CHECKPOINTS).rev() {
             floor -= LOST_AT_A_CHECKPOINT;

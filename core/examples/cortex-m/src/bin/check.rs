@@ -5,7 +5,7 @@
 
 use digits::{CELLS, FAN_IN, INPUTS, MODEL, WINNERS};
 use flyhash::{Classifier, Error, Model, Novelty, Rule, Shape, Wiring, include_aligned};
-use flyhash_firmware::{exit, print, require};
+use flyhash_firmware::{exit, print_hex, require};
 
 #[rustfmt::skip]
 #[path = "../../generated/digits.rs"]
@@ -137,9 +137,7 @@ fn learners() -> Result<(), Error> {
     for (row, &class) in (1000..).zip(CLASSES) {
         require(perceptron.classify(&tag(row)?)?.class == class.into(), "classes");
     }
-    for &byte in perceptron.seal() {
-        print(&[byte >> 4, byte & 15].map(|digit| b"0123456789ABCDEF"[usize::from(digit)]));
-    }
+    print_hex("state", perceptron.seal());
     Ok(())
 }
 

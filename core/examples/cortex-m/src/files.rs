@@ -1,4 +1,4 @@
-//! A file of the host's in place of a microphone.
+//! Files of the host's, in place of a microphone and of flash that outlasts a restart.
 
 use flyhash::Error;
 
@@ -10,6 +10,15 @@ const PATH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/generated/microphone.ra
 /// Gives 16-bit samples, a buffer at a time.
 pub struct Microphone {
     file: usize,
+}
+
+/// Reads as much of the host's file at `path` as fits `buffer`, and says whether there is one.
+pub fn read_file(path: &core::ffi::CStr, buffer: &mut [u32]) -> bool {
+    // SAFETY: the path is live and ends in a zero, and the host writes no more than the buffer's bytes.
+    unsafe {
+        let file = syscall!(OPEN, path.as_ptr(), nr::open::R_BINARY, path.count_bytes());
+        file != usize::MAX && syscall!(READ, file, buffer.as_mut_ptr(), size_of_val(buffer)) <= size_of_val(buffer)
+    }
 }
 
 impl Microphone {
