@@ -381,3 +381,48 @@ fn search_and_dedup_hold_on_copies_of_real_rows_and_on_a_minority() {
     let groups = run("dedup @groups.fvecs --within 12", &scratch);
     assert_eq!(groups.lines().map(|group| group.split('\t').count()).collect::<Vec<_>>(), [12; 500]);
 }
+
+/// The first 300 of the shuffled rows are the queries.
+#[test]
+#[ignore = "needs FLY_DATA"]
+fn tags_of_32_bytes_find_most_neighbours_of_unseen_queries() {
+    use flyhash_engine::internal::random::{generator, shuffled};
+
+    let scratch = tempfile::tempdir().unwrap();
+    for (name, least, least_if_empty) in [(SIFT, 0.8, 0.64), ("intents/train.npy", 0.85, 0.76), (MNIST, 0.8, 0.63)] {
+        let all = rows(name);
+        let order = shuffled(all.len(), &mut generator(0, 0));
+        save(&scratch, "queries.fvecs", &all, order[..300].iter().copied());
+        save(&scratch, "rows.fvecs", &all, order[300..].iter().copied());
+        let pairs = |flags: &str| -> std::collections::HashSet<String> {
+            run(&format!("index @rows.fvecs {flags} -o @index"), &scratch);
+            run("search @index @queries.fvecs", &scratch)
+                .lines()
+                .map(|line| line.rsplit_once('\t').unwrap().0.to_owned())
+                .collect()
+        };
+        let truth = pairs("--recall 1");
+        run("index @rows.fvecs --empty --tag-bytes 32 -o @index", &scratch);
+        for (flags, least) in
+            [("--append", least_if_empty), ("--tag-bytes 32", least), ("--tag-bytes 32 --keep-rows", 0.95)]
+        {
+            let recall = pairs(flags).intersection(&truth).count() as f64 / 3000.0;
+            assert!(recall >= least, "{name} {flags}: {recall}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs FLY_DATA"]
+fn places_are_found_within_a_budget_about_as_well_as_by_all_floats() {
+    let scratch = tempfile::tempdir().unwrap();
+    for (name, flash) in [("uji1", "1MB"), ("tut3", "128KB"), ("dsi1", "96KB")] {
+        let [floats, ours] = ["--recall 1", &format!("--flash {flash}")].map(|flags| {
+            let reading = "--targets x,y --skip-columns floor";
+            run(&format!("index places/{name}-references.csv.gz {reading} {flags} -o @index"), &scratch);
+            let said = run(&format!("estimate @index places/{name}-queries.csv.gz {reading} -o @found"), &scratch);
+            said.split(' ').nth(2).unwrap().parse::<f64>().unwrap()
+        });
+        assert!(ours <= 1.05 * floats, "{name}: {ours} and {floats}");
+    }
+}

@@ -165,3 +165,57 @@ def test_chains_are_warned_of_or_broken_and_leaks_are_found():
     for against, words in [(chain[:, :1], "1 columns"), (chain * np.nan, "against: row 0")]:
         with pytest.raises(ValueError, match=words):
             dedup(chain, 1, against=against)
+
+
+ROOMS = np.genfromtxt(ROOT / "samples/rooms/references.csv", delimiter=",", names=True, dtype=None, encoding="utf-8")
+SCANS = np.column_stack([ROOMS[name] for name in ROOMS.dtype.names[3:]])
+PLACES = np.column_stack([ROOMS["x"], ROOMS["y"]])
+
+
+@pytest.mark.parametrize(("flags", "options"), [("", {}), ("--tag-bytes 12", {"tag_bytes": 12}), ("--flash 100KB", {"flash": 102_400})])
+def test_labels_and_targets_answer_as_flycli_s_do(flags, options):
+    np.save("rows.npy", SCANS[100:])
+    np.save("queries.npy", SCANS[:100])
+    np.save("targets.npy", PLACES[100:])
+    Path("labels.txt").write_text("\n".join(ROOMS["room"][100:]))
+    facts = flycli(f"index rows.npy --labels labels.txt --targets targets.npy {flags} -o theirs.idx")
+    index = Index.build(SCANS[100:], labels=ROOMS["room"][100:], targets=PLACES[100:], **options)
+    index.save("ours.idx")
+    assert same_bytes("ours.idx", "theirs.idx") and f"{index.held_out_accuracy:.4f}" in facts
+    index = pickle.loads(pickle.dumps(index))
+    assert index.classify(SCANS[:100]).tolist() == flycli("classify theirs.idx queries.npy").split()
+    estimates = np.loadtxt(flycli("estimate theirs.idx queries.npy -n 5").splitlines(), np.float32)
+    assert np.array_equal(index.estimate(SCANS[:100], 5), estimates)
+    assert index.classify([SCANS[100], SCANS[100] + 90], 1, reject=True).tolist() == [ROOMS["room"][100], None]
+    index.add(SCANS[0], labels="attic", targets=[-1, -2])
+    assert index.classify(SCANS[0], 1).tolist() == ["attic"] and index.estimate(SCANS[0], 1).tolist() == [[-1, -2]]
+
+
+def test_a_tag_index_is_exported_as_flycli_does_and_takes_a_device_s_journal():
+    index = Index.open(ROOT / "tests/fixtures/tagged/rooms.idx")
+    for form in ("h", "rs", "bin"):
+        index.export(f"rooms.{form}")
+        ours = Path(f"rooms.{form}").read_bytes()
+        flycli(f"export {ROOT}/tests/fixtures/tagged/rooms.idx -o rooms.{form}")
+        assert ours == Path(f"rooms.{form}").read_bytes()
+    assert index.tag_bytes == 6 and index.flash_bytes > len(ours) and index.ram_bytes < 4096
+    before = len(index)
+    index.import_journal((ROOT / "tests/fixtures/tagged/rooms.journal").read_bytes())
+    assert len(index) == before + 1 and index.find("enrolled") == [before + 1]
+
+
+def test_a_tag_index_starts_empty_and_says_what_it_cannot_do():
+    index = Index.empty(24, tag_bytes=24, like=ROWS[:100], seed=1)
+    index.add(ROWS[:500])
+    assert np.array_equal(index.search(ROWS[:500], 1).rows.ravel(), range(500))
+    for call, words in [
+        (lambda: index.classify(ROWS), "no labels"),
+        (lambda: index.estimate(ROWS), "no targets"),
+        (lambda: index.vectors(0), "no vectors"),
+        (lambda: index.export("index.fly"), "must end in"),
+        (lambda: Index.build(ROWS, flash=5000), "bytes of flash"),
+        (lambda: Index.build(ROWS, tag_bytes=8, metric="dot"), "l2 or the cosine"),
+        (lambda: Index.build(ROWS, targets=[1, 2]), "targets for 2 rows"),
+    ]:
+        with pytest.raises(ValueError, match=words):
+            call()

@@ -3,6 +3,8 @@
 mod duplicates;
 mod engine;
 mod errors;
+mod index_reference;
+mod journal;
 mod learners;
 mod lemmas;
 mod mel_reference;
@@ -16,6 +18,7 @@ mod search;
 mod sensor;
 mod sensor_reference;
 mod sound;
+mod tag_index;
 mod time;
 mod time_reference;
 #[path = "../vectors/mod.rs"]

@@ -121,6 +121,7 @@ fn every_command_s_help_has_examples_that_run() {
         "eval",
         "index",
         "search",
+        "estimate",
         "dedup",
         "learn",
         "spot",

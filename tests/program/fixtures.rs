@@ -43,6 +43,11 @@ fn files_of_embeddings_logs_and_slow_rates_give_their_answers() {
 }
 
 #[test]
+fn tag_indexes_and_their_journals_give_their_answers() {
+    check("tagged", 7);
+}
+
+#[test]
 fn an_empty_index_takes_rows() {
     check("empty", 3);
 }

@@ -24,4 +24,5 @@ mod sandbox;
 mod search;
 mod sensors;
 mod sound;
+mod tag_index;
 mod train;

@@ -30,8 +30,8 @@ pub const NO_LABEL: u16 = u16::MAX;
 pub struct Effort {
     /// The most lists that are walked.
     pub lists: u32,
-    /// A list is walked while the squared distance of its centre, less that of the nearest centre, is at most so many
-    /// 256ths of that of the furthest row so far.
+    /// The k-th nearest list is walked if √k times its centre's squared distance, less that of the nearest centre, is at most
+    /// so many 256ths of the squared distance of the furthest row so far.
     pub slack: u32,
     /// At each checkpoint, the rest of a tag is taken to add so many 1,024ths of the sizes of all its cells' products.
     pub hopes: [u32; 2],

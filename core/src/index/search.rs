@@ -11,6 +11,7 @@ use super::products::dot;
 use super::scan::Probe;
 use super::table::{self, Gauge};
 use crate::Error;
+use crate::arithmetic::root;
 use crate::sample::Samples;
 
 impl Header {
@@ -113,15 +114,12 @@ impl<'r> Room<'r> {
         let (point, spare) = signed.halves();
         Ruler::new(image, point, spare).to_centres(distances);
         let (mut nearest, mut gauge, mut has_shared_table) = (None, Gauge::default(), false);
-        for _ in 0..distances.len().min(task.effort.lists as usize) {
+        for walked in 0..task.effort.lists.min(distances.len() as u32) {
             let (list, distance) = nearest_list(distances);
-            let gap = distance - *nearest.get_or_insert(distance);
-            // The bar is half a square, and the slack is in 256ths.
-            let reach = u64::from(walk.heap.bar().max(0) as u32) * u64::from(task.effort.slack);
-            if task.effort.slack != u32::MAX && walk.heap.bar() != i32::MAX && u64::from(gap) << 7 > reach {
+            if !is_worth_walking(task.effort, walked, distance - *nearest.get_or_insert(distance), walk.heap.bar()) {
                 break;
             }
-            distances.get_mut(list).into_iter().for_each(|walked| *walked = u32::MAX);
+            distances.get_mut(list).into_iter().for_each(|distance| *distance = u32::MAX);
             let (_, has_own_table) = image.list(list);
             if has_own_table || !has_shared_table {
                 let origin = if has_own_table { image.centre(list) } else { &[] };
@@ -149,6 +147,14 @@ impl<'r> Room<'r> {
         }
         Found { header, placed, entries: walk.heap.into_sorted() }
     }
+}
+
+/// Whether to go on to a list after so many have been `walked`. The squared distance of its centre is by a `gap` above that of
+/// the nearest, and the furthest row so far is at half a square of `bar`. Without the root, the same recall would take a quarter
+/// more rows.
+fn is_worth_walking(effort: &Effort, walked: u32, gap: u32, bar: i32) -> bool {
+    let weighted = u64::from(gap) * u64::from(root(u64::from(walked + 1) << 14));
+    effort.slack == u32::MAX || bar == i32::MAX || weighted <= u64::from(bar.max(0) as u32) * u64::from(effort.slack)
 }
 
 /// The rows so far, and where more come from.

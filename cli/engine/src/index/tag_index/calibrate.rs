@@ -12,7 +12,7 @@ use crate::index::trials::Trials;
 use crate::observer::Meter;
 
 /// What leaving out far lists may cost of the recall that all tags give, and what each checkpoint may cost.
-const LOST_TO_LISTS: f64 = 0.008;
+const LOST_TO_LISTS: f64 = 0.007;
 const LOST_AT_A_CHECKPOINT: f64 = 0.002;
 /// The effort is chosen on the same sample that measures it, so it aims to miss only this share of what may be missed.
 const CAUTION: f64 = 0.75;

@@ -132,9 +132,9 @@ impl TagOptions {
 
 /// `blank` with the centres and the wiring that suit so many `rows`.
 fn with_sizes(blank: Header, rows: usize, tag_bytes: usize, planes: u32) -> Header {
-    // The centres take at most a sixth as much flash as the tags, or as the kept rows.
-    let affordable = rows * tag_bytes.max(planes as usize * blank.width()) / (6 * blank.width());
-    let centres = affordable.min((1.4 * (rows as f64).sqrt()) as usize).min((1 << 15) - 1);
+    // The centres take at most a sixth as much flash as the tags.
+    let affordable = rows * tag_bytes / (6 * blank.width());
+    let centres = affordable.min((4 * rows).isqrt()).min((1 << 15) - 1);
     // The wiring takes at most a third as much as the tags. For few rows it is drawn, and takes none.
     let room = (rows / 96).saturating_sub(2) / FAN_IN_STEP * FAN_IN_STEP;
     // Up to 128 inputs, more than 8 a cell add only 0.003 to the recall.
