@@ -115,6 +115,13 @@ def on_m4(case: Case, method: str, stored: bytes, queries: NDArray[Any], **sizes
     return int(said[0]), [int(row) - 1 for row in said[1 : 1 + M4_QUERIES]]
 
 
+def library_code() -> int:
+    """The bytes of flyhash's functions in the program that was built last."""
+    program = ROOT / "core/examples/cortex-m/target/thumbv7em-none-eabihf/release/c-example"
+    symbols = [line.split() for line in subprocess.check_output(["readelf", "-sW", program], text=True).splitlines()]
+    return sum(int(fields[2]) for fields in symbols if "FUNC" in fields and ("flyhash" in fields[-1] or "core" in fields[-1]))
+
+
 def ivf_pq_on_m4(case: Case) -> tuple[int, str]:
     pieces, probes = 32 if case.rows.shape[1] % 32 == 0 else 28, 8
     index = faiss.index_factory(case.rows.shape[1], f"IVF64,PQ{pieces}np")
@@ -132,12 +139,14 @@ def ivf_pq_on_m4(case: Case) -> tuple[int, str]:
 
 def m4(case: Case) -> dict[str, str]:
     """Floats are rounded to bytes for the scans, whose nearest rows are checked."""
-    lines, default = {}, 0
+    lines, default, ram = {}, 0, 0
     for name, flags in [("`--tag-bytes 32`", []), ("With `--recall 0.7`", ["--recall", 0.7]), ("With `--keep-rows`", ["--keep-rows"])]:
         case.build("--tag-bytes", 32, *flags)
+        ram = ram or int(flycli("info", case.index).stdout.split("RAM:")[1].split()[2])
         (count, nearest), found = on_m4(case, "tags", case.exported(), case.queries), case.search()
         assert nearest == found[:M4_QUERIES, 0].tolist()
         lines[name], default = f"{count:,}, recall {case.recall(found):.2f}", default or count
+    lines["Code of a search, and RAM, in bytes"] = f"{library_code():,} and {ram:,}"
     rows, queries = case.rows[: len(case.rows) // 2 * 2], case.queries[:M4_QUERIES]
     if rows.dtype != np.uint8:
         step = 127 / np.abs(rows).max()

@@ -14,28 +14,34 @@ pub fn rounded(total: i64, count: u64) -> i64 {
     if total < 0 { -size } else { size }
 }
 
-/// [`rounded`] for numbers that are not negative. On a device it goes a bit at a time, which spares the 500 bytes of the
-/// routine for division.
+/// [`rounded`] for a `total` below 2⁶³, and at most `u32::MAX`. On a device it goes a bit at a time, which spares the 500 bytes
+/// of the routine for division.
 #[inline(never)]
-pub fn quotient(total: i64, count: i64) -> i64 {
-    let (mut bits, count) = (total + count / 2, count.max(1));
+pub fn quotient(total: u64, count: u32) -> u32 {
+    let (mut bits, count) = (total + u64::from(count / 2), u64::from(count.max(1)));
     if cfg!(feature = "std") {
-        return bits / count;
+        bits /= count;
+    } else {
+        let mut remainder = 0;
+        for _ in 0..u64::BITS {
+            (remainder, bits) = (remainder << 1 | bits >> 63, bits << 1);
+            if remainder >= count {
+                (remainder, bits) = (remainder - count, bits | 1);
+            }
+        }
     }
-    let mut remainder = 0;
-    for _ in 0..i64::BITS {
-        remainder = remainder << 1 | i64::from(bits < 0);
-        bits = bits << 1 | i64::from(remainder >= count);
-        remainder -= if remainder >= count { count } else { 0 };
-    }
-    bits
+    bits.try_into().unwrap_or(u32::MAX)
 }
 
-/// ⌊√`value`⌋, a bit at a time, which is smaller in flash than the standard one. A desktop takes that, as it is faster.
+/// ⌊√`value`⌋, a bit at a time, which is smaller in flash than the standard one. A desktop has a faster way.
 #[inline(never)]
 pub fn root(mut value: u64) -> u32 {
-    if cfg!(feature = "std") {
-        return value.isqrt() as u32;
+    #[cfg(feature = "std")]
+    if value > 0 {
+        // The float's root is off by at most one.
+        let near = ((value as f64).sqrt() as u64).min(u32::MAX.into());
+        return (near - u64::from(near * near > value) + u64::from(value.saturating_sub(near * near) > 2 * near))
+            as u32;
     }
     let (mut root, mut bit) = (0, 1 << ((63 - (value | 1).leading_zeros()) & !1));
     while bit != 0 {
@@ -68,4 +74,15 @@ pub fn saturated(value: i32) -> i16 {
 pub fn scrambled(number: u32) -> u32 {
     let mixed = number.wrapping_mul(0x9e37_79b9);
     (mixed ^ (mixed >> 15)).wrapping_mul(0x85eb_ca6b) >> 16
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_root_is_exact_beside_every_kind_of_square() {
+        let roots = (0..32).flat_map(|bits| [(1u64 << bits) - 1, 1 << bits, 0xb504_f333 >> bits, 0xffff_ffff >> bits]);
+        for value in roots.flat_map(|root| [(root * root).saturating_sub(1), root * root, root * root + 2 * root]) {
+            assert_eq!(u64::from(super::root(value)), value.isqrt());
+        }
+    }
 }

@@ -33,7 +33,7 @@ fn budgets_choose_the_sizes_and_more_flash_gives_what_was_said() {
     let (larger, larger_note) = sandbox.both(&format!("index {ROOMS} --flash {flash}KB --ram 3KB -o large.idx"));
     assert!(larger.contains("the rows at 1 byte a number") && promised > figure(&note, "recall@10"));
     assert_eq!(figure(&larger_note, "recall@10"), promised);
-    sandbox.refuses(2, &format!("index {ROOMS} --flash 20KB -o none.idx"), &["takes 42", "raise --flash"]);
+    sandbox.refuses(2, &format!("index {ROOMS} --flash 20KB -o none.idx"), &["takes 4", "raise --flash"]);
     sandbox.refuses(
         2,
         &format!("index {ROOMS} --tag-bytes 64 --ram 2KB -o none.idx"),

@@ -140,6 +140,31 @@ static void check_errors(const flyhash_model *model) {
     REQUIRE(flyhash_model_open(&failed, (char *)&ram + 1, sizeof halfway_bytes) == FLYHASH_MISALIGNED);
 }
 
+static void write_ram(void *journal, size_t offset, const void *bytes, size_t len) { memcpy((char *)journal + offset, bytes, len); }
+
+/* An index that starts empty, with a label and a target for each row. */
+static void check_empty_index(void) {
+    static const int16_t mean[] = {50, 50, 50}, rows[][3] = {{90, 0, 40}, {0, 90, 60}};
+    static const float query[] = {5.5f, 80.0f, 60.0f}, far[] = {-300.0f, -300.0f, 0.0f}, targets[] = {1.5f, 2.5f};
+    const flyhash_empty_index empty = {3, 4, 500, mean, false, 1, 7};
+    uint32_t words[FLYHASH_EMPTY_INDEX_WORDS(3)], room[FLYHASH_EMPTY_INDEX_RAM_WORDS(3, 4, 1)], journal[32] = {0}, number;
+    const flyhash_flash flash = {journal, sizeof journal, write_ram, journal};
+    flyhash_index index;
+    flyhash_neighbour nearest[2];
+    size_t found;
+    TRY(flyhash_index_write_empty(&empty, words, COUNT(words)));
+    TRY(flyhash_index_open(&index, words, sizeof words, &flash, room, COUNT(room)));
+    for (int32_t row = 0; row < 3; row++) {
+        const flyhash_details details = {NULL, 0, row + 4, targets + row % 2, 1};
+        REQUIRE(flyhash_index_add_i16(&index, rows[row % 2], 3, &details, &number) == (row < 2 ? FLYHASH_OK : FLYHASH_JOURNAL_FULL));
+    }
+    TRY(flyhash_index_search_f32(&index, query, 3, 60.0f, nearest, 2, &found));
+    REQUIRE(found == 1 && nearest[0].row == 1 && nearest[0].details.label == 5);
+    REQUIRE(memcmp(nearest[0].details.targets, &targets[1], sizeof(float)) == 0);
+    TRY(flyhash_index_search_f32(&index, far, 3, 60.0f, nearest, 2, &found));
+    REQUIRE(found == 0);
+}
+
 int main(void) {
     flyhash_model model;
     size_t sizes[4], shared;
@@ -157,5 +182,6 @@ int main(void) {
     }
     check_learners(&model);
     check_errors(&model);
+    check_empty_index();
     return 0;
 }

@@ -69,6 +69,7 @@ pub struct PlainEmptyIndex {
 }
 
 /// No items may be at a null pointer.
+#[inline(never)]
 unsafe fn maybe_empty<'a, T>(pointer: *const T, len: usize) -> Result<&'a [T], Status> {
     if len == 0 { Ok(&[]) } else { unsafe { slice(pointer, len) } }
 }

@@ -2,10 +2,10 @@
 
 use wide::bytemuck::cast;
 
-use super::cells::{Group, for_each_group};
+use super::cells::{Group, UNIT_BITS, for_each_group};
 use super::format::{CELLS, FAN_IN_STEP, Image, view_mut};
 use super::products::dot;
-use super::table::{fine_bits, product};
+use super::table::fine_bits;
 use super::widest::widest;
 
 /// The queries that are expanded together.
@@ -36,7 +36,7 @@ widest! {
                 let [a, b, c, d] = four.map(|input| unsafe { lines.get_unchecked(usize::from(input)) });
                 (0..LANES).for_each(|lane| sums[lane] += (a[lane] + b[lane]) + (c[lane] + d[lane]));
             }
-            (0..LANES).for_each(|lane| products[lane] = product(sums[lane], cell.step, fine[lane]));
+            (0..LANES).for_each(|lane| products[lane] = cell.product(sums[lane], UNIT_BITS - fine[lane]));
         }
         products
     }

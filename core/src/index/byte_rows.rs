@@ -80,7 +80,11 @@ impl<'r> Ruler<'r> {
     #[inline(never)]
     pub(super) fn to(&self, row: &[u32]) -> u32 {
         let squares = self.base.wrapping_add(row.first().copied().unwrap_or(0));
-        let product = |(plane, shift): (&[i8], u32)| (self.factor.times(plane) as u32) << shift;
+        let product = |(plane, shift): (&[i8], u32)| {
+            let mut product = [0];
+            self.factor.times_each(plane, 0, &mut product);
+            product[0] << shift
+        };
         planes(self.image, row).map(product).fold(squares, |total, product| total.wrapping_sub(product << 1))
     }
 

@@ -13,7 +13,11 @@ const DRAWN_FAN_IN: usize = 6;
 const DRAWN_LEN: usize = 2 + DRAWN_FAN_IN.next_multiple_of(FAN_IN_STEP);
 
 /// A point, then its negative, then a zero. So a cell subtracts by adding, and fills its unused room with the zero.
-pub(super) struct Signed<'s>(&'s mut [i16]);
+pub(super) struct Signed<'s> {
+    // Invariant, relied on by unsafe code: twice the width, and two more.
+    values: &'s mut [i16],
+    width: usize,
+}
 
 widest! {
     fn negate(point: &[i16], negative: &mut [i16]) {
@@ -24,22 +28,20 @@ widest! {
 impl<'s> Signed<'s> {
     /// Takes `width` + 1 words off the front of `ram`.
     pub(super) fn take(image: &Image, ram: &mut &'s mut [u32]) -> Option<Self> {
-        let words = ram.split_off_mut(..=image.header().width())?;
+        let width = image.header().width();
+        let words = ram.split_off_mut(..=width)?;
         words.last_mut().into_iter().for_each(|zeros| *zeros = 0);
-        Some(Self(super::format::view_mut(words)))
-    }
-
-    fn width(&self) -> usize {
-        (self.0.len() / 2).saturating_sub(1)
+        Some(Self { values: super::format::view_mut(words), width })
     }
 
     /// The point, and the room for its negative, which is spare until [`Signed::mirror`].
     pub(super) fn halves(&mut self) -> (&mut [i16], &mut [i16]) {
-        let width = self.width();
-        self.0.get_mut(..2 * width).and_then(|both| both.split_at_mut_checked(width)).unwrap_or_default()
+        // SAFETY: the values number more than twice the width.
+        unsafe { self.values.get_unchecked_mut(..2 * self.width).split_at_mut_unchecked(self.width) }
     }
 
     /// Writes the negative of the point.
+    #[inline(never)]
     pub(super) fn mirror(&mut self) {
         let (point, negative) = self.halves();
         negate(point, negative);
@@ -47,21 +49,34 @@ impl<'s> Signed<'s> {
 
     /// Adds `amount` to each input of a `cell`, and so takes it from the inputs that the cell subtracts.
     pub(super) fn add_along(&mut self, cell: Cell, amount: i16) {
-        let width = self.width();
+        let width = self.width;
         for input in cell.inputs.iter().map(|&input| usize::from(input)).filter(|&input| input < 2 * width) {
             let opposite = if input < width { input + width } else { input - width };
-            if let Ok([own, opposite]) = self.0.get_disjoint_mut([input, opposite]) {
+            if let Ok([own, opposite]) = self.values.get_disjoint_mut([input, opposite]) {
                 *own = own.wrapping_add(amount);
                 *opposite = own.wrapping_neg();
             }
         }
     }
 
+    /// Writes the products of some `cells` with the point, halved so many times. They are of the image that this was taken for.
+    /// As a function of its own, it keeps all in registers.
+    #[inline(never)]
+    pub(super) fn products(&self, cells: Group, halvings: u32, products: &mut [i16; CELLS]) {
+        // SAFETY: a group is eight whole cells with room for at least four inputs, none of which is beyond this.
+        #[cfg(dsp)]
+        unsafe {
+            super::dsp::expand_group(self.values, cells.numbers, cells.cell_len / FAN_IN_STEP, halvings, products);
+        }
+        #[cfg(not(dsp))]
+        products.iter_mut().zip(cells).for_each(|(slot, cell)| *slot = cell.product(self.sum(cell), halvings));
+    }
+
     /// The sum of a `cell` of the image that this was taken for.
     #[inline(always)]
     pub(super) fn sum(&self, cell: Cell) -> i32 {
         // SAFETY: no input of the image's cells, stored or drawn, is above twice its width, and this has two more.
-        let input = |input: u16| i32::from(*unsafe { self.0.get_unchecked(usize::from(input)) });
+        let input = |input: u16| i32::from(*unsafe { self.values.get_unchecked(usize::from(input)) });
         let fours = cell.inputs.as_chunks::<FAN_IN_STEP>().0;
         fours.iter().fold(0, |sum, &[a, b, c, d]| sum + input(a) + input(b) + input(c) + input(d))
     }
@@ -76,6 +91,15 @@ pub(super) struct Cell<'c> {
     pub size: i32,
     /// Positions in a [`Signed`].
     pub inputs: &'c [u16],
+}
+
+impl Cell<'_> {
+    /// Its product with a point, from its `sum` and halved so many times.
+    #[cfg(not(dsp))]
+    #[inline(always)]
+    pub(super) fn product(self, sum: i32, halvings: u32) -> i16 {
+        crate::arithmetic::saturated(sum.wrapping_mul(self.step) >> halvings)
+    }
 }
 
 /// The cells of one group.

@@ -1,38 +1,63 @@
-//! The two hottest loops of a search, for the DSP extension of a Cortex-M4 or M7. The compiler's own take a third longer.
+//! The hottest loops of a search, for the DSP extension of a Cortex-M4 or M7. The compiler's own take a third longer.
 
 use core::arch::asm;
 
-use super::format::BLOCK_ROWS;
+use super::format::{BLOCK_ROWS, CELLS};
 use super::table::Column;
+use crate::arithmetic::saturated;
 
-/// The product of a `point` with as many `bytes`, which start at a word. Of each four coordinates, the even ones come first.
-#[inline(always)]
-pub(super) fn product(point: &[i16], bytes: &[i8]) -> i32 {
-    const STEP: usize = 32;
-    let (steps, mut total) = (point.len().min(bytes.len()) / STEP, 0);
-    if steps > 0 && (point.as_ptr().addr() | bytes.as_ptr().addr()).is_multiple_of(4) {
-        // SAFETY: both are aligned to a word, and have so many steps.
+/// Writes the product of a `point` with each row of `bytes`. The rows start `stride` bytes apart, each at a word. Of each four
+/// coordinates, the even ones come first.
+#[inline(never)]
+pub(super) fn products(point: &[i16], bytes: &[i8], stride: usize, products: &mut [u32]) {
+    let span = products.len().saturating_sub(1).saturating_mul(stride).saturating_add(point.len());
+    if span > bytes.len() || !(point.as_ptr().addr() | bytes.as_ptr().addr() | stride).is_multiple_of(4) {
+        return;
+    }
+    macro_rules! four_products {
+        ($bytes:literal, $even:literal, $odd:literal) => {
+            concat!(
+                "sxtb16 {pair}, {",
+                $bytes,
+                "}\n smlad {total}, {pair}, ",
+                $even,
+                ", {total}\n",
+                "sxtb16 {pair}, {",
+                $bytes,
+                "}, ror #8\n smlad {total}, {pair}, ",
+                $odd,
+                ", {total}",
+            )
+        };
+    }
+    let mut row = bytes.as_ptr();
+    for product in products {
+        // SAFETY: the point and the row are aligned to a word, and the row has as many bytes, as was checked above.
         unsafe {
             asm!(
+                "subs {words}, #8",
+                "blt 3f",
                 "2:",
                 ".rept 4",
                 "ldrd {first}, {second}, [{bytes}], #8",
                 "ldm {point}!, {{r2-r5}}",
-                "sxtb16 {pair}, {first}",
-                "smlad {total}, {pair}, r2, {total}",
-                "sxtb16 {pair}, {first}, ror #8",
-                "smlad {total}, {pair}, r3, {total}",
-                "sxtb16 {pair}, {second}",
-                "smlad {total}, {pair}, r4, {total}",
-                "sxtb16 {pair}, {second}, ror #8",
-                "smlad {total}, {pair}, r5, {total}",
+                four_products!("first", "r2", "r3"),
+                four_products!("second", "r4", "r5"),
                 ".endr",
-                "subs {steps}, #1",
-                "bne 2b",
-                total = inout(reg) total,
+                "subs {words}, #8",
+                "bge 2b",
+                "3: adds {words}, #8",
+                "beq 5f",
+                "4: ldr {first}, [{bytes}], #4",
+                "ldm {point}!, {{r2-r3}}",
+                four_products!("first", "r2", "r3"),
+                "subs {words}, #1",
+                "bne 4b",
+                "5:",
+                total = inout(reg) 0 => *product,
                 point = inout(reg) point.as_ptr() => _,
-                bytes = inout(reg) bytes.as_ptr() => _,
-                steps = inout(reg) steps => _,
+                bytes = inout(reg) row => _,
+                words = inout(reg) point.len() / 4 => _,
                 first = out(reg) _,
                 second = out(reg) _,
                 pair = out(reg) _,
@@ -40,12 +65,53 @@ pub(super) fn product(point: &[i16], bytes: &[i8]) -> i32 {
                 options(pure, readonly, nostack),
             );
         }
+        row = row.wrapping_add(stride);
     }
-    let (point, bytes) = (point.get(steps * STEP..).unwrap_or_default(), bytes.get(steps * STEP..).unwrap_or_default());
-    point.as_chunks().0.iter().zip(bytes.as_chunks::<4>().0).fold(total, |total, (&[a, c, b, d], bytes)| {
-        let term = |value: i16, at: usize| i32::from(value) * i32::from(bytes[at]);
-        total.wrapping_add(term(a, 0) + term(b, 1) + term(c, 2) + term(d, 3))
-    })
+}
+
+/// Writes the `products` of the eight cells whose `numbers` are given with the point in `signed`, halved so many times.
+///
+/// # Safety
+///
+/// Each cell has a step, a size and then `fours` × 4 inputs. There is at least one four, and no input is beyond `signed`.
+#[inline(always)]
+pub(super) unsafe fn expand_group(
+    signed: &[i16],
+    numbers: &[u16],
+    fours: usize,
+    halvings: u32,
+    products: &mut [i16; CELLS],
+) {
+    let mut cell = numbers.as_ptr();
+    for product in products {
+        let (sum, step): (i32, i32);
+        // SAFETY: the caller vouches for the cells. `UMAAL` adds two inputs at once, and its carry is dropped.
+        unsafe {
+            asm!(
+                "ldrh {step}, [{cell}], #4",
+                "2:",
+                ".rept 2",
+                "ldrh {a}, [{cell}], #2",
+                "ldrh {b}, [{cell}], #2",
+                "ldrsh {a}, [{signed}, {a}, lsl #1]",
+                "ldrsh {b}, [{signed}, {b}, lsl #1]",
+                "umaal {sum}, {b}, {a}, {one}",
+                ".endr",
+                "subs {fours}, #1",
+                "bne 2b",
+                sum = inout(reg) 0 => sum,
+                step = out(reg) step,
+                cell = inout(reg) cell,
+                fours = inout(reg) fours => _,
+                signed = in(reg) signed.as_ptr(),
+                one = in(reg) 1,
+                a = out(reg) _,
+                b = out(reg) _,
+                options(pure, readonly, nostack),
+            );
+        }
+        *product = saturated(sum.wrapping_mul(step) >> halvings);
+    }
 }
 
 /// The sums of four rows, of 16 bits each, plus the entries of `columns` at their winners. Their `tags` share a `word`.

@@ -14,7 +14,7 @@ use crate::arithmetic::{quotient, root, saturated};
 const PASSES: usize = 3;
 /// A direction is stretched to at most 1.25 times the residual's length. A row that its winners explain
 /// badly would else look near to queries that are far from it.
-const MOST_STRETCH: i64 = 5 << (UNIT_BITS - 2);
+const MOST_STRETCH: u32 = 5 << (UNIT_BITS - 2);
 /// The bit of a winner that says that its sum was negative.
 const NEGATIVE: u8 = 8;
 
@@ -64,11 +64,11 @@ pub(super) fn add_winner(point: &mut Signed, cells: Group, winner: u8, sign: i32
 
 /// The product of a `point` with the direction of a `tag`, in units of 2^−`UNIT_BITS`.
 #[inline(never)]
-fn along(image: &Image, point: &Signed, tag: &[u8]) -> i64 {
-    let mut product = 0;
+fn along(image: &Image, point: &Signed, tag: &[u8]) -> i32 {
+    let mut product = 0i32;
     for_each_group(image, &mut |group, cells| {
         if let Some((cell, step)) = chosen(cells, winner(tag, group)) {
-            product += i64::from(step.wrapping_mul(point.sum(cell)));
+            product = product.wrapping_add(step.wrapping_mul(point.sum(cell)));
         }
     });
     product
@@ -82,7 +82,7 @@ pub(super) fn encode(image: &Image, signed: &mut Signed, distances: &mut [u32], 
     add_row(image, image.centre(list), -1, point);
     let squared = squared_length(point);
     stretch(point, squared, 1 << UNIT_BITS);
-    let unit_squared = i64::from(dot(point, point));
+    let unit_squared = dot(point, point);
     signed.mirror();
 
     tag.fill(0);
@@ -101,30 +101,30 @@ pub(super) fn encode(image: &Image, signed: &mut Signed, distances: &mut [u32], 
     // The unit residual is the direction plus what is left, which gives both products without a copy of it.
     let with_left = along(image, signed, tag);
     let (point, _) = signed.halves();
-    let direction_squared = (unit_squared - 2 * with_left - squared_length(point) as i64).max(0);
-    let with_residual = (direction_squared + with_left).max(0);
+    let with_residual = unit_squared.wrapping_sub(with_left).wrapping_sub(dot(point, point));
+    let direction = root(with_residual.wrapping_sub(with_left).max(0) as u64);
+    let (scale, bias) = scale_and_bias(squared as u32, direction, with_residual.max(0) as u32);
     point.fill(0);
     if let (_, false) = image.list(list) {
         add_row(image, image.centre(list), 1, point);
     }
     signed.mirror();
-    let with_centre = along(image, signed, tag);
-
-    let (scale, bias) = scale_and_bias(squared, root(direction_squared as u64), with_residual);
-    let from_centre = (with_centre + (1 << (UNIT_BITS - 1))) >> UNIT_BITS;
-    Code { list: list as u16, scale, bias: saturated((bias + from_centre) as i32) }
+    let from_centre = along(image, signed, tag).wrapping_add(1 << (UNIT_BITS - 1)) >> UNIT_BITS;
+    Code { list: list as u16, scale, bias: saturated(bias + from_centre) }
 }
 
 /// For a residual of this `squared` length, and a `direction` of this length that has this `product` with the unit residual.
-fn scale_and_bias(squared: u64, direction: u32, product: i64) -> (i16, i64) {
-    const ONE: i64 = 1 << UNIT_BITS;
-    let cosine = quotient(product, direction.into()).min(ONE);
+fn scale_and_bias(squared: u32, direction: u32, product: u32) -> (i16, i32) {
+    const ONE: u32 = 1 << UNIT_BITS;
+    let cosine = quotient(product.into(), direction).min(ONE);
     // At the residual's own length the direction has the least error, and at that over the cosine it has no bias. Their
     // geometric mean ranks best.
-    let stretch = i64::from(root(quotient(ONE.pow(3), cosine) as u64)).min(MOST_STRETCH);
-    let scale = quotient(i64::from(root(squared << 8)) * stretch, i64::from(direction) << 4).min(i16::MAX.into());
+    let stretch = root(u64::from(quotient(u64::from(ONE).pow(2), cosine)) << UNIT_BITS).min(MOST_STRETCH);
+    let length = root(u64::from(squared) << 8);
+    let scale = quotient(u64::from(length) * u64::from(stretch), direction << 4).min(i16::MAX as u32);
     // The first share of the square makes the estimate exact halfway from the centre to the row, where its neighbours lie.
     // By that, a row that its winners hardly explain would lie at the centre, so it keeps more of its square.
-    let share = ((cosine * stretch) >> UNIT_BITS).max(ONE - 3 * cosine / 2);
-    (scale as i16, quotient(squared as i64 * share, scale << (UNIT_BITS + 1)).min(ONE * ONE))
+    let share = ((cosine * stretch) >> UNIT_BITS).max(ONE.saturating_sub(3 * cosine / 2));
+    let bias = quotient(u64::from(squared) * u64::from(share), scale << (UNIT_BITS + 1));
+    (scale as i16, bias.min(ONE * ONE) as i32)
 }

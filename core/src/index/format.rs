@@ -148,7 +148,7 @@ impl Header {
 
     /// The coordinates of a point, in whole words of bytes. The cosine has one more than the inputs, for a row of zeros.
     pub const fn width(&self) -> usize {
-        (self.inputs as usize + self.is_cosine() as usize).next_multiple_of(4)
+        (self.inputs as usize + self.metric as usize + 3) & !3
     }
 
     /// The lists, of which there is one even with no centre.
@@ -157,6 +157,7 @@ impl Header {
     }
 
     /// The words of a byte row with so many `planes`.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub const fn byte_row_words(&self, planes: u32) -> usize {
         if planes == 0 { 0 } else { 1 + planes as usize * self.width() / 4 }
     }
@@ -173,23 +174,23 @@ impl Header {
 
     /// The words of each region.
     pub fn region_words(&self) -> [usize; REGIONS] {
-        let rows = self.rows as usize;
-        let if_any = |count: u32, words: usize| if count == 0 { 0 } else { words };
-        let halves = rows.div_ceil(2);
-        [
-            self.inputs as usize,
-            if_any(self.centres | self.planes, self.width() / 2),
-            if_any(self.fan_in, self.tag_bytes as usize * CELLS * (self.fan_in as usize + 2)),
-            self.centres as usize,
-            self.centres as usize * self.byte_row_words(1),
-            rows.div_ceil(BLOCK_ROWS).saturating_mul(self.block_bytes() / 4),
-            if self.has_wide_numbers() { rows } else { halves },
-            if_any(self.has_labels, halves),
-            rows.saturating_mul(self.targets as usize),
-            if_any(self.name_bytes, rows),
-            (self.name_bytes as usize).div_ceil(4),
-            rows.saturating_mul(self.byte_row_words(self.planes)),
-        ]
+        let (rows, centres) = (self.rows as usize, self.centres as usize);
+        let any = |count: u32| usize::from(count > 0);
+        let bytes = [
+            (self.inputs as usize, 4),
+            (any(self.centres | self.planes), 2 * self.width()),
+            (any(self.fan_in), self.tag_bytes as usize * 4 * CELLS * (self.fan_in as usize + 2)),
+            (centres, 4),
+            (centres, 4 * self.byte_row_words(1)),
+            (rows.div_ceil(BLOCK_ROWS), self.block_bytes()),
+            (rows, 2 << usize::from(self.has_wide_numbers())),
+            (rows, 2 * any(self.has_labels)),
+            (rows, 4 * self.targets as usize),
+            (rows, 4 * any(self.name_bytes)),
+            (self.name_bytes as usize, 1),
+            (rows, 4 * self.byte_row_words(self.planes)),
+        ];
+        bytes.map(|(items, bytes)| words_of(items, bytes))
     }
 
     /// Whether its sizes are within the limits, which keep all sums of sizes from overflowing.
@@ -206,6 +207,12 @@ impl Header {
             && (self.rows | self.entered) < 1 << 31
             && self.effort.finalists as usize >= Effort::NEIGHBOURS
     }
+}
+
+/// The words that so many `items` of so many `bytes` take.
+#[inline(never)]
+fn words_of(items: usize, bytes: usize) -> usize {
+    items.saturating_mul(bytes).div_ceil(4)
 }
 
 /// The words of an index, once their sizes and wiring have been checked.
@@ -252,6 +259,7 @@ impl<'i> Image<'i> {
     }
 
     /// The number of the row at a `position`. Positions run through the lists in turn.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub fn number(&self, position: usize) -> u32 {
         let number = if self.header.has_wide_numbers() {
             self.region(Region::Numbers).get(position).copied()
@@ -262,6 +270,7 @@ impl<'i> Image<'i> {
     }
 
     /// The positions of a list's rows, and whether it has a table of its own.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub fn list(&self, list: usize) -> (core::ops::Range<usize>, bool) {
         let ends: &[u32] = self.region(Region::Ends);
         let end = ends.get(list).copied().unwrap_or(self.header.rows);
@@ -293,7 +302,7 @@ pub(super) fn view_mut<T: Pod>(words: &mut [u32]) -> &mut [T] {
 }
 
 /// The stretch of `len` items that has `at` others before it, or nothing past the end.
-#[inline(always)]
+#[cfg_attr(target_os = "none", inline(never))]
 pub(super) fn nth<T>(items: &[T], len: usize, at: usize) -> &[T] {
     items.get(at.wrapping_mul(len)..).and_then(|rest| rest.get(..len)).unwrap_or_default()
 }

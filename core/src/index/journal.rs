@@ -87,6 +87,7 @@ impl<'d> Draft<'d> {
 }
 
 /// Writes the fields and the checksum of a `slot`, for the index with this `fingerprint`.
+#[inline(never)]
 pub(super) fn seal(slot: &mut [u32], fingerprint: u32, number: u32, code: Code, label: u16) {
     let pair = |low: u16, high: u16| u32::from(high) << 16 | u32::from(low);
     if let Some((last, rest)) = slot.split_last_mut()
@@ -117,6 +118,7 @@ impl Tally {
     }
 
     /// Counts a whole `record`.
+    #[inline(never)]
     pub(super) fn count(&mut self, record: &Record) {
         if record.is_removal() {
             self.removed += 1;
@@ -166,6 +168,7 @@ impl<'j> Journal<'j> {
     }
 
     /// The words of a slot, or nothing past the end.
+    #[inline(never)]
     pub(super) fn slot(&self, slot: usize) -> &'j [u32] {
         nth(self.words, self.header.slot_words(), slot)
     }
@@ -212,6 +215,7 @@ impl<'j> Journal<'j> {
 }
 
 /// Most flash is erased to ones, and some to zeros.
+#[inline(never)]
 pub(super) fn is_blank(slot: &[u32]) -> bool {
     slot.first().is_some_and(|&first| (first == 0 || first == !0) && slot.iter().all(|&word| word == first))
 }

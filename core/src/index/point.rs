@@ -65,7 +65,7 @@ widest! {
     /// Scales `point`, of this squared length, to a `length` of at most 2¹⁴. One of zeros stays as it is.
     pub(super) fn stretch(point: &mut [i16], squared: u64, length: u32) {
         // In 65,536ths. No coordinate is longer than the point, so no product exceeds 2³⁰.
-        let factor = quotient(i64::from(length) << 24, root(squared << 16).into()) as i32;
+        let factor = quotient(u64::from(length) << 24, root(squared << 16)) as i32;
         point.iter_mut().for_each(|value| *value = ((i32::from(*value).wrapping_mul(factor) + (1 << 15)) >> 16) as i16);
     }
 }

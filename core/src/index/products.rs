@@ -1,6 +1,5 @@
 //! Products of a point with bytes, which choose the lists and give true distances. They wrap.
 
-use super::format::nth;
 use super::widest::widest;
 
 widest! {
@@ -29,34 +28,32 @@ impl<'f> Factor<'f> {
         Self(spare)
     }
 
-    /// Its product with as many `bytes`, which start at a word.
-    #[inline(never)]
-    pub(super) fn times(&self, bytes: &[i8]) -> i32 {
-        #[cfg(dsp)]
-        return super::dsp::product(self.0, bytes);
-        #[cfg(all(feature = "std", target_arch = "x86_64"))]
-        if super::widest::has_avx2() {
-            // SAFETY: the feature was just found.
-            return unsafe { avx2::products(self.0, [bytes])[0] };
-        }
-        #[cfg(not(dsp))]
-        plain_product(self.0, bytes)
-    }
-
-    /// Writes its product with each row of `bytes`. The rows start `stride` bytes apart.
+    /// Writes its product with each row of `bytes`. The rows start `stride` bytes apart, each at a word.
     pub(super) fn times_each(&self, bytes: &[i8], stride: usize, products: &mut [u32]) {
-        let row = |row: usize| nth(bytes.get(row * stride..).unwrap_or_default(), self.0.len(), 0);
-        #[cfg(all(feature = "std", target_arch = "x86_64"))]
-        if super::widest::has_avx2() {
-            for (first, slots) in (0..).step_by(avx2::ROWS).zip(products.chunks_mut(avx2::ROWS)) {
-                let rows = core::array::from_fn(|at| row(first + at.min(slots.len() - 1)));
-                // SAFETY: the feature was just found.
-                let found = unsafe { avx2::products::<{ avx2::ROWS }>(self.0, rows) };
-                slots.iter_mut().zip(found).for_each(|(slot, product)| *slot = product as u32);
-            }
-            return;
-        }
-        products.iter_mut().enumerate().for_each(|(at, slot)| *slot = self.times(row(at)) as u32);
+        #[cfg(dsp)]
+        super::dsp::products(self.0, bytes, stride, products);
+        #[cfg(not(dsp))]
+        plain_products(self.0, bytes, stride, products);
+    }
+}
+
+/// The `len` bytes of a `row` of `bytes`, where rows start `stride` bytes apart.
+#[cfg(not(dsp))]
+#[inline(always)]
+fn row_of(bytes: &[i8], stride: usize, row: usize, len: usize) -> &[i8] {
+    super::format::nth(bytes.get(row * stride..).unwrap_or_default(), len, 0)
+}
+
+#[cfg(not(dsp))]
+#[inline(never)]
+fn plain_products(point: &[i16], bytes: &[i8], stride: usize, products: &mut [u32]) {
+    #[cfg(all(feature = "std", target_arch = "x86_64"))]
+    if super::widest::has_avx2() {
+        // SAFETY: the feature was just found.
+        return unsafe { avx2::products(point, bytes, stride, products) };
+    }
+    for (row, slot) in products.iter_mut().enumerate() {
+        *slot = plain_product(point, row_of(bytes, stride, row, point.len())) as u32;
     }
 }
 
@@ -76,27 +73,33 @@ mod avx2 {
 
     use wide::bytemuck::cast;
 
-    /// The rows that share each load of the point.
-    pub const ROWS: usize = 4;
+    use super::{plain_product, row_of};
 
+    /// Four rows share each load of the point, and the last steps of their sums.
     #[target_feature(enable = "avx2")]
-    pub fn products<const N: usize>(point: &[i16], rows: [&[i8]; N]) -> [i32; N] {
-        let (mut lanes, mut totals) = ([_mm256_setzero_si256(); N], [0; N]);
-        if rows.iter().any(|row| row.len() != point.len()) {
-            return totals;
-        }
+    pub fn products(point: &[i16], bytes: &[i8], stride: usize, products: &mut [u32]) {
         let (lines, rest) = point.as_chunks::<16>();
-        for (at, &line) in lines.iter().enumerate() {
-            for (lanes, row) in lanes.iter_mut().zip(rows) {
-                // SAFETY: each row is as long as the point.
-                let bytes = unsafe { _mm_loadu_si128(row.as_ptr().add(16 * at).cast()) };
-                *lanes = _mm256_add_epi32(*lanes, _mm256_madd_epi16(cast(line), _mm256_cvtepi8_epi16(bytes)));
+        for (first, slots) in (0..).step_by(4).zip(products.chunks_mut(4)) {
+            let rows = [0, 1, 2, 3].map(|row| row_of(bytes, stride, first + row.min(slots.len() - 1), point.len()));
+            if rows.iter().any(|row| row.len() != point.len()) {
+                return;
+            }
+            let mut lanes = [_mm256_setzero_si256(); 4];
+            for (at, &line) in lines.iter().enumerate() {
+                for (lanes, row) in lanes.iter_mut().zip(rows) {
+                    // SAFETY: each row is as long as the point.
+                    let bytes = unsafe { _mm_loadu_si128(row.as_ptr().add(16 * at).cast()) };
+                    *lanes = _mm256_add_epi32(*lanes, _mm256_madd_epi16(cast(line), _mm256_cvtepi8_epi16(bytes)));
+                }
+            }
+            let halves =
+                _mm256_hadd_epi32(_mm256_hadd_epi32(lanes[0], lanes[1]), _mm256_hadd_epi32(lanes[2], lanes[3]));
+            let totals: [i32; 4] =
+                cast(_mm_add_epi32(_mm256_castsi256_si128(halves), _mm256_extracti128_si256(halves, 1)));
+            for ((slot, total), row) in slots.iter_mut().zip(totals).zip(rows) {
+                let of_rest = if rest.is_empty() { 0 } else { plain_product(rest, &row[16 * lines.len()..]) };
+                *slot = total.wrapping_add(of_rest) as u32;
             }
         }
-        for ((total, lanes), row) in totals.iter_mut().zip(lanes).zip(rows) {
-            let of_rest = if rest.is_empty() { 0 } else { super::plain_product(rest, &row[16 * lines.len()..]) };
-            *total = cast::<_, [i32; 8]>(lanes).into_iter().fold(of_rest, i32::wrapping_add);
-        }
-        totals
     }
 }

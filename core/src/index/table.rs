@@ -1,7 +1,7 @@
 //! A query's table: for each group, the query's product with each of the 16 winners that a row can have there, as a byte.
 //! So the expansion takes the place of a product quantiser's codebook.
 
-use super::cells::{Group, Signed, UNIT_BITS, for_each_group};
+use super::cells::{Signed, UNIT_BITS, for_each_group};
 use super::format::{CELLS, CHECKPOINTS, Effort, Image, view_mut};
 use super::widest::widest;
 use crate::arithmetic::saturated;
@@ -67,28 +67,14 @@ pub(super) fn fine_bits(squared: u32) -> u32 {
     (squared.leading_zeros().saturating_sub(2) / 2).min(UNIT_BITS)
 }
 
-/// A cell's product with a point, from its `sum` and its `step`.
-#[inline(always)]
-pub(super) fn product(sum: i32, step: i32, fine_bits: u32) -> i16 {
-    saturated(sum.wrapping_mul(step) >> (UNIT_BITS - fine_bits))
-}
-
 /// Writes each cell's product with the point in `signed` to the room of a `table`.
 #[inline(never)]
 pub(super) fn expand(image: &Image, signed: &mut Signed, fine_bits: u32, table: &mut [u32]) {
     signed.mirror();
     let mut groups = view_mut::<[i16; CELLS]>(table).iter_mut();
     for_each_group(image, &mut |_, cells| {
-        groups.next().into_iter().for_each(|products| expand_group(signed, cells, fine_bits, products));
+        groups.next().into_iter().for_each(|products| signed.products(cells, UNIT_BITS - fine_bits, products));
     });
-}
-
-/// As a function of its own, it keeps all in registers.
-#[inline(never)]
-fn expand_group(signed: &Signed, cells: Group, fine_bits: u32, products: &mut [i16; CELLS]) {
-    for (slot, cell) in products.iter_mut().zip(cells) {
-        *slot = product(signed.sum(cell), cell.step, fine_bits);
-    }
 }
 
 /// Turns the products that [`expand`] wrote into a `table`.

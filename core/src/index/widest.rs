@@ -8,9 +8,11 @@ pub(super) fn has_avx2() -> bool {
 }
 
 /// Defines a function whose body is compiled for AVX2 too, which then runs where [`has_avx2`] says so.
+/// It is never inlined, which keeps firmware small.
 macro_rules! widest {
     ($(#[$meta:meta])* $visibility:vis fn $name:ident($($argument:ident: $type:ty),* $(,)?) $(-> $result:ty)? $body:block) => {
         $(#[$meta])*
+        #[inline(never)]
         $visibility fn $name($($argument: $type),*) $(-> $result)? {
             #[inline(always)]
             fn portable($($argument: $type),*) $(-> $result)? $body

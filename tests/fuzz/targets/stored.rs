@@ -89,11 +89,21 @@ fn try_index(mut bytes: Vec<u8>) -> Option<()> {
     index.remove(&["d7"].into_iter().collect(), &()).ok()?.rebuild(&()).ok().map(drop)
 }
 
+fn try_device_index(mut bytes: Vec<u8>) -> Option<()> {
+    seal(&mut bytes);
+    let words: Vec<u32> = bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect();
+    let (row, mut journal, mut ram) = (vec![9u8; word(&bytes, 12)?.min(9000)], vec![0; 1 << 14], vec![0; 1 << 15]);
+    let mut index = flyhash_engine::flyhash::TagIndex::open(&words, &mut journal[..], &mut ram).ok()?;
+    _ = index.add(&row, Default::default()).and_then(|number| index.remove(number / 2));
+    index.search(&row, 12).ok()?.last().map(drop)
+}
+
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut bytes = data.to_vec();
     let _ = match data.get(..8) {
         Some(b"FLYLEARN") => try_memory(bytes),
         Some(b"FLYINDEX") => try_index(bytes),
+        Some(b"FLYTAGIX") => try_device_index(bytes),
         _ => is_small(data).and_then(|()| {
             seal(&mut bytes);
             let model = OwnedModel::from_bytes(&bytes).ok()?;

@@ -14,8 +14,8 @@ use crate::observer::Meter;
 /// What leaving out far lists may cost of the recall that all tags give, and what each checkpoint may cost.
 const LOST_TO_LISTS: f64 = 0.007;
 const LOST_AT_A_CHECKPOINT: f64 = 0.002;
-/// The effort is chosen on the same sample that measures it, so it aims to miss only this share of what may be missed.
-const CAUTION: f64 = 0.75;
+/// The effort is chosen on the same sample that measures it, so it aims this much above the recall that is wanted.
+const MARGIN: f64 = 0.015;
 /// In 256ths. With less, one query in a few would walk just one list even where the sample saw no need for more.
 const LEAST_SLACK: u32 = 32;
 const MOST_SLACK: u32 = 1 << 16;
@@ -53,7 +53,7 @@ pub fn calibrate(
     let mut effort = Effort { finalists: image.header().effort.finalists, ..Effort::FULL };
     let mut ceiling = recall(effort)?;
     let losses = LOST_TO_LISTS + CHECKPOINTS as f64 * LOST_AT_A_CHECKPOINT;
-    let aim = (1.0 - CAUTION * (1.0 - wanted)).min(ceiling - losses);
+    let aim = (wanted + MARGIN).min(wanted.midpoint(1.0)).min(ceiling - losses);
     if effort.finalists > Effort::FULL.finalists {
         // Finalists and lists share what may be lost.
         let share = aim.midpoint(ceiling).max(aim + losses).min(ceiling);

@@ -7,8 +7,8 @@ use crate::error::require;
 use crate::index::Metric;
 use crate::{Error, Result};
 
-/// The code of every call, in C on a Cortex-M0, where it is largest. `core/examples/cortex-m/run` holds it to this.
-const CODE_BYTES: usize = 16 << 10;
+/// The code of firmware that searches, adds and removes. `core/examples/cortex-m/search` holds it to this.
+const CODE_BYTES: usize = 18 << 10;
 /// The stack of the deepest call, and the handle. That script holds them to this too.
 const STACK_BYTES: usize = 1536;
 /// Tags of this size find nearly all of the true ten among 30 finalists, so beside kept rows more are a waste.
