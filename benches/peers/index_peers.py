@@ -1,6 +1,6 @@
-"""A tag index beside its peers: `index_peers.py DATA [PART...]`, where the parts are recall, speed, m4, places, million.
+"""A tag index beside its peers: `index_peers.py DATA [recall|speed|m4|places|million]...`.
 
-Recalls are of ten, on unseen queries. Times are on one thread: ours of whole runs of `flycli`, and FAISS's of its calls.
+Recalls are of ten, on unseen queries. Times are on one thread: ours of whole runs of `flycli`, FAISS's of its calls.
 """
 
 import subprocess
@@ -91,14 +91,27 @@ def races(case: Case, fronts: list[str], lists: list[int]) -> dict[str, str]:
     reach = [case.recall(probed(peers[kind], 64, case.float_queries)) for kind in kinds]
     case.build("--tag-bytes", 32)
     lines = {"By default": race(case, peers, case.recall(case.search()))}
-    for name, recall in [("Near FAISS's most", max(reach) - 0.01), ("Near its quickest kind's", max(reach[::2]) - 0.01)]:
+    for name, recall in [
+        ("Near FAISS's most", max(reach) - 0.01),
+        ("Near its quickest kind's", max(reach[::2]) - 0.01),
+    ]:
         probes = next((n for n in range(1, 129) if case.recall(case.search("--probes", n)) >= recall), None)
         lines[name] = race(case, peers, recall, "--probes", probes) if probes else f"ours does not reach {recall:.2f}"
     return lines
 
 
+def with_rows(case: Case) -> dict[str, str]:
+    """Our two indexes that give true distances."""
+    lines = {}
+    for name, flags in [("With `--keep-rows`", ["--tag-bytes", 32, "--keep-rows"]), ("The default index", [])]:
+        case.build(*flags)
+        lines[name] = f"{max(case.rate() for _ in range(3)):,.0f} at {case.recall(case.search()):.2f}"
+    return lines
+
+
 def speed(case: Case) -> dict[str, str]:
-    return races(case, ["", "PCA128,"] if case.rows.shape[1] < 500 else ["PCA64,", "PCA128,"], [64, 128])
+    fronts = ["", "PCA128,"] if case.rows.shape[1] < 500 else ["PCA64,", "PCA128,"]
+    return races(case, fronts, [64, 128]) | with_rows(case)
 
 
 def on_m4(case: Case, method: str, stored: bytes, queries: NDArray[Any], **sizes: int) -> tuple[int, list[int]]:
@@ -107,7 +120,13 @@ def on_m4(case: Case, method: str, stored: bytes, queries: NDArray[Any], **sizes
     (case.folder / "queries.inc").write_text(",".join(map(str, queries[:M4_QUERIES].ravel())))
     kind, suffix = ("uint8_t", "u8") if queries.dtype == np.uint8 else ("float", "f32")
     names = {"METHOD": method, "QUERY": kind, "SEARCH": f"flyhash_index_search_{suffix}", "INPUTS": queries.shape[1]}
-    names |= {"ROWS": len(case.rows) // 2 * 2, "LISTS": 1, "PIECES": 1, "PROBES": 1, "DATA": f'"{case.folder}/data.bin"'}
+    names |= {
+        "ROWS": len(case.rows) // 2 * 2,
+        "LISTS": 1,
+        "PIECES": 1,
+        "PROBES": 1,
+        "DATA": f'"{case.folder}/data.bin"',
+    }
     flags = [f"-D{name}={value}" for name, value in (names | sizes).items()]
     flags += ["-O2", "-w", "-ffunction-sections", f"-I{case.folder}", f"-isystem{emlearn.includedir}"]
     program = [ROOT / "core/ffi/example/run", "thumbv7em-none-eabihf", Path(__file__).with_name("index_cost.c")]
@@ -119,7 +138,9 @@ def library_code() -> int:
     """The bytes of flyhash's functions in the program that was built last."""
     program = ROOT / "core/examples/cortex-m/target/thumbv7em-none-eabihf/release/c-example"
     symbols = [line.split() for line in subprocess.check_output(["readelf", "-sW", program], text=True).splitlines()]
-    return sum(int(fields[2]) for fields in symbols if "FUNC" in fields and ("flyhash" in fields[-1] or "core" in fields[-1]))
+    return sum(
+        int(fields[2]) for fields in symbols if "FUNC" in fields and ("flyhash" in fields[-1] or "core" in fields[-1])
+    )
 
 
 def ivf_pq_on_m4(case: Case) -> tuple[int, str]:
@@ -140,7 +161,11 @@ def ivf_pq_on_m4(case: Case) -> tuple[int, str]:
 def m4(case: Case) -> dict[str, str]:
     """Floats are rounded to bytes for the scans, whose nearest rows are checked."""
     lines, default, ram = {}, 0, 0
-    for name, flags in [("`--tag-bytes 32`", []), ("With `--recall 0.7`", ["--recall", 0.7]), ("With `--keep-rows`", ["--keep-rows"])]:
+    for name, flags in [
+        ("`--tag-bytes 32`", []),
+        ("With `--recall 0.7`", ["--recall", 0.7]),
+        ("With `--keep-rows`", ["--keep-rows"]),
+    ]:
         case.build("--tag-bytes", 32, *flags)
         ram = ram or int(flycli("info", case.index).stdout.split("RAM:")[1].split()[2])
         (count, nearest), found = on_m4(case, "tags", case.exported(), case.queries), case.search()
@@ -182,7 +207,17 @@ def places(data: Path, folder: Path) -> None:
         sparse = (3 * int((rows[:, 3:] > -105).sum()) + 10 * len(rows)) // 1024
         sizes = [f"{len(rows):,} × {rows.shape[1] - 3}", flash, said["tags"][0], f"{sparse:,}"]
         lines.append([f"`{name}`", *sizes, said["error"][0], f"{ours:.2f}", f"{floats:.2f}", f"{ours / floats:.3f}"])
-    header = ["", "rows", "`--flash`", "tag bytes", "sparse rows, KB", "error that it says", "error, m", "all floats", "ratio"]
+    header = [
+        "",
+        "rows",
+        "`--flash`",
+        "tag bytes",
+        "sparse rows, KB",
+        "error that it says",
+        "error, m",
+        "all floats",
+        "ratio",
+    ]
     print_table(header, lines)
 
 
@@ -190,12 +225,9 @@ def million(folder: Path) -> None:
     case = Case("million", synthetic(1_000_000, 1)[:, :128].copy(), synthetic(1000, 2)[:, :128].copy(), folder)
     start = time.perf_counter()
     peak = peak_megabytes("index", folder / "rows.npy", "--tag-bytes", 32, "-o", case.index)
-    built = f"{time.perf_counter() - start:.0f} s on all cores and {peak:.0f} MB, for {case.index.stat().st_size / 1e6:.0f} MB"
-    lines = {"The build": built} | races(case, [""], [1024])
-    for name, flags in [("With `--keep-rows`", ["--tag-bytes", 32, "--keep-rows"]), ("The default index", [])]:
-        case.build(*flags)
-        rate = max(case.rate(), case.rate())
-        lines[name] = f"{rate:,.0f} at {case.recall(case.search()):.2f}, in {case.index.stat().st_size / 1e6:.0f} MB"
+    seconds, size = time.perf_counter() - start, case.index.stat().st_size / 1e6
+    built = f"{seconds:.0f} s on all cores and {peak:.0f} MB, for a file of {size:.0f} MB"
+    lines = {"The build": built} | races(case, [""], [1024]) | with_rows(case)
     print_table(["A million rows of 128", "queries a second"], [list(line) for line in lines.items()])
 
 

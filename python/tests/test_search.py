@@ -172,7 +172,9 @@ SCANS = np.column_stack([ROOMS[name] for name in ROOMS.dtype.names[3:]])
 PLACES = np.column_stack([ROOMS["x"], ROOMS["y"]])
 
 
-@pytest.mark.parametrize(("flags", "options"), [("", {}), ("--tag-bytes 12", {"tag_bytes": 12}), ("--flash 100KB", {"flash": 102_400})])
+@pytest.mark.parametrize(
+    ("flags", "options"), [("", {}), ("--tag-bytes 12", {"tag_bytes": 12}), ("--flash 100KB", {"flash": 102_400})]
+)
 def test_labels_and_targets_answer_as_flycli_s_do(flags, options):
     np.save("rows.npy", SCANS[100:])
     np.save("queries.npy", SCANS[:100])

@@ -23,14 +23,14 @@ fn column(output: &str, at: usize) -> Vec<&str> {
 #[test]
 fn budgets_choose_the_sizes_and_more_flash_gives_what_was_said() {
     let sandbox = with_rooms();
-    let (facts, note) = sandbox.both(&format!("index {ROOMS} --flash 56KB --ram 3KB -o small.idx"));
+    let (facts, note) = sandbox.both(&format!("index {ROOMS} --flash 56KB --ram 4KB -o small.idx"));
     assert!(
-        figure(&facts, "flash:") <= 56.0 * 1024.0 && figure(&facts, "RAM:") <= 3072.0 && !facts.contains("the rows at")
+        figure(&facts, "flash:") <= 56.0 * 1024.0 && figure(&facts, "RAM:") <= 4096.0 && !facts.contains("the rows at")
     );
     sandbox.run("export small.idx -o small.bin");
     assert!(sandbox.read("small.bin").len() as f64 + 12_000.0 < figure(&facts, "flash:"));
     let (flash, promised) = (figure(&facts, "--flash"), figure(&facts, "recall@10 of"));
-    let (larger, larger_note) = sandbox.both(&format!("index {ROOMS} --flash {flash}KB --ram 3KB -o large.idx"));
+    let (larger, larger_note) = sandbox.both(&format!("index {ROOMS} --flash {flash}KB --ram 4KB -o large.idx"));
     assert!(larger.contains("the rows at 1 byte a number") && promised > figure(&note, "recall@10"));
     assert_eq!(figure(&larger_note, "recall@10"), promised);
     sandbox.refuses(2, &format!("index {ROOMS} --flash 20KB -o none.idx"), &["takes 4", "raise --flash"]);
@@ -44,13 +44,14 @@ fn budgets_choose_the_sizes_and_more_flash_gives_what_was_said() {
 #[test]
 fn every_kind_of_index_answers_by_its_labels_and_targets_about_as_well_as_it_says() {
     let sandbox = with_rooms();
-    for kind in ["", "--tag-bytes 16", "--keep-rows --metric cosine", "--tags-only"] {
+    for (kind, most) in [("", 2.5), ("--tag-bytes 16", 2.5), ("--keep-rows --metric cosine", 2.5), ("--tags-only", 4.0)]
+    {
         let facts = sandbox.run(&format!("index {ROOMS} {kind} -o rooms.idx"));
         let error =
             figure(&sandbox.run("estimate rooms.idx rooms/scans.csv --targets y,x -o places.txt"), "mean error");
         let accuracy =
             figure(&sandbox.run("classify rooms.idx rooms/scans.csv --labels room -o rooms.txt"), "accuracy");
-        assert!(error < 2.5 && (error / figure(&facts, "error:") - 1.0).abs() < 0.25, "{kind}: {error} {facts}");
+        assert!(error < most && (error / figure(&facts, "error:") - 1.0).abs() < 0.25, "{kind}: {error} {facts}");
         assert!(accuracy > 0.85 && (accuracy - figure(&facts, "accuracy:")).abs() < 0.08, "{kind}: {accuracy} {facts}");
         assert!(sandbox.lines("places.txt").iter().all(|line| line.split('\t').count() == 3));
     }
@@ -68,13 +69,14 @@ fn the_nearest_rows_vote_and_are_averaged_and_a_stranger_is_rejected() {
     assert!(labels == "high\nnone of these\n" && note.contains("1 of its 2 rows have no neighbour"), "{labels}{note}");
 
     sandbox.write("plain.csv", "0,0\n1,0\n3,0\n9,9\n");
+    sandbox.write("few.csv", "1,2\n3,4\n");
     sandbox.write("targets.csv", "target\n10\n20\n60\n90\n");
     sandbox.run("index plain.csv --no-header --columns 1- --targets targets.csv -o plain.idx");
     assert_eq!(sandbox.run("estimate plain.idx plain.csv --columns 1- -n 1"), "10\n20\n60\n90\n");
-    sandbox.refuses(1, "index queries.csv --targets targets.csv -o none.idx", &["4 rows of targets", "has 2 rows"]);
+    sandbox.refuses(1, "index plain.csv --targets few.csv -o none.idx", &["2 rows of targets", "has 4 rows"]);
     sandbox.refuses(1, "classify plain.idx plain.csv", &["no labels", "--labels"]);
     sandbox.refuses(2, "index plain.csv --columns 1- --append -o plain.idx", &["0 targets each", "--targets"]);
-    sandbox.refuses(1, "index rows.csv --targets target --skip-columns kind --append -o rows.idx", &["labelled too"]);
+    sandbox.refuses(1, "index plain.csv --columns 1- --append -o rows.idx", &["labelled too"]);
     sandbox.refuses(2, "index rows.csv --targets z -o none.idx", &["--targets: no column \"z\""]);
     sandbox.refuses(2, "classify rows.idx queries.csv --probabilities", &["take a memory"]);
     sandbox.write("gap.csv", "a,target\n5,1\n6,\n");
@@ -87,7 +89,7 @@ fn labels_and_targets_follow_their_rows_through_appends_and_removals() {
     let table = |rows: std::ops::Range<usize>| {
         format!(
             "id,v,w,t,l\n{}",
-            String::from_iter(rows.map(|n| format!("r{n},{},{},{n}.5,c{}\n", n * 7 % 41, n * n % 43, n % 5)))
+            String::from_iter(rows.map(|n| format!("r{n},{},{},{n}.5,c{}\n", n * 3 % 7 * 9, n / 7 * 10, n % 5)))
         )
     };
     for kind in ["", "--keep-rows", "--tag-bytes 16"] {

@@ -22,9 +22,13 @@ pub fn tag_facts(index: &Index) -> Result<Facts> {
         ("RAM", format!("at most {} bytes for ten neighbours, stack included", sizes.ram)),
         ("to add", format!("{} bytes of flash a row, on the device", sizes.record_bytes)),
     ];
-    facts.extend(sizes.more_flash.map(|(bytes, recall)| {
-        ("more flash", format!("--flash {}KB would give a recall@10 of {recall:.3}", bytes.div_ceil(1024)))
-    }));
+    let has_enough = sizes.measured_rows > 0 && f64::from(index.recall()) >= index.effort().recall;
+    facts.extend(match sizes.more_flash {
+        Some((bytes, recall)) => {
+            Some(("more flash", format!("--flash {}KB would give a recall@10 of {recall:.3}", bytes.div_ceil(1024))))
+        }
+        None => has_enough.then(|| ("more flash", format!("is not needed for a recall of {}", index.effort().recall))),
+    });
     Ok(facts)
 }
 

@@ -97,7 +97,7 @@ flyhash_status flyhash_overlap(const uint32_t *a, const uint32_t *b, size_t winn
  *
  * A tag index finds the rows nearest to a query, in place in flash. `flycli index --tag-bytes` builds one, and `flycli export`
  * writes it as a header. Rows and queries are in the units of the table that was indexed. No call uses an FPU or a float
- * routine. An index works in `ram` and in about 1 KB of stack, and its calls are not re-entrant.
+ * routine. An index works in `ram` and in up to 2 KB of stack, and its calls are not re-entrant.
  */
 
 /* The memory for the journal: the rows that are added and removed on the device. It starts at a multiple of 4, and must be

@@ -18,7 +18,7 @@ const QUERIES: usize = 1000;
 const LEAST_QUERIES: usize = 200;
 /// The true neighbours that are listed for each.
 const LISTED: usize = 100;
-/// A *near-copy* of a row is at most this share as far from it as the last of those.
+/// A *near-copy* of a row is at most this share as far from it as the last of those, or of a tenth of all rows.
 const NEAR_COPY: f64 = 0.25;
 /// Rows with the same targets, such as the scans at one place, are held out together unless they are more than this share of
 /// all. Then the targets are ratings or the like, and do not name an occasion.
@@ -77,7 +77,7 @@ impl Trials {
             // A distance by the cosine is a square, and a product says nothing of copies.
             let within = |share: f64| {
                 let share = if exact.metric == Metric::Cosine { share * share } else { share };
-                let limit = nearest.last().map_or(0.0, |last| share * last.distance);
+                let limit = nearest.iter().take(live.len() / 10).next_back().map_or(0.0, |last| share * last.distance);
                 nearest.iter().take_while(|hit| exact.metric != Metric::Dot && hit.distance <= limit).count()
             };
             let (copies, near_copies) = (within(0.0), within(NEAR_COPY));

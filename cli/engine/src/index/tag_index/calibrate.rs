@@ -54,7 +54,7 @@ pub fn calibrate(
     let mut ceiling = recall(effort)?;
     let losses = LOST_TO_LISTS + CHECKPOINTS as f64 * LOST_AT_A_CHECKPOINT;
     let aim = (wanted + MARGIN).min(wanted.midpoint(1.0)).min(ceiling - losses);
-    if effort.finalists > Effort::FULL.finalists {
+    if effort.finalists > Effort::FULL.finalists && trials.are_enough() {
         // Finalists and lists share what may be lost.
         let share = aim.midpoint(ceiling).max(aim + losses).min(ceiling);
         let suffices = |finalists| Ok(recall(Effort { finalists, ..effort })? >= share);

@@ -147,7 +147,11 @@ impl Index {
         beyond.tell(observer);
 
         let mut fitted = Fitted::default();
-        if options.tries_more_flash && sizes.planes == 0 && rows.rows <= MOST_ROWS_TO_TRY_MORE {
+        if options.tries_more_flash
+            && f64::from(recall) < self.wanted
+            && sizes.planes == 0
+            && rows.rows <= MOST_ROWS_TO_TRY_MORE
+        {
             let larger =
                 TagOptions { flash: Some(2 * load.flash_bytes(&sizes)), ram: options.ram, ..TagOptions::default() };
             let larger = larger.sizes(frame.head.header, &load, frame.exact_planes)?;

@@ -10,7 +10,7 @@ use crate::{Error, Result};
 /// The code of firmware that searches, adds and removes. `core/examples/cortex-m/search` holds it to this.
 const CODE_BYTES: usize = 18 << 10;
 /// The stack of the deepest call, and the handle. That script holds them to this too.
-const STACK_BYTES: usize = 1536;
+const STACK_BYTES: usize = 2176;
 /// Tags of this size find nearly all of the true ten among 30 finalists, so beside kept rows more are a waste.
 const USUAL_TAG_BYTES: usize = 32;
 /// Beside kept rows, shorter tags need so many finalists that longer tags alone do better.
