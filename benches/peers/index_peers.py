@@ -145,7 +145,7 @@ def library_code() -> int:
 
 def ivf_pq_on_m4(case: Case) -> tuple[int, str]:
     pieces, probes = 32 if case.rows.shape[1] % 32 == 0 else 28, 8
-    index = faiss.index_factory(case.rows.shape[1], f"IVF64,PQ{pieces}np")
+    index: Any = faiss.index_factory(case.rows.shape[1], f"IVF64,PQ{pieces}np")
     index.by_residual = False
     index.train(case.floats)
     homes = index.quantizer.search(case.floats, 1)[1].ravel()
@@ -161,12 +161,9 @@ def ivf_pq_on_m4(case: Case) -> tuple[int, str]:
 def m4(case: Case) -> dict[str, str]:
     """Floats are rounded to bytes for the scans, whose nearest rows are checked."""
     lines, default, ram = {}, 0, 0
-    for name, flags in [
-        ("`--tag-bytes 32`", []),
-        ("With `--recall 0.7`", ["--recall", 0.7]),
-        ("With `--keep-rows`", ["--keep-rows"]),
-    ]:
-        case.build("--tag-bytes", 32, *flags)
+    for flags in ["", "--recall 0.7", "--keep-rows"]:
+        name = f"With `{flags}`" if flags else "`--tag-bytes 32`"
+        case.build("--tag-bytes", 32, *flags.split())
         ram = ram or int(flycli("info", case.index).stdout.split("RAM:")[1].split()[2])
         (count, nearest), found = on_m4(case, "tags", case.exported(), case.queries), case.search()
         assert nearest == found[:M4_QUERIES, 0].tolist()

@@ -202,7 +202,8 @@ def test_a_tag_index_is_exported_as_flycli_does_and_takes_a_device_s_journal():
         assert ours == Path(f"rooms.{form}").read_bytes()
     assert index.tag_bytes == 6 and index.flash_bytes > len(ours) and index.ram_bytes < 4096
     before = len(index)
-    index.import_journal((ROOT / "tests/fixtures/tagged/rooms.journal").read_bytes())
+    with pytest.warns(UserWarning, match="1 of the journal's records"):
+        index.import_journal((ROOT / "tests/fixtures/tagged/rooms.journal").read_bytes())
     assert len(index) == before + 1 and index.find("enrolled") == [before + 1]
 
 

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::Args;
 use flyhash_engine::{Rows, Strings};
 use flyhash_formats::input::{Options, Reader};
@@ -45,7 +45,8 @@ impl TargetFlags {
         // Every column counts, though its name or its numbers would make it a label or a counter among inputs.
         let all = Options { columns: Some("1-".to_owned()), ..Options::default() };
         let mut reader = Reader::open(Path::new(flag), &all, &Terminal)?;
-        let values = reader.read_all()?.samples().floats().into_owned();
+        let rows = reader.read_all().context("--targets takes a file of nothing but numbers, with no reading flags")?;
+        let values = rows.samples().floats().into_owned();
         Ok(Targets { file: Some(flag.into()), values, each: reader.dim(), names: reader.columns() })
     }
 }

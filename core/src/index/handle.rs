@@ -214,7 +214,8 @@ impl<'i, F: Flash> TagIndex<'i, F> {
         let (image, number) = (self.image, self.tally.entered);
         let header = image.header();
         check_length(header.targets as usize, details.targets.len())?;
-        if details.name.len() > header.longest_name() || details.name.iter().any(|&byte| byte == 0) {
+        // `contains` would link a routine of its own.
+        if details.name.len() > header.longest_name() || !details.name.iter().all(|&byte| byte > 0) {
             return Err(Error::Name { max: header.longest_name() });
         }
         if details.label == Some(NO_LABEL) {

@@ -1,6 +1,6 @@
 //! The nearest rows so far, in a heap of fixed capacity that lies in the caller's memory.
 
-/// The words of an [`Entry`].
+/// The words that the heap takes for each row.
 pub const ENTRY_WORDS: usize = 3;
 
 /// A row as words: its key, its number, and its place. The place is its position, or for a row of the journal the

@@ -77,22 +77,23 @@ impl Probe<'_> {
             let end = positions.end.min((first | (BLOCK_ROWS - 1)) + 1);
             while first < end {
                 let word = first / 4 % WORDS;
-                let numbers = [&block.scales.as_chunks().0[word], &block.biases.as_chunks().0[word]];
+                let (scales, biases) = (&block.scales.as_chunks().0[word], &block.biases.as_chunks().0[word]);
                 let (mut sums, mut alive, mut tags) = ([0; 2], 0b1111, block.tags);
                 for (columns, &lift) in parts.iter().zip(&self.gauge.lifts) {
                     sums = add_four_rows(sums, columns, tags.split_off(..columns.len()).unwrap_or_default(), word);
-                    alive &= self.passing(sums[0], sums[1], lift, numbers[0], numbers[1]);
+                    alive &= self.passing(sums[0], sums[1], lift, scales, biases);
                     if alive == 0 {
                         break;
                     }
                 }
-                if alive != 0 {
-                    for row in (0..4).filter(|row| alive >> row & 1 == 1 && positions.contains(&(first + row))) {
-                        let sum = sums[row / 2 % 2] >> (16 * (row % 2)) & 0xffff;
-                        let estimate =
-                            self.gauge.estimate(self.gauge.lifts[PARTS - 1], sum, numbers[0][row], numbers[1][row]);
-                        of_use = if estimate <= of_use { offer(first + row, estimate) } else { of_use };
+                while alive != 0 {
+                    let row = alive.trailing_zeros() as usize % 4;
+                    let (sum, lift) = (sums[row / 2] >> (16 * (row % 2)) & 0xffff, self.gauge.lifts[PARTS - 1]);
+                    let estimate = self.gauge.estimate(lift, sum, scales[row], biases[row]);
+                    if estimate <= of_use && positions.contains(&(first + row)) {
+                        of_use = offer(first + row, estimate);
                     }
+                    alive &= alive - 1;
                 }
                 first += 4;
             }

@@ -90,12 +90,14 @@ pub(super) fn finish(fine_bits: u32, effort: &Effort, table: &mut [u32]) -> Gaug
         unit: ((largest * 128 + LARGEST / 2) / LARGEST).min(i16::MAX.into()),
         shift: 7 + fine_bits,
     };
-    let (mut rest, mut strengths) = (columns, 0);
-    for (part, (lift, end)) in gauge.lifts.iter_mut().zip(ends).enumerate().rev() {
-        strengths += strength(rest.split_off(end..).unwrap_or_default());
+    let (mut strengths, mut later) = (0, columns.len());
+    for part in (0..PARTS).rev() {
+        let end = ends[part];
+        strengths += strength(columns.get(end..later).unwrap_or_default());
         let hope = effort.hopes.get(part).map_or(0, |&hope| hope.min(Effort::FULL_HOPE));
         let most = 2 * LARGEST * (columns.len() - end) as i32;
-        *lift = most.min((strengths * hope / Effort::FULL_HOPE) as i32) - 2 * ZERO * end as i32;
+        gauge.lifts[part] = most.min((strengths * hope / Effort::FULL_HOPE) as i32) - 2 * ZERO * end as i32;
+        later = end;
     }
     gauge
 }
