@@ -1,10 +1,15 @@
 //! Integer arithmetic that is small in flash, and the same on every processor.
 
+/// In 256ths: log₂(1 + x) is nearly x + 0.348 x (1 − x), for x from 0 to 1.
+pub const LOG_BEND: u32 = 89;
+
 /// 256 log₂ `value`, within 3. The bits after the leading one give a straight line, and a parabola corrects it.
+// Out of line on a Cortex-M, where its many callers would each take 50 bytes.
+#[cfg_attr(cortex_m, inline(never))]
 pub fn log(value: u32) -> i32 {
     let zeros = (value | 1).leading_zeros();
     let fraction = (value << zeros >> 23) & 255;
-    (256 * (31 - zeros) + fraction + ((fraction * (256 - fraction) * 89) >> 16)) as i32
+    (256 * (31 - zeros) + fraction + ((fraction * (256 - fraction) * LOG_BEND) >> 16)) as i32
 }
 
 /// `total / count`, with halves rounded away from zero. A count of 0 counts as 1.

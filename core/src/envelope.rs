@@ -52,6 +52,8 @@ pub(crate) fn open<'b>(head: &Head, bytes: &'b [u8]) -> Result<&'b [u8], Error> 
 }
 
 /// Splits `N` little-endian words off the front of `bytes`.
+// Out of line, or a Cortex-M0 gets four loads of a byte wherever a word is used.
+#[inline(never)]
 pub(crate) fn words<const N: usize>(bytes: &[u8]) -> Result<([u32; N], &[u8]), Error> {
     let (front, rest) = bytes.split_at_checked(4 * N).ok_or(Error::Damaged)?;
     let mut words = [0; N];

@@ -128,7 +128,7 @@ impl core::error::Error for Error {}
 pub struct BatchError {
     /// The row, counted from 0. It is 0 for an error that concerns the whole batch.
     pub row: usize,
-    /// The cause.
+    /// Why that row has no tag.
     pub error: Error,
 }
 

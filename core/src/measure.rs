@@ -4,6 +4,8 @@ use core::cell::Cell;
 use core::cmp::Ordering;
 use core::ops::{Add, Mul, Sub};
 
+use bytemuck::{Pod, Zeroable, cast_slice};
+
 use crate::sample::{Sample, Samples, Sum, Widen};
 
 /// The operations on [`Counted`] numbers that this thread has performed.
@@ -33,7 +35,8 @@ fn count(field: fn(&mut Counts) -> &mut u64) {
 }
 
 /// An integer that counts what is done with it.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(transparent)]
 pub struct Counted(pub i32);
 
 macro_rules! counted_operator {
@@ -84,11 +87,11 @@ impl Widen for Counted {
     }
 
     fn reveal(samples: &[Self]) -> Samples<'_> {
-        Samples::Counted(samples)
+        Samples::Counted(cast_slice(samples))
     }
 
     fn conceal(samples: Samples<'_>) -> &[Self] {
-        if let Samples::Counted(samples) = samples { samples } else { &[] }
+        if let Samples::Counted(samples) = samples { cast_slice(samples) } else { &[] }
     }
 }
 

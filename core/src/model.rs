@@ -2,7 +2,7 @@
 
 use crate::error::check_length;
 use crate::sample::{Sum, is_tame};
-use crate::sensor::Readout;
+use crate::sensor::PoolReadout;
 use crate::{Error, Sample, Shape, Wiring};
 
 /// How a row is rescaled. It changes the values of a valued tag and never the winners.
@@ -46,7 +46,7 @@ pub struct Model<'a> {
     normalization: Normalization,
     // Invariant, relied on by unsafe code: one for each input.
     offsets: Offsets<'a>,
-    pub(crate) readout: Option<Readout<'a>>,
+    pub(crate) readout: Option<PoolReadout<'a>>,
 }
 
 impl<'a> Model<'a> {
@@ -59,7 +59,7 @@ impl<'a> Model<'a> {
         Ok(Self { wiring, winners, normalization: Normalization::Divisive, offsets: Offsets::None, readout: None })
     }
 
-    /// The same model with another number of winners.
+    /// This model with another number of winners.
     pub const fn with_winners(self, winners: usize) -> Result<Self, Error> {
         match Self::new(self.wiring, winners) {
             Ok(_) => Ok(Self { winners, ..self }),
@@ -67,13 +67,13 @@ impl<'a> Model<'a> {
         }
     }
 
-    /// The same model with another normalisation.
+    /// This model with another normalisation.
     #[must_use]
     pub const fn with_normalization(self, normalization: Normalization) -> Self {
         Self { normalization, ..self }
     }
 
-    /// The same model with other offsets.
+    /// This model with other offsets.
     pub const fn with_offsets(self, offsets: Offsets<'a>) -> Result<Self, Error> {
         let found = match offsets {
             Offsets::None => self.shape().inputs(),
@@ -96,7 +96,7 @@ impl<'a> Model<'a> {
         }
     }
 
-    /// The wiring.
+    /// The model's wiring.
     pub const fn wiring(&self) -> &Wiring<'a> {
         &self.wiring
     }
@@ -111,12 +111,12 @@ impl<'a> Model<'a> {
         self.winners
     }
 
-    /// The normalisation.
+    /// How the model rescales a row for valued tags.
     pub const fn normalization(&self) -> Normalization {
         self.normalization
     }
 
-    /// The offsets.
+    /// What the model subtracts from each row.
     pub const fn offsets(&self) -> Offsets<'a> {
         self.offsets
     }

@@ -1,6 +1,6 @@
 //! The model format, read in place. The manual's page on formats gives the layout.
 
-use wide::bytemuck::{Pod, cast_slice, try_cast_slice};
+use bytemuck::{Pod, cast_slice, try_cast_slice};
 
 use crate::envelope::{self, Crc, Head};
 use crate::error::check_length;

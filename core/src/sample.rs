@@ -21,8 +21,9 @@ pub enum Samples<'a> {
     Float(&'a [f32]),
     Short(&'a [i16]),
     Byte(&'a [u8]),
+    /// The numbers of samples that count their operations.
     #[cfg(feature = "unstable-measure")]
-    Counted(&'a [crate::measure::Counted]),
+    Counted(&'a [i32]),
 }
 
 /// Seals [`Sample`].

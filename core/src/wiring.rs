@@ -59,7 +59,7 @@ impl<'a> Wiring<'a> {
         Ok(Self::draw_with(shape, &mut generator(seed), table)?.drawn_from(seed))
     }
 
-    /// Draws from any generator, taking one `u32` for each synapse.
+    /// Draws wiring into `table` from any generator, taking one `u32` for each synapse.
     pub fn draw_with(shape: Shape, rng: &mut (impl Rng + ?Sized), table: &'a mut [u16]) -> Result<Self, Error> {
         check_length(shape.synapses(), table.len())?;
         for cell in table.chunks_exact_mut(shape.fan_in().max(1)) {
@@ -95,7 +95,7 @@ impl<'a> Wiring<'a> {
         Self { seed: Some(seed), ..self }
     }
 
-    /// The sizes.
+    /// The wiring's sizes.
     pub const fn shape(&self) -> Shape {
         self.shape
     }

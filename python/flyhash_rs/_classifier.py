@@ -1,6 +1,7 @@
 """Classes."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -34,6 +35,7 @@ class FlyClassifier(ClassifierMixin, Learner):
     {parameters}
     pools : bool
         Whether windows may be hashed over time too, as clips are, where held-out ones clearly gain. It is slower.
+        Without a window, False has no effect but a warning.
     background : list, optional
         The labels of the clips that `spot` is to pass over, such as silence and other words.
     cells, winners, fan_in : optional
@@ -62,9 +64,6 @@ class FlyClassifier(ClassifierMixin, Learner):
     >>> FlyClassifier().fit(X[::2], y[::2]).score(X[1::2], y[1::2]) > 0.9
     True
     """
-
-    _SENSOR_OPTIONS = (*Learner._SENSOR_OPTIONS, "background")
-    _PLAIN_OPTIONS = (*Learner._PLAIN_OPTIONS, "rule", "passes")
 
     classes_: NDArray[Any]
 
@@ -112,10 +111,6 @@ class FlyClassifier(ClassifierMixin, Learner):
         self.fan_in = fan_in
         self.rule = rule
         self.passes = passes
-
-    def _plain_settings(self, advise: bool) -> _native.Settings:
-        rule, passes = None if self.rule is None else str(self.rule), _options.optional_count("passes", self.passes)
-        return _native.Settings.plain(_options.sizes(self), advise, rule=rule, passes=passes)
 
     def _take_classes(self, learnt: Learnt, classes: NDArray[Any], texts: list[bytes]) -> Self:
         places = {text: place for place, text in enumerate(texts)}
@@ -184,7 +179,8 @@ class FlyClassifier(ClassifierMixin, Learner):
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         # The checks classify points in a plane, and plain tags see only which of two numbers is the larger.
-        tags.classifier_tags.poor_score = self.sensor is False or bool(self._given(self._PLAIN_OPTIONS))
+        with suppress(ValueError):
+            tags.classifier_tags.poor_score = not self._settings(are_several=False).wants_sensor
         return tags
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:

@@ -20,7 +20,8 @@ _PARAMETERS = """
         The items of X are then clips of audio with so many samples a second, as `soundfile` or `librosa` read them:
         floats with a full scale of 1, or integers that fill their type. Change it for audio at another rate.
     mel : bool, optional
-        Whether audio is taken as mel bands. By default it is where that gains, as for words.
+        Whether audio is taken as mel bands. By default it is where that gains, as for words. Without clips it has no
+        effect but a warning.
     any_orientation : bool
         For windows or clips of a sensor that may be mounted turned. Its first channels are an accelerometer's x, y, z.
     embeddings : "auto" or bool

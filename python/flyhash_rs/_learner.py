@@ -1,9 +1,9 @@
 """What the classifier and the detector of novelty share: a memory, and the way from windows to answers."""
 
-import warnings
+import inspect
 from collections.abc import Callable, Sequence
 from itertools import compress
-from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeVar
+from typing import Any, Literal, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,15 +13,15 @@ from . import _clips, _labels, _names, _native, _options, _recordings, _sound, _
 from ._estimator import Estimator
 from ._examples import Examples
 from ._recordings import Recording
-from ._rows import check_some
+from ._rows import Rows, check_some
 
 Answers = NDArray[np.uint32]
 Question = Callable[[_native.Memory, NDArray[Any], list[int], int | None], Answers]
 
 
 Found = TypeVar("Found")
-# Fewer rows set no threshold for embeddings.
-_FEWEST_EMBEDDINGS = 50
+# A weight above 0 must stay so in 32 bits.
+_LEAST_WEIGHT = 1e-30
 
 
 class Reason(NamedTuple):
@@ -48,7 +48,6 @@ class Hints(NamedTuple):
     """What `fit` may be told besides its examples."""
 
     groups: Sequence[bytes] = ()
-    false_alarms: float | None = None
     faults: Sequence[Recording] = ()
     weights: _weights.Weights | None = None
 
@@ -56,97 +55,67 @@ class Hints(NamedTuple):
 NO_HINTS = Hints()
 
 
+class Data(NamedTuple):
+    """What the native half learns from."""
+
+    rows: Rows
+    starts: list[int]
+    labels: list[bytes]
+    groups: list[bytes] = []
+    weights: list[float] = []
+    background: list[bytes] = []
+    rate: int | None = None
+    faults: Rows | None = None
+    fault_starts: list[int] = []
+
+
 class Learner(Estimator[_native.Memory]):
-    """A subclass names the options that only one kind of memory has. Each of them is None unless it is given."""
+    """Its parameters go to the engine by their names, which says what goes together and which learner they get.
 
-    _SENSOR_OPTIONS: ClassVar[tuple[str, ...]] = ("window", "hop", "ram", "flash", "channel_axis", "sample_rate")
-    _PLAIN_OPTIONS: ClassVar[tuple[str, ...]] = ("cells", "winners", "fan_in")
+    Those that are declared here also say how X is read.
+    """
 
-    sensor: bool | Literal["auto"]
     window: int | None
-    hop: int | None
-    ram: int | None
-    # A pickle of release 2 lacks these.
-    clips: bool | Literal["auto"] = "auto"
-    channel_axis: Literal["first", "last"] | None = None
-    pools: bool = True
-    flash: int | None = None
-    sample_rate: int | None = None
-    mel: bool | None = None
-    any_orientation: bool = False
-    embeddings: bool | Literal["auto"] = "auto"
+    clips: bool | Literal["auto"]
+    channel_axis: Literal["first", "last"] | None
+    sample_rate: int | None
     background: Sequence[Any] | None = None
-    seed: int
     threads: int | None
     ram_bytes_: int | None
     flash_bytes_: int | None
     _examples: Examples | None
     _waiting: Sequence[Recording] = ()
 
-    def _given(self, options: tuple[str, ...]) -> list[str]:
-        return [option for option in options if getattr(self, option) is not None]
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of an earlier release lacks the parameters that came later, and gets their defaults."""
+        parameters = inspect.signature(type(self)).parameters.values()
+        super().__setstate__({one.name: one.default for one in parameters if one.default is not one.empty} | state)
 
-    def _takes_embeddings(self, rows: NDArray[Any], is_for_sensor: bool) -> bool:
-        """If X itself `is_for_sensor`, as clips are, it is none."""
-        is_for_sensor = is_for_sensor or self.sensor is True or self.any_orientation
-        of_sensor, of_plain = self._given(self._SENSOR_OPTIONS), self._given(self._PLAIN_OPTIONS)
-        if isinstance(self.embeddings, str) and self.embeddings == "auto":
-            is_free = self.sensor == "auto" and not (is_for_sensor or of_sensor or of_plain)
-            return is_free and len(rows) >= _FEWEST_EMBEDDINGS and _native.are_embeddings(rows)
-        wanted = _options.flag('embeddings, unless it is "auto",', self.embeddings)
-        if wanted and (is_for_sensor or of_sensor or not set(of_plain) <= set(Learner._PLAIN_OPTIONS)):
-            raise ValueError("embeddings go with no options of other memories than cells, winners and fan_in")
-        return wanted
-
-    def _wants_sensor(self) -> bool:
-        of_sensor, of_plain = self._given(self._SENSOR_OPTIONS), self._given(self._PLAIN_OPTIONS)
-        is_auto = isinstance(self.sensor, str) and self.sensor == "auto"
-        wanted = not of_plain if is_auto else _options.flag('sensor, unless it is "auto",', self.sensor)
-        if wanted and of_plain:
-            raise ValueError(f"{of_plain[0]} is for plain memories, and does not go with sensor=True")
-        of_sensor += ["any_orientation"] if self.any_orientation else []
-        if not wanted and of_sensor:
-            raise ValueError(f"{of_sensor[0]} is for sensors, and does not go with {(of_plain or ['sensor=False'])[0]}")
-        return wanted
-
-    def _takes_clips(self, X: ArrayLike, memory: _native.Memory | None) -> bool:
-        if memory is not None:
-            return memory.has_clips
+    def _takes_clips(self, are_several: bool) -> bool:
+        """Whether a new memory takes the items of X as clips, given whether those `are_several` recordings."""
         if isinstance(self.clips, str) and self.clips == "auto":
-            wanted = self.window is None and (self.sample_rate is not None or _recordings.are_several(X))
-        else:
-            wanted = _options.flag('clips, unless it is "auto",', self.clips)
-        if wanted and (self.window is not None or not self._wants_sensor()):
-            raise ValueError("clips go with no window, no option of plain memories, and not with sensor=False")
-        if not wanted and self.sample_rate is not None:
-            raise ValueError("sample_rate is for clips of audio")
-        return wanted
+            return self.window is None and (self.sample_rate is not None or are_several)
+        return _options.flag('clips, unless it is "auto",', self.clips)
 
     def _clips(self, X: ArrayLike, memory: _native.Memory | None) -> _clips.Clips:
         """Those of X, held to the channels of `memory`."""
-        read = _clips.read if _sound.rate(self.sample_rate) is None else _sound.read
-        clips = read(X, self.channel_axis, memory.dim if memory else None)
+        if _sound.rate(self.sample_rate) is None:
+            clips = _clips.read(X, self.channel_axis, memory.dim if memory else None)
+        else:
+            clips = _sound.read(X, self.channel_axis, memory)
         if memory:
             _clips.check_channels(clips, self, memory)
         return clips
 
-    def _sensor_settings(self, has_clips: bool) -> _native.Settings:
-        if self.hop is not None and self.window is None:
-            raise ValueError("hop needs a window")
-        hop, ram = _options.optional_count("hop", self.hop, most=2**15), _options.optional_count("ram", self.ram)
-        pools, flash = _options.flag("pools", self.pools), _options.optional_count("flash", self.flash)
-        settings = _native.Settings.sensor(
-            self._window(None), hop, has_clips, pools, ram, flash, _options.seed(self.seed)
-        )
+    def _background(self) -> list[bytes]:
         if isinstance(self.background, str | bytes):
             raise ValueError(f"background must be a list of labels, such as [{self.background!r}]")
-        background = [] if self.background is None else [_labels.encode(label) for label in self.background]
-        mel = None if self.mel is None else _options.flag("mel", self.mel)
-        settings = settings.with_any_orientation(_options.flag("any_orientation", self.any_orientation))
-        return settings.with_sound(_sound.rate(self.sample_rate), mel, background)
+        return [] if self.background is None else [_labels.encode(label) for label in self.background]
 
-    def _plain_settings(self, advise: bool) -> _native.Settings:
-        raise NotImplementedError
+    def _settings(self, are_several: bool, **besides: bool) -> _native.Settings:
+        """`besides` says what else is given than the parameters."""
+        besides |= {"clips": self._takes_clips(are_several), "background": bool(self._background())}
+        return _native.Settings(vars(self) | besides, _options.sizes(self))
 
     def _window(self, memory: _native.Memory | None) -> int:
         if memory is None:
@@ -155,7 +124,7 @@ class Learner(Estimator[_native.Memory]):
 
     def _recordings(self, X: ArrayLike, memory: _native.Memory | None) -> tuple[list[Recording], bool]:
         """Those of X, held to the columns of `memory`; and whether X is a list of them."""
-        if self._takes_clips(X, memory):
+        if memory.has_clips if memory else self._takes_clips(_recordings.are_several(X)):
             return self._clips(X, memory).recordings(), True
         window = self._window(memory)
         are_several = window > 1 and _recordings.are_several(X)
@@ -169,37 +138,33 @@ class Learner(Estimator[_native.Memory]):
         earlier: _native.Memory | None,
         recordings: list[Recording],
         labels: list[bytes],
-        has_clips: bool = False,
+        are_several: bool = False,
         hints: Hints = NO_HINTS,
     ) -> Learnt:
         """A new memory, or the `earlier` one with more."""
-        (rows, starts), threads = _recordings.joined(recordings), _options.threads(self.threads)
+        settings = self._settings(
+            are_several, append=bool(earlier), labels=bool(labels), groups=bool(hints.groups), faults=bool(hints.faults)
+        )
+        rows, starts = _recordings.joined(recordings)
         if earlier:
-            rows, starts = _sound.at_rate(rows, starts, self.sample_rate, earlier)
-
-        def learn(settings: _native.Settings) -> Learnt:
-            faults = [np.asarray(fault.rows, np.float32).ravel() for fault in hints.faults]
-            settings = settings.with_alarms(hints.false_alarms, faults)
-            told = list(hints.groups), [] if hints.weights is None else hints.weights.clip(1e-30).tolist()
-            memory, found = _native.Memory.learn(earlier, rows, starts, labels, told, settings, threads)
-            return Learnt(memory, Findings(*found))
-
-        if not earlier and self._takes_embeddings(rows, has_clips or bool(hints.groups)):
-            return learn(self._plain_settings(advise=False).for_embeddings())
-        if earlier or not self._wants_sensor():
-            return learn(self._plain_settings(advise=self.sensor == "auto"))
+            data = Data(*_sound.at_rate(rows, starts, self.sample_rate, earlier), labels)
+        else:
+            weights = [] if hints.weights is None else hints.weights.clip(_LEAST_WEIGHT).tolist()
+            rate = _sound.rate(self.sample_rate)
+            faults, fault_starts = _recordings.joined(list(hints.faults)) if hints.faults else (None, [])
+            data = Data(
+                rows, starts, labels, list(hints.groups), weights, self._background(), rate, faults, fault_starts
+            )
         try:
-            return learn(self._sensor_settings(has_clips))
+            memory, found = _native.Memory.learn(earlier, data, settings, _options.threads(self.threads))
         except _native.SensorLimit as limit:
-            if has_clips or self.sensor != "auto" or self._given(self._SENSOR_OPTIONS):
-                raise ValueError(f"{limit}; X has the shape {rows.shape}") from None
-            warnings.warn(f"{limit}, so the memory is a plain one; sensor=False says so", stacklevel=2)
-        return learn(self._plain_settings(advise=False))
+            raise ValueError(f"{limit}; X has the shape {rows.shape}") from None
+        return Learnt(memory, Findings(*found))
 
     def _learn_anew(
         self, recordings: list[Recording], labels: list[bytes], are_several: bool, hints: Hints = NO_HINTS
     ) -> Learnt:
-        return self._learn(None, recordings, labels, are_several and self._window(None) == 1, hints)
+        return self._learn(None, recordings, labels, are_several, hints)
 
     def _learn_first(self, recordings: list[Recording], labels: list[bytes], are_several: bool, hints: Hints) -> Learnt:
         """An item of no weight is left out, as if it had not been given."""
@@ -221,6 +186,9 @@ class Learner(Estimator[_native.Memory]):
         recordings, are_several = self._recordings(X, earlier)
         labels = label(len(recordings) if are_several else len(check_some(recordings[0].rows)))
         if earlier is None:
+            if is_partial and self.sample_rate is not None:
+                # These are kept to be joined with later batches, which may be in mono.
+                recordings = [Recording(None, _sound.in_mono(recording.rows)) for recording in recordings]
             recordings = _recordings.after(
                 self._waiting if is_partial else (), recordings, are_several or self._window(None) > 1
             )
@@ -274,7 +242,7 @@ class Learner(Estimator[_native.Memory]):
         options |= {"embeddings": memory.has_embeddings or "auto", "any_orientation": memory.any_orientation}
         if memory.has_clips:
             options["clips"] = True
-            options["sample_rate"] = memory.rate if (memory.rate or 0) >= _sound.LEAST_RATE else None
+            options["sample_rate"] = memory.rate if memory.is_audio else None
         elif memory.windows is None and model:
             options |= {"cells": model.cells, "winners": model.winners, "fan_in": model.fan_in}
         elif memory.windows and memory.windows != (1, 1):
@@ -322,7 +290,8 @@ class Learner(Estimator[_native.Memory]):
         """How new each row or clip is, or each window of one recording, as `flycli novelty` prints it.
 
         Above `threshold_` is an alarm. A sensor's scores are a device's, from 0 to 65,535, and 128 is one spread from
-        normal in every feature. A plain memory's go from 0 to 1; one of classes has none.
+        normal in every feature. A plain memory's go from 0 to 1; one of classes has none. Where `flycli learn` took
+        `--sensor` by itself, `flycli novelty` keeps to the range from 0 to 1, and prints these divided by 65,535.
         """
         if not self._held().has_novelty:
             raise ValueError("a plain memory of classes scores no novelty")

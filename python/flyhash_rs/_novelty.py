@@ -52,12 +52,6 @@ class FlyNovelty(OutlierMixin, Learner):
     [1, -1]
     """
 
-    _SENSOR_OPTIONS = (*Learner._SENSOR_OPTIONS, "sensitivity", "contamination")
-    _PLAIN_OPTIONS = (*Learner._PLAIN_OPTIONS, "rate", "recovery")
-
-    # A pickle of release 2 lacks it.
-    false_alarms: float | None = None
-
     def __init__(
         self,
         window: int | None = None,
@@ -105,11 +99,6 @@ class FlyNovelty(OutlierMixin, Learner):
         self.rate = rate
         self.recovery = recovery
 
-    def _plain_settings(self, advise: bool) -> _native.Settings:
-        rate = _options.optional_count("rate", self.rate, most=255)
-        recovery = _options.optional_count("recovery", self.recovery, least=0)
-        return _native.Settings.plain(_options.sizes(self), advise, rate=rate, recovery=recovery)
-
     def _take(self, learnt: Learnt) -> Self:
         super()._take(learnt)
         self.offset_ = np.nan if self.threshold_ is None else -self.threshold_
@@ -131,12 +120,8 @@ class FlyNovelty(OutlierMixin, Learner):
         self, recordings: list[Recording], labels: list[bytes], are_several: bool, hints: Hints = NO_HINTS
     ) -> Learnt:
         share = None if self.contamination is None else _options.share("contamination", self.contamination, 0.5)
-        if self._wants_sensor() and sum(len(recording.rows) for recording in recordings) == 1:
+        if sum(len(recording.rows) for recording in recordings) == 1 and self._settings(are_several).wants_sensor:
             raise _native.TooFew("1 sample cannot show what is normal")
-        if self.false_alarms is not None:
-            hints = hints._replace(false_alarms=_options.share("false_alarms", self.false_alarms, 0.5))
-        if sum(map(bool, [share, hints.false_alarms, hints.faults])) > 1:
-            raise ValueError("contamination, false_alarms and faults each set the threshold, so give only one")
         memory, findings, _ = super()._learn_anew(recordings, labels, are_several, hints)
         if share:
             items = [(recordings, True)] if are_several else [([recording], False) for recording in recordings]
@@ -145,11 +130,8 @@ class FlyNovelty(OutlierMixin, Learner):
         return Learnt(memory, findings)
 
     def _fit_normal(self, X: ArrayLike, is_partial: bool, hints: Hints = NO_HINTS) -> Self:
-        percent = _options.optional_count("sensitivity", self.sensitivity, most=2**16 - 1)
         learnt = self._fit(X, lambda _: [], is_partial, hints)
-        if learnt is None:
-            return self
-        return self._take(learnt._replace(memory=learnt.memory.with_sensitivity(percent)) if percent else learnt)
+        return self if learnt is None else self._take(learnt)
 
     def fit(self, X: ArrayLike, y: object = None, *, faults: ArrayLike | None = None) -> Self:
         """Learns anew that X is normal. `y` is ignored.
@@ -157,7 +139,12 @@ class FlyNovelty(OutlierMixin, Learner):
         A few known `faults`, laid out as X is, lower the threshold as far as they need. They are not learnt.
         """
         known = [] if faults is None else self._recordings(faults, None)[0]
-        if known and known[0].rows.shape[1] != self._recordings(X, None)[0][0].rows.shape[1]:
+        # Audio may be in mono or in stereo.
+        if (
+            known
+            and self.sample_rate is None
+            and known[0].rows.shape[1] != self._recordings(X, None)[0][0].rows.shape[1]
+        ):
             raise ValueError(f"faults has {known[0].rows.shape[1]} columns or channels, and X has another number")
         return self._fit_normal(X, is_partial=False, hints=Hints(faults=known))
 

@@ -10,6 +10,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from . import _clips, _names, _native, _options
+from ._learner import Data
 
 _POOLS_A_CELL = 4
 _LEVELS_A_SPREAD = 128
@@ -58,11 +59,12 @@ class FlyPools(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator)
     def fit(self, X: ArrayLike, y: object = None) -> Self:
         """Chooses the dilations, and the scales of the channels and the pools. `y` is ignored."""
         clips = _clips.read(X, self.channel_axis, None)
-        settings = _native.Settings.sensor(1, None, True, True, _NO_LIMIT, _NO_LIMIT, _options.seed(self.seed))
+        sizes = _native.Sizes(None, None, None, _options.seed(self.seed))
+        settings = _native.Settings({"clips": True, "ram": _NO_LIMIT, "flash": _NO_LIMIT}, sizes)
         # As one class, any number of clips will do; and what the learner says of classes is no matter here.
-        one_class, threads = [b""] * len(clips.starts), _options.threads(self.threads)
+        data = Data(clips.rows, clips.starts, [b""] * len(clips.starts))
         with warnings.catch_warnings(action="ignore"):
-            memory, _ = _native.Memory.learn(None, clips.rows, clips.starts, one_class, ([], []), settings, threads)
+            memory, _ = _native.Memory.learn(None, data, settings, _options.threads(self.threads))
         self._memory = memory.with_columns(_names.columns_for(clips.first, clips.rows))
         self.n_features_in_ = memory.dim
         self._n_features_out = _POOLS_A_CELL * (memory.model.cells if memory.model else 0)

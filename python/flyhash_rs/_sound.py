@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from . import _clips, _native, _options
 from ._rows import Rows, as_array
 
-LEAST_RATE = 4000
+_LEAST_RATE = 4000
 # Decoders of lossy formats overshoot a little.
 _MOST_FLOAT = 4.0
 
@@ -23,11 +23,10 @@ class Event(NamedTuple):
 
 
 def rate(value: object) -> int | None:
-    return _options.optional_count("sample_rate", value, LEAST_RATE, 1_000_000)
+    return _options.optional_count("sample_rate", value, _LEAST_RATE, 1_000_000)
 
 
-def _in_16_bits(audio: Any) -> NDArray[Any]:
-    array = as_array(audio)
+def _in_16_bits(array: NDArray[Any]) -> NDArray[Any]:
     if array.dtype.kind == "f":
         if np.nanmax(np.abs(array), initial=0) > _MOST_FLOAT:
             raise ValueError("audio in floats must have a full scale of 1; give whole samples as int16")
@@ -40,21 +39,34 @@ def _in_16_bits(audio: Any) -> NDArray[Any]:
     return np.asarray((array - silence) * 2.0 ** (16 - bits), np.float32)
 
 
-def read(X: Any, axis: object, channels: int | None) -> _clips.Clips:
-    """As `_clips.read`. Stereo is mixed, unless two `channels` are expected."""
+def _have_16_bits(arrays: list[NDArray[Any]]) -> bool:
+    """Whether floats or wide integers are the size of 16-bit samples already, and so fill neither 1 nor their type."""
+    if not all(array.dtype.kind in "fi" and array.itemsize >= 4 for array in arrays):
+        return False
+    peak = max((float(np.nanmax(np.abs(array), initial=0)) for array in arrays), default=0)
+    return _MOST_FLOAT < peak <= _MOST_FLOAT * 2**15
+
+
+def in_mono(rows: Rows) -> Rows:
+    return _native.conformed(rows, [0], 1, None)[0] if rows.shape[1] == 2 else rows
+
+
+def read(X: Any, axis: object, memory: _native.Memory | None) -> _clips.Clips:
+    """As `_clips.read`. Stereo is mixed for a `memory` of one channel.
+
+    A memory that takes clips as they are may have been learnt from a table of readings that was only like audio. So it
+    takes such readings too.
+    """
     is_ragged = isinstance(X, Sequence) or getattr(X, "dtype", None) == np.dtype(object)
-    clips = _clips.read([_in_16_bits(clip) for clip in X] if is_ragged else _in_16_bits(X), axis, channels)
-    if clips.rows.shape[1] == 2 and channels != 2:
-        return _clips.Clips(clips.rows.astype(np.float32).mean(axis=1, keepdims=True), clips.starts, None)
-    return clips
+    arrays = [as_array(clip) for clip in X] if is_ragged else [as_array(X)]
+    if not (memory and not memory.has_mel_bands and _have_16_bits(arrays)):
+        arrays = [_in_16_bits(array) for array in arrays]
+    clips = _clips.read(arrays if is_ragged else arrays[0], axis, memory.dim if memory else None)
+    return clips._replace(rows=in_mono(clips.rows)) if memory and memory.dim == 1 else clips
 
 
 def at_rate(rows: Rows, starts: list[int], own: int | None, memory: _native.Memory) -> tuple[Rows, list[int]]:
     """Clips that have their `own` rate, at that of the memory."""
     if own is None or memory.rate is None or own == memory.rate:
         return rows, starts
-    parts = [
-        np.stack([_native.resampled(np.ascontiguousarray(x, np.float32), own, memory.rate) for x in clip.T], axis=1)
-        for clip in np.split(rows, starts[1:])
-    ]
-    return np.concatenate(parts), np.cumsum([0, *map(len, parts[:-1])]).tolist()
+    return _native.conformed(rows, starts, memory.dim, (own, memory.rate))

@@ -8,7 +8,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::errors::to_python;
-use crate::threads::{Watch, in_pool, in_turns};
+use crate::threads::{Monitor, in_pool, in_turns};
 
 /// A borrowed array of two dimensions.
 pub enum Array<'py> {
@@ -85,10 +85,10 @@ impl<'a> View<'a> {
     }
 
     /// Calls `visit` with the number of the first of some rows, and those rows, in order.
-    pub fn in_pieces(self, watch: &Watch, mut visit: impl FnMut(usize, &Rows) -> Result<()>) -> Result<()> {
+    pub fn in_pieces(self, monitor: &Monitor, mut visit: impl FnMut(usize, &Rows) -> Result<()>) -> Result<()> {
         let count = (1usize << 18).div_ceil(self.dim.max(1));
         (0..self.len).step_by(count).try_for_each(|first| {
-            if watch.is_cancelled() {
+            if monitor.is_cancelled() {
                 Err(Error::Cancelled)
             } else {
                 self.visit(first, count, |rows| visit(first, rows))
@@ -144,7 +144,7 @@ impl<'a> View<'a> {
         self,
         py: Python,
         threads: Option<usize>,
-        work: impl FnOnce(&Watch) -> Result<T> + Send,
+        work: impl FnOnce(&Monitor) -> Result<T> + Send,
     ) -> PyResult<T> {
         in_pool(py, threads, self.len, work)?.map_err(|error| self.locate(error))
     }
@@ -171,24 +171,32 @@ impl<'a> View<'a> {
 pub fn check_finite(rows: &Bound<PyAny>) -> PyResult<()> {
     let array = Array::of(rows)?;
     let view = array.view()?;
-    view.in_pieces(&Watch::default(), |_, rows| rows.check_finite()).map_err(|error| view.locate(error))
+    view.in_pieces(&Monitor::default(), |_, rows| rows.check_finite()).map_err(|error| view.locate(error))
 }
 
-/// One channel that has its `own` rate, at another.
-#[pyfunction]
-pub fn resampled<'py>(
-    samples: numpy::PyReadonlyArray1<'py, f32>,
-    own: u32,
-    rate: u32,
-) -> PyResult<Bound<'py, numpy::PyArray1<f32>>> {
-    let converted = flyhash_engine::internal::resampled(samples.as_slice()?, [own, rate]).map_err(to_python)?;
-    Ok(numpy::PyArray1::from_vec(samples.py(), converted))
-}
+/// Rows, and the first of each clip.
+type Clips<'py> = (Bound<'py, numpy::PyArray2<f32>>, Vec<usize>);
 
-/// Whether some rows are like the embeddings of a neural network.
+/// Clips of audio with these `starts`, as they would be in so many `channels` and at the second of `rates`.
 #[pyfunction]
-pub fn are_embeddings(rows: &Bound<PyAny>) -> PyResult<bool> {
+pub fn conformed<'py>(
+    rows: &Bound<'py, PyAny>,
+    starts: Vec<usize>,
+    channels: usize,
+    rates: Option<[u32; 2]>,
+) -> PyResult<Clips<'py>> {
     let array = Array::of(rows)?;
     let view = array.view()?;
-    view.in_pool(rows.py(), Some(1), |_| Ok(flyhash_engine::internal::are_embeddings(&view.rows()?)))
+    let ends = starts.iter().skip(1).chain([&view.len]);
+    let mut samples = Vec::new();
+    let mut new_starts = Vec::new();
+    let mut len = 0;
+    for (&start, &end) in starts.iter().zip(ends) {
+        let clip = view.part(start..end).map_err(to_python)?;
+        let clip = flyhash_engine::internal::conformed(&clip, channels, rates).map_err(to_python)?;
+        new_starts.push(len);
+        len += clip.len();
+        samples.extend_from_slice(&clip.samples().floats());
+    }
+    Ok((numpy::PyArray1::from_vec(rows.py(), samples).reshape([len, channels])?, new_starts))
 }

@@ -26,9 +26,9 @@ pub fn dedup<'py>(
     let view = array.view()?;
     let others = against.map(Array::of).transpose()?;
     let found = match others.as_ref().map(Array::view).transpose()? {
-        None => view.in_pool(py, threads, |watch| flyhash_engine::dedup(&view.rows()?, within, &options, watch))?,
+        None => view.in_pool(py, threads, |monitor| flyhash_engine::dedup(&view.rows()?, within, &options, monitor))?,
         Some(others) => others
-            .in_pool(py, threads, |watch| dedup_against(&view.rows()?, &others.rows()?, within, &options, watch))?,
+            .in_pool(py, threads, |monitor| dedup_against(&view.rows()?, &others.rows()?, within, &options, monitor))?,
     };
 
     let mut firsts: Vec<i64> = (0..view.len as i64).collect();

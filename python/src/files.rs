@@ -10,10 +10,10 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::errors::OrRaise;
-use crate::threads::{Watch, in_pool};
+use crate::threads::{Monitor, in_pool};
 
 /// A file that refuses more once the work is cancelled.
-struct Watched<'w>(&'w File, &'w Watch);
+struct Watched<'w>(&'w File, &'w Monitor);
 
 impl Write for Watched<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
@@ -26,16 +26,16 @@ impl Write for Watched<'_> {
 }
 
 /// Makes what `write` writes the file at `path`.
-pub fn write<T>(path: &Path, watch: &Watch, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
+pub fn write<T>(path: &Path, monitor: &Monitor, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
     let mut written = None;
-    let saved = replace(path, |file| write(&mut Watched(file, watch)).map(|made| written = Some(made)));
+    let saved = replace(path, |file| write(&mut Watched(file, monitor)).map(|made| written = Some(made)));
     saved
         .and(written.ok_or(Error::Cancelled))
         .map_err(|cause| Error::File { path: path.to_owned(), cause: cause.into() })
 }
 
 pub fn save_bytes(py: Python, path: &Path, bytes: &[u8]) -> PyResult<()> {
-    in_pool(py, None, 1, |watch| write(path, watch, |file| Ok(file.write_all(bytes)?)))?.or_raise()
+    in_pool(py, None, 1, |monitor| write(path, monitor, |file| Ok(file.write_all(bytes)?)))?.or_raise()
 }
 
 /// In the form that the extension of `path` names. Only a memory has a `state`.

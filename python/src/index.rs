@@ -17,15 +17,15 @@ use pyo3::types::{PyList, PyType};
 use crate::array::{Array, View};
 use crate::errors::{OrRaise, choice};
 use crate::model::Model;
-use crate::threads::{Watch, in_pool};
+use crate::threads::{Monitor, in_pool};
 use crate::{files, names};
 
 pub const METRICS: [(&str, Metric); 3] = [("l2", Metric::L2), ("cosine", Metric::Cosine), ("dot", Metric::Dot)];
 
 /// Rows that are all bytes are kept as bytes, whatever type they came in.
-fn spool(view: View, details: &Details, watch: &Watch) -> Result<RowSpool> {
+fn spool(view: View, details: &Details, monitor: &Monitor) -> Result<RowSpool> {
     let (mut spool, Details { names, labels, targets, target_names }) = (RowSpool::new(view.dim, None)?, details);
-    view.in_pieces(watch, |first, rows| {
+    view.in_pieces(monitor, |first, rows| {
         let names = (first..first + rows.len()).filter_map(|row| names.get(row)).collect();
         match rows.samples().bytes() {
             Some(bytes) => spool.add(&Rows::from_bytes(view.dim, bytes)?, &names),
@@ -116,7 +116,7 @@ impl Index {
         py: Python,
         threads: Option<usize>,
         new_rows: usize,
-        change: impl FnOnce(&Watch) -> Result<flyhash_engine::Index> + Send,
+        change: impl FnOnce(&Monitor) -> Result<flyhash_engine::Index> + Send,
     ) -> PyResult<Result<Self>> {
         Ok(in_pool(py, threads, self.0.len() + new_rows, change)?.map(Self))
     }
@@ -156,7 +156,7 @@ impl Index {
         options.model = model.map(|model| ModelSource::Given(model.0.clone())).unwrap_or_default();
         let view = array.view()?;
         let make = if stays_empty { flyhash_engine::Index::empty_like } else { flyhash_engine::Index::build };
-        let build = |watch: &Watch| make(spool(view, details, watch)?, &options, watch);
+        let build = |monitor: &Monitor| make(spool(view, details, monitor)?, &options, monitor);
         view.in_pool(rows.py(), threads, build).map(Self)
     }
 
@@ -177,17 +177,17 @@ impl Index {
         options.replace = replace;
         options.columns = names::from_python(columns)?;
         let view = array.view()?;
-        let append = |watch: &Watch| self.0.append(spool(view, details, watch)?, &options, watch);
+        let append = |monitor: &Monitor| self.0.append(spool(view, details, monitor)?, &options, monitor);
         self.changed(rows.py(), threads, view.len, append)?.map_err(|error| view.locate(error))
     }
 
     fn remove(&self, names: &Bound<PyList>, threads: Option<usize>) -> PyResult<Self> {
         let (py, names) = (names.py(), names::from_python(names)?);
-        self.changed(py, threads, 0, |watch| self.0.remove(&names, watch))?.or_raise()
+        self.changed(py, threads, 0, |monitor| self.0.remove(&names, monitor))?.or_raise()
     }
 
     fn rebuild(&self, py: Python, threads: Option<usize>) -> PyResult<Self> {
-        self.changed(py, threads, 0, |watch| self.0.rebuild(watch))?.or_raise()
+        self.changed(py, threads, 0, |monitor| self.0.rebuild(monitor))?.or_raise()
     }
 
     fn search<'py>(
@@ -230,12 +230,12 @@ impl Index {
 
     /// Gives one that knows what the file now has.
     fn save(&self, py: Python, path: PathBuf) -> PyResult<Self> {
-        let saved = |watch: &Watch| {
+        let saved = |monitor: &Monitor| {
             let _lock = lock(&path, &()).map_err(|error| match error.downcast::<io::Error>() {
                 Ok(cause) => Error::File { path: path.clone(), cause: Error::from(cause).into() },
                 Err(error) => io::Error::other(error).into(),
             })?;
-            self.0.saved_in_place(&path)?.map_or_else(|| files::write(&path, watch, |file| self.0.written(file)), Ok)
+            self.0.saved_in_place(&path)?.map_or_else(|| files::write(&path, monitor, |file| self.0.written(file)), Ok)
         };
         in_pool(py, None, 1, saved)?.map(Self).or_raise()
     }
@@ -258,7 +258,7 @@ impl Index {
     }
 
     fn with_journal(&self, py: Python, journal: &[u8]) -> PyResult<Self> {
-        self.changed(py, None, 0, |watch| self.0.import(journal, watch))?.or_raise()
+        self.changed(py, None, 0, |monitor| self.0.import(journal, monitor))?.or_raise()
     }
 
     /// In the form that the extension of `path` names.

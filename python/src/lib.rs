@@ -1,4 +1,4 @@
-//! The native half of `flyhash_rs`. It takes contiguous arrays and checked options from the Python half, whose stub
+//! The native half of `flyhash_rs`. It takes contiguous arrays from the Python half, whose stub
 //! `_native.pyi` lists all that is here.
 
 mod array;
@@ -16,7 +16,7 @@ mod threads;
 mod _native {
     #[pymodule_export]
     use crate::{
-        array::{are_embeddings, check_finite, resampled},
+        array::{check_finite, conformed},
         dedup::dedup,
         errors::{SensorLimit, TooFew},
         index::{Details, Index},

@@ -4,18 +4,19 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 
 use flyhash_engine::flyhash::{self, Prediction, Rule, Sensor};
-use flyhash_engine::internal::{causes, probabilities};
+use flyhash_engine::internal::{Example, Kind, causes, probabilities};
 use flyhash_engine::{
     Answerer, Error, Examples, Export, HeldOut, Listener, Note, Observer, Reason, Result, Rows, Strings,
 };
 use numpy::{IntoPyArray, PyArray1};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyType};
 
 use crate::array::Array;
 use crate::errors::OrRaise;
 use crate::model::{Model, part_rows};
-use crate::settings::Settings;
+use crate::settings::{Settings, message};
 use crate::{files, names};
 
 type OfRows = fn(&mut Answerer, &Rows) -> Result<Vec<u32>>;
@@ -28,6 +29,25 @@ const NONE: u32 = u32::MAX;
 
 fn widened(numbers: impl IntoIterator<Item = u16>) -> Vec<u32> {
     numbers.into_iter().map(u32::from).collect()
+}
+
+/// What is learnt from, as `_learner.Data` has it.
+#[derive(FromPyObject)]
+struct Data<'py> {
+    rows: Bound<'py, PyAny>,
+    starts: Vec<usize>,
+    labels: Bound<'py, PyList>,
+    groups: Bound<'py, PyList>,
+    weights: Vec<f32>,
+    background: Bound<'py, PyList>,
+    rate: Option<u32>,
+    faults: Option<Bound<'py, PyAny>>,
+    fault_starts: Vec<usize>,
+}
+
+fn examples<'e>(rows: &'e Rows<'e>, starts: &'e [usize], rate: Option<u32>) -> Examples<'e> {
+    let examples = Examples::new(rows).with_recordings(starts);
+    rate.map_or(examples, |rate| examples.with_rate(rate))
 }
 
 #[pyclass(frozen, module = "flyhash_rs._native")]
@@ -45,7 +65,7 @@ impl Memory {
     ) -> PyResult<Bound<'py, PyArray1<u32>>> {
         let (py, array, size) = (rows.py(), Array::of(rows)?, self.0.model().map_or(512, part_rows));
         let view = array.view()?;
-        if let Some(sensor) = self.0.sensor().filter(|sensor| sensor.has_clips()) {
+        if let Some(sensor) = self.0.sensor().filter(|_| self.0.example() == Example::Clip) {
             let of_clip = |listener: &mut Listener, rows: &Rows| Ok(listener.each(rows, of_window)?.concat());
             return Ok(view.of_clips(py, threads, starts, || sensor.listener(), of_clip)?.into_pyarray(py));
         }
@@ -86,35 +106,41 @@ impl Memory {
         (py.get_type::<Self>(), (self.0.to_bytes().into(),))
     }
 
-    /// A new memory, or the `earlier` one with more; and what was found as it was learnt. `hints` are groups and weights.
+    /// A new memory, or the `earlier` one with more; and what was found as it was learnt.
     #[staticmethod]
     fn learn(
         earlier: Option<&Self>,
-        rows: &Bound<PyAny>,
-        starts: Vec<usize>,
-        labels: &Bound<PyList>,
-        hints: (Bound<PyList>, Vec<f32>),
+        data: Data,
         settings: &Settings,
         threads: Option<usize>,
     ) -> PyResult<(Self, Findings)> {
-        let (py, array, labels) = (rows.py(), Array::of(rows)?, names::from_python(labels)?);
-        let (groups, weights) = hints;
-        let (view, groups) = (array.view()?, names::from_python(&groups)?);
-        let learnt = view.in_pool(py, threads, |watch| {
+        let earlier = earlier.map(|earlier| &earlier.0);
+        let labels = names::from_python(&data.labels)?;
+        let groups = names::from_python(&data.groups)?;
+        let background = names::from_python(&data.background)?;
+        if let Some(memory) = earlier {
+            let checked = settings.engine.check_append(memory.existing(), !labels.is_empty());
+            checked.map_err(|conflict| PyValueError::new_err(message(conflict)))?;
+        }
+        let array = Array::of(&data.rows)?;
+        let view = array.view()?;
+        let faults = data.faults.as_ref().map(Array::of).transpose()?;
+        let faults = faults.as_ref().map(Array::view).transpose()?;
+        let Data { starts, weights, fault_starts, rate, .. } = &data;
+        let learnt = view.in_pool(data.rows.py(), threads, |monitor| {
             let rows = view.rows()?;
-            let examples = Examples::new(&rows).with_recordings(&starts).with_weights(&weights);
+            let examples = examples(&rows, starts, *rate).with_weights(weights).with_background(&background);
             let examples = if labels.is_empty() { examples } else { examples.with_labels(&labels) };
             let examples = if groups.is_empty() { examples } else { examples.with_groups(&groups) };
-            let learnt = match earlier {
-                Some(earlier) => earlier.0.append(&examples, &settings.options, watch),
-                None => settings.learn(&examples, watch),
-            };
-            watch.retain(|note| is_warning(note, &labels));
-            learnt
-                .iter()
-                .filter_map(|learnt| budget_warning(learnt.held_out.as_ref()?))
-                .for_each(|note| watch.note(&note));
-            learnt
+            let learnt = settings.engine.learn(earlier, &examples, monitor);
+            monitor.retain(|note| is_warning(note, &labels));
+            let mut learnt = learnt?;
+            let faults = faults.map(|faults| faults.rows()).transpose()?;
+            let faults = faults.as_ref().map(|rows| self::examples(rows, fault_starts, *rate));
+            learnt.set_alarms(&settings.engine, faults.as_ref())?;
+            let idle = settings.idle.iter().map(|&idle| Note::Text(message(idle)));
+            idle.chain(learnt.held_out.as_ref().and_then(budget_warning)).for_each(|note| monitor.note(&note));
+            Ok(learnt)
         })?;
         let held_out = learnt.held_out.filter(|held_out| !held_out.windows.is_empty());
         let strays = held_out.iter().flat_map(|held_out| &held_out.windows).filter(|window| window.is_set_aside);
@@ -143,12 +169,12 @@ impl Memory {
         self.changed(|memory| memory.set_columns(columns))
     }
 
+    /// With this threshold at a sensitivity of 100, and its sensitivity as it is.
     fn with_threshold(&self, score: u16) -> PyResult<Self> {
-        self.changed(|memory| memory.set_threshold(score))
-    }
-
-    fn with_sensitivity(&self, percent: u16) -> PyResult<Self> {
-        self.changed(|memory| memory.set_sensitivity(percent))
+        self.changed(|memory| {
+            memory.set_threshold(score)?;
+            self.sensitivity().map_or(Ok(()), |percent| memory.set_sensitivity(percent))
+        })
     }
 
     fn classify<'py>(
@@ -230,9 +256,9 @@ impl Memory {
     fn spot(&self, rows: &Bound<PyAny>, sensitivity: u16) -> PyResult<Vec<(u64, u64, usize)>> {
         let array = Array::of(rows)?;
         let view = array.view()?;
-        let events = view.in_pool(rows.py(), Some(1), |watch| {
+        let events = view.in_pool(rows.py(), Some(1), |monitor| {
             let (mut spotter, mut events) = (self.0.spotter(sensitivity)?, Vec::new());
-            view.in_pieces(watch, |_, rows| spotter.push(rows).map(|more| events.extend(more)))?;
+            view.in_pieces(monitor, |_, rows| spotter.push(rows).map(|more| events.extend(more)))?;
             Ok([events, spotter.end()?].concat())
         })?;
         Ok(events.iter().map(|event| (event.start, event.end, event.class)).collect())
@@ -250,7 +276,17 @@ impl Memory {
 
     #[getter]
     fn has_clips(&self) -> bool {
-        self.0.sensor().is_some_and(|sensor| sensor.has_clips())
+        self.0.example() == Example::Clip
+    }
+
+    #[getter]
+    fn is_audio(&self) -> bool {
+        self.0.is_audio()
+    }
+
+    #[getter]
+    fn has_mel_bands(&self) -> bool {
+        self.0.sensor().is_some_and(|sensor| sensor.kind() == Kind::Sound)
     }
 
     #[getter]
@@ -306,7 +342,10 @@ impl Memory {
     /// A sensor's window and hop. Clips have neither, and get 1 for both.
     #[getter]
     fn windows(&self) -> Option<(usize, usize)> {
-        self.0.sensor().map(|sensor| if sensor.has_clips() { (1, 1) } else { (sensor.window(), sensor.hop()) })
+        self.0.sensor().map(|sensor| match sensor.kind().example() {
+            Example::Row | Example::Window => (sensor.window(), sensor.hop()),
+            Example::Clip => (1, 1),
+        })
     }
 
     /// A sensor's bytes of RAM and of flash.

@@ -88,10 +88,11 @@ impl Model {
         options.wiring = sizes.0;
         options.wiring.banded = wiring == "banded";
         let is_drawn = options.method == TrainMethod::Random && !offsets;
-        view.in_pool(py, threads, |watch| {
+        view.in_pool(py, threads, |monitor| {
             let mut sample = Reservoir::new(view.dim, Reservoir::DEFAULT_ROWS, options.wiring.seed)?;
-            view.in_pieces(watch, |_, rows| if is_drawn { rows.check_finite() } else { sample.add(rows) })?;
-            let model = if is_drawn { options.wiring.draw(view.dim)? } else { train(&sample, &options, watch)?.model };
+            view.in_pieces(monitor, |_, rows| if is_drawn { rows.check_finite() } else { sample.add(rows) })?;
+            let model =
+                if is_drawn { options.wiring.draw(view.dim)? } else { train(&sample, &options, monitor)?.model };
             model.with_columns(columns).map(Self)
         })
     }

@@ -1,144 +1,131 @@
-//! The options of learning.
+//! An estimator's parameters → the engine's settings. Which of them go together is for the engine's recipe to say.
 
-use std::borrow::Cow;
+use std::ops::RangeInclusive;
 
+use flyhash_engine::ModelSource;
 use flyhash_engine::flyhash::Rule;
-use flyhash_engine::internal::resampled;
-use flyhash_engine::{
-    Error, Examples, LearnOptions, Learnt, Memory, ModelSource, Result, Rows, SensorMemory, SensorOptions, SensorUse,
-    Strings, learn,
-};
-use numpy::PyReadonlyArray1;
+use flyhash_engine::flyhash::fitting::FrontEnd;
+use flyhash_engine::internal::{self, Besides, Conflict, Preference};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::PyList;
+use pyo3::types::{PyBool, PyDict};
 
 use crate::errors::choice;
 use crate::model::Sizes;
-use crate::names;
-use crate::threads::Watch;
+
+const MOST: u64 = u32::MAX as u64;
+const WINDOWS: RangeInclusive<u64> = 1..=FrontEnd::MAX_WINDOW as u64;
+
+/// Parameters by their names. One that is absent or `None` was not given.
+struct Parameters<'p, 'py>(&'p Bound<'py, PyDict>);
+
+impl<'py> Parameters<'_, 'py> {
+    fn get(&self, name: &str) -> PyResult<Option<Bound<'py, PyAny>>> {
+        Ok(self.0.get_item(name)?.filter(|value| !value.is_none()))
+    }
+
+    /// What `read` makes of the parameter, which is refused as not `wanted` if that is nothing.
+    fn read<T>(&self, name: &str, wanted: &str, read: impl Fn(&Bound<PyAny>) -> Option<T>) -> PyResult<Option<T>> {
+        let read = |value| {
+            read(&value).ok_or_else(|| PyValueError::new_err(format!("{name} must be {wanted}, not {value:?}")))
+        };
+        self.get(name)?.map(read).transpose()
+    }
+
+    fn flag(&self, name: &str) -> PyResult<Option<bool>> {
+        self.read(name, "True or False", |value| value.extract().ok())
+    }
+
+    fn is_true(&self, name: &str) -> PyResult<bool> {
+        Ok(self.flag(name)? == Some(true))
+    }
+
+    fn flag_or_auto(&self, name: &str) -> PyResult<Option<bool>> {
+        let read = |value: &Bound<PyAny>| match value.extract::<&str>() {
+            Ok("auto") => Some(None),
+            _ => value.extract().ok().map(Some),
+        };
+        Ok(self.read(name, "True, False or \"auto\"", read)?.flatten())
+    }
+
+    fn count<T: TryFrom<u64>>(&self, name: &str, range: RangeInclusive<u64>) -> PyResult<Option<T>> {
+        let wanted = format!("a whole number from {} to {}", range.start(), range.end());
+        self.read(name, &wanted, |value| {
+            let count = value.extract().ok().filter(|count| range.contains(count) && !value.is_instance_of::<PyBool>());
+            T::try_from(count?).ok()
+        })
+    }
+}
+
+/// The message of `conflict`. The engine names options as Python does.
+pub fn message(conflict: Conflict) -> String {
+    conflict.text(str::to_owned)
+}
 
 /// How to learn.
 #[pyclass(frozen, module = "flyhash_rs._native")]
-#[derive(Clone, Default)]
 pub struct Settings {
-    pub options: LearnOptions,
-    rate: Option<u32>,
-    background: Strings,
-    false_alarms: Option<f64>,
-    /// The numbers of each recording of known faults, a row after another.
-    faults: Vec<Vec<f32>>,
-    /// Whether no device was named, so that the memory may outgrow the default RAM.
-    may_grow: bool,
+    pub engine: internal::Settings,
+    /// The parameters that will not do what they say.
+    pub idle: Vec<Conflict>,
 }
 
 #[pymethods]
 impl Settings {
-    #[staticmethod]
-    fn sensor(
-        window: usize,
-        hop: Option<usize>,
-        clips: bool,
-        pools: bool,
-        ram: Option<usize>,
-        flash: Option<usize>,
-        seed: u64,
-    ) -> Self {
-        let mut options = LearnOptions::default();
-        let mut sensor = if clips { SensorOptions::for_clips() } else { SensorOptions::default() };
-        sensor.pools = pools;
-        sensor.flash = flash;
-        sensor.window = window;
-        sensor.hop = hop;
-        sensor.ram = ram.unwrap_or(sensor.ram);
-        sensor.seed = seed;
-        options.sensor = SensorUse::Always(sensor);
-        Self { options, may_grow: ram.is_none(), ..Self::default() }
-    }
-
-    fn with_sound(&self, rate: Option<u32>, mel: Option<bool>, background: &Bound<PyList>) -> PyResult<Self> {
-        let mut options = self.options.clone();
-        if let SensorUse::Always(sensor) = &mut options.sensor {
-            sensor.mel = mel;
-        }
-        Ok(Self { options, rate, background: names::from_python(background)?, ..self.clone() })
-    }
-
-    fn with_any_orientation(&self, any_orientation: bool) -> Self {
-        let mut settings = self.clone();
-        if let SensorUse::Always(sensor) = &mut settings.options.sensor {
-            sensor.any_orientation = any_orientation;
-        }
-        settings
-    }
-
-    fn for_embeddings(&self) -> Self {
-        let mut settings = self.clone();
-        settings.options.embeddings = true;
-        settings
-    }
-
-    fn with_alarms(&self, false_alarms: Option<f64>, faults: Vec<PyReadonlyArray1<f32>>) -> Self {
-        Self {
-            false_alarms,
-            faults: faults.iter().map(|numbers| numbers.as_array().to_vec()).collect(),
-            ..self.clone()
-        }
-    }
-
-    #[staticmethod]
-    #[pyo3(signature = (sizes, advise, rule = None, passes = None, rate = None, recovery = None))]
-    fn plain(
-        sizes: &Sizes,
-        advise: bool,
-        rule: Option<&str>,
-        passes: Option<usize>,
-        rate: Option<u8>,
-        recovery: Option<u32>,
-    ) -> PyResult<Self> {
-        let mut options = LearnOptions::default();
-        options.sensor = if advise { SensorUse::Advise } else { SensorUse::Never };
-        options.model = ModelSource::Drawn(sizes.0);
-        options.rule =
-            choice("rule", rule.unwrap_or("perceptron"), &[("perceptron", None), ("counts", Some(Rule::Counts))])?;
-        options.passes = passes.unwrap_or(options.passes);
-        options.rate = rate;
-        options.recovery = recovery;
-        Ok(Self { options, ..Self::default() })
-    }
-}
-
-impl Settings {
-    pub fn learn(&self, examples: &Examples, watch: &Watch) -> Result<Learnt> {
-        let mut learnt = self.learn_within_ram(examples, watch)?;
-        self.false_alarms.map(|share| learnt.set_false_alarms(share)).transpose()?;
-        if !self.faults.is_empty() {
-            let scores = |numbers: &Vec<f32>| self.scores(&learnt.memory, numbers);
-            let scores = self.faults.iter().map(scores).collect::<Result<Vec<_>>>()?.concat();
-            learnt.set_known_faults(&scores)?;
-        }
-        Ok(learnt)
-    }
-
-    /// Those of one recording of faults. Audio may have been learnt at a lower rate than its own, and then has one channel.
-    fn scores(&self, memory: &Memory, numbers: &[f32]) -> Result<Vec<u16>> {
-        let numbers: Cow<[f32]> = match self.rate.zip(memory.sensor().and_then(SensorMemory::rate)) {
-            Some((own, rate)) if own != rate => resampled(numbers, [own, rate])?.into(),
-            _ => numbers.into(),
+    /// `parameters` are an estimator's, and say besides whether there are `labels`, `groups` and `faults`, and whether
+    /// they `append`.
+    #[new]
+    fn new(parameters: &Bound<PyDict>, sizes: &Sizes) -> PyResult<Self> {
+        let given = Parameters(parameters);
+        let rules = [("perceptron", None), ("counts", Some(Rule::Counts))];
+        let rule = given.get("rule")?.map(|rule| choice("rule", &rule.to_string(), &rules)).transpose()?;
+        let besides = Besides {
+            append: given.is_true("append")?,
+            labels: given.is_true("labels")?,
+            groups: given.is_true("groups")?,
+            background: given.is_true("background")?,
+            faults: given.is_true("faults")?,
+            rule: rule.is_some(),
+            channel_axis: given.get("channel_axis")?.is_some(),
+            sample_rate: given.get("sample_rate")?.is_some(),
+            contamination: given.get("contamination")?.is_some(),
+            ..Besides::default()
         };
-        memory.novelty(&Rows::from_floats(memory.dim(), numbers)?)
+        let is_share = |share: &f64| *share > 0.0 && *share <= 0.5;
+        let settings = internal::Settings {
+            sensor: given.flag_or_auto("sensor")?,
+            embeddings: given.flag_or_auto("embeddings")?,
+            window: given.count("window", WINDOWS)?,
+            hop: given.count("hop", WINDOWS)?,
+            clips: given.is_true("clips")?,
+            no_pools: given.flag("pools")? == Some(false),
+            mel: given.flag("mel")?,
+            any_orientation: given.is_true("any_orientation")?,
+            ram: given.count("ram", 1..=MOST)?,
+            flash: given.count("flash", 1..=MOST)?,
+            seed: sizes.0.seed,
+            model: ModelSource::Drawn(sizes.0),
+            rule: rule.flatten(),
+            passes: given.count("passes", 1..=MOST)?,
+            rate: given.count("rate", 1..=u8::MAX.into())?,
+            recovery: given.count("recovery", 0..=MOST)?,
+            sensitivity: given.count("sensitivity", 1..=u16::MAX.into())?,
+            false_alarms: given
+                .read("false_alarms", "above 0 and at most 0.5", |share| share.extract().ok().filter(is_share))?,
+            preference: Preference::ByTheRows,
+            grows_ram: true,
+            mixes_stereo: besides.sample_rate,
+            besides,
+            ..internal::Settings::default()
+        };
+        let engine = if besides.append { settings.for_append() } else { settings };
+        let idle = engine.check().map_err(|conflict| PyValueError::new_err(message(conflict)))?;
+        Ok(Self { engine, idle })
     }
 
-    fn learn_within_ram(&self, examples: &Examples, watch: &Watch) -> Result<Learnt> {
-        let examples = &self.rate.map_or(*examples, |rate| examples.with_rate(rate)).with_background(&self.background);
-        match (learn(examples, &self.options, watch), self.options.sensor) {
-            (Err(Error::Ram { needed, .. }), SensorUse::Always(mut sensor)) if self.may_grow => {
-                let mut options = self.options.clone();
-                sensor.ram = 3 * needed;
-                options.sensor = SensorUse::Always(sensor);
-                watch.retain(|_| false);
-                learn(examples, &options, watch)
-            }
-            (learnt, _) => learnt,
-        }
+    /// Whether the memory will be one for a sensor, unless the rows are embeddings or beyond its limits.
+    #[getter]
+    fn wants_sensor(&self) -> bool {
+        self.engine.wants_sensor()
     }
 }

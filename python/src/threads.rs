@@ -36,12 +36,12 @@ pub fn count(wanted: Option<usize>, useful: usize) -> usize {
 
 /// What the engine tells and asks during one call.
 #[derive(Default)]
-pub struct Watch {
+pub struct Monitor {
     is_cancelled: AtomicBool,
     notes: Mutex<Vec<Note>>,
 }
 
-impl Observer for Watch {
+impl Observer for Monitor {
     fn note(&self, note: &Note) {
         locked(&self.notes).push(note.clone());
     }
@@ -51,7 +51,7 @@ impl Observer for Watch {
     }
 }
 
-impl Watch {
+impl Monitor {
     /// Drops the notes so far, except those that are `wanted`.
     pub fn retain(&self, wanted: impl FnMut(&Note) -> bool) {
         locked(&self.notes).retain(wanted);
@@ -71,19 +71,19 @@ pub fn in_pool<T: Send>(
     py: Python,
     threads: Option<usize>,
     rows: usize,
-    work: impl FnOnce(&Watch) -> Result<T> + Send,
+    work: impl FnOnce(&Monitor) -> Result<T> + Send,
 ) -> PyResult<Result<T>> {
-    let watch = Watch::default();
+    let monitor = Monitor::default();
     let supervise = |pool: &rayon::ThreadPool| {
         pool.in_place_scope(|scope| {
             let (sender, receiver) = channel();
-            let watch = &watch;
-            scope.spawn(move |_| _ = sender.send(work(watch)));
+            let monitor = &monitor;
+            scope.spawn(move |_| _ = sender.send(work(monitor)));
             loop {
                 match receiver.recv_timeout(SIGNAL_PERIOD) {
                     Ok(result) => return Ok(result),
                     Err(RecvTimeoutError::Timeout) => {
-                        check_signals().inspect_err(|_| watch.is_cancelled.store(true, Relaxed))?;
+                        check_signals().inspect_err(|_| monitor.is_cancelled.store(true, Relaxed))?;
                     }
                     // The work has panicked, and the scope passes that on.
                     Err(RecvTimeoutError::Disconnected) => return Ok(Err(Error::Cancelled)),
@@ -95,7 +95,7 @@ pub fn in_pool<T: Send>(
     let result: PyResult<_> = py
         .detach(|| builder().build_scoped(rayon::ThreadBuilder::run, supervise))
         .map_err(|error| PyRuntimeError::new_err(format!("threads cannot be started: {error}")))?;
-    result.and_then(|result| watch.warn(py).map(|()| result))
+    result.and_then(|result| monitor.warn(py).map(|()| result))
 }
 
 /// Does each of `parts` on the calling thread or a helper. Each thread gets its worker from `start`. Of several errors,

@@ -5,6 +5,7 @@ mod engine;
 mod errors;
 mod index_reference;
 mod journal;
+mod layout;
 mod learners;
 mod lemmas;
 mod mel_reference;

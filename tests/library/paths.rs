@@ -2,7 +2,7 @@
 
 use std::ops::Add;
 
-use flyhash::fitting::{Samples, hash_in_words, room_words};
+use flyhash::fitting::{Samples, hash_in_words, scratch_words};
 use flyhash::{Backend, Batch, Model, Offsets, Sample, Scratch, Shape, Wiring};
 use proptest::prelude::*;
 use rand::{RngExt, SeedableRng};
@@ -80,7 +80,7 @@ fn check_wiring<S: Sample, T>(
         }
         if drawn.bands().is_some() && !matches!(S::reveal(row), Samples::Float(_)) {
             let mut tag = vec![0; k];
-            let room = &mut vec![u32::MAX; if n == 1 && m < 300 { 0 } else { room_words(d, k) }];
+            let room = &mut vec![u32::MAX; if n == 1 && m < 300 { 0 } else { scratch_words(d, k) }];
             hash_in_words(&model(drawn), &|at| centred[at] as i32, room, &mut tag);
             assert_eq!(tag, winners, "row {n} as on a microcontroller");
         }

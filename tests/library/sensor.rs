@@ -1,6 +1,8 @@
 //! The core's sensor, against its reference and as a device uses it.
 
-use flyhash::fitting::{Fitting, FrontEnd, Header, Imprint, extract, level, respond, scale, softmax, to_levels, turn};
+use flyhash::fitting::{
+    Fitting, FrontEnd, Header, Imprint, Statistics, align, extract, respond, scale, softmax, standardise_pools, z_score,
+};
 use flyhash::{Cause, Error, Sensor, to_sample};
 use flyhash_engine::internal::random::{Generator, generator};
 use proptest::prelude::*;
@@ -15,11 +17,12 @@ pub fn signal(len: usize, rng: &mut Generator) -> Vec<i16> {
     (0..len).map(|n| (level + tone * (n as f64 * pace).sin() + noise * rng.random_range(-1.0..1.0)) as i16).collect()
 }
 
-fn check_features(channels: &[Vec<i16>], bands: usize) {
+fn check_features(channels: &[Vec<i16>], bins: usize) {
     let len = channels[0].len();
-    let front_end = FrontEnd::new(channels.len(), len, 1, bands, channels.len() > 1).unwrap();
+    let front_end =
+        FrontEnd::new(channels.len(), len, 1, Statistics { bins: bins as u8, pairs: channels.len() > 1 }).unwrap();
     let mut features = vec![0; front_end.features()];
-    extract(front_end, &channels.concat(), len, &mut features);
+    extract(&front_end, &channels.concat(), len, &mut features);
     let mut found = features.into_iter().map(f64::from);
     let channels: Vec<Vec<f64>> = channels.iter().map(|x| x.iter().copied().map(f64::from).collect()).collect();
     for x in &channels {
@@ -33,7 +36,7 @@ fn check_features(channels: &[Vec<i16>], bands: usize) {
         }
         // The transform keeps 12 bits below the largest deviation.
         let peak = x.iter().map(|value| (value - expected[0]).abs()).fold(2.0, f64::max);
-        for magnitude in reference::spectrum(x, bands) {
+        for magnitude in reference::spectrum(x, bins) {
             let found = 2f64.powf(found.next().unwrap() / 256.0);
             assert!((found - magnitude).abs() <= 0.02 * magnitude + peak / 50.0, "{found} {magnitude} {peak}");
         }
@@ -50,8 +53,8 @@ fn check_features(channels: &[Vec<i16>], bands: usize) {
 fn the_longest_window_of_the_extremes_overflows_nothing() {
     let of = |pattern: &[i16]| pattern.iter().copied().cycle().take(1 << 15).collect::<Vec<_>>();
     let halves = [vec![i16::MIN; 1 << 14], vec![i16::MAX; 1 << 14]].concat();
-    for bands in [8, 32] {
-        check_features(&[of(&[i16::MIN]), of(&[i16::MAX]), of(&[i16::MIN, i16::MAX]), halves.clone()], bands);
+    for bins in [8, 32] {
+        check_features(&[of(&[i16::MIN]), of(&[i16::MAX]), of(&[i16::MIN, i16::MAX]), halves.clone()], bins);
     }
 }
 
@@ -59,20 +62,20 @@ proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn features_follow_the_reference(len in prop_oneof![2..40usize, 2..700usize], channels in 1..5usize, bands in 0..4usize, seed: u64) {
-        let (rng, bands) = (&mut generator(seed, 0), FrontEnd::BANDS[bands]);
-        check_features(&(0..channels).map(|_| signal(len, rng)).collect::<Vec<_>>(), if 2 * bands <= len { bands } else { 0 });
+    fn features_follow_the_reference(len in prop_oneof![2..40usize, 2..700usize], channels in 1..5usize, bins in 0..4usize, seed: u64) {
+        let (rng, bins) = (&mut generator(seed, 0), usize::from(Statistics::BINS[bins]));
+        check_features(&(0..channels).map(|_| signal(len, rng)).collect::<Vec<_>>(), if 2 * bins <= len { bins } else { 0 });
     }
 
     #[test]
-    fn levels_and_receptors_follow_the_reference(centre: i16, octaves in 3.0..20.0f64, away in -6.0..6.0f64) {
+    fn z_scores_and_receptors_follow_the_reference(centre: i16, octaves in 3.0..20.0f64, away in -6.0..6.0f64) {
         let spread = octaves.exp2() as u32;
         let feature = (f64::from(centre) + away * f64::from(spread) / 16.0) as i16;
         let spreads = 16.0 * (f64::from(feature) - f64::from(centre)) / f64::from(spread);
-        let found = level(feature, scale(centre, spread));
+        let found = z_score(feature, scale(centre, spread));
         let mut pooled = [[feature, i16::MIN, i16::MAX, 0, centre, -1, 1, !feature]; 4];
-        let expected = pooled.map(|pools| pools.map(|pool| level(pool, scale(centre, spread))));
-        to_levels(&mut pooled, &[scale(centre, spread); 4]);
+        let expected = pooled.map(|pools| pools.map(|pool| z_score(pool, scale(centre, spread))));
+        standardise_pools(&mut pooled, &[scale(centre, spread); 4]);
         prop_assert_eq!(pooled, expected);
         prop_assert!((f64::from(found) - 128.0 * spreads).abs() <= 1.0 + 0.6 * spreads.abs());
         for (found, expected) in (0..4).map(|receptor| respond(found, receptor)).zip(reference::receptors(spreads)) {
@@ -85,14 +88,14 @@ proptest! {
         let rng = &mut generator(seed, 0);
         let points: [Vec<i16>; 3] = [(); 3].map(|()| (0..features).map(|_| rng.random_range(-1 << size..1 << size)).collect());
         let front_end = FrontEnd::usual(features, 1, 1).unwrap();
-        let header = Header { taught: 1, classes: 2, room: 2, threshold: 1, territory, ..Header::new(front_end) };
+        let header = Header { taught: 1, classes: 2, capacity: 2, threshold: 1, territory, ..Header::new(front_end) };
         let mut sensor = Sensor::with_header(header, None, vec![0; header.ram_words()]);
-        let mut parts = sensor.parts_mut();
-        parts.scales.to_change().fill(scale(0, 16 * 128));
-        parts.inhibition.to_change().fill(16);
-        (0..2).for_each(|owner| parts.imprints.push(Imprint { owner, windows: 1, point: &points[owner as usize] }));
+        let mut parts = sensor.parts_mut().unwrap();
+        parts.scales.writable().fill(scale(0, 16 * 128));
+        parts.whitening.writable().fill(16);
+        (0..2).for_each(|owner| parts.imprints.push(Imprint { owner, examples: 1, point: &points[owner as usize] }));
         sensor.header_mut().imprints = 2;
-        sensor.present(&points[2]);
+        sensor.present(&points[2]).unwrap();
         let [taught, added, point] = points.map(|point| point.into_iter().map(f64::from).collect::<Vec<_>>());
         let beyond = reference::beyond_border(&point, &taught, &added, territory.into());
         // With no model, a window that the taught class keeps has no answer.
@@ -123,12 +126,12 @@ proptest! {
         // The widest swing is so beyond doubt.
         window[len / 2] = [window[0][0] + 1500, window[0][1] - 1500 * (gravity[0] | 64).signum() as i16 * (gravity[1] | 64).signum() as i16, window[0][2]];
         let mut found: Vec<i16> = (0..3).flat_map(|axis| window.iter().map(move |sample| sample[axis])).collect();
-        turn(&mut found, len);
+        align(&mut found, len);
         let window: Vec<[f64; 3]> = window.iter().map(|sample| sample.map(f64::from)).collect();
         for (at, expected) in window.iter().map(|&sample| reference::turned(&window, sample)).enumerate() {
             prop_assert!((0..3).all(|axis| (f64::from(found[axis * len + at]) - expected[axis]).abs() < 6.0));
         }
-        turn(&mut signal(7 * len, rng), len);
+        align(&mut signal(7 * len, rng), len);
     }
 
     #[test]
@@ -139,7 +142,7 @@ proptest! {
             let rows = &samples[start * channels..][..window * channels];
             let by_channel: Vec<i16> = (0..channels).flat_map(|at| rows[at..].iter().step_by(channels)).copied().collect();
             let mut features = vec![0; front_end.features()];
-            extract(front_end, &by_channel, window, &mut features);
+            extract(&front_end, &by_channel, window, &mut features);
             features
         };
         let expected: Vec<_> = (0..=200 - window).step_by(hop).map(features_at).collect();
@@ -157,22 +160,49 @@ proptest! {
         }
         prop_assert!(by_sample == expected && by_buffer == expected);
     }
+}
 
-    #[test]
-    fn a_forged_state_is_refused_or_works_without_a_panic(changes in prop::collection::vec((0..400usize, any::<u8>()), 1..6), seed: u64) {
-        let (mut sensor, rng) = (Sensor::new(2, 8, 4, vec![0; 300]).unwrap(), &mut generator(seed, 0));
-        each_window(&mut sensor, &signal(400, rng), Sensor::learn_normal);
-        let mut state = sensor.seal().to_vec();
-        changes.iter().for_each(|&(at, byte)| state[at] = byte);
-        let (body, checksum) = state.split_last_chunk_mut().unwrap();
-        *checksum = crc32fast::hash(body).to_le_bytes();
-        if let Ok(mut sensor) = Sensor::open(None, &state, vec![0; 5000]) {
-            for class in [0, 1, 0, 2] {
-                let _ = sensor.push_buffer(&mut &signal(64, rng)[..]);
-                let _ = (sensor.learn(class), sensor.learn_normal(), sensor.classify(), sensor.score(), sensor.causes(&mut [Cause::default(); 2]), sensor.seal());
-            }
+#[test]
+fn a_forged_state_is_refused_or_works_without_a_panic() {
+    let rng = &mut generator(0, 0);
+    let mut sensor = Sensor::new(2, 8, 4, vec![0; 300]).unwrap();
+    each_window(&mut sensor, &signal(400, rng), Sensor::learn_normal);
+    let sealed = sensor.seal().to_vec();
+    let (mut refused, mut with_other_header, mut with_other_arrays) = (0, 0, 0);
+    for _ in 0..1000 {
+        let mut state = sealed.clone();
+        for _ in 0..rng.random_range(1..4) {
+            // Small numbers in the header's words are the likeliest to pass its checks.
+            let (at, byte) = match rng.random() {
+                true => (4 * rng.random_range(2..22), rng.random_range(0..20)),
+                false => (rng.random_range(0..state.len()), rng.random()),
+            };
+            state[at] = byte;
+        }
+        // The checksum lies where the forged sizes say, and nobody else knows where that is.
+        let with_checksum_at = |end: usize| {
+            let mut state = state.clone();
+            state.resize(state.len().max(end + 4), 0);
+            let checksum = crc32fast::hash(&state[..end]).to_le_bytes();
+            state[end..end + 4].copy_from_slice(&checksum);
+            state
+        };
+        let ends = (88..sealed.len() + 200).step_by(4);
+        let state = ends.map(with_checksum_at).find(|state| Header::read(state).is_ok());
+        let Some(Ok(mut sensor)) = state.as_ref().map(|state| Sensor::open(None, state, vec![0; 5000])) else {
+            refused += 1;
+            continue;
+        };
+        let is_same_header = *sensor.header_mut() == Header::read(&sealed).unwrap();
+        *if is_same_header { &mut with_other_arrays } else { &mut with_other_header } += 1;
+        for class in [0, 1, 0, 2] {
+            let _ = sensor.push_buffer(&mut &signal(640, rng)[..]);
+            let _ = (sensor.learn(class), sensor.learn_normal(), sensor.classify(), sensor.score());
+            let _ = (sensor.causes(&mut [Cause::default(); 2]), sensor.seal());
         }
     }
+    let counts = [refused, with_other_header, with_other_arrays];
+    assert!(counts.iter().all(|&count| count > 100), "{counts:?}");
 }
 
 type Device = Sensor<'static, Vec<u32>>;

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use flyhash::fitting::{DEPTH, MELS, TURN, mel_bands};
+use flyhash::fitting::{DEPTH, FFT_LEN, MELS, mel_bands};
 use flyhash::{Error, Event, Sensor};
 use flyhash_engine::internal::random::{Generator, generator};
 use flyhash_engine::{Examples, LearnOptions, Memory, Rows, SensorOptions, SensorUse, Strings, learn};
@@ -17,7 +17,7 @@ const RATE: usize = 8000;
 
 fn bands(frame: &[i16]) -> (Vec<i16>, u32) {
     let mut bands = [i16::MIN; MELS];
-    let loudness = mel_bands(frame, &mut [[i32::MAX; 2]; TURN / 2], &mut bands);
+    let loudness = mel_bands(frame, &mut [[i32::MAX; 2]; FFT_LEN / 2], &mut bands);
     (bands.to_vec(), loudness)
 }
 

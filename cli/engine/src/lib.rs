@@ -39,13 +39,18 @@ pub use train::{TrainMethod, TrainOptions, Trained, train};
 /// What `flycli`, its formats and its benchmarks share with the engine. Not a stable interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use flyhash::fitting::{Example, Kind};
+
     pub use crate::disk::{flush_to_disk, real_path};
     pub use crate::eval::encode::project;
     pub use crate::export::{c_identifier, c_text};
-    pub use crate::learn::{Classes, LEAST_SOUND_RATE, are_embeddings, causes, probabilities};
-    pub use crate::math::{Matrix, mean_and_std, random, sort_by, sort_by_key};
+    pub use crate::learn::{
+        Besides, Classes, Conflict, LEAST_SOUND_RATE, Preference, Settings, Threshold, causes, conformed, mono,
+        probabilities,
+    };
+    pub use crate::math::{Matrix, mean_and_std, random};
     pub use crate::observer::Meter;
-    pub use crate::rows::{Resampler, resampled};
+    pub use crate::rows::Resampler;
     pub use crate::spelling::{composed, folded, to_unicode};
     pub use crate::train::frank_wolfe::{Schedule, solve};
     pub use crate::train::lifting::Lifting;

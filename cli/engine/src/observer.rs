@@ -17,7 +17,7 @@ pub trait Observer: Sync {
     /// Something that a user should know, and that does not stop the work.
     fn note(&self, _note: &Note) {}
 
-    /// Asked between the steps of a task. If it is true, the task fails with [`Error::Cancelled`].
+    /// Whether to give up, which is asked between the steps of a task. If the answer is true, the task fails with [`Error::Cancelled`].
     fn is_cancelled(&self) -> bool {
         false
     }
@@ -45,7 +45,7 @@ impl Observer for Unheard<'_> {
 pub struct Progress {
     /// A word for the task, such as `training`.
     pub task: &'static str,
-    /// What it is at now, or nothing.
+    /// What the task is at now, or nothing.
     pub detail: String,
     /// The steps so far.
     pub done: u64,
@@ -65,9 +65,9 @@ pub enum Note {
     Blind(Blindness),
     /// Some rows lie beyond what a tag index can hold, and were moved to its edge.
     BeyondReach {
-        /// How many.
+        /// The number of such rows.
         count: usize,
-        /// The number of the first.
+        /// The number of the first such row.
         first: usize,
     },
     /// So many records of a device's journal were cut off or damaged, and were left out.
@@ -76,9 +76,9 @@ pub enum Note {
     IgnoresStrength,
     /// Some recordings, or runs of one label, are shorter than a window and were left out.
     ShortRecordings {
-        /// How many.
+        /// The number of such recordings or runs.
         count: usize,
-        /// The recording of the first.
+        /// The recording that has the first, counted from 0.
         first: usize,
     },
     /// The label changes within so many recordings, and each run of one label was taken as a clip.
@@ -93,9 +93,9 @@ pub enum Note {
     OneClass,
     /// Rows were appended to an index under names that it had.
     KnownNames {
-        /// How many.
+        /// The number of such rows.
         count: usize,
-        /// The name of the first.
+        /// The name of the first such row.
         first: Vec<u8>,
         /// Whether the earlier rows were removed.
         replaced: bool,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use flyhash_engine::FileKind;
-use flyhash_engine::internal::{real_path, sort_by};
+use flyhash_engine::internal::real_path;
 
 /// What lies beside data without being any.
 const OTHER_ENDINGS: [&str; 13] =
@@ -109,7 +109,7 @@ impl Files {
         );
         names.retain(|name| !name.as_encoded_bytes().starts_with(b".") && !UNLISTED.iter().any(|other| name == other));
         let mut names: Vec<_> = names.into_iter().map(|name| (natural_key(&name), name)).collect();
-        sort_by(&mut names, Ord::cmp);
+        names.sort();
         for path in names.into_iter().map(|(_, name)| folder.join(name)) {
             if path.is_dir() {
                 self.add_folder(&path, within)?;

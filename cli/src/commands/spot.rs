@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::Args;
 use flyhash::Event;
+use flyhash_engine::internal::Example;
 use flyhash_engine::{Memory, Spotter};
 use flyhash_formats::FileRows;
 use flyhash_formats::input::{Divider, Locator, Options, Reader};
@@ -116,7 +117,7 @@ impl Spot {
         let inputs = self.inputs.iter().chain([&self.memory]).map(PathBuf::as_path);
         refuse_overwrites(self.output.as_deref(), ("--report", self.report.as_deref()), inputs)?;
         let options = Options { live: true, ..reading_for(&memory, &self.memory, self.reading.options()) };
-        let mut reader = Reader::open_all(&self.inputs, &self.clips.apply(options, true)?, &Terminal)?;
+        let mut reader = Reader::open_all(&self.inputs, &self.clips.apply(options, Example::Clip)?, &Terminal)?;
         let report = self.report.as_deref().map(|path| Output::create(Some(path))).transpose()?;
         let (output, timeline) = (
             Output::create(self.output.as_deref())?.outlasting_reader(report.is_some()),
@@ -126,7 +127,7 @@ impl Spot {
             Search { memory: &memory, spotter, locator: reader.locator(), output, timeline, stream: None, events: 0 };
 
         // As in a log that is cut into windows, ids that tell the time or count the rows divide nothing.
-        let mut divider = Divider::for_windows(reader.has_ids(), usize::MAX);
+        let mut divider = Divider::new(Example::Window, reader.has_ids());
         reader.for_each(|rows| {
             let mut first = 0;
             for row in 0..rows.len() {

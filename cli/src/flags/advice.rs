@@ -1,8 +1,17 @@
 //! The engine's errors, told in the words of flags and commands.
 
 use anyhow::anyhow;
+use flyhash_engine::internal::Conflict;
 use flyhash_engine::{Error, FileKind, Index};
 use flyhash_formats::message::Usage;
+
+/// The message of `conflict`, with each option as its flag.
+pub fn in_flags(conflict: Conflict) -> String {
+    conflict.text(|name| {
+        let name = name.trim_end_matches("=True").replace('_', "-");
+        name.strip_suffix("=False").map_or(format!("--{name}"), |name| format!("--no-{name}"))
+    })
+}
 
 /// Where `error` comes from a flag, it is blamed on that flag; and where a command would help, that is named.
 pub fn advised(error: anyhow::Error) -> anyhow::Error {
@@ -33,6 +42,7 @@ pub fn advised(error: anyhow::Error) -> anyhow::Error {
         Error::TooManyChannels { .. } => anyhow!("{error:#}, unless --channel-axis says otherwise"),
         Error::NoWindow { .. } => anyhow!("{error:#}; see --window, or take each recording whole with --clips"),
         Error::NoSuchLabel(_) => usage(format!("--background: {cause}")),
+        Error::NoAlarms => anyhow!("{cause}; give --sensor or --embeddings"),
         Error::NotForSpotting => anyhow!("{error:#}; `flycli learn --clips` writes one"),
         Error::TagsOnly | Error::NoDot(_) | Error::NoNames => usage(format!("{error:#}")),
         Error::Core(flyhash::Error::Uncalibrated) => {

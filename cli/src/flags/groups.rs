@@ -12,7 +12,7 @@ use flyhash_formats::usage;
 use super::labels::is_file_name;
 
 #[derive(Args)]
-#[group(multiple = false, conflicts_with_all = ["append", "no_sensor"])]
+#[group(multiple = false)]
 pub struct GroupFlags {
     /// Hold out whole groups, such as speakers: a file with one for each row or clip, or their column
     #[arg(long, value_name = "FILE|COLUMN")]

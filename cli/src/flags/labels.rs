@@ -73,6 +73,10 @@ pub fn is_file_name(flag: &str) -> bool {
 }
 
 impl LabelFlags {
+    pub fn are_given(&self) -> bool {
+        self.labels.is_some() || self.label_by_folder || self.label_by_name
+    }
+
     /// Reads `--labels` as a file if there is one or it looks like one, and else asks `options` for that column.
     pub fn resolve(&self, inputs: &[PathBuf], options: &mut Options) -> Result<Labels> {
         if self.label_by_folder || self.label_by_name {

@@ -1,11 +1,11 @@
-//! The flags for each kind of memory.
+//! The flags for each kind of memory. Which of them go together is for the engine's recipe to say.
 
 use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 use flyhash::Rule;
-use flyhash_engine::{LearnOptions, SensorOptions};
+use flyhash_engine::internal::Settings;
 use flyhash_formats::usage;
 
 use super::{bytes, from, percent};
@@ -22,113 +22,99 @@ enum RuleFlag {
 #[command(next_help_heading = "Plain memories")]
 pub struct PlainFlags {
     /// How classes are learnt [default: perceptron]
-    #[arg(long, requires = "labelled")]
+    #[arg(long)]
     rule: Option<RuleFlag>,
     /// The lead at which the perceptron is content [default: 3 k]
-    #[arg(long, value_name = "N", requires = "labelled")]
+    #[arg(long, value_name = "N")]
     margin: Option<u32>,
-    /// Passes over the rows
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = from(1..), requires = "labelled")]
-    passes: usize,
+    /// Passes over the rows [default: 1]
+    #[arg(long, value_name = "N", value_parser = from(1..))]
+    passes: Option<usize>,
     /// Learn classes in file order, as a device would: not shuffled, and with no calibration
-    #[arg(long, requires = "labelled")]
+    #[arg(long)]
     in_order: bool,
     /// Novelty: a win takes this many 256ths of a cell's weight [default: 64]
-    #[arg(long, value_name = "1-255", value_parser = clap::value_parser!(u8).range(1..), conflicts_with = "labelled")]
+    #[arg(long, value_name = "1-255", value_parser = clap::value_parser!(u8).range(1..))]
     rate: Option<u8>,
     /// Novelty: a weight recovers fully over this many rows [default: 0, never]
-    #[arg(long, value_name = "ROWS", conflicts_with = "labelled")]
+    #[arg(long, value_name = "ROWS")]
     recovery: Option<u32>,
     /// Classes: do not centre each input on its mean
-    #[arg(long, conflicts_with = "model", requires = "labelled")]
+    #[arg(long)]
     no_offsets: bool,
 }
 
 impl PlainFlags {
-    /// Whether any of them changes a default.
-    pub fn are_given(&self) -> bool {
-        let has_value = self.rule.is_some() || self.margin.is_some() || self.rate.is_some() || self.recovery.is_some();
-        has_value || self.passes > 1 || self.no_offsets
-    }
-
-    pub fn options(&self) -> Result<LearnOptions> {
-        let mut options = LearnOptions::default();
-        options.rule = match (self.rule, self.margin) {
+    pub fn put_in(&self, settings: &mut Settings) -> Result<()> {
+        settings.rule = match (self.rule, self.margin) {
             (Some(RuleFlag::Counts), Some(_)) => usage!("--margin belongs to the perceptron, not to --rule counts"),
             (Some(RuleFlag::Counts), None) => Some(Rule::Counts),
             (_, margin) => margin.map(|margin| Rule::Perceptron { margin }),
         };
-        options.offsets = !self.no_offsets;
-        options.passes = self.passes;
-        options.in_order = self.in_order;
-        options.rate = self.rate;
-        options.recovery = self.recovery;
-        Ok(options)
+        settings.besides.rule = self.rule.is_some();
+        settings.besides.margin = self.margin.is_some();
+        settings.no_offsets = self.no_offsets;
+        settings.passes = self.passes;
+        settings.in_order = self.in_order;
+        settings.rate = self.rate;
+        settings.recovery = self.recovery;
+        Ok(())
     }
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Sensors, where each flag implies --sensor")]
-#[group(conflicts_with_all = [
-    "no_sensor", "embeddings", "PlainFlags", "model", "cells", "expansion", "cells_per_winner", "fan_in", "winners", "normalize",
-])]
 pub struct SensorFlags {
     /// The rows are measurements: see their level and strength, weigh them alike, and choose all sizes
-    #[arg(long)]
+    #[arg(long, conflicts_with = "no_sensor")]
     sensor: bool,
     /// A row is one sample and its columns are channels; learn from windows of this many
     #[arg(long, value_name = "N", value_parser = from(1..=1 << 15))]
-    pub window: Option<usize>,
+    window: Option<usize>,
     /// The samples from one window to the next [default: half a window]
-    #[arg(long, value_name = "H", requires = "window", value_parser = from(1..=1 << 15))]
-    pub hop: Option<usize>,
+    #[arg(long, value_name = "H", value_parser = from(1..=1 << 15))]
+    hop: Option<usize>,
     /// Keep windows to their statistics, which are far quicker on a device, even where their shape in time would gain
-    #[arg(long, requires = "window", conflicts_with = "append")]
+    #[arg(long)]
     no_pools: bool,
     /// Learn shapes in time from clips of any length: each file, each case of a .ts file or 3-D array, or each id's rows
-    #[arg(long, conflicts_with = "window")]
-    pub clips: bool,
+    #[arg(long)]
+    clips: bool,
     /// Take clips of audio as mel bands, which hear neither loudness nor phase [default: where held-out clips gain]
-    #[arg(long, requires = "clips", conflicts_with = "append")]
+    #[arg(long)]
     mel: bool,
     /// Take them as their samples
-    #[arg(long, requires = "clips", conflicts_with_all = ["mel", "append"])]
+    #[arg(long, conflicts_with = "mel")]
     no_mel: bool,
     /// For a sensor that may be mounted turned. The first channels must be an accelerometer's x, y and z, and others in threes
-    #[arg(long, conflicts_with = "append")]
+    #[arg(long)]
     any_orientation: bool,
     /// The RAM that a device may use, stack included [default: 12KB, or 32KB for clips]
-    #[arg(long, value_name = "BYTES", value_parser = bytes, conflicts_with = "append")]
+    #[arg(long, value_name = "BYTES", value_parser = bytes)]
     ram: Option<usize>,
     /// The flash that a device may use, code included; RISC-V takes up to 10 KB more [default: 128KB]
-    #[arg(long, value_name = "BYTES", value_parser = bytes, conflicts_with = "append")]
+    #[arg(long, value_name = "BYTES", value_parser = bytes)]
     flash: Option<usize>,
     /// 200 halves the threshold of novelty, and 50 doubles it [default: 100]
     #[arg(long, value_name = "PERCENT", value_parser = percent)]
-    pub sensitivity: Option<u16>,
+    sensitivity: Option<u16>,
     /// Write a page with the confusion table and the scores of held-out recordings, and some clips
-    #[arg(long, value_name = "OUT.html", conflicts_with = "append")]
+    #[arg(long, value_name = "OUT.html")]
     pub report: Option<PathBuf>,
 }
 
 impl SensorFlags {
-    /// If any of them was given.
-    pub fn options(&self) -> Option<SensorOptions> {
-        let mut options = if self.clips { SensorOptions::for_clips() } else { SensorOptions::default() };
-        options.window = self.window.unwrap_or(options.window);
-        options.hop = self.hop;
-        options.pools = !self.no_pools;
-        options.mel = (self.mel || self.no_mel).then_some(self.mel);
-        options.any_orientation = self.any_orientation;
-        options.ram = self.ram.unwrap_or(options.ram);
-        options.flash = self.flash;
-        let has_size = self.window.or(self.ram).or(self.flash).is_some();
-        (self.sensor
-            || self.clips
-            || self.any_orientation
-            || has_size
-            || self.sensitivity.is_some()
-            || self.report.is_some())
-        .then_some(options)
+    pub fn put_in(&self, settings: &mut Settings) {
+        settings.sensor = self.sensor.then_some(true);
+        settings.window = self.window;
+        settings.hop = self.hop;
+        settings.no_pools = self.no_pools;
+        settings.clips = self.clips;
+        settings.mel = (self.mel || self.no_mel).then_some(self.mel);
+        settings.any_orientation = self.any_orientation;
+        settings.ram = self.ram;
+        settings.flash = self.flash;
+        settings.sensitivity = self.sensitivity;
+        settings.besides.report = self.report.is_some();
     }
 }

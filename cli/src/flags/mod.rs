@@ -13,7 +13,7 @@ mod reading;
 mod targets;
 mod wiring;
 
-pub use advice::advised;
+pub use advice::{advised, in_flags};
 pub use alarms::AlarmFlags;
 pub use export::{Export, Part};
 pub use groups::GroupFlags;

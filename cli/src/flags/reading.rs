@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use clap::Args;
+use flyhash_engine::internal::Example;
 use flyhash_engine::{Memory, SensorMemory};
 use flyhash_formats::input::{ChannelAxis, Decimal, Encoding, Format, Options};
 use flyhash_formats::usage;
@@ -108,8 +109,9 @@ pub struct ClipFlags {
 }
 
 impl ClipFlags {
-    /// `options` for input that is taken as `clips`, or not.
-    pub fn apply(&self, options: Options, clips: bool) -> anyhow::Result<Options> {
+    /// `options` for input that is cut into this kind of `example`.
+    pub fn apply(&self, options: Options, example: Example) -> anyhow::Result<Options> {
+        let clips = example == Example::Clip;
         if self.channel_axis.is_some() && !clips {
             usage!("--channel-axis is for clips, which `flycli learn --clips` learns");
         }

@@ -46,6 +46,10 @@ impl WiringFlags {
         self.seed.is_some() || self.normalize.is_some() || self.options() != WiringOptions::default()
     }
 
+    pub fn has_seed(&self) -> bool {
+        self.seed.is_some()
+    }
+
     pub fn options(&self) -> WiringOptions {
         let mut options = WiringOptions::default();
         options.cells = (self.cells.map(Cells::Count))

@@ -1,7 +1,7 @@
 //! The right half of the lifting paper's Fig. 1: with its cells in the right order, a lifting looks like its image.
 
 use anyhow::Result;
-use flyhash_engine::internal::{Sparse, sort_by_key};
+use flyhash_engine::internal::Sparse;
 
 /// The digits in a row of the figure, and its rows of digits.
 const COLUMNS: usize = 10;
@@ -20,7 +20,7 @@ pub fn arranged(tags: &[Sparse], images: &[Sparse], cells: usize) -> Result<Vec<
     let (_, pixels) = lsap::solve(cells, cells, &costs, false)?;
     let moved = |tag: &Sparse| {
         let mut tag: Sparse = tag.iter().map(|&(cell, one)| (pixels[cell as usize] as u32, one)).collect();
-        sort_by_key(&mut tag, |&(pixel, _)| pixel);
+        tag.sort_by_key(|&(pixel, _)| pixel);
         tag
     };
     Ok(tags.iter().map(moved).collect())

@@ -6,7 +6,7 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 use flyhash::Shape;
 use flyhash_engine::eval::{Dataset, Effort, Method, Outcome, Point, evaluate};
-use flyhash_engine::internal::{Matrix, Meter, sort_by};
+use flyhash_engine::internal::{Matrix, Meter};
 use flyhash_engine::{Amount, Cells, Reservoir, TrainMethod, TrainOptions, train};
 
 use super::Folder;
@@ -94,7 +94,7 @@ pub fn training_times(data: &Folder, output: &Path) -> Result<()> {
     let rows = Matrix::from(&data.require(&["train", "images"], Reservoir::DEFAULT_ROWS)?.rows());
     let pixels = rows.clone().less(&rows.column_means()).transposed();
     let (spreads, mut order) = (pixels.squared_lengths(), (0..pixels.height()).collect::<Vec<_>>());
-    sort_by(&mut order, |&a, &b| spreads[b].total_cmp(&spreads[a]));
+    order.sort_by(|&a, &b| spreads[b].total_cmp(&spreads[a]));
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
     let meter = Meter::new(&Terminal, "timing", Some(9));
     let mut series = Vec::new();

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use flyhash_engine::Reason;
-use flyhash_engine::internal::sort_by;
 
 use super::page::escaped;
 
@@ -26,7 +25,7 @@ impl Causes {
     /// Nothing, if there were none.
     pub fn html(&self) -> String {
         let mut all: Vec<_> = self.0.iter().collect();
-        sort_by(&mut all, |(_, a), (_, b)| b.1.abs().total_cmp(&a.1.abs()));
+        all.sort_by(|(_, a), (_, b)| b.1.abs().total_cmp(&a.1.abs()));
         let line = |((name, _), (alarms, spreads)): &(&(String, bool), &(usize, f64))| {
             format!("<tr><th>{}</th><td>{alarms}</td><td>{:+.1}</td></tr>\n", escaped(name), spreads / *alarms as f64)
         };

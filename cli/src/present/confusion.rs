@@ -3,7 +3,6 @@
 use std::fmt::{self, Display};
 
 use flyhash_engine::Confusion;
-use flyhash_engine::internal::sort_by_key;
 
 use super::shown;
 
@@ -19,7 +18,7 @@ impl Display for ConfusionTable<'_> {
         writeln!(f, "accuracy {:.4} ({} of {total})", self.0.accuracy(), self.0.right())?;
         if labels.len() > MOST_TABLE_LABELS {
             let mut mistakes: Vec<_> = self.0.pairs().filter(|(truth, predicted, _)| truth != predicted).collect();
-            sort_by_key(&mut mistakes, |&(.., rows)| std::cmp::Reverse(rows));
+            mistakes.sort_by_key(|&(.., rows)| std::cmp::Reverse(rows));
             writeln!(f, "commonest mistakes (rows, true label, prediction):")?;
             let mut commonest = mistakes.iter().take(MOST_TABLE_LABELS);
             return commonest.try_for_each(|(truth, predicted, rows)| {

@@ -1,10 +1,11 @@
 //! What a memory is and how it did, a named fact a line.
 
+use flyhash_engine::internal::{Example, Kind};
 use flyhash_engine::{BudgetCost, Calibration, Gain, HeldOut, Memory, SensorMemory, Strings};
 use flyhash_formats::input::Recordings;
 use flyhash_formats::message::{count, quoted};
 
-use super::{Score, example_unit};
+use super::Score;
 
 pub type Facts = Vec<(&'static str, String)>;
 
@@ -37,28 +38,31 @@ pub fn listed(labels: &Strings) -> String {
     labels.iter().map(quoted).collect::<Vec<_>>().join(" ")
 }
 
+/// How recordings are cut into examples, unless each row is one.
+fn examples_fact(sensor: &SensorMemory) -> Option<(&'static str, String)> {
+    let each = sensor.averaging();
+    let samples = each * sensor.window();
+    let of_clips = match sensor.kind() {
+        Kind::Row => return None,
+        Kind::Window | Kind::PooledWindow => {
+            return Some(("window", format!("{samples} samples, every {}", sensor.hop())));
+        }
+        Kind::Clip if each == 1 => format!("above {samples} samples they are averaged down"),
+        Kind::Clip => format!("each {each} samples are averaged, and more above {samples}"),
+        Kind::Sound => {
+            let seconds = samples as f64 / f64::from(sensor.rate().unwrap_or(1));
+            format!("the loudest {seconds:.1} s count, as {} mel bands", sensor.mel_bands())
+        }
+    };
+    Some(("clips", format!("of any length; {of_clips}")))
+}
+
 pub fn sensor_facts(memory: &Memory, sensor: &SensorMemory) -> Facts {
     let rate = sensor.hertz().map(|rate| format!(" at {rate} Hz")).unwrap_or_default();
     let mut facts = vec![("channels", format!("{}{rate}", memory.dim())), ("gains", gains(sensor.gains()))];
     facts.extend(sensor.takes_any_orientation().then(|| ("orientation", "any".to_owned())));
-    let seconds = |samples: usize| samples as f64 / f64::from(sensor.rate().unwrap_or(1));
-    if sensor.window() > 1 {
-        facts.push(match (sensor.has_clips(), sensor.averaging()) {
-            (false, _) => ("window", format!("{} samples, every {}", sensor.window(), sensor.hop())),
-            (true, each) if sensor.mel_bands() > 0 => (
-                "clips",
-                format!(
-                    "of any length; the loudest {:.1} s count, as {} mel bands",
-                    seconds(each * sensor.window()),
-                    sensor.mel_bands()
-                ),
-            ),
-            (true, 1) => ("clips", format!("of any length; above {} samples they are averaged down", sensor.window())),
-            (true, each) => (
-                "clips",
-                format!("of any length; each {each} samples are averaged, and more above {}", each * sensor.window()),
-            ),
-        });
+    if let Some(examples) = examples_fact(sensor) {
+        facts.push(examples);
         let extras = match (sensor.bands(), sensor.has_pairs()) {
             (0, false) => String::new(),
             (0, true) => ", with pairs of channels".to_owned(),
@@ -104,24 +108,24 @@ pub fn held_out_facts(
         )];
     }
     let windows = held_out.windows.len();
-    let what = match example_unit(memory) {
-        unit if held_out.groups > 0 => {
+    let what = match memory.example() {
+        example if held_out.groups > 0 => {
             let caveat =
                 if held_out.shares_groups { "; but a class of too few groups was learnt from them too" } else { "" };
-            format!("{}, as {}{caveat}", count(windows, unit), count(held_out.groups, "whole group"))
+            format!("{}, as {}{caveat}", count(windows, example.noun()), count(held_out.groups, "whole group"))
         }
-        "clip" => format!(
+        Example::Clip => format!(
             "{}, maybe of people who were learnt too; for strangers, see --group-by-name",
             count(windows, "clip")
         ),
-        "row" => count(windows, "row"),
-        _ if held_out.divides_recordings => {
+        Example::Row => count(windows, "row"),
+        Example::Window if held_out.divides_recordings => {
             format!(
                 "{}, some from the recordings that were learnt; expect others to do worse",
                 count(windows, "window")
             )
         }
-        _ => format!("{}, as whole recordings", count(windows, "window")),
+        Example::Window => format!("{}, as whole recordings", count(windows, "window")),
     };
     let normal = || held_out.windows.iter().filter(|window| !window.is_set_aside);
     let alarms = normal().filter(|window| Some(window.score) > memory.threshold()).count();
@@ -143,7 +147,7 @@ pub fn calibration_error(found: &Calibration) -> String {
 fn allowance(memory: &Memory, held_out: &HeldOut) -> String {
     match held_out.drift_recordings {
         0 => "has a wide allowance, as it takes 5 recordings to show how far the next will drift".to_owned(),
-        _ if example_unit(memory) == "clip" => "follows the held-out clips".to_owned(),
+        _ if memory.example() == Example::Clip => "follows the held-out clips".to_owned(),
         _ if memory.labels().is_empty() => {
             format!("follows the usual one of {} held-out recordings", held_out.drift_recordings)
         }
@@ -154,14 +158,16 @@ fn allowance(memory: &Memory, held_out: &HeldOut) -> String {
 /// The examples of `all` that do not count as normal, if there are any. Its recordings have these `names`.
 pub fn set_aside(memory: &Memory, held_out: &HeldOut, all: &Recordings, names: &[String]) -> Option<String> {
     const SHOWN: usize = 3;
-    let strays: Vec<_> = held_out.windows.iter().filter(|window| window.is_set_aside).collect();
-    let places = strays.iter().take(SHOWN).map(|stray| match example_unit(memory) {
-        "clip" => names[stray.recording].clone(),
-        _ => format!("{} at {}", names[stray.recording], stray.row - all.starts[stray.recording]),
+    let outliers: Vec<_> = held_out.windows.iter().filter(|window| window.is_set_aside).collect();
+    let places = outliers.iter().take(SHOWN).map(|outlier| match memory.example() {
+        Example::Clip => names[outlier.recording].clone(),
+        Example::Row | Example::Window => {
+            format!("{} at {}", names[outlier.recording], outlier.row - all.starts[outlier.recording])
+        }
     });
-    let (places, more) = (places.collect::<Vec<_>>().join(", "), if strays.len() > SHOWN { ", …" } else { "" });
-    let unit = example_unit(memory);
-    (!strays.is_empty()).then(|| format!("{} far from all others: {places}{more}", count(strays.len(), unit)))
+    let (places, more) = (places.collect::<Vec<_>>().join(", "), if outliers.len() > SHOWN { ", …" } else { "" });
+    let unit = memory.example().noun();
+    (!outliers.is_empty()).then(|| format!("{} far from all others: {places}{more}", count(outliers.len(), unit)))
 }
 
 fn budget_cost(cost: BudgetCost, accuracy: f64) -> String {

@@ -20,7 +20,7 @@ pub use facts::{
 };
 pub use gallery::Gallery;
 pub use index_facts::{answer_facts, recall_sample, tag_facts};
-pub use phrases::{Score, example_unit, figure, search_method, shown};
+pub use phrases::{Score, figure, search_method, shown};
 pub use reports::{Findings, eval_report, memory_report, spot_report};
 pub use timeline::Timeline;
 pub use trace::Trace;

@@ -50,12 +50,3 @@ pub fn search_method(index: &Index, effort: Effort) -> String {
         Some(probes) => format!("--probes {probes} --candidates {candidates} --finalists {finalists}"),
     }
 }
-
-/// What one answer of `memory` is for.
-pub fn example_unit(memory: &Memory) -> &'static str {
-    match memory.sensor() {
-        Some(sensor) if sensor.has_clips() => "clip",
-        Some(sensor) if sensor.window() > 1 => "window",
-        _ => "row",
-    }
-}

@@ -1,7 +1,6 @@
 //! Line plots with error bars, as SVG.
 
 use anyhow::Result;
-use flyhash_engine::internal::sort_by;
 use plotters::prelude::*;
 
 /// Colours that stay apart under the common kinds of colour blindness (Okabe and Ito).
@@ -79,7 +78,7 @@ pub fn svg(panels: &[Panel], columns: usize) -> Result<String> {
         mesh.x_desc(panel.x_label).y_desc(panel.y_label).x_label_formatter(&power_of_two).draw()?;
         for series in &panel.series {
             let (colour, mut points) = (colour(&series.label), series.points.clone());
-            sort_by(&mut points, |a, b| a.0.total_cmp(&b.0));
+            points.sort_by(|a, b| a.0.total_cmp(&b.0));
             chart
                 .draw_series(LineSeries::new(points.iter().map(|&(x, y, _)| (x.log2(), y)), colour.stroke_width(2)))?;
             let bar = |&(x, y, error): &(f64, f64, f64)| {

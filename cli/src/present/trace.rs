@@ -4,8 +4,8 @@ use std::fmt::Write;
 
 use flyhash_engine::Memory;
 
+use super::Score;
 use super::page::escaped;
-use super::{Score, example_unit};
 
 /// At this many spans, neighbours are joined.
 const MOST_SPANS: usize = 1600;
@@ -81,7 +81,7 @@ impl Trace {
             svg,
             "<text x=\"525\" y=\"{}\" text-anchor=\"middle\">{}s, in order</text>",
             bottom + 40.0,
-            example_unit(memory)
+            memory.example().noun()
         );
         for (n, (first, name)) in self.recordings.iter().enumerate().filter(|_| self.recordings.len() <= MOST_BORDERS) {
             let (from, to) = (x(*first as f64), x(self.recordings.get(n + 1).map_or(self.len, |next| next.0) as f64));

@@ -61,7 +61,7 @@ flyhash_status flyhash_model_open(flyhash_model *model, const void *bytes, size_
 flyhash_status flyhash_model_draw(flyhash_model *model, size_t inputs, size_t cells, size_t fan_in, size_t winners,
                                   uint64_t seed, uint16_t *table, size_t table_len);
 
-/* The same two for banded wiring. They are apart so that a program which uses a table links no code for bands. */
+/* As the two calls above, for banded wiring. They are apart so that a program which uses a table links no code for bands. */
 #define FLYHASH_BANDED_LEN(inputs, cells, fan_in) ((inputs) + (((cells) - 1) / ((inputs) < 32 ? (inputs) : 32) + 1) * (fan_in))
 flyhash_status flyhash_model_open_banded(flyhash_model *model, const void *bytes, size_t len);
 flyhash_status flyhash_model_draw_banded(flyhash_model *model, size_t inputs, size_t cells, size_t fan_in, size_t winners,
@@ -210,7 +210,7 @@ flyhash_status flyhash_classifier_learn(flyhash_classifier *classifier, const ui
 /* Gives the best class and its lead over the next. */
 flyhash_status flyhash_classifier_classify(const flyhash_classifier *classifier, const uint32_t *tag, size_t winners,
                                            size_t *number, uint32_t *margin);
-/* The same, unless the tag is of none of the classes: *known is then false. It takes a state that `flycli learn` made. */
+/* As flyhash_classifier_classify, unless the tag is of none of the classes: *known is then false. It takes a state that `flycli learn` made. */
 flyhash_status flyhash_classifier_recognise(const flyhash_classifier *classifier, const uint32_t *tag, size_t winners,
                                             size_t *number, bool *known);
 /* Gives each class its probability, in 65,535ths. It takes such a state too. */
@@ -221,7 +221,8 @@ flyhash_status flyhash_classifier_seal(flyhash_classifier *classifier, size_t *l
 /* ---- Sensors ----
  *
  * Push samples until a window is complete; then classify, score or learn that window. A sensor works in `ram`, and in
- * about 2 KB of stack. Its calls are not re-entrant, so an interrupt should fill a buffer and not push.
+ * at most 2.3 KB of stack, or 3 KB where time is hashed, as for clips.
+ * Its calls are not re-entrant, so an interrupt should fill a buffer and not push.
  *
  * A sensor that `flycli learn --clips` taught has no windows: push a clip's samples, and call flyhash_sensor_end_clip.
  * For sound, push buffers of a hundred samples or more at the export's RATE, as each call costs as much as several samples.
@@ -266,7 +267,7 @@ flyhash_status flyhash_sensor_end_stream(flyhash_sensor *sensor, uint16_t sensit
 
 /* Gives the class of the last window, and its lead over the next. */
 flyhash_status flyhash_sensor_classify(flyhash_sensor *sensor, size_t *number, uint32_t *margin);
-/* The same, unless the window is too new to be of any class: *known is then false. */
+/* As flyhash_sensor_classify, unless the window is too new to be of any class: *known is then false. */
 flyhash_status flyhash_sensor_recognise(flyhash_sensor *sensor, size_t *number, bool *known);
 /* Gives each of the sensor's classes its probability for the last window, in 65,535ths. */
 flyhash_status flyhash_sensor_probabilities(flyhash_sensor *sensor, uint16_t *probabilities, size_t classes);

@@ -1,6 +1,7 @@
 //! Banded wiring. The inputs are shuffled once and laid in a ring. A band is 32 neighbouring cells that share their
 //! starts, and its j-th cell sums the ring at each start + j. So neighbouring cells add neighbouring memory.
 
+mod clear;
 mod guess;
 #[cfg(helium)]
 mod helium;
@@ -18,7 +19,7 @@ use rand_core::Rng;
 use crate::draw::{draw_cell, scale};
 use crate::tag::Fill;
 use crate::{Error, Shape, Wiring};
-pub use word_kernel::{hash_in_words, room_words, winners};
+pub use word_kernel::{hash_in_words, scratch_words, winners};
 
 /// The cells of a band, unless there are fewer inputs: a ring has no more turns than that.
 pub const WIDTH: usize = 32;

@@ -2,7 +2,7 @@
 
 use core::cell::Cell;
 
-use wide::bytemuck::cast_ref;
+use bytemuck::cast_ref;
 
 use super::{MOST_SUM, WIDTH, width};
 use crate::Shape;

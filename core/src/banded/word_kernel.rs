@@ -6,6 +6,7 @@
 
 use core::mem::MaybeUninit;
 
+use super::clear::cleared;
 #[cfg(helium)]
 use super::helium::{Bar, Ring};
 #[cfg(not(helium))]
@@ -19,7 +20,7 @@ use crate::{Model, Offsets, Shape};
 const STRIDE: usize = if cfg!(helium) { 16 } else { 8 };
 
 /// The words that [`winners`] works in: the ring, and a shortlist with room for a band more than it is meant to hold.
-pub const fn room_words(inputs: usize, winners: usize) -> usize {
+pub const fn scratch_words(inputs: usize, winners: usize) -> usize {
     inputs + WIDTH - 1 + winners + winners * 3 / 4 + WIDTH
 }
 
@@ -120,31 +121,31 @@ impl Sums<'_> {
     }
 }
 
-/// Fills `tag` with the winners by a banded model. `sample` gives one less its offset, and `room` should have [`room_words`].
+/// Fills `tag` with the winners by a banded model. `sample` gives one less its offset, and `scratch` should have [`scratch_words`].
 #[inline(always)]
-pub fn winners(model: &Model, sample: &dyn Fn(usize) -> i32, room: &mut [u32], tag: &mut [u32]) {
+pub fn winners(model: &Model, sample: &dyn Fn(usize) -> i32, scratch: &mut [u32], tag: &mut [u32]) {
     let input = Input {
         sample,
         #[cfg(helium)]
         whole: None,
     };
-    fill(model, input, room, tag);
+    fill(model, input, scratch, tag);
 }
 
 #[inline(never)]
-fn fill(model: &Model, input: Input, room: &mut [u32], tag: &mut [u32]) {
+fn fill(model: &Model, input: Input, scratch: &mut [u32], tag: &mut [u32]) {
     let (Some(bands), shape) = (model.wiring().checked_bands(), model.shape()) else { return };
     let (order, starts) = bands.split(shape);
     let mut sums = Sums { shape, order, starts, input, lowest: -(1 << 16) };
-    if room.len() < room_words(shape.inputs(), tag.len()) || by_shortlist(&mut sums, room, tag).is_none() {
+    if scratch.len() < scratch_words(shape.inputs(), tag.len()) || by_shortlist(&mut sums, scratch, tag).is_none() {
         sums.bisect(tag);
     }
 }
 
 #[inline(always)]
-fn by_shortlist(sums: &mut Sums, room: &mut [u32], tag: &mut [u32]) -> Option<()> {
+fn by_shortlist(sums: &mut Sums, scratch: &mut [u32], tag: &mut [u32]) -> Option<()> {
     let Sums { shape, order, input, .. } = *sums;
-    let (ring, entries) = room.split_at_mut_checked(order.len() + WIDTH - 1)?;
+    let (ring, entries) = scratch.split_at_mut_checked(order.len() + WIDTH - 1)?;
     let (lowest, highest) = input.gather(order, ring);
     sums.lowest = lowest;
     let range = highest.abs_diff(lowest);
@@ -158,28 +159,15 @@ fn by_shortlist(sums: &mut Sums, room: &mut [u32], tag: &mut [u32]) -> Option<()
     Some(())
 }
 
-/// Words with some value or other. To clear them would be a twentieth of a microcontroller's hash.
-#[inline(always)]
-fn any_words(words: &mut [MaybeUninit<u32>]) -> &mut [u32] {
-    #[cfg(not(any(cortex_m, all(target_arch = "riscv32", target_os = "none"))))]
-    return crate::tag::zeroed(words);
-    #[cfg(any(cortex_m, all(target_arch = "riscv32", target_os = "none")))]
-    // SAFETY: the assembly may have written the words, and a microcontroller's RAM always holds some fixed value.
-    unsafe {
-        core::arch::asm!("/* {} */", in(reg) words.as_mut_ptr(), options(nostack, preserves_flags));
-        core::slice::from_raw_parts_mut(words.as_mut_ptr().cast(), words.len())
-    }
-}
-
 // Out of line, so that a call pays for the stack of its own size alone.
 #[inline(never)]
-fn with_room<const WORDS: usize>(work: &mut dyn FnMut(&mut [u32])) {
-    work(any_words(&mut [MaybeUninit::uninit(); WORDS]));
+fn with_scratch<const WORDS: usize>(work: &mut dyn FnMut(&mut [u32])) {
+    work(cleared(&mut [MaybeUninit::uninit(); WORDS]));
 }
 
-/// A [`Fill`](crate::tag::Fill) for integers and a banded model. Its room is on the stack.
+/// A [`Fill`](crate::tag::Fill) for integers and a banded model. Its scratch is on the stack.
 pub fn hash_in_words(model: &Model, row: Samples, tag: &mut [MaybeUninit<u32>]) {
-    let tag = any_words(tag);
+    let tag = cleared(tag);
     let offsets = if let Offsets::Integer(offsets) = model.offsets() { offsets } else { &[] };
     let shorts = if let Samples::Short(row) = row { row } else { &[] };
     let bytes = if let Samples::Byte(row) = row { row } else { &[] };
@@ -193,14 +181,15 @@ pub fn hash_in_words(model: &Model, row: Samples, tag: &mut [MaybeUninit<u32>]) 
         #[cfg(helium)]
         whole: if let Samples::Short(row) = row { Some([row, offsets]) } else { None },
     };
-    let words = room_words(model.shape().inputs(), tag.len());
-    let work: &mut dyn FnMut(&mut [u32]) = &mut |room| fill(model, input, room, tag);
+    let words = scratch_words(model.shape().inputs(), tag.len());
+    let work: &mut dyn FnMut(&mut [u32]) = &mut |scratch| fill(model, input, scratch, tag);
+    // The least size suits the fly's own circuit, of 50 inputs and 100 winners. Each later one is twice the last.
     match words {
-        ..=288 => with_room::<288>(work),
-        289..=576 => with_room::<576>(work),
-        577..=1152 => with_room::<1152>(work),
-        1153..=2304 => with_room::<2304>(work),
-        2305..=4608 => with_room::<4608>(work),
+        ..=288 => with_scratch::<288>(work),
+        289..=576 => with_scratch::<576>(work),
+        577..=1152 => with_scratch::<1152>(work),
+        1153..=2304 => with_scratch::<2304>(work),
+        2305..=4608 => with_scratch::<4608>(work),
         _ => work(&mut []),
     }
 }

@@ -51,7 +51,7 @@ impl Backend {
         Self::available().last().unwrap_or(Self(Kind::Portable))
     }
 
-    /// `portable`, `avx2` or `avx512`.
+    /// The back end's name: `portable`, `avx2` or `avx512`.
     pub fn name(self) -> &'static str {
         match self.0 {
             Kind::Portable => "portable",

@@ -3,8 +3,8 @@
 //! As in a block of rows, the lanes are 16 bits where the sums fit, and floats are rounded. The maxima of groups give a bar,
 //! and the few keys above it are a [`Shortlist`].
 
+use bytemuck::{Pod, cast, cast_slice, cast_slice_mut};
 use heapless::{Vec, VecView};
-use wide::bytemuck::{Pod, cast, cast_slice, cast_slice_mut};
 
 use super::bits::OVERRUN;
 use super::expand::{Arithmetic, Floats, Integers};

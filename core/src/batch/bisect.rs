@@ -1,6 +1,6 @@
 //! The k-th largest key of every lane at once.
 
-use wide::bytemuck::cast;
+use bytemuck::cast;
 
 use super::vector::{Key, MOST_LANES, Vector};
 

@@ -2,7 +2,7 @@
 
 use core::mem::MaybeUninit;
 
-use wide::bytemuck::{cast, cast_slice};
+use bytemuck::{cast, cast_slice};
 use wide::{u8x32, u32x8};
 
 /// [`Lists::positions`] may write this many items past the last.

@@ -3,7 +3,7 @@
 use core::arch::x86_64::*;
 use core::mem::MaybeUninit;
 
-use wide::bytemuck::cast;
+use bytemuck::cast;
 
 use super::bits::STRETCH;
 

@@ -1,6 +1,6 @@
 //! A tile → the sum of every cell in every lane.
 
-use wide::bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::Scratch;
 use super::ahead::Ahead;

@@ -4,7 +4,7 @@
 
 use core::slice::IterMut;
 
-use wide::bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::vector::{Key, Register, Vector};
 use crate::Model;

@@ -77,14 +77,14 @@ impl<'a> Batch<'a> {
         Workspace::lengths(model).iter().fold(0, |total, &part| total.saturating_add(part))
     }
 
-    /// Uses the fastest back end. `scratch` must have at least [`Batch::scratch_len`] items, with any content.
+    /// A batch that uses the fastest back end. `scratch` must have at least [`Batch::scratch_len`] items, with any content.
     pub fn new(model: Model<'a>, scratch: &'a mut [Scratch]) -> Result<Self, Error> {
         let expected = Self::scratch_len(&model);
         check_length(expected, scratch.len().min(expected))?;
         Ok(Self { model, scratch, backend: Backend::fastest(), select: true })
     }
 
-    /// Uses `backend`, to test or to compare.
+    /// A batch that uses `backend`, to test or to compare.
     #[must_use]
     pub fn with_backend(self, backend: Backend) -> Self {
         Self { backend, ..self }

@@ -1,6 +1,6 @@
 //! The back end for every processor: SSE2, NEON or whatever else the build targets.
 
-use wide::bytemuck::cast;
+use bytemuck::cast;
 use wide::{f32x16, i16x8, i16x32, i32x4, i32x16, u16x32, u32x16};
 
 use super::bits::Lists;

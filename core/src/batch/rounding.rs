@@ -9,7 +9,7 @@
 
 use core::ops::Range;
 
-use wide::bytemuck::cast_slice_mut;
+use bytemuck::cast_slice_mut;
 
 use super::Scratch;
 use super::referee::{FloatSums, Referee};

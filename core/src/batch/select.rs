@@ -4,7 +4,7 @@
 //! 2. All keys above it are marked, and listed in the order of their cells. In most lanes there are k, which are the tag.
 //! 3. A lane with more has a winner that is no leader, or keys that are level with the k-th. Its [`Shortlist`] is cut.
 
-use wide::bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::bisect::kth_bar;
 use super::bits::OVERRUN;

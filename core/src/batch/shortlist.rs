@@ -2,7 +2,7 @@
 
 use core::slice::ChunksExact;
 
-use wide::bytemuck::cast_slice_mut;
+use bytemuck::cast_slice_mut;
 
 use super::referee::Referee;
 use super::vector::{Key, Vector};

@@ -1,7 +1,7 @@
 //! Rows → a tile: one line for each input, less its offset, with one lane for each row.
 //! Lanes past the last row repeat it, so that they cost the selection nothing extra.
 
-use wide::bytemuck::{Pod, cast, cast_slice_mut};
+use bytemuck::{Pod, cast, cast_slice_mut};
 use wide::{f32x4, i16x8};
 
 use super::Scratch;

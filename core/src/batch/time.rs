@@ -1,6 +1,6 @@
 //! A group's pools. Its contests have a lane for each patch, and its tally has a lane for each cell.
 
-use wide::bytemuck::{cast, cast_slice, cast_slice_mut};
+use bytemuck::{cast, cast_slice, cast_slice_mut};
 use wide::{f32x8, i16x8, i32x8, u32x8};
 
 use super::vector::PairedVector;

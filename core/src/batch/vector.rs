@@ -1,13 +1,13 @@
 //! What the kernel needs from an instruction set: a few operations on 64 bytes.
 
-use wide::bytemuck::{Pod, Zeroable, cast, cast_slice_mut};
+use bytemuck::{Pod, Zeroable, cast, cast_slice_mut};
 
 use super::bits::Lists;
 
 pub(super) const MOST_LANES: usize = 32;
 
 /// One cache line of working memory for a [`Batch`](crate::Batch).
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub struct Scratch([u8; 64]);
 
@@ -15,11 +15,6 @@ impl Scratch {
     /// A value to fill a buffer with.
     pub const ZERO: Self = Self([0; 64]);
 }
-
-// SAFETY: 64 plain bytes with no padding.
-unsafe impl Zeroable for Scratch {}
-// SAFETY: as above.
-unsafe impl Pod for Scratch {}
 
 /// An integer in one lane.
 pub(super) trait Key: Pod + Ord + Into<i32> {

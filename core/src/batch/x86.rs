@@ -5,7 +5,7 @@
 
 use core::arch::x86_64::*;
 
-use wide::bytemuck::{Pod, Zeroable, cast};
+use bytemuck::{Pod, Zeroable, cast};
 
 use super::banded::{self, OneRow};
 use super::bits::{Lists, PLACES};
@@ -63,13 +63,9 @@ macro_rules! apart_by {
 
 macro_rules! registers {
     ($($name:ident($($register:ty),*);)*) => {$(
-        #[derive(Clone, Copy)]
+        #[derive(Clone, Copy, Pod, Zeroable)]
         #[repr(C)]
         struct $name($($register),*);
-        // SAFETY: integers with no padding.
-        unsafe impl Zeroable for $name {}
-        // SAFETY: as above.
-        unsafe impl Pod for $name {}
     )*};
 }
 

@@ -1,6 +1,6 @@
 //! The cells' products for several queries at once. A lane is a query, so a synapse is one load and one addition for all.
 
-use wide::bytemuck::cast;
+use bytemuck::cast;
 
 use super::cells::{Group, UNIT_BITS, for_each_group};
 use super::format::{CELLS, FAN_IN_STEP, Image, view_mut};

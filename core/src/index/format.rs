@@ -1,6 +1,6 @@
 //! The stored form of a tag index, which is read in place. The manual's page on formats has the layout as a table.
 
-use wide::bytemuck::{Pod, Zeroable, cast_slice, try_cast_slice};
+use bytemuck::{Pod, Zeroable, cast_slice, try_cast_slice};
 
 use crate::Error;
 use crate::envelope::{self, HEAD, Head, TAIL};
@@ -25,7 +25,7 @@ pub const OWN_TABLE: u32 = 1 << 31;
 pub const NO_LABEL: u16 = u16::MAX;
 
 /// How hard a search tries.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Effort {
     /// The most lists that are walked.
@@ -61,7 +61,7 @@ impl Effort {
 }
 
 /// The words after the magic.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Header {
     /// The numbers in a row.
@@ -99,11 +99,6 @@ pub struct Header {
     /// That of a search which asks for no other.
     pub effort: Effort,
 }
-
-// SAFETY: it is `repr(C)` and all 32-bit integers, so it has no padding and any bits are valid.
-unsafe impl Zeroable for Header {}
-// SAFETY: as above.
-unsafe impl Pod for Header {}
 
 /// The arrays after the header, in their order. Each is padded to a word.
 #[derive(Clone, Copy, Debug)]
@@ -194,7 +189,7 @@ impl Header {
     }
 
     /// Whether its sizes are within the limits, which keep all sums of sizes from overflowing.
-    pub(super) fn is_sound(&self) -> bool {
+    pub(super) fn is_valid(&self) -> bool {
         (1..=MAX_INPUTS as u32).contains(&self.inputs)
             && (1..=MAX_TAG_BYTES as u32).contains(&self.tag_bytes)
             && (-256..256).contains(&self.exponent)
@@ -229,7 +224,7 @@ impl<'i> Image<'i> {
     pub fn new(words: &'i [u32]) -> Result<Self, Error> {
         envelope::after_head(&MAGIC, cast_slice(words))?;
         let stored = words.get(HEAD / 4..Header::WORDS).and_then(|words| view::<Header>(words).first());
-        let header = stored.filter(|header| header.is_sound()).ok_or(Error::Damaged)?;
+        let header = stored.filter(|header| header.is_valid()).ok_or(Error::Damaged)?;
         let mut rest = words.get(Header::WORDS..).unwrap_or_default();
         let mut image = Self { header, regions: [&[]; REGIONS] };
         for (region, words) in image.regions.iter_mut().zip(header.region_words()) {
@@ -298,7 +293,7 @@ pub(super) fn view<T: Pod>(words: &[u32]) -> &[T] {
 /// The same to write to.
 #[inline(always)]
 pub(super) fn view_mut<T: Pod>(words: &mut [u32]) -> &mut [T] {
-    wide::bytemuck::try_cast_slice_mut(words).unwrap_or_default()
+    bytemuck::try_cast_slice_mut(words).unwrap_or_default()
 }
 
 /// The stretch of `len` items that has `at` others before it, or nothing past the end.

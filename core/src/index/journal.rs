@@ -40,11 +40,11 @@ fn checksum(words: &[u32]) -> u32 {
 pub struct Record<'r> {
     /// The number of the row that it adds or removes.
     pub number: u32,
-    /// That of an added row.
+    /// The list of an added row.
     pub code: Code,
-    /// Likewise, or [`NO_LABEL`](super::format::NO_LABEL).
+    /// The label of an added row, or [`NO_LABEL`](super::format::NO_LABEL).
     pub label: u16,
-    /// Likewise.
+    /// The targets of an added row.
     pub targets: &'r [f32],
     /// The byte row that is kept of it, if any is.
     pub kept: &'r [u32],

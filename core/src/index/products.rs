@@ -71,7 +71,7 @@ fn plain_product(point: &[i16], bytes: &[i8]) -> i32 {
 mod avx2 {
     use core::arch::x86_64::*;
 
-    use wide::bytemuck::cast;
+    use bytemuck::cast;
 
     use super::{plain_product, row_of};
 

@@ -33,7 +33,7 @@ impl EmptyIndex<'_> {
     #[doc(hidden)]
     pub const NAME_ROOM: u32 = 12;
 
-    /// By the Euclidean distance, with no mean and no targets, and the seed 0.
+    /// The sizes of an index by the Euclidean distance, with no mean and no targets, and the seed 0.
     pub const fn new(inputs: usize, tag_bytes: usize, radius: u32) -> Self {
         Self { inputs, tag_bytes, radius, mean: &[], cosine: false, targets: 0, seed: 0 }
     }
@@ -74,8 +74,8 @@ impl EmptyIndex<'_> {
             true => (i32::from(reading) << SPHERE_BITS) / self.radius.clamp(1, i32::MAX as u32) as i32,
             false => scaled_whole(reading, exponent),
         };
-        let magic: [u32; HEAD / 4] = wide::bytemuck::cast(MAGIC);
-        let fields: [u32; Header::WORDS - HEAD / 4] = wide::bytemuck::cast(header);
+        let magic: [u32; HEAD / 4] = bytemuck::cast(MAGIC);
+        let fields: [u32; Header::WORDS - HEAD / 4] = bytemuck::cast(header);
         let mean = self.mean.iter().map(scaled).map(|mean| mean as u32).chain(core::iter::repeat(0));
         words.iter_mut().zip(magic.into_iter().chain(fields).chain(mean)).for_each(|(slot, word)| *slot = word);
         if let Some((last, rest)) = words.split_last_mut() {

@@ -48,7 +48,7 @@ widest! {
             let byte = |product: i16| ((i32::from(product) * factor + (2 * ZERO + 1) * (1 << 15)) >> 16) as u8;
             let positive = u64::from_le_bytes([byte(a), byte(b), byte(c), byte(d), byte(e), byte(f), byte(g), byte(h)]);
             // Each byte of the negative winners is 256 less one of these, which is its complement and 1. No byte is 0.
-            *group = wide::bytemuck::cast([positive, !positive + u64::from_le_bytes([1; CELLS])]);
+            *group = bytemuck::cast([positive, !positive + u64::from_le_bytes([1; CELLS])]);
         }
         largest.into()
     }

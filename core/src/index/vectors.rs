@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use wide::bytemuck::cast;
+use bytemuck::cast;
 use wide::{i16x8, u8x16, u16x8};
 
 use super::format::{BLOCK_ROWS, CHECKPOINTS, Image};
@@ -181,8 +181,8 @@ mod tests {
         let mut offered = 0;
         for tag_bytes in [1, 2, 3, 7, 8, 13, 32, 128] {
             let header = Header { inputs: 1, tag_bytes, rows: 70, effort: Effort::FULL, ..Header::default() };
-            let mut words = wide::bytemuck::cast::<_, [u32; 3]>(MAGIC).to_vec();
-            words.extend(wide::bytemuck::cast_slice::<_, u32>(&[header]));
+            let mut words = bytemuck::cast::<_, [u32; 3]>(MAGIC).to_vec();
+            words.extend(bytemuck::cast_slice::<_, u32>(&[header]));
             words.extend((0..=header.region_words().iter().sum()).map(|_| rng.next_u32()));
             let image = Image::new(&words).unwrap();
             for round in 0..40 {

@@ -1,7 +1,7 @@
 //! Classes from tags.
 
-use super::chances::softmax;
 use super::log_count;
+use super::softmax::softmax;
 use super::state::{OVERHEAD, State};
 use crate::{Error, Model};
 
@@ -24,24 +24,24 @@ pub enum Rule {
     /// Unless the right class leads by more than `margin`, its weights rise and its best rival's fall.
     /// The more accurate rule where classes come mixed; it forgets a class that stops coming.
     Perceptron {
-        /// Three times the number of winners is a good start.
+        /// The lead that the right class must have. Three times the number of winners is a good start.
         margin: u32,
     },
     /// Each class counts how often each cell won, and touches no other class. For classes that come one after another.
     Counts,
 }
 
-/// A class and how sure it is.
+/// The class that an example was taken for, and how clearly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Prediction {
     /// The class with the highest score. The lower class wins a tie.
     pub class: usize,
-    /// Its lead over the next class, or 0 if no other has been learnt.
+    /// The lead of that class's score over the next class's, or 0 if no other has been learnt.
     pub margin: u32,
 }
 
-/// One byte of weight for each cell and class, learnt an example at a time. Weights saturate and never wrap.
+/// Classifies tags, by one byte of weight for each cell and class, learnt an example at a time. Weights saturate and never wrap.
 ///
 /// `B` holds the state: `&mut [u8]` or an array to learn, or `&[u8]` in flash just to classify. Any alignment will do.
 ///
@@ -78,7 +78,7 @@ impl<B: AsRef<[u8]>> Classifier<B> {
         if len == OVERHEAD + state.weights().len() { Ok(Self(state)) } else { Err(Error::Damaged) }
     }
 
-    /// The rule.
+    /// The rule by which the classifier learns.
     pub fn rule(&self) -> Rule {
         if self.0.kind == COUNTS { Rule::Counts } else { Rule::Perceptron { margin: self.0.fields[MARGIN] } }
     }
@@ -102,7 +102,7 @@ impl<B: AsRef<[u8]>> Classifier<B> {
         Ok(Prediction { class, margin: second.map_or(0, |second| u32::try_from(score - second).unwrap_or(u32::MAX)) })
     }
 
-    /// The same, or `None` for none of the classes: if even the best scores less than nearly all held-out examples did.
+    /// As [`Classifier::classify`], or `None` for none of the classes: if even the best scores less than nearly all held-out examples did.
     /// It needs the calibration that `flycli learn` makes.
     pub fn recognise(&self, tag: &[u32]) -> Result<Option<Prediction>, Error> {
         if self.0.fields[SLOPE] == 0 {
@@ -112,7 +112,7 @@ impl<B: AsRef<[u8]>> Classifier<B> {
         Ok(Some(self.classify(tag)?).filter(|best| self.score(best.class, tag) >= Some(least)))
     }
 
-    /// Gives each class its probability, in 65,535ths. It needs that calibration too.
+    /// Gives each class its probability, in 65,535ths. It needs the calibration that `flycli learn` makes.
     pub fn probabilities(&self, tag: &[u32], probabilities: &mut [u16]) -> Result<(), Error> {
         self.0.check(tag)?;
         softmax(self.classes(), self.0.fields[SLOPE], &mut |class| self.score(class, tag), probabilities)
@@ -143,7 +143,7 @@ impl<B: AsRef<[u8]>> Classifier<B> {
 }
 
 impl<B: AsRef<[u8]> + AsMut<[u8]>> Classifier<B> {
-    /// Has no classes yet. [`Classifier::byte_len`] says how long `bytes` must be for those to come.
+    /// A classifier with no classes yet. [`Classifier::byte_len`] says how long `bytes` must be for those to come.
     pub fn new(model: &Model, rule: Rule, bytes: B) -> Result<Self, Error> {
         let (kind, margin) = if let Rule::Perceptron { margin } = rule { (PERCEPTRON, margin) } else { (COUNTS, 0) };
         State::new(model, kind, [0, margin, 0, 0, 0], bytes).map(Self)

@@ -1,9 +1,9 @@
 //! Learning from tags: only the weights of a tag's k cells change, by integer additions, in memory that the caller owns.
 
-pub mod chances;
 mod classifier;
 mod log_count;
 mod novelty;
+pub mod softmax;
 mod state;
 
 pub use classifier::{Classifier, Prediction, Rule};

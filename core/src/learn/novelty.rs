@@ -47,8 +47,8 @@ impl<B: AsRef<[u8]>> Novelty<B> {
             return Err(Error::OtherLearner);
         }
         let [rate, gain, _, cursor, owed] = state.fields;
-        let is_sound = (1..=255).contains(&rate) && gain <= 255 && (cursor as usize) < state.cells && owed >> 16 == 0;
-        if is_sound && state.weights().len() == state.cells { Ok(Self(state)) } else { Err(Error::Damaged) }
+        let is_valid = (1..=255).contains(&rate) && gain <= 255 && (cursor as usize) < state.cells && owed >> 16 == 0;
+        if is_valid && state.weights().len() == state.cells { Ok(Self(state)) } else { Err(Error::Damaged) }
     }
 
     /// The mean weight of the tag's cells, from 0 for familiar to `u16::MAX` for wholly new.
@@ -62,19 +62,19 @@ impl<B: AsRef<[u8]>> Novelty<B> {
 }
 
 impl<B: AsRef<[u8]> + AsMut<[u8]>> Novelty<B> {
-    /// Has seen nothing. `bytes` must have at least [`Novelty::byte_len`] bytes. The rate is 64, with no recovery.
+    /// A filter that has seen nothing. `bytes` must have at least [`Novelty::byte_len`] bytes. The rate is 64, with no recovery.
     pub fn new(model: &Model, bytes: B) -> Result<Self, Error> {
         let mut state = State::new(model, KIND, [64, 0, 0, 0, 0], bytes)?;
         state.grow(state.cells, u8::MAX)?;
         Ok(Self(state))
     }
 
-    /// A win takes `rate` / 256 of a cell's weight, rounded up. At 255 one win takes all of it; 0 counts as 1.
+    /// Sets how fast tags become familiar: a win takes `rate` / 256 of a cell's weight, rounded up. At 255 one win takes all of it; 0 counts as 1.
     pub fn set_rate(&mut self, rate: u8) {
         self.0.fields[RATE] = rate.max(1).into();
     }
 
-    /// A weight of 0 climbs back to full over about `rows` calls of [`Novelty::learn`], so that an endless stream
+    /// Sets how fast tags are forgotten: a weight of 0 climbs back to full over about `rows` calls of [`Novelty::learn`], so that an endless stream
     /// does not make everything familiar. 0 turns that off. About k cells at most recover in a step, so the shortest
     /// time is m / k rows.
     pub fn set_recovery(&mut self, rows: u32) {

@@ -1,117 +1,237 @@
-//! A sensor's RAM, divided into its arrays.
+//! What each stage sees of a sensor's RAM and flash. No other file cuts them.
 
+use super::features::scale::Scale;
 use super::header::Header;
-use super::held::{Held, take};
-use super::imprints::Imprints;
-use super::passes::inhibit;
+use super::kind::Encoding;
+use super::layout::{Arena, EXTRACTION, FFT, INFERENCE, Misfit, Region};
+use super::novelty::imprints::Imprints;
 use super::readout::Readout;
-use super::receptors::{RECEPTORS, Scale, level, respond};
-use crate::arithmetic::saturated;
-use crate::{Error, Model, banded};
+use super::spotting::limits::EventLimits;
+use super::spotting::stream::Stream;
+use super::storage::Storage;
+use crate::Error;
+use crate::time::{FftPoints, GROUP, POOLS, Spectrogram};
 
-/// The samples of the window, and a clip's totals. They come first, so that a push need not work out where the rest lies.
-pub fn samples<'r>(header: &Header, mut ram: &'r mut [u32]) -> (&'r mut [i16], &'r mut [u32]) {
-    let count = header.front_end.channels() * header.front_end.window();
-    (take(&mut ram, count.div_ceil(2), count), ram)
+/// The one item of a region.
+fn only<T>(items: &mut [T]) -> Result<&mut T, Misfit> {
+    items.first_mut().ok_or(Misfit)
+}
+
+/// The samples of a window or a clip.
+pub fn samples<'r>(header: &Header, ram: &'r mut [u32]) -> Result<&'r mut [i16], Misfit> {
+    let mut ram = Arena::of_ram(header, ram);
+    let samples = ram.take_mut(Region::Samples);
+    ram.finish().map(|()| samples)
 }
 
 /// The words that are sealed.
-pub fn state<'r>(header: &Header, ram: &'r mut [u32]) -> &'r mut [u32] {
-    ram.get_mut(header.sample_words()..header.sample_words() + header.state_words()).unwrap_or_default()
+pub fn state<'r>(header: &Header, ram: &'r mut [u32]) -> Result<&'r mut [u32], Misfit> {
+    let mut ram = Arena::of_ram(header, ram);
+    ram.skip_to(Region::Head);
+    let state = ram.split_mut(header.state_words());
+    ram.finish().map(|()| state)
 }
 
-/// What was learnt, and the work on the last window.
+/// What takes the samples of a clip.
+pub struct ClipParts<'r> {
+    pub samples: &'r mut [i16],
+    pub totals: &'r mut [i32],
+}
+
+impl<'r> ClipParts<'r> {
+    pub fn new(header: &Header, ram: &'r mut [u32]) -> Result<Self, Misfit> {
+        let mut ram = Arena::of_ram(header, ram);
+        let parts = Self { samples: ram.take_mut(Region::Samples), totals: ram.take_mut(Region::Totals) };
+        ram.finish().map(|()| parts)
+    }
+}
+
+/// What takes the samples of a sound.
+pub struct SoundParts<'r> {
+    pub spectrogram: Spectrogram<'r>,
+    pub stream: &'r mut Stream,
+    pub fft: &'r mut FftPoints,
+}
+
+impl<'r> SoundParts<'r> {
+    pub fn new(header: &Header, ram: &'r mut [u32]) -> Result<Self, Misfit> {
+        let mut ram = Arena::of_ram(header, ram);
+        let kept = ram.take_mut(Region::Samples);
+        let state = ram.take_mut(Region::SpectrogramState);
+        let stream = ram.take_mut(Region::SoundStream);
+        ram.skip_to(Region::MelRing);
+        let ring = ram.take_mut(Region::MelRing);
+        let loudness = ram.take_mut(Region::Loudness);
+        let frame = ram.take_mut(Region::Frame);
+        ram.enter(FFT);
+        let fft = ram.take_mut(Region::FftPoints);
+        ram.finish()?;
+        let halvings = header.front_end.pooling().halvings;
+        let spectrogram = Spectrogram { state: only(state)?, frame, halvings, loudness, ring, kept };
+        Ok(Self { spectrogram, stream: only(stream)?, fft: only(fft)? })
+    }
+}
+
+/// What turns samples into features.
+pub struct FeatureParts<'r> {
+    pub samples: &'r mut [i16],
+    pub features: &'r mut [i16],
+    /// Beside pools, each taught class's vote as an `i32`.
+    pub votes: &'r mut [u32],
+    /// Space for a copy of the samples, or none if no copy is needed.
+    pub copy: &'r mut [i16],
+    pub patches: &'r mut [u32],
+}
+
+impl<'r> FeatureParts<'r> {
+    pub fn new(header: &Header, ram: &'r mut [u32]) -> Result<Self, Misfit> {
+        let mut ram = Arena::of_ram(header, ram);
+        let samples = ram.take_mut(Region::Samples);
+        ram.skip_to(Region::Features);
+        let features = ram.take_mut(Region::Features);
+        let votes = ram.take_mut(Region::Tag);
+        ram.enter(EXTRACTION);
+        let copy = ram.take_mut(Region::Copy);
+        let patches = ram.take_mut(Region::Patches);
+        ram.finish()?;
+        Ok(Self { samples, features, votes, copy, patches })
+    }
+}
+
+/// What a desktop fitted for the pools.
+#[derive(Debug)]
+pub struct PoolParts<'p> {
+    /// For each channel, what makes it as strong as the others. The centres are not used.
+    pub channels: Storage<'p, Scale>,
+    /// A scale for each pool of each bank.
+    pub scales: Storage<'p, [Scale; POOLS]>,
+    /// For each group, and within it each taught class, the weight of each pool's z-score.
+    pub weights: Storage<'p, [i8; POOLS * GROUP]>,
+}
+
+impl<'p> PoolParts<'p> {
+    /// Cuts the words of a model's `readout`.
+    pub fn new(header: &Header, readout: Storage<'p, u32>) -> Result<Self, Misfit> {
+        let mut readout = Arena::of_readout(header, readout);
+        readout.skip_to(Region::ChannelScales);
+        let parts = Self {
+            channels: readout.take(Region::ChannelScales),
+            scales: readout.take(Region::PoolScales),
+            weights: readout.take(Region::PoolWeights),
+        };
+        readout.finish().map(|()| parts)
+    }
+}
+
+/// What turns features into answers: all that was learnt, and the work on the last example.
 #[derive(Debug)]
 pub struct Parts<'r> {
-    /// What was fitted for the pools, if there are any.
-    pub pools: Held<'r, u32>,
-    /// One for each feature.
-    pub scales: Held<'r, Scale>,
-    /// With taught classes: for each feature a stretch in 16ths, and then each direction in 128ths.
-    pub inhibition: Held<'r, i8>,
+    /// A scale for each feature.
+    pub scales: Storage<'r, Scale>,
+    /// With taught classes: for each feature a factor in 16ths, and then each direction in 128ths.
+    pub whitening: Storage<'r, i8>,
     /// The taught classes.
     pub readout: Readout<'r>,
-    /// What has been seen.
+    /// The imprints.
     pub imprints: Imprints<'r>,
-    pub(super) samples: &'r mut [i16],
-    /// Of the last window.
+    /// The features of the last example.
     pub features: &'r mut [i16],
-    /// The winning cells; or with pools, each taught class's vote as an `i32`.
-    pub(super) tag: &'r mut [u32],
-    /// Each feature by its scale, once they are found.
-    pub levels: &'r mut [i16],
-    /// Where the window lies among the imprints, once that is found.
+    /// The winning cells; or beside pools, each taught class's vote as an `i32`.
+    pub tag: &'r mut [u32],
+    /// Each feature on its scale, once [`Parts::standardise`] has run.
+    pub z_scores: &'r mut [i16],
+    /// Where the example lies among the imprints, once [`Parts::whiten`] has run.
     pub point: &'r mut [i16],
-    /// What the hash works in. The levels and the point are cut from it.
-    pub(super) room: &'r mut [u32],
+    pub(super) hash_scratch: &'r mut [u32],
 }
 
 impl<'r> Parts<'r> {
-    /// `readout` is that of the model.
+    /// Cuts a sensor's `ram`, and the words of its model's `readout`.
+    // Out of line, as every answer needs it.
     #[inline(never)]
-    pub fn new(header: &Header, mut ram: &'r mut [u32], mut readout: Held<'r, u32>) -> Self {
-        let (ram, features) = (&mut ram, header.front_end.features());
-        let [scales, inhibition, classes] = header.fitted_words();
-        let [row, tag, room] = header.work_words();
-        let imprints = header.room * header.imprint_words();
-        let (before, fitted) = (header.sample_words() + header.front_words(), scales + inhibition + classes);
-        let front: &mut [u32] = take(ram, before, before);
-        let pools = readout.len().saturating_sub(fitted);
-        let pools = readout.take(pools, pools);
-        let own = if header.front_end.has_pools() { 0 } else { fitted };
-        let (front, own) = front.split_at_mut_checked(before - own).unwrap_or_default();
-        let mut fitted = if own.is_empty() { readout } else { Held::Ram(own) };
-        Self {
-            pools,
-            scales: fitted.take(scales, features),
-            inhibition: fitted.take(inhibition, (1 + header.directions) * features),
-            readout: Readout::new(fitted, header),
-            // The checksum follows the last imprint, so full ones leave a word for it.
-            imprints: Imprints::new(take(ram, imprints + 1, 2 * imprints), header),
-            samples: samples(header, front).0,
-            features: take(ram, row, features),
-            tag: take(ram, tag, tag),
-            levels: &mut [],
-            point: &mut [],
-            room: take(ram, room, room),
-        }
+    pub fn new(header: &Header, ram: &'r mut [u32], readout: Storage<'r, u32>) -> Result<Self, Misfit> {
+        let mut ram = Arena::of_ram(header, ram);
+        let mut readout = Arena::of_readout(header, readout);
+        let fitted = match header.kind().encoding() {
+            Encoding::Tag => &mut ram,
+            Encoding::Pools => &mut readout,
+        };
+        fitted.skip_to(Region::Scales);
+        let scales = fitted.take(Region::Scales);
+        let whitening = fitted.take(Region::Whitening);
+        let classes = fitted.take(Region::Classes);
+        ram.skip_to(Region::Imprints);
+        let imprints = ram.take_mut(Region::Imprints);
+        ram.skip_to(Region::Features);
+        let features = ram.take_mut(Region::Features);
+        let tag = ram.take_mut(Region::Tag);
+        ram.enter(INFERENCE);
+        let z_scores = ram.take_mut(Region::ZScores);
+        let point = ram.take_mut(Region::Point);
+        let hash_scratch = ram.take_mut(Region::Hash);
+        readout.finish()?;
+        ram.finish()?;
+        let readout = Readout::new(classes, header);
+        let imprints = Imprints::new(imprints, header);
+        Ok(Self { scales, whitening, readout, imprints, features, tag, z_scores, point, hash_scratch })
+    }
+}
+
+/// What tells an event from the rest of a stream.
+#[derive(Debug)]
+pub struct EventParts<'r> {
+    /// What a stretch of a stream must be like.
+    pub limits: &'r mut EventLimits,
+    /// A bit for each class that is background.
+    pub background: &'r mut [u32],
+}
+
+impl<'r> EventParts<'r> {
+    /// Cuts the `ram` of a sensor that hashes time.
+    pub fn new(header: &Header, ram: &'r mut [u32]) -> Result<Self, Misfit> {
+        let mut ram = Arena::of_ram(header, ram);
+        ram.skip_to(Region::EventLimits);
+        let limits = ram.take_mut(Region::EventLimits);
+        let background = ram.take_mut(Region::Background);
+        ram.finish()?;
+        Ok(Self { limits: only(limits)?, background })
     }
 
-    /// Fills `levels` from the features.
-    #[inline(never)]
-    pub fn find_levels(&mut self) {
-        let count = self.features.len();
-        if self.levels.is_empty() {
-            self.levels = take(&mut self.room, count.div_ceil(2), count);
-            self.point = take(&mut self.room, count.div_ceil(2), count);
-        }
-        for (slot, (&feature, &scale)) in self.levels.iter_mut().zip(self.features.iter().zip(&*self.scales)) {
-            *slot = level(feature, scale);
-        }
+    /// Whether `class` is background, and so no event.
+    pub fn is_background(&self, class: usize) -> bool {
+        self.background.get(class / 32).is_some_and(|bits| bits >> (class % 32) & 1 == 1)
     }
 
-    /// Fills the tag from the levels, and gives it.
-    pub fn find_tag(&mut self, model: &Model) -> Result<&[u32], Error> {
-        model.wiring().bands().ok_or(Error::OtherModel)?;
-        let levels = &*self.levels;
-        let receptor = move |at: usize| respond(levels.get(at / RECEPTORS).copied().unwrap_or(0), at % RECEPTORS);
-        banded::winners(model, &receptor, self.room, self.tag);
-        Ok(self.tag)
-    }
-
-    /// The score of a taught class, once the levels and the tag are found.
-    pub fn class_score(&mut self, class: usize) -> i32 {
-        self.readout.score(class, self.levels, self.tag)
-    }
-
-    /// Fills `point` from the levels. Where classes were taught, features that are steady within a class are stretched,
-    /// and the directions in which a class varies most are inhibited, so that distances tell classes apart.
-    pub fn find_point(&mut self) {
-        self.point.iter_mut().zip(&*self.levels).for_each(|(slot, &level)| *slot = level);
-        let mut rows = self.inhibition.chunks(self.point.len().max(1));
-        for (value, &stretch) in self.point.iter_mut().zip(rows.next().unwrap_or_default()) {
-            *value = saturated((i32::from(*value) * i32::from(stretch as u8)) >> 4);
+    /// Makes these `classes` the background, and no others.
+    pub fn set_background(&mut self, classes: &[usize]) {
+        for (word, bits) in self.background.iter_mut().enumerate() {
+            *bits = classes.iter().filter(|&class| class / 32 == word).fold(0, |bits, class| bits | 1 << (class % 32));
         }
-        rows.for_each(|direction| inhibit(self.point, direction));
+    }
+}
+
+/// A sensor's own RAM, and what spotting in motion has after it.
+pub struct MotionParts<'r> {
+    pub own: &'r mut [u32],
+    pub limits: EventLimits,
+    pub stream: &'r mut Stream,
+    /// The latest samples, as they were pushed.
+    pub ring: &'r mut [i16],
+}
+
+impl<'r> MotionParts<'r> {
+    pub fn new(header: &Header, ram: &'r mut [u32]) -> Result<Self, Error> {
+        let limits = *EventParts::new(header, ram)?.limits;
+        if !(1..=EventLimits::MAX_LEN).contains(&limits.long) {
+            return Err(Error::Class);
+        }
+        let own_words = header.ram_words();
+        let too_short = Error::Length { expected: own_words + header.spotting_words(limits.long), found: ram.len() };
+        let (own, rest) = ram.split_at_mut_checked(own_words).ok_or(too_short)?;
+        let mut rest = Storage::Ram(rest);
+        match (rest.split_mut(1), rest.split_mut(header.ring_values(limits.long))) {
+            (Some([stream]), Some(ring)) => Ok(Self { own, limits, stream, ring }),
+            _ => Err(too_short),
+        }
     }
 }

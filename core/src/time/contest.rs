@@ -61,7 +61,7 @@ impl<'g> Group<'g> {
 
     /// The sums of `cell`, for as many patches from `first` on as `T` has lanes.
     #[inline(always)]
-    pub fn sums<T: wide::bytemuck::Pod>(&self, cell: usize, first: usize, add: impl Fn(T, T) -> T) -> T {
+    pub fn sums<T: bytemuck::Pod>(&self, cell: usize, first: usize, add: impl Fn(T, T) -> T) -> T {
         const { assert!(size_of::<T>() <= 4 * OVERRUN) };
         // SAFETY: by the promise to `new`; and any bits are a `T`.
         let load = |input: *const u32| unsafe { input.cast::<T>().read_unaligned() };

@@ -9,8 +9,37 @@ use crate::arithmetic::{log, root};
 /// The bands of a frame.
 pub const MELS: usize = 24;
 /// The samples of a transform. A shorter frame is followed by zeros.
-pub const TURN: usize = 512;
-const POINTS: usize = TURN / 2;
+pub const FFT_LEN: usize = 512;
+const POINTS: usize = FFT_LEN / 2;
+
+/// The length of the frames that sound is cut into, which is 32 ms at the rate that each is meant for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Frame {
+    /// 256 samples, for 8 kHz.
+    Short,
+    /// 512 samples, for 16 kHz.
+    Long,
+}
+
+/// The samples from one frame of `len` to the next: 20 ms of 32.
+pub(super) const fn hop_of(len: usize) -> usize {
+    len * 5 / 8
+}
+
+impl Frame {
+    /// The samples of a frame.
+    pub const fn samples(self) -> usize {
+        match self {
+            Self::Short => FFT_LEN / 2,
+            Self::Long => FFT_LEN,
+        }
+    }
+
+    /// The samples from the start of one frame to that of the next.
+    pub const fn hop(self) -> usize {
+        hop_of(self.samples())
+    }
+}
 
 /// The bin at which each band peaks, between one where the first starts and one where the last ends. They are evenly
 /// spaced in mels from 60 Hz up: at 8 kHz, for frames of 256 samples; and at 16 kHz, for frames of 512.
@@ -20,18 +49,18 @@ static PEAKS: [[u16; MELS + 2]; 2] = [
 ];
 
 /// The cosine and the sine of three quarters of a turn, in units of 1 / 32,767.
-static ANGLES: [[i16; 2]; 3 * TURN / 4] = {
+static ANGLES: [[i16; 2]; 3 * FFT_LEN / 4] = {
     const fn cosine(step: usize) -> i16 {
-        let angle = core::f64::consts::TAU * step as f64 / TURN as f64;
+        let angle = core::f64::consts::TAU * step as f64 / FFT_LEN as f64;
         let (mut sum, mut term, mut power) = (0.0, 32_767.0, 0.0);
         while power < 60.0 {
             (sum, term, power) = (sum + term, -term * angle * angle / ((power + 1.0) * (power + 2.0)), power + 2.0);
         }
         (sum + 0.5f64.copysign(sum)) as i16
     }
-    let (mut angles, mut step) = ([[0; 2]; 3 * TURN / 4], 0);
+    let (mut angles, mut step) = ([[0; 2]; 3 * FFT_LEN / 4], 0);
     while step < angles.len() {
-        angles[step] = [cosine(step), cosine(step.abs_diff(TURN / 4))];
+        angles[step] = [cosine(step), cosine(step.abs_diff(FFT_LEN / 4))];
         step += 1;
     }
     angles
@@ -39,8 +68,8 @@ static ANGLES: [[i16; 2]; 3 * TURN / 4] = {
 
 type Complex = [i32; 2];
 
-/// Room to work in.
-pub type Points = [Complex; POINTS];
+/// The points of a transform.
+pub type FftPoints = [Complex; POINTS];
 
 /// ⌊`value` × `factor` / 2¹⁶⌋, which is one instruction on a Cortex-M4.
 #[inline(always)]
@@ -52,21 +81,21 @@ fn times(value: i32, factor: i16) -> i32 {
     }
 }
 
-/// Half of a point, turned clockwise.
+/// Half of a point, rotated clockwise.
 #[inline(always)]
-fn turned([real, imaginary]: Complex, [cos, sin]: [i16; 2]) -> Complex {
+fn rotated([real, imaginary]: Complex, [cos, sin]: [i16; 2]) -> Complex {
     [times(real, cos) + times(imaginary, sin), times(imaginary, cos) - times(real, sin)]
 }
 
 /// The steps of `frame` under the taper, in 256ths. That is symmetric, so both halves are laid at once.
 #[inline(never)]
-fn lay<const LEN: usize>(frame: &[i16; LEN], points: &mut Points) {
+fn lay<const LEN: usize>(frame: &[i16; LEN], points: &mut FftPoints) {
     let steps = points.as_flattened_mut();
     steps[LEN..].fill(0);
     steps[0] = 0;
     let (mut early, mut late) = (i32::from(frame[0]), i32::from(frame[LEN - 1]));
     for before in 0..LEN / 2 {
-        let (at, taper) = (before + 1, (32_767 - i32::from(ANGLES[(before + 1) * (TURN / LEN)][0])) >> 2);
+        let (at, taper) = (before + 1, (32_767 - i32::from(ANGLES[(before + 1) * (FFT_LEN / LEN)][0])) >> 2);
         let (next, previous) = (i32::from(frame[at]), i32::from(frame[LEN - 1 - at]));
         steps[at] = ((next - early) * taper) >> 6;
         steps[LEN - at] = ((late - previous) * taper) >> 6;
@@ -89,15 +118,15 @@ fn butterfly([a, b, c, d]: [Complex; 4]) -> [Complex; 4] {
 
 /// Turns each transform of `LEN` points into four of a quarter as many, at half the scale.
 #[inline(never)]
-fn quarter<const LEN: usize>(points: &mut Points) {
+fn quarter<const LEN: usize>(points: &mut FftPoints) {
     for block in points.as_chunks_mut::<LEN>().0 {
         for at in 0..LEN / 4 {
-            let (places, angle) = ([at, at + LEN / 4, at + LEN / 2, at + 3 * LEN / 4], at * (TURN / LEN));
+            let (places, angle) = ([at, at + LEN / 4, at + LEN / 2, at + 3 * LEN / 4], at * (FFT_LEN / LEN));
             let [a, b, c, d] = butterfly([block[places[0]], block[places[1]], block[places[2]], block[places[3]]]);
             block[places[0]] = [a[0] >> 1, a[1] >> 1];
-            block[places[1]] = turned(b, ANGLES[2 * angle]);
-            block[places[2]] = turned(c, ANGLES[angle]);
-            block[places[3]] = turned(d, ANGLES[3 * angle]);
+            block[places[1]] = rotated(b, ANGLES[2 * angle]);
+            block[places[2]] = rotated(c, ANGLES[angle]);
+            block[places[3]] = rotated(d, ANGLES[3 * angle]);
         }
     }
 }
@@ -110,10 +139,10 @@ fn place(bin: usize) -> usize {
 
 /// Replaces the transform of the pairs by that of the samples. A bin and its mirror image give one another.
 #[inline(never)]
-fn unpair(points: &mut Points) {
+fn unpair(points: &mut FftPoints) {
     for bin in 1..POINTS / 2 + 1 {
         let ([a, b], [c, d]) = (points[place(bin)], points[place(POINTS - bin)]);
-        let (even, odd) = ([(a + c) >> 1, (b - d) >> 1], turned([b + d, c - a], ANGLES[bin]));
+        let (even, odd) = ([(a + c) >> 1, (b - d) >> 1], rotated([b + d, c - a], ANGLES[bin]));
         points[place(POINTS - bin)] = [even[0] - odd[0], odd[1] - even[1]];
         points[place(bin)] = [even[0] + odd[0], even[1] + odd[1]];
     }
@@ -121,7 +150,7 @@ fn unpair(points: &mut Points) {
 
 /// The power of some bins; and the same, with each counted as often as it lies before their end.
 #[inline(never)]
-fn powers(points: &Points, bins: core::ops::Range<usize>) -> (u64, u64) {
+fn powers(points: &FftPoints, bins: core::ops::Range<usize>) -> (u64, u64) {
     let (mut total, mut falling) = (0, 0);
     for bin in bins {
         let [real, imaginary] = points[place(bin)];
@@ -138,8 +167,8 @@ fn long_log(value: u64) -> i32 {
 }
 
 /// Fills `bands` with 256 log₂ of their power, or 0 for none, and gives the root of the whole power. `frame` has 256 or 512 samples.
-pub fn mel_bands(frame: &[i16], points: &mut Points, bands: &mut [i16; MELS]) -> u32 {
-    match (frame.first_chunk::<TURN>(), frame.first_chunk::<{ TURN / 2 }>()) {
+pub fn mel_bands(frame: &[i16], points: &mut FftPoints, bands: &mut [i16; MELS]) -> u32 {
+    match (frame.first_chunk::<FFT_LEN>(), frame.first_chunk::<{ FFT_LEN / 2 }>()) {
         (Some(frame), _) => lay(frame, points),
         (_, Some(frame)) => lay(frame, points),
         _ => return 0,
@@ -151,7 +180,7 @@ pub fn mel_bands(frame: &[i16], points: &mut Points, bands: &mut [i16; MELS]) ->
     unpair(points);
 
     // A band is a triangle. Each side is its width times too large, so each is multiplied by the other's too.
-    let peaks = &PEAKS[usize::from(frame.len() >= TURN)];
+    let peaks = &PEAKS[usize::from(frame.len() >= FFT_LEN)];
     let (mut whole, mut rising, mut last_width, mut bands) = (0, 0, 0, bands.iter_mut());
     for (&from, &to) in peaks.iter().zip(&peaks[1..]) {
         let ((total, falling), width) = (powers(points, from.into()..to.into()), u32::from(to - from));

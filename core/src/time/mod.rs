@@ -5,13 +5,14 @@
 //! bank, of which one wins each patch.
 
 mod contest;
-mod ear;
 #[cfg(helium)]
 mod helium;
 mod mel;
 mod patches;
 mod pools;
+mod projection;
 mod sizes;
+mod spectrogram;
 #[cfg(all(dsp, not(helium)))]
 mod thumb;
 #[cfg(not(helium))]
@@ -20,14 +21,15 @@ mod word_kernel;
 use crate::row::HAS_SIMD;
 use crate::{Backend, Wiring};
 pub use contest::Group;
-pub use ear::{DEPTH, Ear, Progress, frame_hop};
 #[cfg(helium)]
 use helium::Kernel;
-pub use mel::{MELS, Points, TURN, mel_bands};
+pub use mel::{FFT_LEN, FftPoints, Frame, MELS, mel_bands};
 use patches::Patches;
-pub use patches::{halve, room_words};
-pub use pools::{Measure, POOLS, Pooled, fold};
+pub use patches::{halve, scratch_words};
+pub use pools::{Measure, POOLS, Pooled};
+pub use projection::project;
 pub use sizes::{FAN_IN, GROUP, MAX_DILATIONS, TAPS, VIEWS};
+pub use spectrogram::{DEPTH, Spectrogram, SpectrogramState};
 #[cfg(not(helium))]
 use word_kernel::Kernel;
 
@@ -44,21 +46,25 @@ pub struct Banks<'b> {
 
 impl Banks<'_> {
     /// Calls `visit` with the bank and the pools of each group, in the order of the cells. `signal` has `full_len` samples of
-    /// one channel after another, and is used up. `room` must have [`room_words`].
+    /// one channel after another, and is used up. `scratch` must have [`scratch_words`].
     #[inline(always)]
     pub fn pool(
         self,
         signal: &mut [i16],
         full_len: usize,
-        room: &mut [u32],
+        scratch: &mut [u32],
         visit: &mut dyn FnMut(usize, &mut Pooled),
     ) -> Option<()> {
         let shape = self.wiring.shape();
         let (order, starts) = self.wiring.checked_bands()?.split(shape);
         let groups_a_bank = shape.cells() / (GROUP * VIEWS * self.dilations).max(1);
         let mut bands = starts.as_chunks::<FAN_IN>().0.iter();
-        let (mut band, mut turn, mut bank, mut len) = (bands.next(), 0, 0, full_len);
-        let (mut kernel, mut pooled) = (Kernel::default(), Pooled::default());
+        let mut band = bands.next();
+        let mut turn = 0;
+        let mut bank = 0;
+        let mut len = full_len;
+        let mut kernel = Kernel::default();
+        let mut pooled = Pooled::default();
         // Dilations 1 and 2 take the signal as it is. Each later one takes every other sample of one that is half as long.
         for octave in 0..self.dilations.max(2) - 1 {
             if octave > 0 {
@@ -66,7 +72,7 @@ impl Banks<'_> {
                 len = len.div_ceil(2);
             }
             for view in 0..VIEWS {
-                let mut patches = Patches::lay(signal, full_len, len, view == 1, order.len(), room)?;
+                let mut patches = Patches::lay(signal, full_len, len, view == 1, order.len(), scratch)?;
                 for step in 1 + octave.min(1)..1 + self.dilations.min(2) {
                     patches.wire(order, step);
                     for _ in 0..groups_a_bank {

@@ -16,7 +16,7 @@ const fn channel_words(len: usize) -> usize {
 }
 
 /// The words of room for a signal of up to `len` samples.
-pub const fn room_words(channels: usize, len: usize) -> usize {
+pub const fn scratch_words(channels: usize, len: usize) -> usize {
     TAPS * channels + WIDTH + channels * channel_words(len) + OVERRUN
 }
 
@@ -76,9 +76,9 @@ impl<'p> Patches<'p> {
         len: usize,
         of_steps: bool,
         inputs: usize,
-        room: &'p mut [u32],
+        scratch: &'p mut [u32],
     ) -> Option<Self> {
-        let (channels, (ring, values)) = (inputs / TAPS, room.split_at_mut_checked(inputs + WIDTH)?);
+        let (channels, (ring, values)) = (inputs / TAPS, scratch.split_at_mut_checked(inputs + WIDTH)?);
         let values = values.get_mut(..channels * channel_words(len) + OVERRUN).filter(|_| channels > 0)?;
         let each = || signal.chunks(stride.max(1)).map(|channel| channel.get(..len).unwrap_or_default());
         let needed = each().fold(0, |needed, channel| needed | bits(channel, of_steps));

@@ -1,7 +1,6 @@
-//! What a group's pools are, and the fold that keeps the distances between all pools in a few numbers.
+//! What a group's pools are.
 
 use super::GROUP;
-use crate::arithmetic::scrambled;
 
 /// The pools of a cell: its share of the wins, its greatest lead, its mean lead, and its *tilt*, which is how much more it
 /// led in the first half of the clip than in the second. All are of square roots, so that strong patches do not drown weak ones.
@@ -58,22 +57,6 @@ impl Measure {
         let bits = 11 + self.shift % 8;
         let of_share = bits.min(self.share.leading_zeros());
         [self.share, 4 + self.shift % 8, bits - of_share, self.share << of_share]
-    }
-}
-
-/// Adds a quarter of each of a group's pools to one of `folded`, with a sign that looks random. Distances among the sums
-/// are much like those among all pools, which are too many for an imprint.
-#[inline(never)]
-pub fn fold(group: usize, pooled: &Pooled, folded: &mut [i16]) {
-    let blocks = folded.as_chunks_mut::<{ POOLS * GROUP }>().0;
-    let Some(block) = group.checked_rem(blocks.len()).and_then(|at| blocks.get_mut(at)) else { return };
-    let signs = scrambled(2 * group as u32 + 1) << 16 | scrambled(2 * group as u32 + 2);
-    #[cfg(helium)]
-    super::helium::add_quarters(pooled, signs, block);
-    #[cfg(not(helium))]
-    for (at, (sum, &pool)) in block.iter_mut().zip(pooled.as_flattened()).enumerate() {
-        let quarter = i32::from(pool) >> 2;
-        *sum = crate::arithmetic::saturated(i32::from(*sum) + if signs >> at & 1 == 0 { quarter } else { -quarter });
     }
 }
 

@@ -56,7 +56,7 @@ impl Display for Method {
 }
 
 impl Method {
-    /// What tables call it.
+    /// What tables call the method.
     pub const fn name(self) -> &'static str {
         match self {
             Self::Lsh => "lsh",
@@ -90,7 +90,7 @@ impl Method {
         }
     }
 
-    /// Whether it needs rows to train on.
+    /// Whether the method needs rows to train on.
     pub fn is_trained(self) -> bool {
         matches!(
             self.symmetric(),
@@ -116,7 +116,7 @@ impl Method {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Point<'m> {
-    /// The method.
+    /// The method that is scored.
     pub method: Method,
     /// The wiring's sizes. Dense methods use only its inputs.
     pub shape: Shape,
@@ -143,12 +143,12 @@ impl<'m> Point<'m> {
         self.method == Method::TagIndex && !(bits.is_multiple_of(8) && (1..=MAX_TAG_BYTES).contains(&(bits / 8)))
     }
 
-    /// With divisive normalisation.
+    /// A point with divisive normalisation.
     pub fn new(method: Method, shape: Shape, winners: usize) -> Self {
         Self { method, shape, winners, normalization: Normalization::Divisive, banded: false, model: None }
     }
 
-    /// A model as it is, with its own offsets.
+    /// The point of a model as it is, with its own offsets.
     pub fn of_model(model: Model<'m>) -> Self {
         Self { model: Some(model), ..Self::new(Method::Model, model.shape(), model.winners()) }
     }

@@ -34,7 +34,7 @@ pub struct Effort {
 }
 
 impl Effort {
-    /// With the seed 0.
+    /// So many trials of so many queries, with the seed 0.
     pub fn new(trials: usize, queries: usize) -> Self {
         Self { trials, queries, seed: 0 }
     }

@@ -28,7 +28,7 @@ pub struct IndexExport {
 }
 
 impl IndexExport {
-    /// Of an `index` that is a tag index.
+    /// The export of an `index` that is a tag index.
     pub fn of(index: &Index) -> Result<Self> {
         let words = index.device_words()?;
         let header = *Image::new(&words)?.header();
@@ -37,7 +37,7 @@ impl IndexExport {
         Ok(Self { words, header, labels, columns, target_names })
     }
 
-    /// What the device opens.
+    /// The words that the device opens.
     pub fn words(&self) -> &[u32] {
         &self.words
     }
@@ -61,7 +61,7 @@ impl IndexExport {
         items(&self.words, 8, |word| format!("{word:#010x}"))
     }
 
-    /// A Rust module.
+    /// The index as the source of a Rust module.
     pub fn rust_module(&self) -> String {
         let mut out = String::from(
             "// A flyhash tag index, written by `flycli export`. Open it with `flyhash::TagIndex::open(&INDEX, flash, ram)`.\n",
@@ -78,7 +78,7 @@ impl IndexExport {
         )
     }
 
-    /// A C header whose names start with `name`, or with an identifier like it.
+    /// The index as a C header whose names start with `name`, or with an identifier like it.
     pub fn c_header(&self, name: &str) -> String {
         let name = c::identifier(name);
         let upper = name.to_uppercase();

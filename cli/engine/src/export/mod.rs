@@ -34,12 +34,12 @@ pub struct Export<'e> {
 }
 
 impl<'e> Export<'e> {
-    /// Of a model alone.
+    /// The export of a model alone.
     pub fn of_model(model: &'e OwnedModel) -> Self {
         Self { model: Some(model.get()), memory: None }
     }
 
-    /// Of a memory's model, state and labels, and a sensor's sizes and gains.
+    /// The export of a memory's model, state and labels, and a sensor's sizes and gains.
     pub fn of_memory(memory: &'e Memory) -> Self {
         Self { model: memory.model().map(OwnedModel::get), memory: Some(memory) }
     }
@@ -50,7 +50,7 @@ impl<'e> Export<'e> {
         require(!self.memory.is_some_and(is_only_novelty), Error::NotForDevice).map(|()| self)
     }
 
-    /// With the seed in place of the table, for a part that is short of flash. Hashing is then slower.
+    /// This export with the seed in place of the table, for a part that is short of flash. Hashing is then slower.
     /// Banded wiring has no table, and stays as it is.
     pub fn tableless(self) -> Result<Self> {
         let Some(whole) = self.model.filter(|model| model.wiring().bands().is_none()) else { return Ok(self) };
@@ -64,7 +64,7 @@ impl<'e> Export<'e> {
         Ok(bytemuck::cast_slice(&to_words(&self.model.ok_or(Error::NoModel)?)?).to_vec())
     }
 
-    /// A Rust module.
+    /// The export as the source of a Rust module.
     pub fn rust_module(&self) -> String {
         let model = self.model.as_ref().map(rust::model);
         let Some(memory) = self.memory else { return model.unwrap_or_default() };
@@ -75,7 +75,7 @@ impl<'e> Export<'e> {
         front + &rust::state(&memory.state(), about_state, memory.labels())
     }
 
-    /// A C header whose names start with `name`, or with an identifier like it.
+    /// The export as a C header whose names start with `name`, or with an identifier like it.
     pub fn c_header(&self, name: &str) -> Result<String> {
         let name = c::identifier(name);
         let model =

@@ -1,6 +1,6 @@
 //! What a device must know of a sensor's memory, besides its state and labels.
 
-use flyhash::fitting::Header;
+use flyhash::fitting::{Header, Kind};
 
 use super::source::items;
 use crate::{Gain, SensorMemory};
@@ -8,12 +8,12 @@ use crate::{Gain, SensorMemory};
 pub const ABOUT_STATE: &str = "What was learnt. Opening it copies it to the sensor's RAM.";
 
 fn sizes(sensor: &SensorMemory) -> Vec<(&'static str, usize, &'static str)> {
-    let (about_window, about_hop) = if sensor.mel_bands() > 0 {
-        ("The steps of mel bands that are kept of a sound: its loudest stretch.", "Clips have no hop.")
-    } else if sensor.has_clips() {
-        ("The samples of a clip that are held. A longer one is averaged down.", "Clips have no hop.")
-    } else {
-        ("The samples in a window.", "The samples from one window to the next.")
+    let (about_window, about_hop) = match sensor.kind() {
+        Kind::Row | Kind::Window | Kind::PooledWindow => {
+            ("The samples in a window.", "The samples from one window to the next.")
+        }
+        Kind::Clip => ("The samples of a clip that are held. A longer one is averaged down.", "Clips have no hop."),
+        Kind::Sound => ("The steps of mel bands that are kept of a sound: its loudest stretch.", "Clips have no hop."),
     };
     let mut sizes = vec![
         ("CHANNELS", sensor.gains().len(), "The numbers in a sample."),
@@ -23,7 +23,7 @@ fn sizes(sensor: &SensorMemory) -> Vec<(&'static str, usize, &'static str)> {
         ("RAM_WORDS", sensor.header.ram_words(), "The 32-bit words of RAM to open the sensor with."),
         (
             "MOST_STATE_BYTES",
-            4 * Header { imprints: sensor.header.room, ..sensor.header }.state_words(),
+            4 * Header { imprints: sensor.header.capacity, ..sensor.header }.state_words(),
             "The most bytes that a seal gives.",
         ),
     ];

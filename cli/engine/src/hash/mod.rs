@@ -29,7 +29,7 @@ pub fn hash(model: &OwnedModel, rows: &Rows, values: Values) -> Result<Tags> {
     hash_rows(model.get(), rows, values, &())
 }
 
-/// The same by a borrowed model, until `observer` cancels.
+/// As [`hash`], by a borrowed model, until `observer` cancels.
 pub fn hash_rows(model: Model, rows: &Rows, values: Values, observer: &dyn Observer) -> Result<Tags> {
     rows.check_dim(model.shape().inputs())?;
     let hash_part = |hasher: &mut Hasher, _, part: &Rows| {

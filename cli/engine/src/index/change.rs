@@ -134,7 +134,7 @@ impl Index {
         Ok(index)
     }
 
-    /// One with no rows, to [append](Index::append) rows of `dim` numbers to. Its model is drawn for the first of those, so
+    /// An index with no rows, to [append](Index::append) rows of `dim` numbers to. Its model is drawn for the first of those, so
     /// `options` must have no model of their own, and not `tags_only`.
     ///
     /// A tag index is fitted to the first rows that the desktop appends. If a device adds them, they must be bytes or of that
@@ -241,7 +241,7 @@ impl Index {
         index.settled(None, &meter)
     }
 
-    /// The same rows as one segment, in today's format. It takes as long as a build.
+    /// An index of this one's rows as one segment, in today's format. It takes as long as a build.
     pub fn rebuild(&self, observer: &dyn Observer) -> Result<Self> {
         let meter = Meter::new(observer, "indexing", None);
         let merged = (!self.is_empty()).then(|| self.merged(&self.segments, None, &meter)).transpose()?;

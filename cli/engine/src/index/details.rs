@@ -54,12 +54,12 @@ impl Index {
     /// The neighbours that answer for a query, unless another number is asked for.
     pub const VOTERS: usize = 3;
 
-    /// The label of each class that its rows have, or none.
+    /// The label of each class that the index's rows have, or none.
     pub fn labels(&self) -> &Strings {
         &self.labels
     }
 
-    /// The name of each target that its rows have, or none.
+    /// The name of each target that the index's rows have, or none.
     pub fn target_names(&self) -> &Strings {
         &self.target_names
     }
@@ -87,7 +87,7 @@ impl Index {
                 None => tallies.push((class, 1)),
             }
         }
-        crate::math::sort_by_key(&mut tallies, |&(_, votes)| std::cmp::Reverse(votes));
+        tallies.sort_by_key(|&(_, votes)| std::cmp::Reverse(votes));
         Ok(tallies.first().map(|&(class, votes)| (class, votes - tallies.get(1).map_or(0, |next| next.1))))
     }
 

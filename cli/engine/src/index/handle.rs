@@ -85,7 +85,7 @@ impl Index {
         self.recall_at(self.wanted)
     }
 
-    /// The same for a search at [`Effort::for_recall`] of `wanted`. That changes nothing where tags choose the rows.
+    /// The recall that was measured for a search at [`Effort::for_recall`] of `wanted`. That changes nothing where tags choose the rows.
     #[doc(hidden)]
     pub fn recall_at(&self, wanted: f64) -> f32 {
         let reached = |segment: &Segment| match &segment.stage {
@@ -109,7 +109,7 @@ impl Index {
         self.segments.iter().map(|segment| if let Stage::Lists(lists) = &segment.stage { lists.len() } else { 0 }).sum()
     }
 
-    /// Whether it holds rows in format version 1. Such an index is searched by tags and sketches, as far as an
+    /// Whether the index holds rows in format version 1. Such an index is searched by tags and sketches, as far as an
     /// [`Effort`]'s three counts say, and its recall is overstated where rows have copies. See [`Index::rebuild`].
     pub fn is_outdated(&self) -> bool {
         matches!(self.segments[..], [Segment { stage: Stage::Sketches(..), .. }])
@@ -120,7 +120,7 @@ impl Index {
         self.segments.iter().map(Segment::live).sum()
     }
 
-    /// Whether it is one from [`Index::empty`] that has had no rows yet.
+    /// Whether the index is one from [`Index::empty`] that has had no rows yet.
     pub fn is_empty(&self) -> bool {
         self.segments.is_empty()
     }
@@ -135,7 +135,7 @@ impl Index {
         self.metric
     }
 
-    /// How it holds its rows: as floats, if it so holds any.
+    /// How the index holds its rows: as floats, if it so holds any.
     pub fn storage(&self) -> Storage {
         if self.tags.is_some() {
             return Storage::TagIndex;
@@ -144,7 +144,7 @@ impl Index {
         self.segments.first().filter(|_| !has_floats).map_or(Storage::Floats, |first| first.vectors.storage)
     }
 
-    /// The model of its tags. That of a tag index only names the inputs, as its wiring is of another kind.
+    /// The model of the index's tags. That of a tag index only names the inputs, as its wiring is of another kind.
     pub fn model(&self) -> &OwnedModel {
         &self.tagger.model
     }
@@ -174,7 +174,7 @@ impl Index {
         Ok(numbers)
     }
 
-    /// The same for each of `names` in turn, which must all be known.
+    /// The numbers of the rows that go by each of `names` in turn. All must be known.
     pub fn find_all(&self, names: &Strings) -> Result<Vec<usize>> {
         let (index, mut numbers) = (self.searchable_by_name()?, Vec::new());
         for name in names.iter() {

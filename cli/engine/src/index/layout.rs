@@ -82,12 +82,12 @@ impl Segment {
             _ => Stage::Lists(Lists::from_sections(take(sections)?, metric, &vectors)?),
         };
         let (listed, gone): (&[u32], &[u32]) = (numbers.all()?, removed.all()?);
-        let is_sound = [listed, gone].iter().all(|rows| rows.is_sorted_by(|a, b| a < b))
+        let is_valid = [listed, gone].iter().all(|rows| rows.is_sorted_by(|a, b| a < b))
             && (numbers.is_empty() || (numbers.holds::<u32>(rows as usize) && listed[0] == first))
             && gone.len() < rows as usize
             && gone.last().is_none_or(|&last| last < rows)
             && first as usize >= *least;
-        require(is_sound, Damaged)?;
+        require(is_valid, Damaged)?;
         *least = listed.last().map_or(first as usize + rows as usize, |&last| last as usize + 1);
         Ok(Self { rows: rows as usize, first, numbers, removed, names, details, vectors, stage })
     }
@@ -112,17 +112,17 @@ impl Index {
         Self::of(Snapshot::of_bytes(bytes)?)
     }
 
-    /// Checks every block of its file.
+    /// Checks every block of the index's file.
     pub fn check(&self) -> Result<()> {
         self.sections().iter().try_for_each(Section::check)
     }
 
-    /// Writes its file. An [outdated](Index::is_outdated) index is built anew first.
+    /// Writes the index's file. An [outdated](Index::is_outdated) index is built anew first.
     pub fn write(&self, output: impl Write) -> Result<()> {
         self.written(output).map(drop)
     }
 
-    /// The same, and gives an index that can be saved in place in that file.
+    /// As [`Index::write`], and gives an index that can be saved in place in that file.
     #[doc(hidden)]
     pub fn written(&self, output: impl Write) -> Result<Self> {
         if self.is_outdated() {
@@ -139,7 +139,7 @@ impl Index {
         self.saved_in_place(path).map(|saved| saved.is_some())
     }
 
-    /// The same, and gives an index that can be so saved again.
+    /// As [`Index::save_in_place`], and gives an index that can be so saved again.
     #[doc(hidden)]
     pub fn saved_in_place(&self, path: &Path) -> Result<Option<Self>> {
         let saved =
@@ -230,9 +230,9 @@ impl Index {
         if let Some(store) = &index.tags {
             let image = store.image()?;
             let (header, ends) = (image.header(), (0..image.header().lists()).map(|list| image.list(list).0.end));
-            let is_sound = (header.inputs as usize, header.rows as usize) == (index.dim(), index.len())
+            let is_valid = (header.inputs as usize, header.rows as usize) == (index.dim(), index.len())
                 && ends.chain([index.len()]).is_sorted();
-            require(is_sound, Damaged)?;
+            require(is_valid, Damaged)?;
         }
         Ok(Self { origin: Some(origin), ..index })
     }

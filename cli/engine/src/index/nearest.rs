@@ -4,13 +4,13 @@ use std::collections::BinaryHeap;
 
 use super::Metric;
 
-/// A neighbour.
+/// A row that a search found.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Hit {
-    /// Its row's number.
+    /// The row's number.
     pub row: u32,
-    /// By the metric, or the Hamming distance between tags where only those are stored.
+    /// The row's distance from the query: by the metric, or the Hamming distance between tags where only those are stored.
     pub distance: f64,
 }
 

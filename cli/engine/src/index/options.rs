@@ -43,10 +43,10 @@ pub struct Effort {
 }
 
 impl Effort {
-    /// The true neighbours.
+    /// The effort that finds the true neighbours.
     pub const EXACT: Self = Self::for_recall(1.0);
 
-    /// As much as each query takes for this share of its true neighbours.
+    /// As much effort as each query takes for this share of its true neighbours.
     pub const fn for_recall(recall: f64) -> Self {
         Self { recall, probes: None, candidates: None, finalists: None }
     }
@@ -66,13 +66,13 @@ pub(super) fn check_recall(recall: f64) -> crate::Result<()> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Storage {
-    /// Not at all: results are ranked by the Hamming distance between tags.
+    /// The rows are not stored, and results are ranked by the Hamming distance between tags.
     Tags,
-    /// As bytes.
+    /// The rows are stored as bytes.
     Bytes,
-    /// As floats.
+    /// The rows are stored as floats.
     Floats,
-    /// As a tag index does: see [`Index::tag_sizes`](crate::Index::tag_sizes).
+    /// The rows are stored as a tag index does it: see [`Index::tag_sizes`](crate::Index::tag_sizes).
     TagIndex,
 }
 

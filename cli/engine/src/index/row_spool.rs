@@ -23,7 +23,7 @@ pub struct RowSpool {
 }
 
 impl RowSpool {
-    /// For rows of `dim` numbers. With a `folder`, they and their codes go to files with no name there, so that a build
+    /// An empty spool for rows of `dim` numbers. With a `folder`, they and their codes go to files with no name there, so that a build
     /// takes little memory.
     pub fn new(dim: usize, folder: Option<&Path>) -> Result<Self> {
         flyhash::Shape::for_inputs(dim)?;
@@ -32,7 +32,7 @@ impl RowSpool {
         Ok(Self { dim, len: 0, storage: Storage::Bytes, values, names, labels, targets, target_names, folder })
     }
 
-    /// A copy of `rows` in memory.
+    /// A spool with a copy of `rows` in memory.
     pub fn of(rows: &Rows, names: &Strings) -> Result<Self> {
         let mut spool = Self::new(rows.dim(), None)?;
         spool.add(rows, names).map(|()| spool)
@@ -49,14 +49,14 @@ impl RowSpool {
         Ok(())
     }
 
-    /// Gives each of its rows a label, once all are there.
+    /// Gives each of the spool's rows a label, once all are there.
     pub fn set_labels(&mut self, labels: Strings) -> Result<()> {
         require(labels.len() == self.len, Error::Count { rows: self.len, found: labels.len() })?;
         self.labels = labels;
         Ok(())
     }
 
-    /// Gives each of its rows up to 255 `targets`, such as a position, once all are there. Without `names` those are numbered.
+    /// Gives each of the spool's rows up to 255 `targets`, such as a position, once all are there. Without `names` those are numbered.
     pub fn set_targets(&mut self, targets: &Rows, names: &Strings) -> Result<()> {
         require(targets.len() == self.len, Error::TargetRows { rows: self.len, found: targets.len() })?;
         require(targets.dim() < 256, Error::Option { option: "the targets of a row", wanted: "at most 255" })?;
@@ -92,7 +92,7 @@ impl RowSpool {
         self.dim
     }
 
-    /// The names of its rows, or none.
+    /// The names of the spool's rows, or none.
     pub fn names(&self) -> &Strings {
         &self.names
     }

@@ -33,20 +33,20 @@ impl<'i> Searcher<'i> {
         Self { index, by_lists: ListSearcher::default(), by_tags, of_tag_index: None, within: None, among: None }
     }
 
-    /// One that finds only rows within this `distance`, as a [`Hit`] states it. A count of `usize::MAX` finds all of those.
+    /// This searcher, narrowed to find only rows within this `distance`, as a [`Hit`] states it. A count of `usize::MAX` finds all of those.
     pub fn within(self, distance: f64) -> Result<Self> {
-        let is_sound = distance >= 0.0 || (self.index.metric == Metric::Dot && !distance.is_nan());
-        require(is_sound, Error::Option { option: "the distance", wanted: "at least 0" })?;
+        let is_valid = distance >= 0.0 || (self.index.metric == Metric::Dot && !distance.is_nan());
+        require(is_valid, Error::Option { option: "the distance", wanted: "at least 0" })?;
         Ok(Self { within: Some(distance), ..self })
     }
 
-    /// One that finds only the rows with these `numbers`. The recall holds however few they are.
+    /// This searcher, narrowed to find only the rows with these `numbers`. The recall holds however few they are.
     pub fn among(self, numbers: &[usize]) -> Result<Self> {
         numbers.iter().try_for_each(|&number| self.index.locate(number).map(drop))?;
         Ok(Self { among: Some(self.index.segments.iter().map(|segment| segment.choose(numbers)).collect()), ..self })
     }
 
-    /// The number of rows that it may find.
+    /// The number of rows that the searcher may find.
     pub fn rows(&self) -> usize {
         self.among.as_ref().map_or(self.index.len(), |among| among.iter().map(|chosen| chosen.rows.len()).sum())
     }
@@ -214,7 +214,7 @@ impl Index {
         Ok(queries.in_parts(size, || self.searcher(), search)?.into_iter().flatten().collect())
     }
 
-    /// For queries that come a few at a time, or need another effort.
+    /// A searcher for queries that come a few at a time, or need another effort.
     pub fn searcher(&self) -> Searcher<'_> {
         Searcher::new(self)
     }

@@ -1,82 +1,47 @@
-//! Examples → a memory. There is one way through, and a front end for each kind of data.
+//! Examples → a memory.
 //!
 //! ```text
-//! rows or samples → front end → hash → pool → readout → class
-//!                                           ↘ imprints → novelty, and classes added later
+//! options + data → recipe → plain/       tags of the rows as they are ┐
+//!                           embeddings/  tags, and ridge regression   ├→ memory/
+//!                           sensor/      rows, windows, clips, sound  ┘
 //! ```
+//!
+//! The three learners share `data`, which they learn from, and `validation`, which is what they make of held-out examples.
 
-mod alarms;
-mod calibration;
-mod choice;
-mod clips;
-mod confusion;
-mod cost;
-mod discriminant;
-mod division;
+mod blindness;
+mod conflict;
+mod data;
 mod embeddings;
-mod examples;
-mod features;
-mod fit;
-mod folds;
-mod held_out;
-mod labels;
-mod logistic;
+mod learnt;
 mod memory;
 mod options;
 mod plain;
-mod plan;
+mod recipe;
 mod sensor;
-mod sound;
-mod spotting;
-mod statistics;
-mod strays;
-mod time;
-mod trial;
-mod weights;
-mod windows;
+mod validation;
 
 use flyhash::Rule;
+use flyhash::fitting::Example;
 
-use crate::error::require;
 use crate::{Error, Note, Observer, Result, Strings};
-pub use calibration::Calibration;
-pub use confusion::Confusion;
-pub use embeddings::are_embeddings;
-pub use examples::Examples;
-use examples::Lessons;
-pub use held_out::{BudgetCost, HeldOut, HeldOutWindow};
-pub use labels::Classes;
-use memory::Kind;
-pub use memory::{Answerer, Gain, Listener, Memory, Reason, SensorMemory, Spotter, causes, probabilities};
-pub use options::{LearnOptions, SensorOptions, SensorUse};
+pub use conflict::Conflict;
+pub use data::audio::{LEAST_RATE as LEAST_SOUND_RATE, conformed, mono};
+use data::dataset::Dataset;
+use data::embeddings::are_embeddings;
+pub use data::examples::Examples;
+pub use data::labels::Classes;
+use embeddings::Embeddings;
+pub use learnt::{Learnt, Threshold};
+use memory::Learner;
+pub use memory::{Answerer, Listener, Memory, Reason, Spotter, causes, probabilities};
+pub use options::{Besides, LearnOptions, Preference, SensorOptions, SensorUse, Settings};
 use plain::Plain;
-use plain::blindness::examine;
-pub use sound::LEAST_RATE as LEAST_SOUND_RATE;
-
-/// What learning gave.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Learnt {
-    /// The memory.
-    pub memory: Memory,
-    /// The windows, or else the rows, that were learnt.
-    pub windows: usize,
-    /// A plain memory: the held-out rows whose scores set a new threshold, or 0.
-    pub threshold_rows: usize,
-    /// A new memory for a sensor: how it did on windows that it had not seen.
-    pub held_out: Option<HeldOut>,
-    /// Classes: how their probabilities did on examples that had not been learnt, if there were any.
-    pub calibration: Option<Calibration>,
-    /// The novelty of the held-out examples, less any that were set aside.
-    normal: Vec<u16>,
-}
-
-impl Learnt {
-    fn new(kind: Kind, lessons: &Lessons, windows: usize) -> Self {
-        let memory = Memory { kind, labels: lessons.labels.clone(), columns: Strings::default() };
-        Self { memory, windows, threshold_rows: 0, held_out: None, calibration: None, normal: Vec::new() }
-    }
-}
+use recipe::{IfBlind, PlainRecipe, Recipe, Training};
+pub use sensor::input::gains::Gain;
+pub use sensor::memory::SensorMemory;
+pub use validation::calibration::Calibration;
+pub use validation::confusion::Confusion;
+pub use validation::held_out::{BudgetCost, HeldOut, HeldOutWindow};
 
 /// Learns the classes of `examples`, or without labels what is normal. A memory for a sensor's classes knows both.
 ///
@@ -97,84 +62,102 @@ impl Learnt {
 /// # Ok::<(), flyhash_engine::Error>(())
 /// ```
 pub fn learn(examples: &Examples, options: &LearnOptions, observer: &dyn Observer) -> Result<Learnt> {
-    let lessons = examples.lessons(&Strings::default(), None, observer)?;
-    let of_sensor = |(sensor, held_out, windows): (_, HeldOut, _)| {
-        let normal = held_out.windows.iter().filter(|window| !window.is_set_aside).map(|window| window.score).collect();
-        let learnt = Learnt::new(Kind::Sensor(sensor), &lessons, windows);
-        Learnt { normal, calibration: held_out.calibration, held_out: Some(held_out), ..learnt }
-    };
-    let has_clips = matches!(options.sensor, SensorUse::Always(SensorOptions { clips: true, .. }));
-    require(has_clips || lessons.background.is_empty(), Error::NotForSpotting)?;
-    if let SensorUse::Always(sensor) = &options.sensor {
-        require(
-            !options.embeddings,
-            Error::Option { option: "embeddings", wanted: "learnt with no options for a sensor" },
-        )?;
-        return sensor::learn(&lessons, sensor, observer).map(of_sensor);
-    }
-    let plain = Plain::new(lessons.rows, lessons.has_labels, options)?;
-    let tags = plain.tags(lessons.rows, observer)?;
-    if options.embeddings {
-        return learn_tags(plain, &tags, &lessons, options, observer);
-    } else if are_embeddings(lessons.rows) {
-        observer.note(&Note::LikeEmbeddings);
-    }
-    let blind =
-        if options.sensor == SensorUse::Never { None } else { examine(&lessons, &plain.model, &tags, observer)? };
-    match blind {
-        Some((blindness, Some(mut found))) if options.sensor == SensorUse::WhereNeeded => {
-            observer.note(&Note::TookSensor(blindness));
-            found.0.is_automatic = true;
-            return Ok(of_sensor(found));
-        }
-        Some((blindness, _)) => observer.note(&Note::Blind(blindness)),
-        None if !lessons.has_labels => observer.note(&Note::IgnoresStrength),
-        None => {}
-    }
-    learn_tags(plain, &tags, &lessons, options, observer)
-}
-
-fn learn_tags(
-    mut plain: Plain,
-    tags: &[u32],
-    lessons: &Lessons,
-    options: &LearnOptions,
-    observer: &dyn Observer,
-) -> Result<Learnt> {
-    let taught = plain.teach(tags, lessons, options, observer)?;
-    let learnt = Learnt::new(Kind::Plain(plain), lessons, lessons.rows.len());
-    Ok(Learnt { threshold_rows: taught.normal.len(), calibration: taught.calibration, normal: taught.normal, ..learnt })
+    let mut settings = options.settings();
+    settings.besides.background = examples.has_background();
+    settings.learn(None, examples, observer)
 }
 
 impl Memory {
-    /// A copy that has learnt `examples` too. New labels become classes. A plain memory takes labels just if it is of
-    /// classes. One for a sensor learns each window in turn as a device would, and keeps its scales and threshold.
+    /// A copy of this memory that has learnt `examples` too. New labels become classes. A plain memory takes labels just if
+    /// it is of classes. One for a sensor learns each window in turn as a device would, and keeps its scales and threshold.
     pub fn append(&self, examples: &Examples, options: &LearnOptions, observer: &dyn Observer) -> Result<Learnt> {
-        let lessons = examples.lessons(&self.labels, self.sensor().map(SensorMemory::fewest_samples), observer)?;
-        lessons.rows.check_dim(self.dim())?;
-        match &self.kind {
-            Kind::Sensor(sensor) => {
-                lessons.note_shorter_than(sensor.fewest_samples(), observer);
-                let (sensor, windows) = sensor.append(&lessons, observer)?;
-                let mut learnt = Learnt::new(Kind::Sensor(sensor), &lessons, windows);
-                let memory = &mut learnt.memory;
-                memory.columns = self.columns.clone();
-                if !lessons.background.is_empty() {
-                    let added = lessons.background.iter().filter_map(|&class| memory.labels.get(class));
-                    memory.set_background(&self.background().iter().chain(added).collect())?;
-                }
-                Ok(learnt)
+        options.training().learn(Some(self), examples, observer)
+    }
+}
+
+impl Settings {
+    /// A new memory of `examples`, or a copy of the `earlier` one that has learnt them too.
+    pub fn learn(&self, earlier: Option<&Memory>, examples: &Examples, observer: &dyn Observer) -> Result<Learnt> {
+        if let Some(memory) = earlier {
+            self.check_append(memory.existing(), examples.has_labels())?;
+            return append(memory, examples, Training::new(self), observer);
+        }
+        let is_mixed = self.mixes_stereo && self.example() == Example::Clip;
+        let rows = conformed(examples.rows(), if is_mixed { 1 } else { examples.rows().dim() }, None)?;
+        let data = &examples.with_rows(&rows).checked(&Strings::default(), None, observer)?;
+        match Recipe::new(self, data)? {
+            Recipe::Plain(recipe, if_blind) => learn_plain(data, &recipe, if_blind, observer),
+            Recipe::Embeddings(recipe) => {
+                learn_embeddings(Embeddings::new(data.rows, data.has_labels, &recipe)?, data, observer)
             }
-            Kind::Plain(plain) => {
-                let absent = lessons.absent_classes(self.labels.len());
-                if lessons.has_labels && absent > 0 && self.rule() != Some(Rule::Counts) && !self.has_embeddings() {
-                    observer.note(&Note::AbsentClasses(absent));
+            Recipe::Sensor(recipe, instead) => match (sensor::learn(data, &recipe, observer), instead) {
+                (
+                    Err(limit @ (Error::Core(flyhash::Error::FrontEnd) | Error::TooManySensorClasses { .. })),
+                    Some(plain),
+                ) => {
+                    observer.note(&Note::Text(format!("{limit}, so the memory is a plain one; sensor=False says so")));
+                    learn_plain(data, &plain, IfBlind::Keep, observer)
                 }
-                let tags = plain.tags(lessons.rows, observer)?;
-                let mut learnt = learn_tags(plain.clone(), &tags, &lessons, options, observer)?;
-                learnt.memory.columns = self.columns.clone();
-                Ok(learnt)
-            }
+                (outcome, _) => Ok(Learnt::of_sensor(data, outcome?)),
+            },
         }
     }
+}
+
+fn learn_plain(data: &Dataset, recipe: &PlainRecipe, if_blind: IfBlind, observer: &dyn Observer) -> Result<Learnt> {
+    let mut plain = Plain::new(data.rows, data.has_labels, recipe)?;
+    let tags = plain.tags(data.rows, observer)?;
+    if are_embeddings(data.rows) {
+        observer.note(&Note::LikeEmbeddings);
+    }
+    let blind = match if_blind {
+        IfBlind::Keep => None,
+        IfBlind::Warn | IfBlind::TakeSensor => blindness::examine(data, &plain.model, &tags, observer)?,
+    };
+    match blind {
+        Some((blindness, Some(mut outcome))) if if_blind == IfBlind::TakeSensor => {
+            observer.note(&Note::TookSensor(blindness));
+            outcome.memory.is_automatic = true;
+            return Ok(Learnt::of_sensor(data, outcome));
+        }
+        Some((blindness, _)) => observer.note(&Note::Blind(blindness)),
+        None if !data.has_labels => observer.note(&Note::IgnoresStrength),
+        None => {}
+    }
+    let findings = plain.train(&tags, data, &recipe.training, observer)?;
+    Ok(Learnt::of_tags(Learner::Plain(plain), data, findings))
+}
+
+fn learn_embeddings(mut embeddings: Embeddings, data: &Dataset, observer: &dyn Observer) -> Result<Learnt> {
+    let findings = embeddings.train(data, observer)?;
+    Ok(Learnt::of_tags(Learner::Embeddings(embeddings), data, findings))
+}
+
+fn append(memory: &Memory, examples: &Examples, training: Training, observer: &dyn Observer) -> Result<Learnt> {
+    let data = &examples.checked(&memory.labels, memory.sensor().map(SensorMemory::fewest_samples), observer)?;
+    data.rows.check_dim(memory.dim())?;
+    let mut learnt = match &memory.learner {
+        Learner::Plain(plain) => {
+            let absent = data.absent_classes(memory.labels.len());
+            if absent > 0 && memory.rule() != Some(Rule::Counts) {
+                observer.note(&Note::AbsentClasses(absent));
+            }
+            let mut plain = plain.clone();
+            let findings = plain.train(&plain.tags(data.rows, observer)?, data, &training, observer)?;
+            Learnt::of_tags(Learner::Plain(plain), data, findings)
+        }
+        Learner::Embeddings(embeddings) => learn_embeddings(embeddings.clone(), data, observer)?,
+        Learner::Sensor(sensor) => {
+            data.note_shorter_than(sensor.fewest_samples(), observer);
+            let (sensor, examples) = sensor.append(data, observer)?;
+            let mut learnt = Learnt::new(Learner::Sensor(sensor), data, examples);
+            if !data.background.is_empty() {
+                let added = data.background.iter().filter_map(|&class| data.labels.get(class));
+                learnt.memory.set_background(&memory.background().iter().chain(added).collect())?;
+            }
+            learnt
+        }
+    };
+    learnt.memory.columns = memory.columns.clone();
+    Ok(learnt)
 }

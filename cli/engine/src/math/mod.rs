@@ -6,14 +6,12 @@ mod product;
 pub mod random;
 mod select;
 mod simd;
-mod sort;
 mod symmetric;
 
 pub use clusters::{clusters, nearest_counts};
 pub use matrix::Matrix;
 pub use product::View;
 pub use select::{ordered, smallest};
-pub use sort::{sort_by, sort_by_key};
 pub use symmetric::{Cholesky, leading_eigenvectors};
 
 /// The mean and the sample standard deviation, which is 0 for one value.

@@ -12,9 +12,9 @@ const DEFAULT_WINNERS: usize = 32;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Amount {
-    /// Just so many.
+    /// This count.
     Count(usize),
-    /// Rounded to the nearest count, and to at least 1.
+    /// This percentage, rounded to the nearest count, and to at least 1.
     Percent(f64),
 }
 
@@ -31,11 +31,11 @@ impl Amount {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Cells {
-    /// Just so many.
+    /// So many cells.
     Count(usize),
-    /// So many for each input.
+    /// So many cells for each input.
     PerInput(f64),
-    /// So many for each winner.
+    /// So many cells for each winner.
     PerWinner(f64),
 }
 
@@ -43,7 +43,7 @@ pub enum Cells {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct WiringOptions {
-    /// By default 10 for each input, and at least 640. An index and a memory of novelty have more for more rows.
+    /// The number of cells: by default 10 for each input, and at least 640. An index and a memory of novelty have more for more rows.
     pub cells: Option<Cells>,
     /// The inputs that a cell sums, or their share of all inputs. By default 6, or half of fewer than 12.
     pub fan_in: Option<Amount>,

@@ -80,7 +80,7 @@ impl OwnedModel {
         }
     }
 
-    /// The same model with a name for each input, or with none. Its file keeps them, and an [`Export`](crate::Export)
+    /// This model with a name for each input, or with none. Its file keeps them, and an [`Export`](crate::Export)
     /// does not.
     pub fn with_columns(&self, columns: Strings) -> Result<Self> {
         columns.check_columns(self.get().shape().inputs())?;
@@ -114,12 +114,12 @@ impl OwnedModel {
         stored::load(path, FileKind::Model.magic(), MOST_BYTES, |bytes| Self::from_bytes(&bytes))
     }
 
-    /// The model.
+    /// The model, borrowed as the core takes it.
     pub fn get(&self) -> Model<'_> {
         *self.0.borrow_dependent()
     }
 
-    /// The bytes of its file.
+    /// The bytes of the model's file.
     pub fn bytes(&self) -> &[u8] {
         bytemuck::cast_slice(self.0.borrow_owner())
     }

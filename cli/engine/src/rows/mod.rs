@@ -13,13 +13,13 @@ use flyhash::Shape;
 use crate::error::require;
 use crate::parallel::Parallel;
 use crate::{Error, Result};
-pub use resampler::{Resampler, resampled};
+pub use resampler::Resampler;
 pub use reservoir::Reservoir;
 pub use samples::Samples;
 pub use strings::Strings;
 
 #[derive(Clone, Debug)]
-enum Held<'a> {
+enum Values<'a> {
     Bytes(Cow<'a, [u8]>),
     Floats(Cow<'a, [f32]>),
 }
@@ -28,7 +28,7 @@ enum Held<'a> {
 #[derive(Clone, Debug)]
 pub struct Rows<'a> {
     dim: usize,
-    held: Held<'a>,
+    values: Values<'a>,
 }
 
 impl<'a> Rows<'a> {
@@ -37,12 +37,12 @@ impl<'a> Rows<'a> {
 
     /// Rows of `dim` floats. One that is not finite is an error of the call that uses it.
     pub fn from_floats(dim: usize, values: impl Into<Cow<'a, [f32]>>) -> Result<Self> {
-        Self { dim, held: Held::Floats(values.into()) }.checked()
+        Self { dim, values: Values::Floats(values.into()) }.checked()
     }
 
     /// Rows of `dim` bytes. They give the results of the same numbers as floats, and an index keeps them as bytes.
     pub fn from_bytes(dim: usize, values: impl Into<Cow<'a, [u8]>>) -> Result<Self> {
-        Self { dim, held: Held::Bytes(values.into()) }.checked()
+        Self { dim, values: Values::Bytes(values.into()) }.checked()
     }
 
     fn checked(self) -> Result<Self> {
@@ -54,8 +54,8 @@ impl<'a> Rows<'a> {
     /// For `samples` that are known to be whole rows.
     pub(crate) fn of(dim: usize, samples: Samples<'a>) -> Self {
         match samples {
-            Samples::Bytes(values) => Self { dim, held: Held::Bytes(values.into()) },
-            Samples::Floats(values) => Self { dim, held: Held::Floats(values.into()) },
+            Samples::Bytes(values) => Self { dim, values: Values::Bytes(values.into()) },
+            Samples::Floats(values) => Self { dim, values: Values::Floats(values.into()) },
         }
     }
 
@@ -80,9 +80,9 @@ impl<'a> Rows<'a> {
 
     /// All values.
     pub fn samples(&self) -> Samples<'_> {
-        match &self.held {
-            Held::Bytes(values) => Samples::Bytes(values),
-            Held::Floats(values) => Samples::Floats(values),
+        match &self.values {
+            Values::Bytes(values) => Samples::Bytes(values),
+            Values::Floats(values) => Samples::Floats(values),
         }
     }
 
@@ -109,11 +109,11 @@ impl<'a> Rows<'a> {
 
     /// Adds whole rows, and widens all to floats if either side has them.
     pub(crate) fn extend(&mut self, samples: Samples) {
-        match (&mut self.held, samples) {
-            (Held::Bytes(held), Samples::Bytes(values)) => held.to_mut().extend_from_slice(values),
-            (Held::Floats(held), _) => held.to_mut().extend_from_slice(&samples.floats()),
-            (Held::Bytes(_), _) => {
-                self.held = Held::Floats([self.samples().floats(), samples.floats()].concat().into())
+        match (&mut self.values, samples) {
+            (Values::Bytes(values), Samples::Bytes(more)) => values.to_mut().extend_from_slice(more),
+            (Values::Floats(values), _) => values.to_mut().extend_from_slice(&samples.floats()),
+            (Values::Bytes(_), _) => {
+                self.values = Values::Floats([self.samples().floats(), samples.floats()].concat().into())
             }
         }
     }

@@ -10,8 +10,6 @@ use crate::{Error, Result};
 const CHUNK: usize = 256;
 /// The length of the filter, in samples of the lower rate.
 const FILTER: usize = 48;
-/// Rates further apart are more likely a fault than a wish.
-const MOST_RATIO: f64 = 64.0;
 
 /// Takes samples a few at a time. What it gives is in step with them, and as long.
 pub struct Resampler {
@@ -28,11 +26,15 @@ pub struct Resampler {
 }
 
 impl Resampler {
+    /// Rates further apart than this factor are more likely a fault than a wish.
+    pub const MOST_RATIO: u32 = 64;
+
     /// From the first of `rates` to the second.
     pub fn new(rates: [u32; 2], channels: usize) -> Result<Self> {
         let unfit = || Error::Option { option: "the two sample rates", wanted: "within a factor of 64 of each other" };
         let ratio = f64::from(rates[1]) / f64::from(rates[0]);
-        require((1.0 / MOST_RATIO..=MOST_RATIO).contains(&ratio), unfit())?;
+        let most = f64::from(Self::MOST_RATIO);
+        require((1.0 / most..=most).contains(&ratio), unfit())?;
         let len = FILTER * (1.0 / ratio).ceil() as usize;
         let mut sinc = SincInterpolationParameters::new(len, WindowFunction::Blackman);
         (sinc.interpolation, sinc.oversampling_factor) = (SincInterpolationType::Linear, 64);
@@ -90,17 +92,16 @@ impl Resampler {
     }
 }
 
-/// All of a signal of one channel, from the first of `rates` to the second.
-pub fn resampled(samples: &[f32], rates: [u32; 2]) -> Result<Vec<f32>> {
-    let (mut resampler, mut output) = (Resampler::new(rates, 1)?, Vec::new());
-    resampler.push(samples, &mut output);
-    resampler.finish(&mut output);
-    Ok(output)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn resampled(samples: &[f32], rates: [u32; 2]) -> Result<Vec<f32>> {
+        let (mut resampler, mut output) = (Resampler::new(rates, 1)?, Vec::new());
+        resampler.push(samples, &mut output);
+        resampler.finish(&mut output);
+        Ok(output)
+    }
 
     fn tone(pitch: f32, rate: u32) -> Vec<f32> {
         (0..rate / 2)

@@ -10,7 +10,7 @@ use std::ops::Range;
 pub enum Samples<'a> {
     /// Whole numbers from 0 to 255.
     Bytes(&'a [u8]),
-    /// Anything else.
+    /// Any numbers, as floats.
     Floats(&'a [f32]),
 }
 

@@ -57,9 +57,9 @@ pub fn best_corner(gradient: &[f32], ones: usize) -> Vec<u32> {
 /// Moves `vector` by `step` toward `corner`.
 fn blend(vector: &mut Sparse, corner: &[u32], step: f32) {
     vector.iter_mut().for_each(|(_, entry)| *entry *= 1.0 - step);
-    let held = vector.len();
+    let known = vector.len();
     for &at in corner {
-        match vector[..held].binary_search_by_key(&at, |&(at, _)| at) {
+        match vector[..known].binary_search_by_key(&at, |&(at, _)| at) {
             Ok(found) => vector[found].1 += step,
             Err(_) => vector.push((at, step)),
         }
@@ -70,12 +70,12 @@ fn blend(vector: &mut Sparse, corner: &[u32], step: f32) {
 }
 
 /// Minimises from the corners `start`, whose numbers of ones are kept, and rounds to the nearest corners.
-/// `watch` sees each iterate, and can end the work by failing.
+/// `on_step` sees each iterate, and can end the work by failing.
 pub fn solve(
     objective: &mut impl Objective,
     start: &[Sparse],
     schedule: &Schedule,
-    mut watch: impl FnMut(&[Sparse]) -> Result<()>,
+    mut on_step: impl FnMut(&[Sparse]) -> Result<()>,
 ) -> Result<Vec<Sparse>> {
     let (mut point, mut weight) = (start.to_vec(), 0.0);
     objective.follow(start, 1.0, start);
@@ -101,7 +101,7 @@ pub fn solve(
         let corners: Vec<Sparse> = point.iter_mut().enumerate().par_map_with(Vec::new, advance);
         objective.follow(&corners, step, &point);
         weight *= GROWTH;
-        watch(&point)?;
+        on_step(&point)?;
     }
     let round = |(vector, start): (&Sparse, &Sparse)| {
         let negated: Vec<f32> = vector.iter().map(|&(_, entry)| -entry).collect();

@@ -40,9 +40,9 @@ pub enum TrainMethod {
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct TrainOptions {
-    /// The sizes, and the seed of every choice.
+    /// The sizes of the wiring, and the seed of every choice.
     pub wiring: WiringOptions,
-    /// The method.
+    /// How the wiring is found.
     pub method: TrainMethod,
 }
 
@@ -52,7 +52,7 @@ pub struct TrainOptions {
 pub struct Trained {
     /// An ordinary model, which costs a device no more than a seeded one with offsets.
     pub model: OwnedModel,
-    /// How it was chosen, a line each, for people to read.
+    /// How the wiring was chosen, a line each, for people to read.
     pub report: Vec<String>,
 }
 

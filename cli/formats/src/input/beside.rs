@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use flyhash_engine::internal::{composed, folded, sort_by};
+use flyhash_engine::internal::{composed, folded};
 use serde_json::Value;
 
 use super::columns::listed;
@@ -33,7 +33,7 @@ impl Listed {
             Some("multi-label") => {
                 let mut parts: Vec<&Value> =
                     label["labels"].as_array().context("its labels are no list")?.iter().collect();
-                sort_by(&mut parts, |a, b| a["startIndex"].as_u64().cmp(&b["startIndex"].as_u64()));
+                parts.sort_by(|a, b| a["startIndex"].as_u64().cmp(&b["startIndex"].as_u64()));
                 let mut spans = Spans::new();
                 for part in parts {
                     let next = spans.last().map_or(0, |(end, _)| *end);

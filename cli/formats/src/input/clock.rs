@@ -1,7 +1,6 @@
 //! A time column: the rate that it shows, and its gaps.
 
 use anyhow::{Result, ensure};
-use flyhash_engine::internal::sort_by;
 
 use super::text::number::{self, Style};
 use crate::FileRows;
@@ -87,7 +86,7 @@ impl Clock {
         if ticks.len() < fewest_ticks {
             return Ok(());
         }
-        sort_by(&mut ticks, f64::total_cmp);
+        ticks.sort_by(f64::total_cmp);
         let tick = ticks[(ticks.len() - 1) * 49 / 50];
         let usual: Vec<f64> = self.steps.iter().copied().filter(|step| step.abs() <= 3.0 * tick).collect();
         let (span, falls) = (usual.iter().sum::<f64>(), self.steps.iter().filter(|&&step| step < 0.0).count());

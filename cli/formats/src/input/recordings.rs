@@ -1,6 +1,7 @@
 //! Where one recording ends and the next begins: at a new file, a new case, or a new id.
 
 use flyhash_engine::Strings;
+use flyhash_engine::internal::Example;
 
 use crate::{FileRows, Place};
 
@@ -27,18 +28,14 @@ fn is_clock_time(id: &[u8]) -> bool {
 }
 
 impl Divider {
-    fn new(ids: Ids) -> Self {
+    /// For recordings that are cut into this kind of `example`, and that have ids or not.
+    pub fn new(example: Example, has_ids: bool) -> Self {
+        let ids = match example {
+            Example::Clip if has_ids => Ids::Recordings,
+            Example::Window if has_ids => Ids::Either,
+            Example::Row | Example::Window | Example::Clip => Ids::Rows,
+        };
         Self { ids, last: None, id: Vec::new(), runs: [0; 2] }
-    }
-
-    /// For recordings that are answered whole, where each id is one if the user `has_ids` named.
-    pub fn for_clips(has_ids: bool) -> Self {
-        Self::new(if has_ids { Ids::Recordings } else { Ids::Rows })
-    }
-
-    /// For recordings that are cut into windows of so many rows.
-    pub fn for_windows(has_ids: bool, window: usize) -> Self {
-        Self::new(if has_ids && window > 1 { Ids::Either } else { Ids::Rows })
     }
 
     /// Whether one of `rows` begins a recording.

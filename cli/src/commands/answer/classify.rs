@@ -7,7 +7,7 @@ use std::io::Write;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use flyhash::Prediction;
-use flyhash_engine::internal::{Classes, probabilities, sort_by_key};
+use flyhash_engine::internal::{Classes, Example, probabilities};
 use flyhash_engine::{Confusion, FileKind, Index, Memory, Strings};
 use flyhash_formats::output::{print, write_text};
 use flyhash_formats::usage;
@@ -77,7 +77,7 @@ fn vote(answers: &[Verdict]) -> Verdict {
         *margins += u64::from(answer.margin);
     }
     let mut tallies = Vec::from_iter(tallies);
-    sort_by_key(&mut tallies, |&(_, tally)| Reverse(tally));
+    tallies.sort_by_key(|&(_, tally)| Reverse(tally));
     let ((class, (votes, _)), next) = (tallies[0], tallies.get(1).map_or(0, |(_, (votes, _))| *votes));
     let total = |class: usize| answers.iter().map(|answer| usize::from(answer.probabilities[class])).sum::<usize>();
     let probabilities =
@@ -117,7 +117,7 @@ impl Classify {
                 path.display()
             );
         }
-        let mut options = self.clips.apply(self.reading.options(), false)?;
+        let mut options = self.clips.apply(self.reading.options(), Example::Row)?;
         let labels = &self.labels.resolve(inputs, &mut options)?;
         let (mut confusion, mut classes) = (Confusion::default(), Classes::new(index.labels()));
         let (output, neighbours) = (output.as_deref(), self.neighbours);

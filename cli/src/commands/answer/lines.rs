@@ -1,6 +1,7 @@
 //! Rows → a line for each answer, in flat memory.
 
 use anyhow::{Context, Result, ensure};
+use flyhash_engine::internal::Example;
 use flyhash_engine::{Answerer, Memory, Rows, SensorMemory};
 use flyhash_formats::FileRows;
 use flyhash_formats::input::{Divider, Reader};
@@ -32,21 +33,21 @@ pub struct Lines<'l> {
     pub keeps_readings: bool,
 }
 
-/// Finds the stretches of rows that have one recording and one label.
-struct Stretches<'s> {
+/// Finds the segments of rows that have one recording and one label.
+struct Segments<'s> {
     divider: Divider,
     labels: &'s Labels,
-    has_clips: bool,
+    example: Example,
     recordings: usize,
     label: Option<Vec<u8>>,
 }
 
-impl<'s> Stretches<'s> {
+impl<'s> Segments<'s> {
     fn label<'r>(&self, rows: &'r FileRows, row: usize) -> Option<&'r [u8]>
     where
         's: 'r,
     {
-        self.labels.of(rows, row, self.has_clips.then(|| self.recordings - 1))
+        self.labels.of(rows, row, (self.example == Example::Clip).then(|| self.recordings - 1))
     }
 
     /// It is shown each row in turn.
@@ -69,26 +70,27 @@ impl Lines<'_> {
         question: Question<T>,
         finish: Finish<T>,
     ) -> Result<(Output, usize)> {
-        let (sensor, has_ids) = (self.memory.sensor(), self.reader.has_ids());
-        let has_clips = sensor.is_some_and(SensorMemory::has_clips);
-        let divider = match sensor.map_or(1, SensorMemory::window) {
-            window if !has_clips && (window > 1 || question.vote.is_none()) => Divider::for_windows(has_ids, window),
-            _ => Divider::for_clips(has_ids),
-        };
-        let mut stretches = Stretches { divider, labels: self.labels, has_clips, recordings: 0, label: None };
+        let example = self.memory.example();
+        // A vote takes the rows of an id together, as a clip does.
+        let divided = if example == Example::Row && question.vote.is_some() { Example::Clip } else { example };
+        let divider = Divider::new(divided, self.reader.has_ids());
+        let mut segments = Segments { divider, labels: self.labels, example, recordings: 0, label: None };
         let mut writer = Writer {
             locator: self.reader.locator(),
             has_places: self.has_places,
             has_features: self.has_features,
             finish,
-            vote: question.vote.filter(|_| !has_clips),
+            vote: question.vote.filter(|_| example != Example::Clip),
             state: Written::default(),
         };
-        let rows = match sensor {
-            Some(sensor) => self.of_windows(sensor, &question, &mut stretches, &mut writer)?,
-            None => self.of_rows(&question, &mut stretches, &mut writer)?,
+        let rows = match self.memory.sensor() {
+            Some(sensor) => self.of_windows(sensor, &question, &mut segments, &mut writer)?,
+            None => self.of_rows(&question, &mut segments, &mut writer)?,
         };
-        let (total, unit) = if has_clips { (stretches.recordings, "clip") } else { (rows, "row") };
+        let (total, unit) = match example {
+            Example::Row | Example::Window => (rows, "row"),
+            Example::Clip => (segments.recordings, "clip"),
+        };
         self.labels.check_count(total, unit, self.reader.name())?;
         self.output.put(&writer.state.text)?;
         Ok((self.output, writer.state.answers))
@@ -98,7 +100,7 @@ impl Lines<'_> {
     fn of_rows<T: Clone + Send + 'static>(
         &mut self,
         question: &Question<T>,
-        stretches: &mut Stretches,
+        segments: &mut Segments,
         writer: &mut Writer<T>,
     ) -> Result<usize> {
         let (locator, mut total) = (self.reader.locator(), 0);
@@ -112,10 +114,10 @@ impl Lines<'_> {
             },
             |answers: &Vec<T>, rows| {
                 for (row, value) in answers.iter().cloned().enumerate() {
-                    if writer.vote.is_some() && stretches.begins(rows, row) {
+                    if writer.vote.is_some() && segments.begins(rows, row) {
                         writer.end_recording()?;
                     }
-                    let (truth, place, name) = (stretches.label(rows, row), rows.places[row], rows.names.get(row));
+                    let (truth, place, name) = (segments.label(rows, row), rows.places[row], rows.names.get(row));
                     writer.add(Answer { value, truth, place, name, features: &[], readings: &[] })?;
                 }
                 total += rows.len();
@@ -130,7 +132,7 @@ impl Lines<'_> {
         &mut self,
         sensor: &SensorMemory,
         question: &Question<T>,
-        stretches: &mut Stretches,
+        segments: &mut Segments,
         writer: &mut Writer<T>,
     ) -> Result<usize> {
         let mut listening = Listening::new(sensor, question.of_window, self.reader.paths().len(), self.keeps_readings)?;
@@ -138,21 +140,21 @@ impl Lines<'_> {
         self.reader.for_each(|rows: &FileRows| {
             let (mut first, mut label) = (0, None);
             for row in 0..rows.len() {
-                if stretches.begins(rows, row) {
-                    listening.hear(rows, first..row, label, writer)?;
-                    listening.end_stretch(writer)?;
-                    (first, label) = (row, stretches.label(rows, row));
+                if segments.begins(rows, row) {
+                    listening.push(rows, first..row, label, writer)?;
+                    listening.end_segment(writer)?;
+                    (first, label) = (row, segments.label(rows, row));
                 } else if rows.after_gaps.binary_search(&row).is_ok() {
-                    listening.hear(rows, first..row, label, writer)?;
+                    listening.push(rows, first..row, label, writer)?;
                     listening.restart();
                     first = row;
                 }
             }
-            listening.hear(rows, first..rows.len(), label, writer)?;
+            listening.push(rows, first..rows.len(), label, writer)?;
             total += rows.len();
             self.output.put(&std::mem::take(&mut writer.state.text))
         })?;
-        listening.end_stretch(writer)?;
+        listening.end_segment(writer)?;
         self.tell_of_short_files(&listening.has_answer, sensor.window()).map(|()| total)
     }
 

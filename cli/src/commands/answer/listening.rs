@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use anyhow::Result;
 use flyhash::Sensor;
+use flyhash_engine::internal::Example;
 use flyhash_engine::{Listener, SensorMemory};
 use flyhash_formats::FileRows;
 
@@ -14,7 +15,7 @@ pub type OfWindow<'q, T> = &'q (dyn Fn(&mut Sensor<Vec<u32>>) -> Result<T, flyha
 
 /// Rows of one recording and one label.
 #[derive(Default)]
-struct Stretch {
+struct Segment {
     label: Option<Vec<u8>>,
     rows: usize,
     /// Of the windows that have begun, or of the clip.
@@ -28,7 +29,7 @@ pub struct Listening<'l, T> {
     question: OfWindow<'l, T>,
     /// Whether an answer comes with the readings of its clip.
     keeps_readings: bool,
-    stretch: Stretch,
+    segment: Segment,
     /// For each file, whether it got an answer.
     pub has_answer: Vec<bool>,
 }
@@ -41,26 +42,30 @@ impl<'l, T> Listening<'l, T> {
         keeps_readings: bool,
     ) -> Result<Self> {
         let (listener, has_answer) = (memory.listener()?, vec![false; files]);
-        Ok(Self { memory, listener, question, keeps_readings, stretch: Stretch::default(), has_answer })
+        Ok(Self { memory, listener, question, keeps_readings, segment: Segment::default(), has_answer })
     }
 
-    /// Adds a `span` of `rows`, which have this `label`, to the stretch.
-    pub fn hear(
+    /// Adds a `span` of `rows`, which have this `label`, to the segment.
+    pub fn push(
         &mut self,
         rows: &FileRows,
         span: Range<usize>,
         label: Option<&[u8]>,
         writer: &mut Writer<T>,
     ) -> Result<()> {
-        let (stretch, hop) = (&mut self.stretch, if self.memory.has_clips() { usize::MAX } else { self.memory.hop() });
-        if stretch.rows == 0 {
-            stretch.label = label.map(<[u8]>::to_vec);
+        let segment = &mut self.segment;
+        let hop = match self.memory.kind().example() {
+            Example::Row | Example::Window => self.memory.hop(),
+            Example::Clip => usize::MAX,
+        };
+        if segment.rows == 0 {
+            segment.label = label.map(<[u8]>::to_vec);
         }
-        let starts = span.clone().skip(stretch.rows.next_multiple_of(hop) - stretch.rows).step_by(hop);
-        stretch.starts.extend(starts.map(|row| Start::of(rows, row)));
-        stretch.rows += span.len();
-        if self.keeps_readings && self.memory.has_clips() {
-            stretch
+        let starts = span.clone().skip(segment.rows.next_multiple_of(hop) - segment.rows).step_by(hop);
+        segment.starts.extend(starts.map(|row| Start::of(rows, row)));
+        segment.rows += span.len();
+        if self.keeps_readings {
+            segment
                 .readings
                 .extend_from_slice(&rows.samples().floats()[span.start * rows.dim()..span.end * rows.dim()]);
         }
@@ -73,16 +78,19 @@ impl<'l, T> Listening<'l, T> {
     }
 
     fn answer(&mut self, value: T, features: &[i16], writer: &mut Writer<T>) -> Result<()> {
-        let Some(Start { place, name }) = self.stretch.starts.pop_front() else { return Ok(()) };
+        let Some(Start { place, name }) = self.segment.starts.pop_front() else { return Ok(()) };
         self.has_answer[place.file] = true;
-        let (truth, readings) = (self.stretch.label.as_deref(), &self.stretch.readings);
+        let (truth, readings) = (self.segment.label.as_deref(), &self.segment.readings);
         writer.add(Answer { value, truth, place, name: name.as_deref(), features, readings })
     }
 
     /// A clip is answered now. So is a recording that is shorter than a window, if each is to get a line.
-    pub fn end_stretch(&mut self, writer: &mut Writer<T>) -> Result<()> {
-        let is_short = writer.vote.is_some() && self.stretch.rows < self.memory.window();
-        if self.stretch.rows > 0 && (self.memory.has_clips() || is_short) {
+    pub fn end_segment(&mut self, writer: &mut Writer<T>) -> Result<()> {
+        let is_due = match self.memory.kind().example() {
+            Example::Row | Example::Window => writer.vote.is_some() && self.segment.rows < self.memory.window(),
+            Example::Clip => true,
+        };
+        if self.segment.rows > 0 && is_due {
             let sensor = &mut self.listener.sensor;
             sensor.end_clip()?;
             let (value, features) = ((self.question)(sensor)?, sensor.features()?.to_vec());
@@ -95,6 +103,6 @@ impl<'l, T> Listening<'l, T> {
     /// Drops the samples that wait for their window.
     pub fn restart(&mut self) {
         self.listener.sensor.restart();
-        self.stretch = Stretch::default();
+        self.segment = Segment::default();
     }
 }

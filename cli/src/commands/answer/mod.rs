@@ -13,6 +13,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Args;
 use flyhash_engine::Memory;
+use flyhash_engine::internal::Example;
 use flyhash_formats::input::{Options, Reader};
 use flyhash_formats::output::{Output, refuse_overwrites};
 use flyhash_formats::usage;
@@ -57,8 +58,7 @@ impl Files {
         let inputs = self.inputs.iter().chain([&self.memory]).map(PathBuf::as_path).chain(labels.path());
         refuse_overwrites(self.output.as_deref(), ("--report", self.report.as_deref()), inputs)?;
         let options = Options { live: true, ..reading_for(memory, &self.memory, options) };
-        let has_clips = memory.sensor().is_some_and(|sensor| sensor.has_clips());
-        let reader = Reader::open_all(&self.inputs, &clips.apply(options, has_clips)?, &Terminal)?;
+        let reader = Reader::open_all(&self.inputs, &clips.apply(options, memory.example())?, &Terminal)?;
         let is_one_file = self.inputs == reader.paths() && self.inputs.len() == 1;
         let is_plain = memory.sensor().is_none_or(|sensor| sensor.is_automatic());
         let lines = Lines {
@@ -68,7 +68,7 @@ impl Files {
             output: Output::create(self.output.as_deref())?.outlasting_reader(self.report.is_some()),
             has_places: is_sparse || !(is_one_file && is_plain),
             has_features: self.features,
-            keeps_readings: self.report.is_some(),
+            keeps_readings: self.report.is_some() && memory.example() == Example::Clip,
         };
         Ok((lines, self.report.as_deref().map(|path| Output::create(Some(path))).transpose()?))
     }

@@ -58,7 +58,7 @@ impl<'r> Ring<'r> {
                 inout("r0") words => _, inout("r1") words.cast::<u16>().add(inputs) => _,
             );
         }
-        Some(Self { inputs: wide::bytemuck::try_cast_slice(room).ok()?, fan_in: shape.fan_in(), width })
+        Some(Self { inputs: bytemuck::try_cast_slice(room).ok()?, fan_in: shape.fan_in(), width })
     }
 
     /// Writes to `slots` the entries of the cells that reach `bar`, while another band is sure to fit. `base` is that of the

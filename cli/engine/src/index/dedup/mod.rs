@@ -8,7 +8,6 @@ mod pairing;
 use super::lists::Walker;
 use super::{IndexOptions, Metric, check_recall};
 use crate::error::require;
-use crate::math::sort_by_key;
 use crate::observer::Meter;
 use crate::parallel::Parallel;
 use crate::{Error, Observer, Result, Rows};
@@ -54,9 +53,9 @@ pub struct Duplicates {
     pub pairs: Vec<(usize, usize, f64)>,
     /// The number of sampled rows that were also compared with all rows.
     pub checked_rows: usize,
-    /// The pairs that those rows truly have.
+    /// The number of pairs that the sampled rows truly have.
     pub true_pairs: usize,
-    /// How many of those pairs were found.
+    /// How many of the sampled rows' true pairs were found.
     pub found_pairs: usize,
     /// The groups that chains have made more than three times as wide as the distance: each as its first row, and how far
     /// from that its furthest is. The widest comes first.
@@ -122,7 +121,7 @@ fn wide_groups(field: Field, groups: &[Vec<usize>]) -> Vec<(usize, f64)> {
     let mut wide =
         groups.iter().filter(|group| group.len() > WIDE as usize).collect::<Vec<_>>().into_iter().par_map(width);
     wide.retain(|&(_, width)| field.length(width) > WIDE * field.length(field.within) && field.within > 0.0);
-    sort_by_key(&mut wide, |&(_, width)| std::cmp::Reverse(width.to_bits()));
+    wide.sort_by_key(|&(_, width)| std::cmp::Reverse(width.to_bits()));
     wide
 }
 
@@ -154,7 +153,7 @@ pub fn dedup(rows: &Rows, distance: f64, options: &DedupOptions, observer: &dyn 
     }
     let broken = groups.iter().try_par_map(|group| chains::broken(field, group))?;
     let mut groups: Vec<Vec<usize>> = broken.into_iter().flatten().filter(|group| group.len() > 1).collect();
-    sort_by_key(&mut groups, |group| group[0]);
+    groups.sort_by_key(|group| group[0]);
     Ok(Duplicates::new(groups, pairs, check))
 }
 
@@ -197,7 +196,7 @@ pub fn dedup_against(
             |a, b, far| pairs.push((a, b, far)),
         )?;
         if asked.want_nearest {
-            sort_by_key(&mut pairs, |&(row, other, distance)| (row, distance.to_bits(), other));
+            pairs.sort_by_key(|&(row, other, distance)| (row, distance.to_bits(), other));
             pairs.dedup_by_key(|&mut (row, ..)| row);
         }
         meter.advance(rows.len() as u64).map(|()| pairs)

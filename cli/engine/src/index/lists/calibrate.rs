@@ -13,7 +13,6 @@ use crate::index::Metric;
 use crate::index::store::Line;
 use crate::index::vectors::Vectors;
 use crate::math::random::{generator, sample};
-use crate::math::{sort_by, sort_by_key};
 use crate::observer::Meter;
 
 /// Every list puts up queries, so that a minority has its own.
@@ -140,7 +139,7 @@ impl Lists {
             drawn.extend(slots.pop_if(|slot| slot == seen).map(|_| (row, *weight)));
             *seen += 1;
         }
-        sort_by_key(&mut drawn, |&(row, _)| homes[row]);
+        drawn.sort_by_key(|&(row, _)| homes[row]);
         drawn
     }
 
@@ -151,7 +150,7 @@ impl Lists {
             rows.iter().map(|&(row, far)| (homes[row as usize] as usize, far)).collect()
         };
         let mut all = [listed(&trial.held_out), listed(&trial.neighbours)].concat();
-        sort_by(&mut all, |a, b| a.1.total_cmp(&b.1));
+        all.sort_by(|a, b| a.1.total_cmp(&b.1));
         all.truncate(COUNTS[COUNTS.len() - 1]);
         let mut without_own = distances.to_vec();
         bytemuck::cast_slice_mut(&mut without_own)[own] = f32::INFINITY;

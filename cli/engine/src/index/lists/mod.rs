@@ -153,11 +153,11 @@ impl Lists {
             list.extent = Extent { radius, loss };
             list.surroundings = Surroundings { needs: [few, many], usual };
         }
-        let is_sound = (-500..500).contains(&exponent)
+        let is_valid = (-500..500).contains(&exponent)
             && lists.last().is_some_and(|last| codes.holds::<Line>(last.lines.end))
             && lists.iter().map(|list| list.rows).sum::<usize>() == vectors.len()
             && points.holds::<Line>((lists.len() + 1) * space.lines());
-        require(is_sound, Damaged)?;
+        require(is_valid, Damaged)?;
         points.check()?;
         Ok(Self::of(Centres::with_median(space, points), lists, codes, Slacks::read(&slacks)?))
     }

@@ -25,7 +25,7 @@ pub struct TagSizes {
     pub tag_bytes: usize,
     /// The bytes that are kept of each number of a row: 0, 1 or 2.
     pub kept_bytes: usize,
-    /// The lists that its rows are divided into.
+    /// The lists that the index's rows are divided into.
     pub lists: usize,
     /// The most bytes of flash on a Cortex-M, code included.
     pub flash: usize,
@@ -33,7 +33,7 @@ pub struct TagSizes {
     pub ram: usize,
     /// The bytes of flash that adding or removing a row on the device takes.
     pub record_bytes: usize,
-    /// The rows among which its recall was measured. They are fewer than all after smaller additions.
+    /// The rows among which the index's recall was measured. They are fewer than all after smaller additions.
     pub measured_rows: usize,
     /// The flash of a larger index of the same rows and its recall, just after a build that
     /// [tried](crate::TagOptions::tries_more_flash) one.
@@ -41,7 +41,7 @@ pub struct TagSizes {
 }
 
 impl Index {
-    /// Its sizes, if it is a tag index.
+    /// The index's sizes, if it is a tag index.
     pub fn tag_sizes(&self) -> Result<Option<TagSizes>> {
         let Some(store) = &self.tags else { return Ok(None) };
         let load = self.load()?;
@@ -98,11 +98,11 @@ impl Index {
         let (removals, mut added): (Vec<Record>, Vec<Record>) = records.partition(Record::is_removal);
         let removed: HashSet<u32> = removals.iter().map(|record| record.number).collect();
         added.retain(|record| !removed.contains(&record.number));
-        let is_sound = |record: &Record| {
+        let is_valid = |record: &Record| {
             usize::from(record.code.list) < image.header().lists()
                 && (self.entered..1 << 31).contains(&(record.number as usize))
         };
-        require(added.iter().all(is_sound) && added.is_sorted_by(|a, b| a.number < b.number), Damaged)?;
+        require(added.iter().all(is_valid) && added.is_sorted_by(|a, b| a.number < b.number), Damaged)?;
 
         let mut index = self.clone();
         index.mark_removed(&removed.iter().map(|&number| number as usize).collect::<Vec<_>>());

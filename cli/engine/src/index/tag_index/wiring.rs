@@ -30,7 +30,7 @@ impl Cell {
         let by_strength = |&a: &usize, &b: &usize| totals[b].abs().total_cmp(&totals[a].abs()).then(a.cmp(&b));
         inputs.select_nth_unstable_by(fan_in.min(totals.len()) - 1, by_strength);
         inputs.truncate(fan_in);
-        crate::math::sort_by(&mut inputs, by_strength);
+        inputs.sort_by(by_strength);
         // With k inputs it explains the square of their sum, over k.
         let (mut sum, mut best) = (0.0, (0.0, 1, 0.0));
         for (size, &input) in (1..).zip(&inputs) {

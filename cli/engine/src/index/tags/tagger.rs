@@ -9,7 +9,6 @@ use crate::index::vectors::Vectors;
 use crate::index::{MAX_WINNERS, Metric};
 use crate::math::Matrix;
 use crate::math::random::{generator, sample};
-use crate::math::sort_by;
 use crate::model::Means;
 use crate::observer::Meter;
 use crate::parallel::Parallel;
@@ -38,7 +37,7 @@ fn scaled(rows: &Rows, length: f32) -> Matrix {
 fn common_length(sample: &Rows) -> f32 {
     let mut lengths: Vec<f64> =
         (0..sample.len()).map(|row| Matrix::from(&sample.part(row..row + 1)).squared_norm()).collect();
-    sort_by(&mut lengths, f64::total_cmp);
+    lengths.sort_by(f64::total_cmp);
     Some(lengths[lengths.len() / 2].sqrt() as f32).filter(|length| (1e-15..1e15).contains(length)).unwrap_or(1.0)
 }
 

@@ -13,14 +13,9 @@ const COMPONENTS: usize = 63;
 const SHARED_REST: f32 = 0.4;
 
 /// 128 stands for 0.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(64))]
 pub struct Sketch(pub [u8; COMPONENTS + 1]);
-
-// SAFETY: 64 plain bytes with no padding.
-unsafe impl bytemuck::Zeroable for Sketch {}
-// SAFETY: as above.
-unsafe impl bytemuck::Pod for Sketch {}
 
 /// The floats of a projection for rows of `dim` numbers: the size of one step of a byte, the mean row, the components.
 pub fn projection_len(dim: usize) -> usize {

@@ -1,7 +1,6 @@
 //! The directions of what has been seen. A row is as new as its angle to the nearest is wide.
 
 use crate::math::random::generator;
-use crate::math::sort_by_key;
 use crate::math::{Matrix, clusters};
 use crate::parallel::Parallel;
 use crate::{Result, Rows};
@@ -35,7 +34,7 @@ impl Imprints {
     /// Adds those of the `chosen` ones among `rows`, which have these `classes`.
     pub fn add(&mut self, rows: &Rows, classes: &[usize], chosen: &[usize]) {
         let mut sample: Vec<usize> = chosen.iter().copied().step_by(rows.len().div_ceil(MOST_ROWS)).collect();
-        sort_by_key(&mut sample, |&row| classes[row]);
+        sample.sort_by_key(|&row| classes[row]);
         let wanted = ENOUGH.saturating_sub(self.0.height()).max(sample.len().div_ceil(ROWS_AN_IMPRINT));
         let parts =
             sample.chunk_by(|&a, &b| classes[a] == classes[b]).flat_map(|class| class.chunks(MOST_ROWS_TOGETHER));

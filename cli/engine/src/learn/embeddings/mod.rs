@@ -1,39 +1,93 @@
-//! The front end for embeddings: plain tags of the centred rows. Their classes are fitted by ridge regression, which needs
+//! The learner of embeddings: plain tags of the centred rows. Their classes are fitted by ridge regression, which needs
 //! only sums over the rows, so classes can come one after another. Novelty is the angle to the nearest of many imprints.
 
 mod imprints;
-mod likeness;
 mod ridge;
 mod sums;
 
 pub use imprints::Imprints;
-pub use likeness::are_embeddings;
-pub use ridge::fit;
 pub use sums::Sums;
 
+use super::data::dataset::Dataset;
+use super::plain::training::{FAMILIAR, Findings, calibrate, split};
+use super::plain::{Plain, centred_model};
+use super::recipe::PlainRecipe;
+use super::validation::bounds::bound;
 use crate::error::require;
-use crate::{Amount, Cells, Error, Result, WiringOptions};
+use crate::math::Matrix;
+use crate::observer::Meter;
+use crate::{Amount, Cells, Error, ModelSource, Observer, Result, Rows, WiringOptions};
 
 const CELLS: usize = 4000;
+const PERCENT_OF_WINNERS: f64 = 15.0;
 /// Twice the usual, as no number of an embedding means much by itself.
 const FAN_IN: usize = 12;
 /// The sums grow with the square of the cells, and the fit with their cube.
 pub const MOST_CELLS: usize = 10_000;
+/// The held-out rows that are scored at a time, and the parts that are enough for a threshold.
+const ROWS_A_PART: usize = 1024;
+const MOST_PARTS: usize = 8;
 
-/// What a memory of embeddings has besides its tags' weights.
+/// A memory of embeddings.
 #[derive(Clone, Debug)]
 pub struct Embeddings {
+    /// The model, the threshold, and the weights of any classes in the form that a device takes.
+    pub plain: Plain,
     pub imprints: Imprints,
     pub sums: Sums,
 }
 
 /// `wiring`, with the sizes that suit embeddings where it has none.
-pub fn sized(wiring: &WiringOptions, inputs: usize) -> WiringOptions {
-    let winners = wiring.winners.or(Some(Amount::Percent(15.0)));
+fn sized(wiring: &WiringOptions, inputs: usize) -> WiringOptions {
+    let winners = wiring.winners.or(Some(Amount::Percent(PERCENT_OF_WINNERS)));
     let fan_in = wiring.fan_in.or((inputs >= 4 * FAN_IN).then_some(Amount::Count(FAN_IN)));
     WiringOptions { cells: wiring.cells.or(Some(Cells::Count(CELLS))), winners, fan_in, ..*wiring }
 }
 
-pub fn check_cells(cells: usize) -> Result<()> {
-    require(cells <= MOST_CELLS, Error::Option { option: "the cells for embeddings", wanted: "at most 10,000" })
+impl Embeddings {
+    /// A memory of nothing, with a model that suits `rows`.
+    pub fn new(rows: &Rows, has_labels: bool, recipe: &PlainRecipe) -> Result<Self> {
+        let model = match &recipe.model {
+            ModelSource::Drawn(wiring) => {
+                centred_model(&ModelSource::Drawn(sized(wiring, rows.dim())), rows, recipe.offsets)?
+            }
+            ModelSource::Given(model) => model.clone(),
+        };
+        let too_many = Error::Option { option: "the cells for embeddings", wanted: "at most 10,000" };
+        require(model.get().shape().cells() <= MOST_CELLS, too_many)?;
+        let plain = Plain::with_model(model, has_labels, None)?;
+        Ok(Self { plain, imprints: Imprints(Matrix::zeros(0, rows.dim())), sums: Sums::default() })
+    }
+
+    /// Learns `data` too.
+    pub fn train(&mut self, data: &Dataset, observer: &dyn Observer) -> Result<Findings> {
+        let tags = self.plain.tags(data.rows, observer)?;
+        let meter = Meter::new(observer, "learning", Some(ridge::STEPS + 1));
+        let classes = data.classes();
+        let mut findings = Findings::default();
+        if data.has_labels {
+            let model = self.plain.model.get();
+            let cells = model.shape().cells();
+            let tags: Vec<&[u32]> = tags.chunks(model.winners()).collect();
+            let rows = ridge::Rows { tags: &tags, classes: &classes, repeats: &data.weights.repeats(tags.len()) };
+            let classifier = self.plain.with_classes(data.labels.len())?;
+            let left_out = ridge::fit(&mut self.sums, classifier, cells, rows, &meter)?;
+            findings.calibration = calibrate(classifier, &left_out);
+        }
+        // A copy of a row that was learnt would be held out in name only.
+        let originals = data.rows.originals();
+        let (held_out, learnt) = split(originals.len());
+        let [held_out, learnt] =
+            [held_out, learnt].map(|places| places.iter().map(|&at| originals[at]).collect::<Vec<_>>());
+        self.imprints.add(data.rows, &classes, &learnt);
+        for part in held_out.chunks(ROWS_A_PART).take(MOST_PARTS) {
+            findings.normal.extend(self.imprints.scores(&data.rows.select(part))?);
+        }
+        self.imprints.add(data.rows, &classes, &held_out);
+        // These rows may be of only some classes, so an earlier threshold counts for half.
+        let earlier = self.plain.threshold;
+        let blended = |own: u16| earlier.map_or(own, |earlier| earlier.midpoint(own));
+        self.plain.threshold = bound(findings.normal.iter().copied(), FAMILIAR).map(blended).or(earlier);
+        meter.advance(1).map(|()| findings)
+    }
 }

@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use flyhash::Classifier;
 
-use super::Sums;
+use super::sums::Sums;
 use crate::Result;
-use crate::learn::calibration::Scored;
-use crate::learn::weights::repeated;
+use crate::learn::data::weights::repeated;
+use crate::learn::validation::calibration::Scored;
 use crate::math::{Cholesky, Matrix};
 use crate::observer::Meter;
 use crate::parallel::Parallel;
@@ -25,15 +25,26 @@ fn rows_to_leave_out(tags: &[&[u32]]) -> Vec<usize> {
     single.iter().copied().step_by(single.len().div_ceil(MOST_LEFT_OUT).max(1)).collect()
 }
 
-/// Adds `tags` of these `classes` to `sums`, each so many times, and sets all weights of `classifier` anew. Gives the scores
-/// of some of the rows as they would be had each been left out.
+/// Rows to learn: the tag of each, its class, and how often it counts.
+pub struct Rows<'r> {
+    pub tags: &'r [&'r [u32]],
+    pub classes: &'r [usize],
+    pub repeats: &'r [usize],
+}
+
+/// The steps by which [`fit`] advances its meter.
+pub const STEPS: u64 = 3;
+
+/// Adds `rows` to `sums`, and sets all weights of `classifier` anew. Gives the scores of some of the rows as they would be
+/// had each been left out.
 pub fn fit(
     sums: &mut Sums,
-    (classifier, cells): (&mut Classifier<Vec<u8>>, usize),
-    tags: &[&[u32]],
-    (classes, repeats): (&[usize], &[usize]),
+    classifier: &mut Classifier<Vec<u8>>,
+    cells: usize,
+    rows: Rows,
     meter: &Meter,
 ) -> Result<Vec<Scored>> {
+    let Rows { tags, classes, repeats } = rows;
     let (mut counts, winners) = (sums.counts(cells, classifier.classes())?, tags[0].len());
     let (taken, their_classes): (Vec<_>, Vec<_>) =
         repeated(repeats).into_iter().map(|row| (tags[row], classes[row])).unzip();
@@ -44,7 +55,7 @@ pub fn fit(
     meter.advance(1)?;
     let solve = |counts: &Vec<u32>| factor.solve(&counts.iter().map(|&count| count as f32).collect::<Vec<_>>());
     let weights: Vec<Vec<f32>> = counts.of_classes.iter().par_map(solve);
-    let unit = weights.iter().flatten().fold(1e-12, |most: f32, weight| most.max(weight.abs())) / 127.0;
+    let unit = weights.iter().flatten().fold(1e-12, |most: f32, weight| most.max(weight.abs())) / f32::from(i8::MAX);
     for (class, (weights, counts)) in weights.iter().zip(&counts.of_classes).enumerate() {
         let examples = counts.iter().map(|&count| u64::from(count)).sum::<u64>() / winners as u64;
         classifier.set_weights(class, examples as u32, weights.iter().map(|weight| (weight / unit).round() as i8));

@@ -3,9 +3,10 @@
 use flyhash::Error::OtherLearner;
 use flyhash::{Prediction, Sensor};
 
-use super::{Kind, Memory};
+use super::{Learner, Memory};
 use crate::hash::PART_ROWS;
-use crate::learn::plain::{Learner, Plain};
+use crate::learn::embeddings::Imprints;
+use crate::learn::plain::{Plain, TagLearner};
 use crate::{Hasher, Result, Rows, Tags, Values};
 
 /// A plain memory's answers for rows that come a few at a time: it runs on the calling thread and keeps its working
@@ -13,13 +14,15 @@ use crate::{Hasher, Result, Rows, Tags, Values};
 #[derive(Debug)]
 pub struct Answerer<'m> {
     plain: &'m Plain,
+    /// What scores the novelty of embeddings.
+    imprints: Option<&'m Imprints>,
     hasher: Hasher<'m>,
     tags: Tags,
 }
 
 impl<'m> Answerer<'m> {
-    fn new(plain: &'m Plain) -> Self {
-        Self { plain, hasher: Hasher::new(plain.model.get()), tags: Tags::default() }
+    fn new(plain: &'m Plain, imprints: Option<&'m Imprints>) -> Self {
+        Self { plain, imprints, hasher: Hasher::new(plain.model.get()), tags: Tags::default() }
     }
 
     fn each<T>(&mut self, rows: &Rows, answer: impl Fn(&[u32]) -> Result<T, flyhash::Error>) -> Result<Vec<T>> {
@@ -27,23 +30,23 @@ impl<'m> Answerer<'m> {
         Ok(self.tags.cells.chunks(self.plain.model.get().winners()).map(answer).collect::<Result<_, _>>()?)
     }
 
-    /// As [`Memory::classify`].
+    /// The class of each row, as [`Memory::classify`] gives it.
     pub fn classify(&mut self, rows: &Rows) -> Result<Vec<Prediction>> {
         let classifier = self.plain.classifier().ok_or(OtherLearner)?;
         self.each(rows, |tag| classifier.classify(tag))
     }
 
-    /// As [`Memory::recognise`].
+    /// The class of each row or `None`, as [`Memory::recognise`] gives it.
     pub fn recognise(&mut self, rows: &Rows) -> Result<Vec<Option<Prediction>>> {
         let (classifier, threshold) = (self.plain.classifier().ok_or(OtherLearner)?, self.plain.threshold);
-        let Some(threshold) = threshold.filter(|_| self.plain.embeddings.is_some()) else {
+        let Some(threshold) = threshold.filter(|_| self.imprints.is_some()) else {
             return self.each(rows, |tag| classifier.recognise(tag));
         };
         let each = self.classify(rows)?.into_iter().zip(self.novelty(rows)?);
         Ok(each.map(|(answer, score)| (score <= threshold).then_some(answer)).collect())
     }
 
-    /// As [`Memory::probabilities`].
+    /// The probability of each class for each row, as [`Memory::probabilities`] gives it.
     pub fn probabilities(&mut self, rows: &Rows) -> Result<Vec<Vec<u16>>> {
         let classifier = self.plain.classifier().ok_or(OtherLearner)?;
         self.each(rows, |tag| {
@@ -52,12 +55,12 @@ impl<'m> Answerer<'m> {
         })
     }
 
-    /// As [`Memory::novelty`].
+    /// How new each row is, as [`Memory::novelty`] gives it.
     pub fn novelty(&mut self, rows: &Rows) -> Result<Vec<u16>> {
-        if let Some(embeddings) = &self.plain.embeddings {
-            return embeddings.imprints.scores(rows);
+        if let Some(imprints) = self.imprints {
+            return imprints.scores(rows);
         }
-        let Learner::Novelty(novelty) = &self.plain.learner else { return Err(OtherLearner.into()) };
+        let TagLearner::Novelty(novelty) = &self.plain.learner else { return Err(OtherLearner.into()) };
         self.each(rows, |tag| novelty.score(tag))
     }
 }
@@ -69,9 +72,13 @@ pub fn probabilities(sensor: &mut Sensor<Vec<u32>>) -> Result<Vec<u16>, flyhash:
 }
 
 impl Memory {
-    /// If it is plain.
+    /// What answers for rows that come a few at a time, unless the memory is for a sensor.
     pub fn answerer(&self) -> Option<Answerer<'_>> {
-        self.plain().map(Answerer::new)
+        match &self.learner {
+            Learner::Plain(plain) => Some(Answerer::new(plain, None)),
+            Learner::Embeddings(embeddings) => Some(Answerer::new(&embeddings.plain, Some(&embeddings.imprints))),
+            Learner::Sensor(_) => None,
+        }
     }
 
     fn answer<'m, T: Send + Clone>(
@@ -80,12 +87,13 @@ impl Memory {
         of_rows: impl Fn(&mut Answerer<'m>, &Rows) -> Result<Vec<T>> + Send + Sync,
         of_window: fn(&mut Sensor<'m, Vec<u32>>) -> Result<T, flyhash::Error>,
     ) -> Result<Vec<T>> {
-        match &self.kind {
-            Kind::Sensor(sensor) => sensor.listener()?.each(rows, of_window),
-            Kind::Plain(plain) => Ok(rows
-                .in_parts(PART_ROWS, || Answerer::new(plain), |answerer, _, part| of_rows(answerer, part))?
-                .concat()),
-        }
+        let (plain, imprints) = match &self.learner {
+            Learner::Plain(plain) => (plain, None),
+            Learner::Embeddings(embeddings) => (&embeddings.plain, Some(&embeddings.imprints)),
+            Learner::Sensor(sensor) => return sensor.listener()?.each(rows, of_window),
+        };
+        let start = || Answerer::new(plain, imprints);
+        Ok(rows.in_parts(PART_ROWS, start, |answerer, _, part| of_rows(answerer, part))?.concat())
     }
 
     /// The class of each row, or for a sensor of each window of one recording or of one clip, as its place among
@@ -104,7 +112,7 @@ impl Memory {
         self.answer(rows, Answerer::classify, Sensor::classify)
     }
 
-    /// The same, but `None` for what is of none of the classes. That is what [`Memory::novelty`] finds above the threshold;
+    /// As [`Memory::classify`], but with `None` for what is of none of the classes. That is what [`Memory::novelty`] finds above the threshold;
     /// or where there is none, what scores less for its best class than 99% of the held-out rows did.
     pub fn recognise(&self, rows: &Rows) -> Result<Vec<Option<Prediction>>> {
         self.answer(rows, Answerer::recognise, Sensor::recognise)

@@ -5,7 +5,7 @@ use std::path::Path;
 use flyhash::Error;
 use flyhash::fitting::Header;
 
-use super::{Kind, Memory};
+use super::{Learner, Memory};
 use crate::FileKind;
 use crate::error::require;
 use crate::learn::embeddings::{Embeddings, Imprints, MOST_CELLS, Sums};
@@ -35,20 +35,19 @@ fn part<'b>(bytes: &mut &'b [u8]) -> Result<&'b [u8], Error> {
     bytes.split_off(..len as usize).ok_or(Error::Damaged)
 }
 
-fn read_plain(rest: &mut &[u8], is_extended: bool) -> Result<Plain> {
+fn read_plain(rest: &mut &[u8]) -> Result<Plain> {
     let threshold = u16::try_from(word(rest)?).ok();
-    let mut plain = Plain::open(OwnedModel::from_bytes(part(rest)?)?, part(rest)?, threshold)?;
-    if is_extended {
-        let (shape, values) = (plain.model.get().shape(), bytemuck::pod_collect_to_vec::<_, f32>(part(rest)?));
-        let are_whole = !values.is_empty() && values.len().is_multiple_of(shape.inputs());
-        require(
-            are_whole && values.iter().all(|value| value.is_finite()) && shape.cells() <= MOST_CELLS,
-            Error::Damaged,
-        )?;
-        let imprints = Imprints(Matrix::new(shape.inputs(), values));
-        plain.embeddings = Some(Embeddings { imprints, sums: Sums(part(rest)?.to_vec()) });
-    }
-    Ok(plain)
+    Plain::open(OwnedModel::from_bytes(part(rest)?)?, part(rest)?, threshold)
+}
+
+fn read_embeddings(rest: &mut &[u8]) -> Result<Embeddings> {
+    let plain = read_plain(rest)?;
+    let shape = plain.model.get().shape();
+    let values = bytemuck::pod_collect_to_vec::<_, f32>(part(rest)?);
+    let are_whole = !values.is_empty() && values.len().is_multiple_of(shape.inputs());
+    require(are_whole && values.iter().all(|value| value.is_finite()) && shape.cells() <= MOST_CELLS, Error::Damaged)?;
+    let imprints = Imprints(Matrix::new(shape.inputs(), values));
+    Ok(Embeddings { plain, imprints, sums: Sums(part(rest)?.to_vec()) })
 }
 
 fn read_sensor(rest: &mut &[u8], is_extended: bool) -> Result<SensorMemory> {
@@ -65,14 +64,14 @@ fn read_sensor(rest: &mut &[u8], is_extended: bool) -> Result<SensorMemory> {
             .ok_or(Error::Damaged)
     };
     let gains: Vec<Gain> = part(rest)?.as_chunks().0.iter().map(gain).collect::<Result<_, _>>()?;
-    require(gains.len() == header.front_end.inputs() && header.threshold > 0, Error::Damaged)?;
+    require(gains.len() == header.front_end.inputs() && header.has_scales(), Error::Damaged)?;
     let memory = SensorMemory { model, state, header, gains, rate, is_automatic };
     memory.open()?;
     Ok(memory)
 }
 
 impl Memory {
-    /// The bytes of its file.
+    /// The bytes of the memory's file.
     pub fn to_bytes(&self) -> Vec<u8> {
         let names = if self.columns.is_empty() { 0 } else { WITH_NAMES };
         let gains = self
@@ -81,15 +80,13 @@ impl Memory {
             .flat_map(|sensor| &sensor.gains)
             .map(|gain| [gain.offset, gain.gain])
             .collect::<Vec<_>>();
-        let (words, own): (Vec<u32>, Vec<&[u8]>) = match &self.kind {
-            Kind::Plain(Plain { threshold, embeddings, .. }) => {
-                let version = 1 + names + if embeddings.is_some() { EXTENDED } else { 0 };
-                let own = embeddings
-                    .iter()
-                    .flat_map(|known| [bytemuck::cast_slice(&known.imprints.0.values), &known.sums.0[..]]);
-                (vec![version, threshold.map_or(NO_THRESHOLD, u32::from)], own.collect())
+        let threshold = |plain: &Plain| plain.threshold.map_or(NO_THRESHOLD, u32::from);
+        let (words, own): (Vec<u32>, Vec<&[u8]>) = match &self.learner {
+            Learner::Plain(plain) => (vec![1 + names, threshold(plain)], Vec::new()),
+            Learner::Embeddings(Embeddings { plain, imprints, sums }) => {
+                (vec![1 + names + EXTENDED, threshold(plain)], vec![bytemuck::cast_slice(&imprints.0.values), &sums.0])
             }
-            Kind::Sensor(sensor) => {
+            Learner::Sensor(sensor) => {
                 let rate = sensor.rate.unwrap_or(0.0);
                 let is_extended = rate.fract() > 0.0 || gains.iter().any(|&[_, gain]| gain == 0.0);
                 let (extended, rate) = if is_extended { (EXTENDED, rate.to_bits()) } else { (0, rate as u32) };
@@ -119,12 +116,12 @@ impl Memory {
         require(crc32fast::hash(checked) == u32::from_le_bytes(*checksum), Error::Damaged)?;
         let [is_sensor, has_names, is_extended] =
             [FOR_A_SENSOR, WITH_NAMES, EXTENDED].map(|bit| (found - 1) & bit != 0);
-        let kind = if is_sensor {
-            Kind::Sensor(read_sensor(rest, is_extended)?)
-        } else {
-            Kind::Plain(read_plain(rest, is_extended)?)
+        let learner = match (is_sensor, is_extended) {
+            (false, false) => Learner::Plain(read_plain(rest)?),
+            (false, true) => Learner::Embeddings(read_embeddings(rest)?),
+            (true, _) => Learner::Sensor(read_sensor(rest, is_extended)?),
         };
-        let mut memory = Self { kind, labels: Strings::default(), columns: Strings::default() };
+        let mut memory = Self { learner, labels: Strings::default(), columns: Strings::default() };
         memory.columns = Strings::load(rest, if has_names { memory.dim() } else { 0 }).ok_or(Error::Damaged)?;
         while !rest.is_empty() {
             memory.labels.push(part(rest)?);

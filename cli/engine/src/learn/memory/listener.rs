@@ -3,22 +3,22 @@
 use std::ops::Range;
 
 use flyhash::Sensor;
-use flyhash::fitting::Fitting;
+use flyhash::fitting::{Example, Fitting, Kind};
 
-use super::{Gain, SensorMemory, gains};
 use crate::error::require;
 use crate::hash::PART_ROWS;
-use crate::learn::examples::Lessons;
+use crate::learn::data::dataset::Dataset;
+use crate::learn::sensor::input::gains;
 use crate::observer::go_on;
-use crate::{Error, Observer, Result, Rows};
+use crate::{Error, Gain, Observer, Result, Rows, SensorMemory};
 
 /// Runs the core's [`Sensor`] on readings, just as a device would.
 #[derive(Debug)]
 pub struct Listener<'m> {
-    /// It has the last window, and can be restarted.
+    /// The core's sensor. It has the last window, and can be restarted.
     pub sensor: Sensor<'m, Vec<u32>>,
     gains: &'m [Gain],
-    has_clips: bool,
+    kind: Kind,
     pub(super) samples: Vec<i16>,
 }
 
@@ -31,7 +31,7 @@ impl<'m> Listener<'m> {
         Ok(())
     }
 
-    /// Takes the reading in one of `rows`, and says whether it completes a window. None completes a clip.
+    /// Takes the reading in one of `rows`, and says whether it completes a window. No reading completes a clip.
     pub fn push(&mut self, rows: &Rows, row: usize) -> Result<bool> {
         self.convert(&rows.part(row..row + 1)).map_err(|error| error.renumbered(|_| row))?;
         Ok(self.sensor.push(&self.samples)?)
@@ -64,7 +64,7 @@ impl<'m> Listener<'m> {
         let mut answers = Vec::new();
         self.sensor.restart();
         self.push_all(rows, 0..rows.len(), |sensor| answer(sensor).map(|found| answers.push(found)))?;
-        if self.has_clips {
+        if self.kind.example() == Example::Clip {
             require(!rows.is_empty(), Error::TooFewRows { needed: 1, found: 0 })?;
             self.sensor.end_clip()?;
             answers.push(answer(&mut self.sensor)?);
@@ -72,14 +72,14 @@ impl<'m> Listener<'m> {
         Ok(answers)
     }
 
-    /// Takes `rows` as a whole clip, or as the samples of one window, and gives the levels of its pools: 128 for a spread.
+    /// Takes `rows` as a whole clip, or as the samples of one window, and gives its pools as z-scores: 128 for one standard deviation.
     /// There are four for each cell, or none if time is not hashed.
     pub fn pools(&mut self, rows: &Rows) -> Result<Vec<i16>> {
         require(!rows.is_empty(), Error::TooFewRows { needed: 1, found: 0 })?;
         self.convert(rows)?;
-        if self.sensor.header_mut().front_end.is_sound() {
+        if self.kind == Kind::Sound {
             let sound = std::mem::take(&mut self.samples);
-            self.sensor.hear(&sound, &mut self.samples);
+            self.sensor.spectrogram(&sound, &mut self.samples)?;
         }
         let mut pools = Vec::new();
         self.sensor.present_samples(&self.samples, &mut pools)?;
@@ -88,28 +88,23 @@ impl<'m> Listener<'m> {
 }
 
 impl SensorMemory {
-    /// For readings that come a few at a time.
+    /// A listener that runs this memory on readings that come a few at a time.
     pub fn listener(&self) -> Result<Listener<'_>> {
         self.listener_in(self.header.ram_words())
     }
 
     pub(super) fn listener_in(&self, words: usize) -> Result<Listener<'_>> {
-        Ok(Listener {
-            sensor: self.open_in(words)?,
-            gains: &self.gains,
-            has_clips: self.has_clips(),
-            samples: Vec::new(),
-        })
+        Ok(Listener { sensor: self.open_in(words)?, gains: &self.gains, kind: self.kind(), samples: Vec::new() })
     }
 
     /// A copy that has learnt each window in turn as a device would, and their number.
-    pub(crate) fn append(&self, lessons: &Lessons, observer: &dyn Observer) -> Result<(Self, usize)> {
+    pub(crate) fn append(&self, data: &Dataset, observer: &dyn Observer) -> Result<(Self, usize)> {
         let (mut listener, mut windows) = (self.listener()?, 0);
-        for stretch in &lessons.stretches {
+        for segment in &data.segments {
             let learn = |sensor: &mut Sensor<_>| {
-                if lessons.has_labels { sensor.learn(stretch.class) } else { sensor.learn_normal() }
+                if data.has_labels { sensor.learn(segment.class) } else { sensor.learn_normal() }
             };
-            let learnt = listener.each(&lessons.rows.part(stretch.rows.clone()), |sensor| {
+            let learnt = listener.each(&data.rows.part(segment.rows.clone()), |sensor| {
                 // Any error ends a long recording early, and the right one follows.
                 if observer.is_cancelled() { Err(flyhash::Error::NoWindow) } else { learn(sensor) }
             });

@@ -2,14 +2,14 @@
 
 use std::fmt;
 
-use flyhash::fitting::{FrontEnd, SPREAD};
+use flyhash::fitting::{FrontEnd, Kind, SPREAD};
 use flyhash::{Cause, Sensor};
 
 use super::Memory;
 
-/// The most that are given.
+/// The most reasons that are given.
 const REASONS: usize = 3;
-/// Of a channel, in the order of its features.
+/// The names of a channel's statistics, in the order of its features.
 const STATISTICS: [&str; 5] = ["mean", "strength", "trough", "crest", "rises"];
 const OWN_AXES: [&str; 3] = ["down", "forward", "side"];
 
@@ -21,12 +21,12 @@ pub struct Reason {
     pub channel: String,
     /// The name of the feature, such as `strength`. It is empty where a row's numbers are its features.
     pub feature: String,
-    /// How far it lies above normal, or if negative below, in spreads.
+    /// How far the feature lies above normal, or if negative below, in standard deviations.
     pub spreads: f32,
 }
 
 impl Reason {
-    /// The channel and the feature.
+    /// The reason's channel and feature, as one text.
     pub fn name(&self) -> String {
         format!("{} {}", self.channel, self.feature).trim().to_owned()
     }
@@ -44,10 +44,10 @@ pub fn causes(sensor: &mut Sensor<Vec<u32>>) -> Result<Vec<Cause>, flyhash::Erro
     sensor.causes(&mut causes).map(|()| causes)
 }
 
-/// That of a channel's feature `at`. Octaves and bands count from 1: the quickest octave, and the lowest band.
+/// The name of a channel's feature `at`. Octaves and bins count from 1: the quickest octave, and the lowest bin.
 fn statistic_name(front_end: FrontEnd, at: usize) -> String {
     match at.checked_sub(STATISTICS.len()) {
-        _ if front_end.window() == 1 => String::new(),
+        _ if front_end.kind() == Kind::Row => String::new(),
         None => STATISTICS[at].to_owned(),
         Some(octave) if octave < front_end.octaves() => format!("octave {}", octave + 1),
         Some(later) => format!("band {}", later - front_end.octaves() + 1),
@@ -59,8 +59,8 @@ impl Memory {
         let own = |at: usize| self.columns.get(at).map(|name| String::from_utf8_lossy(name).into_owned());
         let own = |at: usize| own(at).unwrap_or_else(|| format!("channel {}", at + 1));
         match channel / 3 * 3 {
-            _ if front_end.is_sound() => format!("mel band {}", channel + 1),
-            first if front_end.turns() && first + 3 <= self.dim() => {
+            _ if front_end.kind() == Kind::Sound => format!("mel band {}", channel + 1),
+            first if front_end.takes_any_orientation() && first + 3 <= self.dim() => {
                 format!("{} ({} to {})", OWN_AXES[channel % 3], own(first), own(first + 2))
             }
             _ => own(channel),
@@ -71,6 +71,7 @@ impl Memory {
         let (feature, each, channels) =
             (usize::from(cause.feature), front_end.channel_features(), front_end.channels());
         let name = |channel| self.channel_name(front_end, channel);
+        let mut gap = f32::from(cause.gap);
         let (channel, feature) = if cause.channel != Cause::NO_CHANNEL {
             (name(cause.channel.into()), statistic_name(front_end, feature % each))
         } else if feature < front_end.statistics() {
@@ -78,11 +79,13 @@ impl Memory {
             let at = feature.saturating_sub(channels * each);
             let (first, second) = pairs.nth(at / 2).unwrap_or_default();
             (format!("{} & {}", name(first), name(second)), ["correlation", "lead"][at % 2].to_owned())
+        } else if feature < front_end.linear_features() {
+            (String::new(), "length".to_owned())
         } else {
-            (String::new(), if feature < front_end.weighed() { "length" } else { "shape" }.to_owned())
+            // A shape is no more or less than another.
+            gap = gap.abs();
+            (String::new(), "shape".to_owned())
         };
-        // A shape is no more or less than another.
-        let gap = if feature == "shape" { f32::from(cause.gap).abs() } else { cause.gap.into() };
         Reason { channel, feature, spreads: gap / SPREAD as f32 }
     }
 

@@ -1,13 +1,13 @@
 //! A memory of clips at work on a stream.
 
 use flyhash::Event;
-use flyhash::fitting::{Fitting, spotting_words};
+use flyhash::fitting::{Example, Fitting, Kind};
 
-use super::{Listener, Memory, SensorMemory};
+use super::{Listener, Memory};
 use crate::hash::PART_ROWS;
-use crate::learn::cost::SPOTTING_CODE_BYTES;
-use crate::learn::examples::classes_of;
-use crate::{Error, Result, Rows, Strings};
+use crate::learn::data::labels::classes_of;
+use crate::learn::sensor::budget::SPOTTING_CODE_BYTES;
+use crate::{Error, Result, Rows, SensorMemory, Strings};
 
 /// Finds the events in readings as they arrive, just as a device would.
 #[derive(Debug)]
@@ -31,37 +31,37 @@ impl Spotter<'_> {
         Ok(events)
     }
 
-    /// Gives the events that were pending. The next rows are of a new stream.
+    /// Ends the stream, and gives the events that were pending. The next rows are of a new stream.
     pub fn end(&mut self) -> Result<Vec<Event>> {
         let next = || self.listener.sensor.end_stream(self.sensitivity).transpose();
         Ok(std::iter::from_fn(next).collect::<Result<_, _>>()?)
     }
 }
 
-/// Makes `bits` those of `classes`.
-pub fn set_background(bits: &mut [u32], classes: &[usize]) {
-    bits.fill(0);
-    classes.iter().for_each(|class| bits[class / 32] |= 1 << (class % 32));
-}
-
 impl SensorMemory {
-    /// Whether it can spot: it is of clips, and has classes.
+    /// Whether the memory can [spot](Memory::spot): it is of clips, and has classes.
     pub fn can_spot(&self) -> bool {
-        self.has_clips() && self.header.taught > 0
+        self.kind().example() == Example::Clip && self.header.taught > 0
     }
 
-    /// The words of RAM to open it with for spotting.
+    /// The words that spotting takes besides the sensor's own RAM.
+    fn spotting_words(&self) -> usize {
+        if self.kind() != Kind::Clip {
+            return 0;
+        }
+        let longest = self.open().and_then(|mut sensor| Ok(sensor.event_parts_mut()?.limits.long));
+        self.header.spotting_words(longest.unwrap_or(0))
+    }
+
+    /// The words of RAM to open the sensor with for spotting.
     pub(crate) fn spot_ram_words(&self) -> usize {
-        let longest = self.open().ok().and_then(|mut sensor| Some(sensor.bars_mut()?.0.lengths[2]));
-        self.header.ram_words() + spotting_words(&self.header, longest.unwrap_or(0))
+        self.header.ram_words() + self.spotting_words()
     }
 
-    /// The bytes of RAM and of flash that spotting takes on a Cortex-M besides [its own](Self::ram_bytes). For sound there are none.
+    /// The bytes of RAM and of flash that spotting takes on a Cortex-M besides [the memory's own](Self::ram_bytes). For sound
+    /// there are none.
     pub fn spotting_bytes(&self) -> (usize, usize) {
-        (
-            4 * (self.spot_ram_words() - self.header.ram_words()),
-            if self.mel_bands() > 0 { 0 } else { SPOTTING_CODE_BYTES },
-        )
+        (4 * self.spotting_words(), if self.kind() == Kind::Sound { 0 } else { SPOTTING_CODE_BYTES })
     }
 }
 
@@ -70,7 +70,7 @@ impl Memory {
         self.sensor().filter(|sensor| sensor.can_spot()).ok_or(Error::NotForSpotting)
     }
 
-    /// For a stream that comes a few rows at a time. The `sensitivity` is as [`flyhash::Sensor::spot`] takes it.
+    /// A spotter for a stream that comes a few rows at a time. The `sensitivity` is as [`flyhash::Sensor::spot`] takes it.
     pub fn spotter(&self, sensitivity: u16) -> Result<Spotter<'_>> {
         let sensor = self.for_spotting()?;
         Ok(Spotter { listener: sensor.listener_in(sensor.spot_ram_words())?, sensitivity })
@@ -82,18 +82,22 @@ impl Memory {
         Ok([spotter.push(rows)?, spotter.end()?].concat())
     }
 
-    /// The labels of the classes that are no events.
+    /// The labels of the classes that [spotting](Memory::spot) passes over.
     pub fn background(&self) -> Strings {
-        let sensor = self.for_spotting().and_then(SensorMemory::open).ok();
-        let bits = sensor.and_then(|mut sensor| Some(sensor.bars_mut()?.1.to_vec())).unwrap_or_default();
-        let is_background = |class: usize| bits.get(class / 32).is_some_and(|bits| bits >> (class % 32) & 1 == 1);
-        self.labels.iter().enumerate().filter(|&(class, _)| is_background(class)).map(|(_, label)| label).collect()
+        let Ok(mut sensor) = self.for_spotting().and_then(SensorMemory::open) else { return Strings::default() };
+        let Ok(parts) = sensor.event_parts_mut() else { return Strings::default() };
+        self.labels
+            .iter()
+            .enumerate()
+            .filter(|&(class, _)| parts.is_background(class))
+            .map(|(_, label)| label)
+            .collect()
     }
 
-    /// Sets those.
+    /// Makes the classes with these `labels` the background, which [spotting](Memory::spot) passes over, and no others.
     pub fn set_background(&mut self, labels: &Strings) -> Result<()> {
         self.for_spotting()?;
         let classes = classes_of(labels, &self.labels)?;
-        self.adjust(|sensor| sensor.bars_mut().into_iter().for_each(|(_, bits)| set_background(bits, &classes)))
+        self.adjust(|sensor| sensor.event_parts_mut().into_iter().for_each(|mut parts| parts.set_background(&classes)))
     }
 }

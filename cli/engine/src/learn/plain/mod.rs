@@ -1,15 +1,12 @@
-//! A plain memory: the tags of the rows as they are, and one of the core's two learners.
+//! The plain learner: the tags of the rows as they are, and one of the core's two learners.
 
-pub mod blindness;
-mod teaching;
+pub mod training;
 
 use flyhash::{Classifier, Novelty, Rule};
 
-use super::LearnOptions;
-use super::embeddings::{self, Embeddings, Imprints, Sums};
+use super::recipe::PlainRecipe;
 use crate::error::require;
 use crate::hash::hash_rows;
-use crate::math::Matrix;
 use crate::model::Means;
 use crate::{Error, ModelSource, Observer, OwnedModel, Result, Rows, Values};
 
@@ -19,10 +16,12 @@ pub const MOST_STATE_BYTES: usize = 1 << 28;
 /// By default a memory of novelty grows with its rows, because once every cell has won, nothing is new.
 const NOVELTY_CELLS_PER_ROW: usize = 30;
 const MOST_NOVELTY_CELLS: usize = 100_000;
+/// By default the perceptron learns until a class leads by this much for each winner.
+const MARGIN_A_WINNER: u32 = 3;
 
 /// One of the core's learners, over bytes of its own.
 #[derive(Clone, Debug)]
-pub enum Learner {
+pub enum TagLearner {
     Novelty(Novelty<Vec<u8>>),
     Classes(Classifier<Vec<u8>>),
 }
@@ -30,65 +29,54 @@ pub enum Learner {
 #[derive(Clone, Debug)]
 pub struct Plain {
     pub model: OwnedModel,
-    pub learner: Learner,
+    pub learner: TagLearner,
     pub threshold: Option<u16>,
-    pub embeddings: Option<Embeddings>,
 }
 
-impl LearnOptions {
-    fn model_for(&self, rows: &Rows, has_labels: bool) -> Result<OwnedModel> {
-        let sized = match &self.model {
-            ModelSource::Drawn(wiring) if self.embeddings => {
-                Some(ModelSource::Drawn(embeddings::sized(wiring, rows.dim())))
-            }
-            _ => None,
-        };
-        match sized.as_ref().unwrap_or(&self.model) {
-            ModelSource::Given(model) => Ok(model.clone()),
-            // Centring would take away just what sets the seen rows apart from others.
-            ModelSource::Drawn(wiring) if !has_labels && !self.embeddings => {
-                let for_rows = (NOVELTY_CELLS_PER_ROW * rows.len()).min(MOST_NOVELTY_CELLS);
-                wiring.or_cells(wiring.sizes(rows.dim())?.0.cells().max(for_rows)).draw(rows.dim())
-            }
-            // One row less its own mean is all zeros.
-            ModelSource::Drawn(wiring) if !self.offsets || rows.len() == 1 => wiring.draw(rows.dim()),
-            ModelSource::Drawn(wiring) => {
-                OwnedModel::new(&wiring.draw(rows.dim())?.get().with_offsets(Means::of(rows).offsets())?)
-            }
+/// The model of `source`. Drawn wiring centres each input on its mean among `rows`, if `offsets` are wanted.
+pub fn centred_model(source: &ModelSource, rows: &Rows, offsets: bool) -> Result<OwnedModel> {
+    match source {
+        ModelSource::Given(model) => Ok(model.clone()),
+        // One row less its own mean is all zeros.
+        ModelSource::Drawn(wiring) if !offsets || rows.len() == 1 => wiring.draw(rows.dim()),
+        ModelSource::Drawn(wiring) => {
+            OwnedModel::new(&wiring.draw(rows.dim())?.get().with_offsets(Means::of(rows).offsets())?)
         }
     }
 }
 
 impl Plain {
     /// A memory of nothing, with a model that suits `rows`.
-    pub fn new(rows: &Rows, has_labels: bool, options: &LearnOptions) -> Result<Self> {
-        let model = options.model_for(rows, has_labels)?;
-        if !options.embeddings {
-            return Self::with_model(model, has_labels, options.rule);
-        }
-        embeddings::check_cells(model.get().shape().cells())?;
-        let embeddings = Embeddings { imprints: Imprints(Matrix::zeros(0, rows.dim())), sums: Sums::default() };
-        Ok(Self { embeddings: Some(embeddings), ..Self::with_model(model, has_labels, None)? })
+    pub fn new(rows: &Rows, has_labels: bool, recipe: &PlainRecipe) -> Result<Self> {
+        let model = match &recipe.model {
+            // Centring would take away just what sets the seen rows apart from others.
+            ModelSource::Drawn(wiring) if !has_labels => {
+                let for_rows = (NOVELTY_CELLS_PER_ROW * rows.len()).min(MOST_NOVELTY_CELLS);
+                wiring.or_cells(wiring.sizes(rows.dim())?.0.cells().max(for_rows)).draw(rows.dim())?
+            }
+            source => centred_model(source, rows, recipe.offsets)?,
+        };
+        Self::with_model(model, has_labels, recipe.rule)
     }
 
     pub fn with_model(model: OwnedModel, has_labels: bool, rule: Option<Rule>) -> Result<Self> {
         let (core, cells) = (model.get(), model.get().shape().cells());
         let learner = if has_labels {
-            let rule = rule.unwrap_or(Rule::Perceptron { margin: 3 * core.winners() as u32 });
-            Learner::Classes(Classifier::new(&core, rule, vec![0; Classifier::byte_len(cells, 0)])?)
+            let rule = rule.unwrap_or(Rule::Perceptron { margin: MARGIN_A_WINNER * core.winners() as u32 });
+            TagLearner::Classes(Classifier::new(&core, rule, vec![0; Classifier::byte_len(cells, 0)])?)
         } else {
-            Learner::Novelty(Novelty::new(&core, vec![0; Novelty::byte_len(cells)])?)
+            TagLearner::Novelty(Novelty::new(&core, vec![0; Novelty::byte_len(cells)])?)
         };
-        Ok(Self { model, learner, threshold: None, embeddings: None })
+        Ok(Self { model, learner, threshold: None })
     }
 
     /// With a state that was sealed with `model`.
     pub fn open(model: OwnedModel, state: &[u8], threshold: Option<u16>) -> Result<Self> {
         let learner = match Classifier::open(&model.get(), state.to_vec()) {
-            Err(flyhash::Error::OtherLearner) => Learner::Novelty(Novelty::open(&model.get(), state.to_vec())?),
-            classifier => Learner::Classes(classifier?),
+            Err(flyhash::Error::OtherLearner) => TagLearner::Novelty(Novelty::open(&model.get(), state.to_vec())?),
+            classifier => TagLearner::Classes(classifier?),
         };
-        Ok(Self { model, learner, threshold, embeddings: None })
+        Ok(Self { model, learner, threshold })
     }
 
     /// The tag of each of `rows`, end to end.
@@ -97,20 +85,22 @@ impl Plain {
     }
 
     pub fn classifier(&self) -> Option<&Classifier<Vec<u8>>> {
-        if let Learner::Classes(classifier) = &self.learner { Some(classifier) } else { None }
+        if let TagLearner::Classes(classifier) = &self.learner { Some(classifier) } else { None }
     }
 
     pub fn state(&self) -> Vec<u8> {
         match self.learner.clone() {
-            Learner::Novelty(mut novelty) => novelty.seal().to_vec(),
-            Learner::Classes(mut classifier) => classifier.seal().to_vec(),
+            TagLearner::Novelty(mut novelty) => novelty.seal().to_vec(),
+            TagLearner::Classes(mut classifier) => classifier.seal().to_vec(),
         }
     }
 
     /// Its classifier, grown to `total` classes.
-    fn with_classes(&mut self, total: usize) -> Result<&mut Classifier<Vec<u8>>> {
+    pub fn with_classes(&mut self, total: usize) -> Result<&mut Classifier<Vec<u8>>> {
         let model = self.model.get();
-        let Learner::Classes(classifier) = &mut self.learner else { return Err(flyhash::Error::OtherLearner.into()) };
+        let TagLearner::Classes(classifier) = &mut self.learner else {
+            return Err(flyhash::Error::OtherLearner.into());
+        };
         if classifier.classes() < total {
             let (len, mut bytes) = (Classifier::byte_len(model.shape().cells(), total), classifier.seal().to_vec());
             require(len <= MOST_STATE_BYTES, Error::TooManyClasses { classes: total, bytes: len })?;
@@ -122,7 +112,7 @@ impl Plain {
     }
 
     /// Learns the class of each tag, out of `total`, taking the rows in `order`.
-    fn learn_classes(
+    pub fn learn_classes(
         &mut self,
         tags: &[&[u32]],
         classes: &[usize],

@@ -3,7 +3,6 @@
 use std::io::{self, Read};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use flyhash_engine::internal::sort_by;
 use serde_json::{Map, Value};
 
 use super::axes;
@@ -55,7 +54,7 @@ fn tensors(header: &Map<String, Value>) -> Result<(Vec<String>, Vec<Tensor<'_>>)
         names.push(name.clone());
     }
     let mut places: Vec<[u64; 2]> = tensors.iter().map(|tensor| tensor.offsets).collect();
-    sort_by(&mut places, Ord::cmp);
+    places.sort();
     let end = places.iter().try_fold(0, |last, &[start, end]| (start == last && end >= start).then_some(end));
     end.map(|_| (names, tensors)).context("the offsets of its arrays overlap or leave a gap")
 }

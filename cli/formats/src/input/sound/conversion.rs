@@ -1,7 +1,7 @@
 //! Clips of sound, brought to the rate and the channels of a memory or of an earlier file.
 
 use anyhow::{Result, anyhow};
-use flyhash_engine::internal::Resampler;
+use flyhash_engine::internal::{Resampler, mono};
 
 use super::feed::{self, Feed};
 use crate::FileRows;
@@ -35,7 +35,7 @@ impl Feed for Conversion {
         }
         let readings = rows.samples().floats();
         let mixed = match (file.dim, self.channels) {
-            (2, 1) => readings.chunks(2).map(|pair| (pair[0] + pair[1]) / 2.0).collect(),
+            (2, 1) => mono(&readings).into(),
             (1, 2) => readings.iter().flat_map(|&reading| [reading; 2]).collect(),
             _ => readings,
         };

@@ -1,7 +1,7 @@
 //! The example sketches, cut to fit a memory. In a template, lines between `//if FACT`, `//else` and `//end` stay or go,
 //! and each `@WORD@` is replaced.
 
-use flyhash_engine::internal::{c_text, to_unicode};
+use flyhash_engine::internal::{Example, Kind, c_text, to_unicode};
 use flyhash_engine::{Gain, Index, Memory, SensorMemory};
 
 /// A sketch's name, its template, and what holds for it alone.
@@ -51,8 +51,8 @@ fn decimals(sensor: Option<&SensorMemory>) -> u8 {
 pub fn sketches(memory: &Memory, name: &str) -> Vec<(&'static str, String)> {
     let sensor = memory.sensor();
     let is = |fact: fn(&SensorMemory) -> bool| sensor.is_some_and(fact);
-    let (is_sound, has_clips) = (is(|sensor| sensor.mel_bands() > 0), is(SensorMemory::has_clips));
-    let has_windows = !has_clips && is(|sensor| sensor.window() > 1);
+    let example = memory.example();
+    let is_sound = is(|sensor| sensor.kind() == Kind::Sound);
     let is_whole = is(|sensor| sensor.gains().iter().all(|&gain| gain == Gain::NONE));
     let hertz = sensor.and_then(SensorMemory::hertz).unwrap_or(0.0);
     let is_banded = memory.model().is_some_and(|model| model.get().wiring().bands().is_some());
@@ -71,11 +71,11 @@ pub fn sketches(memory: &Memory, name: &str) -> Vec<(&'static str, String)> {
         let holds = |fact: &str| match fact {
             "sensor" => sensor.is_some(),
             "classes" => !memory.labels().is_empty(),
-            "clips" => has_clips,
-            "button" => has_clips && !own.contains(&"spots"),
-            "windows" => has_windows,
+            "clips" => example == Example::Clip,
+            "button" => example == Example::Clip && !own.contains(&"spots"),
+            "windows" => example == Example::Window,
             "sound" => is_sound,
-            "stamps" => (has_clips || has_windows) && !is_sound,
+            "stamps" => example != Example::Row && !is_sound,
             "timed" => hertz > 0.0,
             // What is recorded next may not be whole.
             "whole" => is_whole && own.contains(&"answers"),

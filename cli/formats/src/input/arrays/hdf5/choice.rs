@@ -4,7 +4,6 @@ use std::collections::HashSet;
 use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Result, anyhow, bail, ensure};
-use flyhash_engine::internal::sort_by;
 use hdf5_reader::error::{Error, Result as Hdf5Result};
 use hdf5_reader::group::Group;
 use hdf5_reader::{Dataset, ExternalLinkResolver, Hdf5File};
@@ -91,7 +90,7 @@ fn contents(root: Group) -> Result<Contents> {
         let groups = groups.into_iter().filter(|group| !["#refs#", "#subsystem#"].contains(&group.name()));
         open.extend(groups.map(|group| (format!("{path}{}/", group.name()), group)));
     }
-    sort_by(&mut found.arrays, |a, b| a.0.cmp(&b.0));
+    found.arrays.sort_by(|a, b| a.0.cmp(&b.0));
     Ok(found)
 }
 

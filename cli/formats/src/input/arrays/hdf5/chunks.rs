@@ -63,8 +63,8 @@ impl Chunks {
 
     /// `row_bytes` were checked against the limits.
     pub fn into_source(self, row_bytes: usize) -> Result<Source> {
-        let is_sound = self.shape.len() == self.dataset.ndim() && !self.shape.contains(&0);
-        ensure!(is_sound, "the file is damaged: its chunks have the shape {:?}", self.shape);
+        let is_valid = self.shape.len() == self.dataset.ndim() && !self.shape.contains(&0);
+        ensure!(is_valid, "the file is damaged: its chunks have the shape {:?}", self.shape);
         self.chunk_bytes().context("a chunk is larger than the limit of 128 MiB")?;
         let [least, most] = BAND_BYTES.map(|bytes| (bytes / row_bytes.max(1)).max(1) as u64);
         let band = least.next_multiple_of(u64::from(self.shape[self.row_axis()]).min(most));

@@ -1,7 +1,6 @@
 //! The rules that look at the numbers themselves.
 
 use anyhow::Result;
-use flyhash_engine::internal::sort_by;
 
 use crate::input::columns::{Role, listed};
 use crate::input::meaning::is_among;
@@ -84,7 +83,7 @@ fn loses_digits(numbers: &[f64]) -> bool {
         && lost.is_finite()
         && (lost > 1e-4 * (high - low)
             || (lost > 0.001 && {
-                sort_by(&mut sorted, f64::total_cmp);
+                sorted.sort_by(f64::total_cmp);
                 sorted.windows(2).any(merges)
             }))
 }

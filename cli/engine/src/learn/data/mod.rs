@@ -1,0 +1,8 @@
+//! What all learners learn from: a caller's examples, and those once they are checked.
+
+pub mod audio;
+pub mod dataset;
+pub mod embeddings;
+pub mod examples;
+pub mod labels;
+pub mod weights;

@@ -1,0 +1,73 @@
+//! A data set → the examples to learn from, and their folds.
+
+use std::collections::HashMap;
+
+use flyhash::fitting::{FrontEnd, Statistics};
+
+use super::folds::Folds;
+use super::spans::Spans;
+use crate::Result;
+use crate::learn::data::dataset::Dataset;
+use crate::learn::recipe::Input;
+
+/// Above this many features, a fit takes seconds.
+pub const MANY_FEATURES: usize = 256;
+/// More examples are sampled; and fewer where they have many features, as the work grows with their square.
+const MOST_EXAMPLES: usize = 40_000;
+const MOST_WITH_MANY_FEATURES: usize = 6000;
+/// With many features, one fold that holds out so many examples is enough.
+const ENOUGH_IN_ONE_FOLD: usize = 500;
+/// Fewer rows may well repeat, but a recording does so only as a copy.
+const SHORTEST_COPY: usize = 8;
+
+/// The examples to learn from, and how they are held out.
+pub struct Split {
+    pub spans: Spans,
+    pub folds: Folds,
+}
+
+impl Split {
+    /// The split of as many examples as are worth their time.
+    pub fn new(data: &Dataset, input: Input) -> Result<Self> {
+        let has_many_features = match input {
+            Input::Rows { .. } | Input::Windows { .. } => {
+                FrontEnd::new(data.rows.dim(), input.window(), input.hop(), Statistics::default())?.features()
+                    > MANY_FEATURES
+            }
+            Input::Clips(_) => true,
+        };
+        if !has_many_features {
+            return Ok(Self::of_at_most(MOST_EXAMPLES, data, input));
+        }
+        let mut split = Self::of_at_most(MOST_WITH_MANY_FEATURES, data, input);
+        if split.folds.each.first().is_some_and(|fold| fold.held_out.len() >= ENOUGH_IN_ONE_FOLD) {
+            split.folds.each.truncate(1);
+        }
+        Ok(split)
+    }
+
+    /// The split of an even sample of `most` examples, or of all if they are fewer.
+    pub fn of_at_most(most: usize, data: &Dataset, input: Input) -> Self {
+        let window = match input {
+            Input::Rows { .. } | Input::Windows { .. } => Some(input.window()),
+            Input::Clips(_) => None,
+        };
+        let mut spans = Spans::cut(&data.segments, window, input.hop(), most);
+        for span in &mut spans.all {
+            span.weight = data.weights.of(span.start..span.start + span.len);
+        }
+        let dim = data.rows.dim();
+        let mut firsts = HashMap::new();
+        let mut originals: Vec<usize> = (0..data.segments.len()).collect();
+        for of_segment in spans.all.chunk_by(|a, b| a.segment == b.segment) {
+            let at = of_segment[0].segment;
+            let rows = &data.segments[at].rows;
+            if rows.len() >= SHORTEST_COPY {
+                let values = data.rows.samples().slice(rows.start * dim..rows.end * dim);
+                originals[at] = *firsts.entry(values.identity()).or_insert(at);
+            }
+        }
+        let folds = Folds::new(&spans, |segment| originals[segment], &data.groups);
+        Self { spans, folds }
+    }
+}

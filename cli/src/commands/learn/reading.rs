@@ -1,0 +1,170 @@
+//! What `flycli learn` reads: recordings, their labels and groups, and known faults.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use flyhash_engine::internal::{Example, Settings};
+use flyhash_engine::{Examples, Memory, ModelSource, Rows, SensorMemory, Strings};
+use flyhash_formats::input::{Divider, Options, Reader, Recordings};
+use flyhash_formats::message::{count, quoted};
+
+use crate::flags::{ClipFlags, Export, GroupFlags, LabelFlags, Labels, ModelFlags, Part, reading_for};
+use crate::terminal::{Terminal, note};
+
+/// A clip with more channels than this, and than samples, has most likely been read the wrong way round.
+const FEW_CHANNELS: usize = 8;
+
+/// The files to learn from and their labels, before any is opened.
+pub struct Sources {
+    inputs: Vec<PathBuf>,
+    labels: Labels,
+    options: Options,
+    export: Option<Export>,
+    is_export: bool,
+    /// Whether labels that the files have of their own are wanted.
+    wants_own_labels: bool,
+}
+
+/// What says how the sources are read.
+#[derive(Clone, Copy)]
+pub struct Request<'r> {
+    pub settings: &'r Settings,
+    /// The memory at `output`, if it is appended to.
+    pub earlier: Option<&'r Memory>,
+    pub output: &'r Path,
+    pub clips: &'r ClipFlags,
+    pub groups: &'r GroupFlags,
+    pub model: &'r ModelFlags,
+}
+
+/// All that was read.
+pub struct Input {
+    pub reader: Reader<'static>,
+    pub recordings: Recordings,
+    /// The name of each recording.
+    pub names: Vec<String>,
+    pub labels: Labels,
+    groups: Option<Strings>,
+    options: Options,
+}
+
+impl Sources {
+    pub fn find(inputs: &[PathBuf], labels: &LabelFlags, options: Options) -> Result<Self> {
+        let mut inputs = inputs.to_vec();
+        let mut options = Options { mixes_names: true, ..options };
+        let export = Export::of(&mut inputs, Part::Training)?;
+        let labels = labels.resolve(&inputs, &mut options)?;
+        Ok(Self { inputs, labels, options, is_export: export.is_some(), export, wants_own_labels: false })
+    }
+
+    pub fn paths(&self) -> impl Iterator<Item = &Path> + Clone {
+        self.inputs.iter().map(PathBuf::as_path).chain(self.labels.path())
+    }
+
+    pub fn have_labels(&self) -> bool {
+        self.labels.are_given()
+    }
+
+    /// Where no flag gave labels, takes any that the files have, unless the `earlier` memory has no classes.
+    pub fn take_own_labels(&mut self, earlier: Option<&Memory>) -> Result<()> {
+        self.wants_own_labels = !self.have_labels() && earlier.is_none_or(|memory| !memory.labels().is_empty());
+        if let Some(export) = self.export.take().filter(|_| self.wants_own_labels) {
+            self.labels = export.labels(&mut self.inputs, &mut self.options)?;
+        }
+        Ok(())
+    }
+
+    /// Reads all, and any model file.
+    pub fn read(self, request: Request) -> Result<(Input, ModelSource)> {
+        let takes_own_labels = self.wants_own_labels && !self.have_labels();
+        let (example, options) = match request.earlier {
+            Some(memory) => (memory.example(), reading_for(memory, request.output, self.options)),
+            None => {
+                (request.settings.example(), Options { window: request.settings.window.unwrap_or(1), ..self.options })
+            }
+        };
+        let takes_classes = example == Example::Clip && takes_own_labels;
+        let options = Options { takes_classes, ..request.clips.apply(options, example)? };
+
+        let (mut reader, model) = request.model.open(&self.inputs, &request.groups.without_column(&options))?;
+        let name = reader.name().to_owned();
+        if reader.flattens_clips() {
+            note(format_args!("{name}: each case is taken as one row; --clips learns its shape in time"));
+        }
+        if self.is_export && example == Example::Row && request.earlier.is_none() {
+            note(format_args!("{name}: each sample is learnt alone; --window or --clips learns what happens in time"));
+        }
+        let recordings = reader.read_recordings(Divider::new(example, reader.has_ids()), example == Example::Row)?;
+        match example {
+            Example::Row | Example::Window => self.labels.check_count(recordings.rows.len(), "row", &name)?,
+            Example::Clip => {
+                self.labels.check_count(recordings.starts.len(), "clip", &name)?;
+                note_doubtful_clips(&recordings, &name);
+            }
+        }
+
+        let labels = if takes_classes && !recordings.rows.labels.is_empty() { Labels::Column } else { self.labels };
+        let locator = reader.locator();
+        let places = recordings.places.iter().zip(recordings.ids.iter());
+        let names = places.map(|(&place, id)| locator.recording(place, id)).collect();
+        let groups = request.groups.read(&recordings, &reader, &self.inputs, &options)?;
+        Ok((Input { reader, recordings, names, labels, groups, options }, model))
+    }
+}
+
+/// `recordings`, whose values are `rows`, as examples with no labels.
+pub fn examples<'e>(recordings: &'e Recordings, rows: &'e Rows<'e>) -> Examples<'e> {
+    Examples::new(rows).with_recordings(&recordings.starts).with_gaps(&recordings.rows.after_gaps)
+}
+
+impl Input {
+    /// What `work` makes of it as the engine's examples.
+    pub fn with_examples<T>(&self, work: impl FnOnce(Examples) -> T) -> T {
+        let rows = self.recordings.rows.values();
+        let labels = self.labels.of_all(&self.recordings);
+        let examples = examples(&self.recordings, &rows);
+        let examples = self.groups.as_ref().map_or(examples, |groups| examples.with_groups(groups));
+        let examples = labels.as_ref().map_or(examples, |labels| examples.with_labels(labels));
+        work(self.reader.hertz().map_or(examples, |hertz| examples.with_hertz(hertz)))
+    }
+
+    /// Reads the known faults in `inputs` as this was read, and as the `memory` for `path` takes them.
+    pub fn read_faults(&self, inputs: &[PathBuf], memory: &Memory, path: &Path) -> Result<Recordings> {
+        let options = reading_for(memory, path, self.options.clone());
+        let mut reader =
+            Reader::open_all(inputs, &Options { label_column: None, takes_classes: false, ..options }, &Terminal)?;
+        reader.read_recordings(Divider::new(memory.example(), reader.has_ids()), false)
+    }
+
+    /// Tells of sound that a device must take otherwise than it was recorded.
+    pub fn note_conversion(&self, memory: &Memory) {
+        let name = self.reader.name();
+        if memory.dim() < self.reader.dim() {
+            note(format_args!("{name}: mixed the two channels, as mel bands are of one"));
+        }
+        let rates = self.reader.rate().zip(memory.sensor().and_then(SensorMemory::rate));
+        if let Some((own, rate)) = rates.filter(|(own, rate)| own > rate) {
+            note(format_args!("{name}: resampled from {own} to {rate} Hz, the most that mel bands take"));
+        }
+    }
+}
+
+/// Tells of input that may not be read as it is meant.
+fn note_doubtful_clips(all: &Recordings, input: &str) {
+    let mut seen = HashSet::new();
+    let again = all.ids.iter().zip(&all.places).find(|(id, place)| !id.is_empty() && !seen.insert((place.file, *id)));
+    if let Some((id, _)) = again {
+        note(format_args!(
+            "warning: {input}: the id {} comes again, and each run is a clip; sort the rows by id",
+            quoted(id)
+        ));
+    }
+    let (channels, samples) = (all.rows.dim(), all.rows.len() / all.starts.len());
+    if channels > samples.max(FEW_CHANNELS) {
+        note(format_args!(
+            "warning: {input}: a clip has {channels} channels and about {}; if a row is no sample, see --channel-axis",
+            count(samples, "sample")
+        ));
+    }
+}

@@ -1,0 +1,214 @@
+//! A [`Header`] ↔ the words at the start of a sealed state. `docs/formats.md` has the format. No other file knows of
+//! versions or flags.
+
+use bytemuck::{Pod, Zeroable, bytes_of, must_cast_ref, try_cast_slice_mut};
+
+use super::front_end::{FrontEnd, Pooling, Statistics};
+use super::header::{Header, MAX_IMPRINTS, MAX_THINNING, Scoring};
+use super::kind::{Encoding, Kind};
+use super::layout::HEADER_WORDS;
+use crate::Error;
+use crate::envelope::{self, Crc, HEAD, Head};
+use crate::time::Frame;
+
+static VERSION_1: Head = *b"FLYSENSE\x01\0\0\0";
+static VERSION_2: Head = *b"FLYSENSE\x02\0\0\0";
+/// The byte of a state that has its version.
+const VERSION_AT: usize = 8;
+/// The byte of a state that has its flags.
+const FLAGS_AT: usize = HEAD + core::mem::offset_of!(StoredHeader, front_end.flags);
+
+// Version 1 has only the first of these flags.
+const PAIRS: u8 = 1;
+const CLIPS: u8 = 2;
+const NO_STATISTICS: u8 = 4;
+const ANY_ORIENTATION: u8 = 8;
+const SHORT_FRAMES: u8 = 16;
+const LONG_FRAMES: u8 = 32;
+
+// These bounds keep every size of the layout, and the squares of a territory, within 32 and 64 bits.
+const MAX_CELLS: u32 = 1 << 16;
+const MAX_DIRECTIONS: u32 = 64;
+const MAX_TERRITORY: u32 = (1 << 24) - 1;
+/// Thinning and joining each need two imprints.
+const LEAST_CAPACITY: u32 = 2;
+
+/// Whether the sensor of `state` turns its examples. The compiler can tell for a state in a `static`.
+#[inline(always)]
+pub fn takes_any_orientation(state: &[u8]) -> bool {
+    state.get(FLAGS_AT).is_some_and(|flags| flags & ANY_ORIENTATION != 0)
+}
+
+fn head(scoring: Scoring) -> &'static Head {
+    match scoring {
+        Scoring::Distance => &VERSION_1,
+        Scoring::DistanceOrWidestGap => &VERSION_2,
+    }
+}
+
+/// A front end as it is stored.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct StoredFrontEnd {
+    channels: u32,
+    window: u32,
+    hop: u32,
+    bins: u32,
+    flags: u8,
+    dilations: u8,
+    projection_blocks: u8,
+    halvings: u8,
+}
+
+/// A header as it is stored, after the magic and the version.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct StoredHeader {
+    front_end: StoredFrontEnd,
+    cells: u32,
+    winners: u32,
+    taught: u32,
+    classes: u32,
+    directions: u32,
+    capacity: u32,
+    imprints: u32,
+    fingerprint: u32,
+    threshold: u32,
+    sensitivity: u32,
+    territory: u32,
+    saturated: u32,
+    examples: u32,
+    /// The thinning in its low byte, and the slope above it.
+    thinning_and_slope: u32,
+}
+
+fn encode(front_end: &FrontEnd) -> StoredFrontEnd {
+    let of_kind = match (front_end.kind, front_end.frame) {
+        (Kind::Row | Kind::Window | Kind::PooledWindow, _) => 0,
+        (Kind::Clip, _) => CLIPS,
+        (Kind::Sound, Frame::Short) => CLIPS | SHORT_FRAMES,
+        (Kind::Sound, Frame::Long) => CLIPS | LONG_FRAMES,
+    };
+    let flags = of_kind
+        | (u8::from(front_end.pairs()) * PAIRS)
+        | (u8::from(front_end.statistics.is_none()) * NO_STATISTICS)
+        | (u8::from(front_end.any_orientation) * ANY_ORIENTATION);
+    let Pooling { dilations, projection_blocks, halvings } = front_end.pooling;
+    StoredFrontEnd {
+        channels: front_end.channels.into(),
+        window: front_end.window.into(),
+        hop: front_end.hop.into(),
+        bins: front_end.bins() as u32,
+        flags,
+        dilations,
+        projection_blocks,
+        halvings,
+    }
+}
+
+fn decode(stored: &StoredFrontEnd) -> Option<FrontEnd> {
+    let StoredFrontEnd { channels, window, hop, bins, flags, dilations, projection_blocks, halvings } = *stored;
+    let has = |flag: u8| flags & flag != 0;
+    let kind = if has(SHORT_FRAMES | LONG_FRAMES) {
+        Kind::Sound
+    } else if has(CLIPS) {
+        Kind::Clip
+    } else if dilations > 0 {
+        Kind::PooledWindow
+    } else if window > 1 {
+        Kind::Window
+    } else {
+        Kind::Row
+    };
+    let front_end = FrontEnd {
+        statistics: (!has(NO_STATISTICS)).then_some(Statistics { bins: bins as u8, pairs: has(PAIRS) }),
+        pooling: Pooling { dilations, projection_blocks, halvings },
+        frame: if has(LONG_FRAMES) { Frame::Long } else { Frame::Short },
+        any_orientation: has(ANY_ORIENTATION),
+        ..FrontEnd::unchecked(kind, channels as usize, window as usize, hop as usize)
+    };
+    // Words that say anything more than this front end does were not written for one.
+    front_end.checked().ok().filter(|front_end| bytes_of(&encode(front_end)) == bytes_of(stored))
+}
+
+impl StoredHeader {
+    fn is_consistent(&self, kind: Kind) -> bool {
+        let suits_encoding = match kind.encoding() {
+            Encoding::Tag => (self.taught > 0) == (self.cells > 0),
+            Encoding::Pools => self.cells > 0 && self.threshold > 0,
+        };
+        suits_encoding
+            && self.taught <= self.classes
+            && self.classes <= self.imprints
+            && self.imprints <= self.capacity
+            && (LEAST_CAPACITY..=MAX_IMPRINTS as u32).contains(&self.capacity)
+            && self.winners <= self.cells
+            && self.cells <= MAX_CELLS
+            && self.directions <= MAX_DIRECTIONS
+            && self.territory <= MAX_TERRITORY
+            && self.thinning_and_slope as u8 <= MAX_THINNING
+            && self.threshold <= u16::MAX.into()
+            && (1..=u16::MAX.into()).contains(&self.sensitivity)
+    }
+}
+
+impl Header {
+    /// Checks the state at the start of `bytes`, which may be longer, and gives its header.
+    pub fn read(bytes: &[u8]) -> Result<Self, Error> {
+        let is_version_2 = bytes.get(VERSION_AT) == Some(&VERSION_2[VERSION_AT]);
+        let scoring = if is_version_2 { Scoring::DistanceOrWidestGap } else { Scoring::Distance };
+        let (words, _) = envelope::words::<HEADER_WORDS>(envelope::after_head(head(scoring), bytes)?)?;
+        let stored: &StoredHeader = must_cast_ref(&words);
+        let front_end = decode(&stored.front_end).ok_or(Error::Damaged)?;
+        let suits_version = is_version_2 || (stored.front_end.flags <= PAIRS && stored.front_end.dilations == 0);
+        if !suits_version || !stored.is_consistent(front_end.kind) {
+            return Err(Error::Damaged);
+        }
+        let header = Self {
+            front_end,
+            fingerprint: stored.fingerprint,
+            cells: stored.cells as usize,
+            winners: stored.winners as usize,
+            taught: stored.taught as usize,
+            classes: stored.classes as usize,
+            directions: stored.directions as usize,
+            capacity: stored.capacity as usize,
+            imprints: stored.imprints as usize,
+            threshold: stored.threshold,
+            sensitivity: stored.sensitivity as u16,
+            territory: stored.territory,
+            saturated: stored.saturated,
+            examples: stored.examples,
+            thinning: stored.thinning_and_slope as u8,
+            slope: stored.thinning_and_slope >> u8::BITS,
+            scoring,
+        };
+        let state = bytes.get(..4 * header.state_words()).ok_or(Error::Damaged)?;
+        envelope::open(head(scoring), state).map(|_| header)
+    }
+
+    /// Writes this header at the start of `state`, and the checksum of all in its last word.
+    pub(super) fn seal(&self, state: &mut [u32]) {
+        let stored = StoredHeader {
+            front_end: encode(&self.front_end),
+            cells: self.cells as u32,
+            winners: self.winners as u32,
+            taught: self.taught as u32,
+            classes: self.classes as u32,
+            directions: self.directions as u32,
+            capacity: self.capacity as u32,
+            imprints: self.imprints as u32,
+            fingerprint: self.fingerprint,
+            threshold: self.threshold,
+            sensitivity: self.sensitivity.into(),
+            territory: self.territory,
+            saturated: self.saturated,
+            examples: self.examples,
+            thinning_and_slope: u32::from(self.thinning) | self.slope << u8::BITS,
+        };
+        let Some((checksum, body)) = state.split_last_mut() else { return };
+        let body: &mut [u8] = try_cast_slice_mut(body).unwrap_or_default();
+        body.iter_mut().zip(head(self.scoring).iter().chain(bytes_of(&stored))).for_each(|(slot, &byte)| *slot = byte);
+        *checksum = Crc::START.update(body).finish();
+    }
+}

@@ -1,0 +1,329 @@
+//! The one table of a sensor's regions in RAM and in flash: their order, their sizes, and the arena that cuts them.
+//!
+//! The totals are a promise, as exports have them and budgets are held to them.
+
+use bytemuck::Pod;
+
+use super::features::scale::Scale;
+use super::header::Header;
+use super::kind::{Encoding, Kind};
+use super::readout::Readout;
+use super::readout::receptors::RECEPTORS;
+use super::spotting::limits::EventLimits;
+use super::spotting::stream::Stream;
+use super::storage::{Storage, words_of};
+use crate::envelope::{HEAD, TAIL};
+use crate::time::{self, FftPoints, GROUP, MELS, POOLS, SpectrogramState};
+use crate::{Error, banded};
+
+/// The words of a header as it is stored, after the magic and the version.
+pub const HEADER_WORDS: usize = 19;
+
+/// An array of a sensor. Each starts at a whole word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Region {
+    /// The samples of a window or clip, or the kept steps of a sound: one channel after another.
+    Samples,
+    /// For each channel of a clip, the total of the samples that become its next mean.
+    Totals,
+    /// How far the spectrogram of a sound has come.
+    SpectrogramState,
+    /// How far spotting has come in a stream of sound.
+    SoundStream,
+    /// Sound is promised a word for each mel band, of which the two before this leave some over.
+    Unused,
+    /// The latest steps of a sound.
+    MelRing,
+    /// The loudness of each of those steps.
+    Loudness,
+    /// The samples of a sound's next frame.
+    Frame,
+
+    /// The magic, the version and the header, as they were last sealed.
+    Head,
+    /// What a stretch of a stream must be like to be an event.
+    EventLimits,
+    /// A bit for each class that is background.
+    Background,
+    /// All imprints that the state can hold.
+    Imprints,
+    /// A state's checksum follows its last imprint, so it needs a word of its own when all are in use.
+    Checksum,
+
+    /// The features of the last example.
+    Features,
+    /// The winning cells; or beside pools, each taught class's vote.
+    Tag,
+
+    /// The checksum of a model's readout.
+    ReadoutChecksum,
+    /// For each channel, what makes it as strong as the others.
+    ChannelScales,
+    /// A scale for each pool of each bank.
+    PoolScales,
+    /// For each group of cells, and within it each taught class, the weight of each pool.
+    PoolWeights,
+
+    /// A scale for each feature.
+    Scales,
+    /// With taught classes: a factor for each feature, and then each direction.
+    Whitening,
+    /// The bias and the weights of each taught class.
+    Classes,
+
+    /// The points of a frame's Fourier transform.
+    FftPoints,
+    /// A window that a stage will overwrite, though the next one needs some of its samples.
+    Copy,
+    /// The patches of one view.
+    Patches,
+    /// Each feature on its scale.
+    ZScores,
+    /// The whitened z-scores.
+    Point,
+    /// The ring and the shortlist of the receptors' hash.
+    Hash,
+}
+
+/// The buffer that a sensor of this `kind` is given, up to its scratch. The samples come first, so that a push need not work
+/// out where the rest lies. The state runs from the head to the checksum.
+#[rustfmt::skip]
+fn ram(kind: Kind) -> &'static [Region] {
+    use Region::*;
+    match kind {
+        Kind::Row | Kind::Window => &[
+            Samples,
+            Head, Scales, Whitening, Classes, Imprints, Checksum,
+            Features, Tag,
+        ],
+        Kind::PooledWindow => &[
+            Samples,
+            Head, EventLimits, Background, Imprints, Checksum,
+            Features, Tag,
+        ],
+        Kind::Clip => &[
+            Samples, Totals,
+            Head, EventLimits, Background, Imprints, Checksum,
+            Features, Tag,
+        ],
+        Kind::Sound => &[
+            Samples, SpectrogramState, SoundStream, Unused, MelRing, Loudness, Frame,
+            Head, EventLimits, Background, Imprints, Checksum,
+            Features, Tag,
+        ],
+    }
+}
+
+// The rest of that buffer is scratch, which each stage cuts in its own way.
+/// The scratch while sound becomes mel bands.
+pub const FFT: &[Region] = &[Region::FftPoints];
+/// The scratch while samples become features.
+pub const EXTRACTION: &[Region] = &[Region::Copy, Region::Patches];
+/// The scratch while features become an answer.
+pub const INFERENCE: &[Region] = &[Region::ZScores, Region::Point, Region::Hash];
+
+/// The readout of a model that hashes time, which stays in flash.
+const READOUT: &[Region] = &[
+    Region::ReadoutChecksum,
+    Region::ChannelScales,
+    Region::PoolScales,
+    Region::PoolWeights,
+    Region::Scales,
+    Region::Whitening,
+    Region::Classes,
+];
+
+/// The `regions` before `wanted`, and those from it on.
+fn split_at(regions: &[Region], wanted: Region) -> (&[Region], &[Region]) {
+    let at = regions.iter().position(|&region| region == wanted);
+    debug_assert!(at.is_some(), "{wanted:?} is not among {regions:?}");
+    at.and_then(|at| regions.split_at_checked(at)).unwrap_or((regions, &[]))
+}
+
+/// The bytes of `count` items of `T`.
+const fn bytes_of<T>(count: usize) -> usize {
+    count * size_of::<T>()
+}
+
+impl Region {
+    /// The size of the region in the sensor that has this `header`.
+    // Inline, so that a region which is taken by name costs only its own arithmetic, as every push takes some.
+    #[inline(always)]
+    fn bytes(self, header: &Header) -> usize {
+        let front_end = &header.front_end;
+        let has_pools = || header.kind().encoding() == Encoding::Pools;
+        match self {
+            Self::Copy if !front_end.needs_copy() => 0,
+            Self::Samples | Self::MelRing | Self::Copy => bytes_of::<i16>(front_end.channels() * front_end.window()),
+            Self::Totals => bytes_of::<i32>(front_end.channels()),
+            Self::SpectrogramState => size_of::<SpectrogramState>(),
+            Self::SoundStream => size_of::<Stream>(),
+            Self::Unused => bytes_of::<u32>(MELS) - size_of::<SpectrogramState>() - size_of::<Stream>(),
+            Self::Loudness => bytes_of::<u32>(front_end.window()),
+            Self::Frame => bytes_of::<i16>(front_end.frame.samples()),
+
+            Self::Head => HEAD + bytes_of::<u32>(HEADER_WORDS),
+            Self::EventLimits => size_of::<EventLimits>(),
+            Self::Background => bytes_of::<u32>(header.capacity.div_ceil(u32::BITS as usize)),
+            Self::Imprints => bytes_of::<u32>(header.capacity * header.imprint_words()),
+            Self::Checksum | Self::ReadoutChecksum => TAIL,
+
+            Self::Features | Self::ZScores | Self::Point => bytes_of::<i16>(front_end.features()),
+            Self::Tag if has_pools() => bytes_of::<i32>(header.taught),
+            Self::Tag => bytes_of::<u32>(header.winners),
+
+            Self::ChannelScales => bytes_of::<Scale>(front_end.channels()),
+            Self::PoolScales => bytes_of::<Scale>(POOLS * front_end.banks()),
+            Self::PoolWeights => bytes_of::<i8>(POOLS * GROUP * header.winners * header.taught),
+
+            Self::Scales => bytes_of::<Scale>(front_end.features()),
+            Self::Whitening if header.taught == 0 => 0,
+            Self::Whitening => bytes_of::<i8>((1 + header.directions) * front_end.features()),
+            Self::Classes => bytes_of::<u32>(header.taught * Readout::class_words(header)),
+
+            Self::FftPoints if header.kind() != Kind::Sound => 0,
+            Self::FftPoints => size_of::<FftPoints>(),
+            Self::Patches if !has_pools() => 0,
+            Self::Patches => bytes_of::<u32>(time::scratch_words(front_end.channels(), front_end.window())),
+            Self::Hash if has_pools() || header.cells == 0 => 0,
+            Self::Hash => bytes_of::<u32>(banded::scratch_words(RECEPTORS * front_end.features(), header.winners)),
+        }
+    }
+}
+
+impl Header {
+    // Out of line, so that firmware has the whole table once.
+    #[inline(never)]
+    fn words_in(&self, regions: &[Region]) -> usize {
+        regions.iter().map(|region| region.bytes(self).div_ceil(4)).sum()
+    }
+
+    /// The words of an imprint: one for its owner and its count, and a point.
+    pub fn imprint_words(&self) -> usize {
+        1 + words_of::<i16>(self.front_end.features())
+    }
+
+    /// The words of the model's readout, or 0 unless time is hashed.
+    pub fn readout_words(&self) -> usize {
+        match self.kind().encoding() {
+            Encoding::Tag => 0,
+            Encoding::Pools => self.words_in(READOUT),
+        }
+    }
+
+    /// The words of the sealed state, which has only the imprints that are in use.
+    pub fn state_words(&self) -> usize {
+        let before = |region: Region| self.words_in(split_at(ram(self.kind()), region).0);
+        before(Region::Imprints) - before(Region::Head) + self.imprints * self.imprint_words() + TAIL / 4
+    }
+
+    /// The words of RAM to open the sensor with.
+    pub fn ram_words(&self) -> usize {
+        let scratch = self.words_in(FFT).max(self.words_in(EXTRACTION)).max(self.words_in(INFERENCE));
+        self.words_in(ram(self.kind())) + scratch
+    }
+
+    /// The words that spotting takes after [that RAM](Self::ram_words). A sound needs none, and a motion its stream's state
+    /// and a ring of the `longest` clip's samples.
+    pub fn spotting_words(&self, longest: u32) -> usize {
+        match self.kind() {
+            Kind::Row | Kind::Window | Kind::PooledWindow | Kind::Sound => 0,
+            Kind::Clip => words_of::<Stream>(1) + words_of::<i16>(self.ring_values(longest)),
+        }
+    }
+
+    /// The numbers in the ring of a motion's latest samples.
+    pub(super) fn ring_values(&self, longest: u32) -> usize {
+        self.front_end.channels() * longest.min(EventLimits::MAX_LEN) as usize
+    }
+}
+
+/// A region did not fit. Opening a sensor checks its totals, so that is a mistake in this file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Misfit;
+
+impl From<Misfit> for Error {
+    fn from(_: Misfit) -> Self {
+        Self::Damaged
+    }
+}
+
+/// Cuts some words into a list of regions. A caller takes or skips each in turn, and uses none of them unless
+/// [`Arena::finish`] finds that all fitted.
+pub struct Arena<'w, 'h> {
+    header: &'h Header,
+    regions: &'static [Region],
+    rest: Storage<'w, u32>,
+    fits: bool,
+}
+
+impl<'w, 'h> Arena<'w, 'h> {
+    /// The arena of a sensor's RAM.
+    pub fn of_ram(header: &'h Header, words: &'w mut [u32]) -> Self {
+        Self { header, regions: ram(header.kind()), rest: Storage::Ram(words), fits: true }
+    }
+
+    /// The arena of a model's readout.
+    pub fn of_readout(header: &'h Header, words: Storage<'w, u32>) -> Self {
+        Self { header, regions: READOUT, rest: words, fits: true }
+    }
+
+    fn skip(&mut self, regions: &[Region]) {
+        self.fits &= self.rest.split_words(self.header.words_in(regions)).is_some();
+    }
+
+    /// Passes over all regions before `wanted`.
+    pub fn skip_to(&mut self, wanted: Region) {
+        let (before, later) = split_at(self.regions, wanted);
+        self.skip(before);
+        self.regions = later;
+    }
+
+    /// Passes over what is left of the RAM's regions, and goes on with one way to cut its `scratch`.
+    pub fn enter(&mut self, scratch: &'static [Region]) {
+        self.skip(self.regions);
+        self.regions = scratch;
+    }
+
+    /// The number of items of `T` in `region`, which must be the next.
+    #[inline(always)]
+    fn next<T>(&mut self, region: Region) -> usize {
+        let next = self.regions.split_off_first();
+        debug_assert_eq!(next, Some(&region), "the regions are taken out of their order");
+        let bytes = region.bytes(self.header);
+        debug_assert!(bytes.is_multiple_of(size_of::<T>()), "{region:?} holds another type");
+        bytes / size_of::<T>()
+    }
+
+    fn split<T: Pod>(&mut self, count: usize) -> Storage<'w, T> {
+        let items = self.rest.split(count);
+        self.fits &= items.is_some();
+        items.unwrap_or_default()
+    }
+
+    /// Takes `count` items of RAM, which may span several regions. No region can be taken after them.
+    pub fn split_mut<T: Pod>(&mut self, count: usize) -> &'w mut [T] {
+        let items = self.rest.split_mut(count);
+        self.fits &= items.is_some();
+        items.unwrap_or_default()
+    }
+
+    /// The items of the next `region`, wherever it lies.
+    #[inline(always)]
+    pub fn take<T: Pod>(&mut self, region: Region) -> Storage<'w, T> {
+        let count = self.next::<T>(region);
+        self.split(count)
+    }
+
+    /// The items of the next `region`, which lies in RAM.
+    #[inline(always)]
+    pub fn take_mut<T: Pod>(&mut self, region: Region) -> &'w mut [T] {
+        let count = self.next::<T>(region);
+        self.split_mut(count)
+    }
+
+    /// Fails if a region that was taken did not fit.
+    pub fn finish(&self) -> Result<(), Misfit> {
+        if self.fits { Ok(()) } else { Err(Misfit) }
+    }
+}
