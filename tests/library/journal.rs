@@ -126,6 +126,7 @@ fn what_a_device_cannot_do_is_refused_and_changes_nothing() {
     assert_eq!(device.search(&row, 5).unwrap().within(near).next().map(|found| found.row), Some(50));
     assert_eq!(device.search(&[900.0; DIM], 5).unwrap().within(near).count(), 0);
     assert_eq!(device.search(&row, 5).unwrap().within(-1.0).count(), 0);
+    assert_eq!(device.search(&[900.0; DIM], 5).unwrap().within(near).within(f32::MAX).count(), 0);
 }
 
 #[test]

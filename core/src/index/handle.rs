@@ -17,7 +17,7 @@ use crate::{Error, Sample, envelope};
 ///
 /// `()` is no memory at all, and a slice of words is RAM.
 pub trait Flash {
-    /// All of it, as it now reads.
+    /// All of the journal's flash, as it now reads.
     fn words(&self) -> &[u32];
 
     /// Programs `bytes` from the byte `offset` on. Both are multiples of 32. The index reads them back, so a failure needs
@@ -85,13 +85,15 @@ pub struct Neighbours<'n> {
 }
 
 impl Neighbours<'_> {
-    /// Only those within this `distance`, so that there are none where nothing is near. See [`TagIndex::near`].
-    pub fn within(self, distance: f32) -> Self {
+    /// Only the neighbours within this `distance`, so that there are none where nothing is near. See [`TagIndex::near`].
+    pub fn within(mut self, distance: f32) -> Self {
+        // The bits of floats without a sign sort as they do, and comparing them links no float routine.
         let is_negative = distance.to_bits() > (-0.0f32).to_bits();
-        let entries = if is_negative { &[] } else { self.found.entries };
-        let mut found = self.found;
-        found.entries = entries;
-        Self { within: distance.abs().to_bits(), found, ..self }
+        if is_negative {
+            self.found.entries = &[];
+        }
+        self.within = self.within.min(distance.abs().to_bits());
+        self
     }
 }
 
