@@ -23,7 +23,8 @@ pub fn rounded(total: i64, count: u64) -> i64 {
 /// of the routine for division.
 #[inline(never)]
 pub fn quotient(total: u64, count: u32) -> u32 {
-    let (mut bits, count) = (total + u64::from(count / 2), u64::from(count.max(1)));
+    let mut bits = total + u64::from(count / 2);
+    let count = u64::from(count.max(1));
     if cfg!(feature = "std") {
         bits /= count;
     } else {
@@ -48,7 +49,8 @@ pub fn root(mut value: u64) -> u32 {
         return (near - u64::from(near * near > value) + u64::from(value.saturating_sub(near * near) > 2 * near))
             as u32;
     }
-    let (mut root, mut bit) = (0, 1 << ((63 - (value | 1).leading_zeros()) & !1));
+    let mut root = 0;
+    let mut bit = 1 << ((63 - (value | 1).leading_zeros()) & !1);
     while bit != 0 {
         if value >= root + bit {
             value -= root + bit;

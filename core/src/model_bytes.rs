@@ -142,7 +142,8 @@ impl<'a> Model<'a> {
     /// The same, or none for tableless wiring, whose generator a sensor's firmware so does not link.
     #[inline(never)]
     pub(crate) fn stored_fingerprint(&self) -> Option<u32> {
-        let (mut crc, mut buffer) = (self.crc_before_wiring(), [0; Wiring::MAX_BANDED_FAN_IN]);
+        let mut crc = self.crc_before_wiring();
+        let mut buffer = [0; Wiring::MAX_BANDED_FAN_IN];
         for cell in 0..self.shape().cells() as u32 {
             crc = crc.update(cast_slice(self.wiring().cell(cell, &mut buffer)?));
         }
@@ -168,7 +169,9 @@ impl<'a> Model<'a> {
     }
 
     fn for_each_part(&self, mut visit: impl FnMut(&[u8])) {
-        let (table, bands, seed) = (self.wiring().table(), self.wiring().bands(), self.wiring().seed());
+        let table = self.wiring().table();
+        let bands = self.wiring().bands();
+        let seed = self.wiring().seed();
         let normalization = match self.normalization() {
             Normalization::Divisive => 0,
             Normalization::Center => 1,

@@ -153,7 +153,8 @@ fn offer_if_above<T: Sum>(contest: &mut Contest<T>, sum: T, cell: u32) {
 /// The default fan-in without SIMD, written out so that a build for size still has no inner loop.
 #[inline(always)]
 fn scan_sixes<T: Sum>(table: &[u16], input: impl Fn(u16) -> T, contest: &mut Contest<T>) -> u32 {
-    let (mut bar, mut cell) = (contest.bar(), 0);
+    let mut bar = contest.bar();
+    let mut cell = 0;
     for &[a, b, c, d, e, f] in table.as_chunks().0 {
         let sum = T::add_five([input(a), input(b), input(c), input(d), input(e)]) + input(f);
         if sum > bar {
@@ -170,7 +171,8 @@ fn scan_sixes<T: Sum>(table: &[u16], input: impl Fn(u16) -> T, contest: &mut Con
 fn scan_plain_sixes<T: Sum>(table: &[u16], inputs: usize, input: impl Fn(u16) -> T, contest: &mut Contest<T>) -> u32 {
     let largest = (0..inputs).fold(0, |largest, index| input(index as u16).key().max(largest));
     let lowered = |bar: T| bar.key().saturating_sub(largest);
-    let (mut bar, mut first) = (contest.bar(), 0);
+    let mut bar = contest.bar();
+    let mut first = 0;
     let mut hurdle = lowered(bar);
     for group in table.as_chunks::<6>().0.as_chunks::<4>().0 {
         macro_rules! unrolled {
@@ -195,9 +197,12 @@ fn scan_plain_sixes<T: Sum>(table: &[u16], inputs: usize, input: impl Fn(u16) ->
 /// Adds and marks up to 64 cells before it offers any, so that a cell above the bar costs no mispredicted branch.
 #[inline(always)]
 fn scan_by_fours<T: Sum>(table: &[u16], fan_in: usize, input: impl Fn(u16) -> T, contest: &mut Contest<T>) -> u32 {
-    let (mut sums, mut first) = ([[T::LOWEST; 4]; 16], 0);
+    let mut sums = [[T::LOWEST; 4]; 16];
+    let mut first = 0;
     for cells in table.chunks(64 * fan_in) {
-        let (bar, mut above, mut count) = (contest.bar(), 0u64, 0);
+        let bar = contest.bar();
+        let mut above = 0u64;
+        let mut count = 0;
         for (four, sums) in cells.chunks_exact(4 * fan_in).zip(&mut sums) {
             // SAFETY: `add_four` asks for n below the fan-in, and `four` holds four cells.
             let term = |cell: usize, n: usize| input(*unsafe { four.get_unchecked(cell * fan_in + n) });

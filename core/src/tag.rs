@@ -19,7 +19,9 @@ pub(crate) fn zeroed(tag: &mut [MaybeUninit<u32>]) -> &mut [u32] {
 
 /// The number of cells that two tags share.
 pub fn overlap(a: &[u32], b: &[u32]) -> usize {
-    let (mut i, mut j, mut shared) = (0, 0, 0);
+    let mut i = 0;
+    let mut j = 0;
+    let mut shared = 0;
     while let (Some(x), Some(y)) = (a.get(i), b.get(j)) {
         shared += usize::from(x == y);
         i += usize::from(x <= y);
@@ -39,7 +41,8 @@ pub fn euclidean(a: (&[u32], &[f32]), b: (&[u32], &[f32])) -> Result<f32, Error>
         check_length(cells.len(), values.len())?;
         check_tag(cells, usize::MAX)?;
     }
-    let (mut a, mut b) = (a.0.iter().zip(a.1).peekable(), b.0.iter().zip(b.1).peekable());
+    let mut a = a.0.iter().zip(a.1).peekable();
+    let mut b = b.0.iter().zip(b.1).peekable();
     let value = |entry: Option<(&u32, &f32)>| entry.map_or(0.0, |(_, &value)| f64::from(value));
     let mut total = 0.0;
     loop {

@@ -23,7 +23,8 @@ impl Model<'_> {
             return Err(Error::BinWidth);
         }
         let row = Row::new(self, row)?;
-        let (inputs, fan_in) = (f64::from(self.shape().inputs() as u32), f64::from(self.shape().fan_in() as u32));
+        let inputs = f64::from(self.shape().inputs() as u32);
+        let fan_in = f64::from(self.shape().fan_in() as u32);
         let mut total = 0.0;
         match self.normalization() {
             Normalization::Divisive => row.for_each_input(|input| total += input.into().abs()),

@@ -112,7 +112,8 @@ pub(crate) fn select<T: Sum>(heap: &mut Heap<T>, cells: usize, tag: &mut [u32], 
         // In 16ths of a cell. Steps go from 9/16 of the winners' mean spacing to 19/16, and so end at 7/8 of the cells.
         // With a few winners chance has too much say, and the whole heap is used from the start.
         let spacing = if wanted < 16 { 0 } else { (cells / wanted) as i32 };
-        let (mut step, mut bend) = (9 * spacing, (10 * spacing as u32 / wanted as u32) as i32);
+        let mut step = 9 * spacing;
+        let mut bend = (10 * spacing as u32 / wanted as u32) as i32;
         loop {
             heap.clear();
             scan(&mut Contest { heap, wanted, room_from: -step / 4, step, bend, ceiling, bar: T::LOWEST });

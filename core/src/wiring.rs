@@ -28,9 +28,11 @@ impl<'a> Wiring<'a> {
         if let Err(error) = check_length(shape.synapses(), table.len()) {
             return Err(error);
         }
-        let (mut rest, mut cell) = (table, 0);
+        let mut rest = table;
+        let mut cell = 0;
         while let Some((inputs, tail)) = rest.split_at_checked(shape.fan_in()) {
-            let (mut at, mut highest) = (0, -1);
+            let mut at = 0;
+            let mut highest = -1;
             while at < inputs.len() {
                 let input = inputs[at];
                 if input as usize >= shape.inputs() {

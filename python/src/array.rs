@@ -127,7 +127,8 @@ impl<'a> View<'a> {
         if spans.iter().any(|span| span.is_empty() || span.end > self.len) {
             return Err(PyValueError::new_err("the starts of clips must ascend within the rows"));
         }
-        let (mut parts, work) = (vec![Vec::new(); spans.len().div_ceil(PART)], &work);
+        let mut parts = vec![Vec::new(); spans.len().div_ceil(PART)];
+        let work = &work;
         let start = || {
             let mut state = start()?;
             Ok(move |(spans, made): (&[Range<usize>], &mut Vec<T>)| {

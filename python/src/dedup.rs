@@ -19,7 +19,9 @@ pub fn dedup<'py>(
     pairs_and_chains: (bool, bool),
     threads: Option<usize>,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let (py, array, mut options) = (rows.py(), Array::of(rows)?, DedupOptions::default());
+    let py = rows.py();
+    let array = Array::of(rows)?;
+    let mut options = DedupOptions::default();
     options.metric = choice("metric", metric, &METRICS)?;
     options.recall = recall;
     (options.pairs, options.chains) = pairs_and_chains;

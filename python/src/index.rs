@@ -24,7 +24,8 @@ pub const METRICS: [(&str, Metric); 3] = [("l2", Metric::L2), ("cosine", Metric:
 
 /// Rows that are all bytes are kept as bytes, whatever type they came in.
 fn spool(view: View, details: &Details, monitor: &Monitor) -> Result<RowSpool> {
-    let (mut spool, Details { names, labels, targets, target_names }) = (RowSpool::new(view.dim, None)?, details);
+    let mut spool = RowSpool::new(view.dim, None)?;
+    let Details { names, labels, targets, target_names } = details;
     view.in_pieces(monitor, |first, rows| {
         let names = (first..first + rows.len()).filter_map(|row| names.get(row)).collect();
         match rows.samples().bytes() {
@@ -92,7 +93,8 @@ type Hits<'py> = (Bound<'py, PyArray2<f64>>, Bound<'py, PyArray2<i64>>);
 /// With at least so many `columns`. Where a query has fewer neighbours than another, the rest are infinity and -1.
 fn as_arrays<'py>(py: Python<'py>, hits: &[Vec<Hit>], columns: usize) -> PyResult<Hits<'py>> {
     let shape = [hits.len(), hits.iter().map(Vec::len).fold(columns, usize::max)];
-    let (mut distances, mut numbers) = (Vec::new(), Vec::new());
+    let mut distances = Vec::new();
+    let mut numbers = Vec::new();
     let size = shape[0].saturating_mul(shape[1]);
     distances
         .try_reserve(size)
@@ -150,7 +152,8 @@ impl Index {
         model: Option<&Model>,
         threads: Option<usize>,
     ) -> PyResult<Self> {
-        let (array, mut options) = (Array::of(rows)?, options(metric, recall, sizes)?);
+        let array = Array::of(rows)?;
+        let mut options = options(metric, recall, sizes)?;
         options.columns = names::from_python(columns)?;
         options.tags_only = tags_only;
         options.model = model.map(|model| ModelSource::Given(model.0.clone())).unwrap_or_default();
@@ -173,7 +176,8 @@ impl Index {
         replace: bool,
         threads: Option<usize>,
     ) -> PyResult<Self> {
-        let (array, mut options) = (Array::of(rows)?, AppendOptions::default());
+        let array = Array::of(rows)?;
+        let mut options = AppendOptions::default();
         options.replace = replace;
         options.columns = names::from_python(columns)?;
         let view = array.view()?;
@@ -182,7 +186,8 @@ impl Index {
     }
 
     fn remove(&self, names: &Bound<PyList>, threads: Option<usize>) -> PyResult<Self> {
-        let (py, names) = (names.py(), names::from_python(names)?);
+        let py = names.py();
+        let names = names::from_python(names)?;
         self.changed(py, threads, 0, |monitor| self.0.remove(&names, monitor))?.or_raise()
     }
 
@@ -206,13 +211,16 @@ impl Index {
             let searcher = among.iter().try_fold(self.0.searcher(), |searcher, among| searcher.among(among));
             within.into_iter().try_fold(searcher?, Searcher::within)
         };
-        let (array, effort) = (Array::of(queries)?, recall.map_or(self.0.effort(), Effort::for_recall));
-        let (view, count) = (array.view()?, count.min(searcher().or_raise()?.rows()));
+        let array = Array::of(queries)?;
+        let effort = recall.map_or(self.0.effort(), Effort::for_recall);
+        let view = array.view()?;
+        let count = count.min(searcher().or_raise()?.rows());
         let columns = if within.is_some() { 0 } else { count };
         // Queries that come together share each pass over a list, but a turn must stay within about a second.
         let most = ((1usize << 37) / (self.0.len().max(1) * (self.0.dim() + columns))).clamp(16, 4096);
         let size = if view.len <= 16 { 16 } else { view.len.div_ceil(crate::threads::count(threads, view.len)) };
-        let (size, mut hits) = (size.clamp(16, most), vec![Vec::new(); view.len]);
+        let size = size.clamp(16, most);
+        let mut hits = vec![Vec::new(); view.len];
         view.in_turns(queries.py(), threads, size, hits.chunks_mut(size), || {
             let mut searcher = searcher()?;
             Ok(move |rows: &Rows, hits: &mut [Vec<Hit>]| {

@@ -63,7 +63,9 @@ impl Memory {
         of_rows: OfRows,
         of_window: OfWindow,
     ) -> PyResult<Bound<'py, PyArray1<u32>>> {
-        let (py, array, size) = (rows.py(), Array::of(rows)?, self.0.model().map_or(512, part_rows));
+        let py = rows.py();
+        let array = Array::of(rows)?;
+        let size = self.0.model().map_or(512, part_rows);
         let view = array.view()?;
         if let Some(sensor) = self.0.sensor().filter(|_| self.0.example() == Example::Clip) {
             let of_clip = |listener: &mut Listener, rows: &Rows| Ok(listener.each(rows, of_window)?.concat());
@@ -219,7 +221,8 @@ impl Memory {
         starts: Vec<usize>,
         threads: Option<usize>,
     ) -> PyResult<Vec<Vec<(String, String, f32)>>> {
-        let (array, sensor) = (Array::of(rows)?, self.0.sensor().ok_or(Error::NotForSensor).or_raise()?);
+        let array = Array::of(rows)?;
+        let sensor = self.0.sensor().ok_or(Error::NotForSensor).or_raise()?;
         let each = array.view()?.of_clips(
             rows.py(),
             threads,
@@ -248,7 +251,9 @@ impl Memory {
         starts: Vec<usize>,
         threads: Option<usize>,
     ) -> PyResult<Bound<'py, PyArray1<i16>>> {
-        let (py, array, sensor) = (rows.py(), Array::of(rows)?, self.0.sensor().ok_or(Error::NotForSensor).or_raise()?);
+        let py = rows.py();
+        let array = Array::of(rows)?;
+        let sensor = self.0.sensor().ok_or(Error::NotForSensor).or_raise()?;
         Ok(array.view()?.of_clips(py, threads, &starts, || sensor.listener(), Listener::pools)?.into_pyarray(py))
     }
 
@@ -257,7 +262,8 @@ impl Memory {
         let array = Array::of(rows)?;
         let view = array.view()?;
         let events = view.in_pool(rows.py(), Some(1), |monitor| {
-            let (mut spotter, mut events) = (self.0.spotter(sensitivity)?, Vec::new());
+            let mut spotter = self.0.spotter(sensitivity)?;
+            let mut events = Vec::new();
             view.in_pieces(monitor, |_, rows| spotter.push(rows).map(|more| events.extend(more)))?;
             Ok([events, spotter.end()?].concat())
         })?;
@@ -358,7 +364,8 @@ impl Memory {
 /// If the budget cost more accuracy than a few windows do by chance.
 fn budget_warning(held_out: &HeldOut) -> Option<Note> {
     let cost = held_out.budget_cost?;
-    let (lost, by_chance) = (cost.accuracy - held_out.accuracy(), (3.0 / held_out.windows.len() as f64).max(0.02));
+    let lost = cost.accuracy - held_out.accuracy();
+    let by_chance = (3.0 / held_out.windows.len() as f64).max(0.02);
     let option = |name: &str, bytes: Option<usize>| bytes.map(|bytes| format!("{name}={bytes}"));
     let options = option("ram", cost.ram).into_iter().chain(option("flash", cost.flash)).collect::<Vec<_>>().join(", ");
     (lost >= by_chance)

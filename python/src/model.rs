@@ -76,8 +76,11 @@ impl Model {
         offsets: bool,
         threads: Option<usize>,
     ) -> PyResult<Self> {
-        let (py, array, columns) = (rows.py(), Array::of(rows)?, names::from_python(columns)?);
-        let (view, mut options) = (array.view()?, TrainOptions::default());
+        let py = rows.py();
+        let array = Array::of(rows)?;
+        let columns = names::from_python(columns)?;
+        let view = array.view()?;
+        let mut options = TrainOptions::default();
         let methods = [
             ("random", TrainMethod::Random),
             ("banded", TrainMethod::Random),
@@ -111,7 +114,9 @@ impl Model {
     }
 
     fn hash(&self, rows: &Bound<PyAny>, mut tags: PyReadwriteArray2<u32>, threads: Option<usize>) -> PyResult<()> {
-        let (array, tags, size) = (Array::of(rows)?, tags.as_slice_mut()?, part_rows(&self.0));
+        let array = Array::of(rows)?;
+        let tags = tags.as_slice_mut()?;
+        let size = part_rows(&self.0);
         let view = array.view()?;
         if tags.len() != view.len * self.winners() {
             return Err(PyValueError::new_err("the tags must have room for the winners of each row"));

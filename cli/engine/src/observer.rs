@@ -149,8 +149,8 @@ impl fmt::Display for Note {
                 write!(f, "{count} of the journal's records were cut off or damaged, and are left out")
             }
             Self::KnownNames { count, first, replaced } => {
-                let (first, fate) =
-                    (crate::spelling::to_unicode(first), if *replaced { "were replaced" } else { "stay" });
+                let first = crate::spelling::to_unicode(first);
+                let fate = if *replaced { "were replaced" } else { "stay" };
                 write!(
                     f,
                     "the index had the names of {count} of the new rows, such as {first:?}; the earlier rows {fate}"

@@ -48,7 +48,8 @@ pub trait Parallel: Iterator<Item: Send> + Sized {
             }
         };
         share_out(slots.len(), &|| {
-            let (mut state, advance) = (start(), &advance);
+            let mut state = start();
+            let advance = &advance;
             Box::new(move |at| advance(&mut state, at))
         });
         let mut made = Vec::with_capacity(slots.len());

@@ -73,7 +73,8 @@ impl Files {
     pub fn of<P: AsRef<Path>>(inputs: impl IntoIterator<Item = P>) -> Result<Self> {
         let mut files = Self::default();
         for input in inputs {
-            let (input, before) = (input.as_ref(), files.paths.len());
+            let input = input.as_ref();
+            let before = files.paths.len();
             #[cfg(windows)]
             if let Some(matches) = matches(input) {
                 let matched = Self::of(matches)?;

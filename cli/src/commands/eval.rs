@@ -131,10 +131,12 @@ fn dataset(protocol: Protocol, rows: &Reservoir, training: Option<&Reservoir>) -
 
 impl Eval {
     fn points<'m>(&mut self, dim: usize, protocol: Protocol, model: Option<&'m OwnedModel>) -> Result<Vec<Point<'m>>> {
-        let (mut base, mut points, is_default) =
-            (WiringOptions::default(), Vec::new(), self.method.is_empty() && model.is_none());
+        let mut base = WiringOptions::default();
+        let mut points = Vec::new();
+        let is_default = self.method.is_empty() && model.is_none();
         if let Some(model) = model.map(OwnedModel::get) {
-            let (shape, winners) = (model.shape(), model.winners());
+            let shape = model.shape();
+            let winners = model.winners();
             (base.cells, base.fan_in, base.winners) =
                 (Some(Cells::Count(shape.cells())), Some(Amount::Count(shape.fan_in())), Some(Amount::Count(winners)));
             points.push(Point::of_model(model));

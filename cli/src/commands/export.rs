@@ -120,7 +120,8 @@ impl Export {
             "npy" if self.tableless => usage!(".npy is the table, so it cannot be --tableless"),
             "npy" => {
                 let model = wiring()?.get();
-                let (shape, mut table) = (model.shape(), vec![0; model.shape().synapses()]);
+                let shape = model.shape();
+                let mut table = vec![0; model.shape().synapses()];
                 model.wiring().to_table(&mut table)?;
                 [&npy::header("<u2", &[shape.cells() as u64, shape.fan_in() as u64]), bytemuck::cast_slice(&table)]
                     .concat()

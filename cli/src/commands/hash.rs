@@ -92,7 +92,8 @@ impl Hash {
         let format = TagFormat::new(form, model.shape().cells(), model.winners());
         let mut writer = TagWriter::new(&format, Output::create(self.output.as_deref())?)?;
         let mut names = self.names.as_deref().map(|path| Output::create(Some(path))).transpose()?;
-        let (locator, mut zero_rows) = (reader.locator(), 0);
+        let locator = reader.locator();
+        let mut zero_rows = 0;
         reader.reserve_per_row(format.row_bytes());
         reader.stream(
             || (Hasher::new(model), Tags::default()),

@@ -107,7 +107,8 @@ impl Index {
 
     fn source(&self) -> Result<Source> {
         let mut options = self.reading.options();
-        let (labels, targets) = (self.labels.resolve(&self.input, &mut options)?, self.targets.resolve(&mut options)?);
+        let labels = self.labels.resolve(&self.input, &mut options)?;
+        let targets = self.targets.resolve(&mut options)?;
         if self.input.is_empty() && (labels.are_given() || targets.path().is_some() || options.target_columns.is_some())
         {
             usage!("--labels and --targets go with an input");
@@ -123,8 +124,10 @@ impl Index {
         build: impl FnOnce(RowSpool) -> Result<flyhash_engine::Index, Error>,
     ) -> Result<flyhash_engine::Index> {
         let mut spool = RowSpool::new(reader.dim(), Some(&Output::scratch_folder(&self.output)))?;
-        let (mut places, locator, mut own_labels, mut total) =
-            (Places::default(), reader.locator(), Strings::default(), 0);
+        let mut places = Places::default();
+        let locator = reader.locator();
+        let mut own_labels = Strings::default();
+        let mut total = 0;
         reader.for_each(|rows| {
             places.extend(&rows.places);
             targets.add(rows);
@@ -232,7 +235,8 @@ impl Index {
     }
 
     pub fn run(self) -> Result<()> {
-        let (appends, has_input) = (self.append || self.replace, !self.input.is_empty());
+        let appends = self.append || self.replace;
+        let has_input = !self.input.is_empty();
         if has_input && !appends && !self.remove.is_empty() {
             usage!("--remove changes the index at -o; to add the input's rows as well, give --append")
         }
@@ -257,7 +261,8 @@ impl Index {
                 (index, (!is_saved).then(|| Output::create(Some(&self.output))).transpose()?)
             }
         };
-        let (summary, facts) = (self.summary(&index)?, [tag_facts(&index)?, answer_facts(&index)].concat());
+        let summary = self.summary(&index)?;
+        let facts = [tag_facts(&index)?, answer_facts(&index)].concat();
         if let Some(mut output) = output {
             output.put_with(|writer| index.write(writer).map_err(Into::into))?;
             // Windows replaces a file in one step only if it is not mapped.

@@ -113,7 +113,11 @@ fn model_facts(model: &Model) -> Facts {
 
 fn vector_facts(path: &Path, options: &Options) -> Result<Facts> {
     let mut reader = Reader::open(path, options, &Terminal)?;
-    let (mut count, mut all_bytes, mut low, mut high, mut first) = (0, true, f32::MAX, f32::MIN, None);
+    let mut count = 0;
+    let mut all_bytes = true;
+    let mut low = f32::MAX;
+    let mut high = f32::MIN;
+    let mut first = None;
     let look = |(): &(), rows: &FileRows| {
         count += rows.len();
         all_bytes &= matches!(rows.samples(), Samples::Bytes(_));

@@ -52,7 +52,8 @@ pub struct Paper {
 
 impl Paper {
     pub fn run(self) -> Result<()> {
-        let (data, fashion) = (Folder::open(&self.data)?, self.fashion.as_deref().map(Folder::open).transpose()?);
+        let data = Folder::open(&self.data)?;
+        let fashion = self.fashion.as_deref().map(Folder::open).transpose()?;
         std::fs::create_dir_all(&self.output).with_context(|| self.output.display().to_string())?;
         let effort = |trials| Effort::new(self.trials.unwrap_or(trials), 1000);
         for part in if self.only.is_empty() { Part::value_variants() } else { &self.only } {

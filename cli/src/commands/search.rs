@@ -69,7 +69,8 @@ pub struct Search {
 impl Search {
     /// The index, and how hard to search it.
     fn open(&self) -> Result<(Index, Effort)> {
-        let (mut index, named) = (Index::open(&self.index)?, || self.index.display().to_string());
+        let mut index = Index::open(&self.index)?;
+        let named = || self.index.display().to_string();
         let is_set = self.probes.or(self.candidates).or(self.finalists).is_some();
         if index.storage() == Storage::Tags {
             if is_set || self.recall.is_some() {

@@ -88,7 +88,8 @@ impl Search<'_> {
     }
 
     fn begin_stream(&mut self, rows: &FileRows, row: usize, has_ids: bool) {
-        let (place, id) = (rows.places[row], rows.names.get(row).filter(|_| has_ids));
+        let place = rows.places[row];
+        let id = rows.names.get(row).filter(|_| has_ids);
         let rates = rows.own_rate.zip(self.memory.sensor().and_then(|sensor| sensor.rate()));
         let ratio = rates.map_or([1; 2], |(own, rate)| [own.into(), rate.into()]);
         let id = id.map(<[u8]>::to_vec).or_else(|| rows.has_cases().then(|| place.row.to_string().into_bytes()));
@@ -109,7 +110,8 @@ impl Search<'_> {
 
 impl Spot {
     pub fn run(self) -> Result<()> {
-        let (mut memory, path) = (Memory::load(&self.memory)?, || self.memory.display().to_string());
+        let mut memory = Memory::load(&self.memory)?;
+        let path = || self.memory.display().to_string();
         if let Some(labels) = &self.background {
             memory.set_background(&labels.iter().filter(|label| !label.is_empty()).collect()).with_context(path)?;
         }
@@ -119,10 +121,8 @@ impl Spot {
         let options = Options { live: true, ..reading_for(&memory, &self.memory, self.reading.options()) };
         let mut reader = Reader::open_all(&self.inputs, &self.clips.apply(options, Example::Clip)?, &Terminal)?;
         let report = self.report.as_deref().map(|path| Output::create(Some(path))).transpose()?;
-        let (output, timeline) = (
-            Output::create(self.output.as_deref())?.outlasting_reader(report.is_some()),
-            report.is_some().then(|| Timeline::new(memory.dim())),
-        );
+        let output = Output::create(self.output.as_deref())?.outlasting_reader(report.is_some());
+        let timeline = report.is_some().then(|| Timeline::new(memory.dim()));
         let mut search =
             Search { memory: &memory, spotter, locator: reader.locator(), output, timeline, stream: None, events: 0 };
 

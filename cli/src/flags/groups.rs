@@ -78,8 +78,11 @@ impl GroupFlags {
             return Ok(Some(all.places.iter().map(|place| group(&paths[place.file])).collect()));
         }
         if let Some(path) = self.path() {
-            let (groups, rows, recordings) = (read_labels(path)?, all.rows.len(), all.starts.len());
-            let (found, input) = (count(groups.len(), "group"), reader.name());
+            let groups = read_labels(path)?;
+            let rows = all.rows.len();
+            let recordings = all.starts.len();
+            let found = count(groups.len(), "group");
+            let input = reader.name();
             let is_whole = [rows, recordings].contains(&groups.len());
             ensure!(
                 is_whole,

@@ -132,7 +132,8 @@ impl Labels {
     pub fn check_count(&self, total: usize, unit: &str, input: &str) -> Result<()> {
         let Self::File(path, labels) = self else { return Ok(()) };
         let hint = if labels.len() == total + 1 { "; a file of labels has no header" } else { "" };
-        let (path, found) = (path.display(), count(labels.len(), "label"));
+        let path = path.display();
+        let found = count(labels.len(), "label");
         ensure!(labels.len() == total, "{path}: it has {found} but {input} has {}{hint}", count(total, unit));
         Ok(())
     }

@@ -86,7 +86,8 @@ impl ReadingFlags {
 
 /// `options` for files that the memory at `path` is to take.
 pub fn reading_for(memory: &Memory, path: &Path, options: Options) -> Options {
-    let (sensor, owner) = (memory.sensor(), path.display().to_string());
+    let sensor = memory.sensor();
+    let owner = path.display().to_string();
     Options {
         expected_rate: sensor.and_then(SensorMemory::rate).map(|rate| (rate, owner.clone())),
         expected_hertz: sensor.and_then(SensorMemory::hertz).map(|hertz| (hertz, owner.clone())),

@@ -71,7 +71,8 @@ impl Targets {
         }
         let targets = Rows::from_floats(self.each, self.values)?;
         let Some(path) = self.file else { return Ok(Some((targets, reader.target_names().clone()))) };
-        let (path, found) = (path.display(), count(targets.len(), "row"));
+        let path = path.display();
+        let found = count(targets.len(), "row");
         ensure!(
             targets.len() == rows,
             "{path}: it has {found} of targets but {} has {}",

@@ -48,7 +48,9 @@ pub fn deviations(data: &Folder, images: usize, output: &Path) -> Result<()> {
     let images = Matrix::from(&data.require(&["train", "images"], images)?.rows());
     ensure!(images.width() == SIDE * SIDE, "the training images are not {SIDE} × {SIDE}");
     let meter = Meter::new(&Terminal, "lifting images", Some((SIDES.len() * SCHEDULE.steps) as u64));
-    let (mut results, mut binary, mut lifted) = (Vec::new(), Vec::new(), Vec::new());
+    let mut results = Vec::new();
+    let mut binary = Vec::new();
+    let mut lifted = Vec::new();
     for side in SIDES {
         let deviations;
         binary = binarised(&images, side);

@@ -36,11 +36,15 @@ pub fn share_on_light(tags: &[Sparse], images: &[Sparse]) -> f64 {
 
 /// Rows of the first `images`, each above a row of their `tags`. Both are `side` × `side`.
 pub fn svg(images: &[Sparse], tags: &[Sparse], side: usize) -> String {
-    let (pitch, gap, shown) = (side + 2, side / 5, images.len().min(COLUMNS * ROWS));
-    let (mut grounds, mut strokes) = (String::new(), String::new());
+    let pitch = side + 2;
+    let gap = side / 5;
+    let shown = images.len().min(COLUMNS * ROWS);
+    let mut grounds = String::new();
+    let mut strokes = String::new();
     for n in 0..shown {
         for (below, ones) in [&images[n], &tags[n]].into_iter().enumerate() {
-            let (left, top) = (n % COLUMNS * pitch, n / COLUMNS * (2 * pitch + gap) + below * pitch);
+            let left = n % COLUMNS * pitch;
+            let top = n / COLUMNS * (2 * pitch + gap) + below * pitch;
             grounds += &format!("M{left} {top}h{side}v{side}h-{side}z");
             for run in ones.chunk_by(|a, b| b.0 == a.0 + 1 && !(b.0 as usize).is_multiple_of(side)) {
                 let first = run[0].0 as usize;
@@ -49,7 +53,8 @@ pub fn svg(images: &[Sparse], tags: &[Sparse], side: usize) -> String {
             strokes.push('\n');
         }
     }
-    let (width, height) = (COLUMNS * pitch - 2, shown.div_ceil(COLUMNS) * (2 * pitch + gap) - gap - 2);
+    let width = COLUMNS * pitch - 2;
+    let height = shown.div_ceil(COLUMNS) * (2 * pitch + gap) - gap - 2;
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
         shape-rendering=\"crispEdges\">\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n<path d=\"{grounds}\"/>\n\

@@ -102,7 +102,8 @@ struct Measured {
 impl Measured {
     fn new(name: &'static str, rows: &Reservoir, lines: &[Line], effort: Effort) -> Result<Self> {
         let dataset = Dataset::fly(rows)?;
-        let (dim, mut points) = (dataset.dim(), Vec::new());
+        let dim = dataset.dim();
+        let mut points = Vec::new();
         for line in lines {
             for k in WINNERS {
                 let point = line.point(dim, k)?;

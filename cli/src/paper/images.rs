@@ -7,7 +7,8 @@ pub const SIDE: usize = 28;
 
 /// The matrix that resamples a line of an image to `side` pixels by Keys' cubic, widened where it shrinks.
 fn cubic(side: usize) -> Matrix {
-    let (mut weights, step) = (Matrix::zeros(side, SIDE), SIDE as f32 / side as f32);
+    let mut weights = Matrix::zeros(side, SIDE);
+    let step = SIDE as f32 / side as f32;
     for (pixel, row) in weights.rows_mut().enumerate() {
         let centre = (pixel as f32 + 0.5) * step - 0.5;
         for source in -(SIDE as i32)..2 * SIDE as i32 {
@@ -33,7 +34,8 @@ fn light_pixels(image: &[f32]) -> Sparse {
                 .map(|level| (histogram[usize::from(level)], f64::from(level)))
                 .fold((0.0, 0.0), |(all, sum), (pixels, level)| (all + pixels, sum + pixels * level))
         };
-        let ((dark, dark_sum), (light, light_sum)) = (part(&mut (0..=threshold)), part(&mut (threshold + 1..=255)));
+        let (dark, dark_sum) = part(&mut (0..=threshold));
+        let (light, light_sum) = part(&mut (threshold + 1..=255));
         if dark * light == 0.0 { 0.0 } else { dark * light * (dark_sum / dark - light_sum / light).powi(2) }
     };
     let threshold =

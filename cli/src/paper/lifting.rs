@@ -93,7 +93,8 @@ pub fn training_times(data: &Folder, output: &Path) -> Result<()> {
     const CELLS: [usize; 3] = [500, 1000, 2000];
     let rows = Matrix::from(&data.require(&["train", "images"], Reservoir::DEFAULT_ROWS)?.rows());
     let pixels = rows.clone().less(&rows.column_means()).transposed();
-    let (spreads, mut order) = (pixels.squared_lengths(), (0..pixels.height()).collect::<Vec<_>>());
+    let spreads = pixels.squared_lengths();
+    let mut order = (0..pixels.height()).collect::<Vec<_>>();
     order.sort_by(|&a, &b| spreads[b].total_cmp(&spreads[a]));
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
     let meter = Meter::new(&Terminal, "timing", Some(9));

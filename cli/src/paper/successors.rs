@@ -45,10 +45,12 @@ fn mirrored(sample: &Reservoir) -> Result<Dataset> {
 pub fn successors(data: &Folder, fashion: Option<&Folder>, effort: Effort, output: &Path) -> Result<()> {
     let images = &["t10k", "images"][..];
     let sources = [("SIFT", data, &["sift"][..]), ("GloVe", data, &["glove"]), ("MNIST", data, images)];
-    let (mut sets, mut of_mirrored) = (Vec::new(), Vec::new());
+    let mut sets = Vec::new();
+    let mut of_mirrored = Vec::new();
     for (name, folder, words) in sources.into_iter().chain(fashion.map(|folder| ("Fashion-MNIST", folder, images))) {
         let sample = folder.require(words, 2 * Reservoir::DEFAULT_ROWS)?;
-        let (dataset, both) = (Dataset::lifting(&sample, None).context(name)?, mirrored(&sample)?);
+        let dataset = Dataset::lifting(&sample, None).context(name)?;
+        let both = mirrored(&sample)?;
         let effort = Effort::new(effort.trials, dataset.len());
         sets.push((name, evaluate(&dataset, &points(dataset.dim())?, effort, &Terminal)?));
         let point = Point::new(Method::Auto, Shape::new(both.dim(), CELLS, FAN_IN)?, WINNERS);

@@ -14,7 +14,8 @@ pub struct ConfusionTable<'c>(pub &'c Confusion);
 
 impl Display for ConfusionTable<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (total, labels) = (self.0.total(), self.0.labels());
+        let total = self.0.total();
+        let labels = self.0.labels();
         writeln!(f, "accuracy {:.4} ({} of {total})", self.0.accuracy(), self.0.right())?;
         if labels.len() > MOST_TABLE_LABELS {
             let mut mistakes: Vec<_> = self.0.pairs().filter(|(truth, predicted, _)| truth != predicted).collect();

@@ -165,7 +165,8 @@ pub fn set_aside(memory: &Memory, held_out: &HeldOut, all: &Recordings, names: &
             format!("{} at {}", names[outlier.recording], outlier.row - all.starts[outlier.recording])
         }
     });
-    let (places, more) = (places.collect::<Vec<_>>().join(", "), if outliers.len() > SHOWN { ", …" } else { "" });
+    let places = places.collect::<Vec<_>>().join(", ");
+    let more = if outliers.len() > SHOWN { ", …" } else { "" };
     let unit = memory.example().noun();
     (!outliers.is_empty()).then(|| format!("{} far from all others: {places}{more}", count(outliers.len(), unit)))
 }

@@ -35,7 +35,8 @@ fn extremes<'v>(values: impl Iterator<Item = &'v f32>) -> (f32, f32) {
 
 /// Each channel fills the height, as their units may differ.
 fn figure(readings: &[f32], channels: usize, name: &str, verdict: Option<&str>) -> String {
-    let (len, mut paths) = (readings.len() / channels, String::new());
+    let len = readings.len() / channels;
+    let mut paths = String::new();
     for channel in 0..channels.min(COLOURS.len()) {
         let values: Vec<f32> = readings[channel..].iter().step_by(channels).copied().collect();
         let (low, high) = extremes(values.iter());
@@ -55,7 +56,8 @@ fn figure(readings: &[f32], channels: usize, name: &str, verdict: Option<&str>) 
         paths += "\"/>";
     }
     let verdict = verdict.map(|verdict| format!("<b>{}</b><br>", escaped(verdict))).unwrap_or_default();
-    let (whole, short) = (escaped(name), escaped(name.rsplit(['/', '\\']).next().unwrap_or(name)));
+    let whole = escaped(name);
+    let short = escaped(name.rsplit(['/', '\\']).next().unwrap_or(name));
     format!(
         "<figure title=\"{whole}\"><svg viewBox=\"0 0 {WIDTH} {HEIGHT}\" fill=\"none\" role=\"img\">{paths}</svg>\
          <figcaption>{verdict}{short}<br>{}</figcaption></figure>\n",

@@ -73,8 +73,8 @@ impl Stream {
         let mut path = format!("<path stroke=\"{}\" fill=\"none\" d=\"M", css_colour(channel));
         let each = spans.len().div_ceil(WIDTH as usize).max(1);
         for (at, part) in spans.clone().step_by(each).zip(self.spans[spans].chunks(each)) {
-            let ((least, greatest), x) =
-                (part.iter().map(|span| span[channel]).fold(part[0][channel], both), x((at as u64) << self.joined));
+            let (least, greatest) = part.iter().map(|span| span[channel]).fold(part[0][channel], both);
+            let x = x((at as u64) << self.joined);
             let _ = write!(path, "{x:.1} {:.1} {x:.1} {:.1} ", y(least), y(greatest));
         }
         path + "\"/>\n"
@@ -89,7 +89,8 @@ impl Stream {
             self.spans.len().div_ceil(self.events.len().div_ceil(EVENTS_A_LINE).clamp(1, MOST_LINES)).max(1);
         let mut svg = String::new();
         for first in (0..self.spans.len()).step_by(spans_a_line) {
-            let (start, len) = ((first as u64) << self.joined, (spans_a_line as u64) << self.joined);
+            let start = (first as u64) << self.joined;
+            let len = (spans_a_line as u64) << self.joined;
             let x = |sample: u64| WIDTH * (sample.saturating_sub(start) as f64 / len as f64).min(1.0);
             let _ = writeln!(
                 svg,
@@ -97,9 +98,11 @@ impl Stream {
             );
             let mut free = 0.0;
             for event in self.events.iter().filter(|event| event.end > start && event.start < start + len) {
-                let (label, left) = (shown(memory.labels().get(event.class).unwrap_or_default()), x(event.start));
-                let (text, width, colour) =
-                    (escaped(&label), (x(event.end) - left).max(1.0), css_colour((1 + event.class) % COLOURS.len()));
+                let label = shown(memory.labels().get(event.class).unwrap_or_default());
+                let left = x(event.start);
+                let text = escaped(&label);
+                let width = (x(event.end) - left).max(1.0);
+                let colour = css_colour((1 + event.class) % COLOURS.len());
                 let _ = writeln!(
                     svg,
                     "<rect x=\"{left:.1}\" y=\"{TOP}\" width=\"{width:.1}\" height=\"{HEIGHT}\" fill=\"{colour}\" fill-opacity=\"0.25\"><title>{text}, from {} to {}</title></rect>",

@@ -51,15 +51,18 @@ impl Trace {
     pub fn svg(&self, memory: &Memory) -> String {
         let octave = |score: u16| f64::from(score.max(1)).log2();
         let octaves = || self.spans.iter().flat_map(|span| [span.0, span.1]).chain(memory.threshold()).map(octave);
-        let (low, high) = (octaves().fold(15.0, f64::min).floor(), (octaves().fold(0.0, f64::max) + 0.1).ceil());
+        let low = octaves().fold(15.0, f64::min).floor();
+        let high = (octaves().fold(0.0, f64::max) + 0.1).ceil();
         let y = |octave: f64| TOP + HEIGHT * (high - octave) / (high - low).max(1.0);
         let x = |at: f64| LEFT + WIDTH * at / self.len.max(1) as f64;
-        let (right, bottom) = (LEFT + WIDTH, TOP + HEIGHT);
+        let right = LEFT + WIDTH;
+        let bottom = TOP + HEIGHT;
         let mut svg = String::from(
             "<svg viewBox=\"0 0 1000 350\" font-size=\"13\" role=\"img\" aria-label=\"Scores over time\">\n",
         );
         for octave in (low as u32..=high as u32).step_by(if high - low > 9.0 { 2 } else { 1 }) {
-            let (y, label) = (y(octave.into()), Score::new(memory, 2u16.saturating_pow(octave)));
+            let y = y(octave.into());
+            let label = Score::new(memory, 2u16.saturating_pow(octave));
             let _ = writeln!(svg, "<path d=\"M{LEFT} {y:.1}H{right}\" stroke=\"#e4e4e4\"/>");
             let _ = writeln!(svg, "<text x=\"{}\" y=\"{:.1}\" text-anchor=\"end\">{label}</text>", LEFT - 6.0, y + 4.0);
         }
@@ -84,8 +87,11 @@ impl Trace {
             memory.example().noun()
         );
         for (n, (first, name)) in self.recordings.iter().enumerate().filter(|_| self.recordings.len() <= MOST_BORDERS) {
-            let (from, to) = (x(*first as f64), x(self.recordings.get(n + 1).map_or(self.len, |next| next.0) as f64));
-            let (width, shade, whole) = (to - from, n % 2 * 5, escaped(name));
+            let from = x(*first as f64);
+            let to = x(self.recordings.get(n + 1).map_or(self.len, |next| next.0) as f64);
+            let width = to - from;
+            let shade = n % 2 * 5;
+            let whole = escaped(name);
             let _ = writeln!(
                 svg,
                 "<rect x=\"{from:.1}\" y=\"{TOP}\" width=\"{width:.1}\" height=\"{HEIGHT}\" fill-opacity=\"0.0{shade}\"><title>{whole}</title></rect>"
@@ -117,7 +123,8 @@ impl Trace {
             svg += "\"/>\n";
         }
         if let Some(threshold) = memory.threshold() {
-            let (y, label) = (y(octave(threshold)), Score::new(memory, threshold));
+            let y = y(octave(threshold));
+            let label = Score::new(memory, threshold);
             let _ = writeln!(svg, "<path d=\"M{LEFT} {y:.1}H{right}\" stroke=\"{RED}\" stroke-dasharray=\"6 4\"/>");
             let _ = writeln!(
                 svg,

@@ -116,7 +116,8 @@ macro_rules! for_each_sample {
             index: *mut IndexHandle, query: *const $sample, inputs: usize, within: f32,
             neighbours: *mut MaybeUninit<PlainNeighbour>, count: usize, found: *mut usize,
         ) {
-            let (slots, found) = (slice_mut(neighbours, count)?, result(found)?.write(0));
+            let slots = slice_mut(neighbours, count)?;
+            let found = result(found)?.write(0);
             *found = give(Handle::get_mut(index)?.search(slice(query, inputs)?, count)?, within, slots);
             Ok(())
         }

@@ -126,7 +126,8 @@ exported! {
     fn flyhash_classifier_recognise(
         classifier: *const ClassifierHandle, tag: *const u32, winners: usize, number: *mut usize, known: *mut bool,
     ) {
-        let (number, known) = (result(number)?, result(known)?.write(false));
+        let number = result(number)?;
+        let known = result(known)?.write(false);
         *known = Handle::get(classifier)?.inner.recognise(slice(tag, winners)?)?.map(|best| number.write(best.class)).is_some();
         Ok(())
     }

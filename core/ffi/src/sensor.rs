@@ -49,7 +49,8 @@ exported! {
     }
 
     fn flyhash_sensor_push_buffer(sensor: *mut SensorHandle, buffer: *mut *const i16, len: *mut usize, complete: *mut bool) {
-        let (buffer, len) = (result(buffer)?.assume_init_mut(), result(len)?.assume_init_mut());
+        let buffer = result(buffer)?.assume_init_mut();
+        let len = result(len)?.assume_init_mut();
         let complete = result(complete)?.write(false);
         let mut rest = slice(*buffer, *len)?;
         let outcome = Handle::get_mut(sensor)?.push_buffer(&mut rest);
@@ -65,8 +66,10 @@ exported! {
     fn flyhash_sensor_spot(
         sensor: *mut SensorHandle, buffer: *mut *const i16, len: *mut usize, sensitivity: u16, event: *mut PlainEvent, found: *mut bool,
     ) {
-        let (buffer, len) = (result(buffer)?.assume_init_mut(), result(len)?.assume_init_mut());
-        let (event, found) = (result(event)?, result(found)?.write(false));
+        let buffer = result(buffer)?.assume_init_mut();
+        let len = result(len)?.assume_init_mut();
+        let event = result(event)?;
+        let found = result(found)?.write(false);
         let mut rest = slice(*buffer, *len)?;
         let outcome = Handle::get_mut(sensor)?.spot(&mut rest, sensitivity);
         (*buffer, *len) = (rest.as_ptr(), rest.len());
@@ -75,7 +78,8 @@ exported! {
     }
 
     fn flyhash_sensor_end_stream(sensor: *mut SensorHandle, sensitivity: u16, event: *mut PlainEvent, found: *mut bool) {
-        let (event, found) = (result(event)?, result(found)?.write(false));
+        let event = result(event)?;
+        let found = result(found)?.write(false);
         *found = give(Handle::get_mut(sensor)?.end_stream(sensitivity)?, event);
         Ok(())
     }
@@ -99,7 +103,8 @@ exported! {
     }
 
     fn flyhash_sensor_recognise(sensor: *mut SensorHandle, number: *mut usize, known: *mut bool) {
-        let (number, known) = (result(number)?, result(known)?.write(false));
+        let number = result(number)?;
+        let known = result(known)?.write(false);
         *known = Handle::get_mut(sensor)?.recognise()?.map(|prediction| number.write(prediction.class)).is_some();
         Ok(())
     }
@@ -126,7 +131,8 @@ exported! {
     }
 
     fn flyhash_sensor_seal(sensor: *mut SensorHandle, state: *mut *const u8, len: *mut usize) {
-        let (state, len) = (result(state)?, result(len)?);
+        let state = result(state)?;
+        let len = result(len)?;
         let sealed = Handle::get_mut(sensor)?.seal();
         state.write(sealed.as_ptr());
         len.write(sealed.len());

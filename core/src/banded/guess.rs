@@ -20,7 +20,8 @@ fn moments(values: &[u32], lowest: i32, shift: u32) -> (u32, u32) {
 /// From the mean and spread of `values`, which lie within `range` of `lowest`.
 #[inline(never)]
 pub fn bar(shape: &Shape, winners: usize, values: &[u32], lowest: i32, range: u32) -> u32 {
-    let (inputs, fan_in) = (shape.inputs().max(1) as u32, shape.fan_in() as u32);
+    let inputs = shape.inputs().max(1) as u32;
+    let fan_in = shape.fan_in() as u32;
     // Eight bits of each value are enough, and their squares add up within a word.
     let shift = 32 - (range >> 8).leading_zeros();
     let (total, squares) = moments(values, lowest, shift);
@@ -32,7 +33,8 @@ pub fn bar(shape: &Shape, winners: usize, values: &[u32], lowest: i32, range: u3
         .rev()
         .fold(0, |root: u32, bit| if (root | 1 << bit).pow(2) > variance { root } else { root | 1 << bit });
 
-    let (mut passing, mut bar) = (shape.cells() / 2, 0);
+    let mut passing = shape.cells() / 2;
+    let mut bar = 0;
     for &deviations in &DEVIATIONS {
         if passing < winners + winners / 8 + 12 {
             break;

@@ -40,7 +40,8 @@ pub fn cut(entries: &[u32], mut low: u32, wanted: usize, spare: usize) -> u32 {
     let mut bits = 32 - entries.iter().take(3).fold(0, |all, entry| all | (entry - low)).leading_zeros();
     let mut losers = entries.len().saturating_sub(wanted);
     while losers > spare {
-        let (shift, mut counts) = (bits.saturating_sub(BINS.ilog2()), [0; BINS]);
+        let shift = bits.saturating_sub(BINS.ilog2());
+        let mut counts = [0; BINS];
         tally(entries, low, shift, &mut counts);
         bits = (bits + BINS.ilog2() / 2).min(31);
         for count in counts.iter().map(|&count| usize::from(count)) {

@@ -58,9 +58,11 @@ pub const fn width(shape: Shape) -> usize {
 
 /// Whether no number is missing from `order`, by marking 32 of them at a time.
 const fn is_permutation(order: &[u16]) -> bool {
-    let (mut first, mut found) = (0, 0);
+    let mut first = 0;
+    let mut found = 0;
     while first < order.len() {
-        let (mut rest, mut seen) = (order, 0u32);
+        let mut rest = order;
+        let mut seen = 0u32;
         while let [input, tail @ ..] = rest {
             let place = (*input as usize).wrapping_sub(first);
             if place < 32 && (*input as usize) < order.len() && seen >> place & 1 == 0 {
@@ -111,7 +113,8 @@ impl<'a> Bands<'a> {
 
     /// Fills `table` with the inputs of all cells.
     pub fn write_table(&self, shape: Shape, table: &mut [u16]) {
-        let ((order, starts), fan_in) = (self.split(shape), shape.fan_in().max(1));
+        let (order, starts) = self.split(shape);
+        let fan_in = shape.fan_in().max(1);
         for (starts, band) in starts.chunks(fan_in).zip(table.chunks_mut((fan_in * width(shape)).max(1))) {
             band.chunks_mut(fan_in).enumerate().for_each(|(turn, inputs)| wire(order, starts, turn, inputs));
         }

@@ -25,7 +25,8 @@ impl<'r> Ring<'r> {
     /// `room` starts with the values of all inputs, and needs `WIDTH - 1` more words.
     #[inline(always)]
     pub fn lay(room: &'r mut [u32], shape: Shape, lowest: i32, shift: u32) -> Option<Self> {
-        let (inputs, width) = (shape.inputs(), width(shape));
+        let inputs = shape.inputs();
+        let width = width(shape);
         let room = room.get_mut(..inputs + WIDTH - 1)?;
         let words = Cell::from_mut(room).as_slice_of_cells();
         words.get(inputs..)?.iter().zip(words).for_each(|(again, word)| again.set(word.get()));
@@ -50,7 +51,9 @@ impl<'r> Ring<'r> {
         [base, unit]: [u32; 2],
         slots: &mut [u32],
     ) -> (usize, usize) {
-        let (mut base, mut bands, mut len) = (base.wrapping_sub((bar.raise >> 16).wrapping_mul(unit)), 0, 0);
+        let mut base = base.wrapping_sub((bar.raise >> 16).wrapping_mul(unit));
+        let mut bands = 0;
+        let mut len = 0;
         #[cfg(thumb2)]
         if self.fan_in == 6 && starts.len() >= 6 && slots.len() >= WIDTH {
             let mut sieve = super::thumb::Sieve {
@@ -148,7 +151,12 @@ fn add_any(words: &[u32], starts: &[u16], raise: u32, sums: &mut [u32; HALF]) ->
 #[inline(never)]
 fn add_six(words: &[u32], starts: &[u16; 6], raise: u32, sums: &mut [u32; HALF]) -> u32 {
     let terms = |at: usize| words.get(starts[at].into()..).and_then(<[u32]>::first_chunk).unwrap_or(&[0; HALF]);
-    let (a, b, c, d, e, f) = (terms(0), terms(1), terms(2), terms(3), terms(4), terms(5));
+    let a = terms(0);
+    let b = terms(1);
+    let c = terms(2);
+    let d = terms(3);
+    let e = terms(4);
+    let f = terms(5);
     let mut passed = 0;
     // A build for size unrolls no loop.
     macro_rules! add {

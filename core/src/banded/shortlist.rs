@@ -129,7 +129,8 @@ fn write_cells(entries: &[u32], low: u32, mask: u32, tag: &mut [u32]) {
 /// Moves the entries from `low` up to the front, and gives their number.
 #[inline(never)]
 fn keep_from(entries: &mut [u32], low: u32) -> usize {
-    let (entries, mut len) = (Cell::from_mut(entries).as_slice_of_cells(), 0);
+    let entries = Cell::from_mut(entries).as_slice_of_cells();
+    let mut len = 0;
     for entry in entries.iter().map(Cell::get).filter(|&entry| entry >= low) {
         // SAFETY: no more entries are kept than were read.
         unsafe { entries.get_unchecked(len) }.set(entry);

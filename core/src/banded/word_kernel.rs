@@ -42,7 +42,8 @@ impl Input<'_> {
             // SAFETY: checked wiring names only its inputs.
             return unsafe { super::helium::gather(row, offsets, order, ring) };
         }
-        let (mut lowest, mut highest) = (i32::MAX, i32::MIN);
+        let mut lowest = i32::MAX;
+        let mut highest = i32::MIN;
         for (slot, &at) in ring.iter_mut().zip(order) {
             let value = (self.sample)(at.into());
             (*slot, lowest, highest) = (value as u32, lowest.min(value), highest.max(value));
@@ -72,7 +73,9 @@ impl Sums<'_> {
     /// For what fits no shortlist: finds the weakest winner's sum a bit at a time, which is slow and needs no memory.
     #[cold]
     fn bisect(&self, tag: &mut [u32]) {
-        let (cells, mut weakest, mut stronger) = (0..self.shape.cells(), 0, 0);
+        let cells = 0..self.shape.cells();
+        let mut weakest = 0;
+        let mut stronger = 0;
         // A sum is below 2²⁴: 17 bits of a sample less its offset, and 7 of the fan-in.
         for bit in (0..24).rev() {
             let count = cells.clone().filter(|&cell| self.of_cell(cell) >= weakest | 1 << bit).count();
@@ -91,10 +94,13 @@ impl Sums<'_> {
     /// Leaves the best `wanted` cells on the list, and gives the least of their entries. `ring` holds the row less `shift` bits.
     #[inline(always)]
     fn scan(&self, ring: &mut Ring, shift: u32, mut bar: u32, list: &mut Shortlist, wanted: usize) -> u32 {
-        let (cells, fan_in) = (self.shape.cells(), self.shape.fan_in());
-        let (mut band, mut is_guess) = (0, true);
+        let cells = self.shape.cells();
+        let fan_in = self.shape.fan_in();
+        let mut band = 0;
+        let mut is_guess = true;
         loop {
-            let (before, rest) = (list.len, self.starts.get(band * fan_in..).unwrap_or_default());
+            let before = list.len;
+            let rest = self.starts.get(band * fan_in..).unwrap_or_default();
             // Each term may have lost almost one step.
             let rough = Bar::at((bar >> shift).saturating_sub(shift.min(1) * fan_in as u32));
             // SAFETY: checked starts are below the number of inputs, for which the ring was laid.

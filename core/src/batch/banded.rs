@@ -59,7 +59,8 @@ fn lay<T: Pod>(ring: &mut [i32], order: &[u16], value: impl Fn(usize) -> T) {
 pub(super) fn run<Words: FloatVector, Shorts: Vector<Key = i16>>(OneRow { model, row, tag }: OneRow) -> Option<()> {
     let shape = model.shape();
     let (order, starts) = model.wiring().checked_bands()?.split(shape);
-    let (mut ring, mut narrow) = (Ring::<i32>::new(), Ring::<i16>::new());
+    let mut ring = Ring::<i32>::new();
+    let mut narrow = Ring::<i16>::new();
     ring.resize(order.len() + WIDTH, 0).ok().filter(|()| tag.len() <= MOST_WINNERS)?;
     narrow.resize(ring.len(), 0).ok()?;
     // Adding zero turns -0.0 into 0.0. No difference or sum can then be -0.0, so equal sums have equal keys.
@@ -93,7 +94,8 @@ pub(super) fn run<Words: FloatVector, Shorts: Vector<Key = i16>>(OneRow { model,
     if is_one_stretch && rounding::suits(model) && rounding::are_varied(floats.first_chunk()?, range) {
         rounding::round_row(floats, range, shape.fan_in(), &mut narrow);
         let referee = FloatSums::new(rounding::margin(shape.fan_in()), usize::MAX, |_, place| {
-            let (band, turn) = (place as usize / WIDTH, place as usize % WIDTH);
+            let band = place as usize / WIDTH;
+            let turn = place as usize % WIDTH;
             let starts = &starts[band * shape.fan_in()..][..shape.fan_in()];
             Some(add_up(starts, |start| floats[usize::from(start) + turn]).key())
         });

@@ -8,8 +8,10 @@ use super::vector::{Key, MOST_LANES, Vector};
 /// `tolerance` lower.
 #[inline(always)]
 pub(super) fn kth_bar<V: Vector>(leaders: &[V], k: usize, tolerance: i32) -> V {
-    let (lanes, k) = (V::Key::LANES, k as i32);
-    let (mut lowest, mut highest) = (V::splat(V::Key::MIN).not(), V::splat(V::Key::MIN));
+    let lanes = V::Key::LANES;
+    let k = k as i32;
+    let mut lowest = V::splat(V::Key::MIN).not();
+    let mut highest = V::splat(V::Key::MIN);
     // With so many groups, their first leaders are enough to bound the k-th key.
     let stride = if leaders.len() / 4 >= k as usize { 4 } else { 1 };
     for &line in leaders.iter().step_by(stride) {
@@ -17,7 +19,8 @@ pub(super) fn kth_bar<V: Vector>(leaders: &[V], k: usize, tolerance: i32) -> V {
         (lowest, highest) = (lowest.min(line.plus(-1)), highest.max(line));
     }
     // Invariant: at least k keys exceed `low`, and fewer exceed `high`.
-    let (mut low, mut high) = (widen(lowest), widen(highest));
+    let mut low = widen(lowest);
+    let mut high = widen(highest);
     let mut counts = [i32::MAX; MOST_LANES];
     let mut probe = lowest.lanes();
     loop {
@@ -69,7 +72,8 @@ fn widen<V: Vector>(line: V) -> [i32; MOST_LANES] {
 /// `lines` come in fours.
 #[inline(always)]
 fn count_above<V: Vector>(lines: &[V], bar: V) -> [i32; MOST_LANES] {
-    let (mut totals, least) = ([lines.len() as i32; MOST_LANES], bar.plus(1));
+    let mut totals = [lines.len() as i32; MOST_LANES];
+    let least = bar.plus(1);
     // In pieces, so that a 16-bit lane cannot overflow.
     for piece in lines.chunks(1 << 14) {
         let mut counts = [V::zeroed(); 4];

@@ -13,9 +13,11 @@ pub(super) const STRETCH: usize = 128;
 
 /// For each byte, the places of its bits.
 pub(super) static PLACES: [[u32; 8]; 256] = {
-    let (mut table, mut byte) = ([[0; 8]; 256], 0);
+    let mut table = [[0; 8]; 256];
+    let mut byte = 0;
     while byte < 256 {
-        let (mut rest, mut len) = (byte, 0);
+        let mut rest = byte;
+        let mut len = 0;
         while rest != 0 {
             table[byte][len] = rest.trailing_zeros();
             (rest, len) = (rest & (rest - 1), len + 1);
@@ -27,7 +29,8 @@ pub(super) static PLACES: [[u32; 8]; 256] = {
 
 /// For each byte, the number of its bits. The baseline of x86 has no instruction for that.
 static COUNTS: [u8; 256] = {
-    let (mut table, mut byte) = ([0; 256], 0);
+    let mut table = [0; 256];
+    let mut byte = 0;
     while byte < 256 {
         table[byte] = byte.count_ones() as u8;
         byte += 1;
@@ -102,7 +105,8 @@ pub(super) trait Lists {
     /// Moves the `items` whose bits are set to the front, eight at a time.
     #[inline(always)]
     fn keep(items: &mut [u32], words: &[u64]) {
-        let (eights, start) = (items.len() / 8, items.as_mut_ptr());
+        let eights = items.len() / 8;
+        let start = items.as_mut_ptr();
         let mut kept = List { start, len: 0 };
         for (at, &byte) in (0..eights).zip(cast_slice::<_, u8>(words)) {
             // SAFETY: these eight are items, and no more than those before them have been kept.

@@ -28,7 +28,9 @@ pub(super) unsafe fn positions(words: &[u64], out: &mut [u32]) -> usize {
     let mut bytes = MaybeUninit::<[u8; MOST_BYTES]>::uninit();
     // The position of each filled byte's first bit in its stretch.
     let mut firsts = MaybeUninit::<[u16; MOST_BYTES]>::uninit();
-    let (bytes, firsts, mut len) = (bytes.as_mut_ptr().cast::<u8>(), firsts.as_mut_ptr().cast::<u16>(), 0);
+    let bytes = bytes.as_mut_ptr().cast::<u8>();
+    let firsts = firsts.as_mut_ptr().cast::<u16>();
+    let mut len = 0;
     for (base, words) in (0u32..).step_by(64 * STRETCH).zip(words.chunks(STRETCH)) {
         let mut filled = 0;
         for (before, eight) in (0..).step_by(512).zip(words.chunks(8)) {
@@ -53,7 +55,8 @@ pub(super) unsafe fn positions(words: &[u64], out: &mut [u32]) -> usize {
                 let word = bytes.add(at).cast::<u64>().read_unaligned();
                 let firsts = _mm256_cvtepu16_epi32(firsts.add(at).cast::<__m128i>().read_unaligned());
                 let firsts = _mm512_zextsi256_si512(_mm256_add_epi32(firsts, cast([base; 8])));
-                let (count, slots) = (word.count_ones() as usize, out.as_mut_ptr().add(len).cast::<__m512i>());
+                let count = word.count_ones() as usize;
+                let slots = out.as_mut_ptr().add(len).cast::<__m512i>();
                 for (n, quarter) in cast::<_, [__m128i; 4]>(list(word)).into_iter().enumerate() {
                     let bits = _mm512_cvtepu8_epi32(quarter);
                     let first = _mm512_permutexvar_epi32(_mm512_srli_epi32::<3>(bits), firsts);

@@ -54,7 +54,8 @@ pub(super) fn expand<V: Vector, A: Arithmetic<V>>(
     ahead: [Ahead; 2],
 ) {
     let (tile, keys): (&[V], &mut [V]) = (cast_slice(tile), cast_slice_mut(space.keys));
-    let (shape, table) = (model.shape(), model.wiring().table().unwrap_or_default());
+    let shape = model.shape();
+    let table = model.wiring().table().unwrap_or_default();
     let chores = Chores { leaders: Leaders::new(model, cast_slice_mut(space.leaders)), ahead };
     let Some(bands) = model.wiring().checked_bands() else {
         return match shape.fan_in() {
@@ -95,7 +96,8 @@ const MOST_SCALED: usize = 1 << 13;
 /// scaled by the rest at once, which spares a shift for each synapse.
 #[inline(always)]
 fn expand_sixes<V: Vector, A: Arithmetic<V>>(table: &[u16], tile: &[V], keys: &mut [V], mut chores: Chores<V>) {
-    let ((fours, last_keys), (wirings, last_wiring)) = (keys.as_chunks_mut::<4>(), table.as_chunks::<24>());
+    let (fours, last_keys) = keys.as_chunks_mut::<4>();
+    let (wirings, last_wiring) = table.as_chunks::<24>();
     let mut scaled = [[0; 24]; 32];
     for (fours, wirings) in fours.chunks_mut(scaled.len()).zip(wirings.chunks(scaled.len())) {
         scaled.as_flattened_mut().iter_mut().zip(wirings.as_flattened()).for_each(|(words, line)| *words = line << 3);
@@ -123,7 +125,8 @@ fn expand_cells<V: Vector, A: Arithmetic<V>>(
     keys: &mut [V],
     mut chores: Chores<V>,
 ) {
-    let ((fours, last_keys), mut wirings) = (keys.as_chunks_mut(), table.chunks_exact(4 * fan_in));
+    let (fours, last_keys) = keys.as_chunks_mut();
+    let mut wirings = table.chunks_exact(4 * fan_in);
     for (keys, wiring) in fours.iter_mut().zip(&mut wirings) {
         // SAFETY: `wiring` is four cells of a checked table, and the tile has a line for each of its inputs.
         *keys = unsafe { add_cells::<V, A, 4>(tile, wiring, fan_in) };

@@ -31,7 +31,8 @@ pub(super) struct Block<'b> {
 pub(super) fn run<Words: FloatVector, Shorts: Vector<Key = i16>>(block: Block) -> Option<()> {
     let Block { model, rows, next_rows, lanes, tags, scratch, select } = block;
     model.wiring().table().or(model.wiring().bands())?;
-    let (offsets, k) = (model.offsets(), model.winners());
+    let offsets = model.offsets();
+    let k = model.winners();
     let Workspace { centred, rounded, tile, ring, mut selection } = Workspace::new(model, scratch)?;
     if !select {
         selection.leaders = &mut [];

@@ -45,12 +45,16 @@ fn insert_largest<R: Register>(mut best: [R; 4], [a, b, c, d]: [R; 4]) -> [R; 4]
 /// The four largest of `best` and all four keys, by a sorting network for those and a bitonic merge.
 #[inline(always)]
 fn merge<R: Register>(best: [R; 4], [a, b, c, d]: [R; 4]) -> [R; 4] {
-    let ((a, b), (c, d)) = (a.ordered(b), c.ordered(d));
-    let ((a, c), (b, d)) = (a.ordered(c), b.ordered(d));
+    let (a, b) = a.ordered(b);
+    let (c, d) = c.ordered(d);
+    let (a, c) = a.ordered(c);
+    let (b, d) = b.ordered(d);
     let (b, c) = b.ordered(c);
     let [a, b, c, d] = [best[0].ordered(d).0, best[1].ordered(c).0, best[2].ordered(b).0, best[3].ordered(a).0];
-    let ((a, c), (b, d)) = (a.ordered(c), b.ordered(d));
-    let ((a, b), (c, d)) = (a.ordered(b), c.ordered(d));
+    let (a, c) = a.ordered(c);
+    let (b, d) = b.ordered(d);
+    let (a, b) = a.ordered(b);
+    let (c, d) = c.ordered(d);
     [a, b, c, d]
 }
 
@@ -61,7 +65,8 @@ fn take<V: Vector, const IS_SPARSE: bool>(best: &mut [V; 4], keys: &[V; 4]) {
     let each = keys.len() / 4;
     for first in 0..each {
         let [a, b, c, d] = [first, first + each, first + 2 * each, first + 3 * each];
-        let (held, new) = ([best[a], best[b], best[c], best[d]], [keys[a], keys[b], keys[c], keys[d]]);
+        let held = [best[a], best[b], best[c], best[d]];
+        let new = [keys[a], keys[b], keys[c], keys[d]];
         [best[a], best[b], best[c], best[d]] = if IS_SPARSE { insert_largest(held, new) } else { merge(held, new) };
     }
 }
@@ -70,7 +75,8 @@ impl<'l, V: Vector> Leaders<'l, V> {
     /// `room` has the model's [`lines`], or none to leave out the work.
     #[inline(always)]
     pub fn new(model: &Model, room: &'l mut [V]) -> Self {
-        let (slots, steps) = (room.as_chunks_mut().0.iter_mut(), steps(model));
+        let slots = room.as_chunks_mut().0.iter_mut();
+        let steps = steps(model);
         let is_sparse = model.shape().cells() / model.winners() / 6 >= model.winners();
         Self { slots, best: [V::splat(V::Key::MIN); 4], is_sparse, steps, left: steps }
     }

@@ -100,20 +100,24 @@ impl<'a> Batch<'a> {
     /// Hashes `rows`, laid end to end, into `tags`, laid end to end.
     pub fn hash<S: Sample>(&mut self, rows: &[S], tags: &mut [u32]) -> Result<(), BatchError> {
         let model = &self.model;
-        let (inputs, winners) = (model.shape().inputs(), model.winners());
+        let inputs = model.shape().inputs();
+        let winners = model.winners();
         let count = rows.len().div_ceil(inputs);
         check_length(count * inputs, rows.len())
             .and(check_length(count.saturating_mul(winners), tags.len()))
             .and(model.accepts::<S>())
             .map_err(|error| BatchError { row: 0, error })?;
-        let (mut first, mut rounds_from, mut rest) = (0, 0, Self::FIRST_REST);
+        let mut first = 0;
+        let mut rounds_from = 0;
+        let mut rest = Self::FIRST_REST;
         while first < count {
             let rounds = S::Sum::IS_FLOAT && first >= rounds_from && count - first > 16 && rounding::suits(model);
             let lanes = if rounds { 32 } else { tile::lanes(model, S::reveal(&rows[first * inputs..])) };
             let end = count.min(first + lanes);
             let later = &rows[end * inputs..];
             let next_rows = Ahead::of(&later[..later.len().min(lanes * inputs)]);
-            let (rows, tags) = (&rows[first * inputs..end * inputs], &mut tags[first * winners..end * winners]);
+            let rows = &rows[first * inputs..end * inputs];
+            let tags = &mut tags[first * winners..end * winners];
             let block = Block {
                 model,
                 rows: S::reveal(rows),

@@ -112,13 +112,15 @@ fn parts(len: usize) -> [Range<usize>; 2] {
 #[inline(always)]
 pub(super) fn range(row: &[f32]) -> Option<(f32, f32)> {
     // As integers, because the compiler may not reorder comparisons of floats. A NaN sorts to one end.
-    let (mut low, mut high) = (i32::MAX, i32::MIN);
+    let mut low = i32::MAX;
+    let mut high = i32::MIN;
     for part in parts(row.len()) {
         for value in &row[part] {
             (low, high) = (low.min(value.key()), high.max(value.key()));
         }
     }
-    let (low, high) = (f32::from_key(low), f32::from_key(high));
+    let low = f32::from_key(low);
+    let high = f32::from_key(high);
     is_tame(&[low, high]).then_some((low, high))
 }
 
@@ -127,7 +129,8 @@ pub(super) fn range(row: &[f32]) -> Option<(f32, f32)> {
 pub(super) fn referee(model: &Model, rows: &[f32]) -> impl Referee {
     let shape = model.shape();
     FloatSums::new(margin(shape.fan_in()), shape.cells() / 2 + 32, move |row, cell| {
-        let (row, mut buffer) = (&rows[row * shape.inputs()..][..shape.inputs()], [0; MOST_FAN_IN]);
+        let row = &rows[row * shape.inputs()..][..shape.inputs()];
+        let mut buffer = [0; MOST_FAN_IN];
         Some(add_up(model.wiring().cell(cell, &mut buffer)?, |input| row[usize::from(input)]).key())
     })
 }
@@ -148,7 +151,8 @@ mod tests {
     /// The tags of `rows`, which fill one block, if rounding settles them.
     fn rounded_tags(model: &Model, rows: &[f32], backend: Backend) -> Option<Vec<u32>> {
         assert!(suits(model));
-        let (mut tags, scratch) = (vec![0; 32 * model.winners()], &mut vec![Scratch::ZERO; Batch::scratch_len(model)]);
+        let mut tags = vec![0; 32 * model.winners()];
+        let scratch = &mut vec![Scratch::ZERO; Batch::scratch_len(model)];
         let (rows, next_rows) = (Samples::Float(rows), Ahead::of(rows));
         backend.run(Block { model, rows, next_rows, lanes: 32, tags: &mut tags, scratch, select: true })?;
         Some(tags)
@@ -158,7 +162,8 @@ mod tests {
     fn a_cell_wins_though_all_its_terms_round_down_and_its_rivals_round_up() {
         for c in 1..=MOST_FAN_IN {
             // Three runs of c inputs: the rivals' (the first and last cell), the winner's, and those of all others.
-            let (inputs, top) = (3 * c + WIDTH, steps(c));
+            let inputs = 3 * c + WIDTH;
+            let top = steps(c);
             let run = |n: usize| (n * c..(n + 1) * c).map(|input| input as u16);
             let table: Vec<u16> = (0..200).flat_map(|cell| run((cell % 199).min(2))).collect();
             let model = Model::new(Wiring::new(Shape::new(inputs, 200, c).unwrap(), &table).unwrap(), 1).unwrap();

@@ -21,7 +21,8 @@ fn by_words<V: Vector>(keys: &[V]) -> ChunksExact<'_, V> {
 /// A bit for each of 64 keys that is above `bar`.
 #[inline(always)]
 fn marks<V: Vector>(keys: &[V], bar: i32) -> u64 {
-    let (bar, mut marks) = (V::splat(Key::truncate(bar)), 0);
+    let bar = V::splat(Key::truncate(bar));
+    let mut marks = 0;
     for (n, line) in keys[..padded_lines::<V>(64)].iter().enumerate() {
         marks |= u64::from(line.above(bar)) << (n * V::Key::LANES);
     }
@@ -92,7 +93,8 @@ pub(super) fn mark_best<V: Vector>(
     if losers == 0 {
         return Some(());
     }
-    let (lines, sure_bar) = (padded_lines::<V>(64), bar + 1 + referee.margin());
+    let lines = padded_lines::<V>(64);
+    let sure_bar = bar + 1 + referee.margin();
     referee.drop_losers(
         &mut words[..keys.len() / lines],
         losers,

@@ -32,7 +32,8 @@ fn transpose<S: Copy, T: Pod, const N: usize>(
     convert: impl Fn(S) -> T,
     square: impl Fn([[T; N]; N]) -> [[T; N]; N],
 ) {
-    let (inputs, lanes) = (tile.len(), 64 / size_of::<T>());
+    let inputs = tile.len();
+    let lanes = 64 / size_of::<T>();
     let last = rows.len() / inputs - 1;
     let tile: &mut [T] = cast_slice_mut(tile);
     for first in (0..lanes).step_by(N) {

@@ -16,7 +16,8 @@ const NOBODY: u32 = GROUP as u32;
 /// For each lane, the winner's rank, which is how its key ends; and its lead.
 #[inline(always)]
 fn contest<V: PairedVector>(group: &Group, first: usize) -> (V, V) {
-    let (mut keys, mut totals) = (V::zeroed(), V::zeroed());
+    let mut keys = V::zeroed();
+    let mut totals = V::zeroed();
     for cell in 0..GROUP {
         let sums = group.sums(cell, first, V::add);
         // Each earlier key gains one on this one.
@@ -63,7 +64,8 @@ fn roots(values: [u32; GROUP]) -> i32x8 {
 pub(super) fn pool<V: PairedVector>(group: &Group, measure: Measure, pooled: &mut Pooled) {
     let [words, paired] = group.halves();
     let mut tally = Tally { wins: V::zeroed(), peaks: V::zeroed(), leads: [V::zeroed(); 2] };
-    let (mut ranks, mut leads) = ([V::zeroed(); LINES], [V::zeroed(); LINES]);
+    let mut ranks = [V::zeroed(); LINES];
+    let mut leads = [V::zeroed(); LINES];
     for first in (0..words).step_by(LINES * WORDS) {
         let len = (words - first).min(LINES * WORDS);
         for line in 0..len.div_ceil(WORDS) {
@@ -75,8 +77,10 @@ pub(super) fn pool<V: PairedVector>(group: &Group, measure: Measure, pooled: &mu
         ranks.as_chunks().0.iter().zip(cast_slice(&leads)).for_each(|(ranks, leads)| tally.add(ranks, leads));
     }
     let halves = |line: V| cast::<_, [u32x8; 2]>(line);
-    let ([even, odd], [high, other_high]) = (halves(tally.wins), halves(tally.peaks));
-    let (wins, lower) = (even + odd, u32x8::splat(0xffff));
+    let [even, odd] = halves(tally.wins);
+    let [high, other_high] = halves(tally.peaks);
+    let wins = even + odd;
+    let lower = u32x8::splat(0xffff);
     let peaks = (high & lower).max(high >> 16_u32).max(other_high & lower).max(other_high >> 16_u32);
     let [both, second] = tally.leads.map(halves).map(|[even, odd]| even + odd);
     let early = roots((both - (second << 16_u32)).to_array().map(|leads| measure.of_leads(leads)));

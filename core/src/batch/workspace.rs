@@ -35,7 +35,8 @@ pub(super) struct Selection<'w> {
 impl<'w> Workspace<'w> {
     #[inline(always)]
     pub(super) fn lengths(model: &Model) -> [usize; 9] {
-        let (inputs, cells) = (model.shape().inputs(), model.shape().cells());
+        let inputs = model.shape().inputs();
+        let cells = model.shape().cells();
         let ring = model.wiring().bands().map_or(0, |_| inputs + WIDTH);
         let list = 4 * cells.div_ceil(64);
         [2 * inputs, inputs, inputs, ring, cells, leaders::lines(model), list, list + OVERRUN / 16, list]

@@ -45,7 +45,8 @@ widest! {
 /// Writes the products of up to [`LANES`] `points` with every cell, 8 words for each byte of a tag and each point in turn.
 /// `lines` is room for twice the index's width, and one more.
 pub fn expand_lanes(image: &Image, points: &[i16], lines: &mut [Line], products: &mut [u32]) {
-    let (width, groups) = (image.header().width(), 2 * image.header().tag_bytes as usize);
+    let width = image.header().width();
+    let groups = 2 * image.header().tag_bytes as usize;
     assert!(lines.len() > 2 * width);
     transpose(points, width, lines);
     let mut fine = [0; LANES];

@@ -40,7 +40,8 @@ pub fn write_row(image: &Image, point: &[i16], row: &mut [u32], spare: &mut [i16
     let Some((_, bytes)) = row.split_first_mut() else { return true };
     let Some((high, low)) = view_mut::<i8>(bytes).split_at_mut_checked(point.len()) else { return false };
     let shift = if low.is_empty() { image.header().grid } else { 8 };
-    let (mut low, mut is_reached) = (low.iter_mut(), true);
+    let mut low = low.iter_mut();
+    let mut is_reached = true;
     for ((&value, &middle), high) in point.iter().zip(image.region::<i16>(Region::Middle)).zip(high) {
         let gap = i32::from(value) - i32::from(middle);
         let steps = (gap + (1 << shift >> 1)) >> shift;
@@ -93,7 +94,8 @@ impl<'r> Ruler<'r> {
         let Some(centres) = self.image.region::<u32>(Region::Centres).get(1..) else {
             return distances.fill(self.squared);
         };
-        let (words, shift) = (self.image.header().byte_row_words(1), self.image.header().grid + 1);
+        let words = self.image.header().byte_row_words(1);
+        let shift = self.image.header().grid + 1;
         self.factor.times_each(view(centres), 4 * words, distances);
         let squares = self.image.region::<u32>(Region::Centres).iter().step_by(words.max(1));
         for (distance, &square) in distances.iter_mut().zip(squares) {
@@ -111,7 +113,8 @@ widest! {
             let first = 16 * distances.as_chunks().0.iter().take_while(has_none).count();
             return (first + distances[first..].iter().take_while(|&&distance| distance != least).count(), least);
         }
-        let (mut rest, mut nearest) = (distances, (0, u32::MAX));
+        let mut rest = distances;
+        let mut nearest = (0, u32::MAX);
         loop {
             while let [a, b, c, d, later @ ..] = rest
                 && *a >= nearest.1 && *b >= nearest.1 && *c >= nearest.1 && *d >= nearest.1

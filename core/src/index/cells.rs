@@ -126,7 +126,8 @@ pub(super) fn for_each_group(image: &Image, visit: &mut dyn FnMut(usize, Group))
     if header.fan_in == 0 {
         return draw_each_group(image, visit);
     }
-    let (mut rest, cell_len) = (image.region::<u16>(Region::Cells), header.fan_in as usize + 2);
+    let mut rest = image.region::<u16>(Region::Cells);
+    let cell_len = header.fan_in as usize + 2;
     let mut group = 0;
     while let Some(numbers) = rest.split_off(..CELLS * cell_len) {
         visit(group, Group { numbers, cell_len });
@@ -145,7 +146,8 @@ fn mixed(mut word: u32) -> u32 {
 /// Draws the wiring anew, so that it takes no memory. Each cell has one input from each sixth of the row.
 fn draw_each_group(image: &Image, visit: &mut dyn FnMut(usize, Group)) {
     let header = image.header();
-    let (inputs, width) = (header.inputs, header.width() as u16);
+    let inputs = header.inputs;
+    let width = header.width() as u16;
     let fan_in = inputs.clamp(1, DRAWN_FAN_IN as u32);
     let mut counter = mixed(header.seed[0] ^ mixed(header.seed[1]));
     // The strongest of 8 random directions of d explains about 3.2 / (d + 3) of a row's square, and so takes off half that
@@ -159,7 +161,8 @@ fn draw_each_group(image: &Image, visit: &mut dyn FnMut(usize, Group)) {
             let mut start = 0;
             for (part, synapse) in (1..=fan_in).zip(synapses) {
                 counter = counter.wrapping_add(0x9e37_79b9);
-                let (end, word) = (part * inputs / fan_in, mixed(counter));
+                let end = part * inputs / fan_in;
+                let word = mixed(counter);
                 *synapse = start as u16 + scale(word, end - start) + width * (word & 1) as u16;
                 start = end;
             }

@@ -44,7 +44,8 @@ fn chosen(mut cells: Group, winner: u8) -> Option<(Cell, i32)> {
 /// The cell that leaves the least of the point's square, and its sign. Of equals, the first wins.
 #[inline(never)]
 fn compete(left: &Signed, cells: Group) -> u8 {
-    let (mut best, mut most) = (0, i32::MIN);
+    let mut best = 0;
+    let mut most = i32::MIN;
     for (number, cell) in (0..).zip(cells) {
         let sum = left.sum(cell);
         let gain = cell.step.wrapping_mul((2 * sum.abs()).wrapping_sub(cell.step.wrapping_mul(cell.size)));

@@ -169,7 +169,8 @@ impl Header {
 
     /// The words of each region.
     pub fn region_words(&self) -> [usize; REGIONS] {
-        let (rows, centres) = (self.rows as usize, self.centres as usize);
+        let rows = self.rows as usize;
+        let centres = self.centres as usize;
         let any = |count: u32| usize::from(count > 0);
         let bytes = [
             (self.inputs as usize, 4),

@@ -103,7 +103,8 @@ impl<'n> Iterator for Neighbours<'n> {
     #[inline(never)]
     fn next(&mut self) -> Option<Neighbour<'n>> {
         let hit = self.found.next().filter(|hit| hit.distance.to_bits() <= self.within)?;
-        let (image, place) = (self.image, hit.place);
+        let image = self.image;
+        let place = hit.place;
         let (name, label, targets) = match place.checked_sub(image.header().rows as usize) {
             Some(slot) => {
                 let record = self.journal.record(slot);
@@ -161,7 +162,8 @@ impl<'i, F: Flash> TagIndex<'i, F> {
     /// A journal that was written for another index gives [`Error::OtherIndex`].
     pub fn open(words: &'i [u32], flash: F, ram: &'i mut [u32]) -> Result<Self, Error> {
         envelope::open(&MAGIC, view(words))?;
-        let (image, fingerprint) = (Image::new(words)?, words.last().copied().unwrap_or(0));
+        let image = Image::new(words)?;
+        let fingerprint = words.last().copied().unwrap_or(0);
         Room::new(&image, ram, image.header().effort.finalists_for(0))?;
         let tally = Journal::open(image.header(), fingerprint, flash.words())?.tally;
         Ok(Self { image, fingerprint, flash, tally, ram })
@@ -195,7 +197,8 @@ impl<'i, F: Flash> TagIndex<'i, F> {
     }
 
     fn search_checked(&mut self, query: Samples, count: usize) -> Result<Neighbours<'_>, Error> {
-        let (image, header) = (&self.image, self.image.header());
+        let image = &self.image;
+        let header = self.image.header();
         let finalists = header.effort.finalists_for(count).min(self.len());
         let journal = Journal { header, words: self.flash.words(), tally: self.tally };
         let mut room = Room::new(image, self.ram, finalists)?;
@@ -213,7 +216,8 @@ impl<'i, F: Flash> TagIndex<'i, F> {
     }
 
     fn add_checked(&mut self, row: Samples, details: Details) -> Result<u32, Error> {
-        let (image, number) = (self.image, self.tally.entered);
+        let image = self.image;
+        let number = self.tally.entered;
         let header = image.header();
         check_length(header.targets as usize, details.targets.len())?;
         // `contains` would link a routine of its own.
@@ -239,7 +243,8 @@ impl<'i, F: Flash> TagIndex<'i, F> {
 
     /// Removes the row of this number, be it a stored or an added one.
     pub fn remove(&mut self, row: u32) -> Result<(), Error> {
-        let (image, header) = (&self.image, self.image.header());
+        let image = &self.image;
+        let header = self.image.header();
         let journal = Journal { header, words: self.flash.words(), tally: self.tally };
         let is_stored = (0..header.rows as usize).any(|position| image.number(position) == row);
         let is_added = (0..self.tally.slots).any(|slot| journal.record(slot).number == row && journal.holds(slot));

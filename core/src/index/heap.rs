@@ -25,7 +25,8 @@ fn is_vacant(&[_, number, _]: &Entry) -> bool {
 /// Word by word, which links no routine to copy memory.
 #[inline(always)]
 fn swap(a: &mut Entry, b: &mut Entry) {
-    let ([key, number, place], [other_key, other_number, other_place]) = (*a, *b);
+    let [key, number, place] = *a;
+    let [other_key, other_number, other_place] = *b;
     (*a, *b) = ([other_key, other_number, other_place], [key, number, place]);
 }
 

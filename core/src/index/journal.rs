@@ -147,7 +147,8 @@ impl<'j> Journal<'j> {
     /// Reads through `words`, which belong to the index with this `fingerprint`.
     pub fn open(header: &'j Header, fingerprint: u32, words: &'j [u32]) -> Result<Self, Error> {
         let mut journal = Self { words, ..Self::none(header) };
-        let (mut slot, mut looks_foreign) = (0, false);
+        let mut slot = 0;
+        let mut looks_foreign = false;
         while let words @ &[owner, ..] = journal.slot(slot) {
             if is_whole(words) {
                 if owner != fingerprint {

@@ -128,7 +128,8 @@ pub fn checked<'r, S: Sample>(header: &Header, readings: &'r [S]) -> Result<Samp
 
 /// Writes the `point`, which has the index's width, of [`checked`] `readings`.
 pub fn place(image: &Image, readings: Samples, point: &mut [i16]) -> Placed {
-    let (header, mean) = (image.header(), image.region::<i32>(Region::Mean));
+    let header = image.header();
+    let mean = image.region::<i32>(Region::Mean);
     point.fill(0);
     if header.is_cosine() {
         place_on_sphere(readings, mean, point);

@@ -43,7 +43,9 @@ impl<'b> Block<'b> {
 impl Probe<'_> {
     /// The estimate of a row whose `tag` is in one piece, unless it is dropped.
     pub(super) fn row(&self, tag: &[u8], scale: i16, bias: i16) -> Option<i32> {
-        let (mut sum, mut estimate, mut start) = (0, 0, 0);
+        let mut sum = 0;
+        let mut estimate = 0;
+        let mut start = 0;
         for (&end, &lift) in self.gauge.ends.iter().zip(&self.gauge.lifts) {
             for ([low, high], &byte) in self.columns.iter().zip(tag).take(end).skip(start) {
                 sum += u32::from(low[usize::from(byte & 15)]) + u32::from(high[usize::from(byte >> 4)]);
@@ -68,17 +70,22 @@ impl Probe<'_> {
     #[cfg_attr(not(target_os = "none"), allow(dead_code, reason = "SIMD takes its place, and is tested against it"))]
     #[inline(never)]
     pub(super) fn by_words(&self, image: &Image, positions: Range<usize>, offer: Offer) {
-        let (mut parts, mut start) = ([&self.columns[..0]; PARTS], 0);
+        let mut parts = [&self.columns[..0]; PARTS];
+        let mut start = 0;
         for (part, end) in parts.iter_mut().zip(self.gauge.ends) {
             (*part, start) = (self.columns.get(start..end).unwrap_or_default(), end);
         }
-        let (mut first, mut of_use) = (positions.start / 4 * 4, self.limit);
+        let mut first = positions.start / 4 * 4;
+        let mut of_use = self.limit;
         while let Some(block) = Block::of(image, first).filter(|_| first < positions.end) {
             let end = positions.end.min((first | (BLOCK_ROWS - 1)) + 1);
             while first < end {
                 let word = first / 4 % WORDS;
-                let (scales, biases) = (&block.scales.as_chunks().0[word], &block.biases.as_chunks().0[word]);
-                let (mut sums, mut alive, mut tags) = ([0; 2], 0b1111, block.tags);
+                let scales = &block.scales.as_chunks().0[word];
+                let biases = &block.biases.as_chunks().0[word];
+                let mut sums = [0; 2];
+                let mut alive = 0b1111;
+                let mut tags = block.tags;
                 for (columns, &lift) in parts.iter().zip(&self.gauge.lifts) {
                     sums = add_four_rows(sums, columns, tags.split_off(..columns.len()).unwrap_or_default(), word);
                     alive &= self.passing(sums[0], sums[1], lift, scales, biases);
@@ -88,7 +95,8 @@ impl Probe<'_> {
                 }
                 while alive != 0 {
                     let row = alive.trailing_zeros() as usize % 4;
-                    let (sum, lift) = (sums[row / 2] >> (16 * (row % 2)) & 0xffff, self.gauge.lifts[PARTS - 1]);
+                    let sum = sums[row / 2] >> (16 * (row % 2)) & 0xffff;
+                    let lift = self.gauge.lifts[PARTS - 1];
                     let estimate = self.gauge.estimate(lift, sum, scales[row], biases[row]);
                     if estimate <= of_use && positions.contains(&(first + row)) {
                         of_use = offer(first + row, estimate);

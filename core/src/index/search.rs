@@ -89,7 +89,8 @@ impl Iterator for Found<'_> {
 impl<'r> Room<'r> {
     /// Cuts `ram` for gathering so many `finalists`.
     pub fn new(image: &'r Image<'r>, mut ram: &'r mut [u32], finalists: usize) -> Result<Self, Error> {
-        let (expected, found) = (image.header().ram_words(finalists), ram.len());
+        let expected = image.header().ram_words(finalists);
+        let found = ram.len();
         match (Signed::take(image, &mut ram), ram.split_off_mut(..image.header().lists())) {
             (Some(signed), Some(distances)) if found >= expected => Ok(Self { image, signed, distances, rest: ram }),
             _ => Err(Error::Length { expected, found }),
@@ -113,7 +114,9 @@ impl<'r> Room<'r> {
 
         let (point, spare) = signed.halves();
         Ruler::new(image, point, spare).to_centres(distances);
-        let (mut nearest, mut gauge, mut has_shared_table) = (None, Gauge::default(), false);
+        let mut nearest = None;
+        let mut gauge = Gauge::default();
+        let mut has_shared_table = false;
         for walked in 0..task.effort.lists.min(distances.len() as u32) {
             let (list, distance) = nearest_list(distances);
             if !is_worth_walking(task.effort, walked, distance - *nearest.get_or_insert(distance), walk.heap.bar()) {

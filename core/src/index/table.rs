@@ -90,7 +90,8 @@ pub(super) fn finish(fine_bits: u32, effort: &Effort, table: &mut [u32]) -> Gaug
         unit: ((largest * 128 + LARGEST / 2) / LARGEST).min(i16::MAX.into()),
         shift: 7 + fine_bits,
     };
-    let (mut strengths, mut later) = (0, columns.len());
+    let mut strengths = 0;
+    let mut later = columns.len();
     for part in (0..PARTS).rev() {
         let end = ends[part];
         strengths += strength(columns.get(end..later).unwrap_or_default());

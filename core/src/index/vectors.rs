@@ -30,7 +30,9 @@ fn scan<L: Lanes>(probe: &Probe, image: &Image, positions: Range<usize>, offer: 
     let mut of_use = limit;
     for first in (positions.start / BLOCK_ROWS * BLOCK_ROWS..positions.end).step_by(BLOCK_ROWS) {
         let Some(block) = Block::of(image, first) else { return };
-        let (mut sums, mut so_far, mut start) = ([L::ZERO; PARTS], L::ZERO, 0);
+        let mut sums = [L::ZERO; PARTS];
+        let mut so_far = L::ZERO;
+        let mut start = 0;
         for (sums, end) in sums.iter_mut().zip(gauge.ends) {
             let (Some(columns), Some(tags)) = (columns.get(start..end), block.tags.get(start..end)) else { return };
             so_far = L::add(so_far, columns, tags);
@@ -119,7 +121,9 @@ mod avx2 {
         fn add(sums: __m256i, columns: &[Column], tags: &[[u8; BLOCK_ROWS]]) -> __m256i {
             // SAFETY: see the type.
             unsafe {
-                let (mut both, mut odd, nibble) = (Self::ZERO, Self::ZERO, _mm256_set1_epi8(15));
+                let mut both = Self::ZERO;
+                let mut odd = Self::ZERO;
+                let nibble = _mm256_set1_epi8(15);
                 let mut take = |[first, second]: &[Column; 2], bytes: __m256i| {
                     for (half, winners) in [bytes, _mm256_srli_epi16(bytes, 4)].into_iter().enumerate() {
                         let entries = _mm256_set_m128i(cast(second[half]), cast(first[half]));
@@ -128,13 +132,15 @@ mod avx2 {
                         odd = _mm256_add_epi16(odd, _mm256_srli_epi16(found, 8));
                     }
                 };
-                let ((pairs, last), (tag_pairs, last_tags)) = (columns.as_chunks::<2>(), tags.as_chunks::<2>());
+                let (pairs, last) = columns.as_chunks::<2>();
+                let (tag_pairs, last_tags) = tags.as_chunks::<2>();
                 pairs.iter().zip(tag_pairs).for_each(|(pair, &bytes)| take(pair, cast(bytes)));
                 if let (&[column], &[bytes]) = (last, last_tags) {
                     take(&[column, Column::default()], cast([bytes, bytes]));
                 }
                 let even = _mm256_sub_epi16(both, _mm256_slli_epi16(odd, 8));
-                let (front, back) = (_mm256_unpacklo_epi16(even, odd), _mm256_unpackhi_epi16(even, odd));
+                let front = _mm256_unpacklo_epi16(even, odd);
+                let back = _mm256_unpackhi_epi16(even, odd);
                 let crossed = _mm256_permute2x128_si256(front, back, 0x21);
                 _mm256_add_epi16(sums, _mm256_add_epi16(crossed, _mm256_blend_epi32(front, back, 0xf0)))
             }

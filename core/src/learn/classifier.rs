@@ -91,7 +91,8 @@ impl<B: AsRef<[u8]>> Classifier<B> {
     /// The best of the classes that have an example.
     pub fn classify(&self, tag: &[u32]) -> Result<Prediction, Error> {
         self.0.check(tag)?;
-        let (mut best, mut second) = (None::<(usize, i64)>, None);
+        let mut best = None::<(usize, i64)>;
+        let mut second = None;
         for (class, score) in (0..self.classes()).filter_map(|class| Some((class, self.score(class, tag)?))) {
             match best {
                 Some((_, highest)) if score <= highest => second = second.max(Some(score)),
@@ -208,8 +209,8 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Classifier<B> {
     /// Gives a class the `weights` that were fitted to so many `examples`.
     #[doc(hidden)]
     pub fn set_weights(&mut self, class: usize, examples: u32, weights: impl Iterator<Item = i8>) {
-        let (span, bytes) =
-            (self.span(class), examples.to_le_bytes().into_iter().chain(weights.map(|weight| weight as u8)));
+        let span = self.span(class);
+        let bytes = examples.to_le_bytes().into_iter().chain(weights.map(|weight| weight as u8));
         self.0
             .weights_mut()
             .get_mut(span)

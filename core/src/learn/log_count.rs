@@ -13,7 +13,8 @@ pub(super) const MOST_EXAMPLES: u32 = 1 << 18;
 const fn log2(value: u64) -> u32 {
     let whole = 63 - (value | 1).leading_zeros();
     let mut mantissa = (value << (63 - whole) >> 32) as u32;
-    let (mut log, mut bit) = (whole << 20, 1 << 19);
+    let mut log = whole << 20;
+    let mut bit = 1 << 19;
     while bit != 0 {
         let square = mantissa as u64 * mantissa as u64;
         mantissa = if square >> 63 == 1 {
@@ -31,7 +32,9 @@ const fn log2(value: u64) -> u32 {
 static STEPS: [u32; 256] = {
     /// 2^(−1 / 12) in units of 2⁻²⁸.
     const SEMITONE: u64 = 253_369_332;
-    let (mut steps, mut weight, mut share) = ([0; 256], 0, 8u64 << 32);
+    let mut steps = [0; 256];
+    let mut weight = 0;
+    let mut share = 8u64 << 32;
     while weight < 256 {
         steps[weight] = OCTAVE * (log2((1 << 32) + share) - (32 << 20));
         share = (share * SEMITONE) >> 28;

@@ -78,7 +78,8 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Novelty<B> {
     /// does not make everything familiar. 0 turns that off. About k cells at most recover in a step, so the shortest
     /// time is m / k rows.
     pub fn set_recovery(&mut self, rows: u32) {
-        let (cells, most) = (self.0.cells as u64, (self.0.winners as u64).min(0xfffe) << 16);
+        let cells = self.0.cells as u64;
+        let most = (self.0.winners as u64).min(0xfffe) << 16;
         let per_step = ((255 * cells) << 16).checked_div(rows.into()).unwrap_or(0);
         let gain = per_step.div_ceil(most.max(1)).clamp(1, 255);
         self.0.fields[GAIN] = gain as u32;

@@ -31,7 +31,9 @@ impl<B: AsRef<[u8]>> State<B> {
         let all = bytes.as_ref();
         let (words, _) = envelope::words::<WORDS>(envelope::after_head(MAGIC, all)?)?;
         let [kind, fingerprint, cells, winners, len, fields @ ..] = words;
-        let (cells, winners, len) = (cells as usize, winners as usize, len as usize);
+        let cells = cells as usize;
+        let winners = winners as usize;
+        let len = len as usize;
         envelope::open(MAGIC, all.get(..len.saturating_add(OVERHEAD)).ok_or(Error::Damaged)?)?;
         if (fingerprint, cells, winners) != (model.fingerprint(), model.shape().cells(), model.winners()) {
             return Err(Error::OtherModel);
@@ -52,7 +54,9 @@ impl<B: AsRef<[u8]>> State<B> {
 impl<B: AsRef<[u8]> + AsMut<[u8]>> State<B> {
     /// A state with no weights yet.
     pub fn new(model: &Model, kind: u32, fields: [u32; 5], bytes: B) -> Result<Self, Error> {
-        let (fingerprint, cells, winners) = (model.fingerprint(), model.shape().cells(), model.winners());
+        let fingerprint = model.fingerprint();
+        let cells = model.shape().cells();
+        let winners = model.winners();
         let mut state = Self { bytes, kind, fingerprint, cells, winners, len: 0, fields };
         state.grow(0, 0)?;
         Ok(state)
@@ -60,7 +64,8 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> State<B> {
 
     /// Adds `more` bytes of weights, all equal to `fill`.
     pub fn grow(&mut self, more: usize, fill: u8) -> Result<(), Error> {
-        let (expected, found) = ((OVERHEAD + self.len).saturating_add(more), self.bytes.as_ref().len());
+        let expected = (OVERHEAD + self.len).saturating_add(more);
+        let found = self.bytes.as_ref().len();
         let fits = expected <= found && u32::try_from(expected).is_ok();
         let added = self.bytes.as_mut().get_mut(BODY + self.len..expected - TAIL).filter(|_| fits);
         added.ok_or(Error::Length { expected, found })?.fill(fill);

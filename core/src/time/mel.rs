@@ -52,13 +52,16 @@ static PEAKS: [[u16; MELS + 2]; 2] = [
 static ANGLES: [[i16; 2]; 3 * FFT_LEN / 4] = {
     const fn cosine(step: usize) -> i16 {
         let angle = core::f64::consts::TAU * step as f64 / FFT_LEN as f64;
-        let (mut sum, mut term, mut power) = (0.0, 32_767.0, 0.0);
+        let mut sum = 0.0;
+        let mut term = 32_767.0;
+        let mut power = 0.0;
         while power < 60.0 {
             (sum, term, power) = (sum + term, -term * angle * angle / ((power + 1.0) * (power + 2.0)), power + 2.0);
         }
         (sum + 0.5f64.copysign(sum)) as i16
     }
-    let (mut angles, mut step) = ([[0; 2]; 3 * FFT_LEN / 4], 0);
+    let mut angles = [[0; 2]; 3 * FFT_LEN / 4];
+    let mut step = 0;
     while step < angles.len() {
         angles[step] = [cosine(step), cosine(step.abs_diff(FFT_LEN / 4))];
         step += 1;
@@ -93,10 +96,13 @@ fn lay<const LEN: usize>(frame: &[i16; LEN], points: &mut FftPoints) {
     let steps = points.as_flattened_mut();
     steps[LEN..].fill(0);
     steps[0] = 0;
-    let (mut early, mut late) = (i32::from(frame[0]), i32::from(frame[LEN - 1]));
+    let mut early = i32::from(frame[0]);
+    let mut late = i32::from(frame[LEN - 1]);
     for before in 0..LEN / 2 {
-        let (at, taper) = (before + 1, (32_767 - i32::from(ANGLES[(before + 1) * (FFT_LEN / LEN)][0])) >> 2);
-        let (next, previous) = (i32::from(frame[at]), i32::from(frame[LEN - 1 - at]));
+        let at = before + 1;
+        let taper = (32_767 - i32::from(ANGLES[(before + 1) * (FFT_LEN / LEN)][0])) >> 2;
+        let next = i32::from(frame[at]);
+        let previous = i32::from(frame[LEN - 1 - at]);
         steps[at] = ((next - early) * taper) >> 6;
         steps[LEN - at] = ((late - previous) * taper) >> 6;
         (early, late) = (next, previous);
@@ -106,8 +112,10 @@ fn lay<const LEN: usize>(frame: &[i16; LEN], points: &mut FftPoints) {
 /// The transform of four points, in the order of reversed bits.
 #[inline(always)]
 fn butterfly([a, b, c, d]: [Complex; 4]) -> [Complex; 4] {
-    let (even_sum, even_gap) = ([a[0] + c[0], a[1] + c[1]], [a[0] - c[0], a[1] - c[1]]);
-    let (odd_sum, odd_gap) = ([b[0] + d[0], b[1] + d[1]], [b[0] - d[0], b[1] - d[1]]);
+    let even_sum = [a[0] + c[0], a[1] + c[1]];
+    let even_gap = [a[0] - c[0], a[1] - c[1]];
+    let odd_sum = [b[0] + d[0], b[1] + d[1]];
+    let odd_gap = [b[0] - d[0], b[1] - d[1]];
     [
         [even_sum[0] + odd_sum[0], even_sum[1] + odd_sum[1]],
         [even_sum[0] - odd_sum[0], even_sum[1] - odd_sum[1]],
@@ -121,7 +129,8 @@ fn butterfly([a, b, c, d]: [Complex; 4]) -> [Complex; 4] {
 fn quarter<const LEN: usize>(points: &mut FftPoints) {
     for block in points.as_chunks_mut::<LEN>().0 {
         for at in 0..LEN / 4 {
-            let (places, angle) = ([at, at + LEN / 4, at + LEN / 2, at + 3 * LEN / 4], at * (FFT_LEN / LEN));
+            let places = [at, at + LEN / 4, at + LEN / 2, at + 3 * LEN / 4];
+            let angle = at * (FFT_LEN / LEN);
             let [a, b, c, d] = butterfly([block[places[0]], block[places[1]], block[places[2]], block[places[3]]]);
             block[places[0]] = [a[0] >> 1, a[1] >> 1];
             block[places[1]] = rotated(b, ANGLES[2 * angle]);
@@ -141,8 +150,10 @@ fn place(bin: usize) -> usize {
 #[inline(never)]
 fn unpair(points: &mut FftPoints) {
     for bin in 1..POINTS / 2 + 1 {
-        let ([a, b], [c, d]) = (points[place(bin)], points[place(POINTS - bin)]);
-        let (even, odd) = ([(a + c) >> 1, (b - d) >> 1], rotated([b + d, c - a], ANGLES[bin]));
+        let [a, b] = points[place(bin)];
+        let [c, d] = points[place(POINTS - bin)];
+        let even = [(a + c) >> 1, (b - d) >> 1];
+        let odd = rotated([b + d, c - a], ANGLES[bin]);
         points[place(POINTS - bin)] = [even[0] - odd[0], odd[1] - even[1]];
         points[place(bin)] = [even[0] + odd[0], even[1] + odd[1]];
     }
@@ -151,7 +162,8 @@ fn unpair(points: &mut FftPoints) {
 /// The power of some bins; and the same, with each counted as often as it lies before their end.
 #[inline(never)]
 fn powers(points: &FftPoints, bins: core::ops::Range<usize>) -> (u64, u64) {
-    let (mut total, mut falling) = (0, 0);
+    let mut total = 0;
+    let mut falling = 0;
     for bin in bins {
         let [real, imaginary] = points[place(bin)];
         total += i64::from(real) * i64::from(real);
@@ -181,9 +193,13 @@ pub fn mel_bands(frame: &[i16], points: &mut FftPoints, bands: &mut [i16; MELS])
 
     // A band is a triangle. Each side is its width times too large, so each is multiplied by the other's too.
     let peaks = &PEAKS[usize::from(frame.len() >= FFT_LEN)];
-    let (mut whole, mut rising, mut last_width, mut bands) = (0, 0, 0, bands.iter_mut());
+    let mut whole = 0;
+    let mut rising = 0;
+    let mut last_width = 0;
+    let mut bands = bands.iter_mut();
     for (&from, &to) in peaks.iter().zip(&peaks[1..]) {
-        let ((total, falling), width) = (powers(points, from.into()..to.into()), u32::from(to - from));
+        let (total, falling) = powers(points, from.into()..to.into());
+        let width = u32::from(to - from);
         if last_width > 0
             && let Some(band) = bands.next()
         {

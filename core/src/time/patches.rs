@@ -78,7 +78,8 @@ impl<'p> Patches<'p> {
         inputs: usize,
         scratch: &'p mut [u32],
     ) -> Option<Self> {
-        let (channels, (ring, values)) = (inputs / TAPS, scratch.split_at_mut_checked(inputs + WIDTH)?);
+        let channels = inputs / TAPS;
+        let (ring, values) = scratch.split_at_mut_checked(inputs + WIDTH)?;
         let values = values.get_mut(..channels * channel_words(len) + OVERRUN).filter(|_| channels > 0)?;
         let each = || signal.chunks(stride.max(1)).map(|channel| channel.get(..len).unwrap_or_default());
         let needed = each().fold(0, |needed, channel| needed | bits(channel, of_steps));
@@ -103,10 +104,12 @@ impl<'p> Patches<'p> {
     /// For taps that lie `step` samples apart, which is 1 or 2.
     #[inline(never)]
     pub fn wire(&mut self, order: &[u16], step: usize) {
-        let (step, last) = (step.min(2), self.channels.saturating_sub(1));
+        let step = step.min(2);
+        let last = self.channels.saturating_sub(1);
         let stride = channel_words(self.len);
         let offset = |input: u16| {
-            let (channel, tap) = ((usize::from(input) / TAPS).min(last), usize::from(input) % TAPS);
+            let channel = (usize::from(input) / TAPS).min(last);
+            let tap = usize::from(input) % TAPS;
             (channel * stride + REACH + tap * step - (TAPS - 1) * step / 2) as u32
         };
         for turn in self.ring.chunks_mut(order.len().max(1)) {

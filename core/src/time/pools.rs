@@ -11,7 +11,8 @@ pub type Pooled = [[i16; GROUP]; POOLS];
 
 /// Sixteen times the root of the middle of all numbers that start with each byte.
 pub static ROOTS: [u8; 256] = {
-    let (mut roots, mut top) = ([0; 256], 1);
+    let mut roots = [0; 256];
+    let mut top = 1;
     while top < 256 {
         roots[top] = (256 * top + 128).isqrt() as u8;
         top += 1;

@@ -91,7 +91,8 @@ impl Spectrogram<'_> {
     }
 
     fn add(&mut self, bands: &[i16; MELS], loudness: u32) {
-        let (at, is_first) = (self.state.oldest as usize, self.state.frames == 0);
+        let at = self.state.oldest as usize;
+        let is_first = self.state.frames == 0;
         let slots = self.ring.chunks_mut(self.loudness.len().max(1)).filter_map(|band| band.get_mut(at));
         slots.zip(bands).for_each(|(slot, &band)| *slot = if is_first { band } else { band.max(*slot) });
         if let Some(slot) = self.loudness.get_mut(at) {
@@ -110,12 +111,15 @@ impl Spectrogram<'_> {
 
     #[inline(never)]
     fn end_step(&mut self) {
-        let (state, len) = (&mut *self.state, self.loudness.len());
+        let state = &mut *self.state;
+        let len = self.loudness.len();
         state.frames = 0;
         state.oldest = if state.oldest as usize + 1 < len { state.oldest + 1 } else { 0 };
         state.age = state.age.saturating_add(1);
         let (newer, older) = self.loudness.split_at_checked(state.oldest as usize).unwrap_or_default();
-        let (mut total, mut weights, mut quietest) = (0, 0, [u32::MAX; 2]);
+        let mut total = 0;
+        let mut weights = 0;
+        let mut quietest = [u32::MAX; 2];
         for (at, &loudness) in older.iter().chain(newer).enumerate() {
             let weight = (at + 1).min(len - at) as u32;
             total += u64::from(loudness) * u64::from(weight);

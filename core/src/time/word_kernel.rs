@@ -23,7 +23,8 @@ pub struct Kernel {
 impl Kernel {
     #[inline(never)]
     pub fn pool(&mut self, group: &Group, measure: Measure, pooled: &mut Pooled) {
-        let ([words, paired], mut first) = (group.halves(), 0);
+        let [words, paired] = group.halves();
+        let mut first = 0;
         while first < words {
             let len = (words - first).min(BLOCK);
             let standings = self.block.get_mut(..len.next_multiple_of(2)).unwrap_or_default();
@@ -93,8 +94,10 @@ fn root(value: u32) -> i32 {
 #[inline(never)]
 fn take([firsts, seconds]: &mut Tally, measure: Measure, pooled: &mut Pooled) {
     for (cell, halves) in firsts.iter_mut().zip(seconds).rev().enumerate() {
-        let ([first_leads, first], [second_leads, second]) = (core::mem::take(halves.0), core::mem::take(halves.1));
-        let (early, late) = (root(measure.of_leads(first_leads)), root(measure.of_leads(second_leads)));
+        let [first_leads, first] = core::mem::take(halves.0);
+        let [second_leads, second] = core::mem::take(halves.1);
+        let early = root(measure.of_leads(first_leads));
+        let late = root(measure.of_leads(second_leads));
         pooled[0][cell % GROUP] = root(measure.of_wins((first & 0xffff) + (second & 0xffff))) as i16;
         pooled[1][cell % GROUP] = root(measure.of_peak(first.max(second) >> 16)) as i16;
         pooled[2][cell % GROUP] = (early + late) as i16;

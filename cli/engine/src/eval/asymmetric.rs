@@ -33,7 +33,8 @@ pub fn by_tag_index(dataset: &Dataset, bits: usize, seed: u64) -> Result<Codes> 
     let sizes = TagOptions { tag_bytes: Some((bits - BITS_BESIDE_A_TAG) / 8), seed, ..TagOptions::default() };
     let options = IndexOptions { tag_index: Some(sizes), ..IndexOptions::default() };
     let spool = |rows: &Matrix| RowSpool::of(&rows.as_rows(), &Strings::default());
-    let (first, rows) = (dataset.training.height(), dataset.prepared.clone());
+    let first = dataset.training.height();
+    let rows = dataset.prepared.clone();
     let index =
         Index::build(spool(&dataset.training)?, &options, &())?.append(spool(&rows)?, &Default::default(), &())?;
     let index = index.remove(&(0..first).map(|row| row.to_string()).collect(), &())?;

@@ -22,8 +22,8 @@ pub fn train(rows: &Matrix, cells: usize, rng: &mut Generator) -> Matrix {
     let mut changes = Matrix::zeros(cells, rows.width());
     for step in 0..STEPS {
         let batch = rows.select(&sample(rows.height(), BATCH, rng));
-        let (sums, mut winners) =
-            (Matrix::parallel_product(weights.view(), batch.view().transpose()).transposed(), Vec::new());
+        let sums = Matrix::parallel_product(weights.view(), batch.view().transpose()).transposed();
+        let mut winners = Vec::new();
         for (row, sums) in batch.rows().zip(sums.rows()) {
             let cell = strongest(sums, 1)[0] as usize;
             let each = changes.row_mut(cell).iter_mut().zip(row).zip(weights.row(cell));

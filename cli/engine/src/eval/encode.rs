@@ -35,7 +35,8 @@ pub fn project<T: Copy + Add<Output = T> + Mul<Output = T> + From<i16>>(
 fn cell_signs(model: Model, rows: &Matrix) -> Result<Signs> {
     let cells: Vec<u32> = (0..model.shape().cells() as u32).collect();
     let model = model.with_winners(cells.len())?.with_normalization(Normalization::Center);
-    let (mut signs, mut sums) = (Signs::new(cells.len()), vec![0.0; cells.len()]);
+    let mut signs = Signs::new(cells.len());
+    let mut sums = vec![0.0; cells.len()];
     for row in rows.rows() {
         model.values(row, &cells, None, &mut sums)?;
         signs.push(&sums);
@@ -47,7 +48,9 @@ impl Point<'_> {
     /// The code of every row, with the wiring or matrix of `seed`.
     pub(super) fn encode(&self, dataset: &Dataset, seed: u64) -> Result<Codes> {
         // The purposes of trials count up from 0, so this one counts down.
-        let (rows, k, rng) = (&dataset.prepared, self.winners, &mut generator(seed, u64::MAX - 1));
+        let rows = &dataset.prepared;
+        let k = self.winners;
+        let rng = &mut generator(seed, u64::MAX - 1);
         let task = Task { shape: self.shape, winners: k, seed };
         let tags = |model: Model, rows: &Rows| -> Result<Codes> {
             let values = if self.is_valued(dataset.protocol) { Values::Binned(Some(BIN_WIDTH)) } else { Values::None };
@@ -115,7 +118,8 @@ impl Point<'_> {
 
     /// The core's values for the same k random cells in every row.
     fn fixed_cells(&self, dataset: &Dataset, task: Task, rng: &mut Generator) -> Result<Matrix> {
-        let (table, mut cells) = (task.random_table()?, sample(task.shape.cells(), self.winners, rng));
+        let table = task.random_table()?;
+        let mut cells = sample(task.shape.cells(), self.winners, rng);
         cells.sort_unstable();
         let cells: Vec<u32> = cells.into_iter().map(|cell| cell as u32).collect();
         let (normalization, width) = if dataset.protocol == Protocol::Fly {
@@ -123,8 +127,8 @@ impl Point<'_> {
         } else {
             (Normalization::None, None)
         };
-        let (model, mut codes) =
-            (task.model(&table)?.with_normalization(normalization), Matrix::zeros(dataset.len(), cells.len()));
+        let model = task.model(&table)?.with_normalization(normalization);
+        let mut codes = Matrix::zeros(dataset.len(), cells.len());
         let each = codes.values.chunks_mut(cells.len()).enumerate();
         each.try_par_map(|(row, values)| model.values(dataset.prepared.row(row), &cells, width, values))?;
         Ok(codes)

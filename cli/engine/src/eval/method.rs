@@ -196,7 +196,8 @@ impl<'m> Point<'m> {
 
     /// The same with all winners in log₂ of m choose k bits, which is all that they hold.
     pub(super) fn least_bits(&self, protocol: Protocol) -> f64 {
-        let ((winners, others), cells) = (self.parts(protocol), self.shape.cells() as f64);
+        let (winners, others) = self.parts(protocol);
+        let cells = self.shape.cells() as f64;
         let choices: f64 = (0..winners).map(|n| ((cells - n as f64) / (n + 1) as f64).log2()).sum();
         choices.max(0.0) + others as f64
     }

@@ -108,7 +108,8 @@ pub fn evaluate(dataset: &Dataset, points: &[Point], effort: Effort, observer: &
     let mut results = vec![Vec::new(); points.len()];
     for trial in 0..effort.trials as u64 {
         let rng = &mut generator(effort.seed, trial);
-        let (queries, order) = (sample(rows, effort.queries, rng), shuffled(rows, rng));
+        let queries = sample(rows, effort.queries, rng);
+        let order = shuffled(rows, rng);
         let truth = dataset.truth(&queries, effort.trials * queries.len() > rows);
         let search = Search { count: dataset.neighbours, copies: &dataset.copies, order: &order };
         for (point, results) in points.iter().zip(&mut results) {
@@ -120,9 +121,14 @@ pub fn evaluate(dataset: &Dataset, points: &[Point], effort: Effort, observer: &
     let outcome = |(point, results): (&Point, Vec<[f64; 3]>)| {
         let [(map_hits, map_hits_std), (map, map_std), (recall, recall_std)] =
             [0, 1, 2].map(|score| mean_and_std(&results.iter().map(|scores| scores[score]).collect::<Vec<_>>()));
-        let (method, winners, (cells, fan_in)) = (point.method, point.winners, point.cells_and_fan_in());
-        let (ops, bits, neighbours) = (point.operations(), point.bits(dataset.protocol), dataset.neighbours);
-        let (trials, queries) = (effort.trials, effort.queries.min(rows));
+        let method = point.method;
+        let winners = point.winners;
+        let (cells, fan_in) = point.cells_and_fan_in();
+        let ops = point.operations();
+        let bits = point.bits(dataset.protocol);
+        let neighbours = dataset.neighbours;
+        let trials = effort.trials;
+        let queries = effort.queries.min(rows);
         Outcome {
             method,
             winners,

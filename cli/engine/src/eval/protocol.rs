@@ -63,7 +63,8 @@ impl Dataset {
         let raw = sample.rows();
         let rows = raw.len();
         require(rows >= FEWEST_FLY_ROWS, Error::TooFewRows { needed: FEWEST_FLY_ROWS, found: rows })?;
-        let (mut prepared, mut lowest) = (Matrix::from(&raw), vec![0.0f32; raw.dim()]);
+        let mut prepared = Matrix::from(&raw);
+        let mut lowest = vec![0.0f32; raw.dim()];
         prepared
             .rows()
             .for_each(|row| lowest.iter_mut().zip(row).for_each(|(lowest, &value)| *lowest = lowest.min(value)));
@@ -90,10 +91,12 @@ impl Dataset {
         let unseen: Vec<usize> = (first..rows.len())
             .filter(|&row| !seen.contains(&*Samples::Floats(&rows.row(row).floats()).identity()))
             .collect();
-        let (found, needed) = (unseen.len(), 2 * LIFTING_NEIGHBOURS);
+        let found = unseen.len();
+        let needed = 2 * LIFTING_NEIGHBOURS;
         require(found >= needed, Error::TooFewRows { needed, found })?;
         require(training.height() > 0, Error::TooFewRows { needed: 1, found: 0 })?;
-        let (raw, means) = (rows.select(&unseen), training.column_means());
+        let raw = rows.select(&unseen);
+        let means = training.column_means();
         let prepared = Matrix::from(&raw).less(&means);
         Self::new(Protocol::Lifting, raw, prepared, training.less(&means), LIFTING_NEIGHBOURS)
     }

@@ -17,7 +17,8 @@ fn the_fly_protocol_shifts_negative_columns_and_scales_rows_to_mean_100() {
 fn the_autoencoder_learns_rows_that_lie_in_a_plane() {
     let rng = &mut generator(0, 0);
     let rows = Matrix::product(Matrix::gaussian(600, 2, rng).view(), Matrix::gaussian(2, 20, rng).view());
-    let (training, unseen) = (rows.select(&Vec::from_iter(0..400)), rows.select(&Vec::from_iter(400..600)));
+    let training = rows.select(&Vec::from_iter(0..400));
+    let unseen = rows.select(&Vec::from_iter(400..600));
     assert!(autoencoder::train(&training, 2, rng).loss(&unseen) < 0.02);
     assert!(autoencoder::train(&training, 1, rng).loss(&unseen) > 0.1);
 }

@@ -58,7 +58,8 @@ pub fn state(state: &[u8], about: &str, labels: &Strings, name: &str) -> String 
 pub fn labels(labels: &Strings, name: &str) -> String {
     let (labels, mut out): (Vec<String>, _) = (labels.iter().map(text).collect(), String::new());
     if !labels.is_empty() {
-        let (upper, lines) = (name.to_uppercase(), items(&labels, 1, |label| format!("\"{label}\"")));
+        let upper = name.to_uppercase();
+        let lines = items(&labels, 1, |label| format!("\"{label}\""));
         let _ = write!(
             out,
             "\n#define {upper}_CLASSES {}\nstatic const char *const {name}_labels[] = {{\n{lines}}};\n",

@@ -72,7 +72,8 @@ impl IndexExport {
         out += &rust::strings("The name of each input, if they have names.", "INPUT_NAMES", &self.columns);
         out += &rust::strings("The name of each target.", "TARGET_NAMES", &self.target_names);
         out += &rust::labels(&self.labels);
-        let (len, lines) = (self.words.len(), self.lines());
+        let len = self.words.len();
+        let lines = self.lines();
         out + &format!(
             "\n/// The index. It stays in flash.\n#[rustfmt::skip]\npub static INDEX: [u32; {len}] = [\n{lines}];\n"
         )

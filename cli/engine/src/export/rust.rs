@@ -22,7 +22,8 @@ pub fn model(model: &Model) -> String {
             "new(shape, &TABLE)".to_owned()
         }
         (None, Some(bands)) => {
-            let (len, lines) = (bands.len(), items(bands, 18, u16::to_string));
+            let len = bands.len();
+            let lines = items(bands, 18, u16::to_string);
             let _ = write!(out, "\n#[rustfmt::skip]\nstatic BANDS: [u16; {len}] = [\n{lines}];\n");
             "banded(shape, &BANDS)".to_owned()
         }
@@ -38,7 +39,8 @@ pub fn model(model: &Model) -> String {
         format!("{kind}(&OFFSETS)")
     });
     let readout = model.readout().map_or("", |words| {
-        let (len, lines) = (words.len(), items(words, 8, |word| format!("{word:#010x}")));
+        let len = words.len();
+        let lines = items(words, 8, |word| format!("{word:#010x}"));
         let _ = write!(out, "\n#[rustfmt::skip]\nstatic READOUT: [u32; {len}] = [\n{lines}];\n");
         ".with_readout(&READOUT)"
     });
@@ -61,7 +63,8 @@ pub static MODEL: flyhash::Model<'static> = {{
 
 /// Rust items for a memory's state and labels.
 pub fn state(state: &[u8], about: &str, labels: &Strings) -> String {
-    let (len, lines) = (state.len(), items(state, 24, u8::to_string));
+    let len = state.len();
+    let lines = items(state, 24, u8::to_string);
     format!("\n/// {about}\n#[rustfmt::skip]\npub static STATE: [u8; {len}] = [\n{lines}];\n{}", self::labels(labels))
 }
 

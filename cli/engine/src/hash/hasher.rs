@@ -43,7 +43,8 @@ impl<'m> Hasher<'m> {
 
     /// Writes the winners of each of `rows` to `cells`, end to end. It must have just that length.
     pub fn hash_into(&mut self, rows: &Rows, cells: &mut [u32]) -> Result<()> {
-        let (expected, found) = (rows.len() * self.model.winners(), cells.len());
+        let expected = rows.len() * self.model.winners();
+        let found = cells.len();
         require(expected == found, flyhash::Error::Length { expected, found })?;
         self.fill(rows, Values::None, &mut Slots { cells, values: &mut [] })
     }
@@ -68,7 +69,9 @@ impl<'m> Hasher<'m> {
     }
 
     fn hash_from<S: Sample>(&mut self, first: usize, samples: &[S], values: Values, all: &mut Slots) -> Result<()> {
-        let (model, dim, k) = (self.model, self.model.shape().inputs(), self.model.winners());
+        let model = self.model;
+        let dim = self.model.shape().inputs();
+        let k = self.model.winners();
         let tags = &mut all.cells[first * k..][..samples.len() / dim * k];
         let rows = (first..).zip(samples.chunks(dim));
         if samples.len() > dim && Batch::scratch_len(&model) <= MOST_SCRATCH {

@@ -24,17 +24,20 @@ fn avx2(a: &[u8], b: &[u8]) -> u32 {
 
     use bytemuck::cast;
     let mut sums = _mm256_setzero_si256();
-    let ((a_lines, a), (b_lines, b)) = (a.as_chunks::<32>(), b.as_chunks::<32>());
+    let (a_lines, a) = a.as_chunks::<32>();
+    let (b_lines, b) = b.as_chunks::<32>();
     for (&a, &b) in a_lines.iter().zip(b_lines) {
         // Multiplying the pair (a, b) by (1, -1) widens and subtracts in one step.
         let square = |pairs| {
             let gaps = _mm256_maddubs_epi16(pairs, _mm256_set1_epi16(i16::from_le_bytes([1, 0xff])));
             _mm256_madd_epi16(gaps, gaps)
         };
-        let (low, high) = (_mm256_unpacklo_epi8(cast(a), cast(b)), _mm256_unpackhi_epi8(cast(a), cast(b)));
+        let low = _mm256_unpacklo_epi8(cast(a), cast(b));
+        let high = _mm256_unpackhi_epi8(cast(a), cast(b));
         sums = _mm256_add_epi32(sums, _mm256_add_epi32(square(low), square(high)));
     }
-    let ((a_halves, a), (b_halves, b)) = (a.as_chunks::<16>(), b.as_chunks::<16>());
+    let (a_halves, a) = a.as_chunks::<16>();
+    let (b_halves, b) = b.as_chunks::<16>();
     if let (Some(&a), Some(&b)) = (a_halves.first(), b_halves.first()) {
         let gaps = _mm256_sub_epi16(_mm256_cvtepu8_epi16(cast(a)), _mm256_cvtepu8_epi16(cast(b)));
         sums = _mm256_add_epi32(sums, _mm256_madd_epi16(gaps, gaps));

@@ -114,7 +114,8 @@ impl Index {
             index.segments.push(new.clone().with_stage(Stage::TagIndex));
             return index.fit_tags(&new, sizes, None, observer).map(|()| index);
         }
-        let (meter, folder) = (Meter::new(observer, "indexing", None), index.folder.as_deref());
+        let meter = Meter::new(observer, "indexing", None);
+        let folder = index.folder.as_deref();
         (index.tagger, index.stored_model) = tagger_for(&new.vectors, &options.model, metric, &options.columns)?;
         let stage = if tags_only {
             let (tags, postings) = tagged(&new.vectors, &index.tagger, folder, &meter)?;
@@ -180,11 +181,14 @@ impl Index {
 
     /// Enters `rows`, whose numbers count on. Those that are `replaced` are dropped at once.
     fn new_segment(&mut self, mut rows: RowSpool, replaced: &[u32], observer: &dyn Observer) -> Result<Segment<()>> {
-        let (details, vectors) = (self.details_of(&rows, observer)?, rows.take_vectors());
+        let details = self.details_of(&rows, observer)?;
+        let vectors = rows.take_vectors();
         let first = self.entered as u32;
         self.entered += vectors.len();
         require(self.entered < 1 << 31, Error::TooManyRows)?;
-        let (names, numbers, removed) = (Names::new(rows.names)?, Section::default(), Section::of(replaced));
+        let names = Names::new(rows.names)?;
+        let numbers = Section::default();
+        let removed = Section::of(replaced);
         Ok(Segment { rows: vectors.len(), first, numbers, removed, names, details, vectors, stage: () })
     }
 
@@ -199,7 +203,10 @@ impl Index {
         index.folder = rows.folder.clone().or(index.folder);
         index.wanted = options.recall.unwrap_or(index.wanted);
 
-        let (mut known, mut earlier, mut replaced, mut seen) = (Vec::new(), Vec::new(), Vec::new(), HashSet::new());
+        let mut known = Vec::new();
+        let mut earlier = Vec::new();
+        let mut replaced = Vec::new();
+        let mut seen = HashSet::new();
         for (row, name) in rows.names.iter().collect::<Vec<_>>().into_iter().enumerate().rev() {
             let numbers = index.find(name)?;
             known.extend((!numbers.is_empty()).then_some(name));
@@ -264,7 +271,8 @@ impl Index {
     /// With `new` added, and merged with the segments that are due.
     pub(super) fn settled(mut self, new: Option<Segment<()>>, meter: &Meter) -> Result<Self> {
         (self.scores, self.fitted) = Default::default();
-        let (mut kept, mut later) = (self.segments.len(), new.as_ref().map_or(0, |new| new.rows));
+        let mut kept = self.segments.len();
+        let mut later = new.as_ref().map_or(0, |new| new.rows);
         for (at, segment) in self.segments.iter().enumerate().rev() {
             let ratio = if at == 0 { FIRST_TO_REST } else { LATER_TO_REST };
             if segment.live() <= ratio * (later + segment.removed().len()) || self.is_outdated() {
@@ -296,7 +304,8 @@ impl Index {
         let folder = self.folder.as_deref();
         let mut names = segments.iter().map(|segment| &segment.names).chain(new.as_ref().map(|new| &new.names));
         let has_names = names.any(|names| !names.is_empty());
-        let (spool, targets) = (RowSpool::new(self.dim(), folder)?, self.target_names.len());
+        let spool = RowSpool::new(self.dim(), folder)?;
+        let targets = self.target_names.len();
         let mut merger = Merger { spool, has_names, targets, numbers: Vec::new(), classes: Vec::new() };
         if self.storage() != Storage::Tags {
             // The segments of a tag index hold no vectors.

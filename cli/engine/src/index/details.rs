@@ -93,7 +93,8 @@ impl Index {
 
     /// The mean of each target over a query's `neighbours`, which are the rows' numbers. It is NaN if there are none.
     pub fn mean_targets(&self, neighbours: impl IntoIterator<Item = u32>) -> Result<Vec<f32>> {
-        let (mut totals, mut count) = (vec![0.0; self.target_names.len()], 0.0);
+        let mut totals = vec![0.0; self.target_names.len()];
+        let mut count = 0.0;
         for number in neighbours {
             count += 1.0;
             totals
@@ -114,7 +115,8 @@ impl Index {
         if self.entered == 0 && self.target_names.is_empty() {
             self.target_names = rows.target_names.clone();
         }
-        let (expected, found) = (self.target_names.len(), rows.target_names.len());
+        let expected = self.target_names.len();
+        let found = rows.target_names.len();
         require(found == expected, Error::Targets { expected, found })?;
         let is_reordered = rows.target_names != self.target_names
             && rows.target_names.iter().all(|name| self.target_names.iter().any(|own| own == name));

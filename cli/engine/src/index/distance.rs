@@ -32,7 +32,8 @@ fn float_sum<A: Copy + Into<f32>, B: Copy + Into<f32>>(
 ) -> f64 {
     let term = |a: A, b: B| factor(a.into(), b.into());
     let product = |(x, y): (f32, f32)| x * y;
-    let ((a_lines, a_rest), (b_lines, b_rest)) = (a.as_chunks::<16>(), b.as_chunks::<16>());
+    let (a_lines, a_rest) = a.as_chunks::<16>();
+    let (b_lines, b_rest) = b.as_chunks::<16>();
     let mut lanes = [0.0f32; 16];
     for (a, b) in a_lines.iter().zip(b_lines) {
         for n in 0..16 {
@@ -65,7 +66,8 @@ fn fine_cosine<T: Copy + Into<f32>>(a: &[f32], b: &[T]) -> f64 {
     let mut sums = [[0.0; 8]; 3];
     for (a, b) in a.chunks(8).zip(b.chunks(8)) {
         for (n, (&a, &b)) in a.iter().zip(b).enumerate() {
-            let (a, b) = (f64::from(a), f64::from(b.into()));
+            let a = f64::from(a);
+            let b = f64::from(b.into());
             sums.iter_mut().zip([a * b, a * a, b * b]).for_each(|(lanes, term)| lanes[n] += term);
         }
     }
@@ -91,7 +93,8 @@ impl<'q> Query<'q> {
             Metric::L2 => float_sum(&self.floats, row, |a, b| (a - b, a - b)),
             Metric::Dot => 0.0 - float_sum(&self.floats, row, |a, b| (a, b)),
             Metric::Cosine => {
-                let (dot, squared) = (float_sum(&self.floats, row, |a, b| (a, b)), float_sum(row, row, |a, b| (a, b)));
+                let dot = float_sum(&self.floats, row, |a, b| (a, b));
+                let squared = float_sum(row, row, |a, b| (a, b));
                 let coarse = cosine(dot, self.squared_length, squared);
                 if coarse < FINE_COSINES { fine_cosine(&self.floats, row) } else { coarse }
             }
@@ -101,8 +104,10 @@ impl<'q> Query<'q> {
     #[inline(always)]
     fn to_bytes(&self, query: &[u8], row: &[u8], bound: f64) -> f64 {
         if self.metric == Metric::L2 {
-            let ((query_parts, query_rest), (row_parts, row_rest)) = (query.as_chunks::<192>(), row.as_chunks::<192>());
-            let (mut squared, bound) = (0, bound as u32);
+            let (query_parts, query_rest) = query.as_chunks::<192>();
+            let (row_parts, row_rest) = row.as_chunks::<192>();
+            let mut squared = 0;
+            let bound = bound as u32;
             for (query, row) in query_parts.iter().zip(row_parts) {
                 squared += squared_distance(query, row);
                 if squared > bound {
@@ -111,7 +116,8 @@ impl<'q> Query<'q> {
             }
             return (squared + squared_distance(query_rest, row_rest)).into();
         }
-        let (squared, length) = (f64::from(squared_distance(query, row)), squared_length(row));
+        let squared = f64::from(squared_distance(query, row));
+        let length = squared_length(row);
         let dot = (self.squared_length + length - squared) / 2.0;
         if self.metric == Metric::Dot { 0.0 - dot } else { cosine(dot, self.squared_length, length) }
     }

@@ -176,7 +176,8 @@ impl Index {
 
     /// The numbers of the rows that go by each of `names` in turn. All must be known.
     pub fn find_all(&self, names: &Strings) -> Result<Vec<usize>> {
-        let (index, mut numbers) = (self.searchable_by_name()?, Vec::new());
+        let index = self.searchable_by_name()?;
+        let mut numbers = Vec::new();
         for name in names.iter() {
             let found = index.find(name)?;
             require(!found.is_empty(), Error::NoSuchName(name.to_vec()))?;

@@ -149,7 +149,8 @@ impl Index {
 
     fn sections(&self) -> Vec<Section> {
         let [low, high]: [u32; 2] = bytemuck::cast(self.wanted);
-        let (length, measured) = (self.tagger.length.unwrap_or(1.0).to_bits(), self.measured.to_bits());
+        let length = self.tagger.length.unwrap_or(1.0).to_bits();
+        let measured = self.measured.to_bits();
         let facts = [number_of(Metric::ALL, self.metric), self.entered as u32, low, high, measured, length];
         let mut sections = vec![Section::of(&facts), self.stored_model.clone()];
         if self.version() == EXTENDED {
@@ -214,7 +215,9 @@ impl Index {
         let mut sections = &origin.sections[..];
         let [facts, stored_model] = take(&mut sections)?;
         let [metric, entered, low, high, measured, length]: [u32; 6] = facts.item(0)?;
-        let (metric, entered, wanted) = (numbered(Metric::ALL, metric)?, entered as usize, bytemuck::cast([low, high]));
+        let metric = numbered(Metric::ALL, metric)?;
+        let entered = entered as usize;
+        let wanted = bytemuck::cast([low, high]);
         let tagger = tagger(&stored_model, metric, f32::from_bits(length))?;
         let mut index =
             Self { measured: f32::from_bits(measured), entered, ..Self::new(metric, tagger, stored_model, wanted) };
@@ -229,7 +232,8 @@ impl Index {
         require([0, index.segments.len()].contains(&of_tags) && (least..1 << 31).contains(&entered), Damaged)?;
         if let Some(store) = &index.tags {
             let image = store.image()?;
-            let (header, ends) = (image.header(), (0..image.header().lists()).map(|list| image.list(list).0.end));
+            let header = image.header();
+            let ends = (0..image.header().lists()).map(|list| image.list(list).0.end);
             let is_valid = (header.inputs as usize, header.rows as usize) == (index.dim(), index.len())
                 && ends.chain([index.len()]).is_sorted();
             require(is_valid, Damaged)?;

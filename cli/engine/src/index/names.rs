@@ -67,9 +67,12 @@ impl Names {
 
     /// The rows of this name, ascending.
     pub fn find(&self, name: &[u8]) -> Result<Vec<usize>> {
-        let (len, is_sorted) = (self.ends.len::<u64>(), !self.order.is_empty());
+        let len = self.ends.len::<u64>();
+        let is_sorted = !self.order.is_empty();
         let row_at = |at: usize| if is_sorted { self.order.item::<u32>(at).map(|row| row as usize) } else { Ok(at) };
-        let (mut low, mut high, mut rows) = (0, len, Vec::new());
+        let mut low = 0;
+        let mut high = len;
+        let mut rows = Vec::new();
         while is_sorted && low < high {
             let middle = low.midpoint(high);
             if self.get(row_at(middle)?)? < name { low = middle + 1 } else { high = middle }

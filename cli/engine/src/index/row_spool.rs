@@ -27,7 +27,8 @@ impl RowSpool {
     /// takes little memory.
     pub fn new(dim: usize, folder: Option<&Path>) -> Result<Self> {
         flyhash::Shape::for_inputs(dim)?;
-        let (values, folder) = (Spool::new(folder), folder.map(Path::to_owned));
+        let values = Spool::new(folder);
+        let folder = folder.map(Path::to_owned);
         let (names, labels, targets, target_names) = Default::default();
         Ok(Self { dim, len: 0, storage: Storage::Bytes, values, names, labels, targets, target_names, folder })
     }
@@ -42,7 +43,8 @@ impl RowSpool {
     pub fn add(&mut self, rows: &Rows, names: &Strings) -> Result<()> {
         rows.check_dim(self.dim)?;
         rows.check_finite()?;
-        let (total, found) = (self.len + rows.len(), self.names.len() + names.len());
+        let total = self.len + rows.len();
+        let found = self.names.len() + names.len();
         require(found == 0 || found == total, Error::Count { rows: total, found })?;
         self.push(rows.samples())?;
         names.iter().for_each(|name| self.names.push(name));

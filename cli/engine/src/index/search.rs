@@ -97,7 +97,8 @@ impl<'i> Searcher<'i> {
         let limit = self.within.map_or(f64::INFINITY, |distance| self.index.metric.measure(distance));
         let mut nearest: Vec<Nearest> = (0..rows.len()).map(|_| Nearest::within(count, limit)).collect();
         let is_narrowed = self.within.is_some() || self.among.is_some();
-        let (mut crowds, mut has_guessed) = (vec![0; rows.len()], false);
+        let mut crowds = vec![0; rows.len()];
+        let mut has_guessed = false;
         for (at, segment) in self.index.segments.iter().enumerate() {
             let query = |row| Query::new(rows.row(row), self.index.metric, segment.vectors.storage);
             let queries: Vec<Query> = (0..rows.len()).map(query).collect();

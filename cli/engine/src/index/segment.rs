@@ -58,7 +58,8 @@ pub struct Segment<S = Stage> {
 impl Segment<()> {
     /// Rows with these `numbers`, which ascend, and with no names or details.
     pub fn numbered(numbers: &[u32], vectors: Vectors) -> Self {
-        let (rows, first) = (numbers.len(), numbers[0]);
+        let rows = numbers.len();
+        let first = numbers[0];
         let numbers = Section::of(if numbers[rows - 1] - first == rows as u32 - 1 { &[] } else { numbers });
         let (removed, names, details) = Default::default();
         Self { rows, first, numbers, removed, names, details, vectors, stage: () }

@@ -80,7 +80,8 @@ impl Trials {
                 let limit = nearest.iter().take(live.len() / 10).next_back().map_or(0.0, |last| share * last.distance);
                 nearest.iter().take_while(|hit| exact.metric != Metric::Dot && hit.distance <= limit).count()
             };
-            let (copies, near_copies) = (within(0.0), within(NEAR_COPY));
+            let copies = within(0.0);
+            let near_copies = within(NEAR_COPY);
             Trial { number, nearest, copies, near_copies }
         };
         let trials = rows.iter().zip(found).map(trial).collect();
@@ -101,7 +102,8 @@ impl Trials {
     ) -> Result<f64> {
         let segment = &self.exact.segments[0];
         let count = |state: &mut S, at: usize, held_out: usize| -> Result<[usize; 2]> {
-            let (Trial { number, nearest, .. }, query) = (&self.trials[at], self.queries.row(at));
+            let Trial { number, nearest, .. } = &self.trials[at];
+            let query = self.queries.row(at);
             let (held_out, rest) = nearest.split_at(held_out);
             let wanted = rest.len().min(STATED_NEIGHBOURS);
             let Some(last) = rest[..wanted].last() else { return Ok([0, 0]) };
@@ -172,7 +174,9 @@ impl Index {
     }
 
     fn scores_of(&self, trials: &Trials, voters: &[Vec<Hit>]) -> Result<IndexScores> {
-        let (mut rows, mut right, mut errors) = (0, 0, 0.0);
+        let mut rows = 0;
+        let mut right = 0;
+        let mut errors = 0.0;
         for (trial, voters) in trials.trials.iter().zip(voters).filter(|(_, voters)| !voters.is_empty()) {
             let numbers = || voters.iter().map(|hit| hit.row);
             rows += 1;

@@ -55,14 +55,16 @@ impl Vectors {
 
     /// A copy of the chosen rows.
     pub fn select(&self, chosen: &[usize]) -> Result<Rows<'static>> {
-        let (mut rows, mut buffer) = (Rows::empty(self.dim), Vec::new());
+        let mut rows = Rows::empty(self.dim);
+        let mut buffer = Vec::new();
         chosen.iter().try_for_each(|&row| self.fetch(row, 1, &mut buffer).map(|row| rows.extend(row.samples())))?;
         Ok(rows)
     }
 
     /// Calls `visit` with the number of the first of some rows, and those rows: about `values` at a time, in order.
     pub fn in_pieces(&self, values: usize, mut visit: impl FnMut(usize, &Rows) -> Result<()>) -> Result<()> {
-        let (count, mut buffer) = (values.div_ceil(self.dim), Vec::new());
+        let count = values.div_ceil(self.dim);
+        let mut buffer = Vec::new();
         let mut firsts = (0..self.len()).step_by(count);
         firsts.try_for_each(|first| visit(first, &self.fetch(first, count.min(self.len() - first), &mut buffer)?))
     }

@@ -29,7 +29,8 @@ const CELLS_TO_FEW: usize = 10;
 /// Rows that tags tell apart keep bringing new cells to win. Those that a fixed pattern dominates, or that have too few
 /// numbers to be put in many orders, share a few.
 fn alike_tags(data: &Dataset, model: &OwnedModel, tags: &[u32]) -> Option<Blindness> {
-    let (model, mut seen) = (model.get(), HashSet::new());
+    let model = model.get();
+    let mut seen = HashSet::new();
     let mut rows = sample(data.rows.len(), 4 * SAMPLE_ROWS, &mut generator(0, 0));
     rows.retain(|&row| seen.insert(data.rows.row(row).identity()));
     rows.truncate(SAMPLE_ROWS);
@@ -45,7 +46,10 @@ fn alike_tags(data: &Dataset, model: &OwnedModel, tags: &[u32]) -> Option<Blindn
 
 /// The accuracy of the default rule on the rows that `folds` hold out, after it has learnt all others.
 fn plain_accuracy(data: &Dataset, model: &OwnedModel, tags: &[u32], Split { spans, folds }: Split) -> Result<f64> {
-    let (classes, k, mut right, mut total) = (data.classes(), model.get().winners(), 0, 0);
+    let classes = data.classes();
+    let k = model.get().winners();
+    let mut right = 0;
+    let mut total = 0;
     let tags: Vec<&[u32]> = tags.chunks(k).collect();
     for fold in &folds.each {
         let held_out: HashSet<usize> = fold.held_out.iter().map(|&at| spans.all[at].start).collect();

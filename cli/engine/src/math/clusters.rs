@@ -9,7 +9,8 @@ const ROUNDS: usize = 15;
 
 /// For each row, its squared distance to the nearest centre, and that centre.
 fn nearest(rows: &Matrix, lengths: &[f64], centres: &Matrix) -> Vec<(f64, usize)> {
-    let (dots, own) = (Matrix::product(rows.view(), centres.view().transpose()), centres.squared_lengths());
+    let dots = Matrix::product(rows.view(), centres.view().transpose());
+    let own = centres.squared_lengths();
     let of_row = |(dots, length): (&[f32], &f64)| {
         let distances = dots.iter().zip(&own).map(|(&dot, own)| (length + own - 2.0 * f64::from(dot)).max(0.0));
         distances.zip(0..).fold((f64::INFINITY, 0), |best, next| if next.0 < best.0 { next } else { best })
@@ -26,7 +27,8 @@ pub fn nearest_counts(rows: &Matrix, centres: &Matrix) -> Vec<usize> {
 
 /// The start of k-means++: each centre is a row, drawn by its squared distance from the earlier ones.
 fn spread_out(rows: &Matrix, lengths: &[f64], count: usize, rng: &mut Generator) -> Matrix {
-    let (mut chosen, mut gaps) = (vec![rng.random_range(0..rows.height())], vec![f64::INFINITY; rows.height()]);
+    let mut chosen = vec![rng.random_range(0..rows.height())];
+    let mut gaps = vec![f64::INFINITY; rows.height()];
     while chosen.len() < count {
         let to_last = nearest(rows, lengths, &rows.select(&chosen[chosen.len() - 1..]));
         gaps.iter_mut().zip(to_last).for_each(|(gap, (distance, _))| *gap = gap.min(distance));
@@ -43,7 +45,8 @@ fn spread_out(rows: &Matrix, lengths: &[f64], count: usize, rng: &mut Generator)
 
 /// The means of the groups that have rows, and their sizes.
 fn group_means(rows: &Matrix, group_of: impl Fn(usize) -> usize, groups: usize) -> (Matrix, Vec<usize>) {
-    let (mut totals, mut sizes) = (vec![vec![0.0; rows.width()]; groups], vec![0; groups]);
+    let mut totals = vec![vec![0.0; rows.width()]; groups];
+    let mut sizes = vec![0; groups];
     for (row, values) in rows.rows().enumerate() {
         totals[group_of(row)].iter_mut().zip(values).for_each(|(total, &value)| *total += f64::from(value));
         sizes[group_of(row)] += 1;

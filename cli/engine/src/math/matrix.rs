@@ -76,7 +76,8 @@ impl Matrix {
 
     /// Rows for columns.
     pub fn transposed(&self) -> Self {
-        let (height, mut turned) = (self.height(), Self::zeros(self.width, self.height()));
+        let height = self.height();
+        let mut turned = Self::zeros(self.width, self.height());
         for first in (0..height).step_by(16) {
             for column in 0..self.width {
                 (first..height.min(first + 16))
@@ -90,7 +91,8 @@ impl Matrix {
     pub fn squared_lengths(&self) -> Vec<f64> {
         // In eight lanes, because one chain of additions is several times slower.
         let squared = |row: &[f32]| {
-            let (mut lanes, (lines, rest)) = ([0.0; 8], row.as_chunks::<8>());
+            let mut lanes = [0.0; 8];
+            let (lines, rest) = row.as_chunks::<8>();
             for line in lines.iter().map(|line| &line[..]).chain([rest]) {
                 lanes.iter_mut().zip(line).for_each(|(lane, &value)| *lane += f64::from(value).powi(2));
             }

@@ -46,7 +46,8 @@ impl Matrix {
 }
 
 fn multiply(left: View, right: View, product: &mut [f32]) {
-    let ([height, depth], width) = (left.sizes, right.sizes[1]);
+    let [height, depth] = left.sizes;
+    let width = right.sizes[1];
     assert!(depth == right.sizes[0] && product.len() == height * width);
     let [[left_down, left_across], [right_down, right_across]] =
         [left, right].map(|view| view.strides.map(|stride| stride as isize));
@@ -91,7 +92,8 @@ impl Matrix {
     /// The product of each pair of the columns of `rows`. Half of them are worked out, on all threads, and then mirrored.
     pub fn gram(rows: View) -> Self {
         const BAND: usize = 192;
-        let (columns, size) = (rows.transpose(), rows.sizes[1]);
+        let columns = rows.transpose();
+        let size = rows.sizes[1];
         let of_band =
             |first: usize| Self::product(columns.band(first..first + BAND), columns.band(0..first + BAND).transpose());
         let bands: Vec<Self> = (0..size).step_by(BAND).par_map(of_band);
@@ -113,7 +115,8 @@ mod tests {
         let whole =
             |height: usize, width| Matrix::new(width, (0..height * width).map(|n| (n * n % 13) as f32).collect());
         for (height, depth, width) in [(1, 1, 1), (3, 70, 5), (150, 300, 33)] {
-            let (left, right) = (whole(height, depth), whole(width, depth));
+            let left = whole(height, depth);
+            let right = whole(width, depth);
             let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
             let plain: Vec<f32> = left.rows().flat_map(|a| right.rows().map(move |b| dot(a, b))).collect();
             assert_eq!(Matrix::product(left.view(), right.view().transpose()).values, plain);

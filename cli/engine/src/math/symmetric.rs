@@ -34,7 +34,8 @@ pub fn leading_eigenvectors(covariance: &Matrix, count: usize) -> (Vec<f32>, Mat
 
 widest! {
     fn dot(a: &[f64], b: &[f64]) -> f64 {
-        let ((a_lines, a_rest), (b_lines, b_rest)) = (a.as_chunks::<16>(), b[..a.len()].as_chunks::<16>());
+        let (a_lines, a_rest) = a.as_chunks::<16>();
+        let (b_lines, b_rest) = b[..a.len()].as_chunks::<16>();
         let mut lanes = [0.0; 16];
         for (a, b) in a_lines.iter().zip(b_lines) {
             (0..16).for_each(|n| lanes[n] += a[n] * b[n]);
@@ -137,7 +138,8 @@ mod tests {
 
     #[test]
     fn a_solution_gives_back_its_target() {
-        let (covariance, target) = (covariance(150), Matrix::gaussian(1, 150, &mut generator(2, 0)));
+        let covariance = covariance(150);
+        let target = Matrix::gaussian(1, 150, &mut generator(2, 0));
         let solution = Matrix::new(150, Cholesky::new(&covariance, |_| 0.1).solve(&target.values));
         let product = Matrix::product(solution.view(), covariance.view());
         assert!((0..150).all(|at| (product.values[at] + 0.1 * solution.values[at] - target.values[at]).abs() < 1e-4));

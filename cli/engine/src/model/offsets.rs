@@ -17,7 +17,8 @@ pub enum Means {
 impl Means {
     /// The mean of each column of `rows`.
     pub fn of(rows: &Rows) -> Self {
-        let (mut totals, mut whole) = (vec![0.0; rows.dim()], true);
+        let mut totals = vec![0.0; rows.dim()];
+        let mut whole = true;
         for row in 0..rows.len() {
             let values = rows.row(row).floats();
             totals.iter_mut().zip(&*values).for_each(|(total, &value)| *total += f64::from(value));

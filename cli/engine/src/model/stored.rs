@@ -11,7 +11,8 @@ use crate::{Error, Result};
 /// file costs no memory.
 pub fn load<T>(path: &Path, magic: &[u8], limit: usize, parse: impl FnOnce(Vec<u8>) -> Result<T>) -> Result<T> {
     let read = || {
-        let (mut file, mut bytes) = (File::open(path)?, Vec::new());
+        let mut file = File::open(path)?;
+        let mut bytes = Vec::new();
         (&mut file).take(magic.len() as u64).read_to_end(&mut bytes)?;
         if bytes == magic {
             let found = file.metadata()?.len();

@@ -110,7 +110,8 @@ impl<'t> TagDistances<'t> {
         let values: Vec<f64> = (0..tags.len()).map(|at| values.get(at).map_or(1.0, |&value| value.into())).collect();
         let lengths = values.chunks(k).map(|tag| tag.iter().map(|value| value * value).sum()).collect();
         let postings = Postings::new(tags, k, cells);
-        let (mut next, mut doubled) = (postings.starts.clone(), vec![0.0; tags.len()]);
+        let mut next = postings.starts.clone();
+        let mut doubled = vec![0.0; tags.len()];
         for (&cell, value) in tags.iter().zip(&values) {
             doubled[next[cell as usize]] = 2.0 * value;
             next[cell as usize] += 1;
@@ -121,7 +122,8 @@ impl<'t> TagDistances<'t> {
     fn from<'d>(&self, query: usize, sums: &mut Vec<f64>, distances: &'d mut Vec<f32>) -> &'d mut [f32] {
         sums.clone_from(&self.lengths);
         for at in query * self.k..(query + 1) * self.k {
-            let (cell, value) = (self.tags[at], self.values[at]);
+            let cell = self.tags[at];
+            let value = self.values[at];
             for (&row, doubled) in self.postings.of(cell).iter().zip(&self.doubled[self.postings.span(cell)]) {
                 sums[row as usize] -= value * doubled;
             }

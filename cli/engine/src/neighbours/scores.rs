@@ -9,7 +9,8 @@ pub const SCORES: [&str; 3] = ["map_hits", "map", "recall"];
 pub fn scores(truth: &[u32], found: &[u32]) -> [f64; 3] {
     let mut truth = truth.to_vec();
     truth.sort_unstable();
-    let (mut hits, mut precisions) = (0.0, 0.0);
+    let mut hits = 0.0;
+    let mut precisions = 0.0;
     for (rank, _) in (1u32..).zip(found).filter(|(_, row)| truth.binary_search(row).is_ok()) {
         hits += 1.0;
         precisions += hits / f64::from(rank);

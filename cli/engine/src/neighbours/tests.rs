@@ -44,7 +44,8 @@ proptest! {
     fn tags_rank_rows_as_their_dense_form_does(
         rows in prop::collection::vec((prop::sample::subsequence(Vec::from_iter(0..8u32), 3), [-4..5i8, -4..5i8, -4..5i8]), 20), valued: bool,
     ) {
-        let (mut dense, order) = (Matrix::zeros(20, 8), Vec::from_iter((0..20).rev()));
+        let mut dense = Matrix::zeros(20, 8);
+        let order = Vec::from_iter((0..20).rev());
         for (row, (tag, values)) in rows.iter().enumerate() {
             tag.iter().zip(values).for_each(|(&cell, &value)| dense.row_mut(row)[cell as usize] = if valued { value.into() } else { 1.0 });
         }

@@ -46,7 +46,8 @@ impl<'a> Rows<'a> {
     }
 
     fn checked(self) -> Result<Self> {
-        let (values, dim) = (self.samples().count(), self.dim);
+        let values = self.samples().count();
+        let dim = self.dim;
         require((1..=Self::MAX_DIM).contains(&dim), flyhash::Error::Inputs)?;
         require(values.is_multiple_of(dim), Error::Ragged { values, dim }).map(|()| self)
     }

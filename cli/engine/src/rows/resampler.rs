@@ -54,8 +54,9 @@ impl Resampler {
     /// Converts the whole chunks that are waiting, and gives no more than the samples so far amount to.
     fn convert(&mut self, output: &mut Vec<f32>) {
         const FITS: &str = "the buffers have the sizes that the filter was made for";
-        let (channels, room, delay) =
-            (self.channels, self.filter.output_frames_max(), self.filter.output_delay() as u64);
+        let channels = self.channels;
+        let room = self.filter.output_frames_max();
+        let delay = self.filter.output_delay() as u64;
         let due = delay + (self.taken * u64::from(self.rates[1])).div_ceil(self.rates[0].into());
         let mut converted = vec![0.0; room * channels];
         for chunk in self.waiting.chunks_exact(CHUNK * channels) {
@@ -97,7 +98,8 @@ mod tests {
     use super::*;
 
     fn resampled(samples: &[f32], rates: [u32; 2]) -> Result<Vec<f32>> {
-        let (mut resampler, mut output) = (Resampler::new(rates, 1)?, Vec::new());
+        let mut resampler = Resampler::new(rates, 1)?;
+        let mut output = Vec::new();
         resampler.push(samples, &mut output);
         resampler.finish(&mut output);
         Ok(output)
@@ -112,7 +114,8 @@ mod tests {
     #[test]
     fn a_tone_keeps_its_pitch_phase_offset_and_length() {
         for rates in [[44_100, 16_000], [8000, 16_000], [48_000, 8000], [11_025, 16_000]] {
-            let (found, expected) = (resampled(&tone(100.0, rates[0]), rates).unwrap(), tone(100.0, rates[1]));
+            let found = resampled(&tone(100.0, rates[0]), rates).unwrap();
+            let expected = tone(100.0, rates[1]);
             assert_eq!(found.len(), expected.len(), "{rates:?}");
             let error = found.iter().zip(expected).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
             assert!(error < 0.1, "{rates:?}: {error}");

@@ -29,14 +29,16 @@ pub fn train(task: &Task, rows: &Matrix, meter: &Meter) -> Result<Found> {
         );
         return Ok(Found { table: None, report: vec![why] });
     }
-    let (all_rows, rows) = (rows, rows.select(&distinct));
+    let all_rows = rows;
+    let rows = rows.select(&distinct);
     let held_out = (rows.height() / 5).min(500);
     let training = rows.select(&(0..rows.height() - held_out).collect::<Vec<_>>());
     let judge = Judge::new(task, &rows, training.height());
 
     meter.extend(ROUNDS as u64);
     let table = task.random_table()?;
-    let (random, [long, short]) = (judge.recall(&table)?, judge.lengths);
+    let random = judge.recall(&table)?;
+    let [long, short] = judge.lengths;
     let mut report = vec![
         format!("mean recall of {short} and of {long} neighbours for {held_out} held-out rows:"),
         format!("  random wiring   {random:.4}"),
@@ -66,7 +68,9 @@ pub fn train(task: &Task, rows: &Matrix, meter: &Meter) -> Result<Found> {
 /// The best table on the way from `table`, and its recall.
 fn swap(task: &Task, rows: &Matrix, judge: &Judge, mut table: Vec<u16>, meter: &Meter) -> Result<(f64, Vec<u16>)> {
     meter.describe("swapping synapses");
-    let (swaps, mut rng, mut best) = (Swaps::new(task, rows), generator(task.seed, 2), (0.0, table.clone()));
+    let swaps = Swaps::new(task, rows);
+    let mut rng = generator(task.seed, 2);
+    let mut best = (0.0, table.clone());
     for round in 1..=ROUNDS {
         // Cells that move in one round cannot see each other move, so ever fewer do: a fifth, then a twentieth.
         let progress = round as f32 / ROUNDS as f32;

@@ -77,7 +77,8 @@ pub fn solve(
     schedule: &Schedule,
     mut on_step: impl FnMut(&[Sparse]) -> Result<()>,
 ) -> Result<Vec<Sparse>> {
-    let (mut point, mut weight) = (start.to_vec(), 0.0);
+    let mut point = start.to_vec();
+    let mut weight = 0.0;
     objective.follow(start, 1.0, start);
     for t in 0..schedule.steps {
         let bands = objective.gradient(&point);

@@ -21,7 +21,8 @@ pub struct Judge<'j> {
 impl<'j> Judge<'j> {
     /// The rows from `first` on are the queries.
     pub fn new(task: &'j Task, rows: &'j Matrix, first: usize) -> Self {
-        let (copies, lengths) = (rows.first_copies(), list_lengths(rows.height()));
+        let copies = rows.first_copies();
+        let lengths = list_lengths(rows.height());
         let (queries, order): (Vec<usize>, Vec<usize>) =
             ((first..rows.height()).collect(), (0..rows.height()).collect());
         let truth =

@@ -33,7 +33,8 @@ pub struct Lifting<'x> {
 impl<'x> Lifting<'x> {
     /// For tags of `cells` cells.
     pub fn new(rows: &'x Matrix, cells: usize) -> Self {
-        let (sums, half_pairs) = (Matrix::zeros(cells, rows.width()), Matrix::zeros(cells, cells));
+        let sums = Matrix::zeros(cells, rows.width());
+        let half_pairs = Matrix::zeros(cells, cells);
         Self { rows, bands: Bands::new(rows), sums, half_pairs }
     }
 
@@ -66,7 +67,8 @@ impl Objective for Lifting<'_> {
 
     /// With Y′ = (1 − γ) Y + γ S, Y′ Y′ᵀ is (1 − γ)² Y Yᵀ plus γ S (Y′ − γ S / 2)ᵀ and its transpose.
     fn follow(&mut self, toward: &[Sparse], step: f32, tags: &[Sparse]) {
-        let (cells, holders) = (self.width(), transposed(toward, self.width()));
+        let cells = self.width();
+        let holders = transposed(toward, self.width());
         self.bands.follow(&holders, step, &mut self.sums);
         let partner = |(tag, toward): (&Sparse, &Sparse)| -> Sparse {
             let mut toward = toward.iter().peekable();

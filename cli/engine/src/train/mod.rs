@@ -73,7 +73,8 @@ pub fn train(sample: &Reservoir, options: &TrainOptions, observer: &dyn Observer
     let rows = sample.rows();
     rows.check_usable()?;
     require(!options.wiring.banded || options.method != TrainMethod::Osl, Error::LearntBands)?;
-    let (seeded, means) = (options.wiring.draw(rows.dim())?, Means::of(&rows));
+    let seeded = options.wiring.draw(rows.dim())?;
+    let means = Means::of(&rows);
     let centred = means.subtract_from(&rows);
     require(centred.values.iter().all(|value| value.is_finite()), Error::Overflow)?;
 

@@ -38,7 +38,8 @@ fn dot(vectors: &[Sparse], matrix: &Matrix) -> f64 {
 impl Operator {
     /// μ starts as the best scale for the wiring that takes each cell's `fan_in` most correlated inputs.
     pub fn new(rows: &Matrix, tags: &[Sparse], cells: usize, fan_in: usize) -> Self {
-        let (mut targets, spread) = (Matrix::zeros(cells, rows.width()), Matrix::zeros(cells, rows.width()));
+        let mut targets = Matrix::zeros(cells, rows.width());
+        let spread = Matrix::zeros(cells, rows.width());
         Bands::new(rows).follow(&transposed(tags, cells), 1.0, &mut targets);
         let covariance = Bands::new(&Matrix::parallel_product(rows.view().transpose(), rows.view()));
         let tag_norm = tags.iter().flatten().map(|&(_, entry)| f64::from(entry).powi(2)).sum();

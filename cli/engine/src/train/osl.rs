@@ -12,13 +12,16 @@ use crate::observer::Meter;
 
 /// Whether the dense matrices of optimal sparse lifting fit in about 2 GB.
 pub fn fits(task: &Task, rows: usize) -> bool {
-    let (inputs, cells) = (task.shape.inputs(), task.shape.cells());
+    let inputs = task.shape.inputs();
+    let cells = task.shape.cells();
     inputs <= 8192 && cells.saturating_mul(cells + rows + 3 * inputs) <= 1 << 29
 }
 
 /// Optimal sparse lifting at each μ. The best recall on these rows decides between them.
 pub fn train(task: &Task, rows: &Matrix, meter: &Meter) -> Result<Found> {
-    let (cells, fan_in, random) = (task.shape.cells(), task.shape.fan_in(), task.random_table()?);
+    let cells = task.shape.cells();
+    let fan_in = task.shape.fan_in();
+    let random = task.random_table()?;
     let schedule = lifting::schedule(cells);
     meter.extend((schedule.steps + operator::SCALE_FACTORS.len() * operator::SCHEDULE.steps) as u64);
 

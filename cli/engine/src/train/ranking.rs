@@ -32,7 +32,8 @@ impl<'r> Ranking<'r> {
     /// For the gains from the `chosen` of all `cells`.
     pub fn new(tags: &'r [u32], cells: usize, neighbours: &'r [Vec<u32>], chosen: &[usize]) -> Self {
         let k = tags.len() / neighbours.len();
-        let (postings, mut places) = (Postings::new(tags, k, cells), vec![None; cells]);
+        let postings = Postings::new(tags, k, cells);
+        let mut places = vec![None; cells];
         (0..).zip(chosen).for_each(|(place, &cell)| places[cell] = Some(place));
         let columns =
             tags.chunks(k).map(|tag| tag.iter().filter_map(|&cell| places[cell as usize]).collect()).collect();
@@ -51,9 +52,12 @@ impl<'r> Ranking<'r> {
     }
 
     fn gains_of_part(&self, part: usize) -> Matrix {
-        let (rows, k) = (self.neighbours.len(), self.k);
-        let (mut gains, mut everyones_loss) = (Matrix::zeros(rows, self.sizes.len()), vec![0.0; self.sizes.len()]);
-        let (mut shared, mut touched) = (vec![0u32; rows], vec![0u32; rows + 1]);
+        let rows = self.neighbours.len();
+        let k = self.k;
+        let mut gains = Matrix::zeros(rows, self.sizes.len());
+        let mut everyones_loss = vec![0.0; self.sizes.len()];
+        let mut shared = vec![0u32; rows];
+        let mut touched = vec![0u32; rows + 1];
         let softness = SOFTNESS * (k as f32).sqrt();
         for query in (part..rows).step_by(PARTS) {
             let mut len = 0;
@@ -64,7 +68,8 @@ impl<'r> Ranking<'r> {
                     shared[other as usize] += 1;
                 }
             }
-            let (touched, neighbours) = (&touched[..len], &self.neighbours[query]);
+            let touched = &touched[..len];
+            let neighbours = &self.neighbours[query];
             let mut histogram = vec![0; k + 1];
             touched.iter().for_each(|&other| histogram[shared[other as usize] as usize] += 1);
             (histogram[0], histogram[k]) = (rows - len, histogram[k] - 1);
@@ -99,7 +104,8 @@ impl<'r> Ranking<'r> {
 
 /// For each number of shared winners, a bell around the number at which a list of `length` rows ends.
 fn closeness_to_cut(histogram: &[usize], length: usize, softness: f32) -> Vec<f32> {
-    let (mut cut, mut left) = (0.0, length);
+    let mut cut = 0.0;
+    let mut left = length;
     for (shared, &rows) in histogram.iter().enumerate().rev() {
         if rows > left {
             cut = shared as f32 + 0.5 - left as f32 / rows as f32;

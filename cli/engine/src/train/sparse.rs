@@ -23,7 +23,8 @@ pub(super) struct Line(pub [f32; BAND]);
 impl Line {
     /// The first of `values`, and zeros if they run out.
     pub fn padded(values: &[f32]) -> Self {
-        let (mut line, len) = ([0.0; BAND], values.len().min(BAND));
+        let mut line = [0.0; BAND];
+        let len = values.len().min(BAND);
         line[..len].copy_from_slice(&values[..len]);
         Self(line)
     }
@@ -51,7 +52,8 @@ impl Bands {
 
     /// Moves `product` by `step` toward the matrix whose rows are `weights`, times this one.
     pub fn follow(&self, weights: &[Sparse], step: f32, product: &mut Matrix) {
-        let (rows, width) = (weights.len().div_ceil(2 * rayon::current_num_threads()), product.width());
+        let rows = weights.len().div_ceil(2 * rayon::current_num_threads());
+        let width = product.width();
         product.values.chunks_mut(rows * width).zip(weights.chunks(rows)).par_map(|(rows, weights)| {
             for (first, band) in (0..).step_by(BAND).zip(&self.0) {
                 for (row, weights) in rows.chunks_mut(width).zip(weights) {

@@ -82,7 +82,9 @@ impl<'r> Swaps<'r> {
         progress: f32,
         rng: &mut Generator,
     ) -> Result<()> {
-        let (k, cells, fan_in) = (self.task.winners, self.task.shape.cells(), self.task.shape.fan_in());
+        let k = self.task.winners;
+        let cells = self.task.shape.cells();
+        let fan_in = self.task.shape.fan_in();
         let model = self.task.model(table)?.with_normalization(Normalization::None);
         let Tags { cells: tags, values } = hash_rows(model, &self.rows.as_rows(), Values::Binned(None), &())?;
         let bars: Vec<f32> = values.chunks(k).map(|sums| sums.iter().copied().fold(f32::MAX, f32::min)).collect();
@@ -105,7 +107,8 @@ impl<'r> Swaps<'r> {
                 .flat_map(|leads| leads.iter().zip(&sharpness).map(|(lead, sharp)| soft_step(lead * sharp).1))
                 .collect(),
         );
-        let (mut near_gain, mut near_weight) = (vec![0.0; bars.len()], vec![0.01; bars.len()]);
+        let mut near_gain = vec![0.0; bars.len()];
+        let mut near_weight = vec![0.01; bars.len()];
         for (gains, slopes) in gains.rows().zip(slopes.rows()) {
             near_gain
                 .iter_mut()

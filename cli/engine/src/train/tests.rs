@@ -36,7 +36,8 @@ fn dot<A: Copy + Into<f64>, B: Copy + Into<f64>>(a: &[A], b: &[B]) -> f64 {
 
 /// Holds the reported value and every entry of the gradient to the objective as the paper writes it.
 fn check(objective: &impl Objective, point: &[Sparse], reported: f64, plain: impl Fn(&[Vec<f64>]) -> f64) {
-    let (mut at, bands) = (dense(point, objective.width()), objective.gradient(point));
+    let mut at = dense(point, objective.width());
+    let bands = objective.gradient(point);
     assert!((reported / plain(&at) - 1.0).abs() < 1e-4);
     for n in 0..point.len() {
         let gradient: Vec<f32> = bands.iter().flat_map(|band| band.row(n)).copied().collect();
@@ -53,7 +54,8 @@ fn check(objective: &impl Objective, point: &[Sparse], reported: f64, plain: imp
 
 #[test]
 fn the_lifting_gradient_matches_finite_differences() {
-    let (x, y) = (rows(), point(9, CELLS as u32));
+    let x = rows();
+    let y = point(9, CELLS as u32);
     let pairs = || (0..9).flat_map(|i| (0..9).map(move |j| (i, j)));
     let plain =
         |y: &[Vec<f64>]| pairs().map(|(i, j)| (dot(x.row(i), x.row(j)) - dot(&y[i], &y[j])).powi(2) / 2.0).sum::<f64>();
@@ -65,8 +67,11 @@ fn the_lifting_gradient_matches_finite_differences() {
 
 #[test]
 fn the_operator_gradient_matches_finite_differences() {
-    let (x, y, w) = (rows(), point(9, CELLS as u32), point(CELLS, 5));
-    let (mut operator, targets) = (Operator::new(&x, &y, CELLS, 2), dense(&y, CELLS));
+    let x = rows();
+    let y = point(9, CELLS as u32);
+    let w = point(CELLS, 5);
+    let mut operator = Operator::new(&x, &y, CELLS, 2);
+    let targets = dense(&y, CELLS);
     let reported = operator.objective(&w);
     let gap = |w: &[Vec<f64>], row: usize, cell: usize| {
         f64::from(operator.scale) * dot(&w[cell], x.row(row)) - targets[row][cell]
@@ -95,7 +100,8 @@ fn the_linear_step_is_the_best_of_all_corners() {
 fn the_linear_step_of_a_long_gradient_takes_its_least_entries_and_the_first_of_equal_ones() {
     let rng = &mut generator(5, 0);
     for _ in 0..500 {
-        let (len, levels) = (rng.random_range(1..700), rng.random_range(1..1000));
+        let len = rng.random_range(1..700);
+        let levels = rng.random_range(1..1000);
         let gradient: Vec<f32> = (0..len).map(|_| rng.random_range(-levels..levels) as f32).collect();
         let mut least: Vec<u32> = (0..len).collect();
         least.sort_by(|&a, &b| gradient[a as usize].total_cmp(&gradient[b as usize]));
@@ -108,11 +114,13 @@ fn the_linear_step_of_a_long_gradient_takes_its_least_entries_and_the_first_of_e
 /// Solves from random corners, and checks every iterate, and that the products updated along the way have not drifted.
 /// Returns the start and the result.
 fn solve_feasibly(objective: &mut impl Objective, count: usize, ones: usize, schedule: &Schedule) -> [Vec<Sparse>; 2] {
-    let (rng, mut steps) = (&mut generator(3, 0), 0);
+    let rng = &mut generator(3, 0);
+    let mut steps = 0;
     let mut start: Vec<Vec<u32>> =
         (0..count).map(|_| sample(objective.width(), ones, rng).iter().map(|&at| at as u32).collect()).collect();
     start.iter_mut().for_each(|corner| corner.sort());
-    let (first, mut last) = (start.iter().map(|ones| corner(ones)).collect::<Vec<_>>(), Vec::new());
+    let first = start.iter().map(|ones| corner(ones)).collect::<Vec<_>>();
+    let mut last = Vec::new();
     let result = solve(objective, &first, schedule, |point| {
         (steps, last) = (steps + 1, point.to_vec());
         for vector in point {

@@ -24,7 +24,8 @@ impl Decode for Samples {
         let mut case = FileRows::new(1);
         case.has_gaps = true;
         self.inner.decode(record, &mut case)?;
-        let (values, channels) = (case.samples().floats(), self.taken.len());
+        let values = case.samples().floats();
+        let channels = self.taken.len();
         let strides = if self.channels_first { (1, values.len() / channels) } else { (channels, 1) };
         let places = |sample: usize| {
             (0..channels)

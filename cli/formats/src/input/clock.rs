@@ -27,7 +27,8 @@ pub fn stamp(text: &[u8]) -> Option<f64> {
     let day = || {
         let [year, month, day] = [0..4, 5..7, 8..10].map(|span| text.get(span)?.parse::<i32>().ok());
         // Years that start in March end with their leap day.
-        let (year, month) = (year? - i32::from(month? < 3), (month? + 9) % 12);
+        let year = year? - i32::from(month? < 3);
+        let month = (month? + 9) % 12;
         Some(365 * year + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + day?)
     };
     Some(parts.sum::<Option<f64>>()? + 86_400.0 * f64::from(day().map_or(0, |day| day - 730_000)))
@@ -89,7 +90,8 @@ impl Clock {
         ticks.sort_by(f64::total_cmp);
         let tick = ticks[(ticks.len() - 1) * 49 / 50];
         let usual: Vec<f64> = self.steps.iter().copied().filter(|step| step.abs() <= 3.0 * tick).collect();
-        let (span, falls) = (usual.iter().sum::<f64>(), self.steps.iter().filter(|&&step| step < 0.0).count());
+        let span = usual.iter().sum::<f64>();
+        let falls = self.steps.iter().filter(|&&step| step < 0.0).count();
         // What falls nearly as often as it rises is no clock.
         if span <= 0.0 || 2 * falls > ticks.len() {
             self.longest = Some(f64::INFINITY);

@@ -82,7 +82,9 @@ impl OpenFile {
             bad_rows: 0,
             gaps: options.fill_gaps.then(Mutex::default),
         };
-        let (name, found, stated) = (&file.name, file.opened.dim, options.dim.map(|dim| (dim, "--dim".to_owned())));
+        let name = &file.name;
+        let found = file.opened.dim;
+        let stated = options.dim.map(|dim| (dim, "--dim".to_owned()));
         let expected = options.expected.iter().map(|expected| (expected.dim, expected.owner.clone()));
         if let Some((dim, owner)) = expected.chain(stated).find(|(dim, _)| *dim != found) {
             let how = [vec![file.opened.kind.clone()], file.notes()].concat().join("; ");
@@ -136,7 +138,10 @@ impl OpenFile {
             file: run.files,
             earlier_rows: run.rows,
         };
-        let (mut next_row, mut has_ended, mut good, mut bad) = (run.rows, false, 0, 0);
+        let mut next_row = run.rows;
+        let mut has_ended = false;
+        let mut good = 0;
+        let mut bad = 0;
         let take = |(_, piece): &mut (Worker, Piece), chunk: &mut Chunk| {
             if has_ended {
                 return false;

@@ -40,7 +40,8 @@ pub fn is_among(name: &[u8], words: &[&str]) -> bool {
 
 /// The words in lower case. `hostTime_ms` has three.
 fn words(name: &[u8]) -> Vec<String> {
-    let (mut spaced, mut after_lower) = (String::new(), false);
+    let mut spaced = String::new();
+    let mut after_lower = false;
     for letter in String::from_utf8_lossy(name).chars() {
         spaced.extend((after_lower && letter.is_uppercase()).then_some(' '));
         spaced.extend(letter.to_lowercase().map(|letter| if letter.is_alphanumeric() { letter } else { ' ' }));
@@ -87,7 +88,8 @@ pub fn tells_time(name: &[u8]) -> bool {
 /// Whether `numbers` rise as a clock or a counter does, which may stall or start again now and then.
 pub fn counts_up(numbers: &[f64]) -> bool {
     let steps = |is: fn(&f64, &f64) -> bool| numbers.windows(2).filter(|pair| is(&pair[0], &pair[1])).count();
-    let (rises, falls) = (steps(f64::lt), steps(f64::gt));
+    let rises = steps(f64::lt);
+    let falls = steps(f64::gt);
     rises >= 2 && rises > 20 * falls
 }
 

@@ -30,7 +30,8 @@ fn explained(error: FrameDecoderError) -> io::Error {
 #[cfg(feature = "all-formats")]
 pub fn unpack_lz4(packed: &[u8], most: usize, bytes: &mut Vec<u8>) -> Option<()> {
     use lz4_flex::block::{DecompressError, decompress_into};
-    let (start, mut room) = (bytes.len(), 1 + packed.len());
+    let start = bytes.len();
+    let mut room = 1 + packed.len();
     loop {
         room = most.min(4 * room);
         bytes.resize(start + room, 0);

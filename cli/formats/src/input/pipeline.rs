@@ -54,7 +54,9 @@ pub fn run<S, C: Default + Send>(
     work: impl Fn(&mut S, &mut C) + Sync,
     give: impl FnMut(&mut C) -> Result<()> + Send,
 ) -> Result<()> {
-    let (feed, queue, give) = (Turns::new((take, 0..)), Turns::new(Queue::default()), Turns::new(give));
+    let feed = Turns::new((take, 0..));
+    let queue = Turns::new(Queue::default());
+    let give = Turns::new(give);
     let has_room = |queue: &Queue<C>| queue.in_use < CHUNKS_A_THREAD * threads || queue.failure.is_some();
     let worker = || -> Option<()> {
         let mut state = start();
@@ -84,7 +86,8 @@ mod tests {
 
     /// Chunk 0 is held up until the other threads have filled the queue. Returns what was given out and the number taken.
     fn count_to(end: usize, failing: usize) -> (Vec<usize>, usize, Result<()>) {
-        let (taken, mut given) = (AtomicUsize::new(0), Vec::new());
+        let taken = AtomicUsize::new(0);
+        let mut given = Vec::new();
         let take = |(): &mut (), chunk: &mut usize| {
             *chunk = taken.fetch_add(1, SeqCst);
             *chunk < end

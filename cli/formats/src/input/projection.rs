@@ -66,6 +66,7 @@ fn with_roles(file: Opened, roles: Vec<Role>) -> Result<Opened> {
     if dim == file.dim {
         return Ok(file);
     }
-    let (dim, named) = (checked_dim(dim as u64, "the chosen columns")?, file.named || roles.contains(&Role::Name));
+    let dim = checked_dim(dim as u64, "the chosen columns")?;
+    let named = file.named || roles.contains(&Role::Name);
     Ok(Opened { decode: Box::new(Projection { inner: file.decode, roles }), dim, named, ..file })
 }

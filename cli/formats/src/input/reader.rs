@@ -94,7 +94,8 @@ impl<'o> Reader<'o> {
 
     fn new(name: String, paths: Vec<PathBuf>, file: OpenFile, options: &Options, observer: &'o dyn Observer) -> Self {
         let mut options = options.clone();
-        let (dim, columns) = (file.opened.dim, file.opened.columns.clone());
+        let dim = file.opened.dim;
+        let columns = file.opened.columns.clone();
         if options.expected.as_ref().is_none_or(|expected| expected.columns.is_empty() && !columns.is_empty()) {
             options.expected = Some(Expected { dim, columns, owner: file.name.clone(), is_stored: false });
         }
@@ -207,7 +208,8 @@ impl<'o> Reader<'o> {
     pub fn read_sample(&mut self, most: usize, seed: u64) -> Result<Reservoir> {
         let mut sample = Reservoir::new(self.dim(), most, seed)?;
         self.for_each(|rows| Ok(sample.add(&rows.values())?))?;
-        let (name, seen) = (&self.name, sample.seen());
+        let name = &self.name;
+        let seen = sample.seen();
         if seen > most as u64 {
             self.observer.note(&Note::Text(format!("{name}: using a random sample of {most} of its {seen} rows")));
         }
@@ -250,7 +252,8 @@ impl<'o> Reader<'o> {
     ) -> Result<()> {
         const UNMADE: &str = "a chunk was not worked on";
         let worker = || -> Worker {
-            let (mut state, work) = (start(), &work);
+            let mut state = start();
+            let work = &work;
             Box::new(move |rows, made| {
                 let made = made.get_or_insert_with(|| Box::new(O::default()));
                 work(&mut state, rows, made.downcast_mut().context(UNMADE)?)

@@ -160,7 +160,8 @@ impl Opened {
         split: impl Split + 'static,
         decode: impl Decode + 'static,
     ) -> Self {
-        let (split, decode) = (Box::new(split), Box::new(decode));
+        let split = Box::new(split);
+        let decode = Box::new(decode);
         Self {
             split,
             decode,

@@ -107,7 +107,9 @@ impl Source {
 
     /// The rest of the stream twice, to try two readings. Drop one soon.
     pub fn forked(self) -> [Self; 2] {
-        let (live, offset, shared) = (self.live, self.offset, Arc::new(Mutex::new((self, Vec::new()))));
+        let live = self.live;
+        let offset = self.offset;
+        let shared = Arc::new(Mutex::new((self, Vec::new())));
         [shared.clone(), shared].map(|shared| Self { live, offset, ..Self::new(Fork { shared, replayed: 0 }) })
     }
 

@@ -135,7 +135,8 @@ pub fn plan(columns: &[Column], options: &Options, first_cells: impl Fn(usize) -
         |at: usize| header[at].strip_suffix(b".values").filter(|_| at > 0 && columns[at - 1].kind == Kind::Part);
     let wholes = (0..columns.len()).map(|at| whole(at).unwrap_or(&header[at]).to_vec()).collect();
     let stated = stated_roles(options, columns.len(), &[header.clone(), wholes])?;
-    let (vector, mut notes) = (vector_column(columns, &stated)?, Vec::new());
+    let vector = vector_column(columns, &stated)?;
+    let mut notes = Vec::new();
     let known = options
         .expected
         .iter()

@@ -229,7 +229,8 @@ impl<'f> TagWriter<'f> {
 
     /// Puts the file in place.
     pub fn finish(mut self) -> Result<()> {
-        let (cells, winners) = (self.format.cells as u64, self.format.winners as u64);
+        let cells = self.format.cells as u64;
+        let winners = self.format.winners as u64;
         if let Some(table) = self.table {
             table.finish(&mut self.output)?;
         } else if let Some(csr) = self.csr {

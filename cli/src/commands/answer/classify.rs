@@ -63,7 +63,8 @@ struct Verdict {
 
 impl Verdict {
     fn new(found: Option<Prediction>, probabilities: Option<Vec<u16>>) -> Self {
-        let (class, margin) = (found.map(|found| found.class), found.map_or(0, |found| found.margin));
+        let class = found.map(|found| found.class);
+        let margin = found.map_or(0, |found| found.margin);
         Self { class, margin, probabilities: probabilities.unwrap_or_default() }
     }
 }
@@ -119,8 +120,10 @@ impl Classify {
         }
         let mut options = self.clips.apply(self.reading.options(), Example::Row)?;
         let labels = &self.labels.resolve(inputs, &mut options)?;
-        let (mut confusion, mut classes) = (Confusion::default(), Classes::new(index.labels()));
-        let (output, neighbours) = (output.as_deref(), self.neighbours);
+        let mut confusion = Confusion::default();
+        let mut classes = Classes::new(index.labels());
+        let output = output.as_deref();
+        let neighbours = self.neighbours;
         let asking = Asking { index: &index, path, inputs, output, labels, other_file: None, neighbours };
         let (.., output) = asking.write(options, &mut |_| {}, &mut |answer, line| {
             let vote = index
@@ -149,7 +152,8 @@ impl Classify {
         if self.neighbours.is_some() {
             usage!("-n is for an index; a memory has no neighbours");
         }
-        let (memory, path) = (Memory::load(&self.files.memory)?, self.files.memory.display());
+        let memory = Memory::load(&self.files.memory)?;
+        let path = self.files.memory.display();
         ensure!(!memory.labels().is_empty(), "{path}: it holds novelty and no classes; use `flycli novelty`");
         if !memory.is_calibrated() && (self.probabilities || (self.reject && memory.threshold().is_none())) {
             return Err(flyhash_engine::Error::from(flyhash::Error::Uncalibrated)).context(path.to_string());
@@ -164,8 +168,10 @@ impl Classify {
             usage!("--report needs the true labels: give --labels, --label-by-folder or --label-by-name");
         }
         let (lines, report) = self.files.open(&memory, &labels, (options, &self.clips), self.vote)?;
-        let (title, mut confusion) = (format!("{} by {path}", lines.reader.name()), Confusion::default());
-        let (locator, mut gallery) = (lines.reader.locator(), None);
+        let title = format!("{} by {path}", lines.reader.name());
+        let mut confusion = Confusion::default();
+        let locator = lines.reader.locator();
+        let mut gallery = None;
         let mut classes = Classes::new(memory.labels());
         let question = Question {
             of_rows: &|answerer, rows| {

@@ -39,11 +39,13 @@ pub struct Estimate {
 /// The mean distance of `estimates` from the `truth`, and each target's root mean square error. Where the truth has the index's
 /// names, it goes by those.
 fn errors(index: &Index, estimates: &[f32], truth: &Rows, names: &Strings) -> Result<String> {
-    let (own, each) = (index.target_names(), truth.dim());
+    let own = index.target_names();
+    let each = truth.dim();
     ensure!(each == own.len(), "--targets gives {}, and the index has {}", count(each, "target"), own.len());
     let by_name: Option<Vec<usize>> = own.iter().map(|own| names.iter().position(|name| name == own)).collect();
     let order = by_name.unwrap_or_else(|| (0..each).collect());
-    let (mut distances, mut squares) = (0.0, vec![0.0; each]);
+    let mut distances = 0.0;
+    let mut squares = vec![0.0; each];
     for (estimate, truth) in estimates.chunks(each).zip(truth.samples().floats().chunks(each)) {
         let gaps = estimate.iter().zip(&order).map(|(&value, &at)| (f64::from(value) - f64::from(truth[at])).powi(2));
         distances += gaps.clone().sum::<f64>().sqrt();
@@ -62,7 +64,8 @@ fn errors(index: &Index, estimates: &[f32], truth: &Rows, names: &Strings) -> Re
 
 impl Estimate {
     pub fn run(self) -> Result<()> {
-        let (index, path) = (Index::open(&self.index)?, self.index.as_path());
+        let index = Index::open(&self.index)?;
+        let path = self.index.as_path();
         ensure!(
             !index.target_names().is_empty(),
             "{}: its rows have no targets; build it with --targets",
@@ -71,7 +74,8 @@ impl Estimate {
         ensure!(!index.is_empty(), "{}: it has no rows yet", path.display());
         let mut options = self.reading.options();
         let mut truth = self.targets.resolve(&mut options)?;
-        let (own_file, mut estimates) = (truth.path().map(PathBuf::from), Vec::new());
+        let own_file = truth.path().map(PathBuf::from);
+        let mut estimates = Vec::new();
         let keeps_estimates = own_file.is_some() || options.target_columns.is_some();
         let asking = Asking {
             index: &index,

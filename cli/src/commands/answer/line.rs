@@ -92,12 +92,15 @@ impl<T> Writer<'_, T> {
         let Some((Ballots { start, truth, values }, vote)) = self.state.ballots.take().zip(self.vote) else {
             return Ok(());
         };
-        let (value, truth, name) = (vote(&values), truth.as_deref(), start.name.as_deref());
+        let value = vote(&values);
+        let truth = truth.as_deref();
+        let name = start.name.as_deref();
         self.write(Answer { value, truth, place: start.place, name, features: &[], readings: &[] })
     }
 
     fn write(&mut self, answer: Answer<T>) -> Result<()> {
-        let (Answer { place, name, features, .. }, text) = (&answer, &mut self.state.text);
+        let Answer { place, name, features, .. } = &answer;
+        let text = &mut self.state.text;
         let start = text.len();
         if self.has_places {
             write_name(text, Some(self.locator.names()[place.file].as_bytes()));

@@ -103,7 +103,8 @@ impl Lines<'_> {
         segments: &mut Segments,
         writer: &mut Writer<T>,
     ) -> Result<usize> {
-        let (locator, mut total) = (self.reader.locator(), 0);
+        let locator = self.reader.locator();
+        let mut total = 0;
         self.reader.reserve_per_row(self.memory.model().map_or(0, |model| 4 * model.get().winners()));
         self.reader.stream(
             || self.memory.answerer(),
@@ -117,7 +118,9 @@ impl Lines<'_> {
                     if writer.vote.is_some() && segments.begins(rows, row) {
                         writer.end_recording()?;
                     }
-                    let (truth, place, name) = (segments.label(rows, row), rows.places[row], rows.names.get(row));
+                    let truth = segments.label(rows, row);
+                    let place = rows.places[row];
+                    let name = rows.names.get(row);
                     writer.add(Answer { value, truth, place, name, features: &[], readings: &[] })?;
                 }
                 total += rows.len();
@@ -138,7 +141,8 @@ impl Lines<'_> {
         let mut listening = Listening::new(sensor, question.of_window, self.reader.paths().len(), self.keeps_readings)?;
         let mut total = 0;
         self.reader.for_each(|rows: &FileRows| {
-            let (mut first, mut label) = (0, None);
+            let mut first = 0;
+            let mut label = None;
             for row in 0..rows.len() {
                 if segments.begins(rows, row) {
                     listening.push(rows, first..row, label, writer)?;

@@ -41,7 +41,8 @@ impl<'l, T> Listening<'l, T> {
         files: usize,
         keeps_readings: bool,
     ) -> Result<Self> {
-        let (listener, has_answer) = (memory.listener()?, vec![false; files]);
+        let listener = memory.listener()?;
+        let has_answer = vec![false; files];
         Ok(Self { memory, listener, question, keeps_readings, segment: Segment::default(), has_answer })
     }
 
@@ -80,7 +81,8 @@ impl<'l, T> Listening<'l, T> {
     fn answer(&mut self, value: T, features: &[i16], writer: &mut Writer<T>) -> Result<()> {
         let Some(Start { place, name }) = self.segment.starts.pop_front() else { return Ok(()) };
         self.has_answer[place.file] = true;
-        let (truth, readings) = (self.segment.label.as_deref(), &self.segment.readings);
+        let truth = self.segment.label.as_deref();
+        let readings = &self.segment.readings;
         writer.add(Answer { value, truth, place, name: name.as_deref(), features, readings })
     }
 
@@ -93,7 +95,8 @@ impl<'l, T> Listening<'l, T> {
         if self.segment.rows > 0 && is_due {
             let sensor = &mut self.listener.sensor;
             sensor.end_clip()?;
-            let (value, features) = ((self.question)(sensor)?, sensor.features()?.to_vec());
+            let value = (self.question)(sensor)?;
+            let features = sensor.features()?.to_vec();
             self.answer(value, &features, writer)?;
         }
         self.restart();

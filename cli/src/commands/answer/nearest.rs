@@ -46,7 +46,8 @@ impl Asking<'_> {
         refuse_overwrite(self.output, read)?;
         let expecting = options.expecting(index.dim(), index.columns(), path.display());
         let mut reader = Reader::open_all(inputs, &Options { live: true, mixes_names: true, ..expecting }, &Terminal)?;
-        let (mut output, locator) = (Output::create(self.output)?, reader.locator());
+        let mut output = Output::create(self.output)?;
+        let locator = reader.locator();
         let has_places = inputs.len() > 1 || inputs != reader.paths();
         let mut writer = Writer {
             locator: reader.locator(),
@@ -56,7 +57,8 @@ impl Asking<'_> {
             vote: None,
             state: Written::default(),
         };
-        let (count, mut strangers) = (self.neighbours.unwrap_or(Index::VOTERS), 0);
+        let count = self.neighbours.unwrap_or(Index::VOTERS);
+        let mut strangers = 0;
         reader.reserve_per_row(32 * count.min(index.len()));
         reader.stream(
             || index.searcher(),
@@ -71,7 +73,9 @@ impl Asking<'_> {
                 see(rows);
                 for (row, value) in found.iter().cloned().enumerate() {
                     strangers += usize::from(!has_near(index, &value));
-                    let (truth, place, name) = (labels.of(rows, row, None), rows.places[row], rows.names.get(row));
+                    let truth = labels.of(rows, row, None);
+                    let place = rows.places[row];
+                    let name = rows.names.get(row);
                     writer.add(Answer { value, truth, place, name, features: &[], readings: &[] })?;
                 }
                 output.put(&std::mem::take(&mut writer.state.text))

@@ -40,7 +40,8 @@ pub struct Novelty {
 
 impl Novelty {
     pub fn run(mut self) -> Result<()> {
-        let (mut memory, path) = (Memory::load(&self.files.memory)?, self.files.memory.display());
+        let mut memory = Memory::load(&self.files.memory)?;
+        let path = self.files.memory.display();
         ensure!(memory.has_novelty(), "{path}: it holds classes and no novelty; use `flycli classify`");
         if self.sensitivity.is_some_and(|percent| memory.set_sensitivity(percent).is_err()) {
             usage!("{path}: only a memory for a sensor has a --sensitivity");
@@ -57,8 +58,11 @@ impl Novelty {
         Export::of(&mut self.files.inputs, Part::Testing)?;
         let (lines, report) =
             self.files.open(&memory, &Labels::None, (self.reading.options(), &self.clips), self.alarms)?;
-        let (title, files) = (format!("{} by {path}", lines.reader.name()), lines.reader.locator());
-        let (mut trace, mut gallery, mut alarms) = (Trace::default(), None, 0);
+        let title = format!("{} by {path}", lines.reader.name());
+        let files = lines.reader.locator();
+        let mut trace = Trace::default();
+        let mut gallery = None;
+        let mut alarms = 0;
         let explains = self.why || report.is_some();
         let mut all_causes = Causes::default();
         let question = Question {
@@ -73,7 +77,8 @@ impl Novelty {
             vote: None,
         };
         let (output, answers) = lines.write(question, &mut |answer, line| {
-            let (score, reasons) = (answer.value.0, memory.reasons(&answer.value.1));
+            let score = answer.value.0;
+            let reasons = memory.reasons(&answer.value.1);
             let is_alarm = score > threshold;
             alarms += usize::from(is_alarm);
             all_causes.add(&reasons);

@@ -160,7 +160,8 @@ fn note_doubtful_clips(all: &Recordings, input: &str) {
             quoted(id)
         ));
     }
-    let (channels, samples) = (all.rows.dim(), all.rows.len() / all.starts.len());
+    let channels = all.rows.dim();
+    let samples = all.rows.len() / all.starts.len();
     if channels > samples.max(FEW_CHANNELS) {
         note(format_args!(
             "warning: {input}: a clip has {channels} channels and about {}; if a row is no sample, see --channel-axis",

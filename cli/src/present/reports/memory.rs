@@ -28,8 +28,8 @@ fn confusion_table(confusion: &Confusion) -> String {
             }
         };
         if total > 0.0 {
-            let (cells, right) =
-                (labels.iter().zip(&counts).map(cell).collect::<String>(), confusion.count(truth, truth));
+            let cells = labels.iter().zip(&counts).map(cell).collect::<String>();
+            let right = confusion.count(truth, truth);
             table += &format!("<tr>{}{cells}<td>{:.1}%</td></tr>\n", heading(truth), 100.0 * right as f64 / total);
         }
     }

@@ -49,7 +49,8 @@ fn extremes(entries: &[u32], low: u32, high: u32) -> (u32, u32) {
 #[inline(never)]
 pub fn cut(entries: &[u32], low: u32, wanted: usize, spare: usize) -> u32 {
     let (mut low, mut high) = extremes(entries, low, u32::MAX >> 1);
-    let (mut from_low, mut from_high) = (entries.len(), 0);
+    let mut from_low = entries.len();
+    let mut from_high = 0;
     while let Some(excess @ 1..) = from_low.checked_sub(wanted + spare) {
         let within = from_low - from_high;
         if excess <= 2 {

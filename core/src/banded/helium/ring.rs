@@ -47,7 +47,8 @@ impl<'r> Ring<'r> {
     /// `room` starts with the values of all inputs, and needs `WIDTH - 1` more words.
     #[inline(always)]
     pub fn lay(room: &'r mut [u32], shape: Shape, lowest: i32, shift: u32) -> Option<Self> {
-        let (inputs, width) = (shape.inputs(), width(shape));
+        let inputs = shape.inputs();
+        let width = width(shape);
         let room = room.get_mut(..inputs + WIDTH - 1)?;
         // SAFETY: the room has the inputs, and each half goes to or before its word. Then a band's width, which is at
         // most the inputs, is copied to after them.

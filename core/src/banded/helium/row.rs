@@ -9,7 +9,8 @@ use crate::helium::mve_each;
 /// Each of `order` is a place in `row`.
 #[inline(never)]
 pub unsafe fn gather(row: &[i16], offsets: &[i16], order: &[u16], values: &mut [u32]) -> (i32, i32) {
-    let (len, has_offsets) = (order.len().min(values.len()), offsets.len() >= row.len());
+    let len = order.len().min(values.len());
+    let has_offsets = offsets.len() >= row.len();
     let (lowest, highest);
     // SAFETY: it keeps to `len` numbers of both, and to places that the caller vouches for.
     unsafe {

@@ -26,9 +26,13 @@ type Taper = [[u16; 2]; MAX_LEN];
 /// Gives the log of each bin's magnitude, from the lowest. No sample is further than `peak` from `mean`.
 #[inline(never)]
 pub fn spectrum(mut samples: &[i16], mean: i32, peak: u32, bins: usize, put: &mut dyn FnMut(i32)) {
-    let (len, spare_bits) = (2 * bins.clamp(1, MAX_LEN / 2), peak.leading_zeros().min(30) as i32 - (32 - BITS));
-    let (mut points, mut magnitudes, mut count) = ([[0; 2]; MAX_LEN], [0u32; MAX_LEN / 2], 0);
-    let (mut taper, shift) = ([[0; 2]; MAX_LEN], (COSINE_BITS + 1 - spare_bits) as u32);
+    let len = 2 * bins.clamp(1, MAX_LEN / 2);
+    let spare_bits = peak.leading_zeros().min(30) as i32 - (32 - BITS);
+    let mut points = [[0; 2]; MAX_LEN];
+    let mut magnitudes = [0u32; MAX_LEN / 2];
+    let mut count = 0;
+    let mut taper = [[0; 2]; MAX_LEN];
+    let shift = (COSINE_BITS + 1 - spare_bits) as u32;
     for (slot, angle) in taper.iter_mut().zip((0..MAX_LEN).step_by(MAX_LEN / len)) {
         *slot = [(ONE - COSINES[angle % MAX_LEN]) as u16, ((angle as u8).reverse_bits() / 4).into()];
     }
@@ -65,12 +69,14 @@ fn transform(points: &mut Points, len: usize) {
     for [[a, b], [c, d]] in points.as_chunks_mut().0.iter_mut().take(len / 2) {
         (*a, *b, *c, *d) = (*a + *c, *b + *d, *a - *c, *b - *d);
     }
-    let (mut half, mut stride) = (2, MAX_LEN / 4);
+    let mut half = 2;
+    let mut stride = MAX_LEN / 4;
     while half < len {
         for offset in 0..half {
-            let (angle, mut at) = (offset * stride, offset);
-            let (cos, sin) =
-                (i32::from(COSINES[angle % MAX_LEN]), i32::from(COSINES[angle.wrapping_sub(MAX_LEN / 4) % MAX_LEN]));
+            let angle = offset * stride;
+            let mut at = offset;
+            let cos = i32::from(COSINES[angle % MAX_LEN]);
+            let sin = i32::from(COSINES[angle.wrapping_sub(MAX_LEN / 4) % MAX_LEN]);
             while at < len {
                 let [mut c, mut d] = points[(at + half) % MAX_LEN];
                 if offset > 0 {
@@ -93,11 +99,13 @@ fn transform(points: &mut Points, len: usize) {
 fn add_magnitudes(points: &Points, len: usize, magnitudes: &mut [u32; MAX_LEN / 2]) {
     // Within 12% of the root of their squares.
     let size = |a: i32, b: i32| {
-        let (a, b) = (a.unsigned_abs(), b.unsigned_abs());
+        let a = a.unsigned_abs();
+        let b = b.unsigned_abs();
         if a > b { a + b / 2 } else { b + a / 2 }
     };
     for (bin, magnitude) in (1..).zip(magnitudes).take(len / 2) {
-        let ([a, b], [c, d]) = (points[bin % MAX_LEN], points[(len - bin) % MAX_LEN]);
+        let [a, b] = points[bin % MAX_LEN];
+        let [c, d] = points[(len - bin) % MAX_LEN];
         *magnitude += size(a + c, b - d) + size(b + d, a - c);
     }
 }

@@ -37,7 +37,8 @@ pub fn align(samples: &mut [i16], len: usize) -> Option<()> {
     let (y, rest) = rest.split_at_checked(len)?;
     let z = rest.get(..len)?;
     let down = unit([x, y, z].map(sum));
-    let (mut widest, mut most) = ([0; 3], 0);
+    let mut widest = [0; 3];
+    let mut most = 0;
     for ((&x, &y), &z) in x.iter().zip(y).zip(z) {
         let across = cross(down, [x, y, z].map(i32::from));
         let size = across.iter().fold(0u32, |size, part| size.saturating_add(part.wrapping_pow(2) as u32));

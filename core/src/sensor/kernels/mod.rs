@@ -15,7 +15,9 @@ pub struct Summary {
 impl Summary {
     #[inline(never)]
     pub fn of(samples: &[i16]) -> Self {
-        let (mut total, mut lowest, mut range) = (0, samples.first().map_or(0, |&first| i32::from(first)), 0);
+        let mut total = 0;
+        let mut lowest = samples.first().map_or(0, |&first| i32::from(first));
+        let mut range = 0;
         for sample in samples.iter().map(|&sample| i32::from(sample)) {
             total += sample;
             // One comparison passes over all that lie between the extremes so far.
@@ -43,7 +45,9 @@ pub fn deviations(samples: &[i16], mean: i32) -> u32 {
 #[inline(never)]
 pub fn steps_and_rises(samples: &[i16]) -> (u32, i32) {
     let first = samples.first().map_or(0, |&first| i32::from(first));
-    let (mut last, mut climb, mut rises) = (first, 0u32, 0);
+    let mut last = first;
+    let mut climb = 0u32;
+    let mut rises = 0;
     for sample in samples.iter().map(|&sample| i32::from(sample)) {
         if sample > last {
             (climb, rises) = (climb + (sample - last) as u32, rises + 1);

@@ -10,7 +10,8 @@ use crate::time::{GROUP, POOLS, Pooled};
 #[inline(always)]
 fn fold_pairs<A: Copy, B: Copy, T>(a: &[A], b: &[B], mut total: T, step: impl Fn(T, A, B) -> T) -> T {
     let len = a.len().min(b.len());
-    let ((fours, rest), (other_fours, other_rest)) = (a[..len].as_chunks::<4>(), b[..len].as_chunks::<4>());
+    let (fours, rest) = a[..len].as_chunks::<4>();
+    let (other_fours, other_rest) = b[..len].as_chunks::<4>();
     for (a, b) in fours.iter().zip(other_fours) {
         total = step(step(step(step(total, a[0], b[0]), a[1], b[1]), a[2], b[2]), a[3], b[3]);
     }

@@ -60,14 +60,18 @@ impl UsualRange {
         let mut steps: [u16; STEPS] = core::array::from_fn(step);
         sort(&mut steps);
         let least_jump = steps[STEPS / 2].saturating_mul(JUMP);
-        let (mut widest, mut width, mut states, mut jumps) = (0, None::<u16>, 0, 0);
+        let mut widest = 0;
+        let mut width = None::<u16>;
+        let mut states = 0;
+        let mut jumps = 0;
         for step in (0..STEPS).map(step) {
             states += usize::from(step <= least_jump && width.is_none());
             jumps += usize::from(step > least_jump);
             width = (step <= least_jump).then(|| width.unwrap_or(0).wrapping_add(step));
             widest = widest.max(width.unwrap_or(0));
         }
-        let (low, high) = (quantile(0), quantile(STEPS));
+        let low = quantile(0);
+        let high = quantile(STEPS);
         let whole = high.wrapping_sub(low);
         let has_states = states > 1 && jumps <= MOST_JUMPS && keys.len() >= FEWEST_FOR_STATES;
         let width = if has_states && (1..whole / 4).contains(&widest) { widest } else { whole };

@@ -9,7 +9,8 @@ const PLAIN_ROUNDS: usize = 64;
 
 /// Each of `rows` in turn is kept, unless it pairs with one that was. Gives each kept row with those that it stands for.
 pub fn broken(field: Field, rows: &[usize]) -> Result<Vec<Vec<usize>>> {
-    let (mut left, mut groups) = (rows.to_vec(), Vec::new());
+    let mut left = rows.to_vec();
+    let mut groups = Vec::new();
     while let Some(&first) = left.first().filter(|_| groups.len() < PLAIN_ROUNDS) {
         field.meter.check()?;
         let distance = field.distances_from(first);
@@ -18,8 +19,10 @@ pub fn broken(field: Field, rows: &[usize]) -> Result<Vec<Vec<usize>>> {
     if left.is_empty() {
         return Ok(groups);
     }
-    let (pairing, mut walker) = (Pairing::new(field, &left)?, Walker::default());
-    let (reach, mut homes) = (pairing.check(Queries::of(&left))?.reach, vec![None; left.len()]);
+    let pairing = Pairing::new(field, &left)?;
+    let mut walker = Walker::default();
+    let reach = pairing.check(Queries::of(&left))?.reach;
+    let mut homes = vec![None; left.len()];
     let place = |row: usize| left.partition_point(|&other| other < row);
     for (at, row) in left.iter().enumerate() {
         if homes[at].is_none() {

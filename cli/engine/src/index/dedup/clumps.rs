@@ -28,7 +28,8 @@ pub struct Rest {
 
 fn leaders(field: Field, rows: &[usize]) -> Vec<usize> {
     let sampled = sample(rows.len(), MOST_SAMPLED.min(rows.len() / ROWS_A_SAMPLED), &mut generator(0, 7));
-    let (mut left, mut leaders) = (sampled.into_iter().map(|at| rows[at]).collect::<Vec<_>>(), Vec::new());
+    let mut left = sampled.into_iter().map(|at| rows[at]).collect::<Vec<_>>();
+    let mut leaders = Vec::new();
     while let Some(row) = left.pop().filter(|_| leaders.len() < MOST_LEADERS) {
         let distance = field.distances_from(row);
         let others: Vec<usize> = left.iter().copied().filter(|&other| distance(other) > field.within).collect();
@@ -42,9 +43,11 @@ fn leaders(field: Field, rows: &[usize]) -> Vec<usize> {
 
 /// Joins the clumps among `rows` in `groups`.
 pub fn join(field: Field, rows: Vec<usize>, groups: &Groups) -> Result<Rest> {
-    let (leaders, within) = (leaders(field, &rows), field.length(field.within));
+    let leaders = leaders(field, &rows);
+    let within = field.length(field.within);
     // For each row, its nearest leader and how far that is, if it is a member.
-    let (mut homes, mut radii) = (vec![None::<(usize, f64)>; rows.len()], vec![0.0f64; leaders.len()]);
+    let mut homes = vec![None::<(usize, f64)>; rows.len()];
+    let mut radii = vec![0.0f64; leaders.len()];
     let distances_from = |leader: usize| {
         let part = |rows: &[usize]| rows.iter().copied().map(field.distances_from(leader)).collect::<Vec<_>>();
         field.meter.check().map(|()| rows.chunks(CHUNK).par_map(part).into_iter().flatten())
@@ -58,9 +61,11 @@ pub fn join(field: Field, rows: Vec<usize>, groups: &Groups) -> Result<Rest> {
     }
     homes.iter().flatten().for_each(|&(number, length)| radii[number] = radii[number].max(length));
 
-    let (mut seeks, mut gaps) = (homes.iter().map(Option::is_none).collect::<Vec<_>>(), Vec::new());
+    let mut seeks = homes.iter().map(Option::is_none).collect::<Vec<_>>();
+    let mut gaps = Vec::new();
     for (&leader, radius) in leaders.iter().zip(radii) {
-        let (group, mut gap) = (groups.first(leader), f64::INFINITY);
+        let group = groups.first(leader);
+        let mut gap = f64::INFINITY;
         for (at, distance) in distances_from(leader)?.enumerate().filter(|&(at, _)| groups.first(rows[at]) != group) {
             gap = gap.min(field.length(distance));
             seeks[at] |= field.length(distance) <= ROOM * (radius + within);

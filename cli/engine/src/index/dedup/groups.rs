@@ -40,7 +40,8 @@ impl Groups {
 
     pub fn join(&self, a: usize, b: usize) {
         loop {
-            let (a, b) = (self.first(a), self.first(b));
+            let a = self.first(a);
+            let b = self.first(b);
             if a == b || self.0[a.max(b)].compare_exchange(a.max(b) as u32, a.min(b) as u32, Relaxed, Relaxed).is_ok() {
                 return;
             }

@@ -182,7 +182,8 @@ pub fn dedup_against(
     let field = options.field(others, distance, &meter)?;
     let copy_of = others.samples().first_copies(others.dim());
     let listed: Vec<usize> = (0..others.len()).filter(|&row| options.pairs || copy_of[row] == row).collect();
-    let (pairing, all) = (Pairing::new(field, &listed)?, Vec::from_iter(0..rows.len()));
+    let pairing = Pairing::new(field, &listed)?;
+    let all = Vec::from_iter(0..rows.len());
     let asked = Queries { from: Some(rows), rows: &all, want_nearest: !options.pairs };
     let check = pairing.check(asked)?;
     let mut pairs = room_for_pairs(check, rows.len())?;

@@ -97,7 +97,8 @@ impl<W: Fn(usize, usize) -> bool, P: FnMut(usize, usize, f64)> Finder for Batch<
     }
 
     fn take(&mut self, query: usize, found: &[Found]) -> Result<()> {
-        let (row, Pairing { field, listed, vectors, .. }) = (self.asked.rows[query], self.pairing);
+        let row = self.asked.rows[query];
+        let Pairing { field, listed, vectors, .. } = self.pairing;
         field.meter.check()?;
         for found in found {
             let other = listed[found.row as usize];
@@ -163,7 +164,8 @@ impl<'p> Pairing<'p> {
     /// The pairs that the queries find in `reach`, and how many of them find any.
     fn count(&self, asked: Queries, reach: Reach) -> Result<[usize; 2]> {
         let part = |rows: &[usize]| {
-            let (mut pairs, mut paired) = (0, HashSet::new());
+            let mut pairs = 0;
+            let mut paired = HashSet::new();
             let on_pair = |row, _, _| {
                 pairs += 1;
                 paired.insert(row);
@@ -179,7 +181,8 @@ impl<'p> Pairing<'p> {
     pub fn check(&self, asked: Queries) -> Result<Check> {
         let chosen = sample(asked.rows.len(), CHECKED_ROWS, &mut generator(0, 2));
         let rows: Vec<usize> = chosen.into_iter().map(|at| asked.rows[at]).collect();
-        let (asked, recall) = (Queries { rows: &rows, ..asked }, self.field.recall);
+        let asked = Queries { rows: &rows, ..asked };
+        let recall = self.field.recall;
         let all = self.count(asked, Reach::All)?;
         let check = Check { reach: Reach::All, rows: rows.len(), true_pairs: all[0], found_pairs: all[0] };
         let slacks = [1.0, 2.0, 4.0].map(|times| (times * -SLACK * (1.0 - recall).ln()) as f32);

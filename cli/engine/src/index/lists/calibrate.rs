@@ -39,7 +39,8 @@ impl Needs {
     /// Of `neighbours`, each as its list and its distance, for a query at these distances from the centres.
     fn new(neighbours: &[(usize, f32)], lines: &[Line], list: usize) -> Option<Self> {
         let (distances, backend) = (bytemuck::cast_slice::<_, f32>(lines), Backend::default());
-        let (home, last) = (first_least(distances), neighbours.len().checked_sub(1)?);
+        let home = first_least(distances);
+        let last = neighbours.len().checked_sub(1)?;
         let rank = |&(list, _): &(usize, f32)| backend.run(Count(lines, distances[list].next_down()));
         let ranks: Vec<usize> = neighbours.iter().map(rank).collect();
         let need = |at: usize, count: usize| {
@@ -126,7 +127,8 @@ fn knot(kinds: &[Vec<(Needs, Surroundings)>; 2], at: usize, missed: f64) -> Knot
 impl Lists {
     /// Some rows of each list, and more of long ones, list by list. Each comes with the rows that it stands for.
     fn draw(&self, homes: &[u32]) -> Vec<(usize, f32)> {
-        let (each, mut rng) = (QUERIES_A_LIST.max(LEAST_QUERIES.div_ceil(self.len())), generator(0, 5));
+        let each = QUERIES_A_LIST.max(LEAST_QUERIES.div_ceil(self.len()));
+        let mut rng = generator(0, 5);
         let mut draw_slots = |rows: usize| {
             let mut slots = sample(rows, each.max(each * self.len() * rows / homes.len() / 2), &mut rng);
             slots.sort_unstable_by(|a, b| b.cmp(a));

@@ -81,11 +81,13 @@ impl Centres {
 
     /// Of `points` that end in their median, and have been checked.
     pub fn with_median(space: Space, points: Section) -> Self {
-        let (count, block_lines) = (points.len::<Line>() / space.lines() - 1, block_lines(&space));
+        let count = points.len::<Line>() / space.lines() - 1;
+        let block_lines = block_lines(&space);
         let mut centres =
             Self { space, points, blocks: Vec::new(), lengths: Vec::new(), extent: Extent::default(), len: count };
         let mut blocks = vec![Line::ZERO; count.div_ceil(BLOCK_ROWS) * block_lines];
-        let (mut encoder, mut extent) = (Encoder::default(), Extent::default());
+        let mut encoder = Encoder::default();
+        let mut extent = Extent::default();
         for list in 0..count {
             let block = &mut blocks[list / BLOCK_ROWS * block_lines..][..block_lines];
             encoder.put([centres.point(list), centres.point(count)], 0, block, list % BLOCK_ROWS, &mut extent);
@@ -120,7 +122,8 @@ impl Centres {
 
     /// Finds the `doubtful` centres for the point in a `seat`: all that may be the nearest, or that the codes blur.
     fn estimate(&self, scanner: &mut Scanner, seat: usize, distances: &mut [Line], doubtful: &mut Vec<u32>) {
-        let (backend, aim) = (scanner.backend, scanner.aims[seat]);
+        let backend = scanner.backend;
+        let aim = scanner.aims[seat];
         let lowers = &*scanner.lowers(seat);
         let least_upper = backend.run(Estimate { lowers, lengths: &self.lengths, aim, distances });
         let bar = least_upper.max(2.0 * aim.margin(aim.length)).min(f32::MAX);
@@ -143,7 +146,8 @@ impl Centres {
 
     /// Writes the nearest centre of each point: of equals, the first.
     pub fn nearest(&self, points: &[Line], scanner: &mut Scanner, homes: &mut [u32]) {
-        let (lines, mut doubtful) = (self.space.lines(), Vec::new());
+        let lines = self.space.lines();
+        let mut doubtful = Vec::new();
         for (group, homes) in points.chunks(GROUP * lines).zip(homes.chunks_mut(GROUP)) {
             self.scan(group, scanner);
             for (seat, (point, home)) in group.chunks(lines).zip(homes).enumerate() {

@@ -130,7 +130,8 @@ impl Lanes for Line {
     #[inline(always)]
     fn add_products(mut sums: Self::Sums, rows: Line, query: i32) -> Self::Sums {
         let query: i16x8 = cast(i32x4::splat(query));
-        let (even, odd) = ((query << 8u32) >> 8u32, query >> 8u32);
+        let even = (query << 8u32) >> 8u32;
+        let odd = query >> 8u32;
         for (sum, rows) in sums.iter_mut().zip(cast::<_, [u16x8; 4]>(rows)) {
             *sum += even.dot(cast(rows & u16x8::splat(0xff))) + odd.dot(cast(rows >> 8u32));
         }

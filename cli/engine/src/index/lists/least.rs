@@ -20,7 +20,8 @@ impl Job for Bound<'_> {
 
     #[inline(always)]
     fn run<V: Lanes>(self) -> f32 {
-        let (mut columns, mut least) = (V::splat(f32::MAX), V::splat(f32::MAX));
+        let mut columns = V::splat(f32::MAX);
+        let mut least = V::splat(f32::MAX);
         for &line in self.lines {
             columns = columns.min(V::load(line));
         }

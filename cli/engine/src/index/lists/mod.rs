@@ -84,16 +84,20 @@ impl Lists {
     /// Codes `vectors`, which every query then walks in full. The codes go to a scratch file in `folder`, if given.
     pub fn new(vectors: &Vectors, partition: &Partition, folder: Option<&Path>) -> Result<Self> {
         let Partition { centres, homes, sizes, .. } = partition;
-        let (space, block_lines) = (centres.space, block_lines(&centres.space));
-        let (mut lists, mut filled) = (laid_out(sizes.iter().copied(), &space), vec![0; sizes.len()]);
+        let space = centres.space;
+        let block_lines = block_lines(&centres.space);
+        let mut lists = laid_out(sizes.iter().copied(), &space);
+        let mut filled = vec![0; sizes.len()];
         // Only the last block of each list is in memory.
         let mut blocks = vec![Line::ZERO; sizes.len() * block_lines];
-        let (mut codes, mut encoder, mut point) =
-            (Spool::new(folder), Encoder::default(), vec![Line::ZERO; space.lines()]);
+        let mut codes = Spool::new(folder);
+        let mut encoder = Encoder::default();
+        let mut point = vec![Line::ZERO; space.lines()];
         vectors.for_each(|row, values| {
             let home = homes[row] as usize;
-            let (list, slot, block) =
-                (&mut lists[home], filled[home], &mut blocks[home * block_lines..][..block_lines]);
+            let list = &mut lists[home];
+            let slot = filled[home];
+            let block = &mut blocks[home * block_lines..][..block_lines];
             space.place_row(values, &mut point);
             encoder.put([&point, centres.point(home)], row as u32, block, slot % BLOCK_ROWS, &mut list.extent);
             filled[home] += 1;

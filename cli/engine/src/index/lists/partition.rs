@@ -43,7 +43,8 @@ fn assign(
     mut visit: impl FnMut(&[Line], usize),
 ) -> Result<()> {
     const PART: usize = 32;
-    let (lines, mut points) = (centres.space.lines(), Vec::new());
+    let lines = centres.space.lines();
+    let mut points = Vec::new();
     let mut flush = |points: &mut Vec<Line>| {
         let mut homes = vec![0; points.len() / lines];
         let parts = points.chunks(PART * lines).zip(homes.chunks_mut(PART));
@@ -69,10 +70,12 @@ fn assign(
 
 /// Moves each centre to the mean of its share of some rows.
 fn improved(vectors: &Vectors, centres: &Centres, round: u64, meter: &Meter) -> Result<Centres> {
-    let (lines, mut rng) = (centres.space.lines(), generator(round, 3));
+    let lines = centres.space.lines();
+    let mut rng = generator(round, 3);
     let share = ((DRAWN * centres.len()) as f64 / vectors.len() as f64).min(1.0);
     // Summed from the old centre, so that a tight list far from the origin keeps its digits.
-    let (mut moves, mut sizes) = (vec![Line::ZERO; centres.len() * lines], vec![0u32; centres.len()]);
+    let mut moves = vec![Line::ZERO; centres.len() * lines];
+    let mut sizes = vec![0u32; centres.len()];
     let add = |point: &[Line], home: usize| {
         let totals = moves[home * lines..].iter_mut().zip(point).zip(centres.point(home));
         totals.for_each(|((total, &point), &centre)| *total += point - centre);
@@ -108,7 +111,8 @@ impl Partition {
         for round in 0..if centres.len() == 1 { 1 } else { ROUNDS } {
             centres = improved(vectors, &centres, round, meter)?;
         }
-        let (mut homes, mut sizes) = (Vec::with_capacity(vectors.len()), vec![0; centres.len()]);
+        let mut homes = Vec::with_capacity(vectors.len());
+        let mut sizes = vec![0; centres.len()];
         let settle = |_: &[Line], home: usize| {
             homes.push(home as u32);
             sizes[home] += 1;
@@ -118,7 +122,8 @@ impl Partition {
     }
 
     fn without_empty_lists(mut self) -> Self {
-        let (mut points, mut numbers) = (Vec::new(), Vec::new());
+        let mut points = Vec::new();
+        let mut numbers = Vec::new();
         for (list, &size) in self.sizes.iter().enumerate() {
             numbers.push((points.len() / self.centres.space.lines()) as u32);
             points.extend(self.centres.point(list).iter().filter(|_| size > 0));

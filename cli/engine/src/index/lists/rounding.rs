@@ -32,8 +32,10 @@ impl<const N: usize> Job for Round<'_, N> {
     #[expect(clippy::needless_range_loop, reason = "loops over small arrays in step, which are unrolled")]
     fn run<V: Lanes>(self) -> [Rounded; N] {
         let lines = self.centre.len();
-        let (points, bytes) = (self.points.map(|point| &point[..lines]), &mut self.bytes[..N * lines]);
-        let (mut squares, mut peaks) = ([V::splat(0.0); N], [V::splat(1e-18); N]);
+        let points = self.points.map(|point| &point[..lines]);
+        let bytes = &mut self.bytes[..N * lines];
+        let mut squares = [V::splat(0.0); N];
+        let mut peaks = [V::splat(1e-18); N];
         for line in 0..lines {
             for n in 0..N {
                 let gap = V::load(points[n][line]).sub(V::load(self.centre[line]));
@@ -41,7 +43,8 @@ impl<const N: usize> Job for Round<'_, N> {
                 peaks[n] = peaks[n].max(gap.abs());
             }
         }
-        let (mut rounded, mut per_step) = ([Rounded::default(); N], [V::splat(0.0); N]);
+        let mut rounded = [Rounded::default(); N];
+        let mut per_step = [V::splat(0.0); N];
         for n in 0..N {
             let peak = peaks[n].reduce(wide::f32x4::fast_max);
             per_step[n] = V::splat(self.most / peak);
@@ -50,7 +53,8 @@ impl<const N: usize> Job for Round<'_, N> {
         }
         // Adding this rounds to a whole number, and leaves it in the low bits.
         let shift = V::splat(12_582_912.0);
-        let (mut lost, mut totals) = ([V::splat(0.0); N], [V::splat(0.0); N]);
+        let mut lost = [V::splat(0.0); N];
+        let mut totals = [V::splat(0.0); N];
         for line in 0..lines {
             for n in 0..N {
                 let steps = V::load(points[n][line]).sub(V::load(self.centre[line])).mul(per_step[n]);

@@ -62,7 +62,8 @@ impl Aim {
     /// rows' steps and their lengths. `kept` is the same for all queries.
     #[inline(always)]
     fn lowers<V: Lanes>(&self, products: V, ends: &[Line], kept: V) -> V {
-        let (steps, lengths) = (V::load(ends[0]), V::load(ends[1]));
+        let steps = V::load(ends[0]);
+        let lengths = V::load(ends[1]);
         let squares =
             lengths.mul(kept.sub(V::splat(self.linear))).add(V::splat(self.rounded.squared_length - self.fixed));
         squares.sub(products.mul(steps.mul(V::splat(2.0 * self.rounded.step))))
@@ -103,9 +104,12 @@ impl Scanner {
             3 => self.round::<3>(seats, centre),
             _ => self.round::<GROUP>(seats, centre),
         }
-        let (rounding, blur, jitter) = (space.rounding(), space.blur(), space.jitter());
+        let rounding = space.rounding();
+        let blur = space.blur();
+        let jitter = space.jitter();
         for (aim, seat) in self.aims.iter_mut().zip(seats) {
-            let (rounded, length) = (aim.rounded, aim.rounded.squared_length.sqrt());
+            let rounded = aim.rounded;
+            let length = aim.rounded.squared_length.sqrt();
             let fixed = rounding * rounded.squared_length + blur + jitter * (2.0 * length + jitter);
             let linear = 2.0 * (rounded.lost * (1.0 + extent.loss) + length * extent.loss + jitter);
             *aim = Aim { rounded, length, fixed, linear, rounding, bar: seat.bar };
@@ -164,7 +168,8 @@ impl Scanner {
 
     /// A bar that about a dozen of the `rows` are within.
     pub fn bar_for_best(&mut self, seat: usize, rows: usize) -> f32 {
-        let (backend, lines) = (self.backend, self.lowers(seat));
+        let backend = self.backend;
+        let lines = self.lowers(seat);
         bytemuck::cast_slice_mut(lines)[rows..].fill(f32::INFINITY);
         backend.run(Bound { lines, count: 10 })
     }
@@ -196,7 +201,8 @@ impl Scanner {
             (bytemuck::cast_slice::<_, f32>(&self.lowers[seat * self.blocks..]), &self.aims[seat], 0);
         while marks != 0 {
             let slot = first + marks.trailing_zeros() as usize;
-            let (lower, (step, length, row)) = (lowers[slot], row_in(codes, self.block_lines, slot));
+            let lower = lowers[slot];
+            let (step, length, row) = row_in(codes, self.block_lines, slot);
             found[len] = Found { row, lower, upper: lower + 2.0 * (aim.margin(length) + step * self.doubt) };
             len += usize::from(lower <= bar);
             marks &= marks - 1;
@@ -237,9 +243,11 @@ impl Job for Sift<'_> {
     #[inline(always)]
     fn run<V: Lanes>(self) {
         let Scanner { aims: [aim, ..], bytes, lowers, marks, block_lines, .. } = self.scanner;
-        let (aim, pairs) = (*aim, &bytes.as_flattened().as_chunks::<2>().0[..*block_lines - ENDS]);
+        let aim = *aim;
+        let pairs = &bytes.as_flattened().as_chunks::<2>().0[..*block_lines - ENDS];
         for ((block, lowers), marks) in self.codes.chunks_exact(*block_lines).zip(lowers).zip(marks) {
-            let (mut sums, (lines, ends)) = (V::sums(0), block.split_at(pairs.len()));
+            let mut sums = V::sums(0);
+            let (lines, ends) = block.split_at(pairs.len());
             for (lines, pairs) in lines.chunks(8).zip(pairs.chunks(8)) {
                 sums = V::add_nibble_products(sums, lines, pairs);
             }
@@ -265,7 +273,8 @@ impl<'p, const SEATS: usize> Pass<'p, SEATS> {
     fn new(scanner: &'p mut Scanner) -> Self {
         let Scanner { aims, bytes, lowers, marks, lines, block_lines, blocks, .. } = scanner;
         let queries = std::array::from_fn(|seat| &bytes[seat * *lines..].as_flattened()[..*block_lines - ENDS]);
-        let (lowers, marks) = (&mut lowers[..SEATS * *blocks], &mut marks[..SEATS * *blocks]);
+        let lowers = &mut lowers[..SEATS * *blocks];
+        let marks = &mut marks[..SEATS * *blocks];
         Self { aims: std::array::from_fn(|seat| aims[seat]), queries, lowers, marks, blocks: *blocks }
     }
 

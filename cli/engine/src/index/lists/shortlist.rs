@@ -119,7 +119,8 @@ impl Finder for Batch<'_> {
     #[inline]
     fn take(&mut self, query: usize, found: &[Found]) -> Result<()> {
         let Shortlist { found: all, uppers, others } = &mut self.shortlists[query];
-        let (earlier, segment) = (all.len(), self.task.segment);
+        let earlier = all.len();
+        let segment = self.task.segment;
         match self.task.chosen {
             None if segment.removed.is_empty() => all.extend_from_slice(found),
             None => all.extend(found.iter().filter(|found| !segment.is_removed(found.row))),
@@ -162,7 +163,8 @@ impl Batch<'_> {
 
     /// Takes true distances until no further finalist can be among the nearest.
     fn decide(&mut self, query: usize) -> Result<()> {
-        let (nearest, Task { segment, lists, .. }) = (&mut self.nearest[query], self.task);
+        let nearest = &mut self.nearest[query];
+        let Task { segment, lists, .. } = self.task;
         let finalists = &mut self.shortlists[query].found;
         for (at, found) in finalists.iter().enumerate() {
             if found.lower > self.bars[query] {
@@ -215,7 +217,8 @@ impl ListSearcher {
         nearest: &mut [Nearest],
         crowds: &mut [usize],
     ) -> Result<()> {
-        let (count, Task { segment, lists, chosen, .. }) = (nearest[0].count(), task);
+        let count = nearest[0].count();
+        let Task { segment, lists, chosen, .. } = task;
         lists.codes.map()?;
         self.walker.start(lists, rows);
         self.walker.sifts = rows.len() == 1 && task.may_sift();

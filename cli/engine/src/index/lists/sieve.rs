@@ -42,7 +42,8 @@ pub struct Sieves {
 
 widest! {
     fn sieve_of(codes: &[Line], dither: &[u8]) -> Vec<Line> {
-        let (words, dither) = (dither.len() / 4, dither.as_chunks::<4>().0);
+        let words = dither.len() / 4;
+        let dither = dither.as_chunks::<4>().0;
         let mut lines = Vec::with_capacity(codes.len() / (words + ENDS) * (words.div_ceil(2) + ENDS));
         for block in codes.chunks(words + ENDS) {
             for (pair, dither) in cast_slice::<_, [u8; 64]>(&block[..words]).chunks(2).zip(dither.chunks(2)) {
@@ -86,7 +87,8 @@ impl Sieves {
 
     /// What to add to [`STEP`] times a sum of products with a `query`, whose bytes have this `total`.
     pub fn offset(&self, query: &[i8], total: i32) -> f32 {
-        let (dithered, total) = (f64::from(dot(query, &self.dither)), f64::from(total));
+        let dithered = f64::from(dot(query, &self.dither));
+        let total = f64::from(total);
         ((127.5 * total - dithered) / 15.0 - f64::from(ZERO) * total) as f32
     }
 }

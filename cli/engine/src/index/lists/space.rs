@@ -43,7 +43,8 @@ widest! {
         match row {
             Samples::Bytes(bytes) => f64::from(bytes.iter().map(|&byte| u32::from(byte).pow(2)).sum::<u32>()).sqrt(),
             Samples::Floats(floats) => {
-                let (mut lanes, (lines, rest)) = ([0.0; 16], floats.as_chunks::<16>());
+                let mut lanes = [0.0; 16];
+                let (lines, rest) = floats.as_chunks::<16>();
                 for line in lines {
                     (0..16).for_each(|n| lanes[n] += f64::from(line[n]).powi(2));
                 }
@@ -134,7 +135,8 @@ impl Space {
     }
 
     pub fn place_query(&self, query: Samples, point: &mut [Line]) -> Placed {
-        let (length, across) = (length(query), 2.0 * RADIUS * RADIUS);
+        let length = length(query);
+        let across = 2.0 * RADIUS * RADIUS;
         let (placed, factor, on_axis) = match self.metric {
             Metric::L2 if length * self.factor() > LONGEST_QUERY => (Placed::Beyond, 0.0, 0.0),
             Metric::L2 if length == 0.0 => (Placed::At { offset: 0.0, factor: self.factor().powi(2) }, 0.0, 0.0),

@@ -28,7 +28,8 @@ impl Finder for All {
 /// Noise with offsets, copies, zeros and spikes, and with scales that differ by `spread` decades.
 fn awkward(count: usize, dim: usize, scale: f32, spread: f32, seed: u64) -> Vec<f32> {
     let mut rng = generator(seed, 0);
-    let (mut rows, offset) = (Matrix::gaussian(count, dim, &mut rng), [0.0, 0.0, 1e4][seed as usize % 3]);
+    let mut rows = Matrix::gaussian(count, dim, &mut rng);
+    let offset = [0.0, 0.0, 1e4][seed as usize % 3];
     for row in 0..count {
         let factor = scale * 10f32.powf(spread * rng.random_range(-1.0..0.0));
         rows.row_mut(row).iter_mut().for_each(|value| *value = (*value + offset) * factor);
@@ -57,14 +58,17 @@ proptest! {
     ) {
         let values = awkward(count + asked, dim, scale, spread, seed);
         let (rows, queries) = values.split_at(count * dim);
-        let (rows, queries) = (Rows::from_floats(dim, rows)?, Rows::from_floats(dim, queries)?);
+        let rows = Rows::from_floats(dim, rows)?;
+        let queries = Rows::from_floats(dim, queries)?;
         let vectors = RowSpool::of(&rows, &Strings::default())?.take_vectors();
         let lists = Lists::new(&vectors, &Partition::new(&vectors, metric, &Meter::silent())?, None)?;
         // Sieves are made once their lists have had some visits.
         let asked = if sifts { 1 } else { asked };
-        let (queries, mut results) = (queries.part(0..asked), Vec::new());
+        let queries = queries.part(0..asked);
+        let mut results = Vec::new();
         for backend in std::iter::repeat_n(Backend::default(), if sifts { 4 } else { 0 }).chain(Backend::available()) {
-            let (mut walker, mut all) = (Walker::default(), All(vec![Vec::new(); asked]));
+            let mut walker = Walker::default();
+            let mut all = All(vec![Vec::new(); asked]);
             (walker.scanner.backend, walker.sifts) = (backend, sifts);
             walker.start(&lists, &queries);
             walker.walk(&lists, Reach::All, 1, &mut all)?;
@@ -96,7 +100,8 @@ fn bounds_on_plain_noise_are_within_a_few_hundredths() {
     let rows = Matrix::gaussian(301, 100, &mut generator(0, 0));
     let vectors = RowSpool::of(&rows.as_rows().part(1..301), &Strings::default()).unwrap().take_vectors();
     let lists = Lists::new(&vectors, &Partition::new(&vectors, Metric::L2, &Meter::silent()).unwrap(), None).unwrap();
-    let (mut walker, mut all) = (Walker::default(), All(vec![Vec::new()]));
+    let mut walker = Walker::default();
+    let mut all = All(vec![Vec::new()]);
     walker.start(&lists, &rows.as_rows().part(0..1));
     walker.walk(&lists, Reach::All, 1, &mut all).unwrap();
     assert!(all.0[0].len() == 300 && all.0[0].iter().all(|found| found.upper < 1.08 * found.lower));

@@ -90,7 +90,8 @@ impl Lists {
         let part = |walker: &mut Walker, rows: &[usize]| -> Result<Vec<T>> {
             walker.start(self, &vectors.select(rows)?);
             let candidate = |(query, &row): (usize, &usize)| {
-                let (home, row) = (homes[row], row as u32);
+                let home = homes[row];
+                let row = row as u32;
                 let distances = (0..).zip(bytemuck::cast_slice::<_, f32>(walker.distances_of(self, query)));
                 let next =
                     distances.filter(|&(list, _)| list != home).map(|(_, &far)| far).fold(f32::INFINITY, f32::min);

@@ -156,7 +156,9 @@ impl Walker {
     }
 
     fn plan_nearest(&mut self, lists: &Lists, query: usize, least_lists: usize, least_rows: usize) {
-        let (mut taken, mut rows, mut count) = (0, 0, least_lists.max(1));
+        let mut taken = 0;
+        let mut rows = 0;
+        let mut count = least_lists.max(1);
         let is_enough = |taken: usize, rows: usize| taken >= least_lists && rows >= least_rows;
         while matches!(self.placed[query], Placed::At { .. }) && !is_enough(taken, rows) {
             let bound = Bound { lines: self.distances_of(lists, query), count };
@@ -177,7 +179,9 @@ impl Walker {
     }
 
     fn plan_needed(&mut self, lists: &Lists, query: usize, slack: Slack, bar: f32, late: &mut Vec<Visit>) {
-        let (distances, taken, home) = (self.distances_of(lists, query), self.taken[query], self.homes[query] as usize);
+        let distances = self.distances_of(lists, query);
+        let taken = self.taken[query];
+        let home = self.homes[query] as usize;
         if taken == 0 {
             return;
         }
@@ -187,7 +191,8 @@ impl Walker {
             |rank: usize| (nearest + bar.max(0.0).sqrt() * (slack / (rank as f32).sqrt()).min(2.0)).min(f32::MAX);
         let count = |rank: usize| self.scanner.backend.run(Count(distances, furthest(rank)));
         // The list of rank `low` is needed, and that of `high` is not. Narrowing those spares a long sort.
-        let (mut low, mut within) = (taken, count(taken));
+        let mut low = taken;
+        let mut within = count(taken);
         let mut high = within;
         if within <= taken {
             return;
@@ -240,7 +245,9 @@ impl Walker {
         }
         // Visits are made in the order of their lists, so those that were made pass by in step.
         let made = std::mem::take(&mut self.sorted);
-        let (mut made, mut is_made, mut visits) = (made.iter().peekable(), vec![false; self.taken.len()], Vec::new());
+        let mut made = made.iter().peekable();
+        let mut is_made = vec![false; self.taken.len()];
+        let mut visits = Vec::new();
         for list in 0..lists.len() as u32 {
             is_made.fill(false);
             while let Some(visit) = made.next_if(|visit| visit.list == list) {
@@ -257,11 +264,15 @@ impl Walker {
     /// Makes some visits to one list.
     fn visit(&mut self, lists: &Lists, visits: &[Visit], finder: &mut impl Finder) -> Result<()> {
         let Some(first) = visits.first() else { return Ok(()) };
-        let (list, centre) = (&lists.lists[first.list as usize], lists.centres.point(first.list as usize));
-        let (space, mut visits) = (&lists.centres.space, visits.iter());
+        let list = &lists.lists[first.list as usize];
+        let centre = lists.centres.point(first.list as usize);
+        let space = &lists.centres.space;
+        let mut visits = visits.iter();
         // The next queries that still want the list. Those that it turns out to be too far from are passed over.
         let mut next_group = |scanner: &mut Scanner, finder: &_| loop {
-            let (mut seats, mut queries, mut len) = ([Seat::default(); GROUP], [0; GROUP], 0);
+            let mut seats = [Seat::default(); GROUP];
+            let mut queries = [0; GROUP];
+            let mut len = 0;
             while len < GROUP
                 && let Some(&Visit { query, least_bar, .. }) = visits.next()
             {

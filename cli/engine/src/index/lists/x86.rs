@@ -57,7 +57,9 @@ impl Lanes for Vnni {
             _mm512_dpbusd_epi32(sums, _mm512_castps_si512(Self::load(rows).0), _mm512_set1_epi32(query))
         }
         fn add_nibble_products(sums: Self::Sums, lines: &[Line], query: &[[i32; 2]]) -> Self::Sums {
-            let (mut low, mut high, mask) = (sums, Self::sums(0), _mm512_set1_epi8(15));
+            let mut low = sums;
+            let mut high = Self::sums(0);
+            let mask = _mm512_set1_epi8(15);
             for (line, pair) in lines.iter().zip(query) {
                 prefetch_ahead(line);
                 let rows = _mm512_castps_si512(Self::load(*line).0);
@@ -124,7 +126,8 @@ impl Lanes for Avx2 {
         }
         fn add_nibble_products(sums: Self::Sums, lines: &[Line], query: &[[i32; 2]]) -> Self::Sums {
             // The 32 products of eight lines fit 16 bits.
-            let (mut pairs, mask) = ([_mm256_setzero_si256(); 2], _mm256_set1_epi8(15));
+            let mut pairs = [_mm256_setzero_si256(); 2];
+            let mask = _mm256_set1_epi8(15);
             for (line, pair) in lines.iter().zip(query) {
                 prefetch_ahead(line);
                 let rows: [__m256i; 2] = cast(*line);

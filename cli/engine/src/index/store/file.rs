@@ -81,7 +81,9 @@ fn directory_len(sections: usize) -> usize {
 /// Gives the checksum of the checksums. Reading a section checks it, so new checksums never vouch for damage.
 fn write_section(section: &Section, output: &mut impl Write) -> Result<u32> {
     const PIECE: usize = 16 * BLOCK;
-    let (len, mut buffer, mut checksums) = (section.range.len(), Vec::new(), Vec::new());
+    let len = section.range.len();
+    let mut buffer = Vec::new();
+    let mut checksums = Vec::new();
     for first in (0..len).step_by(PIECE) {
         let piece: &[u8] = section.fetch(first..len.min(first + PIECE), &mut buffer)?;
         let padding = |bytes: &[u8]| &[0; LINE][..bytes.len().wrapping_neg() % LINE];
@@ -106,7 +108,8 @@ fn write_sections(
     mut end: usize,
     output: impl Write,
 ) -> Result<Snapshot> {
-    let (mut output, mut directory) = (BufWriter::new(output), Vec::new());
+    let mut output = BufWriter::new(output);
+    let mut directory = Vec::new();
     for section in sections {
         if let Some(entry) = stored(section) {
             directory.push(entry);

@@ -100,7 +100,8 @@ impl Section {
     /// Some items, once their checksums are known to hold.
     #[inline]
     pub fn get<T: Pod>(&self, items: Range<usize>) -> Result<&[T]> {
-        let (place, bytes) = (self.place::<T>(items)?, self.store.bytes()?);
+        let place = self.place::<T>(items)?;
+        let bytes = self.store.bytes()?;
         if let Some(guard) = &self.guard {
             guard.check(bytes, place.clone())?;
         }

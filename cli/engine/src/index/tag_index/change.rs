@@ -48,8 +48,10 @@ impl TagStore {
                 places.entry(image.number(position)).and_modify(|place| *place = Some((list, position)));
             }
         }
-        let (mut ram, mut tag) = (vec![0; header.ram_words(0)], vec![0; header.tag_bytes as usize]);
-        let (mut room, mut values) = (Room::new(&image, &mut ram, 0)?, Vec::new());
+        let mut ram = vec![0; header.ram_words(0)];
+        let mut tag = vec![0; header.tag_bytes as usize];
+        let mut room = Room::new(&image, &mut ram, 0)?;
+        let mut values = Vec::new();
         let unit = if header.is_cosine() { -(flyhash::indexing::SPHERE_BITS as i32) } else { -header.exponent };
         for &number in numbers {
             let (list, position) = places[&(number as u32)].ok_or(flyhash::Error::Damaged)?;
@@ -104,9 +106,11 @@ impl Index {
     /// Brings its tags in line with its segments: those of removed rows go, and those of the `new` rows come.
     pub(in crate::index) fn retag(&mut self, new: Option<&Segment<()>>, observer: &dyn Observer) -> Result<()> {
         let Some(mut store) = self.tags.clone() else { return Ok(()) };
-        let (meter, folder) = (Meter::new(observer, "indexing", None), self.folder.clone());
+        let meter = Meter::new(observer, "indexing", None);
+        let folder = self.folder.clone();
         let image = store.image()?;
-        let (head, folder) = (Head::of(&image), folder.as_deref());
+        let head = Head::of(&image);
+        let folder = folder.as_deref();
         let mut tagged = Tagged::of(&image, |number| self.locate(number as usize).is_ok(), folder)?;
         let Some(new) = new else {
             self.tags = Some(TagStore { words: head.write(tagged, None, folder)?, ..store });

@@ -28,8 +28,10 @@ const MOST_ROWS_TO_TRY_MORE: usize = 100_000;
 
 /// The centres of `partition` for `head`, as the means of its rows' points.
 fn add_centres(head: &mut Head, vectors: &Vectors, partition: &Partition) -> Result<()> {
-    let (width, lists) = (head.header.width(), partition.sizes.len());
-    let (mut totals, mut squares) = (vec![0i64; lists * width], vec![0i64; lists]);
+    let width = head.header.width();
+    let lists = partition.sizes.len();
+    let mut totals = vec![0i64; lists * width];
+    let mut squares = vec![0i64; lists];
     // A plane makes the words hold the middle.
     let words = Head { header: Header { planes: 1, ..head.header }, ..head.clone() }.words()?;
     let image = Image::new(&words)?;
@@ -38,7 +40,8 @@ fn add_centres(head: &mut Head, vectors: &Vectors, partition: &Partition) -> Res
         totals[home * width..].iter_mut().zip(point).for_each(|(total, &value)| *total += i64::from(value));
         squares[home] += point.iter().map(|&value| i64::from(value).pow(2)).sum::<i64>();
     })?;
-    let (mut row, mut centre) = (vec![0; head.header.byte_row_words(1)], vec![0; width]);
+    let mut row = vec![0; head.header.byte_row_words(1)];
+    let mut centre = vec![0; width];
     for ((totals, &size), squares) in totals.chunks(width).zip(&partition.sizes).zip(squares) {
         let mean: Vec<i16> = totals.iter().map(|&total| (total as f64 / size as f64).round() as i16).collect();
         write_row(&image, &mean, &mut row, &mut centre);
@@ -54,9 +57,12 @@ fn add_centres(head: &mut Head, vectors: &Vectors, partition: &Partition) -> Res
 /// Some rows less their centres, at unit length. A row that is its centre is left out.
 fn residuals(head: &Head, vectors: &Vectors, homes: &[u32]) -> Result<Matrix> {
     let words = head.words()?;
-    let (image, width) = (Image::new(&words)?, head.header.width());
+    let image = Image::new(&words)?;
+    let width = head.header.width();
     let chosen = sample(vectors.len(), TRAINING_ROWS.min(TRAINING_VALUES / width), &mut generator(0, 5));
-    let (rows, mut point, mut values) = (vectors.select(&chosen)?, vec![0; width], Vec::new());
+    let rows = vectors.select(&chosen)?;
+    let mut point = vec![0; width];
+    let mut values = Vec::new();
     for (at, &row) in chosen.iter().enumerate() {
         place(&image, readings!(&head.header, rows.row(at))?, &mut point);
         add_row(&image, image.centre(homes[row] as usize), -1, &mut point);
@@ -85,13 +91,17 @@ impl Beyond {
 /// Adds the rows of `segment` that have not been removed to `tagged`, by the core's own code.
 pub fn add_tags(head: &Head, segment: &Segment<()>, tagged: &mut Tagged, meter: &Meter) -> Result<Beyond> {
     const PART_ROWS: usize = 128;
-    let (words, header) = (head.words()?, &head.header);
-    let (image, mut beyond) = (Image::new(&words)?, Beyond::default());
-    let (tag_bytes, kept_words) = (header.tag_bytes as usize, header.byte_row_words(header.planes));
+    let words = head.words()?;
+    let header = &head.header;
+    let image = Image::new(&words)?;
+    let mut beyond = Beyond::default();
+    let tag_bytes = header.tag_bytes as usize;
+    let kept_words = header.byte_row_words(header.planes);
     segment.vectors.in_pieces(32 * PART_ROWS * segment.vectors.dim.min(256), |first, rows| {
         meter.check()?;
         let of_row = |room: &mut Room, row: usize| -> Result<(Code, Vec<u8>, Vec<u32>, bool)> {
-            let (mut tag, mut kept) = (vec![0; tag_bytes], vec![0; kept_words]);
+            let mut tag = vec![0; tag_bytes];
+            let mut kept = vec![0; kept_words];
             let placed = room.place(readings!(header, rows.row(row))?);
             let (point, spare) = room.point();
             let is_reached = write_row(&image, point, &mut kept, spare) && placed.excess == 0;
@@ -137,7 +147,8 @@ impl Index {
         planes: Option<u32>,
         observer: &dyn Observer,
     ) -> Result<()> {
-        let (meter, load) = (Meter::new(observer, "indexing", None), self.load()?);
+        let meter = Meter::new(observer, "indexing", None);
+        let load = self.load()?;
         let frame = Frame::of(options.blank_header(self.dim(), self.metric)?, &rows.vectors)?;
         let keeping = TagOptions { keep_rows: options.keep_rows || planes > Some(0), ..*options };
         let sizes = keeping.sizes(frame.head.header, &load, planes.unwrap_or(frame.exact_planes))?;
@@ -189,7 +200,8 @@ impl Index {
         }
         let mut tagged = Tagged::new(self.folder.as_deref());
         let beyond = add_tags(&head, rows, &mut tagged, meter)?;
-        let (words, count) = (head.write(tagged, None, self.folder.as_deref())?, rows.live() as u32);
+        let words = head.write(tagged, None, self.folder.as_deref())?;
+        let count = rows.live() as u32;
         let mut store = TagStore { words, fitted_rows: count, measured_rows: count, keeps_exactly: false };
         let recall = calibrate(&mut store, trials, self.wanted, self.folder.as_deref(), meter)?;
         Ok((store, recall, beyond))

@@ -47,7 +47,9 @@ fn usual_rows(header: &Header, vectors: &Vectors) -> Result<(Vec<bool>, Vec<f64>
     let usual = quantile(floats.chunks(vectors.dim).map(from_median).filter(|&distance| distance > 0.0), 0.5);
     let limit = if header.is_cosine() || usual == 0.0 { f64::INFINITY } else { FAR * usual };
 
-    let (mut are_usual, mut totals, mut values) = (Vec::new(), vec![0.0; vectors.dim], Vec::new());
+    let mut are_usual = Vec::new();
+    let mut totals = vec![0.0; vectors.dim];
+    let mut values = Vec::new();
     vectors.for_each(|_, row| {
         prepared(header, row, &mut values);
         let is_usual = apart(&values, &median) <= limit;
@@ -61,7 +63,9 @@ fn usual_rows(header: &Header, vectors: &Vectors) -> Result<(Vec<bool>, Vec<f64>
 
 /// The power of two that leaves room for rows twice as far out as the furthest usual one.
 fn exponent(header: &Header, vectors: &Vectors, are_usual: &[bool], mean: &[f64]) -> Result<i32> {
-    let (mut furthest, mut largest, mut values) = (0f64, 0f64, Vec::new());
+    let mut furthest = 0f64;
+    let mut largest = 0f64;
+    let mut values = Vec::new();
     vectors.for_each(|row, readings| {
         if are_usual[row] {
             prepared(header, readings, &mut values);
@@ -88,7 +92,8 @@ struct Span(i32, i32);
 impl Span {
     /// The multiple of 2^`grid` about which bytes of that step cover it, if they do.
     fn middle(self, grid: u32) -> Option<i32> {
-        let (low, high) = (self.0 >> grid, -(-self.1 >> grid));
+        let low = self.0 >> grid;
+        let high = -(-self.1 >> grid);
         (high - low < 256).then(|| if low >= 0 && high < 256 { 128 << grid } else { ((low + high + 1) >> 1) << grid })
     }
 }
@@ -114,7 +119,9 @@ impl Frame {
         let mut head = Head { header, mean: mean.into_iter().map(scaled).collect(), ..Head::default() };
 
         let means = || head.mean.iter().copied().chain([0; 4]);
-        let (mut spans, mut bits, mut has_far_rows) = (vec![Span(i32::MAX, i32::MIN); header.width()], 0, false);
+        let mut spans = vec![Span(i32::MAX, i32::MIN); header.width()];
+        let mut bits = 0;
+        let mut has_far_rows = false;
         for_each_point(&Image::new(&head.words()?)?, vectors, |row, point, _| {
             has_far_rows |= !are_usual[row];
             for ((span, &value), mean) in spans.iter_mut().zip(point).zip(means()).filter(|_| are_usual[row]) {

@@ -113,7 +113,8 @@ impl TagOptions {
             bytes.rev().map(move |tag_bytes| with_sizes(blank, load.rows, tag_bytes, planes))
         };
         let candidates: Vec<Header> = planes.into_iter().flat_map(of_planes).collect();
-        let (flash, ram) = (self.flash.unwrap_or(usize::MAX), self.ram.unwrap_or(usize::MAX));
+        let flash = self.flash.unwrap_or(usize::MAX);
+        let ram = self.ram.unwrap_or(usize::MAX);
         let fits = |header: &&Header| load.flash_bytes(header) <= flash && load.ram_bytes(header) <= ram;
         let Some(mut header) = candidates.iter().find(fits).copied() else {
             let least = |bytes: fn(&Load, &Header) -> usize| candidates.iter().map(|header| bytes(load, header)).min();

@@ -49,7 +49,8 @@ impl<'i> TagIndexSearcher<'i> {
 
     pub fn search(&mut self, queries: &Rows, request: Request) -> Result<Vec<Vec<Hit>>> {
         let header = self.image.header();
-        let (width, table_words) = (header.width(), CELLS * header.tag_bytes as usize);
+        let width = header.width();
+        let table_words = CELLS * header.tag_bytes as usize;
         let mut found = Vec::with_capacity(queries.len());
         for first in (0..queries.len()).step_by(LANES) {
             let lanes = LANES.min(queries.len() - first);
@@ -104,7 +105,8 @@ impl crate::Index {
         effort: crate::Effort,
         is_narrowed: bool,
     ) -> Result<Effort> {
-        let (own, keeps_rows) = (image.header().effort, image.header().planes > 0);
+        let own = image.header().effort;
+        let keeps_rows = image.header().planes > 0;
         let refusal = match effort {
             crate::Effort { candidates: Some(_), .. } => Some("has no candidates to set; set its probes"),
             crate::Effort { finalists: Some(_), .. } if !keeps_rows => Some("has finalists only if it keeps its rows"),

@@ -32,7 +32,8 @@ impl Cell {
         inputs.truncate(fan_in);
         inputs.sort_by(by_strength);
         // With k inputs it explains the square of their sum, over k.
-        let (mut sum, mut best) = (0.0, (0.0, 1, 0.0));
+        let mut sum = 0.0;
+        let mut best = (0.0, 1, 0.0);
         for (size, &input) in (1..).zip(&inputs) {
             sum += totals[input].abs();
             if sum * sum / size as f32 > best.0 {
@@ -78,7 +79,8 @@ widest! {
 
 /// Writes the `winners` of `rows`, and moves each cell to the mean of the rows that it wins.
 fn refine(group: &mut Group, rows: &[f32], winners: &mut [Winner], fan_in: usize) {
-    let (width, part) = (rows.len() / winners.len(), winners.len().div_ceil(PARTS));
+    let width = rows.len() / winners.len();
+    let part = winners.len().div_ceil(PARTS);
     let parts = rows.chunks(part * width).zip(winners.chunks_mut(part)).par_map(|(rows, winners)| {
         let mut totals = Matrix::zeros(CELLS, width);
         for (row, winner) in rows.chunks(width).zip(winners) {
@@ -116,11 +118,14 @@ fn started(left: &Matrix, number: usize, fan_in: usize) -> Group {
 /// The cells as the core stores them, for the sizes of `header`. The rows that are `left` have unit length and are in
 /// random order.
 pub fn learn(header: &Header, mut left: Matrix, meter: &Meter) -> Result<Vec<u16>> {
-    let (fan_in, width, rows) = (header.fan_in as usize, left.width(), left.height());
+    let fan_in = header.fan_in as usize;
+    let width = left.width();
+    let rows = left.height();
     let mut groups = Vec::new();
     for number in 0..2 * header.tag_bytes as usize {
         meter.check()?;
-        let (mut group, mut winners) = (started(&left, number, fan_in), vec![Winner::default(); rows]);
+        let mut group = started(&left, number, fan_in);
+        let mut winners = vec![Winner::default(); rows];
         let some = rows.min(ROUND_ROWS);
         let first = number * some % (rows - some + 1);
         for _ in 0..ROUNDS {

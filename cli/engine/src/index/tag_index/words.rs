@@ -38,7 +38,8 @@ impl Tagged {
 
     /// The rows of `image` that are still `wanted`.
     pub fn of(image: &Image, wanted: impl Fn(u32) -> bool, folder: Option<&Path>) -> Result<Self> {
-        let (mut rows, mut tag) = (Self::new(folder), vec![0; image.header().tag_bytes as usize]);
+        let mut rows = Self::new(folder);
+        let mut tag = vec![0; image.header().tag_bytes as usize];
         for list in 0..image.header().lists() {
             for position in image.list(list).0.filter(|&position| wanted(image.number(position))) {
                 let code = image.read(list, position, &mut tag);
@@ -151,7 +152,8 @@ impl Head {
         if let Some(index) = index {
             write_details(&mut out, &header, index, &in_order().collect::<Vec<_>>())?;
         }
-        let (kept, words) = (kept.finish(), header.byte_row_words(header.planes));
+        let kept = kept.finish();
+        let words = header.byte_row_words(header.planes);
         for &row in order.iter().filter(|_| words > 0) {
             out.put(kept.get::<u32>(row * words..(row + 1) * words)?)?;
         }

@@ -24,9 +24,12 @@ widest! {
 widest! {
     /// Writes the rows above `bar`, and the first `ties` rows at it, and returns how many. `rows` has 64 to spare.
     fn collect(lines: &[[u8; 64]], bar: u8, ties: usize, rows: &mut [u32]) -> usize {
-        let (mut len, mut ties, bar) = (0, ties, u8x16::splat(bar));
+        let mut len = 0;
+        let mut ties = ties;
+        let bar = u8x16::splat(bar);
         for (first, line) in (0u32..).step_by(64).zip(lines) {
-            let (mut reach, mut equal) = (0u64, 0u64);
+            let mut reach = 0u64;
+            let mut equal = 0u64;
             for (n, &quarter) in line.as_chunks::<16>().0.iter().enumerate() {
                 let quarter = u8x16::from(quarter);
                 reach |= u64::from(quarter.max(bar).simd_eq(quarter).to_bitmask()) << (16 * n);
@@ -93,9 +96,12 @@ impl Counts {
 
     /// Replaces `rows` by the `count` that share most, and of equals the first, ascending. No count is above `most`.
     pub fn best(&self, count: usize, most: usize, rows: &mut Vec<u32>) {
-        let (counters, count) = (&self.counters[..self.rows], count.min(self.rows));
+        let counters = &self.counters[..self.rows];
+        let count = count.min(self.rows);
         // At least `count` rows reach `low`, and the `above` rows that reach `high` are fewer.
-        let (mut low, mut high, mut above) = (0, 256, 0);
+        let mut low = 0;
+        let mut high = 256;
+        let mut above = 0;
         while high - low > 1 {
             // Bars are mostly low, so the range is cut at a third.
             let middle = if high > most + 1 && low < most {

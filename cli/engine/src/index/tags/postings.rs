@@ -27,8 +27,11 @@ impl Postings {
 
     /// From the `tags` of `model` as `u32`, end to end.
     pub fn new(tags: &Section, model: &Model, folder: Option<&Path>) -> Result<Self> {
-        let (cells, winners) = (model.shape().cells(), model.winners());
-        let (rows, mut starts, mut lists) = (tags.len::<u32>() / winners, Spool::new(folder), Spool::new(folder));
+        let cells = model.shape().cells();
+        let winners = model.winners();
+        let rows = tags.len::<u32>() / winners;
+        let mut starts = Spool::new(folder);
+        let mut lists = Spool::new(folder);
         for first in (0..rows).step_by(STRETCH) {
             let len = STRETCH.min(rows - first);
             let each_winner = |visit: &mut dyn FnMut(usize, usize)| -> Result<()> {
@@ -44,7 +47,8 @@ impl Postings {
                 }
                 Ok(())
             };
-            let (mut next, mut stretch) = (vec![0; cells + 1], vec![0u16; len * winners]);
+            let mut next = vec![0; cells + 1];
+            let mut stretch = vec![0u16; len * winners];
             each_winner(&mut |_, cell| next[cell + 1] += 1)?;
             (1..cells).for_each(|cell| next[cell] += next[cell - 1]);
             starts.push(&next[..cells].iter().map(|start| (first * winners + start) as u64).collect::<Vec<_>>())?;
@@ -63,7 +67,8 @@ impl Postings {
     }
 
     pub fn from_sections([starts, lists]: [Section; Self::SECTIONS], rows: usize, model: &Model) -> Result<Self> {
-        let (cells, winners) = (model.shape().cells(), model.winners());
+        let cells = model.shape().cells();
+        let winners = model.winners();
         require(
             starts.holds::<u64>(rows.div_ceil(STRETCH) * cells + 1) && lists.holds::<u16>(rows * winners),
             Damaged,
@@ -97,7 +102,8 @@ impl Postings {
     pub fn copy_tags(&self, kept: impl Fn(u32) -> bool, tags: &mut Spool) -> Result<()> {
         for stretch in 0..self.stretches() {
             let len = STRETCH.min(self.rows - stretch * STRETCH);
-            let (mut all, mut filled) = (vec![0; len * self.winners], vec![0; len]);
+            let mut all = vec![0; len * self.winners];
+            let mut filled = vec![0; len];
             for cell in 0..self.cells as u32 {
                 for row in self.list(stretch, cell)?.iter().map(|&row| usize::from(row)) {
                     let filled = filled.get_mut(row).filter(|filled| **filled < self.winners).ok_or(Damaged)?;

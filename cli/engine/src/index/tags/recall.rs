@@ -25,10 +25,12 @@ pub fn recall_of_tags(
     meter: &Meter,
 ) -> Result<f32> {
     let partition = Partition::new(vectors, metric, meter)?;
-    let (lists, winners) = (Lists::new(vectors, &partition, folder)?, tags.len::<u32>() / vectors.len());
+    let lists = Lists::new(vectors, &partition, folder)?;
+    let winners = tags.len::<u32>() / vectors.len();
     let judge = |trial: Trial, _: &[_]| {
         meter.check()?;
-        let (mut counts, mut best) = (Counts::default(), Vec::new());
+        let mut counts = Counts::default();
+        let mut best = Vec::new();
         counts.tally(postings, tags.fetch(trial.row * winners..(trial.row + 1) * winners, &mut Vec::new())?)?;
         counts.clear(trial.stretch.chain(trial.held_out.iter().map(|&(row, _)| row)));
         counts.best(STATED_NEIGHBOURS, winners, &mut best);

@@ -66,12 +66,14 @@ fn sections(file: &File) -> Result<([u32; 10], [Section; 8])> {
         end = range.end.next_multiple_of(LINE);
         range
     });
-    let (expected, found) = (end + 4 * ((end - HEADER).div_ceil(BLOCK) + 1), map.len());
+    let expected = end + 4 * ((end - HEADER).div_ceil(BLOCK) + 1);
+    let found = map.len();
     require(expected == found, Error::IndexLength { expected, found })?;
     let mut checksums: Vec<u32> = pod_collect_to_vec(&map[end..]);
     require(checksums.pop() == Some(crc32fast::hash(&[header, &map[end..found - 4]].concat())), Damaged)?;
     let words = pod_read_unaligned(&header[8..48]);
-    let (store, guard) = (Arc::new(Store::Mapped(map)), Arc::new(Guard::new(HEADER..end, checksums)));
+    let store = Arc::new(Store::Mapped(map));
+    let guard = Arc::new(Guard::new(HEADER..end, checksums));
     let sections = ranges.map(|range| Section::guarded(&store, range, guard.clone()));
     if found <= CHECKED_AT_ONCE {
         sections[0].check()?;

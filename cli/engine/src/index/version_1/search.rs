@@ -19,7 +19,8 @@ impl Sketches {
         effort: Effort,
         nearest: &mut [Nearest],
     ) -> Result<()> {
-        let (model, count) = (by_tags.tagger.model.get(), nearest[0].count());
+        let model = by_tags.tagger.model.get();
+        let count = nearest[0].count();
         let [candidates, finalists] = [effort.candidates, effort.finalists]
             .map(|stated| stated.map_or(segment.rows, |stated| grown(stated, count).min(segment.rows)));
         let finalists = finalists.min(candidates);
@@ -29,7 +30,8 @@ impl Sketches {
         let probes = effort.probes.unwrap_or(model.winners()).clamp(1, MAX_WINNERS.min(model.shape().cells()));
         let tags = if candidates < segment.rows { by_tags.probe(rows, probes)? } else { Vec::new() };
         let sketches = sketch::sketches(self.projection.all()?, by_tags.tagger.prepared(rows));
-        let (mut found, mut distances) = (Vec::new(), Vec::new());
+        let mut found = Vec::new();
+        let mut distances = Vec::new();
         for (n, (query, nearest)) in queries.iter().zip(nearest).enumerate() {
             if candidates < segment.rows {
                 by_tags.counts.tally(postings, &tags[n * probes..][..probes])?;

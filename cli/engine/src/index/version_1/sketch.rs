@@ -34,7 +34,8 @@ fn coordinates(centred: &Matrix, components: View) -> impl Iterator<Item = [f32;
 
 /// The sketch of each query.
 pub fn sketches(projection: &[f32], rows: Matrix) -> Vec<Sketch> {
-    let (per_step, (mean, components)) = (projection[0].recip(), projection[1..].split_at(rows.width()));
+    let per_step = projection[0].recip();
+    let (mean, components) = projection[1..].split_at(rows.width());
     let components = View::new(components, rows.width());
     let sketch = |mut row: [f32; COMPONENTS + 1]| {
         row[COMPONENTS] *= SHARED_REST;

@@ -106,7 +106,9 @@ impl<'e> Examples<'e> {
     /// The group of each run, numbered as they first come; or none.
     fn groups_of(&self, runs: &[Run]) -> Result<Vec<usize>> {
         let Some(groups) = self.groups else { return Ok(Vec::new()) };
-        let (rows, found, mut numbers) = (self.rows.len(), groups.len(), HashMap::new());
+        let rows = self.rows.len();
+        let found = groups.len();
+        let mut numbers = HashMap::new();
         require(found == rows || found == self.starts.len(), Error::Count { rows, found })?;
         let number = |run: &Run| {
             let next = numbers.len();
@@ -118,7 +120,8 @@ impl<'e> Examples<'e> {
     }
 
     fn runs(&self) -> Result<Vec<Run<'e>>> {
-        let (rows, recordings) = (self.rows.len(), self.starts.len());
+        let rows = self.rows.len();
+        let recordings = self.starts.len();
         let ascend = self.starts.first() == Some(&0) && self.starts.iter().chain([&rows]).is_sorted_by(|a, b| a < b);
         require(ascend, Error::Option { option: "the starts of recordings", wanted: "rows that ascend from 0" })?;
         let found = self.labels.map_or(rows, Strings::len);

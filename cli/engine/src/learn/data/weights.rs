@@ -37,7 +37,8 @@ impl Weights {
     /// How often to take each of so many `rows`. What rounding leaves is carried to the next row.
     pub fn repeats(&self, rows: usize) -> Vec<usize> {
         let Some(least) = self.0.iter().copied().reduce(f32::min) else { return vec![1; rows] };
-        let (scale, mut owed) = (MOST_REPEATS.min(1.0 / f64::from(least)), 0.0);
+        let scale = MOST_REPEATS.min(1.0 / f64::from(least));
+        let mut owed = 0.0;
         let rounded = |&weight: &f32| {
             owed += f64::from(weight) * scale;
             let times = owed.round().max(0.0);

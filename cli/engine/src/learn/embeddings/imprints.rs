@@ -39,7 +39,8 @@ impl Imprints {
         let parts =
             sample.chunk_by(|&a, &b| classes[a] == classes[b]).flat_map(|class| class.chunks(MOST_ROWS_TOGETHER));
         let of_part = |part: &[usize]| {
-            let (points, count) = (directions(&rows.select(part)), (wanted * part.len()).div_ceil(sample.len()));
+            let points = directions(&rows.select(part));
+            let count = (wanted * part.len()).div_ceil(sample.len());
             if count >= part.len() {
                 points
             } else {

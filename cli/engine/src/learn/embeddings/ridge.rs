@@ -45,7 +45,8 @@ pub fn fit(
     meter: &Meter,
 ) -> Result<Vec<Scored>> {
     let Rows { tags, classes, repeats } = rows;
-    let (mut counts, winners) = (sums.counts(cells, classifier.classes())?, tags[0].len());
+    let mut counts = sums.counts(cells, classifier.classes())?;
+    let winners = tags[0].len();
     let (taken, their_classes): (Vec<_>, Vec<_>) =
         repeated(repeats).into_iter().map(|row| (tags[row], classes[row])).unzip();
     counts.add(&taken, &their_classes);

@@ -38,7 +38,8 @@ impl<'m> Answerer<'m> {
 
     /// The class of each row or `None`, as [`Memory::recognise`] gives it.
     pub fn recognise(&mut self, rows: &Rows) -> Result<Vec<Option<Prediction>>> {
-        let (classifier, threshold) = (self.plain.classifier().ok_or(OtherLearner)?, self.plain.threshold);
+        let classifier = self.plain.classifier().ok_or(OtherLearner)?;
+        let threshold = self.plain.threshold;
         let Some(threshold) = threshold.filter(|_| self.imprints.is_some()) else {
             return self.each(rows, |tag| classifier.recognise(tag));
         };

@@ -51,7 +51,8 @@ fn read_embeddings(rest: &mut &[u8]) -> Result<Embeddings> {
 }
 
 fn read_sensor(rest: &mut &[u8], is_extended: bool) -> Result<SensorMemory> {
-    let (is_automatic, rate) = (word(rest)? != 0, word(rest)?);
+    let is_automatic = word(rest)? != 0;
+    let rate = word(rest)?;
     let rate = Some(if is_extended { f32::from_bits(rate) } else { rate as f32 })
         .filter(|&rate| rate.is_normal() && rate > 0.0);
     let model = Some(part(rest)?).filter(|bytes| !bytes.is_empty()).map(OwnedModel::from_bytes).transpose()?;
@@ -96,7 +97,8 @@ impl Memory {
                 )
             }
         };
-        let (state, mut bytes) = (self.state(), [MAGIC, bytemuck::cast_slice(&words)].concat());
+        let state = self.state();
+        let mut bytes = [MAGIC, bytemuck::cast_slice(&words)].concat();
         let parts = [self.model().map_or(&[][..], OwnedModel::bytes), &state].into_iter();
         for part in parts.chain(own).chain(self.columns.iter()).chain(self.labels.iter()) {
             bytes.extend((part.len() as u32).to_le_bytes());

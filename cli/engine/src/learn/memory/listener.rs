@@ -99,7 +99,8 @@ impl SensorMemory {
 
     /// A copy that has learnt each window in turn as a device would, and their number.
     pub(crate) fn append(&self, data: &Dataset, observer: &dyn Observer) -> Result<(Self, usize)> {
-        let (mut listener, mut windows) = (self.listener()?, 0);
+        let mut listener = self.listener()?;
+        let mut windows = 0;
         for segment in &data.segments {
             let learn = |sensor: &mut Sensor<_>| {
                 if data.has_labels { sensor.learn(segment.class) } else { sensor.learn_normal() }

@@ -218,7 +218,8 @@ impl Memory {
             }
         };
         let mut imported = Self { learner, labels: self.labels.clone(), columns: self.columns.clone() };
-        let (known, found) = (self.labels.len(), imported.classes());
+        let known = self.labels.len();
+        let found = imported.classes();
         require(found >= known, Error::LostClasses { known, found })?;
         for class in known..found {
             let mut label = class.to_string();

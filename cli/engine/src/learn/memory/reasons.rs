@@ -68,8 +68,9 @@ impl Memory {
     }
 
     fn reason(&self, front_end: FrontEnd, cause: &Cause) -> Reason {
-        let (feature, each, channels) =
-            (usize::from(cause.feature), front_end.channel_features(), front_end.channels());
+        let feature = usize::from(cause.feature);
+        let each = front_end.channel_features();
+        let channels = front_end.channels();
         let name = |channel| self.channel_name(front_end, channel);
         let mut gap = f32::from(cause.gap);
         let (channel, feature) = if cause.channel != Cause::NO_CHANNEL {

@@ -60,7 +60,8 @@ impl Plain {
     }
 
     pub fn with_model(model: OwnedModel, has_labels: bool, rule: Option<Rule>) -> Result<Self> {
-        let (core, cells) = (model.get(), model.get().shape().cells());
+        let core = model.get();
+        let cells = model.get().shape().cells();
         let learner = if has_labels {
             let rule = rule.unwrap_or(Rule::Perceptron { margin: MARGIN_A_WINNER * core.winners() as u32 });
             TagLearner::Classes(Classifier::new(&core, rule, vec![0; Classifier::byte_len(cells, 0)])?)
@@ -102,7 +103,8 @@ impl Plain {
             return Err(flyhash::Error::OtherLearner.into());
         };
         if classifier.classes() < total {
-            let (len, mut bytes) = (Classifier::byte_len(model.shape().cells(), total), classifier.seal().to_vec());
+            let len = Classifier::byte_len(model.shape().cells(), total);
+            let mut bytes = classifier.seal().to_vec();
             require(len <= MOST_STATE_BYTES, Error::TooManyClasses { classes: total, bytes: len })?;
             bytes.resize(len, 0);
             *classifier = Classifier::open(&model, bytes)?;

@@ -70,17 +70,21 @@ impl Plain {
         training: &Training,
         observer: &dyn Observer,
     ) -> Result<Findings> {
-        let (rows, classes, total) = (tags.len(), data.classes(), data.labels.len());
+        let rows = tags.len();
+        let classes = data.classes();
+        let total = data.labels.len();
         let taken = repeated(&data.weights.repeats(rows));
         let pass = |pass| match training.in_order {
             true => taken.clone(),
             false => shuffled(taken.len(), &mut generator(0, pass)).into_iter().map(|at| taken[at]).collect(),
         };
         let order = || (0..training.passes as u64).flat_map(pass).take_while(|_| !observer.is_cancelled());
-        let (homes, mut held_out) = (shuffled(rows, &mut generator(1, 0)), Vec::new());
+        let homes = shuffled(rows, &mut generator(1, 0));
+        let mut held_out = Vec::new();
         let is_whole = data.absent_classes(total) == 0 && rows >= FOLDS && !training.in_order;
         for fold in (0..FOLDS).filter(|&fold| is_whole && fold * rows / FOLDS < ENOUGH_HELD_OUT) {
-            let (mut trial, is_held_out) = (self.clone(), |row: &usize| homes[*row] % FOLDS == fold);
+            let mut trial = self.clone();
+            let is_held_out = |row: &usize| homes[*row] % FOLDS == fold;
             trial.learn_classes(tags, &classes, total, order().filter(|row| !is_held_out(row)))?;
             go_on(observer)?;
             let classifier = trial.with_classes(total)?;
@@ -99,7 +103,8 @@ impl Plain {
         let TagLearner::Novelty(novelty) = &mut self.learner else { return Err(flyhash::Error::OtherLearner.into()) };
         training.rate.inspect(|&rate| novelty.set_rate(rate));
         training.recovery.inspect(|&rows| novelty.set_recovery(rows));
-        let ((held_out, learnt), mut trial) = (split(tags.len()), novelty.clone());
+        let (held_out, learnt) = split(tags.len());
+        let mut trial = novelty.clone();
         learnt.iter().filter(|_| !held_out.is_empty()).try_for_each(|&row| trial.learn(tags[row]).map(drop))?;
         let normal = held_out.iter().map(|&row| trial.score(tags[row])).collect::<Result<Vec<_>, _>>()?;
         self.threshold = bound(normal.iter().copied(), FAMILIAR).or(self.threshold);

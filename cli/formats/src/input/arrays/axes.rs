@@ -31,7 +31,8 @@ fn as_clips(shape: &[u64], options: &Options) -> Option<([u64; 3], bool)> {
 /// The records of an array of this `shape`, and their length. A flat array is one, and further axes are flattened.
 pub fn sizes(shape: &[u64], options: &Options) -> Result<(u64, usize)> {
     if let Some(([cases, channels, len], _)) = as_clips(shape, options) {
-        let (values, most) = (channels.saturating_mul(len), cases::MOST_VALUES);
+        let values = channels.saturating_mul(len);
+        let most = cases::MOST_VALUES;
         ensure!((1..=most).contains(&values), "header: a clip of {values} values is outside the limits of 1 to {most}");
         return Ok((cases, values as usize));
     }
@@ -63,8 +64,8 @@ pub fn choose(
 /// `file`, which has the records that [`sizes`] gives, as `options` want it.
 pub fn arranged(mut file: Opened, shape: &[u64], options: &Options) -> Result<Opened> {
     if let Some(([cases, channels, len], channels_first)) = as_clips(shape, options) {
-        let (cases, sizes) =
-            (count(cases, "clip"), format!("{} and {}", count(channels, "channel"), count(len, "sample")));
+        let cases = count(cases, "clip");
+        let sizes = format!("{} and {}", count(channels, "channel"), count(len, "sample"));
         file.notes.extend((shape.len() > 1).then(|| format!("took the shape {shape:?} as {cases} of {sizes}")));
         return cases::as_samples(file, channels as usize, channels_first, options);
     }

@@ -42,7 +42,8 @@ pub fn bytes_of(shape: &[u64], size: usize) -> u64 {
 pub fn transposed(mut file: File, start: u64, shape: &[u64], size: usize) -> Source {
     const BAND_BYTES: usize = 16 << 20;
     // Where each column of the flattened row starts.
-    let (mut columns, mut stride) = (vec![start], shape[0] * size as u64);
+    let mut columns = vec![start];
+    let mut stride = shape[0] * size as u64;
     for &axis in &shape[1..] {
         columns = columns.iter().flat_map(|&base| (0..axis).map(move |n| base + n * stride)).collect();
         stride *= axis;
@@ -50,7 +51,8 @@ pub fn transposed(mut file: File, start: u64, shape: &[u64], size: usize) -> Sou
     let row_bytes = size * columns.len();
     source(shape[0], (BAND_BYTES / row_bytes).max(1) as u64, move |rows| {
         let count = (rows.end - rows.start) as usize;
-        let (mut band, mut column) = (vec![0; count * row_bytes], vec![0; count * size]);
+        let mut band = vec![0; count * row_bytes];
+        let mut column = vec![0; count * size];
         for (n, start) in columns.iter().enumerate() {
             file.seek(SeekFrom::Start(start + rows.start * size as u64))?;
             file.read_exact(&mut column)?;

@@ -70,7 +70,8 @@ struct Payload {
 impl Payload {
     /// A list, or a bare number where there is one sensor.
     fn add_moment(&mut self, cbor: &mut Decoder) -> Result<()> {
-        let (start, is_list) = (self.values.len(), matches!(cbor.datatype()?, Type::Array | Type::ArrayIndef));
+        let start = self.values.len();
+        let is_list = matches!(cbor.datatype()?, Type::Array | Type::ArrayIndef);
         let mut add = |cbor: &mut Decoder| number(cbor).map(|value| self.values.extend((value as f32).to_le_bytes()));
         if is_list { items(cbor, add) } else { add(cbor) }?;
         let found = (self.values.len() - start) / 4;
@@ -101,7 +102,8 @@ pub fn open(source: Source, options: &Options) -> Result<Opened> {
     let mut bytes = Vec::new();
     source.take(MOST_BYTES).read_to_end(&mut bytes).context("the file is cut short or damaged")?;
     ensure!((bytes.len() as u64) < MOST_BYTES, "it is larger than the limit of 256 MiB for CBOR");
-    let (mut cbor, mut payload) = (Decoder::new(&bytes), Payload::default());
+    let mut cbor = Decoder::new(&bytes);
+    let mut payload = Payload::default();
     cbor.set_position(if bytes.starts_with(MARK) { MARK.len() } else { 0 });
     ensure!(matches!(cbor.datatype(), Ok(Type::Map | Type::MapIndef)), OTHER);
     let read = members(&mut cbor, |key, cbor| if key == "payload" { payload.read(cbor) } else { Ok(cbor.skip()?) });

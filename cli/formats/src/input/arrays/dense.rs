@@ -74,7 +74,9 @@ impl Scalar {
 widest! {
     /// The usual type, copied and checked in one pass. Adds nothing unless all are finite.
     fn add_finite_floats(bytes: &[u8], floats: &mut Vec<f32>) -> bool {
-        let (start, items, mut largest) = (floats.len(), bytes.as_chunks().0, 0);
+        let start = floats.len();
+        let items = bytes.as_chunks().0;
+        let mut largest = 0;
         floats.reserve(items.len());
         for (float, &item) in floats.spare_capacity_mut().iter_mut().zip(items) {
             largest = float.write(f32::from_le_bytes(item)).abs().to_bits().max(largest);
@@ -149,7 +151,8 @@ impl Split for Fixed {
             (self.row..).zip(0..filled / size).map(|(place, n)| Record { span: n * size..(n + 1) * size, place });
         piece.records.extend(records);
         self.row += (filled / size) as u64;
-        let (row, offset) = (self.row, self.source.offset);
+        let row = self.row;
+        let offset = self.source.offset;
         match self.claimed {
             Some(claimed) if filled < wanted * size => {
                 bail!("row {row} (byte {offset}): the file is cut short; its header claims {claimed} rows")

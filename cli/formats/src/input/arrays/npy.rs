@@ -82,7 +82,8 @@ pub fn open_body(mut source: Source, header: &Header, options: &Options) -> Resu
     let (rows, dim) = axes::sizes(&header.shape, options)?;
     if header.fortran_order && header.shape.len() > 1 {
         let (file, start) = source.into_file()?;
-        let (found, needed) = (file.metadata()?.len() - start, bands::bytes_of(&header.shape, header.scalar.size));
+        let found = file.metadata()?.len() - start;
+        let needed = bands::bytes_of(&header.shape, header.scalar.size);
         let fault = if found < needed { "the file is cut short" } else { "more data follows" };
         ensure!(
             found == needed,

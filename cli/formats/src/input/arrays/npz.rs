@@ -21,7 +21,8 @@ fn header(archive: &mut ZipArchive<File>, member: usize) -> Result<Header> {
 
 pub fn open(source: Source, options: &Options) -> Result<Opened> {
     let mut archive = ZipArchive::new(source.into_file()?.0).context("the zip directory is cut short or damaged")?;
-    let (mut members, mut names) = (Vec::new(), Vec::new());
+    let mut members = Vec::new();
+    let mut names = Vec::new();
     for member in 0..archive.len() {
         let name = String::from_utf8_lossy(archive.by_index_raw(member)?.name_raw()).into_owned();
         ensure!(!name.ends_with("/data.pkl"), refusals::PYTORCH);
@@ -38,7 +39,8 @@ pub fn open(source: Source, options: &Options) -> Result<Opened> {
     );
     let is_matrix = |at: usize| header(&mut archive, members[at]).is_ok_and(|header| header.shape.len() > 1);
     let (at, note) = axes::choose(&names, is_matrix, options)?;
-    let (member, place) = (members[at], format!("array {}", quoted(names[at].as_bytes())));
+    let member = members[at];
+    let place = format!("array {}", quoted(names[at].as_bytes()));
     let mut unpack = || {
         axes::sizes(&header(&mut archive, member)?.shape, options)?;
         let mut unpacked = tempfile::tempfile()?;

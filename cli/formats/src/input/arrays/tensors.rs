@@ -47,7 +47,8 @@ impl<'t> Tensor<'t> {
 
 /// The names and tensors of a header. They must lie end to end.
 fn tensors(header: &Map<String, Value>) -> Result<(Vec<String>, Vec<Tensor<'_>>)> {
-    let (mut names, mut tensors) = (Vec::new(), Vec::new());
+    let mut names = Vec::new();
+    let mut tensors = Vec::new();
     for (name, entry) in header.iter().filter(|(name, _)| *name != "__metadata__") {
         let lacks = || format!("array {} lacks a dtype, a shape or data_offsets", quoted(name.as_bytes()));
         tensors.push(Tensor::of(entry).with_context(lacks)?);

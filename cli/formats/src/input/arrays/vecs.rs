@@ -17,7 +17,8 @@ impl Split for Lengths {
         for (n, record) in piece.records.iter().enumerate() {
             let found = word(&piece.bytes, record.span.start).unwrap_or(0);
             if found != self.1 {
-                let (row, dim) = (record.place, self.1);
+                let row = record.place;
+                let dim = self.1;
                 piece.records.truncate(n);
                 anyhow::bail!("row {row}: it claims a dimension of {found} where the first row has {dim}");
             }
@@ -47,7 +48,8 @@ pub fn guess(source: &mut Source) -> Result<Option<Format>> {
     let head = source.peek(8 * (4 + 4 * len))?;
     let fits =
         |size: usize| head.len() >= size && (0..8).all(|row| word(head, row * size).is_none_or(|found| found == dim));
-    let (fits_bytes, fits_words) = (fits(4 + len), fits(4 + 4 * len));
+    let fits_bytes = fits(4 + len);
+    let fits_words = fits(4 + 4 * len);
     if fits_bytes || !fits_words {
         return Ok(fits_bytes.then_some(Format::Bvecs));
     }

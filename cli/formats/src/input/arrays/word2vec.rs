@@ -46,7 +46,9 @@ impl Split for Words {
             while self.source.peek(1)?.first() == Some(&b'\n') {
                 self.source.consume(1);
             }
-            let (row, claimed, offset) = (self.row, self.claimed, self.source.offset);
+            let row = self.row;
+            let claimed = self.claimed;
+            let offset = self.source.offset;
             let rest = self.source.peek(MOST_WORD_BYTES + self.vector_bytes)?;
             if row == claimed {
                 ensure!(rest.is_empty(), "byte {offset}: more data follows the {claimed} rows that the header claims");

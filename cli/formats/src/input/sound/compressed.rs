@@ -59,7 +59,8 @@ impl Decoding {
             return Ok(false);
         };
         if packet.track_id == self.track {
-            let (decoded, start) = (self.decoder.decode(&packet).map_err(explained)?, samples.len());
+            let decoded = self.decoder.decode(&packet).map_err(explained)?;
+            let start = samples.len();
             let layout = (decoded.spec().rate(), decoded.spec().channels().count());
             ensure!(layout == self.layout, "the rate or the channels change; {CONVERT}");
             samples.resize(start + decoded.samples_interleaved(), 0.0);

@@ -19,7 +19,8 @@ struct Conversion {
 
 impl Feed for Conversion {
     fn feed(&mut self, samples: &mut Vec<f32>) -> Result<bool> {
-        let (file, piece) = (&mut self.file, &mut self.piece);
+        let file = &mut self.file;
+        let piece = &mut self.piece;
         piece.records.clear();
         file.split.split(piece, ROWS_AT_A_TIME)?;
         if piece.records.is_empty() {
@@ -58,7 +59,9 @@ pub fn converted(mut file: Opened, options: &Options) -> Result<Opened> {
     if !options.clips || file.named || options.label_column.is_some() || (channels.is_none() && rates.is_none()) {
         return Ok(file);
     }
-    let (kind, mut notes, own_rate) = (file.kind.clone(), std::mem::take(&mut file.notes), file.rate);
+    let kind = file.kind.clone();
+    let mut notes = std::mem::take(&mut file.notes);
+    let own_rate = file.rate;
     notes.extend(
         channels
             .map(|channels| if channels == 1 { "mixed its two channels" } else { "doubled its channel" }.to_owned()),

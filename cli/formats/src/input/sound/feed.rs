@@ -20,7 +20,8 @@ struct Fed<F> {
 impl<F: Feed> Split for Fed<F> {
     fn split(&mut self, piece: &mut Piece, most_rows: usize) -> Result<()> {
         while self.waiting.is_empty() && self.feed.feed(&mut self.waiting)? {}
-        let (rows, size) = (most_rows.min(self.waiting.len() / self.channels), 4 * self.channels);
+        let rows = most_rows.min(self.waiting.len() / self.channels);
+        let size = 4 * self.channels;
         piece.bytes.clear();
         piece.bytes.extend_from_slice(bytemuck::cast_slice(&self.waiting[..rows * self.channels]));
         piece.records.extend((0..rows).map(|n| Record { span: n * size..(n + 1) * size, place: self.row + n as u64 }));

@@ -75,7 +75,8 @@ impl Layout {
         let half = |at: usize| chunk.get(at..).and_then(<[u8]>::first_chunk).map(|&bytes| u16::from_le_bytes(bytes));
         let half = |at: usize| half(at).context("header: its format chunk is too short");
         let code = if half(0)? == EXTENSIBLE { half(24)? } else { half(0)? };
-        let (channels, frame) = (checked_dim(half(2)?.into(), "header")?, usize::from(half(12)?));
+        let channels = checked_dim(half(2)?.into(), "header")?;
+        let frame = usize::from(half(12)?);
         let size = frame / channels;
         let depth = match (code, Scalar::new(b'f', size, false)) {
             (PCM, _) if (1..=4).contains(&size) => Depth::Whole(size),
@@ -105,7 +106,8 @@ pub fn open(mut source: Source) -> Result<Opened> {
     ensure!(is_wav(&start), "byte 0: not a WAV file");
     let stated_len = 8 + u64::from(u32::from_le_bytes([start[4], start[5], start[6], start[7]]));
     // RF64 has its sizes in a chunk of their own.
-    let (mut layout, mut long_size) = (None, None);
+    let mut layout = None;
+    let mut long_size = None;
     let claimed = loop {
         let head = source.header(8)?;
         let len = u32::from_le_bytes([head[4], head[5], head[6], head[7]]);

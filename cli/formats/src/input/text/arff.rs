@@ -194,7 +194,8 @@ fn classify(line: &[u8]) -> Class {
 }
 
 pub fn open(source: Source, options: &Options) -> Result<Opened> {
-    let (mut lines, mut attributes) = (Lines::new(source, options.skip_lines)?, Vec::new());
+    let mut lines = Lines::new(source, options.skip_lines)?;
+    let mut attributes = Vec::new();
     let start = loop {
         let line = lines.next_line()?.context(EMPTY)?;
         if after(&line.text, "@data").is_some() {

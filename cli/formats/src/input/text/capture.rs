@@ -66,7 +66,8 @@ pub fn caption(line: &[u8]) -> Option<&[u8]> {
 /// Each label and its number, if `line` is nothing but such cells. A unit may follow a number.
 pub fn pairs(line: &[u8]) -> Option<Vec<(&[u8], &[u8])>> {
     let is_between = |byte: &u8| b" \t,;|".contains(byte);
-    let (mut rest, mut pairs) = (line, Vec::new());
+    let mut rest = line;
+    let mut pairs = Vec::new();
     while let Some(start) = rest.iter().position(|byte| !is_between(byte)) {
         let Some(mark) = rest.iter().position(|byte| b":=".contains(byte)) else {
             return Some(pairs).filter(|pairs| !pairs.is_empty() && is_unit(rest.trim_ascii()));

@@ -48,7 +48,10 @@ type Judge = Box<dyn Fn(&[u8]) -> bool + Send>;
 
 impl<F: Fn(&[u8]) -> Class + Send> LineSplit<F> {
     pub fn new(lines: Lines, classify: F) -> Self {
-        let (claimed, summary_line, is_whole, last_note) = (None, None, None, None);
+        let claimed = None;
+        let summary_line = None;
+        let is_whole = None;
+        let last_note = None;
         Self {
             lines,
             classify,
@@ -98,7 +101,8 @@ impl<F: Fn(&[u8]) -> Class + Send> LineSplit<F> {
 
     fn end(&mut self) -> Result<()> {
         self.held.drain(..).for_each(|(_, class, count)| self.seen[class as usize] += count);
-        let (rows, last) = (self.seen[Class::Row as usize], self.lines.number);
+        let rows = self.seen[Class::Row as usize];
+        let last = self.lines.number;
         match self.claimed {
             Some(claimed) if claimed != rows => bail!(
                 "line {last}: the file is cut short or joined: it has {rows} rows where its first line claims {claimed}; --skip-lines 1 reads it all the same"

@@ -68,8 +68,11 @@ impl Decode for Series {
 }
 
 pub fn open(source: Source, options: &Options) -> Result<Opened> {
-    let (mut lines, mut has_label, mut is_data) = (Lines::new(source, options.skip_lines)?, false, false);
-    let (mut has_classes, mut stated_channels) = (false, None);
+    let mut lines = Lines::new(source, options.skip_lines)?;
+    let mut has_label = false;
+    let mut is_data = false;
+    let mut has_classes = false;
+    let mut stated_channels = None;
     let first = loop {
         let line = lines.next_line()?.context(EMPTY)?;
         if is_data && classify_plain(&line.text) == Class::Row {
@@ -88,7 +91,8 @@ pub fn open(source: Source, options: &Options) -> Result<Opened> {
         is_data |= after(&line.text, "@data").is_some();
     };
     let parts = parts(&first.text, has_label);
-    let (channels, len) = (parts.len() - usize::from(has_label), values_in(parts[0]));
+    let channels = parts.len() - usize::from(has_label);
+    let len = values_in(parts[0]);
     let place = format!("line {}", first.number);
     let dim = if options.clips { channels * len } else { checked_dim(channels as u64 * len as u64, &place)? };
     let is_asked = has_label && matches!(options.label_column.as_deref(), Some("label" | "class" | "target"));

@@ -47,13 +47,16 @@ struct Sparse {
 impl Decode for Sparse {
     fn decode(&self, record: &[u8], rows: &mut FileRows) -> Result<(), Fault> {
         let (tokens, comment) = parts(record);
-        let (start, mut next, mut label) = (rows.floats.len(), self.base, &b""[..]);
+        let start = rows.floats.len();
+        let mut next = self.base;
+        let mut label = &b""[..];
         rows.floats.resize(start + self.dim, 0.0);
         for (column, token) in tokens {
             let fault = |cause: String| Fault::new(column, cause);
             match pair(token) {
                 Some((index, _)) if index < self.base || index - self.base >= self.dim as u64 => {
-                    let (first, last) = (self.base, self.base + self.dim as u64 - 1);
+                    let first = self.base;
+                    let last = self.base + self.dim as u64 - 1;
                     return Err(fault(format!(
                         "index {index} is outside {first} to {last}; see --dim and --index-base"
                     )));
@@ -83,7 +86,10 @@ impl Decode for Sparse {
 pub fn open(source: Source, options: &Options) -> Result<Opened> {
     let (mut file, start) = source.into_file()?;
     let mut lines = Lines::new(Source::new(file.try_clone()?), options.skip_lines)?;
-    let (mut highest, mut from_zero, mut named, mut any) = ((0, 1), false, false, false);
+    let mut highest = (0, 1);
+    let mut from_zero = false;
+    let mut named = false;
+    let mut any = false;
     let mut has_amounts = false;
     while let Some(line) = lines.next_line()? {
         let (tokens, comment) = parts(&line.text);

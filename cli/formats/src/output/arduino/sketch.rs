@@ -13,7 +13,8 @@ const SKETCHES: [(&str, &str, &[&str]); 3] = [
 
 /// The lines of `template` whose facts hold.
 fn chosen(template: &str, holds: &dyn Fn(&str) -> bool) -> String {
-    let (mut text, mut open) = (String::new(), Vec::new());
+    let mut text = String::new();
+    let mut open = Vec::new();
     for line in template.lines() {
         match (line.strip_prefix("//if "), line) {
             (Some(fact), _) => open.push(holds(fact)),

@@ -63,13 +63,14 @@ impl Members {
 
 /// The mean of each class. `rows` become the roots of the covariance.
 fn take_means(rows: &mut Matrix, members: &Members) -> Matrix {
-    let (mut sums, totals) = (vec![vec![0.0; rows.width()]; members.count], members.totals(|weight| weight));
+    let mut sums = vec![vec![0.0; rows.width()]; members.count];
+    let totals = members.totals(|weight| weight);
     for (row, (class, weight)) in rows.rows().zip(members.each()) {
         sums[class].iter_mut().zip(row).for_each(|(sum, &value)| *sum += f64::from(weight * value));
     }
     let means = sums.iter().zip(&totals).flat_map(|(sums, total)| sums.iter().map(move |sum| (sum / total) as f32));
-    let (means, share) =
-        (Matrix::new(rows.width(), means.collect()), (totals.iter().sum::<f64>() as f32).sqrt().recip());
+    let means = Matrix::new(rows.width(), means.collect());
+    let share = (totals.iter().sum::<f64>() as f32).sqrt().recip();
     for (row, (class, weight)) in rows.rows_mut().zip(members.each()) {
         let share = share * weight.sqrt();
         row.iter_mut().zip(means.row(class)).for_each(|(value, mean)| *value = (*value - mean) * share);
@@ -165,7 +166,8 @@ mod tests {
 
     #[test]
     fn few_rows_give_the_weights_that_their_covariance_gives() {
-        let (rows, classes) = (Matrix::gaussian(90, 150, &mut generator(0, 0)), [0, 1, 2].repeat(30));
+        let rows = Matrix::gaussian(90, 150, &mut generator(0, 0));
+        let classes = [0, 1, 2].repeat(30);
         let members = Members { classes, weights: vec![1.0; 90], count: 3 };
         let by_rows = Moments::of(rows.clone(), 20, &members);
         let within = Within::Covariance(covariance(rows, &members));

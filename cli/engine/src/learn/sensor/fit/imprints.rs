@@ -28,7 +28,8 @@ const FACTOR: f32 = FACTOR_UNIT as f32;
 impl Fit<'_> {
     /// Evens out how much a class varies: in each feature, and then along the directions in which it varies most.
     pub(super) fn set_whitening(&mut self) -> Result<()> {
-        let (features, count) = (self.features.front_end.features(), self.fitted.header.directions);
+        let features = self.features.front_end.features();
+        let count = self.fitted.header.directions;
         let mut z_scores = Vec::new();
         let members = self.members(&self.learnt);
         let parts = &mut self.fitted.parts()?;
@@ -86,7 +87,8 @@ impl Fit<'_> {
         }
         let mut imprints = parts.imprints;
         for (class, (points, outliers)) in points.into_iter().zip(outliers).enumerate() {
-            let (points, classes_left) = (Matrix::new(front_end.features(), points), self.spans.classes - class);
+            let points = Matrix::new(front_end.features(), points);
+            let classes_left = self.spans.classes - class;
             let wanted = match (front_end.kind().example(), taught) {
                 (Example::Row, 0) => points.height() / ROWS_AN_IMPRINT,
                 (Example::Row | Example::Window, _) => points.height() / WINDOWS_AN_IMPRINT,

@@ -32,12 +32,13 @@ pub fn fit(inputs: &Matrix, z_scores: usize, members: &Members) -> Discriminant 
         rows.rows().zip(&members.weights).flat_map(|(row, weight)| row.iter().map(move |value| value * weight.sqrt()));
     let curvature =
         1.0 + 0.5 * leading_eigenvectors(&Matrix::gram(Matrix::new(z_scores + 1, roots.collect()).view()), 1).0[0];
-    let (mut weights, mut ahead) = (Matrix::zeros(count, z_scores + 1), Matrix::zeros(count, z_scores + 1));
+    let mut weights = Matrix::zeros(count, z_scores + 1);
+    let mut ahead = Matrix::zeros(count, z_scores + 1);
     for step in 0..STEPS {
         let mut scores = Matrix::product(rows.view(), ahead.view().transpose());
         take_slopes(&mut scores, members);
-        let (slopes, momentum) =
-            (Matrix::product(scores.view().transpose(), rows.view()), step as f32 / (step + 3) as f32);
+        let slopes = Matrix::product(scores.view().transpose(), rows.view());
+        let momentum = step as f32 / (step + 3) as f32;
         for (at, ((weight, ahead), slope)) in
             weights.values.iter_mut().zip(&mut ahead.values).zip(slopes.values).enumerate()
         {

@@ -72,7 +72,8 @@ impl Fit<'_> {
         let wants_logistic = methods.contains(&Method::Logistic) && self.logistic.is_none();
         if self.moments.is_none() || wants_logistic {
             let z_scores = self.emphases.len();
-            let (inputs, members) = (self.inputs(self.given, 0.0)?, self.members(self.given));
+            let inputs = self.inputs(self.given, 0.0)?;
+            let members = self.members(self.given);
             self.logistic = wants_logistic.then(|| logistic::fit(&inputs, z_scores, &members));
             self.moments = Some(Moments::of(inputs, z_scores, &members));
         }

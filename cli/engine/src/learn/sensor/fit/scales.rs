@@ -23,7 +23,9 @@ struct Variation {
 impl Variation {
     /// Of each column of `rows`, which have these `classes` out of `count`.
     fn of<'r>(rows: impl Iterator<Item = &'r [i16]>, width: usize, classes: &[usize], count: usize) -> Vec<Self> {
-        let (mut sums, mut sizes, mut squares) = (vec![vec![0i32; width]; count], vec![0; count], vec![0i64; width]);
+        let mut sums = vec![vec![0i32; width]; count];
+        let mut sizes = vec![0; count];
+        let mut squares = vec![0i64; width];
         for (row, &class) in rows.zip(classes) {
             sizes[class] += 1;
             sums[class].iter_mut().zip(row).for_each(|(sum, &value)| *sum += i32::from(value));
@@ -33,7 +35,8 @@ impl Variation {
             let each =
                 || sums.iter().zip(&sizes).map(|(sums, &size)| (f64::from(sums[column]), f64::from(size.max(1))));
             let rows = classes.len() as f64;
-            let (mean, square) = (each().map(|(sum, _)| sum).sum::<f64>() / rows, squares[column] as f64 / rows);
+            let mean = each().map(|(sum, _)| sum).sum::<f64>() / rows;
+            let square = squares[column] as f64 / rows;
             let explained = each().map(|(sum, size)| sum * sum / size).sum::<f64>() / rows;
             Self { mean, total: (square - mean * mean).max(0.0), within: (square - explained).max(0.0) }
         };
@@ -66,7 +69,8 @@ impl Fit<'_> {
 
     /// For each feature the variance among the segments of a recording, and a recording's examples.
     fn drift(&self) -> (Vec<f64>, usize) {
-        let (mut variances, mut count) = (vec![0.0; self.features.front_end.features()], 0);
+        let mut variances = vec![0.0; self.features.front_end.features()];
+        let mut count = 0;
         let recordings = self.learnt.chunk_by(|&a, &b| self.spans.all[a].segment == self.spans.all[b].segment);
         for places in recordings.filter(|places| places.len() >= SEGMENTS && self.spans.classes == 1) {
             let whole = self.means(places, |_, value| value);
@@ -98,7 +102,8 @@ impl Fit<'_> {
 
     /// Beside pools, a statistic counts by how well it tells the classes apart.
     pub(super) fn set_emphases(&mut self) {
-        let (rows, classes) = (self.learnt.iter().map(|&at| self.features.row(at)), self.members(&self.learnt).classes);
+        let rows = self.learnt.iter().map(|&at| self.features.row(at));
+        let classes = self.members(&self.learnt).classes;
         let variations = Variation::of(rows, self.emphases.len(), &classes, self.spans.classes);
         let mut emphases: Vec<f64> = variations.into_iter().map(Variation::contrast).collect();
         normalise(&mut emphases);
@@ -108,16 +113,19 @@ impl Fit<'_> {
     /// One scale serves a pool of all cells of a bank, so that cells which vary little count little. Those pools and banks
     /// count more that tell the classes apart.
     fn pool_scales(&self) -> Vec<Scale> {
-        let (header, classes) = (self.fitted.header, self.members(&self.learnt).classes);
+        let header = self.fitted.header;
+        let classes = self.members(&self.learnt).classes;
         let rows = self.learnt.iter().map(|&at| self.features.pools_of(at));
         let columns = Variation::of(rows, POOLS * header.cells, &classes, self.spans.classes);
-        let (mut variations, mut emphases) = (Vec::new(), Vec::new());
+        let mut variations = Vec::new();
+        let mut emphases = Vec::new();
         for bank in columns.chunks(columns.len() / header.front_end.banks()) {
             for (pool, emphasis) in POOL_EMPHASES.into_iter().enumerate() {
                 let cells = || bank.chunks(GROUP).skip(pool).step_by(POOLS).flatten();
                 let mean_of =
                     |term: &dyn Fn(&Variation) -> f64| cells().map(term).sum::<f64>() / cells().count() as f64;
-                let (mean, total) = (mean_of(&|cell| cell.mean), mean_of(&|cell| cell.total));
+                let mean = mean_of(&|cell| cell.mean);
+                let total = mean_of(&|cell| cell.total);
                 let contrast = Variation { mean, total, within: mean_of(&|cell| cell.within) }.contrast();
                 // A pool is only good to a hundredth, so less than that is no variation.
                 variations.push((mean, total.sqrt().max(1.0 + mean.abs() / 100.0)));
@@ -132,8 +140,10 @@ impl Fit<'_> {
 
     /// Puts the pools of all examples on their scales, and projects them into the features.
     pub(super) fn set_pool_scales(&mut self) -> Result<()> {
-        let (header, scales) = (self.fitted.header, self.pool_scales());
-        let (front_end, scales) = (header.front_end, scales.as_chunks::<POOLS>().0);
+        let header = self.fitted.header;
+        let scales = self.pool_scales();
+        let front_end = header.front_end;
+        let scales = scales.as_chunks::<POOLS>().0;
         let mut stored = self.fitted.pool_parts()?;
         stored.channels.writable().copy_from_slice(&self.features.channels);
         stored.scales.writable().copy_from_slice(scales);

@@ -78,7 +78,9 @@ impl Features {
         }
         let of_part = |part: &[Span]| -> Result<_> {
             let mut sensor = Sensor::with_header(header, plan.model_with(&readout), vec![0; header.ram_words()]);
-            let (mut values, mut pools, mut saturated) = (Vec::new(), Vec::new(), Vec::new());
+            let mut values = Vec::new();
+            let mut pools = Vec::new();
+            let mut saturated = Vec::new();
             for span in part {
                 saturated.push(sensor.present_samples(span.of(samples, front_end.channels()), &mut pools)?);
                 values.extend_from_slice(sensor.features()?);

@@ -50,7 +50,8 @@ impl Folds {
         let mut of_class = vec![Vec::new(); spans.classes];
         spans.all.iter().enumerate().for_each(|(at, window)| of_class[window.class].push(at));
         let mut each: Vec<Fold> = (0..FOLDS).map(|_| Fold { training: Vec::new(), held_out: Vec::new() }).collect();
-        let (mut divides_recordings, mut shares_groups) = (false, false);
+        let mut divides_recordings = false;
+        let mut shares_groups = false;
         for places in of_class {
             let members: Vec<Span> = places.iter().map(|&at| spans.all[at]).collect();
             let (homes, is_divided) = match groups {
@@ -94,7 +95,8 @@ impl Folds {
 /// The fold of each window of one class, and whether recordings were divided. Copies of a recording follow their original.
 fn homes(members: &[Span], original: impl Fn(usize) -> usize) -> (Vec<usize>, bool) {
     let segments = || members.chunk_by(|a, b| a.segment == b.segment);
-    let (mut places, mut total) = (HashMap::new(), 0);
+    let mut places = HashMap::new();
+    let mut total = 0;
     for segment in segments() {
         places.entry(original(segment[0].segment)).or_insert_with(|| {
             total += segment.len();
@@ -150,7 +152,8 @@ mod tests {
         let folds = Folds::new(&spans, original, &[]);
         for fold in &folds.each {
             for (held, training) in fold.held_out.iter().flat_map(|&a| fold.training.iter().map(move |&b| (a, b))) {
-                let (held, training) = (spans.all[held], spans.all[training]);
+                let held = spans.all[held];
+                let training = spans.all[training];
                 let is_apart = held.class == 0 && held.start.abs_diff(training.start) > 32;
                 assert!(original(held.segment) != original(training.segment) || is_apart, "{held:?} {training:?}");
             }

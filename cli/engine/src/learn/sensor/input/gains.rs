@@ -53,7 +53,8 @@ impl Gain {
 
     /// For a channel whose readings run from `low` to `high`.
     fn for_range(low: f32, high: f32, target: f32) -> Self {
-        let (largest, half_range) = (low.abs().max(high.abs()), high / 2.0 - low / 2.0);
+        let largest = low.abs().max(high.abs());
+        let half_range = high / 2.0 - low / 2.0;
         let (offset, reach, target) = if half_range > 0.0 && largest > LEAST_LEVEL_TO_RANGE * half_range {
             (low + half_range, half_range, LEVEL_REACH)
         } else {
@@ -133,8 +134,8 @@ pub fn of_readings(rows: &Rows, target: f32, in_threes: bool) -> Samples {
     let readings = rows.samples().floats();
     let usual = |(channel, (lowest, highest)): (usize, (f32, f32))| {
         let sample = sample_of(&readings, rows.dim(), channel);
-        let (low, high) =
-            (-quantile(sample.clone().map(|reading| -reading), USUAL_READINGS), quantile(sample, USUAL_READINGS));
+        let low = -quantile(sample.clone().map(|reading| -reading), USUAL_READINGS);
+        let high = quantile(sample, USUAL_READINGS);
         let widths = target / FEWEST_STEPS;
         let reach = if high > low { f64::from(widths) * (high - low) } else { f64::INFINITY };
         (lowest.max((low - reach) as f32), highest.min((high + reach) as f32))

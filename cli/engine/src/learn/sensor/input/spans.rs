@@ -46,7 +46,8 @@ impl Spans {
         segments.iter().for_each(|segment| sizes[segment.class] += spans(&segment.rows, window, hop).len());
         let total: usize = sizes.iter().sum();
         let share = if total > most { (most / classes).max(1) } else { total };
-        let (mut all, mut owed) = (Vec::new(), vec![0; classes]);
+        let mut all = Vec::new();
+        let mut owed = vec![0; classes];
         for (segment, &Segment { ref rows, class, .. }) in segments.iter().enumerate() {
             for (start, len) in spans(rows, window, hop) {
                 owed[class] += share.min(sizes[class]);

@@ -25,7 +25,9 @@ pub fn is_promised(channels: usize, window: usize) -> bool {
 /// The imprints, besides the spare ones, that the features and the cells leave time for.
 pub fn affordable_imprints(header: &Header) -> usize {
     let front_end = header.front_end;
-    let (channels, window, features) = (front_end.channels(), front_end.window(), front_end.features());
+    let channels = front_end.channels();
+    let window = front_end.window();
+    let features = front_end.features();
     if !is_promised(channels, window) {
         return usize::MAX;
     }

@@ -27,9 +27,11 @@ pub fn dilations(len: usize) -> u8 {
 
 /// The header with as many cells as the flash has room for.
 fn with_cells(task: &Task, front_end: FrontEnd) -> Result<Header> {
-    let (taught, banks) = (if task.data.has_labels { task.spans.classes } else { 0 }, front_end.banks());
+    let taught = if task.data.has_labels { task.spans.classes } else { 0 };
+    let banks = front_end.banks();
     let with_groups = |groups_a_bank: usize| {
-        let (winners, directions) = (banks * groups_a_bank, if taught > 0 { MOST_DIRECTIONS } else { 0 });
+        let winners = banks * groups_a_bank;
+        let directions = if taught > 0 { MOST_DIRECTIONS } else { 0 };
         let header =
             Header { cells: GROUP * winners, winners, taught, classes: taught, directions, ..Header::new(front_end) };
         match taught {
@@ -63,7 +65,8 @@ pub fn for_windows(task: &Task, statistics: FrontEnd) -> Result<Header> {
 
 /// Clips are halved as they come only where they would not fit otherwise, and never to less than a patch.
 pub fn for_clips(task: &Task) -> Result<Header> {
-    let (channels, most) = (task.data.rows.dim(), FrontEnd::MAX_FEATURES);
+    let channels = task.data.rows.dim();
+    let most = FrontEnd::MAX_FEATURES;
     require(channels <= most, Error::TooManyChannels { channels, most })?;
     let mut lengths: Vec<usize> = task.spans.all.iter().map(|clip| clip.len).collect();
     lengths.sort_unstable();

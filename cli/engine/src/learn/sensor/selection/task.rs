@@ -81,7 +81,8 @@ impl<'t> Task<'t> {
             if methods.is_empty() {
                 return Ok((fit, Vec::new()));
             }
-            let (held_out, members) = (fit.inputs(&fold.held_out, 0.0)?, fit.members(&fold.held_out));
+            let held_out = fit.inputs(&fold.held_out, 0.0)?;
+            let members = fit.members(&fold.held_out);
             let drifted = is_of_rows.then(|| fit.inputs(&fold.held_out, DRIFT)).transpose()?;
             let losses = |fitted: &Discriminant| {
                 let mut losses = fitted.losses(&held_out, &members);

@@ -16,16 +16,22 @@ const OCTAVE: f32 = 256.0;
 /// What lies at a `place` among `len` values, between two of them.
 fn between(place: f32, len: usize, value: impl Fn(usize) -> f32) -> f32 {
     let place = place.clamp(0.0, (len - 1) as f32);
-    let (below, above) = (value(place as usize), value(place.ceil() as usize));
+    let below = value(place as usize);
+    let above = value(place.ceil() as usize);
     below + (above - below) * place.fract()
 }
 
 /// Adds a variant of `bands`, which lie a step after another, to `samples`.
 pub fn add_variant(bands: &[i16], rng: &mut Generator, samples: &mut Vec<i16>) {
-    let (steps, mut within) = (bands.len() / MELS, |reach: f32| rng.random_range(-reach..reach));
-    let (middle, pace, delay, shift) = ((steps - 1) as f32 / 2.0, 1.0 + within(PACE), within(DELAY), within(SHIFT));
+    let steps = bands.len() / MELS;
+    let mut within = |reach: f32| rng.random_range(-reach..reach);
+    let middle = (steps - 1) as f32 / 2.0;
+    let pace = 1.0 + within(PACE);
+    let delay = within(DELAY);
+    let shift = within(SHIFT);
     // The noise lies 18 to 54 dB down, and is mostly fainter in the low bands, as white noise is.
-    let (noise, tilt) = (OCTAVE * (within(6.0) - 12.0), OCTAVE * (3.0 + within(5.0)));
+    let noise = OCTAVE * (within(6.0) - 12.0);
+    let tilt = OCTAVE * (3.0 + within(5.0));
     for step in 0..steps {
         let moment = middle + (step as f32 - middle) * pace + delay;
         for band in 0..MELS {

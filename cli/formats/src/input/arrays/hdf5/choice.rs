@@ -64,7 +64,9 @@ struct Contents {
 }
 
 fn contents(root: Group) -> Result<Contents> {
-    let (mut open, mut seen, mut found) = (vec![(String::new(), root)], HashSet::new(), Contents::default());
+    let mut open = vec![(String::new(), root)];
+    let mut seen = HashSet::new();
+    let mut found = Contents::default();
     while let Some((path, group)) = open.pop() {
         ensure!(
             found.arrays.len() + seen.len() < MOST_MEMBERS,

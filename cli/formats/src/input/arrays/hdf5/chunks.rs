@@ -68,7 +68,8 @@ impl Chunks {
         self.chunk_bytes().context("a chunk is larger than the limit of 128 MiB")?;
         let [least, most] = BAND_BYTES.map(|bytes| (bytes / row_bytes.max(1)).max(1) as u64);
         let band = least.next_multiple_of(u64::from(self.shape[self.row_axis()]).min(most));
-        let (rows, skips_edges) = (self.dataset.shape()[self.row_axis()], self.skips_edges());
+        let rows = self.dataset.shape()[self.row_axis()];
+        let skips_edges = self.skips_edges();
         Ok(bands::source(rows, band, move |rows| {
             caught(|| self.band(rows, skips_edges)).map_err(|error| error.downcast().unwrap_or_else(io::Error::other))
         }))
@@ -82,7 +83,8 @@ impl Chunks {
     /// Whether chunks that reach past the edge were left unfiltered. The parser drops that flag, so the layout's message
     /// is looked for in the dataset's header, by what else it says.
     fn skips_edges(&self) -> bool {
-        let (storage, address) = (self.file.storage(), self.dataset.address());
+        let storage = self.file.storage();
+        let address = self.dataset.address();
         let header = storage.read_range(address, storage.len().saturating_sub(address).min(4096) as usize);
         let flags = |message: &[u8]| {
             let &[4 | 5, 2, flags @ ..=3, rank, width @ 1..=4, ref sizes @ ..] = message else { return None };
@@ -99,10 +101,15 @@ impl Chunks {
     /// Those that were written, from the `first` to the `last` along each axis. There may be others among them.
     fn entries(&self, first: &[u64], last: &[u64]) -> Result<Vec<ChunkEntry>> {
         let Some((address, ref kind)) = self.index else { return Ok(Vec::new()) };
-        let (storage, shape, rank, bounds) = (self.file.storage(), &self.shape, self.shape.len(), Some((first, last)));
-        let (offsets, lengths) = (self.file.superblock().offset_size, self.file.superblock().length_size);
+        let storage = self.file.storage();
+        let shape = &self.shape;
+        let rank = self.shape.len();
+        let bounds = Some((first, last));
+        let offsets = self.file.superblock().offset_size;
+        let lengths = self.file.superblock().length_size;
         // Arrays of chunks have room for all that the dataset may grow to.
-        let (size, most) = (self.dataset.shape(), self.dataset.max_dims());
+        let size = self.dataset.shape();
+        let most = self.dataset.max_dims();
         let room = most.unwrap_or(size);
         Ok(match *kind {
             None => {
@@ -154,7 +161,9 @@ impl Chunks {
     }
 
     fn band(&self, rows: Range<u64>, skips_edges: bool) -> Result<Vec<u8>> {
-        let (whole, size, axes) = (self.dataset.shape(), self.fill.len(), 0..self.shape.len());
+        let whole = self.dataset.shape();
+        let size = self.fill.len();
+        let axes = 0..self.shape.len();
         let chunk: Vec<u64> = self.shape.iter().map(|&len| len.into()).collect();
         let mut wanted: Vec<Range<u64>> = whole.iter().map(|&len| 0..len).collect();
         wanted[self.row_axis()] = rows;
@@ -169,11 +178,15 @@ impl Chunks {
         let last: Vec<u64> = axes.clone().map(|axis| (wanted[axis].end - 1) / chunk[axis]).collect();
         let mut band = self.fill.repeat(lens.iter().product::<u64>() as usize);
         for entry in self.entries(&first, &last)? {
-            let (mut from, mut to, mut block, mut is_edge) = (0, 0, Vec::new(), false);
+            let mut from = 0;
+            let mut to = 0;
+            let mut block = Vec::new();
+            let mut is_edge = false;
             for axis in axes.clone() {
                 let corner = entry.offsets[axis];
                 ensure!(corner.is_multiple_of(chunk[axis]), "a chunk starts at {:?}, off its grid", entry.offsets);
-                let (start, end) = (corner.max(wanted[axis].start), corner.saturating_add(chunk[axis]));
+                let start = corner.max(wanted[axis].start);
+                let end = corner.saturating_add(chunk[axis]);
                 let len = end.min(wanted[axis].end).saturating_sub(start) as usize;
                 if len > 0 {
                     from += (start - corner) as usize * in_chunk[axis];

@@ -55,8 +55,10 @@ impl Element {
             let bytes = message.get(at..at + len).ok_or(UNKNOWN)?;
             Ok(bytes.iter().rev().fold(0, |number, &byte| number << 8 | u32::from(byte)))
         };
-        let (class, version) = (number(0, 1)? & 15, number(0, 1)? >> 4);
-        let (flags, size) = (number(1, 3)?, number(4, 4)?);
+        let class = number(0, 1)? & 15;
+        let version = number(0, 1)? >> 4;
+        let flags = number(1, 3)?;
+        let size = number(4, 4)?;
         let field = |at: usize, len: usize| {
             let field = Field { first: number(at, len)?, len: number(at + len, len)? };
             if size <= 16 && field.len > 0 && field.first + field.len <= 8 * size { Ok(field) } else { Err(UNKNOWN) }
@@ -138,7 +140,8 @@ impl Element {
         let bits = if self.big_endian { bits.swap_bytes() >> (128 - 8 * self.size) } else { bits };
         match self.form {
             Form::Whole { digits, is_signed } => {
-                let (number, unused) = (digits.of(bits), 128 - digits.len);
+                let number = digits.of(bits);
+                let unused = 128 - digits.len;
                 let number = if is_signed { ((number << unused) as i128) >> unused } else { number as i128 };
                 match i64::try_from(number) {
                     Ok(small) => small as f64,
@@ -149,7 +152,8 @@ impl Element {
             Form::SINGLE => f32::from_bits(bits as u32).into(),
             Form::DOUBLE => f64::from_bits(bits as u64),
             Form::Real { sign, exponent, mantissa, bias, hides_a_bit } => {
-                let (power, fraction) = (exponent.of(bits) as i64, mantissa.of(bits));
+                let power = exponent.of(bits) as i64;
+                let fraction = mantissa.of(bits);
                 let places = mantissa.len - u32::from(!hides_a_bit);
                 let magnitude = if power == (1 << exponent.len) - 1 {
                     if fraction.trailing_zeros() >= places { f64::INFINITY } else { f64::NAN }

@@ -48,9 +48,11 @@ fn lz4(mut packed: &[u8]) -> Option<Vec<u8>> {
         bytes.iter().try_fold(0, |size, &byte| Some(size << 8 | usize::from(byte)).filter(|&size| size < 1 << 31))
     };
     let total = size(packed.split_off(..8)?).filter(|&total| total <= MOST_CHUNK_BYTES)?;
-    let (block, mut bytes) = (size(packed.split_off(..4)?)?, Vec::new());
+    let block = size(packed.split_off(..4)?)?;
+    let mut bytes = Vec::new();
     while bytes.len() < total {
-        let (len, stored) = (block.min(total - bytes.len()), size(packed.split_off(..4)?)?);
+        let len = block.min(total - bytes.len());
+        let stored = size(packed.split_off(..4)?)?;
         match packed.split_off(..stored)? {
             plain if stored == len => bytes.extend_from_slice(plain),
             packed => unpack_lz4(packed, len, &mut bytes)?,

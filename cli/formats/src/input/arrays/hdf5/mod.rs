@@ -48,7 +48,8 @@ impl Array {
     /// Its elements in the order of its rows. `plain` is the same file.
     fn into_source(self, file: Hdf5File, mut plain: File) -> Result<Source> {
         let Self { dataset, is_reversed, shape, size } = self;
-        let (mut layout, mut steps) = (None, Vec::new());
+        let mut layout = None;
+        let mut steps = Vec::new();
         for message in &file.get_or_parse_header(dataset.address()).map_err(explained)?.messages {
             match message {
                 HdfMessage::DataLayout(message) => layout = Some(message.layout.clone()),
@@ -61,7 +62,8 @@ impl Array {
         }
         let is_written =
             |address: u64| !hdf5_reader::io::Cursor::is_undefined_offset(address, file.superblock().offset_size);
-        let (bytes, row_bytes) = (bytes_of(&shape, size), bytes_of(&shape[1..], size) as usize);
+        let bytes = bytes_of(&shape, size);
+        let row_bytes = bytes_of(&shape[1..], size) as usize;
         let index = match layout.context("it has no layout")? {
             DataLayout::Chunked { address, chunk_indexing, .. } => {
                 is_written(address).then_some((address, chunk_indexing))
@@ -85,7 +87,8 @@ impl Array {
             }
         };
         let fill = dataset.fill_value().and_then(|fill| fill.value.clone()).filter(|fill| fill.len() == size);
-        let (shape, fill) = (dataset.chunks().unwrap_or(vec![1; shape.len()]), fill.unwrap_or(vec![0; size]));
+        let shape = dataset.chunks().unwrap_or(vec![1; shape.len()]);
+        let fill = fill.unwrap_or(vec![0; size]);
         Chunks { file, dataset, index, shape, filters: Filters::new(steps), fill, is_reversed }.into_source(row_bytes)
     }
 }
@@ -104,7 +107,8 @@ fn open_dataset(file: Hdf5File, plain: File, dataset: Dataset, reverses: bool, o
     let unpacking = Unpacking::of(&dataset, element, is_netcdf)?;
     let (element, size) = (unpacking.element, bytes_of(&inner, element.size) as usize);
     let source = Array { dataset, is_reversed, shape: outer, size }.into_source(file, plain)?;
-    let (kind, split) = (format!("HDF5 of {}", element.name()), Fixed::new(source, dim * element.size, Some(rows)));
+    let kind = format!("HDF5 of {}", element.name());
+    let split = Fixed::new(source, dim * element.size, Some(rows));
     let mut file = match element.scalar().filter(|_| unpacking.is_plain()) {
         Some(scalar) => Opened::new(kind, dim, split, scalar),
         None => Opened::new(kind, dim, split, unpacking),
@@ -115,7 +119,8 @@ fn open_dataset(file: Hdf5File, plain: File, dataset: Dataset, reverses: bool, o
 
 pub fn open(source: Source, options: &Options) -> Result<Opened> {
     let reverses = REVERSING.iter().any(|start| source.buffered().starts_with(start));
-    let (plain, links) = (source.into_file()?.0, Arc::new(Links::default()));
+    let plain = source.into_file()?.0;
+    let links = Arc::new(Links::default());
     let storage = Arc::new(FileStorage::from_file(plain.try_clone()?)?);
     let settings = OpenOptions::default().with_external_link_resolver(links.clone());
     caught(|| {

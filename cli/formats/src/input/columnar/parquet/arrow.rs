@@ -97,7 +97,8 @@ pub fn types(schema: &str, leaves: usize) -> Option<Vec<Option<Type>>> {
     // The message follows its length, and in newer files a mark before that.
     let start = Table(bytes.get(if bytes.starts_with(&[0xff; 4]) { 8 } else { 4 }..)?, 0);
     let schema = Table(start.0, start.follow(0)?).table(2)?;
-    let (mut open, mut types) = (vec![(schema.tables(1), None)], Vec::new());
+    let mut open = vec![(schema.tables(1), None)];
+    let mut types = Vec::new();
     // The bounds hold a schema that leads back to itself.
     while let Some((fields, outer)) = open.last_mut().filter(|_| types.len() <= leaves) {
         let Some(field) = fields.next() else {

@@ -84,9 +84,10 @@ fn uuid(bytes: &[u8]) -> Vec<u8> {
 
 impl Column {
     pub fn new(file: &Arc<File>, group: &RowGroupMetaData, at: usize) -> Result<Self> {
-        let (column, pages) =
-            (group.column(at).column_descr_ptr(), Pages::new(file, group.column(at), group.num_rows() as usize)?);
-        let (reader, values) = (get_column_reader(column.clone(), Box::new(pages)), Values::Floats(Vec::new()));
+        let column = group.column(at).column_descr_ptr();
+        let pages = Pages::new(file, group.column(at), group.num_rows() as usize)?;
+        let reader = get_column_reader(column.clone(), Box::new(pages));
+        let values = Values::Floats(Vec::new());
         Ok(Self { column, reader, values, depths: Vec::new(), repeats: Vec::new(), level: 0, value: 0 })
     }
 
@@ -96,7 +97,8 @@ impl Column {
         self.depths.clear();
         self.repeats.clear();
         (self.level, self.value) = (0, 0);
-        let (levels, logical) = ([&mut self.depths, &mut self.repeats], self.column.logical_type_ref());
+        let levels = [&mut self.depths, &mut self.repeats];
+        let logical = self.column.logical_type_ref();
         let unit = 10f64.powi(self.column.type_scale());
         self.values = match (&mut self.reader, self.column.converted_type()) {
             (ColumnReader::FloatColumnReader(reader), _) => Values::Floats(read(reader, rows, levels, |value| value)?),
@@ -142,7 +144,8 @@ impl Column {
     /// Calls `visit` with the next row's value, or with each item of its list.
     #[inline]
     pub fn next_row(&mut self, mut visit: impl FnMut(Item)) {
-        let (full, listed) = (self.column.max_def_level(), self.column.repeated_ancestor_def_level());
+        let full = self.column.max_def_level();
+        let listed = self.column.repeated_ancestor_def_level();
         loop {
             let depth = self.depths.get(self.level).copied().unwrap_or(full);
             if depth >= listed {

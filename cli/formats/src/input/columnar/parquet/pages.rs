@@ -48,7 +48,8 @@ impl Pages {
     fn unpack(&self, page: &[u8], plain: usize) -> Result<Vec<u8>> {
         let (levels, packed) =
             page.split_at_checked(plain).ok_or_else(|| refusal("a page is shorter than its levels"))?;
-        let (mut bytes, too_large) = (levels.to_vec(), || refusal("a page is larger than the limit of 256 MiB"));
+        let mut bytes = levels.to_vec();
+        let too_large = || refusal("a page is larger than the limit of 256 MiB");
         match self.codec {
             _ if packed.is_empty() => {}
             Compression::SNAPPY => {

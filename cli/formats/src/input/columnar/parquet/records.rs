@@ -42,8 +42,11 @@ fn dense(values: &[u8], indices: &[f32], size: f32) -> Result<Vec<u8>> {
 
 /// Makes `record` of the next row of `columns`.
 pub fn assemble<'c>(columns: impl Iterator<Item = (&'c mut Column, Gives)>, record: &mut Vec<u8>) -> Result<()> {
-    let (mut name, mut label, mut time) = (Vec::new(), Vec::new(), f64::NAN);
-    let (mut size, mut indices) = (f32::NAN, Vec::new());
+    let mut name = Vec::new();
+    let mut label = Vec::new();
+    let mut time = f64::NAN;
+    let mut size = f32::NAN;
+    let mut indices = Vec::new();
     record.clear();
     record.resize(HEAD, 0);
     for (column, gives) in columns {

@@ -47,7 +47,8 @@ fn kind(column: &ColumnDescriptor, stated: Option<arrow::Type>) -> Kind {
 
 /// The position of the first column of the MLlib vector whose values are at `at`.
 pub fn mllib_start(columns: &[Column], at: usize) -> Option<usize> {
-    let (start, path) = (at.checked_sub(3)?, columns[at].name.strip_suffix(b"values")?);
+    let start = at.checked_sub(3)?;
+    let path = columns[at].name.strip_suffix(b"values")?;
     let is_part = |(column, part): (&Column, &str)| column.name.strip_prefix(path) == Some(part.as_bytes());
     (columns[at].kind == Kind::List && columns[start..].iter().zip(MLLIB).all(is_part)).then_some(start)
 }
@@ -59,7 +60,8 @@ pub fn columns(file: &FileMetaData) -> Vec<Column> {
     let pandas: serde_json::Value = said("pandas").and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default();
     let indices = pandas["index_columns"].as_array().map_or(&[][..], Vec::as_slice);
     let describe = |(at, leaf): (usize, &ColumnDescriptor)| {
-        let (mut name, kind) = (name(leaf), kind(leaf, stated.as_ref().and_then(|types| types[at])));
+        let mut name = name(leaf);
+        let kind = kind(leaf, stated.as_ref().and_then(|types| types[at]));
         // Polars writes a map as a list of keys and values.
         let is_entry =
             leaves[..at].last().is_some_and(|key| key.max_rep_level() > 0 && self::name(key).ends_with(".key"));

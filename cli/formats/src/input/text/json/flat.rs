@@ -33,7 +33,8 @@ fn find_fields(object: &[u8], path: &mut Path, found: &mut Vec<(Path, Kind)>) ->
     let mut members = Vec::from_iter(members(object).ok()?);
     members.sort_by_key(|(_, value)| value.get().as_ptr());
     for (key, value) in members {
-        let (value, is_row_number) = (value.get().as_bytes(), !path.is_empty() && key == "0");
+        let value = value.get().as_bytes();
+        let is_row_number = !path.is_empty() && key == "0";
         path.push(key);
         match value {
             _ if is_row_number => return None,
@@ -90,7 +91,8 @@ impl Fields {
 
 impl Decode for Layout {
     fn decode(&self, record: &[u8], rows: &mut FileRows) -> Result<(), Fault> {
-        let (top, mut name) = (parsed(record, record)?, Vec::new());
+        let top = parsed(record, record)?;
+        let mut name = Vec::new();
         for (path, role) in &self.fields {
             match (role, field(record, &top, path)) {
                 // Spark leaves out a field that is null.

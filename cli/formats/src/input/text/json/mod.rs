@@ -66,10 +66,8 @@ pub fn open(source: Source, options: &Options) -> Result<Opened> {
     // The lines are counted again if the file turns out to be JSON Lines, so nothing is consumed yet.
     let start = scanner.source.buffered().iter().take_while(|byte| byte.is_ascii_whitespace()).count();
     ensure!(start < scanner.source.buffered().len(), EMPTY);
-    let (blank, is_array) = (
-        memchr::memchr_iter(b'\n', &scanner.source.buffered()[..start]).count(),
-        starts_rows(&scanner.source.buffered()[start..]),
-    );
+    let blank = memchr::memchr_iter(b'\n', &scanner.source.buffered()[..start]).count();
+    let is_array = starts_rows(&scanner.source.buffered()[start..]);
     let first =
         if is_array { None } else { scanner.value_len()?.map(|len| &scanner.source.buffered()[start.min(len)..len]) };
     scanner.enter = first.is_none_or(holds_rows);

@@ -61,7 +61,10 @@ impl Scanner {
 
     /// The length of the value that starts here, or `None` if it is above the limit.
     pub fn value_len(&mut self) -> Result<Option<usize>> {
-        let (mut at, mut depth, mut in_string, mut escaped) = (0, 0, false, false);
+        let mut at = 0;
+        let mut depth = 0;
+        let mut in_string = false;
+        let mut escaped = false;
         while at <= MOST_RECORD_BYTES {
             for &byte in &self.source.buffered()[at..] {
                 at += 1;

@@ -53,7 +53,8 @@ fn is_run(field: &[u8], separator: Separator) -> bool {
 
 /// Whether `separator` splits `line` into something like a row.
 pub fn is_rowlike(line: &[u8], separator: Separator) -> bool {
-    let (mut fields, mut numbers) = (0, 0);
+    let mut fields = 0;
+    let mut numbers = 0;
     for field in separator.fields(line).take(64) {
         if is_run(field.text, separator) {
             return false;
@@ -70,7 +71,9 @@ pub const SEPARATORS: [Separator; 5] =
 
 /// How many of the first `lines` belong to something like a row. Lines inside quotes count with their row.
 fn lines_in_rows(lines: &[Line], separator: Separator, is_comment: impl Fn(&[u8]) -> bool) -> usize {
-    let (mut total, mut record, mut spanned) = (0, Vec::new(), 0);
+    let mut total = 0;
+    let mut record = Vec::new();
+    let mut spanned = 0;
     for line in lines.iter().take(200).filter(|line| !line.text.is_empty()) {
         if spanned == 0 && is_comment(&line.text) {
             continue;
@@ -104,7 +107,10 @@ pub fn guess_separator(lines: &[Line], is_comment: impl Fn(&[u8]) -> bool) -> Op
 /// unless another number settles it.
 pub fn guess_style<'c>(cells: impl Iterator<Item = (u64, usize, &'c [u8])>, separator: Separator) -> Result<Style> {
     // For the point and the comma: how often it is surely a decimal mark, and where it might group thousands.
-    let (mut sure, mut unsure, mut mixed, mut whole) = ([0, 0], [None, None], [false; 2], false);
+    let mut sure = [0, 0];
+    let mut unsure = [None, None];
+    let mut mixed = [false; 2];
+    let mut whole = false;
     for (line, column, text) in cells.filter(|(.., text)| any_number(text).is_some()) {
         let shown = String::from_utf8_lossy(text);
         let Some(last) = shown.rfind(['.', ',']).map(|at| usize::from(shown[at..].starts_with(','))) else {

@@ -142,7 +142,8 @@ impl<'o> Draft<'o> {
                 && (is_plain || is_labelled() || crate::input::text::capture::has_stamp(&line.text))
         };
         self.lines.put_back(std::mem::take(&mut self.sample).into_iter());
-        let (mut bytes, mut rows) = (0, 0);
+        let mut bytes = 0;
+        let mut rows = 0;
         self.is_all = false;
         while (rows < SAMPLE_LINES && bytes < SAMPLE_BYTES) || (rows < 8 && bytes < 16 * SAMPLE_BYTES) {
             if self.lines.would_wait() && self.sample.iter().any(is_row) {

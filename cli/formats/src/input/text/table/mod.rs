@@ -77,7 +77,9 @@ impl Draft<'_> {
 
     fn finish(mut self) -> Result<Opened> {
         let clock = self.clock();
-        let (dim, columns, separator) = (self.dim()?, self.names(), self.separator());
+        let dim = self.dim()?;
+        let columns = self.names();
+        let separator = self.separator();
         let target_places = target_places(self.options, &self.roles, &self.headers)?;
         let mut rows = self
             .sample

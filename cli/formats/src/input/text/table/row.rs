@@ -82,7 +82,8 @@ impl Layout {
 impl Decode for Layout {
     fn decode(&self, line: &[u8], rows: &mut FileRows) -> Result<(), Fault> {
         let has_points = !matches!(self.style, Style::Plain(Decimal::Comma) | Style::Grouped(Decimal::Comma));
-        let (mut rest, mut name) = (Some(line), None::<Cow<[u8]>>);
+        let mut rest = Some(line);
+        let mut name = None::<Cow<[u8]>>;
         for (column, &role) in (1..).zip(&self.roles) {
             if role == Role::Value
                 && has_points

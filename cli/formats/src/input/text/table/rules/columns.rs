@@ -11,7 +11,8 @@ use crate::input::text::table::draft::{Column, Draft};
 /// `is_first` says that only empty columns come before it.
 fn guess(column: &Column, is_first: bool) -> Role {
     let is_blank = column.cells().all(|(text, _)| text.is_empty()) && column.header().is_none_or(<[u8]>::is_empty);
-    let (text, meaning) = (column.having(Look::Text), column.meaning());
+    let text = column.having(Look::Text);
+    let meaning = column.meaning();
     if 4 * column.having(Look::List) > text + column.having(Look::Number) {
         Role::List
     } else if text > column.having(Look::Number)
@@ -80,7 +81,8 @@ pub fn flags(draft: &mut Draft) -> Result<()> {
 
 /// A column of lists is the vector, and numbers beside it are not.
 pub fn one_list(draft: &mut Draft) -> Result<()> {
-    let (line, values) = (draft.first_line(), draft.having(Role::Value));
+    let line = draft.first_line();
+    let values = draft.having(Role::Value);
     match draft.having(Role::List)[..] {
         [] => ensure!(!values.is_empty(), "line {line}: no column of numbers is left"),
         [list] => {
@@ -102,7 +104,9 @@ pub fn one_list(draft: &mut Draft) -> Result<()> {
 
 /// Text that may be bad numbers must not be skipped.
 pub fn stray_text(draft: &mut Draft) -> Result<()> {
-    let (line, values, names) = (draft.first_line(), draft.having(Role::Value), draft.guessed(Role::Name));
+    let line = draft.first_line();
+    let values = draft.having(Role::Value);
+    let names = draft.guessed(Role::Name);
     let (Some(&first), Some(&last)) = (values.first(), values.last()) else { return Ok(()) };
     for &at in names.iter().filter(|&&at| at > 0) {
         let column = draft.column(at);

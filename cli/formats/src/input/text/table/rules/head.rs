@@ -113,9 +113,11 @@ pub fn header_of_numbers(draft: &mut Draft) -> Result<()> {
     else {
         return Ok(());
     };
-    let (second, from) = (draft.rows.get(1), first.looks.iter().take_while(|&&look| look != Look::Number).count());
+    let second = draft.rows.get(1);
+    let from = first.looks.iter().take_while(|&&look| look != Look::Number).count();
     let second_is = |look: Look| second.is_some_and(|row| row.looks.first() == Some(&look));
-    let (corner, cells) = (&first.texts[0], between_words(first, from));
+    let corner = &first.texts[0];
+    let cells = between_words(first, from);
     // Rows that are all even tell nothing, and any two numbers are.
     let stands_out = |even: &(f64, f64)| {
         (cells.len() == 2 && *even == (0.0, 1.0))

@@ -90,7 +90,9 @@ fn loses_digits(numbers: &[f64]) -> bool {
 
 /// Notes on columns that are read as they are, but may not be what they seem.
 pub fn doubtful_columns(draft: &mut Draft) -> Result<()> {
-    let (values, mut rising, mut blurred) = (draft.having(Role::Value), Vec::new(), Vec::new());
+    let values = draft.having(Role::Value);
+    let mut rising = Vec::new();
+    let mut blurred = Vec::new();
     for &at in &values {
         let numbers = draft.column(at).numbers();
         let rises = numbers.windows(2).filter(|pair| pair[0] < pair[1]).count();
