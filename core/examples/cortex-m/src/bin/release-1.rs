@@ -3,6 +3,7 @@
 #![no_std]
 #![no_main]
 
+#[rustfmt::skip]
 #[path = "../../../../../tests/release-1/device/answers.rs"]
 mod answers;
 

@@ -3,6 +3,7 @@
 #![no_std]
 #![no_main]
 
+#[rustfmt::skip]
 #[path = "../../../../../tests/release-2/device/answers.rs"]
 mod answers;
 
