@@ -58,15 +58,13 @@ impl Probe<'_> {
         Some(estimate)
     }
 
-    /// Offers each row at these `positions` that is not dropped.
+    /// Offers each row at these `positions` that is not dropped. With SIMD, `vectors.rs` has this.
+    #[cfg(not(any(target_feature = "sse2", target_feature = "neon", target_feature = "simd128")))]
     pub(super) fn list(&self, image: &Image, positions: Range<usize>, offer: Offer) {
-        #[cfg(any(target_feature = "sse2", target_feature = "neon", target_feature = "simd128"))]
-        return super::vectors::list(self, image, positions, offer);
-        #[cfg(not(any(target_feature = "sse2", target_feature = "neon", target_feature = "simd128")))]
         self.by_words(image, positions, offer)
     }
 
-    /// The same without SIMD, where a word holds a byte of four rows.
+    /// The scan without SIMD, where a word holds a byte of four rows.
     #[cfg_attr(not(target_os = "none"), allow(dead_code, reason = "SIMD takes its place, and is tested against it"))]
     #[inline(never)]
     pub(super) fn by_words(&self, image: &Image, positions: Range<usize>, offer: Offer) {

@@ -57,14 +57,16 @@ fn scan<L: Lanes>(probe: &Probe, image: &Image, positions: Range<usize>, offer: 
     }
 }
 
-/// [`Probe::list`] by the widest instructions at hand.
-pub(super) fn list(probe: &Probe, image: &Image, positions: Range<usize>, offer: Offer) {
-    #[cfg(all(feature = "std", target_arch = "x86_64"))]
-    if super::widest::has_avx2() {
-        // SAFETY: the feature was just found.
-        return unsafe { avx2::list(probe, image, positions, offer) };
+impl Probe<'_> {
+    /// Offers each row at these `positions` that is not dropped, by the widest instructions at hand.
+    pub(super) fn list(&self, image: &Image, positions: Range<usize>, offer: Offer) {
+        #[cfg(all(feature = "std", target_arch = "x86_64"))]
+        if super::widest::has_avx2() {
+            // SAFETY: the feature was just found.
+            return unsafe { avx2::list(self, image, positions, offer) };
+        }
+        scan::<Portable>(self, image, positions, offer);
     }
-    scan::<Portable>(probe, image, positions, offer);
 }
 
 struct Portable;
@@ -212,7 +214,7 @@ mod tests {
                 };
                 let plain: Vec<_> = positions.clone().filter_map(of_row).collect();
                 assert_eq!(offers(|probe, image, positions, offer| probe.by_words(image, positions, offer)), plain);
-                assert_eq!(offers(list), plain);
+                assert_eq!(offers(|probe, image, positions, offer| probe.list(image, positions, offer)), plain);
                 assert_eq!(offers(scan::<Portable>), plain);
                 offered += plain.len();
             }

@@ -1,6 +1,6 @@
 //! What the engine needs to fit a sensor on the desktop, and the tests to run a device's hash there. Not a stable interface.
 
-pub use super::features::scale::{SEGMENTS, SPREAD, Scale, scale, spread, z_score};
+pub use super::features::scale::{QUARTERS, SIXTEENTHS, SPREAD, Scale, scale, spread, z_score};
 pub use super::features::statistics::extract;
 pub use super::front_end::{FrontEnd, Pooling, Statistics};
 use super::handle::{Intake, cut};

@@ -151,7 +151,7 @@ impl Region {
     #[inline(always)]
     fn bytes(self, header: &Header) -> usize {
         let front_end = &header.front_end;
-        let has_pools = || header.kind().encoding() == Encoding::Pools;
+        let encoding = header.kind().encoding();
         match self {
             Self::Copy if !front_end.needs_copy() => 0,
             Self::Samples | Self::MelRing | Self::Copy => bytes_of::<i16>(front_end.channels() * front_end.window()),
@@ -169,8 +169,10 @@ impl Region {
             Self::Checksum | Self::ReadoutChecksum => TAIL,
 
             Self::Features | Self::ZScores | Self::Point => bytes_of::<i16>(front_end.features()),
-            Self::Tag if has_pools() => bytes_of::<i32>(header.taught),
-            Self::Tag => bytes_of::<u32>(header.winners),
+            Self::Tag => match encoding {
+                Encoding::Tag => bytes_of::<u32>(header.winners),
+                Encoding::Pools => bytes_of::<i32>(header.taught),
+            },
 
             Self::ChannelScales => bytes_of::<Scale>(front_end.channels()),
             Self::PoolScales => bytes_of::<Scale>(POOLS * front_end.banks()),
@@ -183,9 +185,9 @@ impl Region {
 
             Self::FftPoints if header.kind() != Kind::Sound => 0,
             Self::FftPoints => size_of::<FftPoints>(),
-            Self::Patches if !has_pools() => 0,
+            Self::Patches if encoding == Encoding::Tag => 0,
             Self::Patches => bytes_of::<u32>(time::scratch_words(front_end.channels(), front_end.window())),
-            Self::Hash if has_pools() || header.cells == 0 => 0,
+            Self::Hash if encoding == Encoding::Pools || header.cells == 0 => 0,
             Self::Hash => bytes_of::<u32>(banded::scratch_words(RECEPTORS * front_end.features(), header.winners)),
         }
     }

@@ -12,6 +12,8 @@ pub const SPREAD: i32 = 128;
 /// shift to the right in the high byte.
 pub type Scale = [i16; 2];
 
+/// Spreads, and the means that they are found from, count in so many parts of a step.
+pub const SIXTEENTHS: u32 = 16;
 /// In 16ths: half a step, and as far as keeps the factor's dividend within 32 bits.
 const LEAST_SPREAD: u32 = 8;
 const MOST_SPREAD: u32 = 1 << 23;
@@ -21,7 +23,7 @@ pub fn scale(centre: i16, spread: u32) -> Scale {
     let spread = spread.clamp(LEAST_SPREAD, MOST_SPREAD);
     // The shift that puts the factor between 128 and 255.
     let shift = (u32::BITS - (spread - 1).leading_zeros()).max(4) - 4;
-    let factor = (((16 * SPREAD as u32) << shift) + spread / 2) / spread;
+    let factor = (((SIXTEENTHS * SPREAD as u32) << shift) + spread / 2) / spread;
     [centre, (shift << 8 | factor.min(u8::MAX.into())) as i16]
 }
 
@@ -51,16 +53,16 @@ pub fn z_scores(features: [i16; 8], [centre, gain]: Scale) -> [i16; 8] {
     i16x8::from_i32x8_saturate(products >> shift(gain)).to_array()
 }
 
-/// The segments of a recording whose means show how a feature drifts.
-pub const SEGMENTS: usize = 4;
+/// The parts of a recording whose means show how a feature drifts.
+pub const QUARTERS: usize = 4;
 
-/// The spread, in 16ths, of a feature with this `variance`, and this variance among the means of the segments of `count`
+/// The spread, in 16ths, of a feature with this `variance`, and this variance among the means of the quarters of `count`
 /// examples; both are in 256ths. A feature that drifts more than by chance goes on doing so after a recording ends.
-pub fn spread(variance: u64, among_segments: u64, count: u32) -> u32 {
-    /// Chance gives the means of four segments a variance of 3 / count of the feature's. This allows four times that.
+pub fn spread(variance: u64, among_quarters: u64, count: u32) -> u32 {
+    /// Chance gives the means of the quarters a variance of 3 / count of the feature's. This allows four times that.
     const BY_CHANCE: u64 = 12;
     /// So a feature that does nothing but drift gets √(1 + 48), or seven times, its standard deviation.
     const WEIGHT_OF_DRIFT: u64 = 48;
     let chance = BY_CHANCE * variance / u64::from(count.max(1));
-    root(variance + WEIGHT_OF_DRIFT * among_segments.saturating_sub(chance))
+    root(variance + WEIGHT_OF_DRIFT * among_quarters.saturating_sub(chance))
 }

@@ -5,7 +5,7 @@ use super::imprints::{Imprint, Imprints, NORMAL};
 use super::range::{UsualRange, most_outliers, sort};
 use super::threshold::{NormalScores, threshold};
 use crate::arithmetic::{rounded, scrambled};
-use crate::sensor::features::scale::{SEGMENTS, scale, spread, z_score};
+use crate::sensor::features::scale::{QUARTERS, SIXTEENTHS, scale, spread, z_score};
 use crate::sensor::header::{Header, MAX_THINNING};
 use crate::sensor::parts::Parts;
 
@@ -42,15 +42,19 @@ fn value(imprints: &Imprints, at: usize, feature: usize) -> i16 {
     imprints.get(at).point.get(feature).copied().unwrap_or(0)
 }
 
+fn sixteenths(imprints: &Imprints, at: usize, feature: usize) -> i32 {
+    SIXTEENTHS as i32 * i32::from(value(imprints, at, feature))
+}
+
 /// The mean of a feature over some of the kept examples, in 16ths.
 fn mean(imprints: &Imprints, feature: usize, from: usize, to: usize) -> i32 {
-    let total: i32 = (from..to).map(|at| 16 * i32::from(value(imprints, at, feature))).sum();
+    let total: i32 = (from..to).map(|at| sixteenths(imprints, at, feature)).sum();
     rounded(total.into(), (to - from) as u64) as i32
 }
 
 /// The mean of a feature over all kept examples, rounded.
 fn centre_of(imprints: &Imprints, feature: usize) -> i16 {
-    ((mean(imprints, feature, 0, imprints.len) + 8) >> 4) as i16
+    ((mean(imprints, feature, 0, imprints.len) + SIXTEENTHS as i32 / 2) >> SIXTEENTHS.ilog2()) as i16
 }
 
 /// What a feature usually is among the kept examples, and its least spread.
@@ -92,11 +96,11 @@ pub fn fit(header: &mut Header, parts: &mut Parts) {
     header.imprints = count;
     for (feature, slot) in parts.scales.writable().iter_mut().enumerate() {
         let centre = mean(imprints, feature, 0, count);
-        let square = |sixteenths: i32| u64::from((sixteenths - centre).unsigned_abs()).pow(2);
-        let squares: u64 = (0..count).map(|at| square(16 * i32::from(value(imprints, at, feature)))).sum();
-        let of_segment = |n: usize| square(mean(imprints, feature, n * count / SEGMENTS, (n + 1) * count / SEGMENTS));
-        let among_segments = (0..SEGMENTS).map(of_segment).sum::<u64>() / SEGMENTS as u64;
-        let spread = spread(squares / count.max(1) as u64, among_segments, count as u32);
+        let square = |value: i32| u64::from((value - centre).unsigned_abs()).pow(2);
+        let squares: u64 = (0..count).map(|at| square(sixteenths(imprints, at, feature))).sum();
+        let of_quarter = |n: usize| square(mean(imprints, feature, n * count / QUARTERS, (n + 1) * count / QUARTERS));
+        let among_quarters = (0..QUARTERS).map(of_quarter).sum::<u64>() / QUARTERS as u64;
+        let spread = spread(squares / count.max(1) as u64, among_quarters, count as u32);
         let (usual, least) = usual_range(header, imprints, feature);
         *slot = scale(centre_of(imprints, feature), usual.spread_of_a_state().unwrap_or(spread).max(least));
     }
@@ -107,7 +111,7 @@ pub fn fit(header: &mut Header, parts: &mut Parts) {
     }
     // Neighbouring windows overlap, so an example is never compared with the next ones.
     let normal =
-        NormalScores { held_out: bound(imprints, count / SEGMENTS), learnt: bound(imprints, 1), recordings: 1 };
+        NormalScores { held_out: bound(imprints, count / QUARTERS), learnt: bound(imprints, 1), recordings: 1 };
     header.threshold = threshold(&header.front_end, parts, normal);
 }
 

@@ -1,5 +1,7 @@
 //! What a feature usually is, whatever a few glitches or faults among its values are, and however many states it has.
 
+use crate::sensor::features::scale::SIXTEENTHS;
+
 /// The usual values are cut at so many quantiles. A state needs at least one of the steps between them.
 const STEPS: usize = 32;
 /// A step that is so many times the median one leads from a state to another. The widest of a bell curve is 6 times.
@@ -10,11 +12,18 @@ const MOST_JUMPS: usize = 7;
 const FEWEST_FOR_STATES: usize = 48;
 /// A value is an outlier if it lies beyond the usual ones by so many 16ths of their reach to that side: at 5 σ of a bell curve.
 const FENCE: u32 = 24;
+/// The usual values of a state span about so many spreads, and reach to either side by no fewer least ones than this.
+const SPREADS_OF_USUAL_VALUES: u32 = 3;
+const LEAST_SPREADS_OF_REACH: u32 = 2;
+/// One example in so many may be an outlier. More that are alike are a state of the machine.
+const EXAMPLES_AN_OUTLIER: usize = 50;
+/// So that a few examples can have some too, each so many allow one more, up to the most.
+const EXAMPLES_AN_EARLY_OUTLIER: usize = 24;
+const EARLY_OUTLIERS: usize = 2;
 
-/// The most outliers among `count` examples: 2%, and one more for each of the first two runs of 24, so that a few can have
-/// some. More that are alike are a state of the machine.
+/// The most outliers among `count` examples.
 pub fn most_outliers(count: usize) -> usize {
-    count / 50 + (count / 24).min(2)
+    count / EXAMPLES_AN_OUTLIER + (count / EXAMPLES_AN_EARLY_OUTLIER).min(EARLY_OUTLIERS)
 }
 
 /// An insertion sort, which is small in flash, and quick enough for the few values that a device has.
@@ -82,8 +91,8 @@ impl UsualRange {
 
     /// The spread within a state, in 16ths, if there are several. Among them, a fault would be lost.
     pub fn spread_of_a_state(self) -> Option<u32> {
-        // The usual values of a bell curve span about three spreads.
-        (self.width < self.high.wrapping_sub(self.low)).then_some(16 * u32::from(self.width) / 3)
+        (self.width < self.high.wrapping_sub(self.low))
+            .then_some(SIXTEENTHS * u32::from(self.width) / SPREADS_OF_USUAL_VALUES)
     }
 
     /// How far `feature` lies beyond the fence, or 0, given its `least_spread` in 16ths.
@@ -92,7 +101,8 @@ impl UsualRange {
         let nearest = key.max(self.low).min(self.high);
         let reach =
             nearest.abs_diff(self.middle).max(self.width / 2).min(self.width).max(self.least_step.saturating_mul(2));
-        let reaches = 16 * u32::from(key.abs_diff(nearest)) / u32::from(reach).max(least_spread / 8).max(1);
+        let reaches = SIXTEENTHS * u32::from(key.abs_diff(nearest))
+            / u32::from(reach).max(LEAST_SPREADS_OF_REACH * least_spread / SIXTEENTHS).max(1);
         reaches.saturating_sub(FENCE)
     }
 }

@@ -8,7 +8,7 @@ use crate::{Result, widest};
 /// The tags that are counted at a time. A cell's bits for them fill 1 KB.
 const BLOCK: usize = 8192;
 
-/// The counts as they are stored: for each cell those with itself and all before it, and then for each class one for each cell.
+/// The counts as they are stored, in LEB128: for each cell those with itself and all before it, and then for each class one for each cell.
 /// Each takes as many bytes of seven bits as it needs.
 #[derive(Clone, Debug, Default)]
 pub struct Sums(pub Vec<u8>);

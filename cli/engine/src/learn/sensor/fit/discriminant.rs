@@ -185,8 +185,8 @@ mod tests {
             let members = Members { classes: places.iter().map(|at| at % 2).collect(), weights, count: 2 };
             Moments::of(rows, 6, &members).solve(Ridge { of_features: 0.02, of_cells: 0.5 }).weights.values
         };
-        let linear_features = solved((0..40).collect(), [[2.0; 20], [1.0; 20]].concat());
+        let weighted = solved((0..40).collect(), [[2.0; 20], [1.0; 20]].concat());
         let copied = solved((0..40).chain(0..20).collect(), vec![1.0; 60]);
-        assert!(linear_features.iter().zip(copied).all(|(a, b)| (a - b).abs() < 1e-4));
+        assert!(weighted.iter().zip(copied).all(|(a, b)| (a - b).abs() < 1e-4));
     }
 }

@@ -1,6 +1,8 @@
 //! The imprints, and the whitening that shapes the space in which they lie.
 
-use flyhash::fitting::{DIRECTION_UNIT, Example, FACTOR_UNIT, Header, Imprint, MOST_EXAMPLES, NORMAL, SPREAD, z_score};
+use flyhash::fitting::{
+    DIRECTION_UNIT, Example, FACTOR_UNIT, Header, Imprint, MOST_EXAMPLES, NORMAL, SIXTEENTHS, SPREAD, z_score,
+};
 
 use super::discriminant::covariance;
 use super::readout::in_spreads;
@@ -41,13 +43,15 @@ impl Fit<'_> {
         let variance = |feature: usize| {
             let least = self.features.front_end.least_spread(feature, |feature| parts.scales[feature][0]);
             let [_, gain] = parts.scales[feature];
-            let least = f32::from(z_score(least.min(i16::MAX as u32) as i16, [0, gain])) / (16 * SPREAD) as f32;
+            let least =
+                f32::from(z_score(least.min(i16::MAX as u32) as i16, [0, gain])) / (SIXTEENTHS as i32 * SPREAD) as f32;
             within.row(feature)[feature].max(least * least)
         };
         let variances: Vec<f32> = (0..features).map(variance).collect();
         let pooled = POOLED_VARIANCE * variances.iter().sum::<f32>() / features as f32;
-        let factor =
-            |variance: &f32| (FACTOR / (pooled + (1.0 - POOLED_VARIANCE) * variance).sqrt()).round().clamp(1.0, 255.0);
+        let factor = |variance: &f32| {
+            (FACTOR / (pooled + (1.0 - POOLED_VARIANCE) * variance).sqrt()).round().clamp(1.0, u8::MAX.into())
+        };
         let factors: Vec<f32> = variances.iter().map(factor).collect();
         let (stored_factors, directions) = parts.whitening.writable().split_at_mut(features);
         stored_factors.iter_mut().zip(&factors).for_each(|(slot, &factor)| *slot = factor as u8 as i8);

@@ -1,6 +1,6 @@
 //! The scales that make features and pools weigh alike.
 
-use flyhash::fitting::{GROUP, POOLS, Pooled, SEGMENTS, Scale, project, scale, spread, standardise_pools};
+use flyhash::fitting::{GROUP, POOLS, Pooled, QUARTERS, SIXTEENTHS, Scale, project, scale, spread, standardise_pools};
 
 use super::Fit;
 use crate::Result;
@@ -10,6 +10,8 @@ use crate::learn::sensor::input::outliers::usual_ranges;
 const POOL_EMPHASES: [f64; POOLS] = [1.0, 1.0, 1.0, 0.7];
 /// The share of a variance that is added to its parts before one is divided by another.
 const VARIANCE_FLOOR: f64 = 0.1;
+/// A pool is only good to one part in so many, so less than that is no variation.
+const STEPS_OF_A_POOL: f64 = 100.0;
 
 /// How a column varies.
 #[derive(Clone, Copy, Default)]
@@ -62,21 +64,23 @@ impl Fit<'_> {
         let mut totals = vec![0.0; self.features.front_end.features()];
         for &at in places {
             let each = totals.iter_mut().zip(self.features.row(at)).enumerate();
-            each.for_each(|(feature, (total, &value))| *total += term(feature, 16.0 * f64::from(value)));
+            each.for_each(|(feature, (total, &value))| {
+                *total += term(feature, f64::from(SIXTEENTHS) * f64::from(value))
+            });
         }
         totals.into_iter().map(|total| total / places.len() as f64).collect()
     }
 
-    /// For each feature the variance among the segments of a recording, and a recording's examples.
+    /// For each feature the variance among the quarters of a recording, and a recording's examples.
     fn drift(&self) -> (Vec<f64>, usize) {
         let mut variances = vec![0.0; self.features.front_end.features()];
         let mut count = 0;
         let recordings = self.learnt.chunk_by(|&a, &b| self.spans.all[a].segment == self.spans.all[b].segment);
-        for places in recordings.filter(|places| places.len() >= SEGMENTS && self.spans.classes == 1) {
+        for places in recordings.filter(|places| places.len() >= QUARTERS && self.spans.classes == 1) {
             let whole = self.means(places, |_, value| value);
-            for segment in places.chunks(places.len().div_ceil(SEGMENTS)) {
-                let share = segment.len() as f64 / self.learnt.len() as f64;
-                let gaps = self.means(segment, |feature, value| value - whole[feature]);
+            for quarter in places.chunks(places.len().div_ceil(QUARTERS)) {
+                let share = quarter.len() as f64 / self.learnt.len() as f64;
+                let gaps = self.means(quarter, |feature, value| value - whole[feature]);
                 variances.iter_mut().zip(gaps).for_each(|(variance, gap)| *variance += share * gap * gap);
             }
             count += 1;
@@ -91,7 +95,7 @@ impl Fit<'_> {
         let (drift, length) = self.drift();
         let rows: Vec<&[i16]> = self.learnt.iter().map(|&at| self.features.row(at)).collect();
         let usual = usual_ranges(&rows, if self.spans.classes == 1 { self.features.front_end.statistics() } else { 0 });
-        let centre = |feature: usize| (means[feature] / 16.0).round() as i16;
+        let centre = |feature: usize| (means[feature] / f64::from(SIXTEENTHS)).round() as i16;
         for (feature, slot) in self.fitted.parts()?.scales.writable().iter_mut().enumerate() {
             let spread = spread(variances[feature] as u64, drift[feature] as u64, length as u32);
             let spread = usual.get(feature).and_then(|usual| usual.spread_of_a_state()).unwrap_or(spread);
@@ -127,14 +131,14 @@ impl Fit<'_> {
                 let mean = mean_of(&|cell| cell.mean);
                 let total = mean_of(&|cell| cell.total);
                 let contrast = Variation { mean, total, within: mean_of(&|cell| cell.within) }.contrast();
-                // A pool is only good to a hundredth, so less than that is no variation.
-                variations.push((mean, total.sqrt().max(1.0 + mean.abs() / 100.0)));
+                variations.push((mean, total.sqrt().max(1.0 + mean.abs() / STEPS_OF_A_POOL)));
                 emphases.push(emphasis * contrast);
             }
         }
         normalise(&mut emphases);
-        let scale =
-            |((mean, spread), emphasis): ((f64, f64), f64)| scale(mean as i16, (16.0 * spread / emphasis) as u32);
+        let scale = |((mean, spread), emphasis): ((f64, f64), f64)| {
+            scale(mean as i16, (f64::from(SIXTEENTHS) * spread / emphasis) as u32)
+        };
         variations.into_iter().zip(emphases).map(scale).collect()
     }
 

@@ -1,7 +1,9 @@
 //! What a front end makes of each example, before anything is fitted to the classes.
 
 use flyhash::Sensor;
-use flyhash::fitting::{Encoding, Fitting, FrontEnd, Header, Kind, POOLS, PoolParts, Scale, Storage, scale};
+use flyhash::fitting::{
+    Encoding, Fitting, FrontEnd, Header, Kind, POOLS, PoolParts, SIXTEENTHS, Scale, Storage, scale,
+};
 
 use super::outliers;
 use super::spans::{Span, Spans};
@@ -60,7 +62,10 @@ fn channel_scales(spans: &Spans, samples: &[i16], front_end: FrontEnd) -> Vec<Sc
     if front_end.takes_any_orientation() {
         variances.as_chunks_mut::<3>().0.iter_mut().for_each(|axes| *axes = [axes.iter().sum::<f64>() / 3.0; 3]);
     }
-    variances.into_iter().map(|variance| scale(0, (16.0 * variance.sqrt() / SPREADS_A_DEVIATION) as u32)).collect()
+    variances
+        .into_iter()
+        .map(|variance| scale(0, (f64::from(SIXTEENTHS) * variance.sqrt() / SPREADS_A_DEVIATION) as u32))
+        .collect()
 }
 
 impl Features {

@@ -1,7 +1,7 @@
 //! Examples divided into some to learn from and some to judge by, several times over.
 //!
 //! Neighbouring windows are near-copies, so whole recordings are held out. Files that stand together, as one person's
-//! do, mostly stay together. A class with one recording gives up a segment at a time, with a gap to either side. Where the
+//! do, mostly stay together. A class with one recording gives up a part at a time, with a gap to either side. Where the
 //! user names groups, whole groups are held out instead.
 
 use std::collections::{HashMap, HashSet};
@@ -18,7 +18,7 @@ pub struct Fold {
     pub held_out: Vec<usize>,
 }
 
-/// No window is held out twice, and every class has some to learn from in each fold.
+/// No example is held out twice, and every class has some to learn from in each fold.
 #[derive(Clone)]
 pub struct Folds {
     pub each: Vec<Fold>,
@@ -31,7 +31,7 @@ pub struct Folds {
 /// The fold of each group. The largest go first, each to the fold that has least.
 fn homes_of_groups(spans: &Spans, groups: &[usize]) -> Vec<usize> {
     let mut sizes = vec![0; groups.iter().max().map_or(0, |last| last + 1)];
-    spans.all.iter().filter_map(|window| groups.get(window.segment)).for_each(|&group| sizes[group] += 1);
+    spans.all.iter().filter_map(|span| groups.get(span.segment)).for_each(|&group| sizes[group] += 1);
     let (mut order, mut homes, mut totals): (Vec<usize>, _, _) =
         ((0..sizes.len()).collect(), vec![0; sizes.len()], [0; FOLDS]);
     order.sort_by_key(|&group| std::cmp::Reverse(sizes[group]));
@@ -48,7 +48,7 @@ impl Folds {
     pub fn new(spans: &Spans, original: impl Fn(usize) -> usize, groups: &[usize]) -> Self {
         let of_groups = homes_of_groups(spans, groups);
         let mut of_class = vec![Vec::new(); spans.classes];
-        spans.all.iter().enumerate().for_each(|(at, window)| of_class[window.class].push(at));
+        spans.all.iter().enumerate().for_each(|(at, span)| of_class[span.class].push(at));
         let mut each: Vec<Fold> = (0..FOLDS).map(|_| Fold { training: Vec::new(), held_out: Vec::new() }).collect();
         let mut divides_recordings = false;
         let mut shares_groups = false;
@@ -56,7 +56,7 @@ impl Folds {
             let members: Vec<Span> = places.iter().map(|&at| spans.all[at]).collect();
             let (homes, is_divided) = match groups {
                 [] => homes(&members, &original),
-                _ => (members.iter().map(|window| of_groups[groups[original(window.segment)]]).collect(), false),
+                _ => (members.iter().map(|span| of_groups[groups[original(span.segment)]]).collect(), false),
             };
             divides_recordings |= is_divided;
             for (number, fold) in each.iter_mut().enumerate() {
@@ -92,7 +92,7 @@ impl Folds {
     }
 }
 
-/// The fold of each window of one class, and whether recordings were divided. Copies of a recording follow their original.
+/// The fold of each example of one class, and whether recordings were divided. Copies of a recording follow their original.
 fn homes(members: &[Span], original: impl Fn(usize) -> usize) -> (Vec<usize>, bool) {
     let segments = || members.chunk_by(|a, b| a.segment == b.segment);
     let mut places = HashMap::new();
@@ -115,17 +115,17 @@ fn homes(members: &[Span], original: impl Fn(usize) -> usize) -> (Vec<usize>, bo
     (segments().flat_map(of_stretch).collect(), is_divided)
 }
 
-/// For each window, whether it is held out in `fold`, or overlaps or touches one that is.
+/// For each example, whether it is held out in `fold`, or overlaps or touches one that is.
 fn near_held_out(members: &[Span], homes: &[usize], fold: usize) -> Vec<bool> {
     let mut is_near = vec![false; members.len()];
     let mut sweep = |order: &mut dyn Iterator<Item = usize>| {
         let mut last: Option<Span> = None;
         for n in order {
-            let window = members[n];
-            let reach = if window.len == 1 { 0 } else { window.len };
-            last = if homes[n] == fold { Some(window) } else { last };
+            let span = members[n];
+            let reach = if span.len == 1 { 0 } else { span.len };
+            last = if homes[n] == fold { Some(span) } else { last };
             is_near[n] |=
-                last.is_some_and(|last| last.segment == window.segment && last.start.abs_diff(window.start) <= reach);
+                last.is_some_and(|last| last.segment == span.segment && last.start.abs_diff(span.start) <= reach);
         }
     };
     sweep(&mut (0..members.len()));
@@ -140,7 +140,7 @@ mod tests {
 
     #[test]
     fn no_window_is_learnt_beside_a_held_out_neighbour_or_copy() {
-        // Class 0 has one recording, class 1 has three and a copy of the first, and class 2 has a single window.
+        // Class 0 has one recording, class 1 has three and a copy of the first, and class 2 has a single span.
         let sizes = [(900, 0), (200, 1), (300, 1), (250, 1), (200, 1), (40, 2)];
         let segment = |(n, &(len, class)): (usize, &(usize, usize))| Segment {
             rows: 1000 * n..1000 * n + len,

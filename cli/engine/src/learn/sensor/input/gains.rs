@@ -25,6 +25,11 @@ const LEAST_LEVEL_TO_RANGE: f32 = 8.0;
 /// The share of the readings, and of the clips, that lie within the usual range to either side.
 const USUAL_READINGS: f64 = 0.98;
 const USUAL_CLIPS: f64 = 0.9;
+/// A gain must be a normal float. The factor within a log leaves room for a reading too.
+const MOST_OCTAVES: f64 = 126.0;
+const MOST_OCTAVES_IN_A_LOG: f64 = 100.0;
+/// A log is linear near 0, so its factor puts a column's small numbers so many octaves beyond that part.
+const OCTAVES_TO_SMALL: f64 = 2.0;
 
 /// How one channel's readings become samples: [`flyhash::to_sample`] with these two numbers.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -62,7 +67,8 @@ impl Gain {
         };
         Self {
             offset,
-            gain: 2f32.powi((f64::from(target) / f64::from(reach)).log2().floor().clamp(-126.0, 126.0) as i32),
+            gain: 2f32
+                .powi((f64::from(target) / f64::from(reach)).log2().floor().clamp(-MOST_OCTAVES, MOST_OCTAVES) as i32),
         }
     }
 }
@@ -152,7 +158,13 @@ pub fn with_logs(rows: &Rows, gains: &[Gain], may_span: impl Fn(usize) -> bool) 
         let is_wide =
             (large > LARGE_TO_USUAL * usual || usual > USUAL_TO_SMALL * small) && sizes.count() >= FEWEST_FOR_LOGS;
         if is_wide && may_span(column) {
-            Gain { offset: 2f32.powi((2.0 - small.log2()).clamp(-100.0, 100.0) as i32), gain: 0.0 }
+            Gain {
+                offset:
+                    2f32.powi(
+                        (OCTAVES_TO_SMALL - small.log2()).clamp(-MOST_OCTAVES_IN_A_LOG, MOST_OCTAVES_IN_A_LOG) as i32
+                    ),
+                gain: 0.0,
+            }
         } else {
             gain
         }

@@ -7,6 +7,8 @@ use crate::learn::sensor::plan::SPARE_IMPRINTS;
 /// A motion sensor's window, of up to 128 × 3, is promised in 150,000 instructions of a Cortex-M0 and 100,000 of an M4, for
 /// six classes. Sizes are chosen within this many of the M0's, which keeps both.
 const INSTRUCTIONS: usize = 144_000;
+const PROMISED_WINDOW: usize = 128;
+const PROMISED_CHANNELS: usize = 3;
 const PROMISED_CLASSES: usize = 6;
 // What each part of the work takes of a Cortex-M0, in instructions. The firmware's checks hold the total to the promise.
 const A_SAMPLE: usize = 107;
@@ -19,7 +21,7 @@ const A_FEATURE_OF_AN_IMPRINT: usize = 12;
 
 /// Whether that promise covers such windows.
 pub fn is_promised(channels: usize, window: usize) -> bool {
-    channels <= 3 && (2..=128).contains(&window)
+    channels <= PROMISED_CHANNELS && (2..=PROMISED_WINDOW).contains(&window)
 }
 
 /// The imprints, besides the spare ones, that the features and the cells leave time for.

@@ -24,6 +24,8 @@ const CLEAR_GAIN: f64 = 0.98;
 /// Held-out rows are mostly of the same days as those that were learnt, and so reward a bold fit. So they are judged
 /// again with each column moved by up to this many spreads.
 const DRIFT: f32 = 0.7;
+/// A gain on rows of fewer standard errors than this lies within the noise.
+const ERRORS_OF_ROWS: f64 = 2.0;
 
 /// All that a candidate is fitted to and judged by.
 #[derive(Clone, Copy)]
@@ -126,7 +128,7 @@ impl Hurdle {
     /// recordings, which the most cautious setting bears best. So a later one must spare a whole window. Rows seldom show
     /// drift at all, and get the simplest fit that lies within the noise of the best.
     pub fn of(front_end: FrontEnd) -> Self {
-        Self { examples: 1.0, errors: if front_end.kind() == Kind::Row { 2.0 } else { 0.0 } }
+        Self { examples: 1.0, errors: if front_end.kind() == Kind::Row { ERRORS_OF_ROWS } else { 0.0 } }
     }
 
     fn is_passed(self, later: &Losses, earlier: &Losses) -> bool {
