@@ -1,4 +1,5 @@
-//! One hash of each kind on numbers that count what is done with them. Shared by the benchmark and its test.
+//! One hash of each kind on numbers that count what is done with them. Shared by the benchmark and
+//! its test.
 
 use flyhash::measure::Counted;
 use flyhash::{Model, Shape, Wiring};
@@ -14,10 +15,24 @@ fn numbers(len: usize, seed: u64) -> Vec<i16> {
 /// A call hashes the next of some rows with the core's own single-row kernel.
 pub fn fly<S: flyhash::Sample + From<i16>>([d, m, c, k]: [usize; 4]) -> impl FnMut() {
     let table = Vec::leak(vec![0; m * c]);
-    let model = Model::new(Wiring::draw(Shape::new(d, m, c).unwrap(), 0, table).unwrap(), k).unwrap();
-    let (rows, mut tag): (Vec<S>, _) = (numbers(61 * d, 1).into_iter().map(S::from).collect(), vec![0; k]);
+    let model = Model::new(
+        Wiring::draw(Shape::new(d, m, c).unwrap(), 0, table).unwrap(),
+        k,
+    )
+    .unwrap();
+    let (rows, mut tag): (Vec<S>, _) = (
+        numbers(61 * d, 1).into_iter().map(S::from).collect(),
+        vec![0; k],
+    );
     let mut starts = (0..rows.len()).step_by(d).cycle();
-    move || model.hash_into(&rows[starts.next().unwrap()..][..d], std::hint::black_box(&mut tag)).unwrap()
+    move || {
+        model
+            .hash_into(
+                &rows[starts.next().unwrap()..][..d],
+                std::hint::black_box(&mut tag),
+            )
+            .unwrap()
+    }
 }
 
 /// A call projects a row `k` times.

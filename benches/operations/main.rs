@@ -70,17 +70,30 @@ impl ValueFormatter for Operations {
 type Cases = Vec<(String, Box<dyn FnMut()>)>;
 
 fn fly_cases<S: flyhash::Sample + From<i16> + 'static>() -> Cases {
-    FLY.map(|sizes @ [d, m, c, k]| (format!("fly d={d} m={m} c={c} k={k}"), Box::new(fly::<S>(sizes)) as _)).into()
+    FLY.map(|sizes @ [d, m, c, k]| {
+        (
+            format!("fly d={d} m={m} c={c} k={k}"),
+            Box::new(fly::<S>(sizes)) as _,
+        )
+    })
+    .into()
 }
 
-fn lsh_cases<T: Copy + From<i16> + std::ops::Add<Output = T> + std::ops::Mul<Output = T> + 'static>() -> Cases {
-    LSH.map(|(d, k)| (format!("lsh d={d} k={k}"), Box::new(lsh::<T>(d, k)) as _)).into()
+fn lsh_cases<
+    T: Copy + From<i16> + std::ops::Add<Output = T> + std::ops::Mul<Output = T> + 'static,
+>() -> Cases {
+    LSH.map(|(d, k)| (format!("lsh d={d} k={k}"), Box::new(lsh::<T>(d, k)) as _))
+        .into()
 }
 
 fn run<M: Measurement + 'static>(name: &str, measurement: M, cases: Cases) {
-    let quick =
-        Criterion::default().warm_up_time(Duration::from_millis(100)).measurement_time(Duration::from_millis(400));
-    let mut criterion = quick.sample_size(10).with_measurement(measurement).configure_from_args();
+    let quick = Criterion::default()
+        .warm_up_time(Duration::from_millis(100))
+        .measurement_time(Duration::from_millis(400));
+    let mut criterion = quick
+        .sample_size(10)
+        .with_measurement(measurement)
+        .configure_from_args();
     let mut group = criterion.benchmark_group(name);
     group.sampling_mode(SamplingMode::Flat);
     for (case, mut hash) in cases {
@@ -90,7 +103,14 @@ fn run<M: Measurement + 'static>(name: &str, measurement: M, cases: Cases) {
 }
 
 fn main() {
-    run("time", criterion::measurement::WallTime, fly_cases::<f32>().into_iter().chain(lsh_cases::<f32>()).collect());
+    run(
+        "time",
+        criterion::measurement::WallTime,
+        fly_cases::<f32>()
+            .into_iter()
+            .chain(lsh_cases::<f32>())
+            .collect(),
+    );
     let kinds = [
         Operations("terms", |counts| counts.terms),
         Operations("additions", |counts| counts.additions),
@@ -108,7 +128,10 @@ fn main() {
             }
             occurs
         };
-        let mut cases: Cases = fly_cases::<Number>().into_iter().chain(lsh_cases::<Number>()).collect();
+        let mut cases: Cases = fly_cases::<Number>()
+            .into_iter()
+            .chain(lsh_cases::<Number>())
+            .collect();
         cases.retain_mut(occurs);
         run(name, Operations(name, count), cases);
     }

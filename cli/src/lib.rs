@@ -1,5 +1,6 @@
-//! The `flycli` program: flags, messages, progress, reports and the papers' figures. It is a library so that the Python
-//! package can hold it too. Its stable interface is the command line, and not this.
+//! The `flycli` program: flags, messages, progress, reports and the papers' figures. It is a
+//! library so that the Python package can hold it too. Its stable interface is the command line,
+//! and not this.
 
 #![doc(hidden)]
 

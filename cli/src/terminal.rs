@@ -24,11 +24,21 @@ pub fn note(text: impl Display) {
 /// A bar, or a counter if the total is unknown.
 fn new_bar(progress: &Progress) -> ProgressBar {
     let (bar, template) = match progress.total {
-        Some(total) => (ProgressBar::new(total), "{prefix} {wide_bar} {percent}% {eta} {msg}"),
-        None => (ProgressBar::no_length(), "{prefix} {spinner} {elapsed} {msg}"),
+        Some(total) => (
+            ProgressBar::new(total),
+            "{prefix} {wide_bar} {percent}% {eta} {msg}",
+        ),
+        None => (
+            ProgressBar::no_length(),
+            "{prefix} {spinner} {elapsed} {msg}",
+        ),
     };
-    let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-    let bar = bar.with_style(style).with_prefix(progress.task).with_finish(ProgressFinish::AndClear);
+    let style =
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = bar
+        .with_style(style)
+        .with_prefix(progress.task)
+        .with_finish(ProgressFinish::AndClear);
     if progress.total.is_none() {
         bar.enable_steady_tick(Duration::from_millis(100));
     }
@@ -56,14 +66,20 @@ impl Observer for Terminal {
 
     fn note(&self, said: &Note) {
         match said {
-            Note::AbsentClasses(_) => note(format_args!("{said}; a memory begun with --rule counts does not")),
+            Note::AbsentClasses(_) => note(format_args!(
+                "{said}; a memory begun with --rule counts does not"
+            )),
             Note::TookSensor(blindness) => note(format_args!(
                 "{blindness}; so this takes --sensor, and no flag for plain memories applies (--no-sensor keeps the plain tags)"
             )),
-            Note::Blind(_) => note(format_args!("{said}; learn with --sensor, and with no wiring flags")),
+            Note::Blind(_) => note(format_args!(
+                "{said}; learn with --sensor, and with no wiring flags"
+            )),
             Note::LikeEmbeddings => note(format_args!("{said}, which --embeddings learns better")),
             Note::IgnoresStrength => note(format_args!("{said} without --sensor")),
-            Note::KnownNames { replaced: false, .. } => note(format_args!("{said} (--replace removes them)")),
+            Note::KnownNames {
+                replaced: false, ..
+            } => note(format_args!("{said} (--replace removes them)")),
             _ => note(said),
         }
     }

@@ -3,7 +3,8 @@
 /// In 256ths: log₂(1 + x) is nearly x + 0.348 x (1 − x), for x from 0 to 1.
 pub const LOG_BEND: u32 = 89;
 
-/// 256 log₂ `value`, within 3. The bits after the leading one give a straight line, and a parabola corrects it.
+/// 256 log₂ `value`, within 3. The bits after the leading one give a straight line, and a parabola
+/// corrects it.
 // Out of line on a Cortex-M, where its many callers would each take 50 bytes.
 #[cfg_attr(cortex_m, inline(never))]
 pub fn log(value: u32) -> i32 {
@@ -19,8 +20,8 @@ pub fn rounded(total: i64, count: u64) -> i64 {
     if total < 0 { -size } else { size }
 }
 
-/// [`rounded`] for a `total` below 2⁶³, and at most `u32::MAX`. On a device it goes a bit at a time, which spares the 500 bytes
-/// of the routine for division.
+/// [`rounded`] for a `total` below 2⁶³, and at most `u32::MAX`. On a device it goes a bit at a
+/// time, which spares the 500 bytes of the routine for division.
 #[inline(never)]
 pub fn quotient(total: u64, count: u32) -> u32 {
     let mut bits = total + u64::from(count / 2);
@@ -39,15 +40,16 @@ pub fn quotient(total: u64, count: u32) -> u32 {
     bits.try_into().unwrap_or(u32::MAX)
 }
 
-/// ⌊√`value`⌋, a bit at a time, which is smaller in flash than the standard one. A desktop has a faster way.
+/// ⌊√`value`⌋, a bit at a time, which is smaller in flash than the standard one. A desktop has a
+/// faster way.
 #[inline(never)]
 pub fn root(mut value: u64) -> u32 {
     #[cfg(feature = "std")]
     if value > 0 {
         // The float's root is off by at most one.
         let near = ((value as f64).sqrt() as u64).min(u32::MAX.into());
-        return (near - u64::from(near * near > value) + u64::from(value.saturating_sub(near * near) > 2 * near))
-            as u32;
+        return (near - u64::from(near * near > value)
+            + u64::from(value.saturating_sub(near * near) > 2 * near)) as u32;
     }
     let mut root = 0;
     let mut bit = 1 << ((63 - (value | 1).leading_zeros()) & !1);
@@ -87,8 +89,21 @@ pub fn scrambled(number: u32) -> u32 {
 mod tests {
     #[test]
     fn a_root_is_exact_beside_every_kind_of_square() {
-        let roots = (0..32).flat_map(|bits| [(1u64 << bits) - 1, 1 << bits, 0xb504_f333 >> bits, 0xffff_ffff >> bits]);
-        for value in roots.flat_map(|root| [(root * root).saturating_sub(1), root * root, root * root + 2 * root]) {
+        let roots = (0..32).flat_map(|bits| {
+            [
+                (1u64 << bits) - 1,
+                1 << bits,
+                0xb504_f333 >> bits,
+                0xffff_ffff >> bits,
+            ]
+        });
+        for value in roots.flat_map(|root| {
+            [
+                (root * root).saturating_sub(1),
+                root * root,
+                root * root + 2 * root,
+            ]
+        }) {
             assert_eq!(u64::from(super::root(value)), value.isqrt());
         }
     }

@@ -1,4 +1,5 @@
-//! What all stored forms share: 8 bytes of magic, a `u32` version, the body, and a CRC-32 of all that.
+//! What all stored forms share: 8 bytes of magic, a `u32` version, the body, and a CRC-32 of all
+//! that.
 
 use crate::Error;
 
@@ -22,14 +23,22 @@ impl Crc {
             let mut table = [0; 16];
             let mut step = 0;
             while step < 64 {
-                let entry = if step % 4 == 0 { step as u32 / 4 } else { table[step / 4] };
+                let entry = if step % 4 == 0 {
+                    step as u32 / 4
+                } else {
+                    table[step / 4]
+                };
                 table[step / 4] = (entry >> 1) ^ ((entry & 1) * 0xedb8_8320);
                 step += 1;
             }
             table
         };
         let nibble = |crc: u32| (crc >> 4) ^ TABLE[crc as usize % 16];
-        Self(bytes.iter().fold(self.0, |crc, &byte| nibble(nibble(crc ^ u32::from(byte)))))
+        Self(
+            bytes
+                .iter()
+                .fold(self.0, |crc, &byte| nibble(nibble(crc ^ u32::from(byte)))),
+        )
     }
 
     pub(crate) fn finish(self) -> u32 {
@@ -41,14 +50,26 @@ impl Crc {
 pub(crate) fn after_head<'b>(head: &Head, bytes: &'b [u8]) -> Result<&'b [u8], Error> {
     let rest = bytes.strip_prefix(&head[..8]).ok_or(Error::Magic)?;
     let (version, rest) = rest.split_first_chunk().ok_or(Error::Damaged)?;
-    if head.ends_with(version) { Ok(rest) } else { Err(Error::Version { found: u32::from_le_bytes(*version) }) }
+    if head.ends_with(version) {
+        Ok(rest)
+    } else {
+        Err(Error::Version {
+            found: u32::from_le_bytes(*version),
+        })
+    }
 }
 
 /// Checks the magic, the version and the checksum, and returns the body.
 pub(crate) fn open<'b>(head: &Head, bytes: &'b [u8]) -> Result<&'b [u8], Error> {
-    let (body, checksum) = after_head(head, bytes)?.split_last_chunk().ok_or(Error::Damaged)?;
+    let (body, checksum) = after_head(head, bytes)?
+        .split_last_chunk()
+        .ok_or(Error::Damaged)?;
     let actual = Crc::START.update(head).update(body).finish();
-    if actual == u32::from_le_bytes(*checksum) { Ok(body) } else { Err(Error::Damaged) }
+    if actual == u32::from_le_bytes(*checksum) {
+        Ok(body)
+    } else {
+        Err(Error::Damaged)
+    }
 }
 
 /// Splits `N` little-endian words off the front of `bytes`.

@@ -9,7 +9,8 @@ use core::fmt;
 pub enum Error {
     /// The number of inputs is 0 or above [`Shape::MAX_INPUTS`](crate::Shape::MAX_INPUTS).
     Inputs,
-    /// There are no cells, or more synapses than [`Shape::MAX_SYNAPSES`](crate::Shape::MAX_SYNAPSES).
+    /// There are no cells, or more synapses than
+    /// [`Shape::MAX_SYNAPSES`](crate::Shape::MAX_SYNAPSES).
     Cells,
     /// The fan-in is 0 or above `max`.
     FanIn { max: usize },
@@ -37,7 +38,8 @@ pub enum Error {
     Version { found: u32 },
     /// The bytes are cut short, fail their checksum or contradict themselves.
     Damaged,
-    /// Model bytes must start at a multiple of 4. [`include_aligned!`](crate::include_aligned) sees to that.
+    /// Model bytes must start at a multiple of 4. [`include_aligned!`](crate::include_aligned) sees
+    /// to that.
     Misaligned,
     /// The learnt state belongs to another model.
     OtherModel,
@@ -45,15 +47,19 @@ pub enum Error {
     OtherLearner,
     /// The class was never added, or no class has an example yet.
     Class,
-    /// The numbers of banded wiring are not an order of the inputs and then each band's ascending starts.
+    /// The numbers of banded wiring are not an order of the inputs and then each band's ascending
+    /// starts.
     Bands,
-    /// The model's wiring is banded and [`Model::from_bytes`](crate::Model::from_bytes) was called, or the reverse.
+    /// The model's wiring is banded and [`Model::from_bytes`](crate::Model::from_bytes) was called,
+    /// or the reverse.
     OtherWiring,
     /// A sensor's channels, window or hop are 0, or above the limits of [`Sensor`](crate::Sensor).
     FrontEnd,
-    /// No window has been completed since the sensor was opened or restarted, or a clip has no sample.
+    /// No window has been completed since the sensor was opened or restarted, or a clip has no
+    /// sample.
     NoWindow,
-    /// A sensor that started from nothing has no scales yet: it must learn normal windows, and be sealed.
+    /// A sensor that started from nothing has no scales yet: it must learn normal windows, and be
+    /// sealed.
     NoScales,
     /// The classes have no calibration, as no examples were held out when they were learnt.
     Uncalibrated,
@@ -63,7 +69,8 @@ pub enum Error {
     OtherIndex,
     /// The journal has no room for another record.
     JournalFull,
-    /// A record did not read back from the flash as it was written. It does not count, and the call may be repeated.
+    /// A record did not read back from the flash as it was written. It does not count, and the call
+    /// may be repeated.
     NotWritten,
     /// The index has no row of this number, or no longer.
     NoSuchRow,
@@ -141,5 +148,9 @@ impl fmt::Display for BatchError {
 impl core::error::Error for BatchError {}
 
 pub(crate) const fn check_length(expected: usize, found: usize) -> Result<(), Error> {
-    if expected == found { Ok(()) } else { Err(Error::Length { expected, found }) }
+    if expected == found {
+        Ok(())
+    } else {
+        Err(Error::Length { expected, found })
+    }
 }

@@ -11,12 +11,12 @@ use crate::tag::{Fill, zeroed};
 use crate::{Backend, Error, Model, Sample};
 
 impl Model<'_> {
-    /// The tag of `row`: its `K` winning cells in ascending order. `K` must be the model's number of winners.
-    /// The lower cell wins a tie, so a row of zeros gets the cells 0 to `K` − 1.
+    /// The tag of `row`: its `K` winning cells in ascending order. `K` must be the model's number
+    /// of winners. The lower cell wins a tie, so a row of zeros gets the cells 0 to `K` − 1.
     #[inline]
     pub fn hash<const K: usize, S: Sample>(&self, row: &[S]) -> Result<[u32; K], Error> {
-        // The compiler fills the result in place only if one call is all that touches the tag, and a copy of it would be
-        // a fifth of a small part's stack.
+        // The compiler fills the result in place only if one call is all that touches the tag, and
+        // a copy of it would be a fifth of a small part's stack.
         let mut tag = [MaybeUninit::uninit(); K];
         if !(HAS_SIMD && self.hashes_by_vectors(row, zeroed(&mut tag))) {
             self.way(row, K, fill_by_heap::<K, true, S>)?(self, S::reveal(row), &mut tag);
@@ -27,11 +27,12 @@ impl Model<'_> {
 
     /// [`Model::hash`] for a number of winners known only at run time; `tag` must have that length.
     ///
-    /// The heap is on the stack and holds 32, 128 or 1,024 entries of 8 bytes, the least that fits the tag.
-    /// A longer tag takes one more pass over the wiring for each further 1,024 winners.
+    /// The heap is on the stack and holds 32, 128 or 1,024 entries of 8 bytes, the least that fits
+    /// the tag. A longer tag takes one more pass over the wiring for each further 1,024 winners.
     ///
-    /// Banded wiring needs no heap. Without SIMD it takes d + 1.75 k + 63 words of stack, rounded up to 288 times a power of
-    /// two, and is very slow above 4,608. With SIMD it takes about 80 KB.
+    /// Banded wiring needs no heap. Without SIMD it takes d + 1.75 k + 63 words of stack, rounded
+    /// up to 288 times a power of two, and is very slow above 4,608. With SIMD it takes about 80
+    /// KB.
     #[inline]
     pub fn hash_into<S: Sample>(&self, row: &[S], tag: &mut [u32]) -> Result<(), Error> {
         if HAS_SIMD && self.hashes_by_vectors(row, tag) {
@@ -44,7 +45,9 @@ impl Model<'_> {
         };
         let fill = self.way(row, tag.len(), by_heap)?;
         // SAFETY: a `Fill` writes only numbers to the tag.
-        fill(self, S::reveal(row), unsafe { &mut *(&raw mut *tag as *mut [MaybeUninit<u32>]) });
+        fill(self, S::reveal(row), unsafe {
+            &mut *(&raw mut *tag as *mut [MaybeUninit<u32>])
+        });
         Ok(())
     }
 
@@ -53,18 +56,23 @@ impl Model<'_> {
         self.wiring().bands().is_some() && Backend::fastest().hash_banded(self, row, tag).is_some()
     }
 
-    /// Checks `row`, and gives the way to hash it: that of its bands on a processor without SIMD, or else `by_heap`.
-    /// This is inline so that, for a model in a `static`, the compiler sees which is taken and links no other.
+    /// Checks `row`, and gives the way to hash it: that of its bands on a processor without SIMD,
+    /// or else `by_heap`. This is inline so that, for a model in a `static`, the compiler sees
+    /// which is taken and links no other.
     #[inline(always)]
     fn way<S: Sample>(&self, row: &[S], winners: usize, by_heap: Fill) -> Result<Fill, Error> {
         check_length(self.winners(), winners)?;
         Row::new(self, row)?;
-        let bands = self.wiring().checked_bands().filter(|_| !HAS_SIMD && !S::Sum::IS_FLOAT);
+        let bands = self
+            .wiring()
+            .checked_bands()
+            .filter(|_| !HAS_SIMD && !S::Sum::IS_FLOAT);
         Ok(bands.map_or(by_heap, |bands| bands.code.hash_integers))
     }
 }
 
-/// A [`Fill`] by a heap of `N` entries. Knowing that the tag `IS_AS_LONG` saves a microcontroller 4% of its instructions.
+/// A [`Fill`] by a heap of `N` entries. Knowing that the tag `IS_AS_LONG` saves a microcontroller
+/// 4% of its instructions.
 // Out of line, so that a call pays for the stack of its own heap alone.
 #[inline(never)]
 fn fill_by_heap<const N: usize, const IS_AS_LONG: bool, S: Sample>(
@@ -73,7 +81,10 @@ fn fill_by_heap<const N: usize, const IS_AS_LONG: bool, S: Sample>(
     tag: &mut [MaybeUninit<u32>],
 ) {
     let len = if IS_AS_LONG { N } else { tag.len() };
-    if let (Some(row), Some(tag)) = (Row::taken(model, S::conceal(row)), zeroed(tag).get_mut(..len)) {
+    if let (Some(row), Some(tag)) = (
+        Row::taken(model, S::conceal(row)),
+        zeroed(tag).get_mut(..len),
+    ) {
         row.winners(BinaryHeap::<_, Min, N>::new().as_mut_view(), tag);
     }
 }

@@ -1,8 +1,9 @@
-//! Helium, the vector extension of the Cortex-M55 and M85. Stable Rust has no intrinsics for it, so each use is assembly.
-//! The firmware's checks hold them all to the desktop's results.
+//! Helium, the vector extension of the Cortex-M55 and M85. Stable Rust has no intrinsics for it, so
+//! each use is assembly. The firmware's checks hold them all to the desktop's results.
 
-/// As `asm!`, for lines that may use Helium, `lr` and `q0` to `q3`. They must restore any higher vector. The compiler does
-/// not know that they use the predicate, so a function that has them is never inlined.
+/// As `asm!`, for lines that may use Helium, `lr` and `q0` to `q3`. They must restore any higher
+/// vector. The compiler does not know that they use the predicate, so a function that has them is
+/// never inlined.
 macro_rules! mve {
     ([$($line:expr),* $(,)?] $($operands:tt)*) => {
         core::arch::asm!(
@@ -12,7 +13,8 @@ macro_rules! mve {
     };
 }
 
-/// The same for lines that are repeated for `len` items, in lanes of so many bits. Lanes past the last item are masked.
+/// The same for lines that are repeated for `len` items, in lanes of so many bits. Lanes past the
+/// last item are masked.
 macro_rules! mve_each {
     ($len:expr, $bits:literal, [$($line:expr),* $(,)?] $($operands:tt)*) => {
         $crate::helium::mve!(

@@ -91,7 +91,11 @@ impl Widen for Counted {
     }
 
     fn conceal(samples: Samples<'_>) -> &[Self] {
-        if let Samples::Counted(samples) = samples { cast_slice(samples) } else { &[] }
+        if let Samples::Counted(samples) = samples {
+            cast_slice(samples)
+        } else {
+            &[]
+        }
     }
 }
 

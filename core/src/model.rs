@@ -34,11 +34,16 @@ pub enum Offsets<'a> {
 impl Offsets<'_> {
     #[inline]
     pub(crate) fn are_tame(&self) -> bool {
-        if let Self::Float(offsets) = self { is_tame(offsets) } else { true }
+        if let Self::Float(offsets) = self {
+            is_tame(offsets)
+        } else {
+            true
+        }
     }
 }
 
-/// Wiring, the number of winners, offsets and a normalisation. It borrows its tables, from flash or from RAM.
+/// Wiring, the number of winners, offsets and a normalisation. It borrows its tables, from flash or
+/// from RAM.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Model<'a> {
     wiring: Wiring<'a>,
@@ -56,7 +61,13 @@ impl<'a> Model<'a> {
         if winners == 0 || winners > max {
             return Err(Error::Winners { max });
         }
-        Ok(Self { wiring, winners, normalization: Normalization::Divisive, offsets: Offsets::None, readout: None })
+        Ok(Self {
+            wiring,
+            winners,
+            normalization: Normalization::Divisive,
+            offsets: Offsets::None,
+            readout: None,
+        })
     }
 
     /// This model with another number of winners.
@@ -70,7 +81,10 @@ impl<'a> Model<'a> {
     /// This model with another normalisation.
     #[must_use]
     pub const fn with_normalization(self, normalization: Normalization) -> Self {
-        Self { normalization, ..self }
+        Self {
+            normalization,
+            ..self
+        }
     }
 
     /// This model with other offsets.

@@ -6,7 +6,8 @@ use crate::envelope::{self, Crc, Head};
 use crate::error::check_length;
 use crate::{Error, Model, Normalization, Offsets, Shape, Wiring};
 
-/// The second of each is for a file that ends in the names of the inputs, which a device has no use for.
+/// The second of each is for a file that ends in the names of the inputs, which a device has no use
+/// for.
 const PLAIN: &[Head; 2] = &[*b"FLYMODEL\x01\0\0\0", *b"FLYMODEL\x03\0\0\0"];
 const BANDED: &[Head; 2] = &[*b"FLYMODEL\x02\0\0\0", *b"FLYMODEL\x04\0\0\0"];
 /// Banded wiring and then a readout, for a sensor that hashes time. It never has names.
@@ -28,9 +29,14 @@ macro_rules! include_aligned {
 
 /// Splits `count` items, and their padding to a multiple of 4 bytes, off the front of `bytes`.
 fn take<'a, T: Pod>(bytes: &mut &'a [u8], count: usize) -> Result<&'a [T], Error> {
-    let (padded, rest) = bytes.split_at_checked((count * size_of::<T>() + 3) & !3).ok_or(Error::Damaged)?;
+    let (padded, rest) = bytes
+        .split_at_checked((count * size_of::<T>() + 3) & !3)
+        .ok_or(Error::Damaged)?;
     *bytes = rest;
-    try_cast_slice(padded).map_err(|_| Error::Misaligned)?.get(..count).ok_or(Error::Damaged)
+    try_cast_slice(padded)
+        .map_err(|_| Error::Misaligned)?
+        .get(..count)
+        .ok_or(Error::Damaged)
 }
 
 /// Gets the kind of wiring, the shape, the seed and the bytes that are left.
@@ -44,9 +50,11 @@ fn bands<'a>(kind: u8, shape: Shape, _: u64, rest: &mut &'a [u8]) -> Result<Wiri
 }
 
 impl<'a> Model<'a> {
-    /// Checks the bytes of a model file and borrows its tables from them. They must start at a multiple of 4.
+    /// Checks the bytes of a model file and borrows its tables from them. They must start at a
+    /// multiple of 4.
     ///
-    /// A banded model gives [`Error::OtherWiring`], so that firmware with none links no code for it.
+    /// A banded model gives [`Error::OtherWiring`], so that firmware with none links no code for
+    /// it.
     pub fn from_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
         Self::read_with_names(PLAIN, bytes, |kind, shape, seed, rest| match kind {
             HAS_SEED => Wiring::tableless(shape, seed),
@@ -55,7 +63,8 @@ impl<'a> Model<'a> {
         })
     }
 
-    /// [`Model::from_bytes`] for a model with banded wiring, such as every sensor's, and for no other.
+    /// [`Model::from_bytes`] for a model with banded wiring, such as every sensor's, and for no
+    /// other.
     pub fn from_banded_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
         if !bytes.starts_with(POOLED) {
             return Self::from_bare_banded_bytes(bytes);
@@ -63,23 +72,40 @@ impl<'a> Model<'a> {
         let (model, mut rest) = Self::read(POOLED, bytes, bands)?;
         let words = rest.len() / 4;
         let readout = take(&mut rest, words)?;
-        if rest.is_empty() { Ok(model.with_readout(readout)) } else { Err(Error::Damaged) }
+        if rest.is_empty() {
+            Ok(model.with_readout(readout))
+        } else {
+            Err(Error::Damaged)
+        }
     }
 
-    /// The same for one without a readout, which links no code for hashing time. It serves the C interface.
+    /// The same for one without a readout, which links no code for hashing time. It serves the C
+    /// interface.
     #[doc(hidden)]
     pub fn from_bare_banded_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
         Self::read_with_names(BANDED, bytes, bands)
     }
 
-    fn read_with_names(heads: &[Head; 2], bytes: &'a [u8], wiring: ReadWiring<'a>) -> Result<Self, Error> {
+    fn read_with_names(
+        heads: &[Head; 2],
+        bytes: &'a [u8],
+        wiring: ReadWiring<'a>,
+    ) -> Result<Self, Error> {
         let has_names = bytes.get(8) == Some(&heads[1][8]);
         let (model, rest) = Self::read(&heads[usize::from(has_names)], bytes, wiring)?;
-        if rest.is_empty() == has_names { Err(Error::Damaged) } else { Ok(model) }
+        if rest.is_empty() == has_names {
+            Err(Error::Damaged)
+        } else {
+            Ok(model)
+        }
     }
 
     /// The model, and the bytes after its wiring.
-    fn read(head: &Head, bytes: &'a [u8], wiring: ReadWiring<'a>) -> Result<(Self, &'a [u8]), Error> {
+    fn read(
+        head: &Head,
+        bytes: &'a [u8],
+        wiring: ReadWiring<'a>,
+    ) -> Result<(Self, &'a [u8]), Error> {
         let body = envelope::open(head, bytes).map_err(|error| match error {
             Error::Version { found: 1..=5 } => Error::OtherWiring,
             error => error,
@@ -87,10 +113,13 @@ impl<'a> Model<'a> {
         if bytes.as_ptr().addr() & 3 != 0 {
             return Err(Error::Misaligned);
         }
-        let ([inputs, cells, fan_in, winners, kinds, seed_low, seed_high], mut rest) = envelope::words(body)?;
+        let ([inputs, cells, fan_in, winners, kinds, seed_low, seed_high], mut rest) =
+            envelope::words(body)?;
         let shape = Shape::new(inputs as usize, cells as usize, fan_in as usize)?;
         let seed = u64::from(seed_high) << 32 | u64::from(seed_low);
-        let [normalization, offsets, kind, 0] = kinds.to_le_bytes() else { return Err(Error::Damaged) };
+        let [normalization, offsets, kind, 0] = kinds.to_le_bytes() else {
+            return Err(Error::Damaged);
+        };
         let normalization = match normalization {
             0 => Normalization::Divisive,
             1 => Normalization::Center,
@@ -104,8 +133,17 @@ impl<'a> Model<'a> {
             _ => return Err(Error::Damaged),
         };
         let wiring = wiring(kind, shape, seed, &mut rest)?;
-        let wiring = if kind & HAS_SEED == 0 { wiring } else { wiring.drawn_from(seed) };
-        Ok((Self::new(wiring, winners as usize)?.with_normalization(normalization).with_offsets(offsets)?, rest))
+        let wiring = if kind & HAS_SEED == 0 {
+            wiring
+        } else {
+            wiring.drawn_from(seed)
+        };
+        Ok((
+            Self::new(wiring, winners as usize)?
+                .with_normalization(normalization)
+                .with_offsets(offsets)?,
+            rest,
+        ))
     }
 
     /// The length of the model's file.
@@ -135,11 +173,13 @@ impl<'a> Model<'a> {
     /// A CRC-32 of what decides the winners: sizes, offsets and wiring, however the wiring is held.
     pub fn fingerprint(&self) -> u32 {
         let mut crc = self.crc_before_wiring();
-        self.wiring().for_each_cell(|_, inputs| crc = crc.update(cast_slice(inputs)));
+        self.wiring()
+            .for_each_cell(|_, inputs| crc = crc.update(cast_slice(inputs)));
         crc.finish()
     }
 
-    /// The same, or none for tableless wiring, whose generator a sensor's firmware so does not link.
+    /// The same, or none for tableless wiring, whose generator a sensor's firmware so does not
+    /// link.
     #[inline(never)]
     pub(crate) fn stored_fingerprint(&self) -> Option<u32> {
         let mut crc = self.crc_before_wiring();
@@ -152,12 +192,19 @@ impl<'a> Model<'a> {
 
     #[inline(always)]
     fn crc_before_wiring(&self) -> Crc {
-        Crc::START.update(cast_slice(&self.sizes())).update(self.stored_offsets().1)
+        Crc::START
+            .update(cast_slice(&self.sizes()))
+            .update(self.stored_offsets().1)
     }
 
     fn sizes(&self) -> [u32; 4] {
         let shape = self.shape();
-        [shape.inputs() as u32, shape.cells() as u32, shape.fan_in() as u32, self.winners() as u32]
+        [
+            shape.inputs() as u32,
+            shape.cells() as u32,
+            shape.fan_in() as u32,
+            self.winners() as u32,
+        ]
     }
 
     fn stored_offsets(&self) -> (u8, &[u8]) {
@@ -178,13 +225,21 @@ impl<'a> Model<'a> {
             Normalization::None => 2,
         };
         let (offsets_kind, offsets) = self.stored_offsets();
-        let wiring_kind =
-            table.map_or(0, |_| HAS_TABLE) | bands.map_or(0, |_| HAS_BANDS) | seed.map_or(0, |_| HAS_SEED);
-        visit(self.readout().map_or(&bands.map_or(PLAIN, |_| BANDED)[0], |_| POOLED));
+        let wiring_kind = table.map_or(0, |_| HAS_TABLE)
+            | bands.map_or(0, |_| HAS_BANDS)
+            | seed.map_or(0, |_| HAS_SEED);
+        visit(
+            self.readout()
+                .map_or(&bands.map_or(PLAIN, |_| BANDED)[0], |_| POOLED),
+        );
         visit(cast_slice(&self.sizes()));
         visit(&[normalization, offsets_kind, wiring_kind, 0]);
         visit(&seed.unwrap_or(0).to_le_bytes());
-        for part in [offsets, cast_slice(table.or(bands).unwrap_or(&[])), cast_slice(self.readout().unwrap_or(&[]))] {
+        for part in [
+            offsets,
+            cast_slice(table.or(bands).unwrap_or(&[])),
+            cast_slice(self.readout().unwrap_or(&[])),
+        ] {
             visit(part);
             visit(&[0; 3][..part.len().wrapping_neg() % 4]);
         }

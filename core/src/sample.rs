@@ -6,8 +6,9 @@ use wide::f32x4;
 
 /// A number type that rows can hold: `f32`, `i16` or `u8`.
 ///
-/// Integers are summed exactly and floats in wiring order. The same numbers give the same tag in every type while
-/// their sums stay within ±2²⁴, which holds for any `i16` row up to a fan-in of 256.
+/// Integers are summed exactly and floats in wiring order. The same numbers give the same tag in
+/// every type while their sums stay within ±2²⁴, which holds for any `i16` row up to a fan-in
+/// of 256.
 pub trait Sample: Widen {}
 
 impl Sample for f32 {}
@@ -61,7 +62,9 @@ widen! {
 }
 
 /// The type in which samples are added.
-pub trait Sum: Copy + PartialOrd + Add<Output = Self> + Sub<Output = Self> + From<i16> + Into<f64> {
+pub trait Sum:
+    Copy + PartialOrd + Add<Output = Self> + Sub<Output = Self> + From<i16> + Into<f64>
+{
     const IS_FLOAT: bool;
     /// Below every sum of a valid row.
     const LOWEST: Self;
@@ -84,15 +87,24 @@ pub trait Sum: Copy + PartialOrd + Add<Output = Self> + Sub<Output = Self> + Fro
         a + b + c + d + e
     }
 
-    /// The sums of four cells, whose n-th terms are `terms(n)`, and a bit for each that exceeds `bar`.
+    /// The sums of four cells, whose n-th terms are `terms(n)`, and a bit for each that exceeds
+    /// `bar`.
     #[inline(always)]
     fn add_four(fan_in: usize, terms: impl Fn(usize) -> [Self; 4], bar: Self) -> ([Self; 4], u32) {
         let mut sums = terms(0);
         for n in 1..fan_in {
             let next = terms(n);
-            sums = [sums[0] + next[0], sums[1] + next[1], sums[2] + next[2], sums[3] + next[3]];
+            sums = [
+                sums[0] + next[0],
+                sums[1] + next[1],
+                sums[2] + next[2],
+                sums[3] + next[3],
+            ];
         }
-        (sums, (0..4).fold(0, |marks, n| marks | u32::from(sums[n] > bar) << n))
+        (
+            sums,
+            (0..4).fold(0, |marks, n| marks | u32::from(sums[n] > bar) << n),
+        )
     }
 }
 
@@ -161,14 +173,20 @@ impl Sum for f32 {
         for n in 1..fan_in {
             sums += f32x4::from_array(terms(n));
         }
-        (sums.to_array(), sums.simd_gt(f32x4::splat(bar)).to_bitmask())
+        (
+            sums.to_array(),
+            sums.simd_gt(f32x4::splat(bar)).to_bitmask(),
+        )
     }
 }
 
-/// Whether floats are finite and so far from overflow that no sum of them, less offsets that pass too, can reach it.
+/// Whether floats are finite and so far from overflow that no sum of them, less offsets that pass
+/// too, can reach it.
 #[inline(always)]
 pub(crate) fn is_tame(values: &[f32]) -> bool {
     // 2¹¹⁰: twice that, times the largest fan-in of 2¹⁵, is a quarter of the range of `f32`.
     const LIMIT: i32 = (127 + 110) << 23;
-    !values.iter().fold(false, |wild, value| wild | (value.to_bits() as i32 & i32::MAX > LIMIT))
+    !values.iter().fold(false, |wild, value| {
+        wild | (value.to_bits() as i32 & i32::MAX > LIMIT)
+    })
 }

@@ -23,20 +23,37 @@ impl Shape {
         if inputs == 0 || inputs > Self::MAX_INPUTS {
             return Err(Error::Inputs);
         }
-        let max = if inputs < Self::MAX_FAN_IN { inputs } else { Self::MAX_FAN_IN };
+        let max = if inputs < Self::MAX_FAN_IN {
+            inputs
+        } else {
+            Self::MAX_FAN_IN
+        };
         if fan_in == 0 || fan_in > max {
             return Err(Error::FanIn { max });
         }
         if cells == 0 || cells > Self::MAX_SYNAPSES / fan_in {
             return Err(Error::Cells);
         }
-        Ok(Self { inputs, cells, fan_in })
+        Ok(Self {
+            inputs,
+            cells,
+            fan_in,
+        })
     }
 
-    /// The default sizes: ten cells an input but at least 640, and a fan-in of 6, or half the inputs below 12.
+    /// The default sizes: ten cells an input but at least 640, and a fan-in of 6, or half the
+    /// inputs below 12.
     pub const fn for_inputs(inputs: usize) -> Result<Self, Error> {
-        let cells = if inputs < 64 { 640 } else { inputs.saturating_mul(10) };
-        Self::new(inputs, cells, if inputs < 12 { inputs.div_ceil(2) } else { 6 })
+        let cells = if inputs < 64 {
+            640
+        } else {
+            inputs.saturating_mul(10)
+        };
+        Self::new(
+            inputs,
+            cells,
+            if inputs < 12 { inputs.div_ceil(2) } else { 6 },
+        )
     }
 
     /// The length of a row, d.

@@ -35,7 +35,8 @@ pub fn hamming(a: &[u32], b: &[u32]) -> usize {
     a.len() + b.len() - 2 * overlap(a, b)
 }
 
-/// The Euclidean distance between two valued tags, each given as its cells and their values. Other cells count as 0.
+/// The Euclidean distance between two valued tags, each given as its cells and their values. Other
+/// cells count as 0.
 pub fn euclidean(a: (&[u32], &[f32]), b: (&[u32], &[f32])) -> Result<f32, Error> {
     for (cells, values) in [a, b] {
         check_length(cells.len(), values.len())?;
@@ -59,5 +60,9 @@ pub fn euclidean(a: (&[u32], &[f32]), b: (&[u32], &[f32])) -> Result<f32, Error>
 
 pub(crate) fn check_tag(tag: &[u32], cells: usize) -> Result<(), Error> {
     let ascends = tag.is_sorted_by(|a, b| a < b);
-    if ascends && tag.last().is_none_or(|&last| (last as usize) < cells) { Ok(()) } else { Err(Error::Tag) }
+    if ascends && tag.last().is_none_or(|&last| (last as usize) < cells) {
+        Ok(())
+    } else {
+        Err(Error::Tag)
+    }
 }

@@ -6,10 +6,12 @@ use crate::tag::check_tag;
 use crate::{Error, Model, Normalization, Sample};
 
 impl Model<'_> {
-    /// Fills `values` with the normalised sum y of each cell in `tag`, or with ⌊y / w⌋ for a bin width w.
+    /// Fills `values` with the normalised sum y of each cell in `tag`, or with ⌊y / w⌋ for a bin
+    /// width w.
     ///
-    /// `tag` may be any ascending cells; it is usually the row's own tag. Values are worked out in `f64` and rounded
-    /// once, so they are the same for every sample type and processor, and this call links float routines.
+    /// `tag` may be any ascending cells; it is usually the row's own tag. Values are worked out in
+    /// `f64` and rounded once, so they are the same for every sample type and processor, and this
+    /// call links float routines.
     pub fn values<S: Sample>(
         &self,
         row: &[S],
@@ -42,11 +44,14 @@ impl Model<'_> {
             };
             if let Some(slot) = slots.next() {
                 // Adding zero turns -0.0 into 0.0.
-                *slot = bin_width.map_or(value, |width| floor(value / f64::from(width))) as f32 + 0.0;
+                *slot =
+                    bin_width.map_or(value, |width| floor(value / f64::from(width))) as f32 + 0.0;
             }
         });
         match tag.iter().zip(values).find(|(_, value)| !value.is_finite()) {
-            Some((&cell, _)) => Err(Error::NonFiniteSum { cell: cell as usize }),
+            Some((&cell, _)) => Err(Error::NonFiniteSum {
+                cell: cell as usize,
+            }),
             None => Ok(()),
         }
     }
@@ -59,5 +64,9 @@ fn floor(value: f64) -> f64 {
         return value;
     }
     let toward_zero = value as i64 as f64;
-    if toward_zero > value { toward_zero - 1.0 } else { toward_zero }
+    if toward_zero > value {
+        toward_zero - 1.0
+    } else {
+        toward_zero
+    }
 }

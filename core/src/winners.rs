@@ -1,9 +1,9 @@
 //! Winner-take-all over a stream of sums, in a fixed-capacity heap.
 //!
-//! A heap that keeps the best k from the start replaces about k ln(m / k) of them. This one grows with the share of
-//! the cells seen, plus an allowance for chance, and so replaces fewer than k. What it holds is always the best of all that it saw, so
-//! if it ends full, it is exact. If the winners crowd into the first cells it ends short, and a second pass runs with
-//! the whole heap.
+//! A heap that keeps the best k from the start replaces about k ln(m / k) of them. This one grows
+//! with the share of the cells seen, plus an allowance for chance, and so replaces fewer than k.
+//! What it holds is always the best of all that it saw, so if it ends full, it is exact. If the
+//! winners crowd into the first cells it ends short, and a second pass runs with the whole heap.
 
 use core::cmp::Ordering;
 use core::marker::PhantomData;
@@ -34,8 +34,13 @@ impl<T: Sum> Ord for Entry<T> {
     #[inline(always)]
     fn cmp(&self, other: &Self) -> Ordering {
         T::note_comparison();
-        // No two entries are equal, as their cells differ, and leaving that case out halves the comparison.
-        if self.0 < other.0 { Ordering::Less } else { Ordering::Greater }
+        // No two entries are equal, as their cells differ, and leaving that case out halves the
+        // comparison.
+        if self.0 < other.0 {
+            Ordering::Less
+        } else {
+            Ordering::Greater
+        }
     }
 }
 
@@ -60,9 +65,11 @@ pub(crate) type Heap<T> = BinaryHeapView<Entry<T>, Min>;
 pub(crate) struct Contest<'h, T> {
     heap: &'h mut Heap<T>,
     wanted: usize,
-    /// The cell from which the heap may hold one more entry. Each entry puts it `step` cells further.
+    /// The cell from which the heap may hold one more entry. Each entry puts it `step` cells
+    /// further.
     room_from: i32,
-    /// It rises by `bend` with each entry, so the allowance is small at both ends and widest in between, as chance is.
+    /// It rises by `bend` with each entry, so the allowance is small at both ends and widest in
+    /// between, as chance is.
     step: i32,
     bend: i32,
     /// Entries from here up were taken by earlier rounds.
@@ -77,7 +84,8 @@ impl<T: Sum> Contest<'_, T> {
         self.bar
     }
 
-    /// Takes a sum above the bar, and returns the new bar. Cells must come in ascending order, so a later tie loses.
+    /// Takes a sum above the bar, and returns the new bar. Cells must come in ascending order, so a
+    /// later tie loses.
     #[inline(never)]
     pub(crate) fn offer(&mut self, sum: T, cell: u32) -> T {
         let entry = Entry::new(sum, cell);
@@ -87,7 +95,11 @@ impl<T: Sum> Contest<'_, T> {
         if cell as i32 >= self.room_from {
             // Cannot fail: `wanted` is within the capacity.
             let _ = self.heap.push(entry);
-            self.room_from = if self.heap.len() < self.wanted { self.room_from + (self.step >> 4) } else { i32::MAX };
+            self.room_from = if self.heap.len() < self.wanted {
+                self.room_from + (self.step >> 4)
+            } else {
+                i32::MAX
+            };
             self.step += self.bend;
             if cell as i32 >= self.room_from {
                 return self.bar;
@@ -102,35 +114,57 @@ impl<T: Sum> Contest<'_, T> {
     }
 }
 
-/// Fills `tag` with the winners among `cells` cells, in ascending order. `scan` offers every sum above the bar.
-/// A tag longer than the heap is found in rounds, each of which takes the best that the earlier ones left.
-pub(crate) fn select<T: Sum>(heap: &mut Heap<T>, cells: usize, tag: &mut [u32], scan: &dyn Fn(&mut Contest<T>)) {
+/// Fills `tag` with the winners among `cells` cells, in ascending order. `scan` offers every sum
+/// above the bar. A tag longer than the heap is found in rounds, each of which takes the best that
+/// the earlier ones left.
+pub(crate) fn select<T: Sum>(
+    heap: &mut Heap<T>,
+    cells: usize,
+    tag: &mut [u32],
+    scan: &dyn Fn(&mut Contest<T>),
+) {
     let mut ceiling = i64::MAX;
     let mut found = 0;
     while found < tag.len() {
         let wanted = (tag.len() - found).min(heap.capacity()).max(1);
-        // In 16ths of a cell. Steps go from 9/16 of the winners' mean spacing to 19/16, and so end at 7/8 of the cells.
-        // With a few winners chance has too much say, and the whole heap is used from the start.
-        let spacing = if wanted < 16 { 0 } else { (cells / wanted) as i32 };
+        // In 16ths of a cell. Steps go from 9/16 of the winners' mean spacing to 19/16, and so end
+        // at 7/8 of the cells. With a few winners chance has too much say, and the whole heap is
+        // used from the start.
+        let spacing = if wanted < 16 {
+            0
+        } else {
+            (cells / wanted) as i32
+        };
         let mut step = 9 * spacing;
         let mut bend = (10 * spacing as u32 / wanted as u32) as i32;
         loop {
             heap.clear();
-            scan(&mut Contest { heap, wanted, room_from: -step / 4, step, bend, ceiling, bar: T::LOWEST });
+            scan(&mut Contest {
+                heap,
+                wanted,
+                room_from: -step / 4,
+                step,
+                bend,
+                ceiling,
+                bar: T::LOWEST,
+            });
             if heap.len() == wanted || step == 0 {
                 break;
             }
             (step, bend) = (0, 0);
         }
-        let Some(merged) = tag.get_mut(..found + wanted) else { return };
+        let Some(merged) = tag.get_mut(..found + wanted) else {
+            return;
+        };
         merge(heap, cells as u32, merged, found);
         found += wanted;
         ceiling = heap.peek().map_or(i64::MIN, |weakest| weakest.0);
     }
 }
 
-/// Merges the heap's cells into the `sorted` ascending cells at the start of `tag`, working down from its end.
-/// Cells are ordered by marking them in a bitmap, a window at a time, which costs far less than a sort.
+/// Merges the heap's cells into the `sorted` ascending cells at the start of `tag`, working down
+/// from its end. Cells are ordered by marking them in a bitmap, a window at a time, which costs far
+/// less than a sort.
 fn merge<T: Sum>(heap: &Heap<T>, cells: u32, tag: &mut [u32], mut sorted: usize) {
     const WORDS: usize = 64;
     const WINDOW: u32 = 32 * WORDS as u32;
@@ -153,7 +187,10 @@ fn merge<T: Sum>(heap: &Heap<T>, cells: u32, tag: &mut [u32], mut sorted: usize)
                 let cell = top - 1 - (32 * word + bits.trailing_zeros());
                 *bits &= *bits - 1;
                 loop {
-                    let above = tag.get(sorted.wrapping_sub(1)).copied().filter(|&earlier| earlier > cell);
+                    let above = tag
+                        .get(sorted.wrapping_sub(1))
+                        .copied()
+                        .filter(|&earlier| earlier > cell);
                     free -= 1;
                     if let Some(slot) = tag.get_mut(free) {
                         *slot = above.unwrap_or(cell);

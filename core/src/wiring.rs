@@ -38,7 +38,8 @@ impl<'a> Wiring<'a> {
                 if input as usize >= shape.inputs() {
                     return Err(Error::IndexOutOfRange { cell });
                 }
-                // Ascending cells, which all drawn and learnt ones are, need no search for a repeat.
+                // Ascending cells, which all drawn and learnt ones are, need no search for a
+                // repeat.
                 let mut earlier = inputs.split_at(at).0;
                 if input as i32 > highest {
                     (earlier, highest) = (&[], input as i32);
@@ -53,7 +54,12 @@ impl<'a> Wiring<'a> {
             }
             (rest, cell) = (tail, cell + 1);
         }
-        Ok(Self { shape, table: Some(table), bands: None, seed: None })
+        Ok(Self {
+            shape,
+            table: Some(table),
+            bands: None,
+            seed: None,
+        })
     }
 
     /// Draws the wiring of `seed` into `table`, which must hold `shape.synapses()` indices.
@@ -62,39 +68,72 @@ impl<'a> Wiring<'a> {
     }
 
     /// Draws wiring into `table` from any generator, taking one `u32` for each synapse.
-    pub fn draw_with(shape: Shape, rng: &mut (impl Rng + ?Sized), table: &'a mut [u16]) -> Result<Self, Error> {
+    pub fn draw_with(
+        shape: Shape,
+        rng: &mut (impl Rng + ?Sized),
+        table: &'a mut [u16],
+    ) -> Result<Self, Error> {
         check_length(shape.synapses(), table.len())?;
         for cell in table.chunks_exact_mut(shape.fan_in().max(1)) {
             draw_cell(rng, shape.inputs(), cell);
         }
-        Ok(Self { shape, table: Some(table), bands: None, seed: None })
+        Ok(Self {
+            shape,
+            table: Some(table),
+            bands: None,
+            seed: None,
+        })
     }
 
-    /// The wiring of [`Wiring::draw`] with no table: it is drawn again during each hash, which is slower.
+    /// The wiring of [`Wiring::draw`] with no table: it is drawn again during each hash, which is
+    /// slower.
     pub const fn tableless(shape: Shape, seed: u64) -> Result<Self, Error> {
         if shape.fan_in() > Self::MAX_TABLELESS_FAN_IN {
-            return Err(Error::FanIn { max: Self::MAX_TABLELESS_FAN_IN });
+            return Err(Error::FanIn {
+                max: Self::MAX_TABLELESS_FAN_IN,
+            });
         }
-        Ok(Self { shape, table: None, bands: None, seed: Some(seed) })
+        Ok(Self {
+            shape,
+            table: None,
+            bands: None,
+            seed: Some(seed),
+        })
     }
 
     pub(crate) const fn of_bands(shape: Shape, bands: Bands<'a>) -> Self {
-        Self { shape, table: None, bands: Some(bands), seed: None }
+        Self {
+            shape,
+            table: None,
+            bands: Some(bands),
+            seed: None,
+        }
     }
 
     /// Writes out any wiring as a `table` of `shape.synapses()` indices, which gives the same tags.
     pub fn to_table<'t>(&self, table: &'t mut [u16]) -> Result<Wiring<'t>, Error> {
         check_length(self.shape.synapses(), table.len())?;
         match (self.table, &self.bands) {
-            (Some(own), _) => table.iter_mut().zip(own).for_each(|(slot, &input)| *slot = input),
+            (Some(own), _) => table
+                .iter_mut()
+                .zip(own)
+                .for_each(|(slot, &input)| *slot = input),
             (_, Some(bands)) => bands.write_table(self.shape, table),
             _ => return Wiring::draw(self.shape, self.seed.unwrap_or(0), table),
         }
-        Ok(Wiring { shape: self.shape, table: Some(table), bands: None, seed: None })
+        Ok(Wiring {
+            shape: self.shape,
+            table: Some(table),
+            bands: None,
+            seed: None,
+        })
     }
 
     pub(crate) const fn drawn_from(self, seed: u64) -> Self {
-        Self { seed: Some(seed), ..self }
+        Self {
+            seed: Some(seed),
+            ..self
+        }
     }
 
     /// The wiring's sizes.
@@ -107,9 +146,14 @@ impl<'a> Wiring<'a> {
         self.table
     }
 
-    /// The numbers of banded wiring: the input at each place of the ring, and then each band's starts.
+    /// The numbers of banded wiring: the input at each place of the ring, and then each band's
+    /// starts.
     pub const fn bands(&self) -> Option<&'a [u16]> {
-        if let Some(bands) = &self.bands { Some(bands.numbers) } else { None }
+        if let Some(bands) = &self.bands {
+            Some(bands.numbers)
+        } else {
+            None
+        }
     }
 
     #[inline(always)]
@@ -122,17 +166,21 @@ impl<'a> Wiring<'a> {
         self.seed
     }
 
-    /// The inputs of one cell, unless the wiring is tableless. Those of banded wiring are written to `buffer`.
+    /// The inputs of one cell, unless the wiring is tableless. Those of banded wiring are written
+    /// to `buffer`.
     #[inline(always)]
     pub(crate) fn cell<'b>(&'b self, cell: u32, buffer: &'b mut [u16]) -> Option<&'b [u16]> {
         let fan_in = self.shape.fan_in();
-        let Some(bands) = &self.bands else { return self.table?.get(cell as usize * fan_in..)?.get(..fan_in) };
+        let Some(bands) = &self.bands else {
+            return self.table?.get(cell as usize * fan_in..)?.get(..fan_in);
+        };
         let inputs = buffer.get_mut(..fan_in)?;
         (bands.code.wire_cell)(bands, &self.shape, cell, inputs);
         Some(inputs)
     }
 
-    /// Calls `visit` with each cell's number and inputs, in order. Every index is below `shape.inputs()`.
+    /// Calls `visit` with each cell's number and inputs, in order. Every index is below
+    /// `shape.inputs()`.
     #[inline(always)]
     pub(crate) fn for_each_cell(&self, visit: impl FnMut(u32, &[u16])) {
         self.for_each_cell_from(0, visit);
@@ -141,8 +189,12 @@ impl<'a> Wiring<'a> {
     /// The same from `cell` on, which must be 0 for wiring without a table.
     #[inline(always)]
     pub(crate) fn for_each_cell_from(&self, mut cell: u32, mut visit: impl FnMut(u32, &[u16])) {
-        let Some(table) = self.table else { return self.redraw(&mut visit) };
-        let mut table = table.get(cell as usize * self.shape.fan_in()..).unwrap_or_default();
+        let Some(table) = self.table else {
+            return self.redraw(&mut visit);
+        };
+        let mut table = table
+            .get(cell as usize * self.shape.fan_in()..)
+            .unwrap_or_default();
         while let Some((inputs, rest)) = table.split_at_checked(self.shape.fan_in()) {
             visit(cell, inputs);
             (table, cell) = (rest, cell + 1);
@@ -153,7 +205,9 @@ impl<'a> Wiring<'a> {
     #[inline(never)]
     fn redraw(&self, visit: &mut dyn FnMut(u32, &[u16])) {
         let mut buffer = [0; Self::MAX_TABLELESS_FAN_IN];
-        let Some(inputs) = buffer.get_mut(..self.shape.fan_in()) else { return };
+        let Some(inputs) = buffer.get_mut(..self.shape.fan_in()) else {
+            return;
+        };
         let mut rng = generator(self.seed.unwrap_or(0));
         for cell in 0..self.shape.cells() as u32 {
             match &self.bands {

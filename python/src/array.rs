@@ -37,7 +37,11 @@ impl<'py> Array<'py> {
         if !array.is_c_contiguous() {
             return Err(PyValueError::new_err("the rows must lie end to end"));
         }
-        Ok(View { len: array.shape()[0], dim: array.shape()[1], values })
+        Ok(View {
+            len: array.shape()[0],
+            dim: array.shape()[1],
+            values,
+        })
     }
 }
 
@@ -65,7 +69,9 @@ impl<'a> View<'a> {
             Values::Bytes(values) => Rows::from_bytes(self.dim, &values[range]),
             Values::Doubles(values) => {
                 let mut floats = Vec::new();
-                floats.try_reserve_exact(range.len()).map_err(std::io::Error::from)?;
+                floats
+                    .try_reserve_exact(range.len())
+                    .map_err(std::io::Error::from)?;
                 floats.extend(values[range].iter().map(|&value| value as f32));
                 Rows::from_floats(self.dim, floats)
             }
@@ -77,15 +83,27 @@ impl<'a> View<'a> {
     }
 
     /// Calls `visit` with so many rows from `first`. Its error counts rows as the array does.
-    fn visit(self, first: usize, count: usize, visit: impl FnOnce(&Rows) -> Result<()>) -> Result<()> {
+    fn visit(
+        self,
+        first: usize,
+        count: usize,
+        visit: impl FnOnce(&Rows) -> Result<()>,
+    ) -> Result<()> {
         visit(&self.part(first..first + count)?).map_err(|error| match error {
-            Error::Row { row, cause } => Error::Row { row: first + row, cause },
+            Error::Row { row, cause } => Error::Row {
+                row: first + row,
+                cause,
+            },
             error => error,
         })
     }
 
     /// Calls `visit` with the number of the first of some rows, and those rows, in order.
-    pub fn in_pieces(self, monitor: &Monitor, mut visit: impl FnMut(usize, &Rows) -> Result<()>) -> Result<()> {
+    pub fn in_pieces(
+        self,
+        monitor: &Monitor,
+        mut visit: impl FnMut(usize, &Rows) -> Result<()>,
+    ) -> Result<()> {
         let count = (1usize << 18).div_ceil(self.dim.max(1));
         (0..self.len).step_by(count).try_for_each(|first| {
             if monitor.is_cancelled() {
@@ -109,7 +127,8 @@ impl<'a> View<'a> {
             let mut work = start()?;
             Ok(move |(first, output)| self.visit(first, size, |rows| work(rows, output)))
         };
-        in_turns(py, threads, (0..self.len).step_by(size).zip(outputs), start)?.map_err(|error| self.locate(error))
+        in_turns(py, threads, (0..self.len).step_by(size).zip(outputs), start)?
+            .map_err(|error| self.locate(error))
     }
 
     /// What `work` makes of each clip, end to end. Each thread gets its state from `start`.
@@ -122,10 +141,18 @@ impl<'a> View<'a> {
         work: impl Fn(&mut S, &Rows) -> Result<Vec<T>> + Sync,
     ) -> PyResult<Vec<T>> {
         const PART: usize = 32;
-        let spans: Vec<Range<usize>> =
-            starts.iter().zip(starts.iter().skip(1).chain([&self.len])).map(|(&a, &b)| a..b).collect();
-        if spans.iter().any(|span| span.is_empty() || span.end > self.len) {
-            return Err(PyValueError::new_err("the starts of clips must ascend within the rows"));
+        let spans: Vec<Range<usize>> = starts
+            .iter()
+            .zip(starts.iter().skip(1).chain([&self.len]))
+            .map(|(&a, &b)| a..b)
+            .collect();
+        if spans
+            .iter()
+            .any(|span| span.is_empty() || span.end > self.len)
+        {
+            return Err(PyValueError::new_err(
+                "the starts of clips must ascend within the rows",
+            ));
         }
         let mut parts = vec![Vec::new(); spans.len().div_ceil(PART)];
         let work = &work;
@@ -133,10 +160,13 @@ impl<'a> View<'a> {
             let mut state = start()?;
             Ok(move |(spans, made): (&[Range<usize>], &mut Vec<T>)| {
                 let mut add = |rows: &Rows| work(&mut state, rows).map(|more| made.extend(more));
-                spans.iter().try_for_each(|span| self.visit(span.start, span.len(), &mut add))
+                spans
+                    .iter()
+                    .try_for_each(|span| self.visit(span.start, span.len(), &mut add))
             })
         };
-        in_turns(py, threads, spans.chunks(PART).zip(&mut parts), start)?.map_err(|error| self.locate(error))?;
+        in_turns(py, threads, spans.chunks(PART).zip(&mut parts), start)?
+            .map_err(|error| self.locate(error))?;
         Ok(parts.concat())
     }
 
@@ -151,7 +181,11 @@ impl<'a> View<'a> {
     }
 
     pub fn locate(self, error: Error) -> PyErr {
-        let Error::Row { row, cause: flyhash::Error::NonFiniteValue { input } } = error else {
+        let Error::Row {
+            row,
+            cause: flyhash::Error::NonFiniteValue { input },
+        } = error
+        else {
             return to_python(error);
         };
         let value = match self.values {
@@ -172,13 +206,15 @@ impl<'a> View<'a> {
 pub fn check_finite(rows: &Bound<PyAny>) -> PyResult<()> {
     let array = Array::of(rows)?;
     let view = array.view()?;
-    view.in_pieces(&Monitor::default(), |_, rows| rows.check_finite()).map_err(|error| view.locate(error))
+    view.in_pieces(&Monitor::default(), |_, rows| rows.check_finite())
+        .map_err(|error| view.locate(error))
 }
 
 /// Rows, and the first of each clip.
 type Clips<'py> = (Bound<'py, numpy::PyArray2<f32>>, Vec<usize>);
 
-/// Clips of audio with these `starts`, as they would be in so many `channels` and at the second of `rates`.
+/// Clips of audio with these `starts`, as they would be in so many `channels` and at the second of
+/// `rates`.
 #[pyfunction]
 pub fn conformed<'py>(
     rows: &Bound<'py, PyAny>,
@@ -194,10 +230,14 @@ pub fn conformed<'py>(
     let mut len = 0;
     for (&start, &end) in starts.iter().zip(ends) {
         let clip = view.part(start..end).map_err(to_python)?;
-        let clip = flyhash_engine::internal::conformed(&clip, channels, rates).map_err(to_python)?;
+        let clip =
+            flyhash_engine::internal::conformed(&clip, channels, rates).map_err(to_python)?;
         new_starts.push(len);
         len += clip.len();
         samples.extend_from_slice(&clip.samples().floats());
     }
-    Ok((numpy::PyArray1::from_vec(rows.py(), samples).reshape([len, channels])?, new_starts))
+    Ok((
+        numpy::PyArray1::from_vec(rows.py(), samples).reshape([len, channels])?,
+        new_starts,
+    ))
 }

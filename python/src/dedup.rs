@@ -8,7 +8,8 @@ use crate::array::Array;
 use crate::errors::choice;
 use crate::index::METRICS;
 
-/// The first row of each row's group; the two rows of each pair; the pairs' distances; and the groups that are wide.
+/// The first row of each row's group; the two rows of each pair; the pairs' distances; and the
+/// groups that are wide.
 #[pyfunction]
 pub fn dedup<'py>(
     rows: &Bound<'py, PyAny>,
@@ -28,17 +29,31 @@ pub fn dedup<'py>(
     let view = array.view()?;
     let others = against.map(Array::of).transpose()?;
     let found = match others.as_ref().map(Array::view).transpose()? {
-        None => view.in_pool(py, threads, |monitor| flyhash_engine::dedup(&view.rows()?, within, &options, monitor))?,
-        Some(others) => others
-            .in_pool(py, threads, |monitor| dedup_against(&view.rows()?, &others.rows()?, within, &options, monitor))?,
+        None => view.in_pool(py, threads, |monitor| {
+            flyhash_engine::dedup(&view.rows()?, within, &options, monitor)
+        })?,
+        Some(others) => others.in_pool(py, threads, |monitor| {
+            dedup_against(&view.rows()?, &others.rows()?, within, &options, monitor)
+        })?,
     };
 
     let mut firsts: Vec<i64> = (0..view.len as i64).collect();
     for group in &found.groups {
         group.iter().for_each(|&row| firsts[row] = group[0] as i64);
     }
-    let ends = PyArray1::from_iter(py, found.pairs.iter().flat_map(|&(a, b, _)| [a as i64, b as i64]));
+    let ends = PyArray1::from_iter(
+        py,
+        found
+            .pairs
+            .iter()
+            .flat_map(|&(a, b, _)| [a as i64, b as i64]),
+    );
     let distances = PyArray1::from_iter(py, found.pairs.iter().map(|&(.., distance)| distance));
-    let arrays = (PyArray1::from_vec(py, firsts), ends.reshape([found.pairs.len(), 2])?, distances, found.wide_groups);
+    let arrays = (
+        PyArray1::from_vec(py, firsts),
+        ends.reshape([found.pairs.len(), 2])?,
+        distances,
+        found.wide_groups,
+    );
     Ok(arrays.into_pyobject(py)?.into_any())
 }

@@ -5,8 +5,8 @@ use std::io;
 use std::path::PathBuf;
 
 use flyhash_engine::{
-    AppendOptions, Effort, Error, Hit, IndexExport, IndexOptions, Metric, ModelSource, Result, RowSpool, Rows,
-    Searcher, Storage, Strings, TagOptions,
+    AppendOptions, Effort, Error, Hit, IndexExport, IndexOptions, Metric, ModelSource, Result,
+    RowSpool, Rows, Searcher, Storage, Strings, TagOptions,
 };
 use flyhash_formats::output::lock;
 use numpy::{PyArray1, PyArray2, PyArrayMethods};
@@ -20,14 +20,25 @@ use crate::model::Model;
 use crate::threads::{Monitor, in_pool};
 use crate::{files, names};
 
-pub const METRICS: [(&str, Metric); 3] = [("l2", Metric::L2), ("cosine", Metric::Cosine), ("dot", Metric::Dot)];
+pub const METRICS: [(&str, Metric); 3] = [
+    ("l2", Metric::L2),
+    ("cosine", Metric::Cosine),
+    ("dot", Metric::Dot),
+];
 
 /// Rows that are all bytes are kept as bytes, whatever type they came in.
 fn spool(view: View, details: &Details, monitor: &Monitor) -> Result<RowSpool> {
     let mut spool = RowSpool::new(view.dim, None)?;
-    let Details { names, labels, targets, target_names } = details;
+    let Details {
+        names,
+        labels,
+        targets,
+        target_names,
+    } = details;
     view.in_pieces(monitor, |first, rows| {
-        let names = (first..first + rows.len()).filter_map(|row| names.get(row)).collect();
+        let names = (first..first + rows.len())
+            .filter_map(|row| names.get(row))
+            .collect();
         match rows.samples().bytes() {
             Some(bytes) => spool.add(&Rows::from_bytes(view.dim, bytes)?, &names),
             None => spool.add(rows, &names),
@@ -36,7 +47,9 @@ fn spool(view: View, details: &Details, monitor: &Monitor) -> Result<RowSpool> {
     if !labels.is_empty() {
         spool.set_labels(labels.clone())?;
     }
-    targets.iter().try_for_each(|targets| spool.set_targets(targets, target_names))?;
+    targets
+        .iter()
+        .try_for_each(|targets| spool.set_targets(targets, target_names))?;
     Ok(spool)
 }
 
@@ -81,7 +94,13 @@ fn options(metric: &str, recall: f64, sizes: Option<TagSizes>) -> PyResult<Index
     options.recall = recall;
     options.tag_index = sizes.map(|sizes| {
         let mut tags = TagOptions::default();
-        (tags.tag_bytes, tags.keep_rows, tags.flash, tags.ram, tags.seed) = sizes;
+        (
+            tags.tag_bytes,
+            tags.keep_rows,
+            tags.flash,
+            tags.ram,
+            tags.seed,
+        ) = sizes;
         tags
     });
     Ok(options)
@@ -90,9 +109,13 @@ fn options(metric: &str, recall: f64, sizes: Option<TagSizes>) -> PyResult<Index
 /// The distances and the numbers of each query's neighbours.
 type Hits<'py> = (Bound<'py, PyArray2<f64>>, Bound<'py, PyArray2<i64>>);
 
-/// With at least so many `columns`. Where a query has fewer neighbours than another, the rest are infinity and -1.
+/// With at least so many `columns`. Where a query has fewer neighbours than another, the rest are
+/// infinity and -1.
 fn as_arrays<'py>(py: Python<'py>, hits: &[Vec<Hit>], columns: usize) -> PyResult<Hits<'py>> {
-    let shape = [hits.len(), hits.iter().map(Vec::len).fold(columns, usize::max)];
+    let shape = [
+        hits.len(),
+        hits.iter().map(Vec::len).fold(columns, usize::max),
+    ];
     let mut distances = Vec::new();
     let mut numbers = Vec::new();
     let size = shape[0].saturating_mul(shape[1]);
@@ -101,11 +124,17 @@ fn as_arrays<'py>(py: Python<'py>, hits: &[Vec<Hit>], columns: usize) -> PyResul
         .and(numbers.try_reserve(size))
         .map_err(|error| Error::from(io::Error::from(error)))
         .or_raise()?;
-    for hit in hits.iter().flat_map(|hits| (0..shape[1]).map(|rank| hits.get(rank))) {
+    for hit in hits
+        .iter()
+        .flat_map(|hits| (0..shape[1]).map(|rank| hits.get(rank)))
+    {
         distances.push(hit.map_or(f64::INFINITY, |hit| hit.distance));
         numbers.push(hit.map_or(-1, |hit| i64::from(hit.row)));
     }
-    Ok((PyArray1::from_vec(py, distances).reshape(shape)?, PyArray1::from_vec(py, numbers).reshape(shape)?))
+    Ok((
+        PyArray1::from_vec(py, distances).reshape(shape)?,
+        PyArray1::from_vec(py, numbers).reshape(shape)?,
+    ))
 }
 
 #[pyclass(frozen, module = "flyhash_rs._native")]
@@ -128,7 +157,9 @@ impl Index {
 impl Index {
     #[new]
     fn new(py: Python, bytes: &[u8]) -> PyResult<Self> {
-        py.detach(|| flyhash_engine::Index::from_bytes(bytes)).map(Self).or_raise()
+        py.detach(|| flyhash_engine::Index::from_bytes(bytes))
+            .map(Self)
+            .or_raise()
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
@@ -139,7 +170,10 @@ impl Index {
     }
 
     #[staticmethod]
-    #[expect(clippy::too_many_arguments, reason = "they are those of the Python method")]
+    #[expect(
+        clippy::too_many_arguments,
+        reason = "they are those of the Python method"
+    )]
     fn build(
         rows: &Bound<PyAny>,
         details: &Details,
@@ -156,16 +190,24 @@ impl Index {
         let mut options = options(metric, recall, sizes)?;
         options.columns = names::from_python(columns)?;
         options.tags_only = tags_only;
-        options.model = model.map(|model| ModelSource::Given(model.0.clone())).unwrap_or_default();
+        options.model = model
+            .map(|model| ModelSource::Given(model.0.clone()))
+            .unwrap_or_default();
         let view = array.view()?;
-        let make = if stays_empty { flyhash_engine::Index::empty_like } else { flyhash_engine::Index::build };
+        let make = if stays_empty {
+            flyhash_engine::Index::empty_like
+        } else {
+            flyhash_engine::Index::build
+        };
         let build = |monitor: &Monitor| make(spool(view, details, monitor)?, &options, monitor);
         view.in_pool(rows.py(), threads, build).map(Self)
     }
 
     #[staticmethod]
     fn empty(dim: usize, metric: &str, recall: f64, sizes: Option<TagSizes>) -> PyResult<Self> {
-        flyhash_engine::Index::empty(dim, &options(metric, recall, sizes)?).map(Self).or_raise()
+        flyhash_engine::Index::empty(dim, &options(metric, recall, sizes)?)
+            .map(Self)
+            .or_raise()
     }
 
     fn add(
@@ -181,18 +223,24 @@ impl Index {
         options.replace = replace;
         options.columns = names::from_python(columns)?;
         let view = array.view()?;
-        let append = |monitor: &Monitor| self.0.append(spool(view, details, monitor)?, &options, monitor);
-        self.changed(rows.py(), threads, view.len, append)?.map_err(|error| view.locate(error))
+        let append = |monitor: &Monitor| {
+            self.0
+                .append(spool(view, details, monitor)?, &options, monitor)
+        };
+        self.changed(rows.py(), threads, view.len, append)?
+            .map_err(|error| view.locate(error))
     }
 
     fn remove(&self, names: &Bound<PyList>, threads: Option<usize>) -> PyResult<Self> {
         let py = names.py();
         let names = names::from_python(names)?;
-        self.changed(py, threads, 0, |monitor| self.0.remove(&names, monitor))?.or_raise()
+        self.changed(py, threads, 0, |monitor| self.0.remove(&names, monitor))?
+            .or_raise()
     }
 
     fn rebuild(&self, py: Python, threads: Option<usize>) -> PyResult<Self> {
-        self.changed(py, threads, 0, |monitor| self.0.rebuild(monitor))?.or_raise()
+        self.changed(py, threads, 0, |monitor| self.0.rebuild(monitor))?
+            .or_raise()
     }
 
     fn search<'py>(
@@ -208,7 +256,9 @@ impl Index {
             return Err(Error::TagsOnly).or_raise();
         }
         let searcher = || {
-            let searcher = among.iter().try_fold(self.0.searcher(), |searcher, among| searcher.among(among));
+            let searcher = among
+                .iter()
+                .try_fold(self.0.searcher(), |searcher, among| searcher.among(among));
             within.into_iter().try_fold(searcher?, Searcher::within)
         };
         let array = Array::of(queries)?;
@@ -216,9 +266,15 @@ impl Index {
         let view = array.view()?;
         let count = count.min(searcher().or_raise()?.rows());
         let columns = if within.is_some() { 0 } else { count };
-        // Queries that come together share each pass over a list, but a turn must stay within about a second.
-        let most = ((1usize << 37) / (self.0.len().max(1) * (self.0.dim() + columns))).clamp(16, 4096);
-        let size = if view.len <= 16 { 16 } else { view.len.div_ceil(crate::threads::count(threads, view.len)) };
+        // Queries that come together share each pass over a list, but a turn must stay within about
+        // a second.
+        let most =
+            ((1usize << 37) / (self.0.len().max(1) * (self.0.dim() + columns))).clamp(16, 4096);
+        let size = if view.len <= 16 {
+            16
+        } else {
+            view.len.div_ceil(crate::threads::count(threads, view.len))
+        };
         let size = size.clamp(16, most);
         let mut hits = vec![Vec::new(); view.len];
         view.in_turns(queries.py(), threads, size, hits.chunks_mut(size), || {
@@ -233,17 +289,25 @@ impl Index {
 
     #[staticmethod]
     fn open(py: Python, path: PathBuf) -> PyResult<Self> {
-        py.detach(|| flyhash_engine::Index::open(&path)).map(Self).or_raise()
+        py.detach(|| flyhash_engine::Index::open(&path))
+            .map(Self)
+            .or_raise()
     }
 
     /// Gives one that knows what the file now has.
     fn save(&self, py: Python, path: PathBuf) -> PyResult<Self> {
         let saved = |monitor: &Monitor| {
             let _lock = lock(&path, &()).map_err(|error| match error.downcast::<io::Error>() {
-                Ok(cause) => Error::File { path: path.clone(), cause: Error::from(cause).into() },
+                Ok(cause) => Error::File {
+                    path: path.clone(),
+                    cause: Error::from(cause).into(),
+                },
                 Err(error) => io::Error::other(error).into(),
             })?;
-            self.0.saved_in_place(&path)?.map_or_else(|| files::write(&path, monitor, |file| self.0.written(file)), Ok)
+            self.0.saved_in_place(&path)?.map_or_else(
+                || files::write(&path, monitor, |file| self.0.written(file)),
+                Ok,
+            )
         };
         in_pool(py, None, 1, saved)?.map(Self).or_raise()
     }
@@ -260,22 +324,38 @@ impl Index {
         self.0.find_all(&names::from_python(names)?).or_raise()
     }
 
-    fn vectors<'py>(&self, py: Python<'py>, numbers: Vec<usize>) -> PyResult<Bound<'py, PyArray2<f32>>> {
+    fn vectors<'py>(
+        &self,
+        py: Python<'py>,
+        numbers: Vec<usize>,
+    ) -> PyResult<Bound<'py, PyArray2<f32>>> {
         let rows = self.0.vectors(&numbers).or_raise()?;
         PyArray1::from_slice(py, &rows.samples().floats()).reshape([rows.len(), rows.dim()])
     }
 
     fn with_journal(&self, py: Python, journal: &[u8]) -> PyResult<Self> {
-        self.changed(py, None, 0, |monitor| self.0.import(journal, monitor))?.or_raise()
+        self.changed(py, None, 0, |monitor| self.0.import(journal, monitor))?
+            .or_raise()
     }
 
     /// In the form that the extension of `path` names.
     fn export(&self, py: Python, path: PathBuf) -> PyResult<()> {
         let export = py.detach(|| IndexExport::of(&self.0)).or_raise()?;
-        let bytes = match &path.extension().unwrap_or_default().to_string_lossy().to_lowercase()[..] {
-            "h" => export.c_header(&path.file_stem().unwrap_or_default().to_string_lossy()).into_bytes(),
+        let bytes = match &path
+            .extension()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase()[..]
+        {
+            "h" => export
+                .c_header(&path.file_stem().unwrap_or_default().to_string_lossy())
+                .into_bytes(),
             "rs" => export.rust_module().into_bytes(),
-            "bin" => export.words().iter().flat_map(|word| word.to_le_bytes()).collect(),
+            "bin" => export
+                .words()
+                .iter()
+                .flat_map(|word| word.to_le_bytes())
+                .collect(),
             _ => {
                 return Err(PyValueError::new_err(format!(
                     "{}: an export of a tag index must end in .h, .rs or .bin",
@@ -289,13 +369,24 @@ impl Index {
     /// The label that most of each query's `neighbours` have.
     fn vote(&self, neighbours: Vec<Vec<u32>>) -> PyResult<Vec<Option<&[u8]>>> {
         let label = |rows: &Vec<u32>| {
-            Ok(self.0.vote(rows.iter().copied())?.and_then(|(class, _)| self.0.labels().get(class.into())))
+            Ok(self
+                .0
+                .vote(rows.iter().copied())?
+                .and_then(|(class, _)| self.0.labels().get(class.into())))
         };
-        neighbours.iter().map(label).collect::<Result<_>>().or_raise()
+        neighbours
+            .iter()
+            .map(label)
+            .collect::<Result<_>>()
+            .or_raise()
     }
 
     fn mean_targets(&self, neighbours: Vec<Vec<u32>>) -> PyResult<Vec<Vec<f32>>> {
-        neighbours.into_iter().map(|rows| self.0.mean_targets(rows)).collect::<Result<_>>().or_raise()
+        neighbours
+            .into_iter()
+            .map(|rows| self.0.mean_targets(rows))
+            .collect::<Result<_>>()
+            .or_raise()
     }
 
     /// The numbers of its classes and of its targets.
@@ -312,7 +403,9 @@ impl Index {
     /// The held-out accuracy and error.
     #[getter]
     fn scores(&self) -> (Option<f64>, Option<f64>) {
-        self.0.scores().map_or((None, None), |[scores, _]| (scores.accuracy, scores.error))
+        self.0
+            .scores()
+            .map_or((None, None), |[scores, _]| (scores.accuracy, scores.error))
     }
 
     #[getter]
@@ -323,7 +416,11 @@ impl Index {
     /// The bytes of a tag, of flash and of RAM.
     #[getter]
     fn tag_sizes(&self) -> PyResult<Option<(usize, usize, usize)>> {
-        Ok(self.0.tag_sizes().or_raise()?.map(|sizes| (sizes.tag_bytes, sizes.flash, sizes.ram)))
+        Ok(self
+            .0
+            .tag_sizes()
+            .or_raise()?
+            .map(|sizes| (sizes.tag_bytes, sizes.flash, sizes.ram)))
     }
 
     fn __len__(&self) -> usize {
@@ -337,7 +434,10 @@ impl Index {
 
     #[getter]
     fn metric(&self) -> Option<&'static str> {
-        METRICS.iter().find(|&&(_, metric)| metric == self.0.metric()).map(|&(name, _)| name)
+        METRICS
+            .iter()
+            .find(|&&(_, metric)| metric == self.0.metric())
+            .map(|&(name, _)| name)
     }
 
     #[getter]

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use flyhash_engine::flyhash::{self, Prediction, Rule, Sensor};
 use flyhash_engine::internal::{Example, Kind, causes, probabilities};
 use flyhash_engine::{
-    Answerer, Error, Examples, Export, HeldOut, Listener, Note, Observer, Reason, Result, Rows, Strings,
+    Answerer, Error, Examples, Export, HeldOut, Listener, Note, Observer, Reason, Result, Rows,
+    Strings,
 };
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::exceptions::PyValueError;
@@ -21,7 +22,8 @@ use crate::{files, names};
 
 type OfRows = fn(&mut Answerer, &Rows) -> Result<Vec<u32>>;
 type OfWindow = fn(&mut Sensor<Vec<u32>>) -> Result<Vec<u32>, flyhash::Error>;
-/// The accuracy and the calibration error on held-out examples, and the first row of each that was set aside.
+/// The accuracy and the calibration error on held-out examples, and the first row of each that was
+/// set aside.
 type Findings = (Option<f64>, Option<f64>, Vec<usize>);
 
 /// In place of a class.
@@ -54,7 +56,8 @@ fn examples<'e>(rows: &'e Rows<'e>, starts: &'e [usize], rate: Option<u32>) -> E
 pub struct Memory(flyhash_engine::Memory);
 
 impl Memory {
-    /// The numbers of an answer for each row, or for a sensor each window; or for each clip, which has its first row among `starts`.
+    /// The numbers of an answer for each row, or for a sensor each window; or for each clip, which
+    /// has its first row among `starts`.
     fn answer<'py>(
         &self,
         rows: &Bound<'py, PyAny>,
@@ -67,31 +70,48 @@ impl Memory {
         let array = Array::of(rows)?;
         let size = self.0.model().map_or(512, part_rows);
         let view = array.view()?;
-        if let Some(sensor) = self.0.sensor().filter(|_| self.0.example() == Example::Clip) {
-            let of_clip = |listener: &mut Listener, rows: &Rows| Ok(listener.each(rows, of_window)?.concat());
-            return Ok(view.of_clips(py, threads, starts, || sensor.listener(), of_clip)?.into_pyarray(py));
+        if let Some(sensor) = self
+            .0
+            .sensor()
+            .filter(|_| self.0.example() == Example::Clip)
+        {
+            let of_clip =
+                |listener: &mut Listener, rows: &Rows| Ok(listener.each(rows, of_window)?.concat());
+            return Ok(view
+                .of_clips(py, threads, starts, || sensor.listener(), of_clip)?
+                .into_pyarray(py));
         }
         let mut parts = vec![Vec::new(); view.len.div_ceil(size)];
         if let Some(sensor) = self.0.sensor() {
             // A window takes its samples in order.
-            let threads = if sensor.window().max(sensor.hop()) == 1 { threads } else { Some(1) };
+            let threads = if sensor.window().max(sensor.hop()) == 1 {
+                threads
+            } else {
+                Some(1)
+            };
             view.in_turns(py, threads, size, parts.iter_mut(), || {
                 let mut listener = sensor.listener()?;
                 Ok(move |rows: &Rows, answers: &mut Vec<u32>| {
-                    listener
-                        .push_all(rows, 0..rows.len(), |sensor| of_window(sensor).map(|answer| answers.extend(answer)))
+                    listener.push_all(rows, 0..rows.len(), |sensor| {
+                        of_window(sensor).map(|answer| answers.extend(answer))
+                    })
                 })
             })?;
         } else {
             view.in_turns(py, threads, size, parts.iter_mut(), || {
                 let mut answerer = self.0.answerer().ok_or(flyhash::Error::OtherLearner)?;
-                Ok(move |rows: &Rows, answers: &mut Vec<u32>| of_rows(&mut answerer, rows).map(|all| *answers = all))
+                Ok(move |rows: &Rows, answers: &mut Vec<u32>| {
+                    of_rows(&mut answerer, rows).map(|all| *answers = all)
+                })
             })?;
         }
         Ok(parts.concat().into_pyarray(py))
     }
 
-    fn changed(&self, change: impl FnOnce(&mut flyhash_engine::Memory) -> Result<()>) -> PyResult<Self> {
+    fn changed(
+        &self,
+        change: impl FnOnce(&mut flyhash_engine::Memory) -> Result<()>,
+    ) -> PyResult<Self> {
         let mut memory = self.0.clone();
         change(&mut memory).map(|()| Self(memory)).or_raise()
     }
@@ -101,7 +121,9 @@ impl Memory {
 impl Memory {
     #[new]
     fn new(bytes: &[u8]) -> PyResult<Self> {
-        flyhash_engine::Memory::from_bytes(bytes).map(Self).or_raise()
+        flyhash_engine::Memory::from_bytes(bytes)
+            .map(Self)
+            .or_raise()
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> (Bound<'py, PyType>, (Cow<'_, [u8]>,)) {
@@ -121,35 +143,67 @@ impl Memory {
         let groups = names::from_python(&data.groups)?;
         let background = names::from_python(&data.background)?;
         if let Some(memory) = earlier {
-            let checked = settings.engine.check_append(memory.existing(), !labels.is_empty());
+            let checked = settings
+                .engine
+                .check_append(memory.existing(), !labels.is_empty());
             checked.map_err(|conflict| PyValueError::new_err(message(conflict)))?;
         }
         let array = Array::of(&data.rows)?;
         let view = array.view()?;
         let faults = data.faults.as_ref().map(Array::of).transpose()?;
         let faults = faults.as_ref().map(Array::view).transpose()?;
-        let Data { starts, weights, fault_starts, rate, .. } = &data;
+        let Data {
+            starts,
+            weights,
+            fault_starts,
+            rate,
+            ..
+        } = &data;
         let learnt = view.in_pool(data.rows.py(), threads, |monitor| {
             let rows = view.rows()?;
-            let examples = examples(&rows, starts, *rate).with_weights(weights).with_background(&background);
-            let examples = if labels.is_empty() { examples } else { examples.with_labels(&labels) };
-            let examples = if groups.is_empty() { examples } else { examples.with_groups(&groups) };
+            let examples = examples(&rows, starts, *rate)
+                .with_weights(weights)
+                .with_background(&background);
+            let examples = if labels.is_empty() {
+                examples
+            } else {
+                examples.with_labels(&labels)
+            };
+            let examples = if groups.is_empty() {
+                examples
+            } else {
+                examples.with_groups(&groups)
+            };
             let learnt = settings.engine.learn(earlier, &examples, monitor);
             monitor.retain(|note| is_warning(note, &labels));
             let mut learnt = learnt?;
             let faults = faults.map(|faults| faults.rows()).transpose()?;
-            let faults = faults.as_ref().map(|rows| self::examples(rows, fault_starts, *rate));
+            let faults = faults
+                .as_ref()
+                .map(|rows| self::examples(rows, fault_starts, *rate));
             learnt.set_alarms(&settings.engine, faults.as_ref())?;
             let idle = settings.idle.iter().map(|&idle| Note::Text(message(idle)));
-            idle.chain(learnt.held_out.as_ref().and_then(budget_warning)).for_each(|note| monitor.note(&note));
+            idle.chain(learnt.held_out.as_ref().and_then(budget_warning))
+                .for_each(|note| monitor.note(&note));
             Ok(learnt)
         })?;
-        let held_out = learnt.held_out.filter(|held_out| !held_out.windows.is_empty());
-        let strays = held_out.iter().flat_map(|held_out| &held_out.windows).filter(|window| window.is_set_aside);
-        let of_embeddings = learnt.calibration.filter(|_| learnt.memory.has_embeddings()).map(|found| found.accuracy);
+        let held_out = learnt
+            .held_out
+            .filter(|held_out| !held_out.windows.is_empty());
+        let strays = held_out
+            .iter()
+            .flat_map(|held_out| &held_out.windows)
+            .filter(|window| window.is_set_aside);
+        let of_embeddings = learnt
+            .calibration
+            .filter(|_| learnt.memory.has_embeddings())
+            .map(|found| found.accuracy);
         let accuracy = held_out.as_ref().map(HeldOut::accuracy).or(of_embeddings);
-        let findings =
-            (accuracy, learnt.calibration.map(|found| found.error), strays.map(|window| window.row).collect());
+        let findings = (
+            accuracy,
+            learnt.calibration.map(|found| found.error),
+            strays.map(|window| window.row).collect(),
+        );
         Ok((Self(learnt.memory), findings))
     }
 
@@ -163,7 +217,13 @@ impl Memory {
     }
 
     fn export(&self, py: Python, path: PathBuf, tableless: bool) -> PyResult<()> {
-        files::export(py, &path, Export::of_memory(&self.0), tableless, Some(self.0.state()))
+        files::export(
+            py,
+            &path,
+            Export::of_memory(&self.0),
+            tableless,
+            Some(self.0.state()),
+        )
     }
 
     fn with_columns(&self, columns: &Bound<PyList>) -> PyResult<Self> {
@@ -175,7 +235,8 @@ impl Memory {
     fn with_threshold(&self, score: u16) -> PyResult<Self> {
         self.changed(|memory| {
             memory.set_threshold(score)?;
-            self.sensitivity().map_or(Ok(()), |percent| memory.set_sensitivity(percent))
+            self.sensitivity()
+                .map_or(Ok(()), |percent| memory.set_sensitivity(percent))
         })
     }
 
@@ -185,9 +246,16 @@ impl Memory {
         starts: Vec<usize>,
         threads: Option<usize>,
     ) -> PyResult<Bound<'py, PyArray1<u32>>> {
-        let of_rows: OfRows =
-            |answerer, rows| Ok(answerer.classify(rows)?.iter().map(|one| one.class as u32).collect());
-        self.answer(rows, &starts, threads, of_rows, |sensor| Ok(vec![sensor.classify()?.class as u32]))
+        let of_rows: OfRows = |answerer, rows| {
+            Ok(answerer
+                .classify(rows)?
+                .iter()
+                .map(|one| one.class as u32)
+                .collect())
+        };
+        self.answer(rows, &starts, threads, of_rows, |sensor| {
+            Ok(vec![sensor.classify()?.class as u32])
+        })
     }
 
     fn recognise<'py>(
@@ -199,8 +267,11 @@ impl Memory {
         fn class(found: Option<Prediction>) -> u32 {
             found.map_or(NONE, |found| found.class as u32)
         }
-        let of_rows: OfRows = |answerer, rows| Ok(answerer.recognise(rows)?.into_iter().map(class).collect());
-        self.answer(rows, &starts, threads, of_rows, |sensor| Ok(vec![class(sensor.recognise()?)]))
+        let of_rows: OfRows =
+            |answerer, rows| Ok(answerer.recognise(rows)?.into_iter().map(class).collect());
+        self.answer(rows, &starts, threads, of_rows, |sensor| {
+            Ok(vec![class(sensor.recognise()?)])
+        })
     }
 
     fn probabilities<'py>(
@@ -210,11 +281,13 @@ impl Memory {
         threads: Option<usize>,
     ) -> PyResult<Bound<'py, PyArray1<u32>>> {
         let of_rows: OfRows = |answerer, rows| Ok(widened(answerer.probabilities(rows)?.concat()));
-        self.answer(rows, &starts, threads, of_rows, |sensor| probabilities(sensor).map(widened))
+        self.answer(rows, &starts, threads, of_rows, |sensor| {
+            probabilities(sensor).map(widened)
+        })
     }
 
-    /// For each window of the recordings that have these `starts`, or each clip: a channel, a feature and its spreads for
-    /// each reason.
+    /// For each window of the recordings that have these `starts`, or each clip: a channel, a
+    /// feature and its spreads for each reason.
     fn why(
         &self,
         rows: &Bound<PyAny>,
@@ -231,7 +304,10 @@ impl Memory {
             |listener, rows| listener.each(rows, causes),
         )?;
         let plain = |reason: Reason| (reason.channel, reason.feature, reason.spreads);
-        Ok(each.iter().map(|causes| self.0.reasons(causes).into_iter().map(plain).collect()).collect())
+        Ok(each
+            .iter()
+            .map(|causes| self.0.reasons(causes).into_iter().map(plain).collect())
+            .collect())
     }
 
     fn novelty<'py>(
@@ -241,7 +317,9 @@ impl Memory {
         threads: Option<usize>,
     ) -> PyResult<Bound<'py, PyArray1<u32>>> {
         let of_rows: OfRows = |answerer, rows| answerer.novelty(rows).map(widened);
-        self.answer(rows, &starts, threads, of_rows, |sensor| Ok(widened([sensor.score()?])))
+        self.answer(rows, &starts, threads, of_rows, |sensor| {
+            Ok(widened([sensor.score()?]))
+        })
     }
 
     /// The levels of the pools of each clip, end to end.
@@ -254,7 +332,10 @@ impl Memory {
         let py = rows.py();
         let array = Array::of(rows)?;
         let sensor = self.0.sensor().ok_or(Error::NotForSensor).or_raise()?;
-        Ok(array.view()?.of_clips(py, threads, &starts, || sensor.listener(), Listener::pools)?.into_pyarray(py))
+        Ok(array
+            .view()?
+            .of_clips(py, threads, &starts, || sensor.listener(), Listener::pools)?
+            .into_pyarray(py))
     }
 
     /// The first sample of each event, the one after its last, and its class.
@@ -264,10 +345,15 @@ impl Memory {
         let events = view.in_pool(rows.py(), Some(1), |monitor| {
             let mut spotter = self.0.spotter(sensitivity)?;
             let mut events = Vec::new();
-            view.in_pieces(monitor, |_, rows| spotter.push(rows).map(|more| events.extend(more)))?;
+            view.in_pieces(monitor, |_, rows| {
+                spotter.push(rows).map(|more| events.extend(more))
+            })?;
             Ok([events, spotter.end()?].concat())
         })?;
-        Ok(events.iter().map(|event| (event.start, event.end, event.class)).collect())
+        Ok(events
+            .iter()
+            .map(|event| (event.start, event.end, event.class))
+            .collect())
     }
 
     #[getter]
@@ -292,7 +378,9 @@ impl Memory {
 
     #[getter]
     fn has_mel_bands(&self) -> bool {
-        self.0.sensor().is_some_and(|sensor| sensor.kind() == Kind::Sound)
+        self.0
+            .sensor()
+            .is_some_and(|sensor| sensor.kind() == Kind::Sound)
     }
 
     #[getter]
@@ -302,7 +390,9 @@ impl Memory {
 
     #[getter]
     fn any_orientation(&self) -> bool {
-        self.0.sensor().is_some_and(|sensor| sensor.takes_any_orientation())
+        self.0
+            .sensor()
+            .is_some_and(|sensor| sensor.takes_any_orientation())
     }
 
     #[getter]
@@ -357,7 +447,9 @@ impl Memory {
     /// A sensor's bytes of RAM and of flash.
     #[getter]
     fn cost(&self) -> Option<(usize, usize)> {
-        self.0.sensor().map(|sensor| (sensor.ram_bytes(), sensor.flash_bytes()))
+        self.0
+            .sensor()
+            .map(|sensor| (sensor.ram_bytes(), sensor.flash_bytes()))
     }
 }
 
@@ -367,12 +459,20 @@ fn budget_warning(held_out: &HeldOut) -> Option<Note> {
     let lost = cost.accuracy - held_out.accuracy();
     let by_chance = (3.0 / held_out.windows.len() as f64).max(0.02);
     let option = |name: &str, bytes: Option<usize>| bytes.map(|bytes| format!("{name}={bytes}"));
-    let options = option("ram", cost.ram).into_iter().chain(option("flash", cost.flash)).collect::<Vec<_>>().join(", ");
-    (lost >= by_chance)
-        .then(|| Note::Text(format!("the budget costs {lost:.3} of held-out accuracy, which {options} would restore")))
+    let options = option("ram", cost.ram)
+        .into_iter()
+        .chain(option("flash", cost.flash))
+        .collect::<Vec<_>>()
+        .join(", ");
+    (lost >= by_chance).then(|| {
+        Note::Text(format!(
+            "the budget costs {lost:.3} of held-out accuracy, which {options} would restore"
+        ))
+    })
 }
 
-/// Some notes only repeat the manual, or concern the novelty that a classifier's user has not asked for.
+/// Some notes only repeat the manual, or concern the novelty that a classifier's user has not asked
+/// for.
 fn is_warning(note: &Note, labels: &Strings) -> bool {
     match note {
         Note::IgnoresStrength | Note::LikeEmbeddings => false,

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use flyhash_engine::flyhash::Offsets;
 use flyhash_engine::{
-    Amount, Cells, Export, Hasher, OwnedModel, Reservoir, Rows, TrainMethod, TrainOptions, WiringOptions, train,
+    Amount, Cells, Export, Hasher, OwnedModel, Reservoir, Rows, TrainMethod, TrainOptions,
+    WiringOptions, train,
 };
 use numpy::{IntoPyArray, PyArray1, PyReadwriteArray2};
 use pyo3::exceptions::PyValueError;
@@ -92,10 +93,20 @@ impl Model {
         options.wiring.banded = wiring == "banded";
         let is_drawn = options.method == TrainMethod::Random && !offsets;
         view.in_pool(py, threads, |monitor| {
-            let mut sample = Reservoir::new(view.dim, Reservoir::DEFAULT_ROWS, options.wiring.seed)?;
-            view.in_pieces(monitor, |_, rows| if is_drawn { rows.check_finite() } else { sample.add(rows) })?;
-            let model =
-                if is_drawn { options.wiring.draw(view.dim)? } else { train(&sample, &options, monitor)?.model };
+            let mut sample =
+                Reservoir::new(view.dim, Reservoir::DEFAULT_ROWS, options.wiring.seed)?;
+            view.in_pieces(monitor, |_, rows| {
+                if is_drawn {
+                    rows.check_finite()
+                } else {
+                    sample.add(rows)
+                }
+            })?;
+            let model = if is_drawn {
+                options.wiring.draw(view.dim)?
+            } else {
+                train(&sample, &options, monitor)?.model
+            };
             model.with_columns(columns).map(Self)
         })
     }
@@ -113,23 +124,41 @@ impl Model {
         files::export(py, &path, Export::of_model(&self.0), tableless, None)
     }
 
-    fn hash(&self, rows: &Bound<PyAny>, mut tags: PyReadwriteArray2<u32>, threads: Option<usize>) -> PyResult<()> {
+    fn hash(
+        &self,
+        rows: &Bound<PyAny>,
+        mut tags: PyReadwriteArray2<u32>,
+        threads: Option<usize>,
+    ) -> PyResult<()> {
         let array = Array::of(rows)?;
         let tags = tags.as_slice_mut()?;
         let size = part_rows(&self.0);
         let view = array.view()?;
         if tags.len() != view.len * self.winners() {
-            return Err(PyValueError::new_err("the tags must have room for the winners of each row"));
+            return Err(PyValueError::new_err(
+                "the tags must have room for the winners of each row",
+            ));
         }
-        view.in_turns(rows.py(), threads, size, tags.chunks_mut(size * self.winners()), || {
-            let mut hasher = Hasher::new(self.0.get());
-            Ok(move |rows: &Rows, tags: &mut [u32]| hasher.hash_into(rows, tags))
-        })
+        view.in_turns(
+            rows.py(),
+            threads,
+            size,
+            tags.chunks_mut(size * self.winners()),
+            || {
+                let mut hasher = Hasher::new(self.0.get());
+                Ok(move |rows: &Rows, tags: &mut [u32]| hasher.hash_into(rows, tags))
+            },
+        )
     }
 
     fn table<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<u16>>> {
         let mut table = vec![0; self.0.get().shape().synapses()];
-        self.0.get().wiring().to_table(&mut table).map_err(Into::into).or_raise()?;
+        self.0
+            .get()
+            .wiring()
+            .to_table(&mut table)
+            .map_err(Into::into)
+            .or_raise()?;
         Ok(table.into_pyarray(py))
     }
 

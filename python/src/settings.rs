@@ -1,4 +1,5 @@
-//! An estimator's parameters → the engine's settings. Which of them go together is for the engine's recipe to say.
+//! An estimator's parameters → the engine's settings. Which of them go together is for the engine's
+//! recipe to say.
 
 use std::ops::RangeInclusive;
 
@@ -25,9 +26,16 @@ impl<'py> Parameters<'_, 'py> {
     }
 
     /// What `read` makes of the parameter, which is refused as not `wanted` if that is nothing.
-    fn read<T>(&self, name: &str, wanted: &str, read: impl Fn(&Bound<PyAny>) -> Option<T>) -> PyResult<Option<T>> {
+    fn read<T>(
+        &self,
+        name: &str,
+        wanted: &str,
+        read: impl Fn(&Bound<PyAny>) -> Option<T>,
+    ) -> PyResult<Option<T>> {
         let read = |value| {
-            read(&value).ok_or_else(|| PyValueError::new_err(format!("{name} must be {wanted}, not {value:?}")))
+            read(&value).ok_or_else(|| {
+                PyValueError::new_err(format!("{name} must be {wanted}, not {value:?}"))
+            })
         };
         self.get(name)?.map(read).transpose()
     }
@@ -48,10 +56,17 @@ impl<'py> Parameters<'_, 'py> {
         Ok(self.read(name, "True, False or \"auto\"", read)?.flatten())
     }
 
-    fn count<T: TryFrom<u64>>(&self, name: &str, range: RangeInclusive<u64>) -> PyResult<Option<T>> {
+    fn count<T: TryFrom<u64>>(
+        &self,
+        name: &str,
+        range: RangeInclusive<u64>,
+    ) -> PyResult<Option<T>> {
         let wanted = format!("a whole number from {} to {}", range.start(), range.end());
         self.read(name, &wanted, |value| {
-            let count = value.extract().ok().filter(|count| range.contains(count) && !value.is_instance_of::<PyBool>());
+            let count = value
+                .extract()
+                .ok()
+                .filter(|count| range.contains(count) && !value.is_instance_of::<PyBool>());
             T::try_from(count?).ok()
         })
     }
@@ -72,13 +87,16 @@ pub struct Settings {
 
 #[pymethods]
 impl Settings {
-    /// `parameters` are an estimator's, and say besides whether there are `labels`, `groups` and `faults`, and whether
-    /// they `append`.
+    /// `parameters` are an estimator's, and say besides whether there are `labels`, `groups` and
+    /// `faults`, and whether they `append`.
     #[new]
     fn new(parameters: &Bound<PyDict>, sizes: &Sizes) -> PyResult<Self> {
         let given = Parameters(parameters);
         let rules = [("perceptron", None), ("counts", Some(Rule::Counts))];
-        let rule = given.get("rule")?.map(|rule| choice("rule", &rule.to_string(), &rules)).transpose()?;
+        let rule = given
+            .get("rule")?
+            .map(|rule| choice("rule", &rule.to_string(), &rules))
+            .transpose()?;
         let besides = Besides {
             append: given.is_true("append")?,
             labels: given.is_true("labels")?,
@@ -110,20 +128,28 @@ impl Settings {
             rate: given.count("rate", 1..=u8::MAX.into())?,
             recovery: given.count("recovery", 0..=MOST)?,
             sensitivity: given.count("sensitivity", 1..=u16::MAX.into())?,
-            false_alarms: given
-                .read("false_alarms", "above 0 and at most 0.5", |share| share.extract().ok().filter(is_share))?,
+            false_alarms: given.read("false_alarms", "above 0 and at most 0.5", |share| {
+                share.extract().ok().filter(is_share)
+            })?,
             preference: Preference::ByTheRows,
             grows_ram: true,
             mixes_stereo: besides.sample_rate,
             besides,
             ..internal::Settings::default()
         };
-        let engine = if besides.append { settings.for_append() } else { settings };
-        let idle = engine.check().map_err(|conflict| PyValueError::new_err(message(conflict)))?;
+        let engine = if besides.append {
+            settings.for_append()
+        } else {
+            settings
+        };
+        let idle = engine
+            .check()
+            .map_err(|conflict| PyValueError::new_err(message(conflict)))?;
         Ok(Self { engine, idle })
     }
 
-    /// Whether the memory will be one for a sensor, unless the rows are embeddings or beyond its limits.
+    /// Whether the memory will be one for a sensor, unless the rows are embeddings or beyond its
+    /// limits.
     #[getter]
     fn wants_sensor(&self) -> bool {
         self.engine.wants_sensor()

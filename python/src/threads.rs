@@ -31,7 +31,9 @@ pub fn count(wanted: Option<usize>, useful: usize) -> usize {
     if useful <= 1 {
         return 1;
     }
-    wanted.unwrap_or_else(|| thread::available_parallelism().map_or(1, NonZero::get)).clamp(1, useful.min(1024))
+    wanted
+        .unwrap_or_else(|| thread::available_parallelism().map_or(1, NonZero::get))
+        .clamp(1, useful.min(1024))
 }
 
 /// What the engine tells and asks during one call.
@@ -83,7 +85,8 @@ pub fn in_pool<T: Send>(
                 match receiver.recv_timeout(SIGNAL_PERIOD) {
                     Ok(result) => return Ok(result),
                     Err(RecvTimeoutError::Timeout) => {
-                        check_signals().inspect_err(|_| monitor.is_cancelled.store(true, Relaxed))?;
+                        check_signals()
+                            .inspect_err(|_| monitor.is_cancelled.store(true, Relaxed))?;
                     }
                     // The work has panicked, and the scope passes that on.
                     Err(RecvTimeoutError::Disconnected) => return Ok(Err(Error::Cancelled)),
@@ -98,8 +101,8 @@ pub fn in_pool<T: Send>(
     result.and_then(|result| monitor.warn(py).map(|()| result))
 }
 
-/// Does each of `parts` on the calling thread or a helper. Each thread gets its worker from `start`. Of several errors,
-/// that of the first part is given.
+/// Does each of `parts` on the calling thread or a helper. Each thread gets its worker from
+/// `start`. Of several errors, that of the first part is given.
 pub fn in_turns<P, W: FnMut(P) -> Result<()>>(
     py: Python,
     threads: Option<usize>,

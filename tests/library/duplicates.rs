@@ -10,18 +10,39 @@ use crate::seeded;
 
 fn exact(metric: Metric, pairs: bool, chains: bool) -> DedupOptions {
     let mut options = DedupOptions::default();
-    (options.metric, options.recall, options.pairs, options.chains) = (metric, 1.0, pairs, chains);
+    (
+        options.metric,
+        options.recall,
+        options.pairs,
+        options.chains,
+    ) = (metric, 1.0, pairs, chains);
     options
 }
 
-/// Clumps of some `blur` so far apart along a line, a chain that leads away from the first, and strays. A pair is within 1.
+/// Clumps of some `blur` so far apart along a line, a chain that leads away from the first, and
+/// strays. A pair is within 1.
 fn landscape(blur: f32, apart: f32, seed: u64) -> Vec<Vec<f32>> {
     let rng = &mut generator(seed, 0);
     let at = |x: f32, y: f32| [vec![x, y, 100.0], vec![0.0; DIM - 3]].concat();
-    let clumps = clumped(&[at(0.0, 0.0), at(apart, 0.0), at(0.0, -9.0)], 700, blur / 8.0, rng);
-    let chain = clumped(&Vec::from_iter((1..300).map(|n| at(0.0, 0.7 * n as f32))), 1, 0.01, rng);
-    let strays: Vec<Vec<f32>> = (0..200).map(|_| at(3.0 * noise(rng), 3.0 * noise(rng))).collect();
-    mixed(&[clumps, chain, strays[..20].to_vec(), strays].concat(), rng)
+    let clumps = clumped(
+        &[at(0.0, 0.0), at(apart, 0.0), at(0.0, -9.0)],
+        700,
+        blur / 8.0,
+        rng,
+    );
+    let chain = clumped(
+        &Vec::from_iter((1..300).map(|n| at(0.0, 0.7 * n as f32))),
+        1,
+        0.01,
+        rng,
+    );
+    let strays: Vec<Vec<f32>> = (0..200)
+        .map(|_| at(3.0 * noise(rng), 3.0 * noise(rng)))
+        .collect();
+    mixed(
+        &[clumps, chain, strays[..20].to_vec(), strays].concat(),
+        rng,
+    )
 }
 
 /// The distance by a metric that is about 1 in a straight line, for rows of length 100.
@@ -76,7 +97,20 @@ proptest! {
 fn a_lone_clump_seeks_no_pairs_and_a_row_too_long_for_the_lists_finds_its_own() {
     let rows = clumped(&[vec![1.0; DIM]], 5000, 0.01, &mut generator(0, 0));
     let found = dedup(&rows_of(&rows), 0.5, &DedupOptions::default(), &()).unwrap();
-    assert_eq!((found.groups.len(), found.groups[0].len(), found.checked_rows), (1, 5000, 0));
+    assert_eq!(
+        (
+            found.groups.len(),
+            found.groups[0].len(),
+            found.checked_rows
+        ),
+        (1, 5000, 0)
+    );
     let [long, short] = [1e20, 1.0].map(|value| Rows::from_floats(1, vec![value]).unwrap());
-    assert_eq!(dedup_against(&long, &short, 2e20, &DedupOptions::default(), &()).unwrap().pairs.len(), 1);
+    assert_eq!(
+        dedup_against(&long, &short, 2e20, &DedupOptions::default(), &())
+            .unwrap()
+            .pairs
+            .len(),
+        1
+    );
 }

@@ -1,7 +1,9 @@
-//! A sensor's layout, against its sizes in plain arithmetic. Exports promise the totals, so they must never change.
+//! A sensor's layout, against its sizes in plain arithmetic. Exports promise the totals, so they
+//! must never change.
 
 use flyhash::fitting::{
-    Encoding, Fitting, Frame, FrontEnd, Header, Kind, Parts, PoolParts, Pooling, Statistics, Storage,
+    Encoding, Fitting, Frame, FrontEnd, Header, Kind, Parts, PoolParts, Pooling, Statistics,
+    Storage,
 };
 use flyhash::{Error, Sensor};
 use proptest::prelude::*;
@@ -10,12 +12,31 @@ use crate::seeded;
 
 /// The words of a sensor's RAM, of its sealed state and of its model's readout.
 fn reference(header: &Header) -> [usize; 3] {
-    let Header { front_end, cells, winners, taught, directions, capacity, imprints, .. } = *header;
-    let (channels, window, features) = (front_end.channels(), front_end.window(), front_end.features());
+    let Header {
+        front_end,
+        cells,
+        winners,
+        taught,
+        directions,
+        capacity,
+        imprints,
+        ..
+    } = *header;
+    let (channels, window, features) = (
+        front_end.channels(),
+        front_end.window(),
+        front_end.features(),
+    );
     let (samples, row) = ((channels * window).div_ceil(2), features.div_ceil(2));
-    let whitening = if taught == 0 { 0 } else { ((1 + directions) * features).div_ceil(4) };
+    let whitening = if taught == 0 {
+        0
+    } else {
+        ((1 + directions) * features).div_ceil(4)
+    };
     let fitted = |cells: usize| {
-        features + whitening + taught * (1 + front_end.linear_features().div_ceil(2) + cells.div_ceil(4))
+        features
+            + whitening
+            + taught * (1 + front_end.linear_features().div_ceil(2) + cells.div_ceil(4))
     };
     let input = match front_end.kind() {
         Kind::Row | Kind::Window | Kind::PooledWindow => samples,
@@ -24,38 +45,83 @@ fn reference(header: &Header) -> [usize; 3] {
     };
     let (front, work, readout) = match front_end.kind().encoding() {
         Encoding::Tag => {
-            let hash = if cells == 0 { 0 } else { 4 * features + winners + winners * 3 / 4 + 63 };
-            let copy = if front_end.takes_any_orientation() { samples } else { 0 };
+            let hash = if cells == 0 {
+                0
+            } else {
+                4 * features + winners + winners * 3 / 4 + 63
+            };
+            let copy = if front_end.takes_any_orientation() {
+                samples
+            } else {
+                0
+            };
             (fitted(cells), winners + copy.max(2 * row + hash), 0)
         }
         Encoding::Pools => {
-            let copy = if front_end.kind() == Kind::PooledWindow { samples } else { 0 };
+            let copy = if front_end.kind() == Kind::PooledWindow {
+                samples
+            } else {
+                0
+            };
             let patches = 16 * channels + 32 + channels * (window.div_ceil(2) + 30) + 16;
             let of_pools = 1 + channels + 4 * front_end.banks() + 8 * winners * taught;
-            (6 + capacity.div_ceil(32), taught + (copy + patches).max(2 * row), of_pools + fitted(0))
+            (
+                6 + capacity.div_ceil(32),
+                taught + (copy + patches).max(2 * row),
+                of_pools + fitted(0),
+            )
         }
     };
     let state = |imprints: usize| 22 + front + imprints * (1 + row) + 1;
-    [input + state(capacity) + row + work, state(imprints), readout]
+    [
+        input + state(capacity) + row + work,
+        state(imprints),
+        readout,
+    ]
 }
 
 fn headers() -> impl Strategy<Value = Header> {
     let sizes = (0..5u8, 1..7usize, 8..90usize, any::<bool>(), 1..5u8, 1..9u8);
-    (sizes, 0..6usize, 1..9usize, 0..9usize, 0..70usize).prop_map(|(sizes, taught, groups, directions, more)| {
-        let (kind, channels, half, is_other, dilations, projection_blocks) = sizes;
-        let pooling = Pooling { dilations, projection_blocks, halvings: 0 };
-        let (windows, statistics) = (FrontEnd::usual(channels, 2 * half - 1, half).unwrap(), Statistics::default());
-        let front_end = match kind {
-            0 => FrontEnd::usual(channels, 1, 1),
-            1 => windows.with_any_orientation(is_other),
-            2 => windows.with_pools(pooling),
-            3 => FrontEnd::of_clips(channels, 2 * half, is_other.then_some(statistics), pooling),
-            _ => FrontEnd::of_sound([Frame::Short, Frame::Long][usize::from(is_other)], 2 * half, None, pooling),
-        };
-        let winners = if taught == 0 && kind < 2 { 0 } else { groups };
-        let (capacity, blank) = (taught + 2 + more, Header::new(front_end.unwrap()));
-        Header { cells: 8 * winners, winners, taught, classes: taught, directions, capacity, imprints: taught, ..blank }
-    })
+    (sizes, 0..6usize, 1..9usize, 0..9usize, 0..70usize).prop_map(
+        |(sizes, taught, groups, directions, more)| {
+            let (kind, channels, half, is_other, dilations, projection_blocks) = sizes;
+            let pooling = Pooling {
+                dilations,
+                projection_blocks,
+                halvings: 0,
+            };
+            let (windows, statistics) = (
+                FrontEnd::usual(channels, 2 * half - 1, half).unwrap(),
+                Statistics::default(),
+            );
+            let front_end = match kind {
+                0 => FrontEnd::usual(channels, 1, 1),
+                1 => windows.with_any_orientation(is_other),
+                2 => windows.with_pools(pooling),
+                3 => {
+                    FrontEnd::of_clips(channels, 2 * half, is_other.then_some(statistics), pooling)
+                }
+                _ => FrontEnd::of_sound(
+                    [Frame::Short, Frame::Long][usize::from(is_other)],
+                    2 * half,
+                    None,
+                    pooling,
+                ),
+            };
+            let winners = if taught == 0 && kind < 2 { 0 } else { groups };
+            let (capacity, blank) = (taught + 2 + more, Header::new(front_end.unwrap()));
+            Header {
+                cells: 8 * winners,
+                winners,
+                taught,
+                classes: taught,
+                directions,
+                capacity,
+                imprints: taught,
+                ..blank
+            }
+        },
+    )
 }
 
 proptest! {

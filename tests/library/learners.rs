@@ -8,12 +8,20 @@ use crate::seeded;
 const CELLS: usize = 12;
 
 fn model(seed: u64) -> Model<'static> {
-    Model::new(Wiring::tableless(Shape::new(8, CELLS, 2).unwrap(), seed).unwrap(), 3).unwrap()
+    Model::new(
+        Wiring::tableless(Shape::new(8, CELLS, 2).unwrap(), seed).unwrap(),
+        3,
+    )
+    .unwrap()
 }
 
 fn classifier(rule: Rule, classes: usize) -> Classifier<Vec<u8>> {
-    let mut classifier =
-        Classifier::new(&model(0), rule, vec![0xa5; Classifier::byte_len(CELLS, classes + 1)]).unwrap();
+    let mut classifier = Classifier::new(
+        &model(0),
+        rule,
+        vec![0xa5; Classifier::byte_len(CELLS, classes + 1)],
+    )
+    .unwrap();
     (0..classes).for_each(|class| assert_eq!(classifier.add_class(), Ok(class)));
     classifier
 }
@@ -70,11 +78,19 @@ proptest! {
 fn counts_score_the_logarithm_of_how_often_a_cell_won() {
     let mut classifier = classifier(Rule::Counts, 2);
     (0..2000).for_each(|_| classifier.learn(&[0, 1, 2], 0).unwrap());
-    (0..80_000).for_each(|n| classifier.learn(if n % 8 == 0 { &[0, 1, 2] } else { &[3, 4, 5] }, 1).unwrap());
-    // Three cells, each eight times as likely, at 12 units for each doubling. The frequent class gains nothing.
+    (0..80_000).for_each(|n| {
+        classifier
+            .learn(if n % 8 == 0 { &[0, 1, 2] } else { &[3, 4, 5] }, 1)
+            .unwrap()
+    });
+    // Three cells, each eight times as likely, at 12 units for each doubling. The frequent class
+    // gains nothing.
     let prediction = classifier.classify(&[0, 1, 2]).unwrap();
     assert_eq!(prediction.class, 0);
-    assert!(prediction.margin.abs_diff(3 * 3 * 12) < 25, "{prediction:?}");
+    assert!(
+        prediction.margin.abs_diff(3 * 3 * 12) < 25,
+        "{prediction:?}"
+    );
 }
 
 #[test]
@@ -88,7 +104,10 @@ fn a_class_added_later_leaves_the_earlier_weights_alone() {
     assert_eq!(later.add_class(), Ok(1));
     (0..100).for_each(|_| later.learn(&[2, 3, 4], 1).unwrap());
     assert_eq!(later.seal()[52..][..weights.len()], weights);
-    assert_eq!([[0, 1, 2], [2, 3, 4]].map(|tag| later.classify(&tag).unwrap().class), [0, 1]);
+    assert_eq!(
+        [[0, 1, 2], [2, 3, 4]].map(|tag| later.classify(&tag).unwrap().class),
+        [0, 1]
+    );
     assert!(matches!(later.add_class(), Err(Error::Length { .. })));
 }
 
@@ -113,13 +132,28 @@ fn states_refuse_damage_other_models_and_bad_tags() {
     assert_eq!(classifier.classify(&[0, 1, 2]), Err(Error::Class));
     assert_eq!(classifier.learn(&[0, 1, 2], 2), Err(Error::Class));
     assert_eq!(classifier.learn(&[0, 1, 12], 0), Err(Error::Tag));
-    assert_eq!(classifier.learn(&[0, 1], 0), Err(Error::Length { expected: 3, found: 2 }));
+    assert_eq!(
+        classifier.learn(&[0, 1], 0),
+        Err(Error::Length {
+            expected: 3,
+            found: 2
+        })
+    );
     let mut bytes = classifier.seal().to_vec();
-    assert_eq!(Classifier::open(&model(1), &bytes).err(), Some(Error::OtherModel));
-    assert_eq!(Novelty::open(&model(0), &bytes).err(), Some(Error::OtherLearner));
+    assert_eq!(
+        Classifier::open(&model(1), &bytes).err(),
+        Some(Error::OtherModel)
+    );
+    assert_eq!(
+        Novelty::open(&model(0), &bytes).err(),
+        Some(Error::OtherLearner)
+    );
     for at in 0..bytes.len() {
         bytes[at] ^= 4;
-        assert!(Classifier::open(&model(0), &bytes).is_err() && Classifier::open(&model(0), &bytes[..at]).is_err());
+        assert!(
+            Classifier::open(&model(0), &bytes).is_err()
+                && Classifier::open(&model(0), &bytes[..at]).is_err()
+        );
         bytes[at] ^= 4;
     }
     assert!(Classifier::open(&model(0), &bytes).is_ok());

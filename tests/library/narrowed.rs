@@ -9,7 +9,10 @@ use crate::search::{DIM, build, kind, metric, noise, plain_distance, rows_of, sp
 use crate::seeded;
 
 fn share(found: &[Vec<Hit>], truth: &[Vec<Hit>]) -> f64 {
-    let right = found.iter().zip(truth).map(|(found, truth)| truth.iter().filter(|hit| found.contains(hit)).count());
+    let right = found
+        .iter()
+        .zip(truth)
+        .map(|(found, truth)| truth.iter().filter(|hit| found.contains(hit)).count());
     right.sum::<usize>() as f64 / truth.iter().map(Vec::len).sum::<usize>() as f64
 }
 
@@ -60,23 +63,39 @@ proptest! {
 #[test]
 fn tags_and_later_segments_heed_a_filter_and_a_radius() {
     let rng = &mut generator(0, 0);
-    let rows: Vec<Vec<f32>> = (0..900).map(|_| (0..DIM).map(|_| noise(rng)).collect()).collect();
+    let rows: Vec<Vec<f32>> = (0..900)
+        .map(|_| (0..DIM).map(|_| noise(rng)).collect())
+        .collect();
     for tags_only in [false, true] {
         let index = build(spool(&rows[..800]), Metric::L2, tags_only);
-        let index = index.append(spool(&rows[800..]), &AppendOptions::default(), &()).unwrap();
+        let index = index
+            .append(spool(&rows[800..]), &AppendOptions::default(), &())
+            .unwrap();
         let index = index.remove(&["6"].into_iter().collect(), &()).unwrap();
         let (chosen, query) = (Vec::from_iter((1..900).step_by(7)), rows_of(&rows[..1]));
         let mut all = index.search(&query, 900).unwrap().remove(0);
         all.retain(|hit| chosen.contains(&(hit.row as usize)));
         let radius = all[20].distance;
         all.retain(|hit| hit.distance <= radius);
-        let mut searcher = index.searcher().among(&chosen).unwrap().within(radius).unwrap();
-        assert_eq!(searcher.search(&query, usize::MAX, Effort::EXACT).unwrap(), [all]);
-        assert!(matches!(index.searcher().among(&[6]), Err(Error::RemovedRow { row: 6 })));
+        let mut searcher = index
+            .searcher()
+            .among(&chosen)
+            .unwrap()
+            .within(radius)
+            .unwrap();
+        assert_eq!(
+            searcher.search(&query, usize::MAX, Effort::EXACT).unwrap(),
+            [all]
+        );
+        assert!(matches!(
+            index.searcher().among(&[6]),
+            Err(Error::RemovedRow { row: 6 })
+        ));
     }
 }
 
-/// These are large enough for codes of four bits. Rounding would err alike in all coordinates of the latter three.
+/// These are large enough for codes of four bits. Rounding would err alike in all coordinates of
+/// the latter three.
 #[test]
 fn lone_queries_get_what_a_batch_gets_on_rows_of_any_texture() {
     const WIDTH: usize = 780;
@@ -86,19 +105,39 @@ fn lone_queries_get_what_a_batch_gets_on_rows_of_any_texture() {
         |value, _| if value > 2.0 { value } else { 0.0 },
         |value, at| if at == 0 { 40.0 * value } else { value },
     ];
-    for (texture, metric) in textures.into_iter().zip([Metric::Cosine, Metric::L2, Metric::Dot, Metric::L2]) {
+    for (texture, metric) in
+        textures
+            .into_iter()
+            .zip([Metric::Cosine, Metric::L2, Metric::Dot, Metric::L2])
+    {
         let rng = &mut generator(0, 0);
         let mut row = |_| {
             let mut centre = generator(rng.random_range(0..40), 9);
-            (0..WIDTH).map(|at| texture(noise(&mut centre) + noise(rng), at)).collect::<Vec<_>>()
+            (0..WIDTH)
+                .map(|at| texture(noise(&mut centre) + noise(rng), at))
+                .collect::<Vec<_>>()
         };
         let values: Vec<f32> = (0..14_300).flat_map(&mut row).collect();
-        let part = |first: usize, end: usize| Rows::from_floats(WIDTH, &values[first * WIDTH..end * WIDTH]).unwrap();
-        let index = build(RowSpool::of(&part(300, 14_300), &Strings::default()).unwrap(), metric, false);
+        let part = |first: usize, end: usize| {
+            Rows::from_floats(WIDTH, &values[first * WIDTH..end * WIDTH]).unwrap()
+        };
+        let index = build(
+            RowSpool::of(&part(300, 14_300), &Strings::default()).unwrap(),
+            metric,
+            false,
+        );
         for count in [10, 40] {
-            let (together, mut searcher) = (index.search(&part(0, 300), count).unwrap(), index.searcher());
+            let (together, mut searcher) = (
+                index.search(&part(0, 300), count).unwrap(),
+                index.searcher(),
+            );
             for (query, hits) in together.into_iter().enumerate() {
-                assert_eq!(searcher.search(&part(query, query + 1), count, index.effort()).unwrap(), [hits]);
+                assert_eq!(
+                    searcher
+                        .search(&part(query, query + 1), count, index.effort())
+                        .unwrap(),
+                    [hits]
+                );
             }
         }
     }
@@ -113,9 +152,24 @@ fn an_empty_index_becomes_the_one_that_its_first_rows_would_build() {
         let mut bytes = Vec::new();
         index.write(&mut bytes).map(|()| bytes).unwrap()
     };
-    let empty = Index::from_bytes(&bytes_of(&Index::empty(2, &options).unwrap().rebuild(&()).unwrap())).unwrap();
+    let empty = Index::from_bytes(&bytes_of(
+        &Index::empty(2, &options).unwrap().rebuild(&()).unwrap(),
+    ))
+    .unwrap();
     assert!(empty.is_empty() && empty.search(&rows, 3).unwrap() == [[], []]);
-    let grown = empty.append(RowSpool::of(&rows, &names).unwrap(), &AppendOptions::default(), &()).unwrap();
-    assert_eq!(bytes_of(&grown), bytes_of(&Index::build(RowSpool::of(&rows, &names).unwrap(), &options, &()).unwrap()));
-    assert_eq!(grown.vectors(&[1, 0]).unwrap().samples().floats()[..], [3.0, -4.25, 0.5, 1.0]);
+    let grown = empty
+        .append(
+            RowSpool::of(&rows, &names).unwrap(),
+            &AppendOptions::default(),
+            &(),
+        )
+        .unwrap();
+    assert_eq!(
+        bytes_of(&grown),
+        bytes_of(&Index::build(RowSpool::of(&rows, &names).unwrap(), &options, &()).unwrap())
+    );
+    assert_eq!(
+        grown.vectors(&[1, 0]).unwrap().samples().floats()[..],
+        [3.0, -4.25, 0.5, 1.0]
+    );
 }

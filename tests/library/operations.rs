@@ -11,7 +11,14 @@ use counting::{Number, fly, lsh};
 
 /// Terms, additions, multiplications and comparisons.
 fn counted(mut hash: impl FnMut()) -> [usize; 4] {
-    let read = || [counts().terms, counts().additions, counts().multiplications, counts().comparisons];
+    let read = || {
+        [
+            counts().terms,
+            counts().additions,
+            counts().multiplications,
+            counts().comparisons,
+        ]
+    };
     let before = read();
     hash();
     let after = read();
@@ -29,8 +36,10 @@ fn three_projections_and_fifteen_cells_both_cost_thirty() {
 #[test]
 fn twenty_cells_cost_one_projection_at_a_tenth_fan_in() {
     let (d, k) = (130, 4);
-    let ([terms, ..], [_, additions, multiplications, _]) =
-        (counted(fly::<Number>([d, 20 * k, 13, k])), counted(lsh::<Number>(d, k)));
+    let ([terms, ..], [_, additions, multiplications, _]) = (
+        counted(fly::<Number>([d, 20 * k, 13, k])),
+        counted(lsh::<Number>(d, k)),
+    );
     assert_eq!(terms, additions + multiplications);
     let reported = |method| Point::new(method, Shape::new(d, 20 * k, 13).unwrap(), k).operations();
     assert_eq!([reported(Method::Fly), reported(Method::Lsh)], [terms; 2]);

@@ -22,15 +22,21 @@ struct Sizes {
 
 fn sizes() -> impl Strategy<Value = Sizes> {
     let rows = prop::sample::select(vec![1, 2, 3, 15, 16, 17, 31, 32, 33, 50]);
-    let (d, m) = (prop_oneof![1..20usize, 20..60usize, 120..140usize], prop_oneof![1..70usize, 1..1500usize]);
+    let (d, m) = (
+        prop_oneof![1..20usize, 20..60usize, 120..140usize],
+        prop_oneof![1..70usize, 1..1500usize],
+    );
     (d, m, rows).prop_flat_map(|(d, m, rows)| {
-        let (c, k) = (prop_oneof![Just(d.min(6)), 1..=d, Just(d)], prop_oneof![1..=m, 1..=m.div_ceil(20), Just(m)]);
+        let (c, k) = (
+            prop_oneof![Just(d.min(6)), 1..=d, Just(d)],
+            prop_oneof![1..=m, 1..=m.div_ceil(20), Just(m)],
+        );
         (c, k).prop_map(move |(c, k)| Sizes { d, m, c, k, rows })
     })
 }
 
-/// Hashes `rows` in every way, by both kinds of wiring. `centred` is the rows less the offsets, in the type that the
-/// reference adds in.
+/// Hashes `rows` in every way, by both kinds of wiring. `centred` is the rows less the offsets, in
+/// the type that the reference adds in.
 fn check<S: Sample, T>(sizes: Sizes, seed: u64, rows: &[S], offsets: Offsets, centred: &[T])
 where
     T: Copy + Add<Output = T> + Into<f64>,
@@ -38,12 +44,31 @@ where
     let Sizes { d, m, c, .. } = sizes;
     let (shape, mut table) = (Shape::new(d, m, c).unwrap(), vec![0; m * c]);
     let drawn = Wiring::draw(shape, seed, &mut table).unwrap();
-    check_wiring(sizes, drawn, reference::wiring(seed, d, m, c), rows, offsets, centred);
+    check_wiring(
+        sizes,
+        drawn,
+        reference::wiring(seed, d, m, c),
+        rows,
+        offsets,
+        centred,
+    );
     if c <= Wiring::MAX_BANDED_FAN_IN {
         let mut numbers = vec![0; Wiring::banded_len(shape)];
         let drawn = Wiring::draw_banded(shape, seed, &mut numbers).unwrap();
-        assert_eq!(Wiring::banded(shape, drawn.bands().unwrap()).unwrap().bands(), drawn.bands());
-        check_wiring(sizes, drawn, reference::banded_wiring(seed, d, m, c), rows, offsets, centred);
+        assert_eq!(
+            Wiring::banded(shape, drawn.bands().unwrap())
+                .unwrap()
+                .bands(),
+            drawn.bands()
+        );
+        check_wiring(
+            sizes,
+            drawn,
+            reference::banded_wiring(seed, d, m, c),
+            rows,
+            offsets,
+            centred,
+        );
     }
 }
 
@@ -59,28 +84,60 @@ fn check_wiring<S: Sample, T>(
 {
     let (Sizes { d, m, c, k, .. }, seed) = (sizes, drawn.seed().unwrap());
     let (normalization, bin_width) = (seed as usize % 3, [None, Some(2.5)][seed as usize % 2]);
-    assert_eq!(drawn.to_table(&mut vec![0; m * c]).unwrap().table().unwrap(), wiring.concat());
-    let tableless = Wiring::tableless(drawn.shape(), seed).ok().filter(|_| drawn.bands().is_none());
+    assert_eq!(
+        drawn
+            .to_table(&mut vec![0; m * c])
+            .unwrap()
+            .table()
+            .unwrap(),
+        wiring.concat()
+    );
+    let tableless = Wiring::tableless(drawn.shape(), seed)
+        .ok()
+        .filter(|_| drawn.bands().is_none());
     let model = |wiring| {
-        Model::new(wiring, k).unwrap().with_offsets(offsets).unwrap().with_normalization(NORMALIZATIONS[normalization])
+        Model::new(wiring, k)
+            .unwrap()
+            .with_offsets(offsets)
+            .unwrap()
+            .with_normalization(NORMALIZATIONS[normalization])
     };
     let mut expected = Vec::new();
     for (n, (row, centred)) in rows.chunks(d).zip(centred.chunks(d)).enumerate() {
         let sums = reference::sums(&wiring, centred);
         let winners = reference::winners(&sums, k);
         let centred: Vec<f64> = centred.iter().map(|&x| x.into()).collect();
-        let value =
-            |&cell: &u32| reference::value(sums[cell as usize], &centred, c, normalization, bin_width).to_bits();
-        for wiring in [Some(drawn), tableless.filter(|_| n == 0)].into_iter().flatten() {
+        let value = |&cell: &u32| {
+            reference::value(sums[cell as usize], &centred, c, normalization, bin_width).to_bits()
+        };
+        for wiring in [Some(drawn), tableless.filter(|_| n == 0)]
+            .into_iter()
+            .flatten()
+        {
             let (mut tag, mut values) = (vec![0; k], vec![0.0; k]);
             model(wiring).hash_into(row, &mut tag).unwrap();
             assert_eq!(tag, winners, "row {n} alone");
-            model(wiring).values(row, &tag, bin_width, &mut values).unwrap();
-            assert!(values.iter().map(|value| value.to_bits()).eq(winners.iter().map(value)), "values of row {n}");
+            model(wiring)
+                .values(row, &tag, bin_width, &mut values)
+                .unwrap();
+            assert!(
+                values
+                    .iter()
+                    .map(|value| value.to_bits())
+                    .eq(winners.iter().map(value)),
+                "values of row {n}"
+            );
         }
         if drawn.bands().is_some() && !matches!(S::reveal(row), Samples::Float(_)) {
             let mut tag = vec![0; k];
-            let room = &mut vec![u32::MAX; if n == 1 && m < 300 { 0 } else { scratch_words(d, k) }];
+            let room = &mut vec![
+                u32::MAX;
+                if n == 1 && m < 300 {
+                    0
+                } else {
+                    scratch_words(d, k)
+                }
+            ];
             hash_in_words(&model(drawn), &|at| centred[at] as i32, room, &mut tag);
             assert_eq!(tag, winners, "row {n} as on a microcontroller");
         }
@@ -90,7 +147,11 @@ fn check_wiring<S: Sample, T>(
     bytemuck::cast_slice_mut::<_, u8>(&mut scratch).fill(0xa5);
     for backend in Backend::available() {
         let mut tags = vec![0; expected.len()];
-        Batch::new(model(drawn), &mut scratch).unwrap().with_backend(backend).hash(rows, &mut tags).unwrap();
+        Batch::new(model(drawn), &mut scratch)
+            .unwrap()
+            .with_backend(backend)
+            .hash(rows, &mut tags)
+            .unwrap();
         assert!(tags == expected, "{backend:?}");
         Batch::new(model(drawn), &mut scratch)
             .unwrap()
@@ -101,10 +162,25 @@ fn check_wiring<S: Sample, T>(
     }
 }
 
-fn check_integers<S: Sample + Into<f64>>(sizes: Sizes, seed: u64, rows: &[S], offsets: Option<&[i16]>) {
+fn check_integers<S: Sample + Into<f64>>(
+    sizes: Sizes,
+    seed: u64,
+    rows: &[S],
+    offsets: Option<&[i16]>,
+) {
     let offset = |at: usize| offsets.map_or(0.0, |offsets| f64::from(offsets[at % sizes.d]));
-    let centred: Vec<f64> = rows.iter().enumerate().map(|(at, &x)| x.into() - offset(at)).collect();
-    check(sizes, seed, rows, offsets.map_or(Offsets::None, Offsets::Integer), &centred);
+    let centred: Vec<f64> = rows
+        .iter()
+        .enumerate()
+        .map(|(at, &x)| x.into() - offset(at))
+        .collect();
+    check(
+        sizes,
+        seed,
+        rows,
+        offsets.map_or(Offsets::None, Offsets::Integer),
+        &centred,
+    );
 }
 
 fn float(rng: &mut Generator, style: u8) -> f32 {
@@ -149,7 +225,8 @@ proptest! {
         check(sizes, seed, &rows, offsets, &centred);
     }
 
-    /// Batches round floats to 16 bits where that can settle a row. Here rows that it cannot are mixed among them.
+    /// Batches round floats to 16 bits where that can settle a row. Here rows that it cannot are
+    /// mixed among them.
     #[test]
     fn rounded_floats_match_the_reference(d in 16..200usize, m in 200..700usize, c in 1..140usize, k in 1..200usize, seed: u64) {
         let rng = &mut Generator::seed_from_u64(seed);
@@ -202,28 +279,66 @@ proptest! {
 #[test]
 fn cells_past_65535_and_tags_longer_than_the_heap_match_the_reference() {
     let rng = &mut Generator::seed_from_u64(0);
-    for (d, k) in [(40, 20), (40, 3000), (65_536, 33), (4096, 1024), (7, 1000), (8192, 9), (8193, 9), (40, 33_000)] {
-        let sizes = Sizes { d, m: 70_001, c: 6, k, rows: 4 };
-        let floats: Vec<f32> = (0..if k == 20 { 17 * d } else { 4 * d }).map(|_| rng.random()).collect();
+    for (d, k) in [
+        (40, 20),
+        (40, 3000),
+        (65_536, 33),
+        (4096, 1024),
+        (7, 1000),
+        (8192, 9),
+        (8193, 9),
+        (40, 33_000),
+    ] {
+        let sizes = Sizes {
+            d,
+            m: 70_001,
+            c: 6,
+            k,
+            rows: 4,
+        };
+        let floats: Vec<f32> = (0..if k == 20 { 17 * d } else { 4 * d })
+            .map(|_| rng.random())
+            .collect();
         check(sizes, 5, &floats, Offsets::None, &floats);
         // A flat row makes every cell a candidate, which would overflow a 16-bit count.
-        let bytes: Vec<u8> = (0..4 * d).map(|at| if at < d { 9 } else { rng.random() }).collect();
+        let bytes: Vec<u8> = (0..4 * d)
+            .map(|at| if at < d { 9 } else { rng.random() })
+            .collect();
         check_integers(sizes, 6, &bytes, None);
     }
 }
 
 #[test]
 fn the_largest_integer_sums_are_exact() {
-    let sizes = Sizes { d: 32_769, m: 2, c: Shape::MAX_FAN_IN, k: 1, rows: 3 };
-    let rows: Vec<i16> = (0..3 * sizes.d).map(|at| i16::MIN + (at % 2) as i16).collect();
+    let sizes = Sizes {
+        d: 32_769,
+        m: 2,
+        c: Shape::MAX_FAN_IN,
+        k: 1,
+        rows: 3,
+    };
+    let rows: Vec<i16> = (0..3 * sizes.d)
+        .map(|at| i16::MIN + (at % 2) as i16)
+        .collect();
     check_integers(sizes, 2, &rows, Some(&vec![i16::MAX; sizes.d]));
 }
 
 #[test]
 fn sums_at_the_edge_of_16_bits_are_exact() {
     for (c, edge) in [(6, 5461), (7, 4681), (1, i16::MAX - 1), (1, i16::MAX)] {
-        let sizes = Sizes { d: 8, m: 300, c, k: 5, rows: 4 };
-        let rows = [[edge; 8], [-edge; 8], [edge, edge, edge, edge, edge, edge, edge, 0], [0, 1, 2, 3, 4, 5, 6, -edge]];
+        let sizes = Sizes {
+            d: 8,
+            m: 300,
+            c,
+            k: 5,
+            rows: 4,
+        };
+        let rows = [
+            [edge; 8],
+            [-edge; 8],
+            [edge, edge, edge, edge, edge, edge, edge, 0],
+            [0, 1, 2, 3, 4, 5, 6, -edge],
+        ];
         check_integers(sizes, 3, rows.as_flattened(), None);
     }
 }
@@ -231,10 +346,20 @@ fn sums_at_the_edge_of_16_bits_are_exact() {
 #[test]
 fn winners_crowded_into_the_first_or_last_cells_are_found() {
     let table: Vec<u16> = (0..1000).collect();
-    let model = Model::new(Wiring::new(Shape::new(1000, 1000, 1).unwrap(), &table).unwrap(), 50).unwrap();
+    let model = Model::new(
+        Wiring::new(Shape::new(1000, 1000, 1).unwrap(), &table).unwrap(),
+        50,
+    )
+    .unwrap();
     let rising: Vec<i16> = (0..1000).collect();
     let falling: Vec<i16> = (0..1000).rev().collect();
-    assert!(model.hash::<50, _>(&rising).unwrap().into_iter().eq(950..1000));
+    assert!(
+        model
+            .hash::<50, _>(&rising)
+            .unwrap()
+            .into_iter()
+            .eq(950..1000)
+    );
     assert!(model.hash::<50, _>(&falling).unwrap().into_iter().eq(0..50));
 }
 
@@ -243,24 +368,42 @@ fn a_batch_finds_winners_that_crowd_into_a_few_groups_of_cells() {
     let rng = &mut Generator::seed_from_u64(0);
     // Cell n sums inputs n to n + 7, so a broad hill in a row is a run of winners.
     let (d, m, c) = (3010, 3003, 8);
-    let wiring: Vec<Vec<u16>> = (0..m as u16).map(|cell| (cell..cell + c as u16).collect()).collect();
+    let wiring: Vec<Vec<u16>> = (0..m as u16)
+        .map(|cell| (cell..cell + c as u16).collect())
+        .collect();
     let table = wiring.concat();
-    let tops: Vec<i32> = (0..32).map(|row| [0, d as i32, rng.random_range(0..d as i32)][row % 3]).collect();
-    let rows: Vec<i16> = tops.iter().flat_map(|top| (0..d as i32).map(move |at| -(at - top).abs() as i16)).collect();
+    let tops: Vec<i32> = (0..32)
+        .map(|row| [0, d as i32, rng.random_range(0..d as i32)][row % 3])
+        .collect();
+    let rows: Vec<i16> = tops
+        .iter()
+        .flat_map(|top| (0..d as i32).map(move |at| -(at - top).abs() as i16))
+        .collect();
     let floats: Vec<f32> = rows.iter().map(|&x| x.into()).collect();
     let wide: Vec<i16> = rows.iter().map(|x| 10 * x).collect();
     for k in [1, 10, 101, 700] {
-        let model = Model::new(Wiring::new(Shape::new(d, m, c).unwrap(), &table).unwrap(), k).unwrap();
-        let expected: Vec<u32> =
-            floats.chunks(d).flat_map(|row| reference::winners(&reference::sums(&wiring, row), k)).collect();
+        let model = Model::new(
+            Wiring::new(Shape::new(d, m, c).unwrap(), &table).unwrap(),
+            k,
+        )
+        .unwrap();
+        let expected: Vec<u32> = floats
+            .chunks(d)
+            .flat_map(|row| reference::winners(&reference::sums(&wiring, row), k))
+            .collect();
         let mut scratch = vec![Scratch::ZERO; Batch::scratch_len(&model)];
         for backend in Backend::available() {
-            let mut batch = Batch::new(model, &mut scratch).unwrap().with_backend(backend);
+            let mut batch = Batch::new(model, &mut scratch)
+                .unwrap()
+                .with_backend(backend);
             let mut tags = [0; 3].map(|_| vec![0; expected.len()]);
             batch.hash(&rows, &mut tags[0]).unwrap();
             batch.hash(&floats, &mut tags[1]).unwrap();
             batch.hash(&wide, &mut tags[2]).unwrap();
-            assert!(tags.iter().all(|tags| *tags == expected), "k = {k} by {backend:?}");
+            assert!(
+                tags.iter().all(|tags| *tags == expected),
+                "k = {k} by {backend:?}"
+            );
         }
     }
 }
@@ -273,7 +416,18 @@ fn a_banded_row_is_exact_where_its_range_just_fits_16_bits_or_just_does_not() {
         for (range, k) in (widest - 1..=widest + 3).flat_map(|range| [(range, 5), (range, 299)]) {
             let ends = [i16::MIN, (i32::from(i16::MIN) + range) as i16];
             let rows: Vec<i16> = (0..2 * 40).map(|_| ends[rng.random_range(0..2)]).collect();
-            check_integers(Sizes { d: 40, m: 300, c, k, rows: 2 }, 3, &rows, None);
+            check_integers(
+                Sizes {
+                    d: 40,
+                    m: 300,
+                    c,
+                    k,
+                    rows: 2,
+                },
+                3,
+                &rows,
+                None,
+            );
         }
     }
 }
@@ -283,9 +437,21 @@ fn the_test_vectors_hold() {
     assert_eq!(vectors::cases().count(), 12);
     for (n, case) in vectors::cases().enumerate() {
         let mut table = vec![0; case.shape.synapses()];
-        assert_eq!(case.holds_with(Wiring::draw(case.shape, case.seed, &mut table).unwrap()), Ok(true), "case {n}");
-        assert_eq!(case.holds_with(Wiring::tableless(case.shape, case.seed).unwrap()), Ok(true), "case {n}");
-        assert_eq!(case.holds_with(Wiring::new(case.shape, &table).unwrap()), Ok(true), "case {n}");
+        assert_eq!(
+            case.holds_with(Wiring::draw(case.shape, case.seed, &mut table).unwrap()),
+            Ok(true),
+            "case {n}"
+        );
+        assert_eq!(
+            case.holds_with(Wiring::tableless(case.shape, case.seed).unwrap()),
+            Ok(true),
+            "case {n}"
+        );
+        assert_eq!(
+            case.holds_with(Wiring::new(case.shape, &table).unwrap()),
+            Ok(true),
+            "case {n}"
+        );
     }
 }
 
@@ -293,10 +459,17 @@ fn the_test_vectors_hold() {
 fn the_banded_test_vectors_hold() {
     assert_eq!(vectors::banded_cases().count(), 12);
     for (n, case) in vectors::banded_cases().enumerate() {
-        let (mut numbers, mut table) = (vec![0; Wiring::banded_len(case.shape)], vec![0; case.shape.synapses()]);
+        let (mut numbers, mut table) = (
+            vec![0; Wiring::banded_len(case.shape)],
+            vec![0; case.shape.synapses()],
+        );
         let banded = Wiring::draw_banded(case.shape, case.seed, &mut numbers).unwrap();
         assert_eq!(case.holds_with(banded), Ok(true), "case {n}");
-        assert_eq!(case.holds_with(banded.to_table(&mut table).unwrap()), Ok(true), "case {n}");
+        assert_eq!(
+            case.holds_with(banded.to_table(&mut table).unwrap()),
+            Ok(true),
+            "case {n}"
+        );
     }
 }
 
@@ -304,10 +477,19 @@ fn the_banded_test_vectors_hold() {
 fn banded_numbers_that_are_no_ring_or_no_starts_are_refused() {
     let shape = Shape::new(4, 6, 2).unwrap();
     assert!(Wiring::banded(shape, &[2, 0, 3, 1, 0, 3, 1, 2]).is_ok());
-    for numbers in
-        [[2, 0, 2, 1, 0, 3, 1, 2], [2, 0, 4, 1, 0, 3, 1, 2], [2, 0, 3, 1, 0, 4, 1, 2], [2, 0, 3, 1, 0, 3, 2, 2]]
-    {
+    for numbers in [
+        [2, 0, 2, 1, 0, 3, 1, 2],
+        [2, 0, 4, 1, 0, 3, 1, 2],
+        [2, 0, 3, 1, 0, 4, 1, 2],
+        [2, 0, 3, 1, 0, 3, 2, 2],
+    ] {
         assert_eq!(Wiring::banded(shape, &numbers), Err(flyhash::Error::Bands));
     }
-    assert_eq!(Wiring::banded(shape, &[0; 7]), Err(flyhash::Error::Length { expected: 8, found: 7 }));
+    assert_eq!(
+        Wiring::banded(shape, &[0; 7]),
+        Err(flyhash::Error::Length {
+            expected: 8,
+            found: 7
+        })
+    );
 }

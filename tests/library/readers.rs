@@ -19,7 +19,13 @@ impl Read for Trickle {
 }
 
 fn read(name: &str, bytes: &[u8], at_once: usize) -> anyhow::Result<FileRows> {
-    Reader::from_stream(name, Trickle(Cursor::new(bytes.to_vec()), at_once), &Options::default(), &())?.read_all()
+    Reader::from_stream(
+        name,
+        Trickle(Cursor::new(bytes.to_vec()), at_once),
+        &Options::default(),
+        &(),
+    )?
+    .read_all()
 }
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
@@ -31,52 +37,127 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 /// The rows in each format: the file's name, its bytes, and whether it has the names.
 fn files(rows: &[Vec<f32>], names: &[String]) -> Vec<(&'static str, Vec<u8>, bool)> {
     let (n, d) = (rows.len(), rows[0].len());
-    let join =
-        |row: &[f32], between: &str| row.iter().map(|value| format!("{value:e}")).collect::<Vec<_>>().join(between);
+    let join = |row: &[f32], between: &str| {
+        row.iter()
+            .map(|value| format!("{value:e}"))
+            .collect::<Vec<_>>()
+            .join(between)
+    };
     let lines = |line: &dyn Fn(&str, &[f32]) -> String| {
-        names.iter().zip(rows).map(|(name, row)| line(name, row)).collect::<String>()
+        names
+            .iter()
+            .zip(rows)
+            .map(|(name, row)| line(name, row))
+            .collect::<String>()
     };
     let quote = |name: &str| format!("\"{}\"", name.replace('"', "\"\""));
     let npy = |descr: &str, order: &str, body: Vec<u8>| {
-        let header = format!("{{'descr': '{descr}', 'fortran_order': {order}, 'shape': ({n}, {d}), }}\n");
-        [b"\x93NUMPY\x01\0", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), &body].concat()
+        let header =
+            format!("{{'descr': '{descr}', 'fortran_order': {order}, 'shape': ({n}, {d}), }}\n");
+        [
+            b"\x93NUMPY\x01\0",
+            &(header.len() as u16).to_le_bytes()[..],
+            header.as_bytes(),
+            &body,
+        ]
+        .concat()
     };
     let (flat, json) = (rows.concat(), |name: &str| serde_json::Value::from(name));
-    let header = (0..d).map(|column| format!(";x{column}")).collect::<String>();
+    let header = (0..d)
+        .map(|column| format!(";x{column}"))
+        .collect::<String>();
     let excel = format!(
         "\u{feff}name{header}\r\n{}",
         lines(&|name, row| format!("{};{};\r\n", quote(name), join(row, ";").replace('.', ",")))
     );
-    let items = lines(&|name, row| format!(",\n {{\"id\": {},\n  \"embedding\": [{}]}}", json(name), join(row, ",\n")));
-    let pairs = |row: &[f32]| (1..).zip(row).map(|(index, value)| format!(" {index}:{value}")).collect::<String>();
+    let items = lines(&|name, row| {
+        format!(
+            ",\n {{\"id\": {},\n  \"embedding\": [{}]}}",
+            json(name),
+            join(row, ",\n")
+        )
+    });
+    let pairs = |row: &[f32]| {
+        (1..)
+            .zip(row)
+            .map(|(index, value)| format!(" {index}:{value}"))
+            .collect::<String>()
+    };
     vec![
-        ("a.csv", lines(&|_, row| join(row, ",") + "\n").into(), false),
-        ("a.txt", lines(&|_, row| format!("  {}\r", join(row, "   "))).into(), false),
-        ("a.tsv", lines(&|name, row| format!("{}\t{}\n", quote(name), join(row, "\t"))).into(), true),
-        ("utf16.csv", excel.encode_utf16().flat_map(u16::to_le_bytes).collect(), true),
+        (
+            "a.csv",
+            lines(&|_, row| join(row, ",") + "\n").into(),
+            false,
+        ),
+        (
+            "a.txt",
+            lines(&|_, row| format!("  {}\r", join(row, "   "))).into(),
+            false,
+        ),
+        (
+            "a.tsv",
+            lines(&|name, row| format!("{}\t{}\n", quote(name), join(row, "\t"))).into(),
+            true,
+        ),
+        (
+            "utf16.csv",
+            excel.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            true,
+        ),
         ("excel.csv", excel.into(), true),
-        ("lists.csv", lines(&|name, row| format!("{},\"[{}]\"\n", quote(name), join(row, ", "))).into(), true),
+        (
+            "lists.csv",
+            lines(&|name, row| format!("{},\"[{}]\"\n", quote(name), join(row, ", "))).into(),
+            true,
+        ),
         (
             "lines",
-            lines(&|name, row| format!("{{\"vector\":[{}],\"id\":{}}}\n", join(row, ","), json(name))).into(),
+            lines(&|name, row| {
+                format!(
+                    "{{\"vector\":[{}],\"id\":{}}}\n",
+                    join(row, ","),
+                    json(name)
+                )
+            })
+            .into(),
             true,
         ),
         (
             "response",
-            format!("{{\"object\":\"list\",\"data\":[{}],\"usage\":{{\"n\":[1]}}}}", &items[1..]).into(),
+            format!(
+                "{{\"object\":\"list\",\"data\":[{}],\"usage\":{{\"n\":[1]}}}}",
+                &items[1..]
+            )
+            .into(),
             true,
         ),
         ("array", serde_json::to_vec_pretty(rows).unwrap(), false),
-        ("sparse", lines(&|_, row| format!("+1{}\n", pairs(row))).into(), false),
-        ("c.npy", npy("<f4", "False", bytemuck::cast_slice(&flat).to_vec()), false),
+        (
+            "sparse",
+            lines(&|_, row| format!("+1{}\n", pairs(row))).into(),
+            false,
+        ),
+        (
+            "c.npy",
+            npy("<f4", "False", bytemuck::cast_slice(&flat).to_vec()),
+            false,
+        ),
         (
             "f.npy",
-            npy(">f8", "True", (0..n * d).flat_map(|at| f64::from(rows[at % n][at / n]).to_be_bytes()).collect()),
+            npy(
+                ">f8",
+                "True",
+                (0..n * d)
+                    .flat_map(|at| f64::from(rows[at % n][at / n]).to_be_bytes())
+                    .collect(),
+            ),
             false,
         ),
         (
             "a.fvecs",
-            rows.iter().flat_map(|row| [&(d as u32).to_le_bytes(), bytemuck::cast_slice(row)].concat()).collect(),
+            rows.iter()
+                .flat_map(|row| [&(d as u32).to_le_bytes(), bytemuck::cast_slice(row)].concat())
+                .collect(),
             false,
         ),
         (
@@ -90,16 +171,20 @@ fn files(rows: &[Vec<f32>], names: &[String]) -> Vec<(&'static str, Vec<u8>, boo
         ),
         (
             "w2v",
-            rows.iter().fold(format!("{n} {d}\n").into(), |file: Vec<u8>, row| {
-                [&file, &b"w "[..], bytemuck::cast_slice(row)].concat()
-            }),
+            rows.iter()
+                .fold(format!("{n} {d}\n").into(), |file: Vec<u8>, row| {
+                    [&file, &b"w "[..], bytemuck::cast_slice(row)].concat()
+                }),
             false,
         ),
     ]
 }
 
 fn table() -> impl Strategy<Value = (Vec<Vec<f32>>, Vec<String>)> {
-    let value = prop_oneof![prop::num::f32::NORMAL | prop::num::f32::SUBNORMAL, -100f32..100.0];
+    let value = prop_oneof![
+        prop::num::f32::NORMAL | prop::num::f32::SUBNORMAL,
+        -100f32..100.0
+    ];
     (1..12usize, 3..20usize).prop_flat_map(move |(n, d)| {
         (
             prop::collection::vec(prop::collection::vec(value.clone(), d), n),

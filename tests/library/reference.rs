@@ -1,4 +1,5 @@
-//! The whole hash, as plainly as it can be written and with no dependencies. Every fast path must agree with it.
+//! The whole hash, as plainly as it can be written and with no dependencies. Every fast path must
+//! agree with it.
 
 use std::ops::Add;
 
@@ -11,10 +12,16 @@ fn generator(mut seed: u64) -> impl FnMut() -> u32 {
         z ^ (z >> 31)
     };
     let (first, second) = (split_mix(), split_mix());
-    let [mut a, mut b, mut c, mut d] = [first, first >> 32, second, second >> 32].map(|word| word as u32);
+    let [mut a, mut b, mut c, mut d] =
+        [first, first >> 32, second, second >> 32].map(|word| word as u32);
     move || {
         let output = a.wrapping_add(d).rotate_left(7).wrapping_add(a);
-        (a, b, c, d) = (a ^ b ^ d, a ^ b ^ c, a ^ c ^ (b << 9), (b ^ d).rotate_left(11));
+        (a, b, c, d) = (
+            a ^ b ^ d,
+            a ^ b ^ c,
+            a ^ c ^ (b << 9),
+            (b ^ d).rotate_left(11),
+        );
         output
     }
 }
@@ -28,7 +35,11 @@ fn distinct(next: &mut impl FnMut() -> u32, inputs: usize, count: usize) -> Vec<
     let mut numbers = Vec::new();
     for top in inputs - count..inputs {
         let pick = below(next, top + 1) as u16;
-        numbers.push(if numbers.contains(&pick) { top as u16 } else { pick });
+        numbers.push(if numbers.contains(&pick) {
+            top as u16
+        } else {
+            pick
+        });
     }
     numbers.sort();
     numbers
@@ -40,23 +51,42 @@ pub fn wiring(seed: u64, inputs: usize, cells: usize, fan_in: usize) -> Vec<Vec<
     (0..cells).map(|_| distinct(next, inputs, fan_in)).collect()
 }
 
-/// The same in bands: the inputs are shuffled into a ring, and each cell of a band takes the next after its neighbour's.
+/// The same in bands: the inputs are shuffled into a ring, and each cell of a band takes the next
+/// after its neighbour's.
 pub fn banded_wiring(seed: u64, inputs: usize, cells: usize, fan_in: usize) -> Vec<Vec<u16>> {
-    let (next, mut ring) = (&mut generator(seed), Vec::from_iter((0..inputs).map(|input| input as u16)));
+    let (next, mut ring) = (
+        &mut generator(seed),
+        Vec::from_iter((0..inputs).map(|input| input as u16)),
+    );
     (0..inputs).for_each(|place| ring.swap(place, below(next, place + 1)));
     let mut wiring = Vec::new();
     while wiring.len() < cells {
         let starts = distinct(next, inputs, fan_in);
-        let cell = |turn: usize| starts.iter().map(|&start| ring[(usize::from(start) + turn) % inputs]).collect();
+        let cell = |turn: usize| {
+            starts
+                .iter()
+                .map(|&start| ring[(usize::from(start) + turn) % inputs])
+                .collect()
+        };
         wiring.extend((0..inputs.min(32)).map(cell));
     }
     wiring.truncate(cells);
     wiring
 }
 
-/// Each cell adds its inputs in wiring order. `row` is less its offsets: `f32` for floats, `f64` for exact integers.
+/// Each cell adds its inputs in wiring order. `row` is less its offsets: `f32` for floats, `f64`
+/// for exact integers.
 pub fn sums<T: Copy + Add<Output = T> + Into<f64>>(wiring: &[Vec<u16>], row: &[T]) -> Vec<f64> {
-    wiring.iter().map(|cell| cell.iter().map(|&input| row[usize::from(input)]).reduce(T::add).unwrap().into()).collect()
+    wiring
+        .iter()
+        .map(|cell| {
+            cell.iter()
+                .map(|&input| row[usize::from(input)])
+                .reduce(T::add)
+                .unwrap()
+                .into()
+        })
+        .collect()
 }
 
 /// The cells of the k largest sums, ascending. The sort is stable, so the lower cell wins a tie.
@@ -68,8 +98,15 @@ pub fn winners(sums: &[f64], k: usize) -> Vec<u32> {
     cells
 }
 
-/// The sum that a cell would have had if the row had been normalised first: 0 divisive, 1 centred, 2 not at all.
-pub fn value(sum: f64, row: &[f64], fan_in: usize, normalization: usize, bin_width: Option<f32>) -> f32 {
+/// The sum that a cell would have had if the row had been normalised first: 0 divisive, 1 centred,
+/// 2 not at all.
+pub fn value(
+    sum: f64,
+    row: &[f64],
+    fan_in: usize,
+    normalization: usize,
+    bin_width: Option<f32>,
+) -> f32 {
     let (inputs, magnitude) = (row.len() as f64, row.iter().map(|x| x.abs()).sum::<f64>());
     let y = match normalization {
         0 if magnitude > 0.0 => sum * (100.0 * inputs) / magnitude,

@@ -23,8 +23,18 @@ pub struct Kind {
 }
 
 pub fn kind() -> impl Strategy<Value = Kind> {
-    (select(vec![3, 8, 16, DIM]), select(vec![1, 30]), select(vec![1e-3, 1.0, 1e3]), select(vec![0.0, 20.0]))
-        .prop_map(|(used, centres, scale, offset)| Kind { used, centres, scale, offset })
+    (
+        select(vec![3, 8, 16, DIM]),
+        select(vec![1, 30]),
+        select(vec![1e-3, 1.0, 1e3]),
+        select(vec![0.0, 20.0]),
+    )
+        .prop_map(|(used, centres, scale, offset)| Kind {
+            used,
+            centres,
+            scale,
+            offset,
+        })
 }
 
 pub fn noise(rng: &mut Generator) -> f32 {
@@ -35,8 +45,16 @@ impl Kind {
     pub fn rows(&self, count: usize, rng: &mut Generator) -> Vec<Vec<f32>> {
         let mut row = || {
             let mut centre = generator(rng.random_range(0..self.centres) as u64, 9);
-            let mut value = |at| if at < self.used { 2.0 * noise(&mut centre) + noise(rng) } else { 0.0 };
-            (0..DIM).map(|at| (value(at) + self.offset) * self.scale).collect()
+            let mut value = |at| {
+                if at < self.used {
+                    2.0 * noise(&mut centre) + noise(rng)
+                } else {
+                    0.0
+                }
+            };
+            (0..DIM)
+                .map(|at| (value(at) + self.offset) * self.scale)
+                .collect()
         };
         (0..count).map(|_| row()).collect()
     }
@@ -45,11 +63,15 @@ impl Kind {
 /// Each row so many times, each moved by about `blur` in every input.
 pub fn clumped(rows: &[Vec<f32>], copies: usize, blur: f32, rng: &mut Generator) -> Vec<Vec<f32>> {
     let all = rows.iter().flat_map(|row| std::iter::repeat_n(row, copies));
-    all.map(|row| row.iter().map(|value| value + blur * noise(rng)).collect()).collect()
+    all.map(|row| row.iter().map(|value| value + blur * noise(rng)).collect())
+        .collect()
 }
 
 pub fn mixed(rows: &[Vec<f32>], rng: &mut Generator) -> Vec<Vec<f32>> {
-    shuffled(rows.len(), rng).into_iter().map(|row| rows[row].clone()).collect()
+    shuffled(rows.len(), rng)
+        .into_iter()
+        .map(|row| rows[row].clone())
+        .collect()
 }
 
 pub fn rows_of(rows: &[Vec<f32>]) -> Rows<'static> {
@@ -67,7 +89,12 @@ pub fn build(rows: RowSpool, metric: Metric, tags_only: bool) -> Index {
 }
 
 pub fn plain_distance(a: &[f32], b: &[f32], metric: Metric) -> f64 {
-    let sum = |term: fn(f64, f64) -> f64| a.iter().zip(b).map(|(&a, &b)| term(a.into(), b.into())).sum::<f64>();
+    let sum = |term: fn(f64, f64) -> f64| {
+        a.iter()
+            .zip(b)
+            .map(|(&a, &b)| term(a.into(), b.into()))
+            .sum::<f64>()
+    };
     match metric {
         Metric::L2 => sum(|a, b| (a - b).powi(2)).sqrt(),
         Metric::Dot => -sum(|a, b| a * b),
@@ -78,10 +105,16 @@ pub fn plain_distance(a: &[f32], b: &[f32], metric: Metric) -> f64 {
 /// The share of the true `count` neighbours that `queries` get. Of equally far rows any will do.
 fn recall(index: &Index, queries: &[Vec<f32>], count: usize) -> f32 {
     let queries = rows_of(queries);
-    let truth = index.searcher().search(&queries, count, Effort::EXACT).unwrap();
+    let truth = index
+        .searcher()
+        .search(&queries, count, Effort::EXACT)
+        .unwrap();
     let found = index.search(&queries, count).unwrap();
     let right = |(found, truth): (&Vec<Hit>, &Vec<Hit>)| {
-        found.iter().filter(|hit| hit.distance <= truth[count - 1].distance).count()
+        found
+            .iter()
+            .filter(|hit| hit.distance <= truth[count - 1].distance)
+            .count()
     };
     found.iter().zip(&truth).map(right).sum::<usize>() as f32 / (queries.len() * count) as f32
 }
@@ -197,15 +230,29 @@ proptest! {
     }
 }
 
-const NOISE: Kind = Kind { used: 16, centres: 1, scale: 1.0, offset: 0.0 };
+const NOISE: Kind = Kind {
+    used: 16,
+    centres: 1,
+    scale: 1.0,
+    offset: 0.0,
+};
 
 #[test]
 fn a_query_gets_the_same_rows_alone_and_among_others() {
     let rng = &mut generator(0, 0);
-    let (index, queries) = (build(spool(&NOISE.rows(20_000, rng)), Metric::L2, false), NOISE.rows(300, rng));
+    let (index, queries) = (
+        build(spool(&NOISE.rows(20_000, rng)), Metric::L2, false),
+        NOISE.rows(300, rng),
+    );
     let mut searcher = index.searcher();
-    let alone: Vec<_> =
-        queries.chunks(1).flat_map(|query| searcher.search(&rows_of(query), 10, index.effort()).unwrap()).collect();
+    let alone: Vec<_> = queries
+        .chunks(1)
+        .flat_map(|query| {
+            searcher
+                .search(&rows_of(query), 10, index.effort())
+                .unwrap()
+        })
+        .collect();
     assert_eq!(index.search(&rows_of(&queries), 10).unwrap(), alone);
     assert!((0.9..0.99).contains(&recall(&index, &queries, 10)));
 }
@@ -214,11 +261,24 @@ fn a_query_gets_the_same_rows_alone_and_among_others() {
 fn a_fixed_effort_gives_all_the_rows_asked_for_though_the_nearest_were_removed() {
     let rows = NOISE.rows(8000, &mut generator(0, 0));
     let (index, query) = (build(spool(&rows), Metric::L2, false), rows_of(&rows[..1]));
-    let nearest = index.searcher().search(&query, 1500, Effort::EXACT).unwrap().remove(0);
-    let index = index.remove(&nearest.iter().map(|hit| hit.row.to_string()).collect(), &()).unwrap();
+    let nearest = index
+        .searcher()
+        .search(&query, 1500, Effort::EXACT)
+        .unwrap()
+        .remove(0);
+    let index = index
+        .remove(
+            &nearest.iter().map(|hit| hit.row.to_string()).collect(),
+            &(),
+        )
+        .unwrap();
     let mut effort = index.effort();
     (effort.probes, effort.finalists) = (Some(1), Some(1));
-    let hits = index.searcher().search(&query, 60, effort).unwrap().remove(0);
+    let hits = index
+        .searcher()
+        .search(&query, 60, effort)
+        .unwrap()
+        .remove(0);
     assert!(hits.len() == 60 && hits[0].distance >= nearest[1499].distance);
 }
 
@@ -226,25 +286,54 @@ fn a_fixed_effort_gives_all_the_rows_asked_for_though_the_nearest_were_removed()
 fn queries_of_zeros_and_of_any_length_get_the_true_rows() {
     let rows = NOISE.rows(8000, &mut generator(0, 0));
     let first = |metric, query: f32| {
-        let hits = build(spool(&rows), metric, false).search(&rows_of(&[vec![query; DIM]]), 2).unwrap().remove(0);
-        hits.iter().map(|hit| (hit.row, hit.distance)).collect::<Vec<_>>()
+        let hits = build(spool(&rows), metric, false)
+            .search(&rows_of(&[vec![query; DIM]]), 2)
+            .unwrap()
+            .remove(0);
+        hits.iter()
+            .map(|hit| (hit.row, hit.distance))
+            .collect::<Vec<_>>()
     };
     assert_eq!(first(Metric::Cosine, 0.0), [(0, 1.0), (1, 1.0)]);
     assert_eq!(first(Metric::Dot, 0.0), [(0, 0.0), (1, 0.0)]);
-    assert_eq!(first(Metric::L2, 1e30).iter().map(|hit| (hit.1 / 1e30).powi(2).round()).collect::<Vec<_>>(), [32.0; 2]);
+    assert_eq!(
+        first(Metric::L2, 1e30)
+            .iter()
+            .map(|hit| (hit.1 / 1e30).powi(2).round())
+            .collect::<Vec<_>>(),
+        [32.0; 2]
+    );
 }
 
 #[test]
 fn the_recall_of_tags_alone_is_not_flattered_by_copies() {
     let rng = &mut generator(0, 0);
-    let (rows, queries) = (clumped(&NOISE.rows(1000, rng), 12, 0.001, rng), rows_of(&NOISE.rows(1000, rng)));
+    let (rows, queries) = (
+        clumped(&NOISE.rows(1000, rng), 12, 0.001, rng),
+        rows_of(&NOISE.rows(1000, rng)),
+    );
     let rows = mixed(&rows, rng);
-    let (tags, whole) = (build(spool(&rows), Metric::Cosine, true), build(spool(&rows), Metric::Cosine, false));
-    let (found, truth) =
-        (tags.search(&queries, 10).unwrap(), whole.searcher().search(&queries, 10, Effort::EXACT).unwrap());
+    let (tags, whole) = (
+        build(spool(&rows), Metric::Cosine, true),
+        build(spool(&rows), Metric::Cosine, false),
+    );
+    let (found, truth) = (
+        tags.search(&queries, 10).unwrap(),
+        whole
+            .searcher()
+            .search(&queries, 10, Effort::EXACT)
+            .unwrap(),
+    );
     let shared = |(found, truth): (&Vec<Hit>, &Vec<Hit>)| {
-        found.iter().filter(|hit| truth.iter().any(|other| other.row == hit.row)).count()
+        found
+            .iter()
+            .filter(|hit| truth.iter().any(|other| other.row == hit.row))
+            .count()
     };
     let recall = found.iter().zip(&truth).map(shared).sum::<usize>() as f32 / 10_000.0;
-    assert!((recall - tags.recall()).abs() < 0.05, "{recall} for {}", tags.recall());
+    assert!(
+        (recall - tags.recall()).abs() < 0.05,
+        "{recall} for {}",
+        tags.recall()
+    );
 }

@@ -1,7 +1,8 @@
 //! The core's sensor, against its reference and as a device uses it.
 
 use flyhash::fitting::{
-    Fitting, FrontEnd, Header, Imprint, Statistics, align, extract, respond, scale, softmax, standardise_pools, z_score,
+    Fitting, FrontEnd, Header, Imprint, Statistics, align, extract, respond, scale, softmax,
+    standardise_pools, z_score,
 };
 use flyhash::{Cause, Error, Sensor, to_sample};
 use flyhash_engine::internal::random::{Generator, generator};
@@ -14,35 +15,68 @@ use crate::{seeded, sensor_reference as reference};
 pub fn signal(len: usize, rng: &mut Generator) -> Vec<i16> {
     let mut size = || 2f64.powf(rng.random_range(-2.0..17.0));
     let (level, tone, noise, pace) = (size() - size(), size(), size(), size() / 1e3);
-    (0..len).map(|n| (level + tone * (n as f64 * pace).sin() + noise * rng.random_range(-1.0..1.0)) as i16).collect()
+    (0..len)
+        .map(|n| {
+            (level + tone * (n as f64 * pace).sin() + noise * rng.random_range(-1.0..1.0)) as i16
+        })
+        .collect()
 }
 
 fn check_features(channels: &[Vec<i16>], bins: usize) {
     let len = channels[0].len();
-    let front_end =
-        FrontEnd::new(channels.len(), len, 1, Statistics { bins: bins as u8, pairs: channels.len() > 1 }).unwrap();
+    let front_end = FrontEnd::new(
+        channels.len(),
+        len,
+        1,
+        Statistics {
+            bins: bins as u8,
+            pairs: channels.len() > 1,
+        },
+    )
+    .unwrap();
     let mut features = vec![0; front_end.features()];
     extract(&front_end, &channels.concat(), len, &mut features);
     let mut found = features.into_iter().map(f64::from);
-    let channels: Vec<Vec<f64>> = channels.iter().map(|x| x.iter().copied().map(f64::from).collect()).collect();
+    let channels: Vec<Vec<f64>> = channels
+        .iter()
+        .map(|x| x.iter().copied().map(f64::from).collect())
+        .collect();
     for x in &channels {
         let expected = reference::of_channel(x);
-        // The floor of a log is a whole number over the count, so it is further from a quarter in a short window.
-        let quiet = 2f64.powf(-expected[5..].iter().fold(expected[1] - 512.0, |least, &next| next.min(least)) / 256.0);
+        // The floor of a log is a whole number over the count, so it is further from a quarter in a
+        // short window.
+        let quiet = 2f64.powf(
+            -expected[5..]
+                .iter()
+                .fold(expected[1] - 512.0, |least, &next| next.min(least))
+                / 256.0,
+        );
         let slack = 10.0 + 370.0 * quiet / (len / 2) as f64;
         for (at, expected) in expected.iter().enumerate() {
             let slack = if at == 0 || at == 4 { 0.5 } else { slack };
-            assert!((found.next().unwrap() - expected).abs() <= slack, "feature {at} of {len}");
+            assert!(
+                (found.next().unwrap() - expected).abs() <= slack,
+                "feature {at} of {len}"
+            );
         }
         // The transform keeps 12 bits below the largest deviation.
-        let peak = x.iter().map(|value| (value - expected[0]).abs()).fold(2.0, f64::max);
+        let peak = x
+            .iter()
+            .map(|value| (value - expected[0]).abs())
+            .fold(2.0, f64::max);
         for magnitude in reference::spectrum(x, bins) {
             let found = 2f64.powf(found.next().unwrap() / 256.0);
-            assert!((found - magnitude).abs() <= 0.02 * magnitude + peak / 50.0, "{found} {magnitude} {peak}");
+            assert!(
+                (found - magnitude).abs() <= 0.02 * magnitude + peak / 50.0,
+                "{found} {magnitude} {peak}"
+            );
         }
     }
     for (at, a) in channels.iter().enumerate() {
-        for expected in channels[at + 1..].iter().flat_map(|b| reference::of_pair(a, b)) {
+        for expected in channels[at + 1..]
+            .iter()
+            .flat_map(|b| reference::of_pair(a, b))
+        {
             assert!((found.next().unwrap() - expected).abs() <= 0.501);
         }
     }
@@ -51,10 +85,25 @@ fn check_features(channels: &[Vec<i16>], bins: usize) {
 
 #[test]
 fn the_longest_window_of_the_extremes_overflows_nothing() {
-    let of = |pattern: &[i16]| pattern.iter().copied().cycle().take(1 << 15).collect::<Vec<_>>();
+    let of = |pattern: &[i16]| {
+        pattern
+            .iter()
+            .copied()
+            .cycle()
+            .take(1 << 15)
+            .collect::<Vec<_>>()
+    };
     let halves = [vec![i16::MIN; 1 << 14], vec![i16::MAX; 1 << 14]].concat();
     for bins in [8, 32] {
-        check_features(&[of(&[i16::MIN]), of(&[i16::MAX]), of(&[i16::MIN, i16::MAX]), halves.clone()], bins);
+        check_features(
+            &[
+                of(&[i16::MIN]),
+                of(&[i16::MAX]),
+                of(&[i16::MIN, i16::MAX]),
+                halves.clone(),
+            ],
+            bins,
+        );
     }
 }
 
@@ -188,16 +237,30 @@ fn a_forged_state_is_refused_or_works_without_a_panic() {
             state
         };
         let ends = (88..sealed.len() + 200).step_by(4);
-        let state = ends.map(with_checksum_at).find(|state| Header::read(state).is_ok());
-        let Some(Ok(mut sensor)) = state.as_ref().map(|state| Sensor::open(None, state, vec![0; 5000])) else {
+        let state = ends
+            .map(with_checksum_at)
+            .find(|state| Header::read(state).is_ok());
+        let Some(Ok(mut sensor)) = state
+            .as_ref()
+            .map(|state| Sensor::open(None, state, vec![0; 5000]))
+        else {
             refused += 1;
             continue;
         };
         let is_same_header = *sensor.header_mut() == Header::read(&sealed).unwrap();
-        *if is_same_header { &mut with_other_arrays } else { &mut with_other_header } += 1;
+        *if is_same_header {
+            &mut with_other_arrays
+        } else {
+            &mut with_other_header
+        } += 1;
         for class in [0, 1, 0, 2] {
             let _ = sensor.push_buffer(&mut &signal(640, rng)[..]);
-            let _ = (sensor.learn(class), sensor.learn_normal(), sensor.classify(), sensor.score());
+            let _ = (
+                sensor.learn(class),
+                sensor.learn_normal(),
+                sensor.classify(),
+                sensor.score(),
+            );
             let _ = (sensor.causes(&mut [Cause::default(); 2]), sensor.seal());
         }
     }
@@ -213,25 +276,45 @@ fn each_window<T>(
     answer: impl Fn(&mut Device) -> Result<T, Error>,
 ) -> Vec<T> {
     sensor.restart();
-    std::iter::from_fn(|| sensor.push_buffer(&mut samples).unwrap().then(|| answer(sensor).unwrap())).collect()
+    std::iter::from_fn(|| {
+        sensor
+            .push_buffer(&mut samples)
+            .unwrap()
+            .then(|| answer(sensor).unwrap())
+    })
+    .collect()
 }
 
 /// Three axes under gravity, shaken at `pace` radians a sample.
 fn machine(windows: usize, strength: f64, pace: f64, seed: u64) -> Vec<i16> {
     let rng = &mut generator(seed, 0);
-    let phases = (0..32 * (windows + 1)).flat_map(|n| [0.0, 1.0, 2.0].map(|axis| (axis, n as f64 * pace + axis)));
-    phases.map(|(axis, phase)| (500.0 * axis + strength * (phase.sin() + rng.random_range(-0.3..0.3))) as i16).collect()
+    let phases = (0..32 * (windows + 1))
+        .flat_map(|n| [0.0, 1.0, 2.0].map(|axis| (axis, n as f64 * pace + axis)));
+    phases
+        .map(|(axis, phase)| {
+            (500.0 * axis + strength * (phase.sin() + rng.random_range(-0.3..0.3))) as i16
+        })
+        .collect()
 }
 
 fn mounted(words: usize) -> Device {
     let mut sensor = Sensor::new(3, 64, 32, vec![0; words]).unwrap();
-    each_window(&mut sensor, &machine(1000, 100.0, 0.7, 0), Sensor::learn_normal);
+    each_window(
+        &mut sensor,
+        &machine(1000, 100.0, 0.7, 0),
+        Sensor::learn_normal,
+    );
     sensor.seal();
     sensor
 }
 
 fn alarms(sensor: &mut Device, samples: &[i16]) -> usize {
-    each_window(sensor, samples, |sensor| Ok(sensor.score()? > sensor.threshold())).into_iter().filter(|&is| is).count()
+    each_window(sensor, samples, |sensor| {
+        Ok(sensor.score()? > sensor.threshold())
+    })
+    .into_iter()
+    .filter(|&is| is)
+    .count()
 }
 
 #[test]
@@ -239,8 +322,19 @@ fn a_device_learns_what_is_normal_from_nothing_and_bears_some_drift() {
     for words in [600, 2500] {
         let sensor = &mut mounted(words);
         let mut count = |strength, pace| alarms(sensor, &machine(100, strength, pace, 1));
-        assert_eq!([count(100.0, 0.7), count(125.0, 0.72), count(85.0, 0.68)], [0; 3]);
-        assert_eq!([count(500.0, 0.7), count(200.0, 0.7), count(0.0, 0.7), count(100.0, 2.1)], [100; 4]);
+        assert_eq!(
+            [count(100.0, 0.7), count(125.0, 0.72), count(85.0, 0.68)],
+            [0; 3]
+        );
+        assert_eq!(
+            [
+                count(500.0, 0.7),
+                count(200.0, 0.7),
+                count(0.0, 0.7),
+                count(100.0, 2.1)
+            ],
+            [100; 4]
+        );
         sensor.set_sensitivity(300);
         assert_eq!(alarms(sensor, &machine(100, 135.0, 0.7, 1)), 100);
     }
@@ -248,35 +342,63 @@ fn a_device_learns_what_is_normal_from_nothing_and_bears_some_drift() {
 
 #[test]
 fn a_device_that_starts_from_nothing_sets_glitches_aside_and_says_why_it_alarms() {
-    let (mut sensor, rng) = (Sensor::new(40, 1, 1, vec![0; 3000]).unwrap(), &mut generator(0, 0));
-    let mut rows = |count: usize| (0..40 * count).map(|_| rng.random_range(1980..2020)).collect::<Vec<i16>>();
+    let (mut sensor, rng) = (
+        Sensor::new(40, 1, 1, vec![0; 3000]).unwrap(),
+        &mut generator(0, 0),
+    );
+    let mut rows = |count: usize| {
+        (0..40 * count)
+            .map(|_| rng.random_range(1980..2020))
+            .collect::<Vec<i16>>()
+    };
     let (mut learnt, later) = (rows(120), rows(100));
-    [3, 50, 51].into_iter().for_each(|row| learnt[40 * row + 7] = -12_700);
+    [3, 50, 51]
+        .into_iter()
+        .for_each(|row| learnt[40 * row + 7] = -12_700);
     each_window(&mut sensor, &learnt, Sensor::learn_normal);
     sensor.seal();
-    let faults: Vec<i16> =
-        later.iter().zip(0..).map(|(&reading, at)| if at % 40 == 7 { 1870 } else { reading }).collect();
-    assert_eq!([alarms(&mut sensor, &later), alarms(&mut sensor, &faults)], [0, 100]);
+    let faults: Vec<i16> = later
+        .iter()
+        .zip(0..)
+        .map(|(&reading, at)| if at % 40 == 7 { 1870 } else { reading })
+        .collect();
+    assert_eq!(
+        [alarms(&mut sensor, &later), alarms(&mut sensor, &faults)],
+        [0, 100]
+    );
     let mut causes = [Cause::default(); 2];
     sensor.causes(&mut causes).unwrap();
-    assert!(causes[0].channel == 7 && causes[0].gap < -1000 && causes[1].gap.abs() < 500, "{causes:?}");
+    assert!(
+        causes[0].channel == 7 && causes[0].gap < -1000 && causes[1].gap.abs() < 500,
+        "{causes:?}"
+    );
 }
 
 #[test]
 fn a_device_that_starts_from_nothing_sees_a_fault_beside_two_states() {
     let mut sensor = Sensor::new(3, 64, 32, vec![0; 2500]).unwrap();
     let cycle = |seed| [machine(30, 5.0, 0.7, seed), machine(30, 1000.0, 0.7, seed)].concat();
-    each_window(&mut sensor, &(0..10).flat_map(cycle).collect::<Vec<_>>(), Sensor::learn_normal);
+    each_window(
+        &mut sensor,
+        &(0..10).flat_map(cycle).collect::<Vec<_>>(),
+        Sensor::learn_normal,
+    );
     sensor.seal();
-    assert_eq!([5.0, 1000.0, 2200.0].map(|strength| alarms(&mut sensor, &machine(50, strength, 0.7, 11))), [0, 0, 50]);
+    assert_eq!(
+        [5.0, 1000.0, 2200.0].map(|strength| alarms(&mut sensor, &machine(50, strength, 0.7, 11))),
+        [0, 0, 50]
+    );
 }
 
 #[test]
 fn a_worse_fault_scores_higher_and_saturation_highest_until_it_is_learnt() {
     let sensor = &mut mounted(2500);
-    let scores =
-        [100.0, 300.0, 3000.0, 40_000.0].map(|size| each_window(sensor, &machine(1, size, 0.7, 1), Sensor::score)[0]);
-    assert!(scores.is_sorted_by(|a, b| a < b) && scores[3] == u16::MAX, "{scores:?}");
+    let scores = [100.0, 300.0, 3000.0, 40_000.0]
+        .map(|size| each_window(sensor, &machine(1, size, 0.7, 1), Sensor::score)[0]);
+    assert!(
+        scores.is_sorted_by(|a, b| a < b) && scores[3] == u16::MAX,
+        "{scores:?}"
+    );
     each_window(sensor, &machine(20, 40_000.0, 0.7, 2), Sensor::learn_normal);
     let learnt = each_window(sensor, &machine(20, 40_000.0, 0.7, 3), Sensor::score);
     assert!(learnt.iter().all(|&score| score < u16::MAX), "{learnt:?}");
@@ -291,7 +413,10 @@ fn a_state_learnt_after_the_seal_is_normal_beside_the_first() {
     let sensor = &mut mounted(2500);
     assert_eq!(alarms(sensor, &machine(50, 400.0, 0.7, 1)), 50);
     each_window(sensor, &machine(20, 400.0, 0.7, 2), Sensor::learn_normal);
-    assert_eq!([100.0, 400.0].map(|strength| alarms(sensor, &machine(50, strength, 0.7, 1))), [0, 0]);
+    assert_eq!(
+        [100.0, 400.0].map(|strength| alarms(sensor, &machine(50, strength, 0.7, 1))),
+        [0, 0]
+    );
 }
 
 #[test]
@@ -299,36 +424,82 @@ fn classes_are_added_one_after_another_and_outlast_a_seal() {
     let mut sensor = mounted(600);
     let kinds = [(100.0, 0.7), (400.0, 0.7), (100.0, 2.1), (30.0, 0.2)];
     for (class, (strength, pace)) in kinds.into_iter().enumerate() {
-        each_window(&mut sensor, &machine(20, strength, pace, 1), |sensor| sensor.learn(class));
+        each_window(&mut sensor, &machine(20, strength, pace, 1), |sensor| {
+            sensor.learn(class)
+        });
     }
-    let mut sensor = Sensor::open(None, &[sensor.seal(), b"and more"].concat(), vec![0; 600]).unwrap();
+    let mut sensor =
+        Sensor::open(None, &[sensor.seal(), b"and more"].concat(), vec![0; 600]).unwrap();
     for (class, (strength, pace)) in kinds.into_iter().enumerate() {
         let later = machine(50, strength, pace, 2);
-        assert_eq!(each_window(&mut sensor, &later, |sensor| Ok(sensor.classify()?.class)), [class; 50]);
+        assert_eq!(
+            each_window(&mut sensor, &later, |sensor| Ok(sensor.classify()?.class)),
+            [class; 50]
+        );
         assert_eq!(alarms(&mut sensor, &later), 0);
     }
     let full = (4..100).find_map(|class| sensor.learn(class).err());
-    assert!(matches!(full, Some(Error::Length { .. })) && sensor.classes() > 15, "{full:?}");
+    assert!(
+        matches!(full, Some(Error::Length { .. })) && sensor.classes() > 15,
+        "{full:?}"
+    );
 }
 
 #[test]
 fn calls_out_of_turn_and_wrong_sizes_are_errors() {
-    for [channels, window, hop] in [[0, 8, 4], [1, 0, 1], [1, 8, 0], [1, 40_000, 1], [200, 64, 1], [usize::MAX; 3]] {
-        assert_eq!(Sensor::new(channels, window, hop, [0; 10]).err(), Some(Error::FrontEnd));
+    for [channels, window, hop] in [
+        [0, 8, 4],
+        [1, 0, 1],
+        [1, 8, 0],
+        [1, 40_000, 1],
+        [200, 64, 1],
+        [usize::MAX; 3],
+    ] {
+        assert_eq!(
+            Sensor::new(channels, window, hop, [0; 10]).err(),
+            Some(Error::FrontEnd)
+        );
     }
-    let Some(Error::Length { expected, found: 10 }) = Sensor::new(2, 1, 1, [0; 10]).err() else { panic!() };
+    let Some(Error::Length {
+        expected,
+        found: 10,
+    }) = Sensor::new(2, 1, 1, [0; 10]).err()
+    else {
+        panic!()
+    };
     let mut sensor = Sensor::new(2, 1, 1, vec![0; expected]).unwrap();
-    assert_eq!((sensor.learn_normal(), sensor.score()), (Err(Error::NoWindow), Err(Error::NoWindow)));
-    assert_eq!(sensor.push(&[1]), Err(Error::Length { expected: 2, found: 1 }));
+    assert_eq!(
+        (sensor.learn_normal(), sensor.score()),
+        (Err(Error::NoWindow), Err(Error::NoWindow))
+    );
+    assert_eq!(
+        sensor.push(&[1]),
+        Err(Error::Length {
+            expected: 2,
+            found: 1
+        })
+    );
     for lesson in 0..8 {
         sensor.seal();
-        assert_eq!((sensor.push(&[lesson, 5]), sensor.score()), (Ok(true), Err(Error::NoScales)));
+        assert_eq!(
+            (sensor.push(&[lesson, 5]), sensor.score()),
+            (Ok(true), Err(Error::NoScales))
+        );
         sensor.learn_normal().unwrap();
     }
     let mut state = sensor.seal().to_vec();
     assert!(sensor.score().unwrap() < sensor.threshold());
-    assert_eq!((sensor.classify(), sensor.learn(1)), (Err(Error::Class), Err(Error::Class)));
-    assert!(matches!(Sensor::open(None, &state, [0; 10]), Err(Error::Length { .. })));
+    assert_eq!(
+        (sensor.classify(), sensor.learn(1)),
+        (Err(Error::Class), Err(Error::Class))
+    );
+    assert!(matches!(
+        Sensor::open(None, &state, [0; 10]),
+        Err(Error::Length { .. })
+    ));
     state[100] ^= 1;
-    assert_eq!(Sensor::open(None, &state, [0; 500]).err(), Some(Error::Damaged));
+    assert_eq!(
+        Sensor::open(None, &state, [0; 500]).err(),
+        Some(Error::Damaged)
+    );
 }

@@ -1,16 +1,31 @@
 //! Files of every released format version still open and give the answers that they gave.
 //!
-//! Each line of a version's `expected.txt` that starts with `$` is a command, and the lines after it are its output.
+//! Each line of a version's `expected.txt` that starts with `$` is a command, and the lines after
+//! it are its output.
 
 use crate::sandbox::{Sandbox, repository, text};
 
 fn check(version: &str, commands: usize) {
     let sandbox = Sandbox::new();
-    for file in repository().join("tests/fixtures").join(version).read_dir().unwrap().map(Result::unwrap) {
-        std::fs::copy(file.path(), sandbox.path(file.file_name().to_str().unwrap())).unwrap();
+    for file in repository()
+        .join("tests/fixtures")
+        .join(version)
+        .read_dir()
+        .unwrap()
+        .map(Result::unwrap)
+    {
+        std::fs::copy(
+            file.path(),
+            sandbox.path(file.file_name().to_str().unwrap()),
+        )
+        .unwrap();
     }
     let transcript = text(sandbox.read("expected.txt"));
-    let cases: Vec<_> = transcript.split("$ flycli ").skip(1).map(|case| case.split_once('\n').unwrap()).collect();
+    let cases: Vec<_> = transcript
+        .split("$ flycli ")
+        .skip(1)
+        .map(|case| case.split_once('\n').unwrap())
+        .collect();
     assert_eq!(cases.len(), commands);
     for (arguments, expected) in cases {
         assert_eq!(sandbox.run(arguments), expected, "{arguments}");

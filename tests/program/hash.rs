@@ -15,9 +15,22 @@ fn tags_and_values_are_the_reference_s_in_row_order_at_any_thread_count() {
     sandbox.write("rows.csv", csv(&rows));
     let wiring = reference::wiring(7, 20, 100, 5);
     let line = |row: &Vec<f32>| {
-        let (sums, wide) = (reference::sums(&wiring, row), row.iter().map(|&x| x.into()).collect::<Vec<f64>>());
-        let pair = |&cell: &u32| format!("{cell}:{}", reference::value(sums[cell as usize], &wide, 5, 1, Some(0.5)));
-        reference::winners(&sums, 4).iter().map(pair).collect::<Vec<_>>().join(" ") + "\n"
+        let (sums, wide) = (
+            reference::sums(&wiring, row),
+            row.iter().map(|&x| x.into()).collect::<Vec<f64>>(),
+        );
+        let pair = |&cell: &u32| {
+            format!(
+                "{cell}:{}",
+                reference::value(sums[cell as usize], &wide, 5, 1, Some(0.5))
+            )
+        };
+        reference::winners(&sums, 4)
+            .iter()
+            .map(pair)
+            .collect::<Vec<_>>()
+            .join(" ")
+            + "\n"
     };
     let expected: String = rows.iter().map(line).collect();
     for threads in [1, 3] {
@@ -29,12 +42,20 @@ fn tags_and_values_are_the_reference_s_in_row_order_at_any_thread_count() {
 #[test]
 fn large_integers_at_a_large_fan_in_are_summed_exactly_as_on_a_device() {
     let sandbox = Sandbox::new();
-    let rows: Vec<Vec<f64>> =
-        clustered(20, 1200, 0).iter().map(|row| row.iter().map(|&x| 32_760.0 + f64::from(x) % 4.0).collect()).collect();
+    let rows: Vec<Vec<f64>> = clustered(20, 1200, 0)
+        .iter()
+        .map(|row| row.iter().map(|&x| 32_760.0 + f64::from(x) % 4.0).collect())
+        .collect();
     sandbox.write("rows.csv", csv(&rows));
     let wiring = reference::wiring(0, 1200, 50, 1100);
-    let expected: Vec<_> = rows.iter().map(|row| reference::winners(&reference::sums(&wiring, row), 9)).collect();
-    assert_eq!(sandbox.run("hash rows.csv --cells 50 --fan-in 1100 -k 9"), csv(&expected).replace(',', " "));
+    let expected: Vec<_> = rows
+        .iter()
+        .map(|row| reference::winners(&reference::sums(&wiring, row), 9))
+        .collect();
+    assert_eq!(
+        sandbox.run("hash rows.csv --cells 50 --fan-in 1100 -k 9"),
+        csv(&expected).replace(',', " ")
+    );
 }
 
 #[test]
@@ -76,18 +97,34 @@ fn wrong_usage_is_status_2_and_bad_data_is_status_1() {
     sandbox.run("init --dim 8 -o model.fly");
     sandbox.refuses(2, "hash digits.csv --cells 10", &["-k 32", "10 cells"]);
     sandbox.refuses(2, "hash digits.csv --fan-in 65", &["from 1 to 64"]);
-    sandbox.refuses(2, "hash digits.csv -m model.fly -k 3", &["cannot be used with"]);
+    sandbox.refuses(
+        2,
+        "hash digits.csv -m model.fly -k 3",
+        &["cannot be used with"],
+    );
     sandbox.refuses(2, "hash digits.csv --bin-width 0", &["above 0"]);
     sandbox.refuses(2, "hash digits.csv --values -o tags.npy", &[".npz"]);
     sandbox.refuses(2, "init --dim 65537 -o big.fly", &["65536"]);
-    sandbox.refuses(2, "init --dim 9 --cells 99999999999 -o big.fly", &["67108864"]);
-    sandbox.refuses(1, "hash digits.csv -m model.fly", &["digits.csv", "64 numbers", "model.fly takes 8"]);
+    sandbox.refuses(
+        2,
+        "init --dim 9 --cells 99999999999 -o big.fly",
+        &["67108864"],
+    );
+    sandbox.refuses(
+        1,
+        "hash digits.csv -m model.fly",
+        &["digits.csv", "64 numbers", "model.fly takes 8"],
+    );
     sandbox.refuses(1, "hash missing.csv", &["missing.csv"]);
     sandbox.refuses(1, "hash digits.csv -m digits.csv", &["not a model"]);
     sandbox.write("cut.fly", &sandbox.read("model.fly")[..100]);
     sandbox.refuses(1, "info cut.fly", &["cut.fly", "damaged"]);
     sandbox.write("huge.csv", "1,5,2,7\n\n3e38,3e38,3e38,1\n");
-    sandbox.refuses(1, "hash huge.csv -o tags.txt", &["huge.csv: line 3", "too large"]);
+    sandbox.refuses(
+        1,
+        "hash huge.csv -o tags.txt",
+        &["huge.csv: line 3", "too large"],
+    );
 }
 
 #[test]
@@ -96,12 +133,25 @@ fn standard_input_may_be_gzip_and_a_closed_pipe_ends_quietly() {
     let mut child = sandbox.command("hash").spawn().unwrap();
     let mut packer = GzEncoder::new(child.stdin.take().unwrap(), flate2::Compression::default());
     let rows = sandbox.read("digits.csv");
-    let feeder = std::thread::spawn(move || packer.write_all(&rows).and_then(|()| packer.finish()).map(drop));
+    let feeder = std::thread::spawn(move || {
+        packer
+            .write_all(&rows)
+            .and_then(|()| packer.finish())
+            .map(drop)
+    });
     assert!(text(child.wait_with_output().unwrap().stdout) == sandbox.run("hash digits.csv"));
     feeder.join().unwrap().unwrap();
 
     let mut child = sandbox.command("hash digits.csv -k 300").spawn().unwrap();
-    child.stdout.take().unwrap().read_exact(&mut [0; 100]).unwrap();
+    child
+        .stdout
+        .take()
+        .unwrap()
+        .read_exact(&mut [0; 100])
+        .unwrap();
     let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), text(output.stderr)), (Some(0), String::new()));
+    assert_eq!(
+        (output.status.code(), text(output.stderr)),
+        (Some(0), String::new())
+    );
 }

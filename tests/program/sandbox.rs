@@ -17,25 +17,42 @@ pub fn text(bytes: Vec<u8>) -> String {
 
 /// Rows as CSV.
 pub fn csv<T: ToString>(rows: &[Vec<T>]) -> String {
-    rows.iter().map(|row| row.iter().map(T::to_string).collect::<Vec<_>>().join(",") + "\n").collect()
+    rows.iter()
+        .map(|row| row.iter().map(T::to_string).collect::<Vec<_>>().join(",") + "\n")
+        .collect()
 }
 
 /// Whole numbers from 0 to 255 around 40 centres.
 pub fn clustered(count: usize, dim: usize, seed: u64) -> Vec<Vec<f32>> {
-    let (mut fixed, mut rng) =
-        (flyhash_engine::internal::random::generator(0, 0), flyhash_engine::internal::random::generator(seed, 1));
-    let centres: Vec<Vec<u8>> = (0..40).map(|_| (0..dim).map(|_| fixed.random_range(0..200)).collect()).collect();
+    let (mut fixed, mut rng) = (
+        flyhash_engine::internal::random::generator(0, 0),
+        flyhash_engine::internal::random::generator(seed, 1),
+    );
+    let centres: Vec<Vec<u8>> = (0..40)
+        .map(|_| (0..dim).map(|_| fixed.random_range(0..200)).collect())
+        .collect();
     (0..count)
         .map(|_| {
-            centres[rng.random_range(0..40)].iter().map(|&centre| f32::from(centre + rng.random_range(0..56))).collect()
+            centres[rng.random_range(0..40)]
+                .iter()
+                .map(|&centre| f32::from(centre + rng.random_range(0..56)))
+                .collect()
         })
         .collect()
 }
 
-/// A WAV file: `code` is 1 for integers and 3 for floats. Other chunks stand before and after the samples.
+/// A WAV file: `code` is 1 for integers and 3 for floats. Other chunks stand before and after the
+/// samples.
 pub fn wav(code: u16, channels: u16, rate: u32, size: u16, samples: &[u8]) -> Vec<u8> {
-    let chunk =
-        |name: &[u8], body: &[u8]| [name, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat();
+    let chunk = |name: &[u8], body: &[u8]| {
+        [
+            name,
+            &(body.len() as u32).to_le_bytes(),
+            body,
+            &[0][..body.len() % 2],
+        ]
+        .concat()
+    };
     let [low, high] = bytemuck::cast(rate);
     let format = [code, channels, low, high, 0, 0, channels * size, 8 * size];
     let chunks = [
@@ -51,7 +68,10 @@ impl Sandbox {
     /// With the sample's `digits.csv` and `labels.txt` in it.
     pub fn new() -> Self {
         let sandbox = Self(tempfile::tempdir().unwrap());
-        for (from, to) in [("digits.csv", "digits.csv"), ("digits-labels.txt", "labels.txt")] {
+        for (from, to) in [
+            ("digits.csv", "digits.csv"),
+            ("digits-labels.txt", "labels.txt"),
+        ] {
             std::fs::copy(repository().join("samples").join(from), sandbox.path(to)).unwrap();
         }
         sandbox
@@ -59,12 +79,20 @@ impl Sandbox {
 
     /// Copies a folder of the repository, with all that is in it.
     pub fn copy(&self, folder: &str, to: &str) {
-        for entry in repository().join(folder).read_dir().unwrap().map(Result::unwrap) {
+        for entry in repository()
+            .join(folder)
+            .read_dir()
+            .unwrap()
+            .map(Result::unwrap)
+        {
             let name = entry.file_name().into_string().unwrap();
             if entry.path().is_dir() {
                 self.copy(&format!("{folder}/{name}"), &format!("{to}/{name}"));
             } else {
-                self.write(&format!("{to}/{name}"), std::fs::read(entry.path()).unwrap());
+                self.write(
+                    &format!("{to}/{name}"),
+                    std::fs::read(entry.path()).unwrap(),
+                );
             }
         }
     }
@@ -83,7 +111,10 @@ impl Sandbox {
     }
 
     pub fn lines(&self, name: &str) -> Vec<String> {
-        text(self.read(name)).lines().map(|line| format!("{line}\n")).collect()
+        text(self.read(name))
+            .lines()
+            .map(|line| format!("{line}\n"))
+            .collect()
     }
 
     pub fn files(&self) -> usize {
@@ -93,8 +124,13 @@ impl Sandbox {
     /// `flycli` with the words of `arguments`, and pipes on all three streams.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_flycli"));
-        command.args(arguments.split_whitespace()).current_dir(self.0.path());
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(self.0.path());
+        command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         command
     }
 
@@ -103,12 +139,21 @@ impl Sandbox {
     pub fn shell(&self, line: &str) -> Output {
         let folder = Path::new(env!("CARGO_BIN_EXE_flycli")).parent().unwrap();
         let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
-        Command::new("sh").args(["-c", line]).env("PATH", path).current_dir(self.0.path()).output().unwrap()
+        Command::new("sh")
+            .args(["-c", line])
+            .env("PATH", path)
+            .current_dir(self.0.path())
+            .output()
+            .unwrap()
     }
 
     /// Standard output and standard error of a run that must succeed.
     pub fn both(&self, arguments: &str) -> (String, String) {
-        let Output { status, stdout, stderr } = self.command(arguments).output().unwrap();
+        let Output {
+            status,
+            stdout,
+            stderr,
+        } = self.command(arguments).output().unwrap();
         let stderr = text(stderr);
         assert!(status.success(), "{arguments}: {stderr}");
         (text(stdout), stderr)
@@ -123,8 +168,14 @@ impl Sandbox {
         let (before, output) = (self.files(), self.command(arguments).output().unwrap());
         let message = text(output.stderr);
         assert_eq!(output.status.code(), Some(status), "{arguments}: {message}");
-        assert!(words.iter().all(|word| message.contains(word)), "{arguments}: {message} lacks one of {words:?}");
-        assert!(status != 1 || message.lines().count() == 1, "{arguments}: {message}");
+        assert!(
+            words.iter().all(|word| message.contains(word)),
+            "{arguments}: {message} lacks one of {words:?}"
+        );
+        assert!(
+            status != 1 || message.lines().count() == 1,
+            "{arguments}: {message}"
+        );
         assert_eq!(self.files(), before, "{arguments}");
     }
 }

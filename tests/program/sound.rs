@@ -20,15 +20,26 @@ fn with_memory() -> Sandbox {
 
 /// It says yes, window, down, up, stop and no.
 fn stream() -> Vec<i16> {
-    bytemuck::pod_collect_to_vec(&std::fs::read(repository().join("samples/words/stream.wav")).unwrap()[44..])
+    bytemuck::pod_collect_to_vec(
+        &std::fs::read(repository().join("samples/words/stream.wav")).unwrap()[44..],
+    )
 }
 
 fn sound(channels: u16, rate: u32, samples: impl IntoIterator<Item = i16>) -> Vec<u8> {
-    wav(1, channels, rate, 2, bytemuck::cast_slice(&samples.into_iter().collect::<Vec<_>>()))
+    wav(
+        1,
+        channels,
+        rate,
+        2,
+        bytemuck::cast_slice(&samples.into_iter().collect::<Vec<_>>()),
+    )
 }
 
 fn field(lines: &str, at: usize) -> Vec<&str> {
-    lines.lines().map(|line| line.split('\t').nth(at).unwrap()).collect()
+    lines
+        .lines()
+        .map(|line| line.split('\t').nth(at).unwrap())
+        .collect()
 }
 
 fn labels(events: &str) -> String {
@@ -38,22 +49,51 @@ fn labels(events: &str) -> String {
 #[test]
 fn words_are_spotted_whatever_the_loudness_offset_rate_and_channels() {
     let (sandbox, stream) = (with_memory(), stream());
-    let starts = |events: &str| field(events, 1).iter().map(|start| start.parse().unwrap()).collect::<Vec<i64>>();
+    let starts = |events: &str| {
+        field(events, 1)
+            .iter()
+            .map(|start| start.parse().unwrap())
+            .collect::<Vec<i64>>()
+    };
     let plain = sandbox.run("spot m words/stream.wav");
     assert_eq!(labels(&plain), HEARD);
     let each = || stream.iter().copied();
     let forms = [
         (sound(1, 16_000, each().map(|sample| sample / 10)), 1, ""),
-        (sound(1, 16_000, each().map(|sample| sample / 2 + 9000)), 1, ""),
-        (sound(1, 16_000, each().map(|sample| sample.saturating_mul(4))), 1, ""),
-        (sound(2, 16_000, each().flat_map(|sample| [0, sample])), 1, "mixed its two channels"),
-        (sound(1, 48_000, each().flat_map(|sample| [sample; 3])), 3, "resampled it to 16000 Hz"),
+        (
+            sound(1, 16_000, each().map(|sample| sample / 2 + 9000)),
+            1,
+            "",
+        ),
+        (
+            sound(1, 16_000, each().map(|sample| sample.saturating_mul(4))),
+            1,
+            "",
+        ),
+        (
+            sound(2, 16_000, each().flat_map(|sample| [0, sample])),
+            1,
+            "mixed its two channels",
+        ),
+        (
+            sound(1, 48_000, each().flat_map(|sample| [sample; 3])),
+            3,
+            "resampled it to 16000 Hz",
+        ),
     ];
     for (bytes, pace, note) in forms {
         sandbox.write("other.wav", bytes);
         let (events, notes) = sandbox.both("spot m other.wav");
-        assert!(labels(&events) == HEARD && notes.contains(note), "{events}{notes}");
-        assert!(starts(&events).iter().zip(starts(&plain)).all(|(found, plain)| (found / pace - plain).abs() < 1000));
+        assert!(
+            labels(&events) == HEARD && notes.contains(note),
+            "{events}{notes}"
+        );
+        assert!(
+            starts(&events)
+                .iter()
+                .zip(starts(&plain))
+                .all(|(found, plain)| (found / pace - plain).abs() < 1000)
+        );
     }
     for samples in [vec![0; 50_000], vec![-3000; 50_000], vec![7]] {
         sandbox.write("silent.wav", sound(1, 16_000, samples));
@@ -66,7 +106,10 @@ fn words_are_spotted_whatever_the_loudness_offset_rate_and_channels() {
 fn a_pipe_of_raw_samples_gets_each_event_before_it_ends() {
     let (sandbox, stream) = (with_memory(), stream());
     let mut child = sandbox.command("spot m -").spawn().unwrap();
-    let (mut input, mut lines) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let (mut input, mut lines) = (
+        child.stdin.take().unwrap(),
+        BufReader::new(child.stdout.take().unwrap()).lines(),
+    );
     let (first, rest) = bytemuck::cast_slice(&stream).split_at(60_001);
     input.write_all(first).unwrap();
     let mut events = lines.next().unwrap().unwrap();
@@ -82,15 +125,32 @@ fn a_pipe_of_raw_samples_gets_each_event_before_it_ends() {
 fn background_is_the_memory_s_unless_a_flag_names_another() {
     let sandbox = with_memory();
     assert!(sandbox.run("info m").contains("background:  \"other\"\n"));
-    assert_eq!(labels(&sandbox.run("spot m words/stream.wav --background other,up,no")), "yes down");
-    assert!(labels(&sandbox.run("spot m words/stream.wav --background= --sensitivity 300")).contains("other"));
-    sandbox.refuses(2, "spot m words/stream.wav --background hush", &["--background", "hush"]);
+    assert_eq!(
+        labels(&sandbox.run("spot m words/stream.wav --background other,up,no")),
+        "yes down"
+    );
+    assert!(
+        labels(&sandbox.run("spot m words/stream.wav --background= --sensitivity 300"))
+            .contains("other")
+    );
+    sandbox.refuses(
+        2,
+        "spot m words/stream.wav --background hush",
+        &["--background", "hush"],
+    );
     sandbox.refuses(2, &format!("{LEARN} --background hush -o n"), &["hush"]);
     sandbox.run("learn digits.csv --labels labels.txt -o digits.mem");
-    sandbox.refuses(1, "spot digits.mem words/stream.wav", &["digits.mem", "--clips"]);
+    sandbox.refuses(
+        1,
+        "spot digits.mem words/stream.wav",
+        &["digits.mem", "--clips"],
+    );
 
     sandbox.run("learn words/new --label-by-folder --append -o m");
-    assert_eq!(labels(&sandbox.run("spot m words/stream.wav")), "yes down up stop no");
+    assert_eq!(
+        labels(&sandbox.run("spot m words/stream.wav")),
+        "yes down up stop no"
+    );
 }
 
 #[test]
@@ -101,7 +161,11 @@ fn the_report_draws_each_event_and_keeps_labels_as_text() {
     sandbox.run("learn new --label-by-folder --append -o m");
     sandbox.run("spot m words/stream.wav --report page.html");
     let page = text(sandbox.read("page.html"));
-    assert!(HEARD.split(' ').all(|label| page.contains(&format!(">{label}<"))));
+    assert!(
+        HEARD
+            .split(' ')
+            .all(|label| page.contains(&format!(">{label}<")))
+    );
     assert!(page.contains("&lt;i&gt;&amp;") && !page.contains("<i>&"));
 }
 
@@ -115,14 +179,18 @@ fn a_cut_or_damaged_file_is_named_and_nothing_is_written() {
     flac[middle] ^= 4;
     sandbox.write("damaged.flac", flac);
     sandbox.write("cut.wav", &sandbox.read("words/stream.wav")[..30_000]);
-    for (name, cause) in
-        [("cut.flac", "cut short"), ("head.flac", "cut short"), ("damaged.flac", "damaged"), ("cut.wav", "cut short")]
-    {
+    for (name, cause) in [
+        ("cut.flac", "cut short"),
+        ("head.flac", "cut short"),
+        ("damaged.flac", "damaged"),
+        ("cut.wav", "cut short"),
+    ] {
         sandbox.refuses(1, &format!("spot m {name} -o events"), &[name, cause]);
     }
 }
 
-/// Each speaker has a tune of their own for each label, so only a speaker who was learnt can be understood.
+/// Each speaker has a tune of their own for each label, so only a speaker who was learnt can be
+/// understood.
 #[test]
 fn whole_groups_are_held_out_and_the_figure_says_so() {
     let (sandbox, rng) = (Sandbox::new(), &mut generator(0, 0));
@@ -130,17 +198,39 @@ fn whole_groups_are_held_out_and_the_figure_says_so() {
     for (label, speaker) in (0..2).flat_map(|label| (0..6).map(move |speaker| (label, speaker))) {
         let notes = [(); 4].map(|()| rng.random_range(0.2..2.5));
         for take in 0..5 {
-            let sample = |at: usize| (5000.0 * (notes[at / 500] * at as f64).sin()) as i16 + rng.random_range(-50..50);
-            sandbox.write(&format!("clips/{label}/{take}-{speaker}-w.wav"), sound(1, 8000, (0..2000).map(sample)));
+            let sample = |at: usize| {
+                (5000.0 * (notes[at / 500] * at as f64).sin()) as i16 + rng.random_range(-50..50)
+            };
+            sandbox.write(
+                &format!("clips/{label}/{take}-{speaker}-w.wav"),
+                sound(1, 8000, (0..2000).map(sample)),
+            );
         }
     }
     sandbox.write("groups.txt", groups);
-    let learn = |flags: &str| sandbox.run(&format!("learn clips --clips --label-by-folder --mel {flags} -o m"));
+    let learn = |flags: &str| {
+        sandbox.run(&format!(
+            "learn clips --clips --label-by-folder --mel {flags} -o m"
+        ))
+    };
     let (alike, strangers) = (learn(""), learn("--group-by-name 2"));
-    assert!(fact(&alike, "accuracy") > 0.9 && alike.contains("--group-by-name"), "{alike}");
-    assert!(fact(&strangers, "accuracy") < 0.7 && strangers.contains("6 whole groups"), "{strangers}");
-    assert_eq!([learn("--group-by-name -2"), learn("--groups groups.txt")], [strangers.clone(), strangers]);
-    sandbox.refuses(1, "learn clips --clips --label-by-folder --group-by-name 4 -o n", &["part 4"]);
+    assert!(
+        fact(&alike, "accuracy") > 0.9 && alike.contains("--group-by-name"),
+        "{alike}"
+    );
+    assert!(
+        fact(&strangers, "accuracy") < 0.7 && strangers.contains("6 whole groups"),
+        "{strangers}"
+    );
+    assert_eq!(
+        [learn("--group-by-name -2"), learn("--groups groups.txt")],
+        [strangers.clone(), strangers]
+    );
+    sandbox.refuses(
+        1,
+        "learn clips --clips --label-by-folder --group-by-name 4 -o n",
+        &["part 4"],
+    );
     sandbox.refuses(
         1,
         "learn clips --clips --label-by-folder --groups labels.txt -o n",
@@ -154,11 +244,21 @@ fn a_vibration_that_differs_by_its_strength_stays_as_it_is() {
     let (sandbox, rng) = (Sandbox::new(), &mut generator(1, 0));
     for (label, take) in (1..3).flat_map(|label| (0..15).map(move |take| (label, take))) {
         let samples = (0..3000).map(|_| label * rng.random_range(-900..900));
-        sandbox.write(&format!("clips/{label}/{take}.wav"), sound(1, 12_000, samples));
+        sandbox.write(
+            &format!("clips/{label}/{take}.wav"),
+            sound(1, 12_000, samples),
+        );
     }
     let facts = sandbox.run("learn clips --clips --label-by-folder -o m");
-    assert!(!facts.contains("mel bands") && fact(&facts, "accuracy") == 1.0, "{facts}");
-    assert!(sandbox.run("learn clips --clips --label-by-folder --mel -o m").contains("mel bands"));
+    assert!(
+        !facts.contains("mel bands") && fact(&facts, "accuracy") == 1.0,
+        "{facts}"
+    );
+    assert!(
+        sandbox
+            .run("learn clips --clips --label-by-folder --mel -o m")
+            .contains("mel bands")
+    );
 }
 
 #[test]
@@ -168,11 +268,22 @@ fn gestures_are_spotted_in_each_stream_of_a_table_and_a_still_sensor_is_none() {
     sandbox.run("learn strokes/train --clips --label-by-name -o m");
     let mut table = String::from("who,x,y,z\n");
     for (who, shapes) in [("a", &["zed", "tick"][..]), ("b", &["triangle"])] {
-        for rows in shapes.iter().map(|shape| sandbox.lines(&format!("strokes/test/{shape}.1.csv"))) {
-            table.extend([&rows[1]; 300].into_iter().chain(&rows[1..]).map(|row| format!("{who},{row}")));
+        for rows in shapes
+            .iter()
+            .map(|shape| sandbox.lines(&format!("strokes/test/{shape}.1.csv")))
+        {
+            table.extend(
+                [&rows[1]; 300]
+                    .into_iter()
+                    .chain(&rows[1..])
+                    .map(|row| format!("{who},{row}")),
+            );
         }
     }
     sandbox.write("log.csv", table);
     let events = sandbox.run("spot m log.csv --id-column who");
-    assert_eq!([field(&events, 1), field(&events, 4)], [["a", "a", "b"], ["zed", "tick", "triangle"]]);
+    assert_eq!(
+        [field(&events, 1), field(&events, 4)],
+        [["a", "a", "b"], ["zed", "tick", "triangle"]]
+    );
 }

@@ -2,7 +2,11 @@
 
 use flyhash::{Error, Model, Normalization, Offsets, Sample, Shape, Wiring};
 
-pub const NORMALIZATIONS: [Normalization; 3] = [Normalization::Divisive, Normalization::Center, Normalization::None];
+pub const NORMALIZATIONS: [Normalization; 3] = [
+    Normalization::Divisive,
+    Normalization::Center,
+    Normalization::None,
+];
 
 const MOST_INPUTS: usize = 784;
 const MOST_WINNERS: usize = 100;
@@ -19,7 +23,8 @@ pub struct Case {
 }
 
 fn numbers(line: &str) -> impl Iterator<Item = u32> {
-    line.split_terminator(',').map(|number| number.trim().parse().unwrap())
+    line.split_terminator(',')
+        .map(|number| number.trim().parse().unwrap())
 }
 
 pub fn cases() -> impl Iterator<Item = Case> {
@@ -31,11 +36,23 @@ pub fn banded_cases() -> impl Iterator<Item = Case> {
 }
 
 fn cases_of(text: &'static str) -> impl Iterator<Item = Case> {
-    let mut lines = text.lines().filter(|line| !line.is_empty() && !line.starts_with("//"));
+    let mut lines = text
+        .lines()
+        .filter(|line| !line.is_empty() && !line.starts_with("//"));
     core::iter::from_fn(move || {
         let mut head = numbers(lines.next()?);
-        let [sample_type, low, high, d, m, c, k, normalization, offsets, width] =
-            [(); 10].map(|()| head.next().unwrap());
+        let [
+            sample_type,
+            low,
+            high,
+            d,
+            m,
+            c,
+            k,
+            normalization,
+            offsets,
+            width,
+        ] = [(); 10].map(|()| head.next().unwrap());
         Some(Case {
             sample_type,
             seed: u64::from(high) << 32 | u64::from(low),
@@ -50,14 +67,25 @@ fn cases_of(text: &'static str) -> impl Iterator<Item = Case> {
 }
 
 impl Case {
-    /// Whether `wiring`, which is this case's seed held in one way or another, gives the pinned results.
+    /// Whether `wiring`, which is this case's seed held in one way or another, gives the pinned
+    /// results.
     pub fn holds_with(&self, wiring: Wiring) -> Result<bool, Error> {
         static OFFSETS: [[i16; 7]; MOST_INPUTS / 7] = [[-3, -2, -1, 0, 1, 2, 3]; MOST_INPUTS / 7];
         let offsets = OFFSETS.as_flattened();
-        let offsets = if self.has_offsets { Offsets::Integer(&offsets[..self.shape.inputs()]) } else { Offsets::None };
-        let model = Model::new(wiring, self.winners)?.with_normalization(self.normalization).with_offsets(offsets)?;
-        let last_cell = wiring.table().map(|table| &table[table.len() - self.shape.fan_in()..]);
-        let wired = last_cell.is_none_or(|cell| numbers(self.lines[0]).eq(cell.iter().map(|&input| u32::from(input))));
+        let offsets = if self.has_offsets {
+            Offsets::Integer(&offsets[..self.shape.inputs()])
+        } else {
+            Offsets::None
+        };
+        let model = Model::new(wiring, self.winners)?
+            .with_normalization(self.normalization)
+            .with_offsets(offsets)?;
+        let last_cell = wiring
+            .table()
+            .map(|table| &table[table.len() - self.shape.fan_in()..]);
+        let wired = last_cell.is_none_or(|cell| {
+            numbers(self.lines[0]).eq(cell.iter().map(|&input| u32::from(input)))
+        });
         let hashed = match self.sample_type {
             0 => self.hashes(&model, |x| f32::from(x - 125) / 7.0),
             1 => self.hashes(&model, |x| 200 * (x - 125)),
@@ -72,7 +100,10 @@ impl Case {
         // Filled in place, because a Cortex-M0 has no stack for a copy.
         let mut row = [sample(0); MOST_INPUTS];
         (0..d).for_each(|i| row[i] = sample(((31 * i * i + 17 * i + d) % 251) as i16));
-        let (tag, values) = (&mut [0; MOST_WINNERS][..self.winners], &mut [0.0; MOST_WINNERS][..self.winners]);
+        let (tag, values) = (
+            &mut [0; MOST_WINNERS][..self.winners],
+            &mut [0.0; MOST_WINNERS][..self.winners],
+        );
         model.hash_into(&row[..d], tag)?;
         model.values(&row[..d], tag, self.bin_width, values)?;
         Ok(numbers(self.lines[1]).eq(tag.iter().copied())

@@ -4,12 +4,25 @@ use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-/// Waits until what was written is on the disk. A drive that cannot promise that is let off, as an SMB share is on macOS.
+/// Waits until what was written is on the disk. A drive that cannot promise that is let off, as an
+/// SMB share is on macOS.
 pub fn flush_to_disk(file: &File) -> io::Result<()> {
     const APPLE_NOT_SUPPORTED: i32 = 45;
     match file.sync_data() {
-        Err(error) if matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput) => Ok(()),
-        Err(error) if cfg!(target_vendor = "apple") && error.raw_os_error() == Some(APPLE_NOT_SUPPORTED) => Ok(()),
+        Err(error)
+            if matches!(
+                error.kind(),
+                ErrorKind::Unsupported | ErrorKind::InvalidInput
+            ) =>
+        {
+            Ok(())
+        }
+        Err(error)
+            if cfg!(target_vendor = "apple")
+                && error.raw_os_error() == Some(APPLE_NOT_SUPPORTED) =>
+        {
+            Ok(())
+        }
         outcome => outcome,
     }
 }

@@ -56,16 +56,25 @@ pub enum Error {
     #[error("an index holds fewer than 2^31 rows")]
     TooManyRows,
     /// So many `classes` need more `bytes` of weights than the limit of 256 MiB.
-    #[error("{classes} classes need {bytes} bytes of weights, above the limit of 256 MiB; are those the labels?")]
+    #[error(
+        "{classes} classes need {bytes} bytes of weights, above the limit of 256 MiB; are those the labels?"
+    )]
     TooManyClasses { classes: usize, bytes: usize },
     /// A device's state has `found` classes, fewer than the `known` ones of its memory.
     #[error("it has {found} classes, and the memory already has {known}")]
     LostClasses { known: usize, found: usize },
-    /// The `longest` recording, of the class with this `label` if one is given, has fewer rows than a `window`.
+    /// The `longest` recording, of the class with this `label` if one is given, has fewer rows than
+    /// a `window`.
     #[error("no recording{} fills a window of {window} samples: the longest has {longest}", of_class(.label.as_deref()))]
-    NoWindow { label: Option<String>, longest: usize, window: usize },
+    NoWindow {
+        label: Option<String>,
+        longest: usize,
+        window: usize,
+    },
     /// There are `found` windows where learning what is normal takes at least `needed`.
-    #[error("learning what is normal takes at least {needed} windows, clips or rows, and there are {found}")]
+    #[error(
+        "learning what is normal takes at least {needed} windows, clips or rows, and there are {found}"
+    )]
     TooFewWindows { needed: usize, found: usize },
     /// A memory for a sensor has at `most` so many classes, and not these `classes`.
     #[error("{classes} classes are above a sensor's limit of {most}; are those the labels?")]
@@ -77,7 +86,9 @@ pub enum Error {
     #[error("the smallest memory takes {needed} bytes of flash, above {allowed}")]
     Flash { needed: usize, allowed: usize },
     /// Clips have at `most` so many channels, and not these `channels`.
-    #[error("the clips have {channels} channels, above the limit of {most}; a row must be one sample")]
+    #[error(
+        "the clips have {channels} channels, above the limit of {most}; a row must be one sample"
+    )]
     TooManyChannels { channels: usize, most: usize },
     /// A memory for a sensor has no room for another class.
     #[error("the memory has no room for another class; learn from all recordings anew")]
@@ -97,7 +108,8 @@ pub enum Error {
     /// Only `found` examples were held out, where `needed` are.
     #[error("that takes {needed} held-out examples, and there are {found}")]
     TooFewHeldOut { needed: usize, found: usize },
-    /// The novelty of embeddings is worked out in floats, and their classes from sums, which a device has no room for.
+    /// The novelty of embeddings is worked out in floats, and their classes from sums, which a
+    /// device has no room for.
     #[error("a device can classify embeddings, but not learn them or score their novelty")]
     NotForDevice,
     /// A threshold of novelty was asked for, and the memory is a plain one of classes.
@@ -106,7 +118,12 @@ pub enum Error {
 
     /// No wiring has these sizes.
     #[error("{cells} cells and a fan-in of {fan_in} for {inputs} inputs: {cause}")]
-    Sizes { inputs: usize, cells: usize, fan_in: usize, cause: flyhash::Error },
+    Sizes {
+        inputs: usize,
+        cells: usize,
+        fan_in: usize,
+        cause: flyhash::Error,
+    },
     /// There are more `winners` than `cells`.
     #[error("{winners} winners are more than the {cells} cells")]
     Winners { winners: usize, cells: usize },
@@ -116,8 +133,12 @@ pub enum Error {
     /// Banded wiring is drawn from a seed, and cannot be learnt.
     #[error("banded wiring is drawn from a seed, and cannot be learnt")]
     LearntBands,
-    /// An index takes at most [`Index::MAX_WINNERS`](crate::Index::MAX_WINNERS), not so many `winners`.
-    #[error("an index takes at most {} winners, not {winners}", crate::Index::MAX_WINNERS)]
+    /// An index takes at most [`Index::MAX_WINNERS`](crate::Index::MAX_WINNERS), not so many
+    /// `winners`.
+    #[error(
+        "an index takes at most {} winners, not {winners}",
+        crate::Index::MAX_WINNERS
+    )]
     IndexWinners { winners: usize },
     /// The matrices of optimal sparse lifting would not fit in about 2 GB.
     #[error("osl takes up to 8192 inputs, and cells × (cells + rows + 3 inputs) up to 2^29")]
@@ -151,7 +172,10 @@ pub enum Error {
     TargetRows { rows: usize, found: usize },
     /// The named `option` is not `wanted`.
     #[error("{option} must be {wanted}")]
-    Option { option: &'static str, wanted: &'static str },
+    Option {
+        option: &'static str,
+        wanted: &'static str,
+    },
 
     /// The [`Observer`](crate::Observer) cancelled the work.
     #[error("the work was cancelled")]
@@ -167,7 +191,9 @@ pub enum Error {
     #[error("it has {found} bytes, above the limit of {limit} for such a file")]
     FileTooLarge { limit: usize, found: u64 },
     /// An index has `found` bytes where its header claims `expected`.
-    #[error("the index is cut short or damaged: it has {found} bytes where its header claims {expected}")]
+    #[error(
+        "the index is cut short or damaged: it has {found} bytes where its header claims {expected}"
+    )]
     IndexLength { expected: usize, found: usize },
     /// The block of an index at this `byte` fails its checksum.
     #[error("byte {byte}: the index is damaged: the block here fails its checksum")]
@@ -182,21 +208,36 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn in_file(self, path: &Path) -> Self {
-        Self::File { path: path.to_owned(), cause: Box::new(self) }
+        Self::File {
+            path: path.to_owned(),
+            cause: Box::new(self),
+        }
     }
 
     /// The same error, with any row that it names counted anew.
     pub(crate) fn renumbered(self, number: impl FnOnce(usize) -> usize) -> Self {
-        if let Self::Row { row, cause } = self { Self::Row { row: number(row), cause } } else { self }
+        if let Self::Row { row, cause } = self {
+            Self::Row {
+                row: number(row),
+                cause,
+            }
+        } else {
+            self
+        }
     }
 }
 
 fn numbers_of(rows: usize) -> String {
-    rows.checked_sub(1).map_or("the index is empty".to_owned(), |last| format!("they count from 0 to {last}"))
+    rows.checked_sub(1)
+        .map_or("the index is empty".to_owned(), |last| {
+            format!("they count from 0 to {last}")
+        })
 }
 
 fn of_class(label: Option<&str>) -> String {
-    label.map(|label| format!(" of the class {label:?}")).unwrap_or_default()
+    label
+        .map(|label| format!(" of the class {label:?}"))
+        .unwrap_or_default()
 }
 
 fn noun(kind: FileKind) -> &'static str {
@@ -207,7 +248,8 @@ fn noun(kind: FileKind) -> &'static str {
     }
 }
 
-// These are not `#[from]`, which would make the cause a source too, and so print it twice in a chain of errors.
+// These are not `#[from]`, which would make the cause a source too, and so print it twice in a
+// chain of errors.
 impl From<flyhash::Error> for Error {
     fn from(cause: flyhash::Error) -> Self {
         Self::Core(cause)
@@ -228,7 +270,11 @@ impl From<std::io::Error> for Error {
 
 impl From<Error> for std::io::Error {
     fn from(error: Error) -> Self {
-        if let Error::Io(cause) = error { cause } else { Self::other(error) }
+        if let Error::Io(cause) = error {
+            cause
+        } else {
+            Self::other(error)
+        }
     }
 }
 

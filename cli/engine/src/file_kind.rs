@@ -28,10 +28,15 @@ impl FileKind {
         }
     }
 
-    /// The kind of a regular file, by its first bytes. A pipe is left alone, as they could not be put back.
+    /// The kind of a regular file, by its first bytes. A pipe is left alone, as they could not be
+    /// put back.
     pub fn of(path: &Path) -> Option<Self> {
         let mut magic = [0; 8];
-        path.is_file().then(|| File::open(path)?.read_exact(&mut magic))?.ok()?;
-        [Self::Model, Self::Memory, Self::Index, Self::DeviceIndex].into_iter().find(|kind| kind.magic() == magic)
+        path.is_file()
+            .then(|| File::open(path)?.read_exact(&mut magic))?
+            .ok()?;
+        [Self::Model, Self::Memory, Self::Index, Self::DeviceIndex]
+            .into_iter()
+            .find(|kind| kind.magic() == magic)
     }
 }

@@ -24,12 +24,13 @@ pub use export::{Export, IndexExport};
 pub use file_kind::FileKind;
 pub use hash::{Hasher, Tags, Values, hash};
 pub use index::{
-    AppendOptions, DedupOptions, Duplicates, Effort, Hit, Index, IndexOptions, IndexScores, Metric, RowSpool, Searcher,
-    Storage, TagOptions, TagSizes, dedup, dedup_against,
+    AppendOptions, DedupOptions, Duplicates, Effort, Hit, Index, IndexOptions, IndexScores, Metric,
+    RowSpool, Searcher, Storage, TagOptions, TagSizes, dedup, dedup_against,
 };
 pub use learn::{
-    Answerer, BudgetCost, Calibration, Confusion, Examples, Gain, HeldOut, HeldOutWindow, LearnOptions, Learnt,
-    Listener, Memory, Reason, SensorMemory, SensorOptions, SensorUse, Spotter, learn,
+    Answerer, BudgetCost, Calibration, Confusion, Examples, Gain, HeldOut, HeldOutWindow,
+    LearnOptions, Learnt, Listener, Memory, Reason, SensorMemory, SensorOptions, SensorUse,
+    Spotter, learn,
 };
 pub use model::{Amount, Cells, ModelSource, OwnedModel, WiringOptions};
 pub use observer::{Blindness, Note, Observer, Progress};
@@ -45,8 +46,8 @@ pub mod internal {
     pub use crate::eval::encode::project;
     pub use crate::export::{c_identifier, c_text};
     pub use crate::learn::{
-        Besides, Classes, Conflict, LEAST_SOUND_RATE, Preference, Settings, Threshold, causes, conformed, mono,
-        probabilities,
+        Besides, Classes, Conflict, LEAST_SOUND_RATE, Preference, Settings, Threshold, causes,
+        conformed, mono, probabilities,
     };
     pub use crate::math::{Matrix, mean_and_std, random};
     pub use crate::observer::Meter;

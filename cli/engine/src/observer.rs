@@ -17,7 +17,8 @@ pub trait Observer: Sync {
     /// Something that a user should know, and that does not stop the work.
     fn note(&self, _note: &Note) {}
 
-    /// Whether to give up, which is asked between the steps of a task. If the answer is true, the task fails with [`Error::Cancelled`].
+    /// Whether to give up, which is asked between the steps of a task. If the answer is true, the
+    /// task fails with [`Error::Cancelled`].
     fn is_cancelled(&self) -> bool {
         false
     }
@@ -87,7 +88,8 @@ pub enum Note {
     ConstantChannels(Vec<usize>),
     /// The rows are like embeddings, and were not learnt as such.
     LikeEmbeddings,
-    /// The labels of each of these sets are classes apart, though they differ only by case, a final stop or the like.
+    /// The labels of each of these sets are classes apart, though they differ only by case, a final
+    /// stop or the like.
     LikeLabels(Vec<crate::Strings>),
     /// All examples have one label.
     OneClass,
@@ -108,15 +110,25 @@ impl fmt::Display for Note {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::AbsentClasses(absent) => {
-                write!(f, "warning: these rows lack {absent} of the known classes, which the perceptron may forget")
+                write!(
+                    f,
+                    "warning: these rows lack {absent} of the known classes, which the perceptron may forget"
+                )
             }
-            Self::TookSensor(blindness) => write!(f, "{blindness}, so the memory is one for a sensor"),
+            Self::TookSensor(blindness) => {
+                write!(f, "{blindness}, so the memory is one for a sensor")
+            }
             Self::Blind(blindness) => write!(f, "warning: {blindness}"),
             Self::LikeLabels(sets) => {
                 let quoted = |label: &[u8]| format!("{:?}", String::from_utf8_lossy(label));
-                let named = |set: &crate::Strings| set.iter().map(quoted).collect::<Vec<_>>().join(" and ");
+                let named =
+                    |set: &crate::Strings| set.iter().map(quoted).collect::<Vec<_>>().join(" and ");
                 let shown: Vec<String> = sets.iter().take(8).map(named).collect();
-                let more = if sets.len() > shown.len() { "; …" } else { "" };
+                let more = if sets.len() > shown.len() {
+                    "; …"
+                } else {
+                    ""
+                };
                 write!(
                     f,
                     "warning: labels that differ only by case, a final stop or the like are different classes: {}{more}",
@@ -126,29 +138,52 @@ impl fmt::Display for Note {
             Self::LikeEmbeddings => f.write_str("these rows look like embeddings"),
             Self::IgnoresStrength => f.write_str("a row's level and strength are ignored"),
             Self::ShortRecordings { count, .. } => {
-                write!(f, "left out {count} of the recordings, or runs of one label, as shorter than a window")
+                write!(
+                    f,
+                    "left out {count} of the recordings, or runs of one label, as shorter than a window"
+                )
             }
             Self::DividedClips(count) => {
-                write!(f, "the label changes within {count} of the recordings; each run of one label is a clip")
+                write!(
+                    f,
+                    "the label changes within {count} of the recordings; each run of one label is a clip"
+                )
             }
             Self::ConstantChannels(channels) => {
-                let shown: Vec<String> = channels.iter().take(8).map(|channel| (channel + 1).to_string()).collect();
-                let more = if channels.len() > shown.len() { ", …" } else { "" };
+                let shown: Vec<String> = channels
+                    .iter()
+                    .take(8)
+                    .map(|channel| (channel + 1).to_string())
+                    .collect();
+                let more = if channels.len() > shown.len() {
+                    ", …"
+                } else {
+                    ""
+                };
                 write!(
                     f,
                     "constant channels, in which any change will count as new: {}{more} (from 1)",
                     shown.join(", ")
                 )
             }
-            Self::OneClass => f.write_str("warning: there is one class, so every window will get its label"),
+            Self::OneClass => {
+                f.write_str("warning: there is one class, so every window will get its label")
+            }
             Self::BeyondReach { count, first } => write!(
                 f,
                 "{count} of the rows, such as row {first}, lie far beyond those that set the index's scale; they are held at its edge, so their distances are too small"
             ),
             Self::TornRecords(count) => {
-                write!(f, "{count} of the journal's records were cut off or damaged, and are left out")
+                write!(
+                    f,
+                    "{count} of the journal's records were cut off or damaged, and are left out"
+                )
             }
-            Self::KnownNames { count, first, replaced } => {
+            Self::KnownNames {
+                count,
+                first,
+                replaced,
+            } => {
                 let first = crate::spelling::to_unicode(first);
                 let fate = if *replaced { "were replaced" } else { "stay" };
                 write!(
@@ -170,9 +205,17 @@ pub struct Meter<'o> {
 impl<'o> Meter<'o> {
     /// Begins `task`.
     pub fn new(observer: &'o dyn Observer, task: &'static str, total: Option<u64>) -> Self {
-        let progress = Progress { task, detail: String::new(), done: 0, total };
+        let progress = Progress {
+            task,
+            detail: String::new(),
+            done: 0,
+            total,
+        };
         observer.progress(&progress);
-        Self { observer, progress: progress.into() }
+        Self {
+            observer,
+            progress: progress.into(),
+        }
     }
 
     /// For work within a task that has a meter of its own.
@@ -236,7 +279,10 @@ impl fmt::Display for Blindness {
                 )
             }
             Self::Loses { plain, sensor } => {
-                write!(f, "plain tags get {plain:.3} of held-out rows right, where receptors get {sensor:.3}")
+                write!(
+                    f,
+                    "plain tags get {plain:.3} of held-out rows right, where receptors get {sensor:.3}"
+                )
             }
         }
     }

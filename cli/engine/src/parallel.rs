@@ -1,5 +1,5 @@
-//! Work on all threads. Each use of rayon's iterators compiles their machinery anew, which would be a fifth of the code that
-//! this crate generates. So they are used once, behind a trait object.
+//! Work on all threads. Each use of rayon's iterators compiles their machinery anew, which would be
+//! a fifth of the code that this crate generates. So they are used once, behind a trait object.
 
 use std::convert::Infallible;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -13,7 +13,10 @@ type Worker<'w> = Box<dyn FnMut(usize) + 'w>;
 #[inline(never)]
 fn share_out<'w>(count: usize, start: &(dyn Fn() -> Worker<'w> + Sync)) {
     let longest_run = count.div_ceil(8 * rayon::current_num_threads()).max(1);
-    (0..count).into_par_iter().with_max_len(longest_run).for_each_init(start, |worker, at| worker(at));
+    (0..count)
+        .into_par_iter()
+        .with_max_len(longest_run)
+        .for_each_init(start, |worker, at| worker(at));
 }
 
 enum Slot<I, T> {
@@ -22,9 +25,11 @@ enum Slot<I, T> {
     Done(T),
 }
 
-/// Each gives what `work` makes of the items, in their order. An item should be worth a microsecond or more.
+/// Each gives what `work` makes of the items, in their order. An item should be worth a microsecond
+/// or more.
 pub trait Parallel: Iterator<Item: Send> + Sized {
-    /// `work` gets a state from `start`, which serves for a run of items. Of several errors, that of the first item is given.
+    /// `work` gets a state from `start`, which serves for a run of items. Of several errors, that
+    /// of the first item is given.
     fn try_par_map_with<S, T: Send, E: Send>(
         self,
         start: impl Fn() -> S + Sync,
@@ -61,7 +66,10 @@ pub trait Parallel: Iterator<Item: Send> + Sized {
         Ok(made)
     }
 
-    fn try_par_map<T: Send, E: Send>(self, work: impl Fn(Self::Item) -> Result<T, E> + Sync) -> Result<Vec<T>, E> {
+    fn try_par_map<T: Send, E: Send>(
+        self,
+        work: impl Fn(Self::Item) -> Result<T, E> + Sync,
+    ) -> Result<Vec<T>, E> {
         self.try_par_map_with(|| (), |(), item| work(item))
     }
 
@@ -70,7 +78,8 @@ pub trait Parallel: Iterator<Item: Send> + Sized {
         start: impl Fn() -> S + Sync,
         work: impl Fn(&mut S, Self::Item) -> T + Sync,
     ) -> Vec<T> {
-        let Ok(made) = self.try_par_map_with(start, |state, item| Ok::<_, Infallible>(work(state, item)));
+        let Ok(made) =
+            self.try_par_map_with(start, |state, item| Ok::<_, Infallible>(work(state, item)));
         made
     }
 
@@ -87,9 +96,20 @@ mod tests {
 
     #[test]
     fn results_keep_their_order_and_the_first_error_wins() {
-        assert!((0..1000).par_map(|number| 2 * number).into_iter().eq((0..2000).step_by(2)));
+        assert!(
+            (0..1000)
+                .par_map(|number| 2 * number)
+                .into_iter()
+                .eq((0..2000).step_by(2))
+        );
         assert!((0..0).par_map(|number| number).is_empty());
-        let fails_late = |number| if number % 300 == 299 { Err(number) } else { Ok(number) };
+        let fails_late = |number| {
+            if number % 300 == 299 {
+                Err(number)
+            } else {
+                Ok(number)
+            }
+        };
         assert_eq!((0..1000).try_par_map(fails_late), Err(299));
     }
 }

@@ -8,9 +8,17 @@ use flyhash_engine::FileKind;
 use flyhash_engine::internal::real_path;
 
 /// What lies beside data without being any.
-const OTHER_ENDINGS: [&str; 13] =
-    ["labels", "md", "html", "pdf", "png", "jpg", "py", "ipynb", "rs", "h", "state", "ini", "db"];
-const OTHER_STEMS: [&str; 6] = ["readme", "license", "licence", "_success", "_metadata", "_common_metadata"];
+const OTHER_ENDINGS: [&str; 13] = [
+    "labels", "md", "html", "pdf", "png", "jpg", "py", "ipynb", "rs", "h", "state", "ini", "db",
+];
+const OTHER_STEMS: [&str; 6] = [
+    "readme",
+    "license",
+    "licence",
+    "_success",
+    "_metadata",
+    "_common_metadata",
+];
 /// The labels of an export of Edge Impulse.
 pub(crate) const LISTING: &str = "info.labels";
 const UNLISTED: [&str; 3] = ["__MACOSX", "_temporary", LISTING];
@@ -18,25 +26,35 @@ const UNLISTED: [&str; 3] = ["__MACOSX", "_temporary", LISTING];
 /// Some inputs, with each folder replaced by its files.
 #[derive(Debug, Default)]
 pub struct Files {
-    /// Those of a folder are sorted by name, with numbers in their order, and include those of the folders in it.
+    /// Those of a folder are sorted by name, with numbers in their order, and include those of the
+    /// folders in it.
     pub paths: Vec<PathBuf>,
-    /// Notes, pictures, empty shards and the project's own files, which were left out of a folder. Hidden files are not listed.
+    /// Notes, pictures, empty shards and the project's own files, which were left out of a folder.
+    /// Hidden files are not listed.
     pub others: Vec<PathBuf>,
 }
 
 /// Sorts `2.csv` before `10.csv`.
 fn natural_key(name: &OsStr) -> Vec<(usize, Vec<u8>)> {
-    let runs = name.as_encoded_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+    let runs = name
+        .as_encoded_bytes()
+        .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
     let key = |run: &[u8]| {
         let number = &run[run.iter().take_while(|&&byte| byte == b'0').count()..];
-        if run[0].is_ascii_digit() { (number.len(), number.to_vec()) } else { (usize::MAX, run.to_vec()) }
+        if run[0].is_ascii_digit() {
+            (number.len(), number.to_vec())
+        } else {
+            (usize::MAX, run.to_vec())
+        }
     };
     runs.map(key).collect()
 }
 
 fn is_other(path: &Path) -> bool {
     let is_among = |part: Option<&OsStr>, words: &[&str]| {
-        words.iter().any(|word| part.is_some_and(|part| part.eq_ignore_ascii_case(word)))
+        words
+            .iter()
+            .any(|word| part.is_some_and(|part| part.eq_ignore_ascii_case(word)))
     };
     #[cfg(feature = "all-formats")]
     if crate::input::is_empty_shard(path) {
@@ -44,19 +62,29 @@ fn is_other(path: &Path) -> bool {
     }
     is_among(path.extension(), &OTHER_ENDINGS)
         || is_among(path.file_stem(), &OTHER_STEMS)
-        || ["_started_", "_committed_"]
-            .iter()
-            .any(|mark| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(mark.as_bytes())))
+        || ["_started_", "_committed_"].iter().any(|mark| {
+            path.file_name()
+                .is_some_and(|name| name.as_encoded_bytes().starts_with(mark.as_bytes()))
+        })
         || FileKind::of(path).is_some()
 }
 
 /// What a pattern such as `*.csv` stands for, if anything. On Windows that is left to each program.
 #[cfg(windows)]
 fn matches(input: &Path) -> Option<Vec<PathBuf>> {
-    let pattern = input.to_str().filter(|text| text.contains(['*', '?']) && !input.exists())?;
+    let pattern = input
+        .to_str()
+        .filter(|text| text.contains(['*', '?']) && !input.exists())?;
     // Brackets are common in names, and mean nothing to Windows.
-    let options = glob::MatchOptions { case_sensitive: false, require_literal_leading_dot: true, ..Default::default() };
-    let paths: Vec<PathBuf> = glob::glob_with(&pattern.replace('[', "[[]"), options).ok()?.flatten().collect();
+    let options = glob::MatchOptions {
+        case_sensitive: false,
+        require_literal_leading_dot: true,
+        ..Default::default()
+    };
+    let paths: Vec<PathBuf> = glob::glob_with(&pattern.replace('[', "[[]"), options)
+        .ok()?
+        .flatten()
+        .collect();
     (!paths.is_empty()).then_some(paths)
 }
 
@@ -84,13 +112,21 @@ impl Files {
             }
             if input.is_dir() {
                 files.add_folder(input, &mut Vec::new())?;
-                ensure!(files.paths.len() > before, "{}: the folder has no files of data", input.display());
+                ensure!(
+                    files.paths.len() > before,
+                    "{}: the folder has no files of data",
+                    input.display()
+                );
             } else if input.file_name().is_none_or(|name| name != LISTING) {
                 files.paths.push(input.to_owned());
             }
         }
         if cfg!(windows) {
-            files.paths.iter_mut().chain(&mut files.others).for_each(use_slashes);
+            files
+                .paths
+                .iter_mut()
+                .chain(&mut files.others)
+                .for_each(use_slashes);
         }
         Ok(files)
     }
@@ -99,17 +135,34 @@ impl Files {
     fn add_folder(&mut self, folder: &Path, within: &mut Vec<PathBuf>) -> Result<()> {
         let named = || folder.display().to_string();
         let real = real_path(folder);
-        ensure!(!within.contains(&real), "{}: this link leads back to a folder that it is in", named());
+        ensure!(
+            !within.contains(&real),
+            "{}: this link leads back to a folder that it is in",
+            named()
+        );
         within.push(real);
-        let list = || folder.read_dir()?.map(|entry| Ok(entry?.file_name())).collect::<std::io::Result<Vec<_>>>();
+        let list = || {
+            folder
+                .read_dir()?
+                .map(|entry| Ok(entry?.file_name()))
+                .collect::<std::io::Result<Vec<_>>>()
+        };
         let mut names = list().with_context(named)?;
         ensure!(
-            !names.iter().any(|name| name == "_delta_log" || name == ".hoodie"),
+            !names
+                .iter()
+                .any(|name| name == "_delta_log" || name == ".hoodie"),
             "{}: a table of Delta Lake or Hudi is not read, as its files may hold rows that were deleted; save it as plain Parquet",
             named()
         );
-        names.retain(|name| !name.as_encoded_bytes().starts_with(b".") && !UNLISTED.iter().any(|other| name == other));
-        let mut names: Vec<_> = names.into_iter().map(|name| (natural_key(&name), name)).collect();
+        names.retain(|name| {
+            !name.as_encoded_bytes().starts_with(b".")
+                && !UNLISTED.iter().any(|other| name == other)
+        });
+        let mut names: Vec<_> = names
+            .into_iter()
+            .map(|name| (natural_key(&name), name))
+            .collect();
         names.sort();
         for path in names.into_iter().map(|(_, name)| folder.join(name)) {
             if path.is_dir() {

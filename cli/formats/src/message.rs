@@ -22,10 +22,21 @@ macro_rules! usage {
 
 /// `1 row` or `2 rows`.
 pub fn count(number: impl TryInto<u64> + Display + Copy, noun: &str) -> String {
-    format!("{number} {noun}{}", if number.try_into().ok() == Some(1) { "" } else { "s" })
+    format!(
+        "{number} {noun}{}",
+        if number.try_into().ok() == Some(1) {
+            ""
+        } else {
+            "s"
+        }
+    )
 }
 
 /// A user's text in quotes for a message: shortened, and with control characters escaped.
 pub fn quoted(text: &[u8]) -> String {
-    format!("{:?}{}", String::from_utf8_lossy(&text[..text.len().min(40)]), if text.len() > 40 { "…" } else { "" })
+    format!(
+        "{:?}{}",
+        String::from_utf8_lossy(&text[..text.len().min(40)]),
+        if text.len() > 40 { "…" } else { "" }
+    )
 }

@@ -43,9 +43,16 @@ impl Places {
     }
 
     fn following(&self, row: usize) -> Option<Place> {
-        let (first, place) = self.runs[self.runs.partition_point(|run| run.0 <= row).checked_sub(1)?];
+        let (first, place) = self.runs[self
+            .runs
+            .partition_point(|run| run.0 <= row)
+            .checked_sub(1)?];
         let later = (row - first) as u64;
-        Some(Place { row: place.row + later, line: place.line.map(|line| line.saturating_add(later)), ..place })
+        Some(Place {
+            row: place.row + later,
+            line: place.line.map(|line| line.saturating_add(later)),
+            ..place
+        })
     }
 }
 
@@ -58,7 +65,8 @@ pub struct FileRows {
     pub(crate) floats: Vec<f32>,
     /// Whether a decoder is to give NaN for a missing number, which is then filled in.
     pub(crate) has_gaps: bool,
-    /// Whether the file holds cases, which are whole clips. The rows of a case then share its place.
+    /// Whether the file holds cases, which are whole clips. The rows of a case then share its
+    /// place.
     pub(crate) has_cases: bool,
     /// The rows a second of the file itself, if these may have been resampled.
     pub own_rate: Option<u32>,
@@ -81,7 +89,10 @@ pub struct FileRows {
 
 impl FileRows {
     pub(crate) fn new(dim: usize) -> Self {
-        Self { dim, ..Self::default() }
+        Self {
+            dim,
+            ..Self::default()
+        }
     }
 
     /// The length of a row.
@@ -106,7 +117,11 @@ impl FileRows {
 
     /// All values.
     pub fn samples(&self) -> Samples<'_> {
-        if self.floats.is_empty() { Samples::Bytes(&self.bytes) } else { Samples::Floats(&self.floats) }
+        if self.floats.is_empty() {
+            Samples::Bytes(&self.bytes)
+        } else {
+            Samples::Floats(&self.floats)
+        }
     }
 
     /// The values, for the engine.
@@ -116,21 +131,30 @@ impl FileRows {
 
     /// The same, moved out.
     pub fn take_values(&mut self) -> Rows<'static> {
-        as_rows(self.dim, std::mem::take(&mut self.bytes).into(), std::mem::take(&mut self.floats).into())
+        as_rows(
+            self.dim,
+            std::mem::take(&mut self.bytes).into(),
+            std::mem::take(&mut self.floats).into(),
+        )
     }
 
     /// Adds all of `other`, and widens all to floats if either side has them.
     pub fn append(&mut self, other: &Self) {
         let len = self.len();
-        self.after_gaps.extend(other.after_gaps.iter().map(|row| len + row));
+        self.after_gaps
+            .extend(other.after_gaps.iter().map(|row| len + row));
         if self.floats.is_empty() && other.floats.is_empty() {
             self.bytes.extend_from_slice(&other.bytes);
         } else {
-            self.floats.extend(std::mem::take(&mut self.bytes).into_iter().map(f32::from));
+            self.floats
+                .extend(std::mem::take(&mut self.bytes).into_iter().map(f32::from));
             self.floats.extend_from_slice(&other.samples().floats());
         }
         other.names.iter().for_each(|name| self.names.push(name));
-        other.labels.iter().for_each(|label| self.labels.push(label));
+        other
+            .labels
+            .iter()
+            .for_each(|label| self.labels.push(label));
         self.targets.extend(&other.targets);
         self.places.extend_from_slice(&other.places);
     }
@@ -153,7 +177,8 @@ impl FileRows {
         self.after_gaps.retain(|&row| row < len);
     }
 
-    /// Holds the values as bytes if they all are, which quarters their size and is a little faster to hash.
+    /// Holds the values as bytes if they all are, which quarters their size and is a little faster
+    /// to hash.
     pub(crate) fn narrow(&mut self) {
         if let Some(bytes) = Samples::Floats(&self.floats).bytes() {
             self.bytes.extend_from_slice(&bytes);
@@ -163,5 +188,10 @@ impl FileRows {
 }
 
 fn as_rows<'r>(dim: usize, bytes: Cow<'r, [u8]>, floats: Cow<'r, [f32]>) -> Rows<'r> {
-    if floats.is_empty() { Rows::from_bytes(dim, bytes) } else { Rows::from_floats(dim, floats) }.expect(WHOLE)
+    if floats.is_empty() {
+        Rows::from_bytes(dim, bytes)
+    } else {
+        Rows::from_floats(dim, floats)
+    }
+    .expect(WHOLE)
 }

@@ -15,7 +15,10 @@ use crate::flags::{ModelFlags, ReadingFlags, choices, share};
 use crate::terminal::{Terminal, note};
 
 fn distance(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|distance: &f64| distance.is_finite() && *distance >= 0.0).ok_or("give a number from 0")
+    text.parse()
+        .ok()
+        .filter(|distance: &f64| distance.is_finite() && *distance >= 0.0)
+        .ok_or("give a number from 0")
 }
 
 /// List groups of rows that lie close together
@@ -32,16 +35,19 @@ pub struct Dedup {
     /// How far apart rows are
     #[arg(long, default_value = "l2", value_parser = choices::metric())]
     metric: Metric,
-    /// The least share of the pairs to find; those that are lost lie near the distance. At 1 none is
+    /// The least share of the pairs to find; those that are lost lie near the distance. At 1 none
+    /// is
     #[arg(long, value_name = "R", value_parser = share, default_value_t = DedupOptions::default().recall)]
     recall: f64,
     /// List each pair and its distance in place of groups
     #[arg(long)]
     pairs: bool,
-    /// Let no chain join a group: each row in turn is kept, unless it pairs with a kept one, whose group it then joins
+    /// Let no chain join a group: each row in turn is kept, unless it pairs with a kept one, whose
+    /// group it then joins
     #[arg(long, conflicts_with_all = ["pairs", "against"])]
     no_chains: bool,
-    /// List the rows that pair with a row of this file, each with the nearest of those and their distance; or with --pairs, all
+    /// List the rows that pair with a row of this file, each with the nearest of those and their
+    /// distance; or with --pairs, all
     #[arg(long, value_name = "FILE")]
     against: Option<PathBuf>,
     /// The output file [default: standard output]
@@ -78,21 +84,40 @@ impl Dedup {
     }
 
     fn summary(&self, found: &Duplicates, rows: &FileRows) -> String {
-        let Duplicates { checked_rows, true_pairs, found_pairs, .. } = found;
+        let Duplicates {
+            checked_rows,
+            true_pairs,
+            found_pairs,
+            ..
+        } = found;
         let share = match true_pairs {
             0 => String::new(),
-            _ => format!("; found {found_pairs} of the {true_pairs} true pairs of {checked_rows} sampled rows"),
+            _ => format!(
+                "; found {found_pairs} of the {true_pairs} true pairs of {checked_rows} sampled rows"
+            ),
         };
         let Some(others) = &self.against else {
             let members: usize = found.groups.iter().map(Vec::len).sum();
-            return format!("{} with {}{share}", count(found.groups.len(), "group"), count(members, "row"));
+            return format!(
+                "{} with {}{share}",
+                count(found.groups.len(), "group"),
+                count(members, "row")
+            );
         };
         let paired = found.pairs.chunk_by(|a, b| a.0 == b.0).count();
-        format!("{paired} of {} with a duplicate in {}{share}", count(rows.len(), "row"), others.display())
+        format!(
+            "{paired} of {} with a duplicate in {}{share}",
+            count(rows.len(), "row"),
+            others.display()
+        )
     }
 
     pub fn run(self) -> Result<()> {
-        let inputs = [Some(self.input.as_path()), self.against.as_deref(), self.model.model.as_deref()];
+        let inputs = [
+            Some(self.input.as_path()),
+            self.against.as_deref(),
+            self.model.model.as_deref(),
+        ];
         refuse_overwrite(self.output.as_deref(), inputs.into_iter().flatten())?;
         if self.input == Path::new("-") && self.against.as_ref() == Some(&self.input) {
             usage!("the input and --against cannot both be standard input");
@@ -109,21 +134,38 @@ impl Dedup {
             owner: reader.name().to_owned(),
             is_stored: false,
         };
-        let alike = Options { expected: Some(expected), ..self.reading.options() };
-        let others = self.against.as_ref().map(|path| Reader::open(path, &alike, &Terminal)?.read_all()).transpose()?;
+        let alike = Options {
+            expected: Some(expected),
+            ..self.reading.options()
+        };
+        let others = self
+            .against
+            .as_ref()
+            .map(|path| Reader::open(path, &alike, &Terminal)?.read_all())
+            .transpose()?;
         let mut options = DedupOptions::default();
         options.metric = self.metric;
         options.recall = self.recall;
         options.pairs = self.pairs;
         options.chains = !self.no_chains;
         let found = match &others {
-            Some(others) => dedup_against(&rows.values(), &others.values(), self.within, &options, &Terminal),
+            Some(others) => dedup_against(
+                &rows.values(),
+                &others.values(),
+                self.within,
+                &options,
+                &Terminal,
+            ),
             None => dedup(&rows.values(), self.within, &options, &Terminal),
         };
         let found = found.map_err(|error| reader.locator().locate(&rows.places, error))?;
         output.put(&self.lines(&found, &rows, others.as_ref().unwrap_or(&rows))?)?;
         output.finish()?;
-        note(format_args!("{}: {}", reader.name(), self.summary(&found, &rows)));
+        note(format_args!(
+            "{}: {}",
+            reader.name(),
+            self.summary(&found, &rows)
+        ));
         if let Some(&(first, width)) = found.wide_groups.first().filter(|_| !self.pairs) {
             let name = rows.names.get(first).map_or(format!("row {first}"), quoted);
             note(format_args!(

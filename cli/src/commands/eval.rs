@@ -41,7 +41,8 @@ pub struct Eval {
     /// Rows to train on [default: half of the input]
     #[arg(long, value_name = "FILE")]
     train: Option<PathBuf>,
-    /// Repeats, each with new wiring and queries; the FlyHash paper has 50 [default: 5, or 2 with a trained method]
+    /// Repeats, each with new wiring and queries; the FlyHash paper has 50 [default: 5, or 2 with a
+    /// trained method]
     #[arg(long, value_name = "N", value_parser = from(1..=1_000_000))]
     trials: Option<usize>,
     /// Queries in a trial
@@ -75,7 +76,8 @@ struct Sweep {
     /// Cells for each winner: m = R k
     #[arg(long, value_name = "R", value_delimiter = ',', value_parser = positive)]
     cells_per_winner: Vec<f64>,
-    /// The inputs that a cell sums, or their share of all inputs [default: 6, or half of fewer than 12]
+    /// The inputs that a cell sums, or their share of all inputs [default: 6, or half of fewer than
+    /// 12]
     #[arg(long, value_name = "C|P%", value_parser = amount, value_delimiter = ',')]
     fan_in: Vec<Amount>,
     /// The length of a tag, or its share of all cells [default: 32, or with no --method 8,16,32,64]
@@ -104,15 +106,31 @@ impl Sweep {
                 set(&mut options, item);
                 options
             };
-            let crossed = settings.iter().flat_map(|&options| list.iter().map(move |&item| with(options, item)));
-            if list.is_empty() { settings } else { crossed.collect() }
+            let crossed = settings
+                .iter()
+                .flat_map(|&options| list.iter().map(move |&item| with(options, item)));
+            if list.is_empty() {
+                settings
+            } else {
+                crossed.collect()
+            }
         }
         base.normalization = self.normalize.unwrap_or_default();
-        let all = cross(vec![base], &self.cells, |options, cells| options.cells = Some(Cells::Count(cells)));
-        let all = cross(all, &self.expansion, |options, cells| options.cells = Some(Cells::PerInput(cells)));
-        let all = cross(all, &self.cells_per_winner, |options, cells| options.cells = Some(Cells::PerWinner(cells)));
-        let all = cross(all, &self.fan_in, |options, fan_in| options.fan_in = Some(fan_in));
-        cross(all, &self.winners, |options, winners| options.winners = Some(winners))
+        let all = cross(vec![base], &self.cells, |options, cells| {
+            options.cells = Some(Cells::Count(cells))
+        });
+        let all = cross(all, &self.expansion, |options, cells| {
+            options.cells = Some(Cells::PerInput(cells))
+        });
+        let all = cross(all, &self.cells_per_winner, |options, cells| {
+            options.cells = Some(Cells::PerWinner(cells))
+        });
+        let all = cross(all, &self.fan_in, |options, fan_in| {
+            options.fan_in = Some(fan_in)
+        });
+        cross(all, &self.winners, |options, winners| {
+            options.winners = Some(winners)
+        })
     }
 }
 
@@ -130,26 +148,42 @@ fn dataset(protocol: Protocol, rows: &Reservoir, training: Option<&Reservoir>) -
 }
 
 impl Eval {
-    fn points<'m>(&mut self, dim: usize, protocol: Protocol, model: Option<&'m OwnedModel>) -> Result<Vec<Point<'m>>> {
+    fn points<'m>(
+        &mut self,
+        dim: usize,
+        protocol: Protocol,
+        model: Option<&'m OwnedModel>,
+    ) -> Result<Vec<Point<'m>>> {
         let mut base = WiringOptions::default();
         let mut points = Vec::new();
         let is_default = self.method.is_empty() && model.is_none();
         if let Some(model) = model.map(OwnedModel::get) {
             let shape = model.shape();
             let winners = model.winners();
-            (base.cells, base.fan_in, base.winners) =
-                (Some(Cells::Count(shape.cells())), Some(Amount::Count(shape.fan_in())), Some(Amount::Count(winners)));
+            (base.cells, base.fan_in, base.winners) = (
+                Some(Cells::Count(shape.cells())),
+                Some(Amount::Count(shape.fan_in())),
+                Some(Amount::Count(winners)),
+            );
             points.push(Point::of_model(model));
         } else if self.method.is_empty() {
             self.method = vec![Method::Fly, Method::FlyBinary, Method::Lsh, Method::Simhash];
-            self.method.retain(|&method| protocol == Protocol::Fly || method != Method::FlyBinary);
+            self.method
+                .retain(|&method| protocol == Protocol::Fly || method != Method::FlyBinary);
             if self.sweep.winners.is_empty() {
                 let fits = |&winners: &Amount| {
                     let mut base = base;
                     base.winners = Some(winners);
-                    self.sweep.settings(base).iter().all(|options| options.sizes(dim).is_ok())
+                    self.sweep
+                        .settings(base)
+                        .iter()
+                        .all(|options| options.sizes(dim).is_ok())
                 };
-                self.sweep.winners = [8, 16, 32, 64].map(Amount::Count).into_iter().filter(fits).collect();
+                self.sweep.winners = [8, 16, 32, 64]
+                    .map(Amount::Count)
+                    .into_iter()
+                    .filter(fits)
+                    .collect();
             }
         }
         for &method in &self.method {
@@ -172,7 +206,10 @@ impl Eval {
                     );
                 }
                 if method.symmetric() == Method::BioHash && shape.cells() * dim > MOST_WEIGHTS {
-                    usage!("biohash takes at most {} cells for {dim} inputs; give --cells", MOST_WEIGHTS / dim);
+                    usage!(
+                        "biohash takes at most {} cells for {dim} inputs; give --cells",
+                        MOST_WEIGHTS / dim
+                    );
                 }
                 point.normalization = flags.normalization;
                 point.banded = self.sweep.banded && method.has_cells();
@@ -182,9 +219,16 @@ impl Eval {
                 }
             }
         }
-        // Signs at as many bits as the longest binary tag, so that the advice knows where they are the better choice.
-        let binary = points.iter().filter(|point| point.method.has_cells()).map(|point| point.bits(Protocol::Lifting));
-        if let Some(bits) = binary.max().filter(|&bits| is_default && bits <= MOST_PROJECTIONS) {
+        // Signs at as many bits as the longest binary tag, so that the advice knows where they are
+        // the better choice.
+        let binary = points
+            .iter()
+            .filter(|point| point.method.has_cells())
+            .map(|point| point.bits(Protocol::Lifting));
+        if let Some(bits) = binary
+            .max()
+            .filter(|&bits| is_default && bits <= MOST_PROJECTIONS)
+        {
             points.push(Point::new(Method::Simhash, points[0].shape, bits));
         }
         Ok(points)
@@ -200,19 +244,36 @@ impl Eval {
             _ => Protocol::Fly,
         };
         let inputs = || {
-            [Some(&self.input), self.model.as_ref(), self.train.as_ref()].into_iter().flatten().map(PathBuf::as_path)
+            [Some(&self.input), self.model.as_ref(), self.train.as_ref()]
+                .into_iter()
+                .flatten()
+                .map(PathBuf::as_path)
         };
         refuse_overwrite(self.report.as_deref(), inputs())?;
-        let report = self.report.as_deref().map(|path| Output::create(Some(path))).transpose()?;
+        let report = self
+            .report
+            .as_deref()
+            .map(|path| Output::create(Some(path)))
+            .transpose()?;
         let model = self.model.as_deref().map(OwnedModel::load).transpose()?;
-        let expected = model.as_ref().zip(self.model.as_ref()).map(|(model, path)| Expected {
-            dim: model.get().shape().inputs(),
-            columns: model.columns().clone(),
-            owner: path.display().to_string(),
-            is_stored: true,
-        });
+        let expected = model
+            .as_ref()
+            .zip(self.model.as_ref())
+            .map(|(model, path)| Expected {
+                dim: model.get().shape().inputs(),
+                columns: model.columns().clone(),
+                owner: path.display().to_string(),
+                is_stored: true,
+            });
         let options = self.reading.options();
-        let mut reader = Reader::open(&self.input, &Options { expected, ..options.clone() }, &Terminal)?;
+        let mut reader = Reader::open(
+            &self.input,
+            &Options {
+                expected,
+                ..options.clone()
+            },
+            &Terminal,
+        )?;
         let points = self.points(reader.dim(), protocol, model.as_ref())?;
 
         let seed = self.sweep.seed;
@@ -222,21 +283,31 @@ impl Eval {
             Reader::open(path, &options, &Terminal)?.read_sample(Reservoir::DEFAULT_ROWS, seed)
         };
         let training = self.train.as_deref().map(read_training).transpose()?;
-        let dataset = dataset(protocol, &rows, training.as_ref()).with_context(|| reader.name().to_owned())?;
-        if self.train.is_none() && model.as_ref().is_some_and(|model| model.get().wiring().seed().is_none()) {
+        let dataset = dataset(protocol, &rows, training.as_ref())
+            .with_context(|| reader.name().to_owned())?;
+        if self.train.is_none()
+            && model
+                .as_ref()
+                .is_some_and(|model| model.get().wiring().seed().is_none())
+        {
             note(
                 "warning: if the model was trained on these rows its score is too high; --train FILE leaves a file's rows out",
             );
         }
 
-        let mut effort =
-            Effort::new(self.trials.unwrap_or(if trains { 2 } else { 5 }), self.queries.min(dataset.len()));
+        let mut effort = Effort::new(
+            self.trials.unwrap_or(if trains { 2 } else { 5 }),
+            self.queries.min(dataset.len()),
+        );
         effort.seed = seed;
         let outcomes = evaluate(&dataset, &points, effort, &Terminal)?;
         let prepared = if protocol == Protocol::Fly {
             "Protocol fly: columns shifted up to zero, rows scaled to mean 100".to_owned()
         } else {
-            format!("Protocol lifting: inputs centred on {} training rows, binary tags", dataset.training_rows())
+            format!(
+                "Protocol lifting: inputs centred on {} training rows, binary tags",
+                dataset.training_rows()
+            )
         };
         let summary = format!(
             "{prepared}. The nearest {} of {} rows × {}; {} of {} queries.",
@@ -247,15 +318,24 @@ impl Eval {
             effort.queries
         );
         if let Some(mut report) = report {
-            report.put(eval_report(reader.name(), &summary, &outcomes, self.sweep.banded)?.as_bytes())?;
+            report.put(
+                eval_report(reader.name(), &summary, &outcomes, self.sweep.banded)?.as_bytes(),
+            )?;
             report.finish()?;
         }
         if self.json {
             return print(table::json(&outcomes));
         }
-        let advice = table::advice(&outcomes, self.sweep.banded).map(|advice| advice.replace(". ", ".\n"));
-        let remarks: String =
-            table::least_bits(&outcomes).into_iter().chain(advice).map(|remark| format!("\n{remark}\n")).collect();
-        print(format!("{summary}\n\n{}{remarks}", table::aligned(&table::cells(&outcomes))))
+        let advice =
+            table::advice(&outcomes, self.sweep.banded).map(|advice| advice.replace(". ", ".\n"));
+        let remarks: String = table::least_bits(&outcomes)
+            .into_iter()
+            .chain(advice)
+            .map(|remark| format!("\n{remark}\n"))
+            .collect();
+        print(format!(
+            "{summary}\n\n{}{remarks}",
+            table::aligned(&table::cells(&outcomes))
+        ))
     }
 }

@@ -13,7 +13,8 @@ use flyhash_formats::output::print;
 
 use crate::flags::ReadingFlags;
 use crate::present::{
-    Facts, answer_facts, fact_lines, listed, recall_sample, search_method, sensor_facts, tag_facts, threshold_fact,
+    Facts, answer_facts, fact_lines, listed, recall_sample, search_method, sensor_facts, tag_facts,
+    threshold_fact,
 };
 use crate::terminal::Terminal;
 
@@ -29,20 +30,29 @@ pub struct Info {
 
 /// The names of the inputs, if they have any.
 fn column_facts(columns: &Strings) -> Facts {
-    let names: Vec<String> =
-        columns.iter().take(16).map(quoted).chain((columns.len() > 16).then(|| "…".to_owned())).collect();
+    let names: Vec<String> = columns
+        .iter()
+        .take(16)
+        .map(quoted)
+        .chain((columns.len() > 16).then(|| "…".to_owned()))
+        .collect();
     Vec::from_iter((!names.is_empty()).then(|| ("columns", names.join(" "))))
 }
 
 fn memory_facts(memory: &Memory) -> Facts {
     if let Some(sensor) = memory.sensor() {
-        return [vec![("kind", "memory for a sensor".to_owned())], sensor_facts(memory, sensor)].concat();
+        return [
+            vec![("kind", "memory for a sensor".to_owned())],
+            sensor_facts(memory, sensor),
+        ]
+        .concat();
     }
     let classes = || ("classes", listed(memory.labels()));
     let mut facts = match memory.rule() {
-        rule if memory.has_embeddings() => {
-            [("kind", "memory for embeddings".to_owned())].into_iter().chain(rule.map(|_| classes())).collect()
-        }
+        rule if memory.has_embeddings() => [("kind", "memory for embeddings".to_owned())]
+            .into_iter()
+            .chain(rule.map(|_| classes()))
+            .collect(),
         None => vec![("kind", "memory of novelty".to_owned())],
         Some(rule) => vec![
             ("kind", "memory of classes".to_owned()),
@@ -59,7 +69,12 @@ fn memory_facts(memory: &Memory) -> Facts {
     };
     facts.extend(threshold_fact(memory));
     facts.push(("state", format!("{} bytes", memory.state().len())));
-    facts.extend(memory.model().into_iter().flat_map(|model| model_facts(&model.get())));
+    facts.extend(
+        memory
+            .model()
+            .into_iter()
+            .flat_map(|model| model_facts(&model.get())),
+    );
     facts
 }
 
@@ -76,16 +91,32 @@ fn index_facts(path: &Path) -> Result<Facts> {
         ("kind", "index".to_owned()),
         ("rows", index.len().to_string()),
         ("stored as", storage.to_owned()),
-        ("names", if index.has_names() { "yes" } else { "no" }.to_owned()),
+        (
+            "names",
+            if index.has_names() { "yes" } else { "no" }.to_owned(),
+        ),
         ("metric", format!("{:?}", index.metric()).to_lowercase()),
         ("search", search_method(&index, index.effort())),
-        ("recall@10", format!("{:.3} on {}", index.recall(), recall_sample(&index)?)),
+        (
+            "recall@10",
+            format!("{:.3} on {}", index.recall(), recall_sample(&index)?),
+        ),
     ];
     let sizes = match index.storage() {
-        Storage::TagIndex => [vec![("inputs", index.dim().to_string())], tag_facts(&index)?].concat(),
+        Storage::TagIndex => [
+            vec![("inputs", index.dim().to_string())],
+            tag_facts(&index)?,
+        ]
+        .concat(),
         _ => model_facts(&index.model().get()),
     };
-    Ok([facts, sizes, answer_facts(&index), column_facts(index.columns())].concat())
+    Ok([
+        facts,
+        sizes,
+        answer_facts(&index),
+        column_facts(index.columns()),
+    ]
+    .concat())
 }
 
 fn model_facts(model: &Model) -> Facts {
@@ -100,9 +131,18 @@ fn model_facts(model: &Model) -> Facts {
         ("cells", shape.cells().to_string()),
         ("fan-in", shape.fan_in().to_string()),
         ("winners", model.winners().to_string()),
-        ("normalize", format!("{:?}", model.normalization()).to_lowercase()),
+        (
+            "normalize",
+            format!("{:?}", model.normalization()).to_lowercase(),
+        ),
         ("offsets", offsets.to_owned()),
-        ("wiring", model.wiring().seed().map_or("learnt".to_owned(), |seed| format!("seed {seed}"))),
+        (
+            "wiring",
+            model
+                .wiring()
+                .seed()
+                .map_or("learnt".to_owned(), |seed| format!("seed {seed}")),
+        ),
         match model.wiring().bands() {
             Some(bands) => ("bands", format!("{} bytes", 2 * bands.len())),
             None => ("table", format!("{} bytes", 2 * shape.synapses())),
@@ -121,11 +161,29 @@ fn vector_facts(path: &Path, options: &Options) -> Result<Facts> {
     let look = |(): &(), rows: &FileRows| {
         count += rows.len();
         all_bytes &= matches!(rows.samples(), Samples::Bytes(_));
-        rows.samples().floats().iter().for_each(|&value| (low, high) = (low.min(value), high.max(value)));
+        rows.samples()
+            .floats()
+            .iter()
+            .for_each(|&value| (low, high) = (low.min(value), high.max(value)));
         first.get_or_insert_with(|| {
-            let values: Vec<String> = rows.values().row(0).floats().iter().take(8).map(f32::to_string).collect();
-            let name = rows.names.get(0).map(|name| quoted(name) + " ").unwrap_or_default();
-            format!("{name}{}{}", values.join(" "), if rows.dim() > 8 { " …" } else { "" })
+            let values: Vec<String> = rows
+                .values()
+                .row(0)
+                .floats()
+                .iter()
+                .take(8)
+                .map(f32::to_string)
+                .collect();
+            let name = rows
+                .names
+                .get(0)
+                .map(|name| quoted(name) + " ")
+                .unwrap_or_default();
+            format!(
+                "{name}{}{}",
+                values.join(" "),
+                if rows.dim() > 8 { " …" } else { "" }
+            )
         });
         Ok(())
     };
@@ -134,7 +192,13 @@ fn vector_facts(path: &Path, options: &Options) -> Result<Facts> {
         ("kind", reader.kind().to_owned()),
         ("rows", count.to_string()),
         ("dimension", reader.dim().to_string()),
-        ("values", format!("{} from {low} to {high}", if all_bytes { "bytes" } else { "floats" })),
+        (
+            "values",
+            format!(
+                "{} from {low} to {high}",
+                if all_bytes { "bytes" } else { "floats" }
+            ),
+        ),
         ("first row", first.unwrap_or_default()),
     ];
     facts.extend(column_facts(&reader.columns()));
@@ -150,12 +214,17 @@ impl Info {
             Some(path) => match FileKind::of(path) {
                 Some(FileKind::Model) => {
                     let model = OwnedModel::load(path)?;
-                    [kind("model"), model_facts(&model.get()), column_facts(model.columns())].concat()
+                    [
+                        kind("model"),
+                        model_facts(&model.get()),
+                        column_facts(model.columns()),
+                    ]
+                    .concat()
                 }
                 Some(FileKind::Index) => index_facts(path)?,
-                Some(FileKind::Memory) => {
-                    Memory::load(path).map(|memory| [memory_facts(&memory), column_facts(memory.columns())].concat())?
-                }
+                Some(FileKind::Memory) => Memory::load(path).map(|memory| {
+                    [memory_facts(&memory), column_facts(memory.columns())].concat()
+                })?,
                 Some(FileKind::DeviceIndex) => kind("a tag index as a device has it"),
                 _ => vector_facts(path, &self.reading.options())?,
             },

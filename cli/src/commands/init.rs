@@ -26,7 +26,8 @@ pub struct Init {
 
 impl Init {
     pub fn run(self) -> Result<()> {
-        Shape::for_inputs(self.dim).map_err(|error| Usage(format!("--dim {}: {error}", self.dim)))?;
+        Shape::for_inputs(self.dim)
+            .map_err(|error| Usage(format!("--dim {}: {error}", self.dim)))?;
         save(&self.output, self.wiring.options().draw(self.dim)?.bytes())
     }
 }

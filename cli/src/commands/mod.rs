@@ -28,7 +28,11 @@ use crate::terminal::note;
 
 /// The fruit fly's similarity hash: similar vectors get similar tags
 #[derive(Parser)]
-#[command(name = "flycli", version, after_help = "Example:\n  flycli hash samples/digits.csv")]
+#[command(
+    name = "flycli",
+    version,
+    after_help = "Example:\n  flycli hash samples/digits.csv"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -65,7 +69,10 @@ enum Command {
 
 fn dispatch(cli: Cli) -> Result<()> {
     if let Some(threads) = cli.threads {
-        rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .use_current_thread()
+            .build_global()?;
     }
     match cli.command {
         Command::Hash(command) => command.run(),
@@ -92,10 +99,16 @@ fn dispatch(cli: Cli) -> Result<()> {
     }
 }
 
-/// Runs a command line, of which a process has one. The status is 0 when done, 1 for bad data or I/O, and 2 for wrong usage.
+/// Runs a command line, of which a process has one. The status is 0 when done, 1 for bad data or
+/// I/O, and 2 for wrong usage.
 pub fn run(arguments: Vec<OsString>) -> u8 {
-    let Err(error) = dispatch(Cli::parse_from(arguments)).map_err(advised) else { return 0 };
-    if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) {
+    let Err(error) = dispatch(Cli::parse_from(arguments)).map_err(advised) else {
+        return 0;
+    };
+    if error
+        .downcast_ref::<std::io::Error>()
+        .is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
+    {
         return 0;
     }
     note(format_args!("{error:#}"));

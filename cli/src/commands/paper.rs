@@ -56,7 +56,11 @@ impl Paper {
         let fashion = self.fashion.as_deref().map(Folder::open).transpose()?;
         std::fs::create_dir_all(&self.output).with_context(|| self.output.display().to_string())?;
         let effort = |trials| Effort::new(self.trials.unwrap_or(trials), 1000);
-        for part in if self.only.is_empty() { Part::value_variants() } else { &self.only } {
+        for part in if self.only.is_empty() {
+            Part::value_variants()
+        } else {
+            &self.only
+        } {
             match part {
                 Part::Flyhash => flyhash(&data, fashion.as_ref(), effort(50), &self.output),
                 Part::S2 => s2(&data, !self.only.is_empty(), effort(50), &self.output),

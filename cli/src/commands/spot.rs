@@ -67,16 +67,24 @@ struct Search<'s> {
 
 impl Search<'_> {
     fn write(&mut self, events: Vec<Event>) -> Result<()> {
-        let (Some(stream), mut lines) = (&self.stream, Vec::new()) else { return Ok(()) };
+        let (Some(stream), mut lines) = (&self.stream, Vec::new()) else {
+            return Ok(());
+        };
         for event in &events {
             let label = self.memory.labels().get(event.class).unwrap_or_default();
-            let [start, end] = [event.start, event.end].map(|sample| sample * stream.ratio[0] / stream.ratio[1]);
-            write_name(&mut lines, Some(self.locator.names()[stream.file].as_bytes()));
+            let [start, end] =
+                [event.start, event.end].map(|sample| sample * stream.ratio[0] / stream.ratio[1]);
+            write_name(
+                &mut lines,
+                Some(self.locator.names()[stream.file].as_bytes()),
+            );
             write_name(&mut lines, stream.id.as_deref());
             write!(lines, "{start}\t{end}\t")?;
             write_text(&mut lines, label);
             lines.push(b'\n');
-            self.timeline.iter_mut().for_each(|timeline| timeline.add_event(event));
+            self.timeline
+                .iter_mut()
+                .for_each(|timeline| timeline.add_event(event));
         }
         self.events += events.len();
         self.output.put(&lines)
@@ -90,20 +98,35 @@ impl Search<'_> {
     fn begin_stream(&mut self, rows: &FileRows, row: usize, has_ids: bool) {
         let place = rows.places[row];
         let id = rows.names.get(row).filter(|_| has_ids);
-        let rates = rows.own_rate.zip(self.memory.sensor().and_then(|sensor| sensor.rate()));
+        let rates = rows
+            .own_rate
+            .zip(self.memory.sensor().and_then(|sensor| sensor.rate()));
         let ratio = rates.map_or([1; 2], |(own, rate)| [own.into(), rate.into()]);
-        let id = id.map(<[u8]>::to_vec).or_else(|| rows.has_cases().then(|| place.row.to_string().into_bytes()));
-        self.timeline
-            .iter_mut()
-            .for_each(|timeline| timeline.begin(self.locator.recording(place, id.as_deref().unwrap_or_default())));
-        self.stream = Some(Stream { file: place.file, id, ratio });
+        let id = id
+            .map(<[u8]>::to_vec)
+            .or_else(|| rows.has_cases().then(|| place.row.to_string().into_bytes()));
+        self.timeline.iter_mut().for_each(|timeline| {
+            timeline.begin(
+                self.locator
+                    .recording(place, id.as_deref().unwrap_or_default()),
+            )
+        });
+        self.stream = Some(Stream {
+            file: place.file,
+            id,
+            ratio,
+        });
     }
 
     /// Takes a `span` of `rows`, all of which are of the present stream.
     fn hear(&mut self, rows: &FileRows, span: std::ops::Range<usize>) -> Result<()> {
         let readings = &rows.samples().floats()[span.start * rows.dim()..span.end * rows.dim()];
-        self.timeline.iter_mut().for_each(|timeline| timeline.add_readings(readings));
-        let events = self.spotter.push(&flyhash_engine::Rows::from_floats(rows.dim(), readings)?)?;
+        self.timeline
+            .iter_mut()
+            .for_each(|timeline| timeline.add_readings(readings));
+        let events = self
+            .spotter
+            .push(&flyhash_engine::Rows::from_floats(rows.dim(), readings)?)?;
         self.write(events)
     }
 }
@@ -113,20 +136,49 @@ impl Spot {
         let mut memory = Memory::load(&self.memory)?;
         let path = || self.memory.display().to_string();
         if let Some(labels) = &self.background {
-            memory.set_background(&labels.iter().filter(|label| !label.is_empty()).collect()).with_context(path)?;
+            memory
+                .set_background(&labels.iter().filter(|label| !label.is_empty()).collect())
+                .with_context(path)?;
         }
         let spotter = memory.spotter(self.sensitivity).with_context(path)?;
-        let inputs = self.inputs.iter().chain([&self.memory]).map(PathBuf::as_path);
-        refuse_overwrites(self.output.as_deref(), ("--report", self.report.as_deref()), inputs)?;
-        let options = Options { live: true, ..reading_for(&memory, &self.memory, self.reading.options()) };
-        let mut reader = Reader::open_all(&self.inputs, &self.clips.apply(options, Example::Clip)?, &Terminal)?;
-        let report = self.report.as_deref().map(|path| Output::create(Some(path))).transpose()?;
+        let inputs = self
+            .inputs
+            .iter()
+            .chain([&self.memory])
+            .map(PathBuf::as_path);
+        refuse_overwrites(
+            self.output.as_deref(),
+            ("--report", self.report.as_deref()),
+            inputs,
+        )?;
+        let options = Options {
+            live: true,
+            ..reading_for(&memory, &self.memory, self.reading.options())
+        };
+        let mut reader = Reader::open_all(
+            &self.inputs,
+            &self.clips.apply(options, Example::Clip)?,
+            &Terminal,
+        )?;
+        let report = self
+            .report
+            .as_deref()
+            .map(|path| Output::create(Some(path)))
+            .transpose()?;
         let output = Output::create(self.output.as_deref())?.outlasting_reader(report.is_some());
         let timeline = report.is_some().then(|| Timeline::new(memory.dim()));
-        let mut search =
-            Search { memory: &memory, spotter, locator: reader.locator(), output, timeline, stream: None, events: 0 };
+        let mut search = Search {
+            memory: &memory,
+            spotter,
+            locator: reader.locator(),
+            output,
+            timeline,
+            stream: None,
+            events: 0,
+        };
 
-        // As in a log that is cut into windows, ids that tell the time or count the rows divide nothing.
+        // As in a log that is cut into windows, ids that tell the time or count the rows divide
+        // nothing.
         let mut divider = Divider::new(Example::Window, reader.has_ids());
         reader.for_each(|rows| {
             let mut first = 0;
@@ -143,10 +195,21 @@ impl Spot {
         search.end_stream()?;
         search.output.finish()?;
         if let Some((mut report, timeline)) = report.zip(search.timeline) {
-            report.put(spot_report(&format!("{} by {}", reader.name(), path()), &memory, &timeline).as_bytes())?;
+            report.put(
+                spot_report(
+                    &format!("{} by {}", reader.name(), path()),
+                    &memory,
+                    &timeline,
+                )
+                .as_bytes(),
+            )?;
             report.finish()?;
         }
-        note(format_args!("{}: {}", reader.name(), count(search.events, "event")));
+        note(format_args!(
+            "{}: {}",
+            reader.name(),
+            count(search.events, "event")
+        ));
         Ok(())
     }
 }

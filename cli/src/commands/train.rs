@@ -14,7 +14,9 @@ use crate::terminal::{Terminal, note};
 
 /// Learn offsets and wiring that keep a file's neighbours
 #[derive(Args)]
-#[command(after_help = "Example:\n  flycli train samples/digits.csv -k 16 --cells 320 -o digits.fly")]
+#[command(
+    after_help = "Example:\n  flycli train samples/digits.csv -k 16 --cells 320 -o digits.fly"
+)]
 pub struct Train {
     /// A file of vectors, or - for standard input
     input: PathBuf,
@@ -53,7 +55,11 @@ impl Train {
         let report = format!(
             "trained on {}\n{}",
             count(sample.seen().min(self.rows as u64), "row"),
-            trained.report.iter().map(|line| format!("{line}\n")).collect::<String>()
+            trained
+                .report
+                .iter()
+                .map(|line| format!("{line}\n"))
+                .collect::<String>()
         );
         // Standard output may be carrying the model.
         if self.output.as_os_str() == "-" {

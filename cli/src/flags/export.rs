@@ -1,4 +1,5 @@
-//! Inputs that are an export of Edge Impulse: a folder with `training` and `testing`, and the labels in `info.labels`.
+//! Inputs that are an export of Edge Impulse: a folder with `training` and `testing`, and the
+//! labels in `info.labels`.
 
 use std::path::PathBuf;
 
@@ -26,17 +27,36 @@ impl Export {
         if !inputs.iter().any(|input| Listings::cover(input)) {
             return Ok(None);
         }
-        let name = if part == Part::Training { "training" } else { "testing" };
-        for input in inputs.iter_mut().filter(|input| Listings::cover(input) && input.join("training").is_dir()) {
+        let name = if part == Part::Training {
+            "training"
+        } else {
+            "testing"
+        };
+        for input in inputs
+            .iter_mut()
+            .filter(|input| Listings::cover(input) && input.join("training").is_dir())
+        {
             if Files::of([input.join(name)]).is_ok_and(|files| files.paths[0].is_file()) {
-                note(format_args!("{}: took the part \"{name}\" of this export of Edge Impulse", input.display()));
+                note(format_args!(
+                    "{}: took the part \"{name}\" of this export of Edge Impulse",
+                    input.display()
+                ));
                 input.push(name);
             }
         }
         let mut listings = Listings::default();
         let listed = |path: PathBuf| Ok((path.clone(), listings.of(&path)?.cloned()));
-        let mut export = Self(Files::of(&*inputs)?.paths.into_iter().map(listed).collect::<Result<_>>()?, part);
-        export.leave_out(inputs, "disabled", |listed| listed.is_some_and(|listed| !listed.is_enabled()))?;
+        let mut export = Self(
+            Files::of(&*inputs)?
+                .paths
+                .into_iter()
+                .map(listed)
+                .collect::<Result<_>>()?,
+            part,
+        );
+        export.leave_out(inputs, "disabled", |listed| {
+            listed.is_some_and(|listed| !listed.is_enabled())
+        })?;
         Ok(Some(export))
     }
 
@@ -46,9 +66,18 @@ impl Export {
         reason: &str,
         is_out: fn(Option<&Listed>) -> bool,
     ) -> Result<()> {
-        let out: Vec<_> = self.0.extract_if(.., |(_, listed)| is_out(listed.as_ref())).collect();
-        let Some((first, _)) = out.first() else { return Ok(()) };
-        ensure!(!self.0.is_empty(), "{}: it and all other files are {reason} in info.labels", first.display());
+        let out: Vec<_> = self
+            .0
+            .extract_if(.., |(_, listed)| is_out(listed.as_ref()))
+            .collect();
+        let Some((first, _)) = out.first() else {
+            return Ok(());
+        };
+        ensure!(
+            !self.0.is_empty(),
+            "{}: it and all other files are {reason} in info.labels",
+            first.display()
+        );
         note(format_args!(
             "left out {} as {reason} in info.labels, such as {}",
             count(out.len(), "file"),
@@ -58,14 +87,23 @@ impl Export {
         Ok(())
     }
 
-    /// Its labels, if it has any. Unlabelled files are answered, but are not learnt beside labelled ones.
+    /// Its labels, if it has any. Unlabelled files are answered, but are not learnt beside labelled
+    /// ones.
     pub fn labels(mut self, inputs: &mut Vec<PathBuf>, options: &mut Options) -> Result<Labels> {
-        let is_unlabelled = |listed: Option<&Listed>| listed.is_none_or(|listed| !listed.is_labelled());
-        if self.0.iter().all(|(_, listed)| is_unlabelled(listed.as_ref())) {
+        let is_unlabelled =
+            |listed: Option<&Listed>| listed.is_none_or(|listed| !listed.is_labelled());
+        if self
+            .0
+            .iter()
+            .all(|(_, listed)| is_unlabelled(listed.as_ref()))
+        {
             return Ok(Labels::None);
         }
         let changes = |listed: &Listed| listed.is_labelled() && listed.label().is_none();
-        let has_changes = self.0.iter().any(|(_, listed)| listed.as_ref().is_some_and(changes));
+        let has_changes = self
+            .0
+            .iter()
+            .any(|(_, listed)| listed.as_ref().is_some_and(changes));
         if self.1 == Part::Training || has_changes {
             self.leave_out(inputs, "unlabelled", is_unlabelled)?;
         }
@@ -74,7 +112,10 @@ impl Export {
             return Ok(Labels::Column);
         }
         Ok(Labels::OfFiles(
-            self.0.iter().map(|(_, listed)| listed.as_ref().and_then(Listed::label).unwrap_or_default()).collect(),
+            self.0
+                .iter()
+                .map(|(_, listed)| listed.as_ref().and_then(Listed::label).unwrap_or_default())
+                .collect(),
         ))
     }
 }

@@ -19,7 +19,8 @@ pub struct LabelFlags {
     /// Label each file by the name of the folder that it is in
     #[arg(long)]
     label_by_folder: bool,
-    /// Label each file by its name, up to the first dot and less a final number: wave.3.csv, wave_03.csv
+    /// Label each file by its name, up to the first dot and less a final number: wave.3.csv,
+    /// wave_03.csv
     #[arg(long)]
     label_by_name: bool,
 }
@@ -39,9 +40,18 @@ fn folder_name(file: &PathBuf) -> Result<Vec<u8>> {
     if file == Path::new("-") {
         usage!("--label-by-folder needs files, as standard input is in no folder");
     }
-    let folder = file.parent().filter(|folder| folder != &Path::new("")).unwrap_or(Path::new("."));
-    let real = if folder.file_name().is_some() { folder.to_owned() } else { folder.canonicalize()? };
-    let name = real.file_name().with_context(|| format!("{}: its folder has no name", file.display()))?;
+    let folder = file
+        .parent()
+        .filter(|folder| folder != &Path::new(""))
+        .unwrap_or(Path::new("."));
+    let real = if folder.file_name().is_some() {
+        folder.to_owned()
+    } else {
+        folder.canonicalize()?
+    };
+    let name = real
+        .file_name()
+        .with_context(|| format!("{}: its folder has no name", file.display()))?;
     Ok(partition(file, name.as_encoded_bytes()).unwrap_or(name.as_encoded_bytes().to_vec()))
 }
 
@@ -53,22 +63,36 @@ fn name_without_number(file: &PathBuf) -> Result<Vec<u8>> {
     let name = file.file_name().unwrap_or_default().as_encoded_bytes();
     let mut parts = name.split(|&byte| byte == b'.');
     let stem = parts.next().unwrap_or_default();
-    ensure!(!stem.is_empty(), "{}: its name has nothing before the first dot", file.display());
+    ensure!(
+        !stem.is_empty(),
+        "{}: its name has nothing before the first dot",
+        file.display()
+    );
     // In `fault_1.3.csv` the count follows the dot, so the 1 is part of the label.
     if parts.any(|part| part.first().is_some_and(u8::is_ascii_digit)) {
         return Ok(stem.to_vec());
     }
-    let without =
-        |text: &'_ [u8], marks: &[u8]| text.iter().rposition(|byte| !marks.contains(byte)).map_or(0, |last| last + 1);
+    let without = |text: &'_ [u8], marks: &[u8]| {
+        text.iter()
+            .rposition(|byte| !marks.contains(byte))
+            .map_or(0, |last| last + 1)
+    };
     let unbracketed = stem.strip_suffix(b")").unwrap_or(stem);
     let words = &unbracketed[..without(unbracketed, b"0123456789")];
     let label = &words[..without(words, b"_- (")];
-    Ok(if label.is_empty() || words == unbracketed { stem } else { label }.to_vec())
+    Ok(if label.is_empty() || words == unbracketed {
+        stem
+    } else {
+        label
+    }
+    .to_vec())
 }
 
 /// Whether `flag` names a file, or looks like one, and not a column.
 pub fn is_file_name(flag: &str) -> bool {
-    let has_file_ending = [".txt", ".csv", ".npy", ".gz"].iter().any(|ending| flag.ends_with(ending));
+    let has_file_ending = [".txt", ".csv", ".npy", ".gz"]
+        .iter()
+        .any(|ending| flag.ends_with(ending));
     has_file_ending || flag.contains('/') || (Path::new(flag).exists() && !Path::new(flag).is_dir())
 }
 
@@ -77,20 +101,35 @@ impl LabelFlags {
         self.labels.is_some() || self.label_by_folder || self.label_by_name
     }
 
-    /// Reads `--labels` as a file if there is one or it looks like one, and else asks `options` for that column.
+    /// Reads `--labels` as a file if there is one or it looks like one, and else asks `options` for
+    /// that column.
     pub fn resolve(&self, inputs: &[PathBuf], options: &mut Options) -> Result<Labels> {
         if self.label_by_folder || self.label_by_name {
-            let label = if self.label_by_name { name_without_number } else { folder_name };
-            return Ok(Labels::OfFiles(Files::of(inputs)?.paths.iter().map(label).collect::<Result<_>>()?));
+            let label = if self.label_by_name {
+                name_without_number
+            } else {
+                folder_name
+            };
+            return Ok(Labels::OfFiles(
+                Files::of(inputs)?
+                    .paths
+                    .iter()
+                    .map(label)
+                    .collect::<Result<_>>()?,
+            ));
         }
-        let Some(flag) = &self.labels else { return Ok(Labels::None) };
+        let Some(flag) = &self.labels else {
+            return Ok(Labels::None);
+        };
         let path = Path::new(flag);
         if !is_file_name(flag) {
             options.label_column = Some(flag.to_owned());
             return Ok(Labels::Column);
         }
         if options.skip_bad_rows {
-            usage!("--skip-bad-rows would put the rows out of step with a file of labels; keep the labels in a column");
+            usage!(
+                "--skip-bad-rows would put the rows out of step with a file of labels; keep the labels in a column"
+            );
         }
         Ok(Labels::File(path.to_owned(), read_labels(path)?))
     }
@@ -103,16 +142,27 @@ impl Labels {
 
     /// Their own file, if they have one.
     pub fn path(&self) -> Option<&Path> {
-        if let Self::File(path, _) = self { Some(path) } else { None }
+        if let Self::File(path, _) = self {
+            Some(path)
+        } else {
+            None
+        }
     }
 
     /// The label of one row of a chunk, which may belong to a `clip` of that number.
-    pub fn of<'l>(&'l self, rows: &'l FileRows, row: usize, clip: Option<usize>) -> Option<&'l [u8]> {
+    pub fn of<'l>(
+        &'l self,
+        rows: &'l FileRows,
+        row: usize,
+        clip: Option<usize>,
+    ) -> Option<&'l [u8]> {
         match self {
             Self::None => None,
             Self::Column => rows.labels.get(row),
             Self::File(_, labels) => labels.get(clip.unwrap_or(rows.first_row as usize + row)),
-            Self::OfFiles(labels) => labels.get(rows.places[row].file).filter(|label| !label.is_empty()),
+            Self::OfFiles(labels) => labels
+                .get(rows.places[row].file)
+                .filter(|label| !label.is_empty()),
         }
     }
 
@@ -122,19 +172,32 @@ impl Labels {
             Self::None => None,
             Self::Column => Some(Cow::Borrowed(&all.rows.labels)),
             Self::File(_, labels) => Some(Cow::Borrowed(labels)),
-            Self::OfFiles(labels) => {
-                Some(Cow::Owned(all.places.iter().filter_map(|place| labels.get(place.file)).collect()))
-            }
+            Self::OfFiles(labels) => Some(Cow::Owned(
+                all.places
+                    .iter()
+                    .filter_map(|place| labels.get(place.file))
+                    .collect(),
+            )),
         }
     }
 
     /// `input` has so many rows or clips, which is its `unit`.
     pub fn check_count(&self, total: usize, unit: &str, input: &str) -> Result<()> {
-        let Self::File(path, labels) = self else { return Ok(()) };
-        let hint = if labels.len() == total + 1 { "; a file of labels has no header" } else { "" };
+        let Self::File(path, labels) = self else {
+            return Ok(());
+        };
+        let hint = if labels.len() == total + 1 {
+            "; a file of labels has no header"
+        } else {
+            ""
+        };
         let path = path.display();
         let found = count(labels.len(), "label");
-        ensure!(labels.len() == total, "{path}: it has {found} but {input} has {}{hint}", count(total, unit));
+        ensure!(
+            labels.len() == total,
+            "{path}: it has {found} but {input} has {}{hint}",
+            count(total, unit)
+        );
         Ok(())
     }
 }

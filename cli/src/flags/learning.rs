@@ -47,7 +47,9 @@ pub struct PlainFlags {
 impl PlainFlags {
     pub fn put_in(&self, settings: &mut Settings) -> Result<()> {
         settings.rule = match (self.rule, self.margin) {
-            (Some(RuleFlag::Counts), Some(_)) => usage!("--margin belongs to the perceptron, not to --rule counts"),
+            (Some(RuleFlag::Counts), Some(_)) => {
+                usage!("--margin belongs to the perceptron, not to --rule counts")
+            }
             (Some(RuleFlag::Counts), None) => Some(Rule::Counts),
             (_, margin) => margin.map(|margin| Rule::Perceptron { margin }),
         };
@@ -65,7 +67,8 @@ impl PlainFlags {
 #[derive(Args)]
 #[command(next_help_heading = "Sensors, where each flag implies --sensor")]
 pub struct SensorFlags {
-    /// The rows are measurements: see their level and strength, weigh them alike, and choose all sizes
+    /// The rows are measurements: see their level and strength, weigh them alike, and choose all
+    /// sizes
     #[arg(long, conflicts_with = "no_sensor")]
     sensor: bool,
     /// A row is one sample and its columns are channels; learn from windows of this many
@@ -74,25 +77,30 @@ pub struct SensorFlags {
     /// The samples from one window to the next [default: half a window]
     #[arg(long, value_name = "H", value_parser = from(1..=1 << 15))]
     hop: Option<usize>,
-    /// Keep windows to their statistics, which are far quicker on a device, even where their shape in time would gain
+    /// Keep windows to their statistics, which are far quicker on a device, even where their shape
+    /// in time would gain
     #[arg(long)]
     no_pools: bool,
-    /// Learn shapes in time from clips of any length: each file, each case of a .ts file or 3-D array, or each id's rows
+    /// Learn shapes in time from clips of any length: each file, each case of a .ts file or 3-D
+    /// array, or each id's rows
     #[arg(long)]
     clips: bool,
-    /// Take clips of audio as mel bands, which hear neither loudness nor phase [default: where held-out clips gain]
+    /// Take clips of audio as mel bands, which hear neither loudness nor phase [default: where
+    /// held-out clips gain]
     #[arg(long)]
     mel: bool,
     /// Take them as their samples
     #[arg(long, conflicts_with = "mel")]
     no_mel: bool,
-    /// For a sensor that may be mounted turned. The first channels must be an accelerometer's x, y and z, and others in threes
+    /// For a sensor that may be mounted turned. The first channels must be an accelerometer's x, y
+    /// and z, and others in threes
     #[arg(long)]
     any_orientation: bool,
     /// The RAM that a device may use, stack included [default: 12KB, or 32KB for clips]
     #[arg(long, value_name = "BYTES", value_parser = bytes)]
     ram: Option<usize>,
-    /// The flash that a device may use, code included; RISC-V takes up to 10 KB more [default: 128KB]
+    /// The flash that a device may use, code included; RISC-V takes up to 10 KB more [default:
+    /// 128KB]
     #[arg(long, value_name = "BYTES", value_parser = bytes)]
     flash: Option<usize>,
     /// 200 halves the threshold of novelty, and 50 doubles it [default: 100]

@@ -17,7 +17,8 @@ pub struct ReadingFlags {
     /// The kind of file [default: guessed]
     #[arg(long, value_parser = choices::format(), hide_short_help = true)]
     format: Option<Format>,
-    /// The columns of the vector, by name, number from 1 or range, as in x,y,4-9. In JSON, its field
+    /// The columns of the vector, by name, number from 1 or range, as in x,y,4-9. In JSON, its
+    /// field
     #[arg(long, value_name = "LIST")]
     columns: Option<String>,
     /// Columns to leave out
@@ -33,7 +34,13 @@ pub struct ReadingFlags {
     #[arg(long)]
     no_header: bool,
     /// Lines to pass over at the start of a text file
-    #[arg(long, value_name = "N", default_value_t, hide_default_value = true, hide_short_help = true)]
+    #[arg(
+        long,
+        value_name = "N",
+        default_value_t,
+        hide_default_value = true,
+        hide_short_help = true
+    )]
     skip_lines: u64,
     /// The decimal mark [default: guessed]
     #[arg(long, value_name = "MARK", value_parser = choices::decimal(), hide_short_help = true)]
@@ -44,7 +51,8 @@ pub struct ReadingFlags {
     /// The array to take from a .npz, safetensors or HDF5 file
     #[arg(long, value_name = "NAME", hide_short_help = true)]
     array: Option<String>,
-    /// The length of a row, which svmlight files do not state [default: the model's, else by the highest index]
+    /// The length of a row, which svmlight files do not state [default: the model's, else by the
+    /// highest index]
     #[arg(long, value_name = "D", hide_short_help = true)]
     dim: Option<usize>,
     /// The first index of an svmlight file [default: 0 if it occurs, else 1]
@@ -53,13 +61,15 @@ pub struct ReadingFlags {
     /// Report and leave out bad rows. Rows without names are then named by their number in the file
     #[arg(long)]
     skip_bad_rows: bool,
-    /// Give a missing number the value above it, or at the start the first below, and say how many were filled
+    /// Give a missing number the value above it, or at the start the first below, and say how many
+    /// were filled
     #[arg(long)]
     fill_gaps: bool,
 }
 
 fn encoding(label: &str) -> Result<&'static Encoding, String> {
-    Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| "not a known encoding".to_owned())
+    Encoding::for_label_no_replacement(label.as_bytes())
+        .ok_or_else(|| "not a known encoding".to_owned())
 }
 
 impl ReadingFlags {
@@ -89,8 +99,12 @@ pub fn reading_for(memory: &Memory, path: &Path, options: Options) -> Options {
     let sensor = memory.sensor();
     let owner = path.display().to_string();
     Options {
-        expected_rate: sensor.and_then(SensorMemory::rate).map(|rate| (rate, owner.clone())),
-        expected_hertz: sensor.and_then(SensorMemory::hertz).map(|hertz| (hertz, owner.clone())),
+        expected_rate: sensor
+            .and_then(SensorMemory::rate)
+            .map(|rate| (rate, owner.clone())),
+        expected_hertz: sensor
+            .and_then(SensorMemory::hertz)
+            .map(|hertz| (hertz, owner.clone())),
         window: sensor.map_or(1, SensorMemory::window),
         mixes_names: true,
         ..options.expecting(memory.dim(), memory.columns(), owner)
@@ -116,6 +130,11 @@ impl ClipFlags {
         if self.channel_axis.is_some() && !clips {
             usage!("--channel-axis is for clips, which `flycli learn --clips` learns");
         }
-        Ok(Options { clips, channel_axis: self.channel_axis, sample_rate: self.sample_rate, ..options })
+        Ok(Options {
+            clips,
+            channel_axis: self.channel_axis,
+            sample_rate: self.sample_rate,
+            ..options
+        })
     }
 }

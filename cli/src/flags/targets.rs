@@ -14,7 +14,8 @@ use crate::terminal::Terminal;
 
 #[derive(Args)]
 pub struct TargetFlags {
-    /// Numbers that go with each row, such as a position: their columns, or a file with a row of them for each row
+    /// Numbers that go with each row, such as a position: their columns, or a file with a row of
+    /// them for each row
     #[arg(long, value_name = "FILE|COLUMNS")]
     targets: Option<String>,
 }
@@ -31,7 +32,8 @@ pub struct Targets {
 }
 
 impl TargetFlags {
-    /// Reads `--targets` as a file if there is one or it looks like one, and else asks `options` for those columns.
+    /// Reads `--targets` as a file if there is one or it looks like one, and else asks `options`
+    /// for those columns.
     pub fn resolve(&self, options: &mut Options) -> Result<Targets> {
         let Some(flag) = self.targets.as_ref().filter(|flag| is_file_name(flag)) else {
             options.target_columns = self.targets.clone();
@@ -42,12 +44,23 @@ impl TargetFlags {
                 "--skip-bad-rows would put the rows out of step with a file of targets; keep the targets in columns"
             );
         }
-        // Every column counts, though its name or its numbers would make it a label or a counter among inputs.
-        let all = Options { columns: Some("1-".to_owned()), ..Options::default() };
+        // Every column counts, though its name or its numbers would make it a label or a counter
+        // among inputs.
+        let all = Options {
+            columns: Some("1-".to_owned()),
+            ..Options::default()
+        };
         let mut reader = Reader::open(Path::new(flag), &all, &Terminal)?;
-        let rows = reader.read_all().context("--targets takes a file of nothing but numbers, with no reading flags")?;
+        let rows = reader
+            .read_all()
+            .context("--targets takes a file of nothing but numbers, with no reading flags")?;
         let values = rows.samples().floats().into_owned();
-        Ok(Targets { file: Some(flag.into()), values, each: reader.dim(), names: reader.columns() })
+        Ok(Targets {
+            file: Some(flag.into()),
+            values,
+            each: reader.dim(),
+            names: reader.columns(),
+        })
     }
 }
 
@@ -64,13 +77,16 @@ impl Targets {
         }
     }
 
-    /// Those of all `rows` of `reader`, and their names if they have any; or nothing if none are given.
+    /// Those of all `rows` of `reader`, and their names if they have any; or nothing if none are
+    /// given.
     pub fn finish(self, reader: &Reader, rows: usize) -> Result<Option<(Rows<'static>, Strings)>> {
         if self.each == 0 {
             return Ok(None);
         }
         let targets = Rows::from_floats(self.each, self.values)?;
-        let Some(path) = self.file else { return Ok(Some((targets, reader.target_names().clone()))) };
+        let Some(path) = self.file else {
+            return Ok(Some((targets, reader.target_names().clone())));
+        };
         let path = path.display();
         let found = count(targets.len(), "row");
         ensure!(

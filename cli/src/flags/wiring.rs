@@ -23,7 +23,8 @@ pub struct WiringFlags {
     /// Cells for each winner: m = R k
     #[arg(long, value_name = "R", value_parser = positive)]
     cells_per_winner: Option<f64>,
-    /// The inputs that a cell sums, or their share of all inputs [default: 6, or half of fewer than 12]
+    /// The inputs that a cell sums, or their share of all inputs [default: 6, or half of fewer than
+    /// 12]
     #[arg(long, value_name = "C|P%", value_parser = amount)]
     fan_in: Option<Amount>,
     /// The cells in a tag, or their share of all cells [default: 32]
@@ -43,7 +44,9 @@ pub struct WiringFlags {
 impl WiringFlags {
     /// Whether any of them was given.
     pub fn are_given(&self) -> bool {
-        self.seed.is_some() || self.normalize.is_some() || self.options() != WiringOptions::default()
+        self.seed.is_some()
+            || self.normalize.is_some()
+            || self.options() != WiringOptions::default()
     }
 
     pub fn has_seed(&self) -> bool {
@@ -80,12 +83,26 @@ impl ModelFlags {
     }
 
     /// Opens `inputs`, and the model file if there is one, whose row length they must have.
-    pub fn open(&self, inputs: &[impl AsRef<Path>], options: &Options) -> Result<(Reader<'static>, ModelSource)> {
+    pub fn open(
+        &self,
+        inputs: &[impl AsRef<Path>],
+        options: &Options,
+    ) -> Result<(Reader<'static>, ModelSource)> {
         let Some(path) = &self.model else {
-            return Ok((Reader::open_all(inputs, options, &Terminal)?, ModelSource::Drawn(self.wiring.options())));
+            return Ok((
+                Reader::open_all(inputs, options, &Terminal)?,
+                ModelSource::Drawn(self.wiring.options()),
+            ));
         };
         let model = OwnedModel::load(path)?;
-        let options = options.expecting(model.get().shape().inputs(), model.columns(), path.display());
-        Ok((Reader::open_all(inputs, &options, &Terminal)?, ModelSource::Given(model)))
+        let options = options.expecting(
+            model.get().shape().inputs(),
+            model.columns(),
+            path.display(),
+        );
+        Ok((
+            Reader::open_all(inputs, &options, &Terminal)?,
+            ModelSource::Given(model),
+        ))
     }
 }

@@ -17,19 +17,32 @@ pub struct Folder {
 impl Folder {
     /// Lists `path`.
     pub fn open(path: &Path) -> Result<Self> {
-        let list = || std::fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>();
+        let list = || {
+            std::fs::read_dir(path)?
+                .map(|entry| Ok(entry?.path()))
+                .collect::<std::io::Result<Vec<_>>>()
+        };
         let mut files = list().with_context(|| path.display().to_string())?;
         files.retain(|file| file.is_file());
         files.sort();
-        Ok(Self { path: path.to_owned(), files })
+        Ok(Self {
+            path: path.to_owned(),
+            files,
+        })
     }
 
     /// The first file with all of `words` in its name.
     pub fn file(&self, words: &[&str]) -> Option<&PathBuf> {
         self.files.iter().find(|file| {
-            let name = file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+            let name = file
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .to_lowercase();
             words.iter().all(|word| name.contains(word))
-                && !["quer", "groundtruth", "label"].iter().any(|word| name.contains(word))
+                && !["quer", "groundtruth", "label"]
+                    .iter()
+                    .any(|word| name.contains(word))
         })
     }
 
@@ -42,7 +55,8 @@ impl Folder {
 
     /// The same for a file that must be there.
     pub fn require(&self, words: &[&str], rows: usize) -> Result<Reservoir> {
-        self.find(words, rows)?.with_context(|| self.lacks(&words.join(" and ")))
+        self.find(words, rows)?
+            .with_context(|| self.lacks(&words.join(" and ")))
     }
 
     /// Says that no file is named by `words`.

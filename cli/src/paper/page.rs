@@ -21,7 +21,11 @@ pub struct Page<'p> {
 
 impl<'p> Page<'p> {
     pub fn new(folder: &'p Path, name: &'static str, title: &str, introduction: &str) -> Self {
-        Self { folder, name, text: format!("# {title}\n\nWritten by `flycli paper --only {name}`. {introduction}\n") }
+        Self {
+            folder,
+            name,
+            text: format!("# {title}\n\nWritten by `flycli paper --only {name}`. {introduction}\n"),
+        }
     }
 
     pub fn section(&mut self, heading: &str) {
@@ -30,7 +34,10 @@ impl<'p> Page<'p> {
 
     pub fn table(&mut self, header: &[&str], lines: impl IntoIterator<Item = Vec<String>>) {
         let header = header.iter().map(|&cell| cell.to_owned()).collect();
-        self.text += &format!("\n{}", table::markdown(&[header].into_iter().chain(lines).collect::<Vec<_>>()));
+        self.text += &format!(
+            "\n{}",
+            table::markdown(&[header].into_iter().chain(lines).collect::<Vec<_>>())
+        );
     }
 
     pub fn paragraph(&mut self, text: &str) {
@@ -43,17 +50,29 @@ impl<'p> Page<'p> {
         save(&self.folder.join(format!("{file}.svg")), svg.as_bytes())
     }
 
-    pub fn plot(&mut self, file: &str, heading: &str, panels: &[Panel], columns: usize) -> Result<()> {
+    pub fn plot(
+        &mut self,
+        file: &str,
+        heading: &str,
+        panels: &[Panel],
+        columns: usize,
+    ) -> Result<()> {
         self.figure(file, heading, &svg(panels, columns)?)
     }
 
     /// Ends with every figure of each data set, and writes the page.
-    pub fn finish<'o>(mut self, results: impl IntoIterator<Item = (&'o str, &'o [Outcome])>) -> Result<()> {
+    pub fn finish<'o>(
+        mut self,
+        results: impl IntoIterator<Item = (&'o str, &'o [Outcome])>,
+    ) -> Result<()> {
         for (name, outcomes) in results {
             self.section(&format!("All figures: {name}"));
             self.text += &format!("\n{}", table::markdown(&table::cells(outcomes)));
         }
-        save(&self.folder.join(format!("{}.md", self.name)), self.text.as_bytes())
+        save(
+            &self.folder.join(format!("{}.md", self.name)),
+            self.text.as_bytes(),
+        )
     }
 }
 
@@ -64,11 +83,23 @@ pub fn panel(
     score: usize,
     lines: Vec<(&str, Vec<&Outcome>)>,
 ) -> Panel {
-    let point = |outcome: &&Outcome| (x.1(outcome) as f64, outcome.scores()[score].0, outcome.scores()[score].1);
-    let series = lines
-        .iter()
-        .map(|(label, outcomes)| Series { label: (*label).to_owned(), points: outcomes.iter().map(point).collect() });
-    Panel { title, x_label: x.0, y_label: SCORES[score], series: series.collect() }
+    let point = |outcome: &&Outcome| {
+        (
+            x.1(outcome) as f64,
+            outcome.scores()[score].0,
+            outcome.scores()[score].1,
+        )
+    };
+    let series = lines.iter().map(|(label, outcomes)| Series {
+        label: (*label).to_owned(),
+        points: outcomes.iter().map(point).collect(),
+    });
+    Panel {
+        title,
+        x_label: x.0,
+        y_label: SCORES[score],
+        series: series.collect(),
+    }
 }
 
 pub const BY_WINNERS: (&str, fn(&Outcome) -> usize) = ("hash length k", |outcome| outcome.winners);

@@ -16,7 +16,10 @@ impl Causes {
     /// Those of one alarm.
     pub fn add(&mut self, reasons: &[Reason]) {
         for reason in reasons {
-            let (alarms, spreads) = self.0.entry((reason.name(), reason.spreads > 0.0)).or_default();
+            let (alarms, spreads) = self
+                .0
+                .entry((reason.name(), reason.spreads > 0.0))
+                .or_default();
             *alarms += 1;
             *spreads += f64::from(reason.spreads);
         }
@@ -27,7 +30,11 @@ impl Causes {
         let mut all: Vec<_> = self.0.iter().collect();
         all.sort_by(|(_, a), (_, b)| b.1.abs().total_cmp(&a.1.abs()));
         let line = |((name, _), (alarms, spreads)): &(&(String, bool), &(usize, f64))| {
-            format!("<tr><th>{}</th><td>{alarms}</td><td>{:+.1}</td></tr>\n", escaped(name), spreads / *alarms as f64)
+            format!(
+                "<tr><th>{}</th><td>{alarms}</td><td>{:+.1}</td></tr>\n",
+                escaped(name),
+                spreads / *alarms as f64
+            )
         };
         let lines: String = all.iter().take(MOST_SHOWN).map(line).collect();
         if lines.is_empty() {

@@ -10,7 +10,10 @@ use super::Score;
 pub type Facts = Vec<(&'static str, String)>;
 
 pub fn fact_lines(facts: &Facts) -> String {
-    facts.iter().map(|(name, value)| format!("{:<13}{value}\n", format!("{name}:"))).collect()
+    facts
+        .iter()
+        .map(|(name, value)| format!("{:<13}{value}\n", format!("{name}:")))
+        .collect()
 }
 
 pub fn threshold_fact(memory: &Memory) -> Option<(&'static str, String)> {
@@ -18,7 +21,11 @@ pub fn threshold_fact(memory: &Memory) -> Option<(&'static str, String)> {
     let shown = Score::new(memory, threshold);
     Some((
         "threshold",
-        if shown.is_whole() { shown.to_string() } else { format!("{shown}, which is {threshold} on a device") },
+        if shown.is_whole() {
+            shown.to_string()
+        } else {
+            format!("{shown}, which is {threshold} on a device")
+        },
     ))
 }
 
@@ -29,9 +36,20 @@ fn gains(gains: &[Gain]) -> String {
     let formula = |gain: &Gain| match gain.offset {
         factor if gain.gain == 0.0 => format!("log(1 + x × {factor})"),
         0.0 => format!("x × {}", gain.gain),
-        offset => format!("(x {} {}) × {}", if offset < 0.0 { '+' } else { '-' }, offset.abs(), gain.gain),
+        offset => format!(
+            "(x {} {}) × {}",
+            if offset < 0.0 { '+' } else { '-' },
+            offset.abs(),
+            gain.gain
+        ),
     };
-    gains.iter().take(8).map(formula).collect::<Vec<_>>().join(", ") + if gains.len() > 8 { ", …" } else { "" }
+    gains
+        .iter()
+        .take(8)
+        .map(formula)
+        .collect::<Vec<_>>()
+        .join(", ")
+        + if gains.len() > 8 { ", …" } else { "" }
 }
 
 pub fn listed(labels: &Strings) -> String {
@@ -45,22 +63,38 @@ fn examples_fact(sensor: &SensorMemory) -> Option<(&'static str, String)> {
     let of_clips = match sensor.kind() {
         Kind::Row => return None,
         Kind::Window | Kind::PooledWindow => {
-            return Some(("window", format!("{samples} samples, every {}", sensor.hop())));
+            return Some((
+                "window",
+                format!("{samples} samples, every {}", sensor.hop()),
+            ));
         }
         Kind::Clip if each == 1 => format!("above {samples} samples they are averaged down"),
         Kind::Clip => format!("each {each} samples are averaged, and more above {samples}"),
         Kind::Sound => {
             let seconds = samples as f64 / f64::from(sensor.rate().unwrap_or(1));
-            format!("the loudest {seconds:.1} s count, as {} mel bands", sensor.mel_bands())
+            format!(
+                "the loudest {seconds:.1} s count, as {} mel bands",
+                sensor.mel_bands()
+            )
         }
     };
     Some(("clips", format!("of any length; {of_clips}")))
 }
 
 pub fn sensor_facts(memory: &Memory, sensor: &SensorMemory) -> Facts {
-    let rate = sensor.hertz().map(|rate| format!(" at {rate} Hz")).unwrap_or_default();
-    let mut facts = vec![("channels", format!("{}{rate}", memory.dim())), ("gains", gains(sensor.gains()))];
-    facts.extend(sensor.takes_any_orientation().then(|| ("orientation", "any".to_owned())));
+    let rate = sensor
+        .hertz()
+        .map(|rate| format!(" at {rate} Hz"))
+        .unwrap_or_default();
+    let mut facts = vec![
+        ("channels", format!("{}{rate}", memory.dim())),
+        ("gains", gains(sensor.gains())),
+    ];
+    facts.extend(
+        sensor
+            .takes_any_orientation()
+            .then(|| ("orientation", "any".to_owned())),
+    );
     if let Some(examples) = examples_fact(sensor) {
         facts.push(examples);
         let extras = match (sensor.bands(), sensor.has_pairs()) {
@@ -75,21 +109,50 @@ pub fn sensor_facts(memory: &Memory, sensor: &SensorMemory) -> Facts {
         facts.push(("classes", listed(memory.labels())));
     }
     facts.extend(
-        Some(memory.background()).filter(|labels| !labels.is_empty()).map(|labels| ("background", listed(&labels))),
+        Some(memory.background())
+            .filter(|labels| !labels.is_empty())
+            .map(|labels| ("background", listed(&labels))),
     );
     let model = memory.model().map(|model| model.get());
-    facts.extend(model.map(|model| ("cells", format!("{}, of which {} win", model.shape().cells(), model.winners()))));
+    facts.extend(model.map(|model| {
+        (
+            "cells",
+            format!(
+                "{}, of which {} win",
+                model.shape().cells(),
+                model.winners()
+            ),
+        )
+    }));
     if sensor.dilations() > 0 {
-        let dilations: Vec<String> = (0..sensor.dilations()).map(|octave| (1 << octave).to_string()).collect();
+        let dilations: Vec<String> = (0..sensor.dilations())
+            .map(|octave| (1 << octave).to_string())
+            .collect();
         facts.push(("dilations", dilations.join(" ")));
     }
-    facts.push(("imprints", format!("{}, with room for {}", sensor.imprints().0, sensor.imprints().1)));
+    facts.push((
+        "imprints",
+        format!(
+            "{}, with room for {}",
+            sensor.imprints().0,
+            sensor.imprints().1
+        ),
+    ));
     facts.extend(threshold_fact(memory));
     facts.push(("sensitivity", format!("{}%", sensor.sensitivity())));
-    facts.push(("flash", format!("at most {} bytes, code included", sensor.flash_bytes())));
-    facts.push(("RAM", format!("at most {} bytes, stack included", sensor.ram_bytes())));
+    facts.push((
+        "flash",
+        format!("at most {} bytes, code included", sensor.flash_bytes()),
+    ));
+    facts.push((
+        "RAM",
+        format!("at most {} bytes, stack included", sensor.ram_bytes()),
+    ));
     if let (true, (ram @ 1.., flash)) = (sensor.can_spot(), sensor.spotting_bytes()) {
-        facts.push(("to spot", format!("{ram} bytes more of RAM, and at most {flash} of flash")));
+        facts.push((
+            "to spot",
+            format!("{ram} bytes more of RAM, and at most {flash} of flash"),
+        ));
     }
     facts
 }
@@ -110,9 +173,16 @@ pub fn held_out_facts(
     let windows = held_out.windows.len();
     let what = match memory.example() {
         example if held_out.groups > 0 => {
-            let caveat =
-                if held_out.shares_groups { "; but a class of too few groups was learnt from them too" } else { "" };
-            format!("{}, as {}{caveat}", count(windows, example.noun()), count(held_out.groups, "whole group"))
+            let caveat = if held_out.shares_groups {
+                "; but a class of too few groups was learnt from them too"
+            } else {
+                ""
+            };
+            format!(
+                "{}, as {}{caveat}",
+                count(windows, example.noun()),
+                count(held_out.groups, "whole group")
+            )
         }
         Example::Clip => format!(
             "{}, maybe of people who were learnt too; for strangers, see --group-by-name",
@@ -127,55 +197,124 @@ pub fn held_out_facts(
         }
         Example::Window => format!("{}, as whole recordings", count(windows, "window")),
     };
-    let normal = || held_out.windows.iter().filter(|window| !window.is_set_aside);
-    let alarms = normal().filter(|window| Some(window.score) > memory.threshold()).count();
-    let besides = if normal().count() < windows { ", besides any that were set aside" } else { "" };
+    let normal = || {
+        held_out
+            .windows
+            .iter()
+            .filter(|window| !window.is_set_aside)
+    };
+    let alarms = normal()
+        .filter(|window| Some(window.score) > memory.threshold())
+        .count();
+    let besides = if normal().count() < windows {
+        ", besides any that were set aside"
+    } else {
+        ""
+    };
     let mut facts = vec![("held out", what)];
-    facts.extend((!memory.labels().is_empty()).then(|| ("accuracy", format!("{:.4} on those", held_out.accuracy()))));
-    facts.push(("alarms", format!("{:.1}% of those{besides}", 100.0 * alarms as f64 / windows as f64)));
+    facts.extend(
+        (!memory.labels().is_empty())
+            .then(|| ("accuracy", format!("{:.4} on those", held_out.accuracy()))),
+    );
+    facts.push((
+        "alarms",
+        format!(
+            "{:.1}% of those{besides}",
+            100.0 * alarms as f64 / windows as f64
+        ),
+    ));
     facts.extend(calibration.map(|found| ("calibration", calibration_error(found))));
-    facts.push(("drift", format!("the threshold {}", basis.unwrap_or_else(|| allowance(memory, held_out)))));
-    facts.extend(held_out.budget_cost.map(|cost| ("budget", budget_cost(cost, held_out.accuracy()))));
+    facts.push((
+        "drift",
+        format!(
+            "the threshold {}",
+            basis.unwrap_or_else(|| allowance(memory, held_out))
+        ),
+    ));
+    facts.extend(
+        held_out
+            .budget_cost
+            .map(|cost| ("budget", budget_cost(cost, held_out.accuracy()))),
+    );
     facts
 }
 
 pub fn calibration_error(found: &Calibration) -> String {
-    format!("the probability of an answer is off by {:.3} on those", found.error)
+    format!(
+        "the probability of an answer is off by {:.3} on those",
+        found.error
+    )
 }
 
 /// How the usual threshold allows for drift.
 fn allowance(memory: &Memory, held_out: &HeldOut) -> String {
     match held_out.drift_recordings {
-        0 => "has a wide allowance, as it takes 5 recordings to show how far the next will drift".to_owned(),
+        0 => "has a wide allowance, as it takes 5 recordings to show how far the next will drift"
+            .to_owned(),
         _ if memory.example() == Example::Clip => "follows the held-out clips".to_owned(),
         _ if memory.labels().is_empty() => {
-            format!("follows the usual one of {} held-out recordings", held_out.drift_recordings)
+            format!(
+                "follows the usual one of {} held-out recordings",
+                held_out.drift_recordings
+            )
         }
         _ => "follows the usual one of the held-out recordings".to_owned(),
     }
 }
 
-/// The examples of `all` that do not count as normal, if there are any. Its recordings have these `names`.
-pub fn set_aside(memory: &Memory, held_out: &HeldOut, all: &Recordings, names: &[String]) -> Option<String> {
+/// The examples of `all` that do not count as normal, if there are any. Its recordings have these
+/// `names`.
+pub fn set_aside(
+    memory: &Memory,
+    held_out: &HeldOut,
+    all: &Recordings,
+    names: &[String],
+) -> Option<String> {
     const SHOWN: usize = 3;
-    let outliers: Vec<_> = held_out.windows.iter().filter(|window| window.is_set_aside).collect();
-    let places = outliers.iter().take(SHOWN).map(|outlier| match memory.example() {
-        Example::Clip => names[outlier.recording].clone(),
-        Example::Row | Example::Window => {
-            format!("{} at {}", names[outlier.recording], outlier.row - all.starts[outlier.recording])
-        }
-    });
+    let outliers: Vec<_> = held_out
+        .windows
+        .iter()
+        .filter(|window| window.is_set_aside)
+        .collect();
+    let places = outliers
+        .iter()
+        .take(SHOWN)
+        .map(|outlier| match memory.example() {
+            Example::Clip => names[outlier.recording].clone(),
+            Example::Row | Example::Window => {
+                format!(
+                    "{} at {}",
+                    names[outlier.recording],
+                    outlier.row - all.starts[outlier.recording]
+                )
+            }
+        });
     let places = places.collect::<Vec<_>>().join(", ");
     let more = if outliers.len() > SHOWN { ", …" } else { "" };
     let unit = memory.example().noun();
-    (!outliers.is_empty()).then(|| format!("{} far from all others: {places}{more}", count(outliers.len(), unit)))
+    (!outliers.is_empty()).then(|| {
+        format!(
+            "{} far from all others: {places}{more}",
+            count(outliers.len(), unit)
+        )
+    })
 }
 
 fn budget_cost(cost: BudgetCost, accuracy: f64) -> String {
-    let flag = |name: &str, bytes: Option<usize>| bytes.map(|bytes| format!("--{name} {}KB", bytes.div_ceil(1024)));
-    let flags = flag("ram", cost.ram).into_iter().chain(flag("flash", cost.flash)).collect::<Vec<_>>().join(" ");
+    let flag = |name: &str, bytes: Option<usize>| {
+        bytes.map(|bytes| format!("--{name} {}KB", bytes.div_ceil(1024)))
+    };
+    let flags = flag("ram", cost.ram)
+        .into_iter()
+        .chain(flag("flash", cost.flash))
+        .collect::<Vec<_>>()
+        .join(" ");
     if cost.accuracy > accuracy {
-        format!("costs {:.4} of that accuracy; {flags} would give {:.4}", cost.accuracy - accuracy, cost.accuracy)
+        format!(
+            "costs {:.4} of that accuracy; {flags} would give {:.4}",
+            cost.accuracy - accuracy,
+            cost.accuracy
+        )
     } else {
         format!("costs no accuracy; {flags} would give {:.4}", cost.accuracy)
     }

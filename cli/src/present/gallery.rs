@@ -1,4 +1,5 @@
-//! Some clips of each class, and those that got a wrong answer, as small plots. It takes any number in flat memory.
+//! Some clips of each class, and those that got a wrong answer, as small plots. It takes any number
+//! in flat memory.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -30,7 +31,9 @@ pub struct Gallery {
 
 /// The least and the greatest of `values`.
 fn extremes<'v>(values: impl Iterator<Item = &'v f32>) -> (f32, f32) {
-    values.fold((f32::MAX, f32::MIN), |(low, high), &value| (low.min(value), high.max(value)))
+    values.fold((f32::MAX, f32::MIN), |(low, high), &value| {
+        (low.min(value), high.max(value))
+    })
 }
 
 /// Each channel fills the height, as their units may differ.
@@ -38,15 +41,27 @@ fn figure(readings: &[f32], channels: usize, name: &str, verdict: Option<&str>) 
     let len = readings.len() / channels;
     let mut paths = String::new();
     for channel in 0..channels.min(COLOURS.len()) {
-        let values: Vec<f32> = readings[channel..].iter().step_by(channels).copied().collect();
+        let values: Vec<f32> = readings[channel..]
+            .iter()
+            .step_by(channels)
+            .copied()
+            .collect();
         let (low, high) = extremes(values.iter());
         let y = |value: f32| {
-            2.0 + (HEIGHT - 4.0) * if high > low { (high / 2.0 - value / 2.0) / (high / 2.0 - low / 2.0) } else { 0.5 }
+            2.0 + (HEIGHT - 4.0)
+                * if high > low {
+                    (high / 2.0 - value / 2.0) / (high / 2.0 - low / 2.0)
+                } else {
+                    0.5
+                }
         };
         let stretches = values.chunks(len.div_ceil(MOST_POINTS));
         let last = (stretches.len() - 1).max(1);
         let _ = write!(paths, "<path stroke=\"{}\" d=\"M", css_colour(channel));
-        for (at, (least, greatest)) in stretches.map(|stretch| extremes(stretch.iter())).enumerate() {
+        for (at, (least, greatest)) in stretches
+            .map(|stretch| extremes(stretch.iter()))
+            .enumerate()
+        {
             let x = (WIDTH * at) as f32 / last as f32;
             let _ = write!(paths, "{x:.1} {:.1} ", y(least));
             if greatest > least {
@@ -55,7 +70,9 @@ fn figure(readings: &[f32], channels: usize, name: &str, verdict: Option<&str>) 
         }
         paths += "\"/>";
     }
-    let verdict = verdict.map(|verdict| format!("<b>{}</b><br>", escaped(verdict))).unwrap_or_default();
+    let verdict = verdict
+        .map(|verdict| format!("<b>{}</b><br>", escaped(verdict)))
+        .unwrap_or_default();
     let whole = escaped(name);
     let short = escaped(name.rsplit(['/', '\\']).next().unwrap_or(name));
     format!(
@@ -67,15 +84,20 @@ fn figure(readings: &[f32], channels: usize, name: &str, verdict: Option<&str>) 
 
 impl Gallery {
     pub fn new(channels: usize) -> Self {
-        Self { channels, ..Self::default() }
+        Self {
+            channels,
+            ..Self::default()
+        }
     }
 
-    /// Adds a clip of one class, whose `readings` lie sample by sample. `mistake` says what was wrong with its answer.
+    /// Adds a clip of one class, whose `readings` lie sample by sample. `mistake` says what was
+    /// wrong with its answer.
     fn add(&mut self, class: &[u8], mistake: Option<String>, name: &str, readings: &[f32]) {
         let figure = || figure(readings, self.channels, name, mistake.as_deref());
         if mistake.is_some() {
             self.all_mistakes += 1;
-            self.mistakes.extend((self.mistakes.len() < MOST_MISTAKES).then(figure));
+            self.mistakes
+                .extend((self.mistakes.len() < MOST_MISTAKES).then(figure));
         } else if self.classes.len() < MOST_CLASSES || self.classes.contains_key(class) {
             let figures = self.classes.entry(class.to_vec()).or_default();
             figures.extend((figures.len() < CLIPS_A_CLASS).then(figure));
@@ -94,21 +116,39 @@ impl Gallery {
 
     /// The same for a clip of no class, to which `memory` gave this `score` of novelty.
     pub fn add_scored(&mut self, memory: &Memory, score: u16, name: &str, readings: &[f32]) {
-        self.add(b"", (Some(score) > memory.threshold()).then(|| format!("score {score}")), name, readings);
+        self.add(
+            b"",
+            (Some(score) > memory.threshold()).then(|| format!("score {score}")),
+            name,
+            readings,
+        );
     }
 
     /// `columns` name the channels, if they have names. The mistakes get this `heading`.
     pub fn html(&self, columns: &Strings, heading: &str) -> String {
         let key = |channel: usize| {
-            let name = columns.get(channel).map_or_else(|| format!("channel {}", channel + 1), shown);
-            format!(" <span style=\"color:{}\">━</span>&nbsp;{}", css_colour(channel), escaped(&name))
+            let name = columns
+                .get(channel)
+                .map_or_else(|| format!("channel {}", channel + 1), shown);
+            format!(
+                " <span style=\"color:{}\">━</span>&nbsp;{}",
+                css_colour(channel),
+                escaped(&name)
+            )
         };
         let keys: String = (0..self.channels.min(COLOURS.len())).map(key).collect();
-        let more = if self.channels > COLOURS.len() { " The others are not drawn." } else { "" };
-        let mut html =
-            format!("<h2>Some clips</h2>\n<p>Each channel is scaled to the height of its plot:{keys}.{more}</p>\n");
+        let more = if self.channels > COLOURS.len() {
+            " The others are not drawn."
+        } else {
+            ""
+        };
+        let mut html = format!(
+            "<h2>Some clips</h2>\n<p>Each channel is scaled to the height of its plot:{keys}.{more}</p>\n"
+        );
         for (class, figures) in &self.classes {
-            html.extend((!class.is_empty()).then(|| format!("<h3>{}</h3>\n", escaped(&shown(class)))));
+            html.extend(
+                (!class.is_empty()).then(|| format!("<h3>{}</h3>\n", escaped(&shown(class)))),
+            );
             html += &format!("<section>\n{}</section>\n", figures.concat());
         }
         let total = match self.all_mistakes {
@@ -116,6 +156,9 @@ impl Gallery {
             all if all > MOST_MISTAKES => format!("The first {MOST_MISTAKES} of {all}."),
             all => format!("{}.", count(all, "clip")),
         };
-        html + &format!("<h2>{heading}</h2>\n<p>{total}</p>\n<section>\n{}</section>\n", self.mistakes.concat())
+        html + &format!(
+            "<h2>{heading}</h2>\n<p>{total}</p>\n<section>\n{}</section>\n",
+            self.mistakes.concat()
+        )
     }
 }

@@ -16,7 +16,8 @@ mod trace;
 pub use causes::Causes;
 pub use confusion::ConfusionTable;
 pub use facts::{
-    Facts, calibration_error, fact_lines, held_out_facts, listed, sensor_facts, set_aside, threshold_fact,
+    Facts, calibration_error, fact_lines, held_out_facts, listed, sensor_facts, set_aside,
+    threshold_fact,
 };
 pub use gallery::Gallery;
 pub use index_facts::{answer_facts, recall_sample, tag_facts};

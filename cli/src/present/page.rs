@@ -7,7 +7,10 @@ const STYLE: &str = "body{font:16px/1.5 system-ui,sans-serif;max-width:1000px;ma
     figcaption{font-size:12px;line-height:1.3;color:#555;overflow-wrap:anywhere}h3{margin:.8em 0 .3em;overflow-wrap:anywhere}";
 
 pub fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 /// `title` is text, and `body` is HTML.

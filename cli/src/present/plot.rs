@@ -47,10 +47,17 @@ pub fn svg(panels: &[Panel], columns: usize) -> Result<String> {
             labels.push(&series.label);
         }
     }
-    let colour = |label: &str| COLOURS[labels.iter().position(|&known| known == label).unwrap_or(0) % COLOURS.len()];
+    let colour = |label: &str| {
+        COLOURS[labels.iter().position(|&known| known == label).unwrap_or(0) % COLOURS.len()]
+    };
     let rows = panels.len().div_ceil(columns);
     let width = PANEL.0 * columns as u32;
-    let entry_width = 60 + 7 * labels.iter().map(|label| label.chars().count()).max().unwrap_or(0) as u32;
+    let entry_width = 60
+        + 7 * labels
+            .iter()
+            .map(|label| label.chars().count())
+            .max()
+            .unwrap_or(0) as u32;
     let per_line = ((width - 50) / entry_width).max(1);
     let height = PANEL.1 * rows as u32 + LEGEND_LINE * (labels.len() as u32).div_ceil(per_line) + 8;
 
@@ -60,8 +67,9 @@ pub fn svg(panels: &[Panel], columns: usize) -> Result<String> {
     let (grid, legend) = root.split_vertically(PANEL.1 * rows as u32);
     for (panel, area) in panels.iter().zip(grid.split_evenly((rows, columns))) {
         let points = || panel.series.iter().flat_map(|series| &series.points);
-        let (low, high) = points()
-            .fold((f64::MAX, f64::MIN), |(low, high), point| (low.min(point.0.log2()), high.max(point.0.log2())));
+        let (low, high) = points().fold((f64::MAX, f64::MIN), |(low, high), point| {
+            (low.min(point.0.log2()), high.max(point.0.log2()))
+        });
         let top = points().map(|point| point.1 + point.2).fold(1e-3, f64::max);
         let margin = 0.06 * (high - low).max(4.0);
         let mut chart = ChartBuilder::on(&area)
@@ -72,19 +80,39 @@ pub fn svg(panels: &[Panel], columns: usize) -> Result<String> {
             .build_cartesian_2d(low - margin..high + margin, 0.0..1.08 * top)?;
         // A label at the very end of the axis would be cut off.
         let power_of_two = |x: &f64| {
-            if (x - x.round()).abs() < 1e-6 && *x < high + margin / 2.0 { short(x.exp2()) } else { String::new() }
+            if (x - x.round()).abs() < 1e-6 && *x < high + margin / 2.0 {
+                short(x.exp2())
+            } else {
+                String::new()
+            }
         };
         let mut mesh = chart.configure_mesh();
-        mesh.x_labels(7).y_labels(6).max_light_lines(0).bold_line_style(BLACK.mix(0.1)).label_style(("sans-serif", 14));
-        mesh.x_desc(panel.x_label).y_desc(panel.y_label).x_label_formatter(&power_of_two).draw()?;
+        mesh.x_labels(7)
+            .y_labels(6)
+            .max_light_lines(0)
+            .bold_line_style(BLACK.mix(0.1))
+            .label_style(("sans-serif", 14));
+        mesh.x_desc(panel.x_label)
+            .y_desc(panel.y_label)
+            .x_label_formatter(&power_of_two)
+            .draw()?;
         for series in &panel.series {
             let colour = colour(&series.label);
             let mut points = series.points.clone();
             points.sort_by(|a, b| a.0.total_cmp(&b.0));
-            chart
-                .draw_series(LineSeries::new(points.iter().map(|&(x, y, _)| (x.log2(), y)), colour.stroke_width(2)))?;
+            chart.draw_series(LineSeries::new(
+                points.iter().map(|&(x, y, _)| (x.log2(), y)),
+                colour.stroke_width(2),
+            ))?;
             let bar = |&(x, y, error): &(f64, f64, f64)| {
-                ErrorBar::new_vertical(x.log2(), (y - error).max(0.0), y, y + error, colour.filled(), 6)
+                ErrorBar::new_vertical(
+                    x.log2(),
+                    (y - error).max(0.0),
+                    y,
+                    y + error,
+                    colour.filled(),
+                    6,
+                )
             };
             chart.draw_series(points.iter().map(bar))?;
         }
@@ -92,7 +120,10 @@ pub fn svg(panels: &[Panel], columns: usize) -> Result<String> {
     for (n, label) in (0..).zip(&labels) {
         let x = (50 + n % per_line * entry_width) as i32;
         let y = (n / per_line * LEGEND_LINE + 10) as i32;
-        legend.draw(&PathElement::new([(x, y), (x + 24, y)], colour(label).stroke_width(3)))?;
+        legend.draw(&PathElement::new(
+            [(x, y), (x + 24, y)],
+            colour(label).stroke_width(3),
+        ))?;
         legend.draw(&Text::new(*label, (x + 30, y - 5), ("sans-serif", 15)))?;
     }
     root.present()?;

@@ -49,19 +49,35 @@ fn both((low, high): (f32, f32), other: (f32, f32)) -> (f32, f32) {
 impl Stream {
     fn push(&mut self, sample: &[f32]) {
         if self.len >> self.joined == MOST_SPANS as u64 {
-            self.spans =
-                self.spans.chunks(2).map(|pair| std::array::from_fn(|at| both(pair[0][at], pair[1][at]))).collect();
+            self.spans = self
+                .spans
+                .chunks(2)
+                .map(|pair| std::array::from_fn(|at| both(pair[0][at], pair[1][at])))
+                .collect();
             self.joined += 1;
         }
         let at = (self.len >> self.joined) as usize;
-        self.spans.resize(at + 1, [(f32::MAX, f32::MIN); MOST_CHANNELS]);
-        self.spans[at].iter_mut().zip(sample).for_each(|(span, &value)| *span = both(*span, (value, value)));
+        self.spans
+            .resize(at + 1, [(f32::MAX, f32::MIN); MOST_CHANNELS]);
+        self.spans[at]
+            .iter_mut()
+            .zip(sample)
+            .for_each(|(span, &value)| *span = both(*span, (value, value)));
         self.len += 1;
     }
 
     /// One channel of some spans, scaled as on every other line.
-    fn path(&self, spans: std::ops::Range<usize>, channel: usize, x: impl Fn(u64) -> f64) -> String {
-        let (low, high) = self.spans.iter().map(|span| span[channel]).fold((f32::MAX, f32::MIN), both);
+    fn path(
+        &self,
+        spans: std::ops::Range<usize>,
+        channel: usize,
+        x: impl Fn(u64) -> f64,
+    ) -> String {
+        let (low, high) = self
+            .spans
+            .iter()
+            .map(|span| span[channel])
+            .fold((f32::MAX, f32::MIN), both);
         let y = |value: f32| {
             TOP + HEIGHT
                 * if high > low {
@@ -70,10 +86,20 @@ impl Stream {
                     0.5
                 }
         };
-        let mut path = format!("<path stroke=\"{}\" fill=\"none\" d=\"M", css_colour(channel));
+        let mut path = format!(
+            "<path stroke=\"{}\" fill=\"none\" d=\"M",
+            css_colour(channel)
+        );
         let each = spans.len().div_ceil(WIDTH as usize).max(1);
-        for (at, part) in spans.clone().step_by(each).zip(self.spans[spans].chunks(each)) {
-            let (least, greatest) = part.iter().map(|span| span[channel]).fold(part[0][channel], both);
+        for (at, part) in spans
+            .clone()
+            .step_by(each)
+            .zip(self.spans[spans].chunks(each))
+        {
+            let (least, greatest) = part
+                .iter()
+                .map(|span| span[channel])
+                .fold(part[0][channel], both);
             let x = x((at as u64) << self.joined);
             let _ = write!(path, "{x:.1} {:.1} {x:.1} {:.1} ", y(least), y(greatest));
         }
@@ -83,21 +109,36 @@ impl Stream {
     fn svg(&self, memory: &Memory) -> String {
         let rate = memory.sensor().and_then(|sensor| sensor.rate());
         let time = |sample: u64| {
-            rate.map_or(format!("sample {sample}"), |rate| format!("{:.1} s", sample as f64 / f64::from(rate)))
+            rate.map_or(format!("sample {sample}"), |rate| {
+                format!("{:.1} s", sample as f64 / f64::from(rate))
+            })
         };
-        let spans_a_line =
-            self.spans.len().div_ceil(self.events.len().div_ceil(EVENTS_A_LINE).clamp(1, MOST_LINES)).max(1);
+        let spans_a_line = self
+            .spans
+            .len()
+            .div_ceil(
+                self.events
+                    .len()
+                    .div_ceil(EVENTS_A_LINE)
+                    .clamp(1, MOST_LINES),
+            )
+            .max(1);
         let mut svg = String::new();
         for first in (0..self.spans.len()).step_by(spans_a_line) {
             let start = (first as u64) << self.joined;
             let len = (spans_a_line as u64) << self.joined;
-            let x = |sample: u64| WIDTH * (sample.saturating_sub(start) as f64 / len as f64).min(1.0);
+            let x =
+                |sample: u64| WIDTH * (sample.saturating_sub(start) as f64 / len as f64).min(1.0);
             let _ = writeln!(
                 svg,
                 "<svg viewBox=\"0 0 {WIDTH} 112\" font-size=\"13\" role=\"img\" aria-label=\"A stream and its events\">"
             );
             let mut free = 0.0;
-            for event in self.events.iter().filter(|event| event.end > start && event.start < start + len) {
+            for event in self
+                .events
+                .iter()
+                .filter(|event| event.end > start && event.start < start + len)
+            {
                 let label = shown(memory.labels().get(event.class).unwrap_or_default());
                 let left = x(event.start);
                 let text = escaped(&label);
@@ -117,7 +158,10 @@ impl Stream {
                 }
             }
             let spans = first..self.spans.len().min(first + spans_a_line);
-            svg.extend((0..memory.dim().min(MOST_CHANNELS)).map(|channel| self.path(spans.clone(), channel, x)));
+            svg.extend(
+                (0..memory.dim().min(MOST_CHANNELS))
+                    .map(|channel| self.path(spans.clone(), channel, x)),
+            );
             let end = self.len.min(start + len);
             let _ = writeln!(svg, "<text y=\"106\" fill=\"#555\">{}</text>", time(start));
             let _ = writeln!(
@@ -133,25 +177,41 @@ impl Stream {
 
 impl Timeline {
     pub fn new(channels: usize) -> Self {
-        Self { channels, streams: Vec::new(), is_full: false, is_cut: false, counts: Vec::new() }
+        Self {
+            channels,
+            streams: Vec::new(),
+            is_full: false,
+            is_cut: false,
+            counts: Vec::new(),
+        }
     }
 
     pub fn begin(&mut self, name: String) {
         self.is_full = self.streams.len() == MOST_STREAMS;
         self.is_cut |= self.is_full;
-        self.streams.extend((!self.is_full).then(|| Stream { name, ..Stream::default() }));
+        self.streams.extend((!self.is_full).then(|| Stream {
+            name,
+            ..Stream::default()
+        }));
     }
 
     pub fn add_readings(&mut self, readings: &[f32]) {
         if let Some(stream) = self.streams.last_mut().filter(|_| !self.is_full) {
-            readings.chunks(self.channels).for_each(|sample| stream.push(sample));
+            readings
+                .chunks(self.channels)
+                .for_each(|sample| stream.push(sample));
         }
     }
 
     pub fn add_event(&mut self, event: &Event) {
-        self.counts.resize(self.counts.len().max(event.class + 1), 0);
+        self.counts
+            .resize(self.counts.len().max(event.class + 1), 0);
         self.counts[event.class] += 1;
-        match self.streams.last_mut().filter(|stream| !self.is_full && stream.events.len() < MOST_EVENTS) {
+        match self
+            .streams
+            .last_mut()
+            .filter(|stream| !self.is_full && stream.events.len() < MOST_EVENTS)
+        {
             Some(stream) => stream.events.push(*event),
             None => self.is_cut = true,
         }
@@ -168,7 +228,9 @@ impl Timeline {
             html += &format!("<p>The first {MOST_CHANNELS} channels are drawn.</p>\n");
         }
         html.extend(
-            self.streams.iter().map(|stream| format!("<h3>{}</h3>\n{}", escaped(&stream.name), stream.svg(memory))),
+            self.streams.iter().map(|stream| {
+                format!("<h3>{}</h3>\n{}", escaped(&stream.name), stream.svg(memory))
+            }),
         );
         html
     }

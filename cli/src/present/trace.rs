@@ -32,25 +32,42 @@ pub struct Trace {
 
 impl Trace {
     pub fn push(&mut self, recording: &str, score: u16) {
-        if self.recordings.len() <= MOST_BORDERS && self.recordings.last().is_none_or(|last| last.1 != recording) {
+        if self.recordings.len() <= MOST_BORDERS
+            && self
+                .recordings
+                .last()
+                .is_none_or(|last| last.1 != recording)
+        {
             self.recordings.push((self.len, recording.to_owned()));
         }
         if self.len >> self.joined == MOST_SPANS {
-            self.spans =
-                self.spans.chunks(2).map(|pair| (pair[0].0.min(pair[1].0), pair[0].1.max(pair[1].1))).collect();
+            self.spans = self
+                .spans
+                .chunks(2)
+                .map(|pair| (pair[0].0.min(pair[1].0), pair[0].1.max(pair[1].1)))
+                .collect();
             self.joined += 1;
         }
         match self.spans.get_mut(self.len >> self.joined) {
-            Some((least, greatest)) => (*least, *greatest) = (score.min(*least), score.max(*greatest)),
+            Some((least, greatest)) => {
+                (*least, *greatest) = (score.min(*least), score.max(*greatest))
+            }
             None => self.spans.push((score, score)),
         }
         self.len += 1;
     }
 
-    /// Faults may score a hundred times as much as normal windows, so the scale of scores is logarithmic.
+    /// Faults may score a hundred times as much as normal windows, so the scale of scores is
+    /// logarithmic.
     pub fn svg(&self, memory: &Memory) -> String {
         let octave = |score: u16| f64::from(score.max(1)).log2();
-        let octaves = || self.spans.iter().flat_map(|span| [span.0, span.1]).chain(memory.threshold()).map(octave);
+        let octaves = || {
+            self.spans
+                .iter()
+                .flat_map(|span| [span.0, span.1])
+                .chain(memory.threshold())
+                .map(octave)
+        };
         let low = octaves().fold(15.0, f64::min).floor();
         let high = (octaves().fold(0.0, f64::max) + 0.1).ceil();
         let y = |octave: f64| TOP + HEIGHT * (high - octave) / (high - low).max(1.0);
@@ -63,8 +80,16 @@ impl Trace {
         for octave in (low as u32..=high as u32).step_by(if high - low > 9.0 { 2 } else { 1 }) {
             let y = y(octave.into());
             let label = Score::new(memory, 2u16.saturating_pow(octave));
-            let _ = writeln!(svg, "<path d=\"M{LEFT} {y:.1}H{right}\" stroke=\"#e4e4e4\"/>");
-            let _ = writeln!(svg, "<text x=\"{}\" y=\"{:.1}\" text-anchor=\"end\">{label}</text>", LEFT - 6.0, y + 4.0);
+            let _ = writeln!(
+                svg,
+                "<path d=\"M{LEFT} {y:.1}H{right}\" stroke=\"#e4e4e4\"/>"
+            );
+            let _ = writeln!(
+                svg,
+                "<text x=\"{}\" y=\"{:.1}\" text-anchor=\"end\">{label}</text>",
+                LEFT - 6.0,
+                y + 4.0
+            );
         }
         let step = [1, 2, 5]
             .iter()
@@ -86,7 +111,12 @@ impl Trace {
             bottom + 40.0,
             memory.example().noun()
         );
-        for (n, (first, name)) in self.recordings.iter().enumerate().filter(|_| self.recordings.len() <= MOST_BORDERS) {
+        for (n, (first, name)) in self
+            .recordings
+            .iter()
+            .enumerate()
+            .filter(|_| self.recordings.len() <= MOST_BORDERS)
+        {
             let from = x(*first as f64);
             let to = x(self.recordings.get(n + 1).map_or(self.len, |next| next.0) as f64);
             let width = to - from;
@@ -97,7 +127,8 @@ impl Trace {
                 "<rect x=\"{from:.1}\" y=\"{TOP}\" width=\"{width:.1}\" height=\"{HEIGHT}\" fill-opacity=\"0.0{shade}\"><title>{whole}</title></rect>"
             );
             // As much of the end of its path as there is room for.
-            let mut ends = std::iter::once(&name[..]).chain(name.match_indices('/').map(|(at, _)| &name[at + 1..]));
+            let mut ends = std::iter::once(&name[..])
+                .chain(name.match_indices('/').map(|(at, _)| &name[at + 1..]));
             if let Some(end) = ends.find(|end| 7.0 * end.chars().count() as f64 <= width) {
                 let _ = writeln!(
                     svg,
@@ -110,14 +141,27 @@ impl Trace {
         }
         let size = (WIDTH / self.spans.len() as f64).clamp(1.5, 4.0);
         for (colour, is_alarm) in [(BLUE, false), (RED, true)] {
-            let _ = write!(svg, "<path stroke=\"{colour}\" stroke-width=\"{size:.1}\" stroke-linecap=\"round\" d=\"");
+            let _ = write!(
+                svg,
+                "<path stroke=\"{colour}\" stroke-width=\"{size:.1}\" stroke-linecap=\"round\" d=\""
+            );
             for (n, &(least, greatest)) in self.spans.iter().enumerate() {
                 let threshold = memory.threshold().unwrap_or(u16::MAX);
-                let (from, to) =
-                    if is_alarm { (least.max(threshold), greatest) } else { (least, greatest.min(threshold)) };
+                let (from, to) = if is_alarm {
+                    (least.max(threshold), greatest)
+                } else {
+                    (least, greatest.min(threshold))
+                };
                 if from <= to && (!is_alarm || greatest > threshold) {
-                    let middle = ((n as f64 + 0.5) * f64::from(1 << self.joined)).min(self.len as f64);
-                    let _ = write!(svg, "M{:.1} {:.1}V{:.1}", x(middle), y(octave(from)), y(octave(to)));
+                    let middle =
+                        ((n as f64 + 0.5) * f64::from(1 << self.joined)).min(self.len as f64);
+                    let _ = write!(
+                        svg,
+                        "M{:.1} {:.1}V{:.1}",
+                        x(middle),
+                        y(octave(from)),
+                        y(octave(to))
+                    );
                 }
             }
             svg += "\"/>\n";
@@ -125,7 +169,10 @@ impl Trace {
         if let Some(threshold) = memory.threshold() {
             let y = y(octave(threshold));
             let label = Score::new(memory, threshold);
-            let _ = writeln!(svg, "<path d=\"M{LEFT} {y:.1}H{right}\" stroke=\"{RED}\" stroke-dasharray=\"6 4\"/>");
+            let _ = writeln!(
+                svg,
+                "<path d=\"M{LEFT} {y:.1}H{right}\" stroke=\"{RED}\" stroke-dasharray=\"6 4\"/>"
+            );
             let _ = writeln!(
                 svg,
                 "<text x=\"{}\" y=\"{:.1}\" fill=\"{RED}\">threshold {label}</text>",

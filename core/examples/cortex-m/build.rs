@@ -1,4 +1,5 @@
-//! Links with `memory.x` or `riscv.x`, and tells the code whether the processor has the DSP extension.
+//! Links with `memory.x` or `riscv.x`, and tells the code whether the processor has the DSP
+//! extension.
 
 fn main() {
     let target = std::env::var("TARGET").unwrap_or_default();

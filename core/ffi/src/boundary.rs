@@ -36,7 +36,9 @@ impl From<Error> for Status {
     fn from(error: Error) -> Self {
         match error {
             Error::Length { .. } => Self::BadLength,
-            Error::IndexOutOfRange { .. } | Error::RepeatedIndex { .. } | Error::Bands => Self::BadWiring,
+            Error::IndexOutOfRange { .. } | Error::RepeatedIndex { .. } | Error::Bands => {
+                Self::BadWiring
+            }
             Error::NonFiniteValue { .. } | Error::NonFiniteSum { .. } => Self::NotFinite,
             Error::FloatOffsets => Self::FloatOffsets,
             Error::Tag => Self::BadTag,
@@ -75,7 +77,11 @@ fn check<T>(pointer: *const T, len: usize) -> Result<(), Status> {
     if pointer.is_null() || !pointer.is_aligned() {
         return Err(Status::BadPointer);
     }
-    if len > isize::MAX as usize / size_of::<T>() { Err(Status::BadLength) } else { Ok(()) }
+    if len > isize::MAX as usize / size_of::<T>() {
+        Err(Status::BadLength)
+    } else {
+        Ok(())
+    }
 }
 
 pub unsafe fn slice<'a, T>(pointer: *const T, len: usize) -> Result<&'a [T], Status> {
@@ -90,7 +96,8 @@ pub unsafe fn result<'a, T>(pointer: *mut T) -> Result<&'a mut MaybeUninit<T>, S
     check(pointer, 1).map(|()| unsafe { &mut *pointer.cast() })
 }
 
-/// What C knows as so many opaque `WORDS`. `MARK` tells the kinds apart, and an open handle from a zeroed or failed one.
+/// What C knows as so many opaque `WORDS`. `MARK` tells the kinds apart, and an open handle from a
+/// zeroed or failed one.
 #[repr(C)]
 pub struct Handle<T, const MARK: u32, const WORDS: usize = 20> {
     mark: u32,
@@ -98,9 +105,15 @@ pub struct Handle<T, const MARK: u32, const WORDS: usize = 20> {
 }
 
 impl<T, const MARK: u32, const WORDS: usize> Handle<T, MARK, WORDS> {
-    pub unsafe fn fill(handle: *mut Self, make: impl FnOnce() -> Result<T, Status>) -> Result<(), Status> {
+    pub unsafe fn fill(
+        handle: *mut Self,
+        make: impl FnOnce() -> Result<T, Status>,
+    ) -> Result<(), Status> {
         const { assert!(size_of::<Self>() <= 8 * WORDS && align_of::<Self>() <= align_of::<u64>()) };
-        let handle = unsafe { result(handle) }?.write(Self { mark: 0, value: MaybeUninit::uninit() });
+        let handle = unsafe { result(handle) }?.write(Self {
+            mark: 0,
+            value: MaybeUninit::uninit(),
+        });
         handle.value.write(make()?);
         handle.mark = MARK;
         Ok(())
@@ -108,7 +121,13 @@ impl<T, const MARK: u32, const WORDS: usize> Handle<T, MARK, WORDS> {
 
     pub unsafe fn get<'a>(handle: *const Self) -> Result<&'a T, Status> {
         check(handle, 1)?;
-        unsafe { if (*handle).mark == MARK { Ok((*handle).value.assume_init_ref()) } else { Err(Status::BadHandle) } }
+        unsafe {
+            if (*handle).mark == MARK {
+                Ok((*handle).value.assume_init_ref())
+            } else {
+                Err(Status::BadHandle)
+            }
+        }
     }
 
     pub unsafe fn get_mut<'a>(handle: *mut Self) -> Result<&'a mut T, Status> {

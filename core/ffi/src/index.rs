@@ -10,7 +10,10 @@ use crate::boundary::{Handle, Status, exported, result, slice, slice_mut};
 type IndexHandle = Handle<TagIndex<'static, PlainFlash>, 0x464c_5949, { 5 * size_of::<usize>() }>;
 
 const NO_LABEL: i32 = -1;
-const _: () = assert!(EmptyIndex::words(0) == 26, "FLYHASH_EMPTY_INDEX_WORDS has this number");
+const _: () = assert!(
+    EmptyIndex::words(0) == 26,
+    "FLYHASH_EMPTY_INDEX_WORDS has this number"
+);
 
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -71,7 +74,11 @@ pub struct PlainEmptyIndex {
 /// No items may be at a null pointer.
 #[inline(never)]
 unsafe fn maybe_empty<'a, T>(pointer: *const T, len: usize) -> Result<&'a [T], Status> {
-    if len == 0 { Ok(&[]) } else { unsafe { slice(pointer, len) } }
+    if len == 0 {
+        Ok(&[])
+    } else {
+        unsafe { slice(pointer, len) }
+    }
 }
 
 /// What `pointer` points to, or nothing if it is null.
@@ -80,9 +87,13 @@ unsafe fn optional<'a, T>(pointer: *const T) -> Result<Option<&'a T>, Status> {
 }
 
 unsafe fn details<'a>(plain: *const PlainDetails) -> Result<Details<'a>, Status> {
-    let Some(plain) = unsafe { optional(plain) }? else { return Ok(Details::default()) };
-    let label =
-        (plain.label != NO_LABEL).then(|| u16::try_from(plain.label)).transpose().map_err(|_| Status::NoClass)?;
+    let Some(plain) = unsafe { optional(plain) }? else {
+        return Ok(Details::default());
+    };
+    let label = (plain.label != NO_LABEL)
+        .then(|| u16::try_from(plain.label))
+        .transpose()
+        .map_err(|_| Status::NoClass)?;
     unsafe {
         Ok(Details::new(
             maybe_empty(plain.name, plain.name_len)?,
@@ -96,7 +107,12 @@ unsafe fn details<'a>(plain: *const PlainDetails) -> Result<Details<'a>, Status>
 #[inline(never)]
 fn give(found: Neighbours, within: f32, slots: &mut [MaybeUninit<PlainNeighbour>]) -> usize {
     let fill = |(slot, neighbour): (&mut MaybeUninit<_>, fly::Neighbour)| {
-        let Details { name, label, targets, .. } = neighbour.details;
+        let Details {
+            name,
+            label,
+            targets,
+            ..
+        } = neighbour.details;
         let details = PlainDetails {
             name: name.as_ptr(),
             name_len: name.len(),
@@ -104,7 +120,11 @@ fn give(found: Neighbours, within: f32, slots: &mut [MaybeUninit<PlainNeighbour>
             targets: targets.as_ptr(),
             targets_len: targets.len(),
         };
-        slot.write(PlainNeighbour { row: neighbour.row, distance: neighbour.distance, details });
+        slot.write(PlainNeighbour {
+            row: neighbour.row,
+            distance: neighbour.distance,
+            details,
+        });
         1
     };
     slots.iter_mut().zip(found.within(within)).map(fill).sum()

@@ -37,9 +37,15 @@ pub struct Learner<T> {
 type NoveltyHandle = Handle<Learner<Novelty<Bytes>>, 0x464c_594e>;
 type ClassifierHandle = Handle<Learner<Classifier<Bytes>>, 0x464c_5943>;
 
-unsafe fn writable<'a, T, const MARK: u32>(handle: *mut Handle<Learner<T>, MARK>) -> Result<&'a mut T, Status> {
+unsafe fn writable<'a, T, const MARK: u32>(
+    handle: *mut Handle<Learner<T>, MARK>,
+) -> Result<&'a mut T, Status> {
     let learner = unsafe { Handle::get_mut(handle) }?;
-    if learner.is_writable { Ok(&mut learner.inner) } else { Err(Status::BadHandle) }
+    if learner.is_writable {
+        Ok(&mut learner.inner)
+    } else {
+        Err(Status::BadHandle)
+    }
 }
 
 macro_rules! for_learners {
@@ -71,7 +77,9 @@ for_learners! {
 }
 
 // The header's macros for the size of a state.
-const _: () = assert!(Novelty::byte_len(100) == 56 + 100 && Classifier::byte_len(100, 3) == 56 + (4 + 100) * 3);
+const _: () = assert!(
+    Novelty::byte_len(100) == 56 + 100 && Classifier::byte_len(100, 3) == 56 + (4 + 100) * 3
+);
 
 exported! {
     fn flyhash_novelty_init(

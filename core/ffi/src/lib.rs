@@ -1,10 +1,14 @@
 //! The C interface. `include/flyhash.h` documents each function and what it asks of its pointers.
 //!
-//! Every `unsafe` here rests on that one contract: a pointer that is aligned and not null is valid for its length,
-//! for as long as the header says, and what is written to overlaps no other argument.
+//! Every `unsafe` here rests on that one contract: a pointer that is aligned and not null is valid
+//! for its length, for as long as the header says, and what is written to overlaps no other
+//! argument.
 
 #![no_std]
-#![allow(clippy::missing_safety_doc, reason = "the contract is stated once, above")]
+#![allow(
+    clippy::missing_safety_doc,
+    reason = "the contract is stated once, above"
+)]
 
 mod boundary;
 mod hash;
@@ -12,7 +16,8 @@ mod index;
 mod learn;
 mod sensor;
 
-/// The core does not panic on data, so only a broken contract leads here. A microcontroller's `abort` would bring a heap.
+/// The core does not panic on data, so only a broken contract leads here. A microcontroller's
+/// `abort` would bring a heap.
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {
     #[cfg(not(target_os = "none"))]

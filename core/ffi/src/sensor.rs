@@ -7,7 +7,8 @@ use fly::{Cause, Event, Model, Sensor};
 use crate::boundary::{Handle, Status, exported, result, slice, slice_mut};
 
 /// It holds many sizes, so it is smaller on a device.
-type SensorHandle = Handle<Sensor<'static, &'static mut [u32]>, 0x464c_5953, { 4 * size_of::<usize>() + 8 }>;
+type SensorHandle =
+    Handle<Sensor<'static, &'static mut [u32]>, 0x464c_5953, { 4 * size_of::<usize>() + 8 }>;
 
 #[repr(C)]
 pub struct PlainEvent {
@@ -20,7 +21,22 @@ pub struct PlainEvent {
 /// Fills `slot` if there is an event, and says whether there is.
 fn give(event: Option<Event>, slot: &mut MaybeUninit<PlainEvent>) -> bool {
     event
-        .map(|Event { class, start, end, score, .. }| slot.write(PlainEvent { start, end, number: class, score }))
+        .map(
+            |Event {
+                 class,
+                 start,
+                 end,
+                 score,
+                 ..
+             }| {
+                slot.write(PlainEvent {
+                    start,
+                    end,
+                    number: class,
+                    score,
+                })
+            },
+        )
         .is_some()
 }
 

@@ -1,5 +1,5 @@
-//! Uninitialised words → zeros. The compiler's own routine takes three instructions a word on a microcontroller, which would
-//! be a twentieth of a banded hash.
+//! Uninitialised words → zeros. The compiler's own routine takes three instructions a word on a
+//! microcontroller, which would be a twentieth of a banded hash.
 
 use core::mem::MaybeUninit;
 
@@ -35,10 +35,20 @@ fn clear(blocks: &mut [Block]) {
 #[cfg(not(cortex_m))]
 #[inline(always)]
 fn clear(blocks: &mut [Block]) {
-    // SAFETY: it is a reference. The write is volatile only so that the loop does not become a call of that routine.
+    // SAFETY: it is a reference. The write is volatile only so that the loop does not become a call
+    // of that routine.
     let zero = |word: &mut MaybeUninit<u32>| unsafe { word.as_mut_ptr().write_volatile(0) };
     for [a, b, c, d, e, f, g, h] in blocks.as_flattened_mut().as_chunks_mut().0 {
-        _ = [zero(a), zero(b), zero(c), zero(d), zero(e), zero(f), zero(g), zero(h)];
+        _ = [
+            zero(a),
+            zero(b),
+            zero(c),
+            zero(d),
+            zero(e),
+            zero(f),
+            zero(g),
+            zero(h),
+        ];
     }
 }
 
@@ -59,7 +69,11 @@ mod tests {
     fn every_word_is_cleared_and_none_beyond() {
         for len in 0..=40 {
             let mut words = [core::mem::MaybeUninit::new(7); 41];
-            assert!(super::cleared(&mut words[..len]).iter().all(|&word| word == 0));
+            assert!(
+                super::cleared(&mut words[..len])
+                    .iter()
+                    .all(|&word| word == 0)
+            );
             // SAFETY: all were 7 at first.
             assert_eq!(unsafe { words[len].assume_init() }, 7);
         }

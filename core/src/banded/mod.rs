@@ -1,5 +1,6 @@
-//! Banded wiring. The inputs are shuffled once and laid in a ring. A band is 32 neighbouring cells that share their
-//! starts, and its j-th cell sums the ring at each start + j. So neighbouring cells add neighbouring memory.
+//! Banded wiring. The inputs are shuffled once and laid in a ring. A band is 32 neighbouring cells
+//! that share their starts, and its j-th cell sums the ring at each start + j. So neighbouring
+//! cells add neighbouring memory.
 
 mod clear;
 mod guess;
@@ -27,7 +28,8 @@ pub const WIDTH: usize = 32;
 /// The greatest sum in a ring, which leaves the top bit of its 16 free.
 const MOST_SUM: u32 = (1 << 15) - 1;
 
-/// What only banded wiring needs. It is reached through the wiring, so firmware that has none does not link it.
+/// What only banded wiring needs. It is reached through the wiring, so firmware that has none does
+/// not link it.
 #[derive(Debug)]
 pub struct Code {
     pub hash_integers: Fill,
@@ -35,9 +37,13 @@ pub struct Code {
     pub wire_cell: fn(&Bands, &Shape, u32, &mut [u16]),
 }
 
-static CODE: Code = Code { hash_integers: hash_in_words, wire_cell };
+static CODE: Code = Code {
+    hash_integers: hash_in_words,
+    wire_cell,
+};
 
-/// Checked numbers: a permutation of the inputs, and then each band's ascending starts, which are below the inputs.
+/// Checked numbers: a permutation of the inputs, and then each band's ascending starts, which are
+/// below the inputs.
 #[derive(Clone, Copy, Debug)]
 pub struct Bands<'a> {
     pub numbers: &'a [u16],
@@ -53,7 +59,11 @@ impl PartialEq for Bands<'_> {
 impl Eq for Bands<'_> {}
 
 pub const fn width(shape: Shape) -> usize {
-    if shape.inputs() < WIDTH { shape.inputs() } else { WIDTH }
+    if shape.inputs() < WIDTH {
+        shape.inputs()
+    } else {
+        WIDTH
+    }
 }
 
 /// Whether no number is missing from `order`, by marking 32 of them at a time.
@@ -79,7 +89,9 @@ const fn is_permutation(order: &[u16]) -> bool {
 impl<'a> Bands<'a> {
     /// `numbers` must have the length that [`Wiring::banded_len`] gives.
     pub const fn new(shape: Shape, numbers: &'a [u16]) -> Result<Self, Error> {
-        let Some((order, mut rest)) = numbers.split_at_checked(shape.inputs()) else { return Err(Error::Bands) };
+        let Some((order, mut rest)) = numbers.split_at_checked(shape.inputs()) else {
+            return Err(Error::Bands);
+        };
         while let Some((mut starts, tail)) = rest.split_at_checked(shape.fan_in()) {
             let mut least = 0;
             while let [start, later @ ..] = starts {
@@ -90,13 +102,22 @@ impl<'a> Bands<'a> {
             }
             rest = tail;
         }
-        if is_permutation(order) { Ok(Self { numbers, code: &CODE }) } else { Err(Error::Bands) }
+        if is_permutation(order) {
+            Ok(Self {
+                numbers,
+                code: &CODE,
+            })
+        } else {
+            Err(Error::Bands)
+        }
     }
 
-    /// Shuffles by Fisher and Yates, with a word for each input, and then draws each band's starts as a cell's inputs
-    /// are drawn. This is pinned by the test vectors.
+    /// Shuffles by Fisher and Yates, with a word for each input, and then draws each band's starts
+    /// as a cell's inputs are drawn. This is pinned by the test vectors.
     pub fn draw(shape: Shape, rng: &mut impl Rng, numbers: &'a mut [u16]) -> Self {
-        let (order, mut rest) = numbers.split_at_mut_checked(shape.inputs()).unwrap_or_default();
+        let (order, mut rest) = numbers
+            .split_at_mut_checked(shape.inputs())
+            .unwrap_or_default();
         for input in 0..order.len() {
             let place = usize::from(scale(rng.next_u32(), input as u32 + 1));
             let displaced = order.get(place).copied().unwrap_or(0);
@@ -108,42 +129,61 @@ impl<'a> Bands<'a> {
         while let Some(starts) = rest.split_off_mut(..shape.fan_in()) {
             draw_cell(rng, shape.inputs(), starts);
         }
-        Self { numbers, code: &CODE }
+        Self {
+            numbers,
+            code: &CODE,
+        }
     }
 
     /// Fills `table` with the inputs of all cells.
     pub fn write_table(&self, shape: Shape, table: &mut [u16]) {
         let (order, starts) = self.split(shape);
         let fan_in = shape.fan_in().max(1);
-        for (starts, band) in starts.chunks(fan_in).zip(table.chunks_mut((fan_in * width(shape)).max(1))) {
-            band.chunks_mut(fan_in).enumerate().for_each(|(turn, inputs)| wire(order, starts, turn, inputs));
+        for (starts, band) in starts
+            .chunks(fan_in)
+            .zip(table.chunks_mut((fan_in * width(shape)).max(1)))
+        {
+            band.chunks_mut(fan_in)
+                .enumerate()
+                .for_each(|(turn, inputs)| wire(order, starts, turn, inputs));
         }
     }
 
     /// The input at each place of the ring, and the starts of all bands.
     #[inline(always)]
     pub fn split(&self, shape: Shape) -> (&'a [u16], &'a [u16]) {
-        self.numbers.split_at_checked(shape.inputs()).unwrap_or_default()
+        self.numbers
+            .split_at_checked(shape.inputs())
+            .unwrap_or_default()
     }
 }
 
 /// The input at `place`, which is less than two turns of the ring.
 #[inline(always)]
 fn input_at(order: &[u16], place: usize) -> u16 {
-    order.get(place.checked_sub(order.len()).unwrap_or(place)).copied().unwrap_or(0)
+    order
+        .get(place.checked_sub(order.len()).unwrap_or(place))
+        .copied()
+        .unwrap_or(0)
 }
 
 /// Of the `starts` of all bands, those from the band of `cell` on; and the cell's turn in its band.
 #[inline(never)]
 fn locate(shape: Shape, starts: &[u16], cell: usize) -> (&[u16], usize) {
     let band = cell / width(shape).max(1);
-    (starts.get(band * shape.fan_in()..).unwrap_or_default(), cell - band * width(shape))
+    (
+        starts.get(band * shape.fan_in()..).unwrap_or_default(),
+        cell - band * width(shape),
+    )
 }
 
 /// Fills `inputs` with those of the cell at `turn` in a band with these `starts`.
 #[inline(always)]
 fn wire(order: &[u16], starts: &[u16], turn: usize, inputs: &mut [u16]) {
-    inputs.iter_mut().zip(starts).for_each(|(input, &start)| *input = input_at(order, usize::from(start) + turn));
+    inputs
+        .iter_mut()
+        .zip(starts)
+        .for_each(|(input, &start)| *input = input_at(order, usize::from(start) + turn));
 }
 
 fn wire_cell(bands: &Bands, shape: &Shape, cell: u32, inputs: &mut [u16]) {
@@ -164,13 +204,16 @@ impl<'a> Wiring<'a> {
 
     const fn check_banded(shape: Shape, len: usize) -> Result<(), Error> {
         if shape.fan_in() > Self::MAX_BANDED_FAN_IN {
-            return Err(Error::FanIn { max: Self::MAX_BANDED_FAN_IN });
+            return Err(Error::FanIn {
+                max: Self::MAX_BANDED_FAN_IN,
+            });
         }
         crate::error::check_length(Self::banded_len(shape), len)
     }
 
-    /// Draws the banded wiring of `seed` into [`Wiring::banded_len`] `numbers`. It keeps neighbours as well as
-    /// [`Wiring::draw`] does, with other tags. It takes about a 30th of the memory, and one row is hashed far faster.
+    /// Draws the banded wiring of `seed` into [`Wiring::banded_len`] `numbers`. It keeps neighbours
+    /// as well as [`Wiring::draw`] does, with other tags. It takes about a 30th of the memory, and
+    /// one row is hashed far faster.
     ///
     /// ```
     /// use flyhash::{Model, Shape, Wiring};
@@ -185,7 +228,11 @@ impl<'a> Wiring<'a> {
     /// ```
     pub fn draw_banded(shape: Shape, seed: u64, numbers: &'a mut [u16]) -> Result<Self, Error> {
         Self::check_banded(shape, numbers.len())?;
-        Ok(Self::of_bands(shape, Bands::draw(shape, &mut crate::draw::generator(seed), numbers)).drawn_from(seed))
+        Ok(Self::of_bands(
+            shape,
+            Bands::draw(shape, &mut crate::draw::generator(seed), numbers),
+        )
+        .drawn_from(seed))
     }
 
     /// Borrows the numbers of banded wiring, as [`Wiring::bands`] gives them.

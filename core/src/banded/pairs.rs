@@ -1,4 +1,5 @@
-//! The ring in words that each hold two inputs, half a band apart. One addition of words then serves two cells.
+//! The ring in words that each hold two inputs, half a band apart. One addition of words then
+//! serves two cells.
 
 use core::cell::Cell;
 
@@ -29,16 +30,29 @@ impl<'r> Ring<'r> {
         let width = width(shape);
         let room = room.get_mut(..inputs + WIDTH - 1)?;
         let words = Cell::from_mut(room).as_slice_of_cells();
-        words.get(inputs..)?.iter().zip(words).for_each(|(again, word)| again.set(word.get()));
+        words
+            .get(inputs..)?
+            .iter()
+            .zip(words)
+            .for_each(|(again, word)| again.set(word.get()));
         let lowered = |word: &Cell<u32>| word.get().wrapping_sub(lowest as u32) >> shift;
-        words.iter().zip(words.get(HALF..)?).for_each(|(word, later)| word.set(lowered(word) | lowered(later) << 16));
+        words
+            .iter()
+            .zip(words.get(HALF..)?)
+            .for_each(|(word, later)| word.set(lowered(word) | lowered(later) << 16));
         let (words, sums) = room.split_last_chunk_mut()?;
-        Some(Self { words, sums, fan_in: shape.fan_in(), width, lanes: u32::MAX >> (WIDTH - width) })
+        Some(Self {
+            words,
+            sums,
+            fan_in: shape.fan_in(),
+            width,
+            lanes: u32::MAX >> (WIDTH - width),
+        })
     }
 
-    /// Writes to `slots` the entries of the cells that reach `bar`, until it has had all the bands of `starts` or another
-    /// might not fit. `base` is the entry of the first cell at a sum of 0, and `unit` what each step of a sum adds.
-    /// Gives the numbers of bands and of entries.
+    /// Writes to `slots` the entries of the cells that reach `bar`, until it has had all the bands
+    /// of `starts` or another might not fit. `base` is the entry of the first cell at a sum of 0,
+    /// and `unit` what each step of a sum adds. Gives the numbers of bands and of entries.
     ///
     /// # Safety
     ///
@@ -68,7 +82,8 @@ impl<'r> Ring<'r> {
                 end: starts.as_ptr_range().end,
                 last_slot: slots.as_mut_ptr_range().end.wrapping_sub(WIDTH),
             };
-            // SAFETY: by the invariant and the caller's promise. The pointers move on within their slices.
+            // SAFETY: by the invariant and the caller's promise. The pointers move on within their
+            // slices.
             return unsafe {
                 super::thumb::sift_sixes(&mut sieve);
                 (
@@ -98,7 +113,9 @@ impl<'r> Ring<'r> {
         #[cfg(all(cortex_m, not(thumb2)))]
         if let Ok(six) = starts.try_into() {
             // SAFETY: by the invariant and the caller's promise.
-            return unsafe { super::thumb::add_six(self.words.as_ptr(), six, bar.raise, self.sums) };
+            return unsafe {
+                super::thumb::add_six(self.words.as_ptr(), six, bar.raise, self.sums)
+            };
         }
         #[cfg(not(cortex_m))]
         if let Ok(six) = starts.try_into() {
@@ -110,14 +127,22 @@ impl<'r> Ring<'r> {
 
 /// Writes the entries of a band's cells that have `passed`, and gives their number.
 #[inline(always)]
-fn fill(slots: &mut [u32; WIDTH], mut passed: u32, sums: &[u16; WIDTH], base: u32, unit: u32) -> usize {
+fn fill(
+    slots: &mut [u32; WIDTH],
+    mut passed: u32,
+    sums: &[u16; WIDTH],
+    base: u32,
+    unit: u32,
+) -> usize {
     let mut len = 0;
     while passed != 0 {
         let turn = passed.trailing_zeros();
         let sum = sums[2 * turn as usize % WIDTH + turn as usize / HALF % 2];
         // SAFETY: `passed` has no more bits than there are slots.
-        *unsafe { slots.get_unchecked_mut(len) } =
-            u32::from(sum).wrapping_mul(unit).wrapping_add(base).wrapping_sub(turn);
+        *unsafe { slots.get_unchecked_mut(len) } = u32::from(sum)
+            .wrapping_mul(unit)
+            .wrapping_add(base)
+            .wrapping_sub(turn);
         (passed, len) = (passed & (passed - 1), len + 1);
     }
     len
@@ -133,15 +158,22 @@ impl Bar {
     /// No sum reaches a bar above [`MOST_SUM`].
     #[inline(always)]
     pub fn at(sum: u32) -> Self {
-        Self { raise: (MOST_SUM + 1).saturating_sub(sum) * 0x1_0001 }
+        Self {
+            raise: (MOST_SUM + 1).saturating_sub(sum) * 0x1_0001,
+        }
     }
 }
 
 #[inline(never)]
 fn add_any(words: &[u32], starts: &[u16], raise: u32, sums: &mut [u32; HALF]) -> u32 {
     sums.fill(raise);
-    for terms in starts.iter().filter_map(|&start| words.get(start.into()..)?.first_chunk::<HALF>()) {
-        sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+    for terms in starts
+        .iter()
+        .filter_map(|&start| words.get(start.into()..)?.first_chunk::<HALF>())
+    {
+        sums.iter_mut()
+            .zip(terms)
+            .for_each(|(sum, term)| *sum += term);
     }
     sums.iter().fold(0, |passed, sum| passed >> 1 | sum & TOPS)
 }
@@ -150,7 +182,12 @@ fn add_any(words: &[u32], starts: &[u16], raise: u32, sums: &mut [u32; HALF]) ->
 #[cfg(not(cortex_m))]
 #[inline(never)]
 fn add_six(words: &[u32], starts: &[u16; 6], raise: u32, sums: &mut [u32; HALF]) -> u32 {
-    let terms = |at: usize| words.get(starts[at].into()..).and_then(<[u32]>::first_chunk).unwrap_or(&[0; HALF]);
+    let terms = |at: usize| {
+        words
+            .get(starts[at].into()..)
+            .and_then(<[u32]>::first_chunk)
+            .unwrap_or(&[0; HALF])
+    };
     let a = terms(0);
     let b = terms(1);
     let c = terms(2);

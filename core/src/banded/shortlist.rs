@@ -11,7 +11,8 @@ use super::{
     pairs::{Bar, Ring},
 };
 
-/// Each entry is a sum above the complement of its cell, so the greater entry wins and no two are equal.
+/// Each entry is a sum above the complement of its cell, so the greater entry wins and no two are
+/// equal.
 pub struct Shortlist<'s> {
     // Invariant, relied on by unsafe code: room for a band at least.
     entries: &'s mut [u32],
@@ -20,12 +21,18 @@ pub struct Shortlist<'s> {
 }
 
 impl<'s> Shortlist<'s> {
-    /// For sums up to `most`, if they fit 31 bits beside the number of a cell, which is below `cells`.
+    /// For sums up to `most`, if they fit 31 bits beside the number of a cell, which is below
+    /// `cells`.
     #[inline(always)]
     pub fn new(entries: &'s mut [u32], cells: usize, most: u32) -> Option<Self> {
         let cell_bits = 32 - (cells as u32 - 1).leading_zeros();
-        let fits = most >> (31 - cell_bits) == 0 && (WIDTH..=u16::MAX.into()).contains(&entries.len());
-        fits.then_some(Self { entries, len: 0, cell_bits })
+        let fits =
+            most >> (31 - cell_bits) == 0 && (WIDTH..=u16::MAX.into()).contains(&entries.len());
+        fits.then_some(Self {
+            entries,
+            len: 0,
+            cell_bits,
+        })
     }
 
     /// Whether another band might not fit.
@@ -44,14 +51,20 @@ impl<'s> Shortlist<'s> {
         (!entry & ((1 << self.cell_bits) - 1)) as usize
     }
 
-    /// Takes the cells that reach `bar`, from the `first` on, until it is full or has had all the bands of `starts`.
-    /// Gives the number of those that it had.
+    /// Takes the cells that reach `bar`, from the `first` on, until it is full or has had all the
+    /// bands of `starts`. Gives the number of those that it had.
     ///
     /// # Safety
     ///
     /// `starts` are whole bands, and each is below the number of the ring's inputs.
     #[inline(always)]
-    pub unsafe fn take_bands(&mut self, ring: &mut Ring, starts: &[u16], first: usize, bar: Bar) -> usize {
+    pub unsafe fn take_bands(
+        &mut self,
+        ring: &mut Ring,
+        starts: &[u16],
+        first: usize,
+        bar: Bar,
+    ) -> usize {
         let base_and_unit = [self.entry(0, first), 1 << self.cell_bits];
         let slots = self.entries.get_mut(self.len..).unwrap_or_default();
         // SAFETY: by the caller's promise.
@@ -78,7 +91,11 @@ impl<'s> Shortlist<'s> {
     /// Drops the last entries if they are beyond so many `cells`.
     #[inline(always)]
     pub fn end_at(&mut self, cells: usize) {
-        while self.entries.get(self.len.wrapping_sub(1)).is_some_and(|&last| self.cell(last) >= cells) {
+        while self
+            .entries
+            .get(self.len.wrapping_sub(1))
+            .is_some_and(|&last| self.cell(last) >= cells)
+        {
             self.len -= 1;
         }
     }
@@ -87,7 +104,12 @@ impl<'s> Shortlist<'s> {
     #[inline(always)]
     pub fn cut(&self, bar: u32, wanted: usize, spare: usize) -> u32 {
         // Those that set the bar lie just below it.
-        cut(self.entries.get(..self.len).unwrap_or_default(), bar.saturating_sub(1) << self.cell_bits, wanted, spare)
+        cut(
+            self.entries.get(..self.len).unwrap_or_default(),
+            bar.saturating_sub(1) << self.cell_bits,
+            wanted,
+            spare,
+        )
     }
 
     /// Keeps the entries from `low` up. Gives the sum that later cells must reach.

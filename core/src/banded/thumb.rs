@@ -1,5 +1,6 @@
-//! Bands of the default fan-in on a Cortex-M. Six pointers leave few registers, and the compiler's code takes twice the
-//! instructions. The firmware's checks hold it to the tags of the plain loop in `pairs.rs`.
+//! Bands of the default fan-in on a Cortex-M. Six pointers leave few registers, and the compiler's
+//! code takes twice the instructions. The firmware's checks hold it to the tags of the plain loop
+//! in `pairs.rs`.
 
 use core::arch::asm;
 
@@ -38,7 +39,8 @@ pub struct Sieve {
     pub last_slot: *mut u32,
 }
 
-/// Writes the entries of the cells that reach the bar, band after band, and moves `starts` and `slot` on.
+/// Writes the entries of the cells that reach the bar, band after band, and moves `starts` and
+/// `slot` on.
 ///
 /// # Safety
 ///
@@ -46,7 +48,8 @@ pub struct Sieve {
 #[cfg(thumb2)]
 #[inline(never)]
 pub unsafe fn sift_sixes(sieve: &mut Sieve) {
-    // SAFETY: it reads and writes what the caller vouches for, and restores the stack and the other registers.
+    // SAFETY: it reads and writes what the caller vouches for, and restores the stack and the other
+    // registers.
     unsafe {
         asm!(
             "push {{r0, r4-r11}}",
@@ -120,17 +123,24 @@ pub unsafe fn sift_sixes(sieve: &mut Sieve) {
     }
 }
 
-/// Stores `raise` plus the 16 words of `ring` from each of `starts`, and gives the top bits of their halves.
-/// In Thumb-1 the pointers take all but two registers, so the sums go to the stack first.
+/// Stores `raise` plus the 16 words of `ring` from each of `starts`, and gives the top bits of
+/// their halves. In Thumb-1 the pointers take all but two registers, so the sums go to the stack
+/// first.
 ///
 /// # Safety
 ///
 /// The ring has 16 words from each start.
 #[cfg(not(thumb2))]
 #[inline(never)]
-pub unsafe fn add_six(ring: *const u32, starts: &[u16; 6], raise: u32, sums: &mut [u32; 16]) -> u32 {
+pub unsafe fn add_six(
+    ring: *const u32,
+    starts: &[u16; 6],
+    raise: u32,
+    sums: &mut [u32; 16],
+) -> u32 {
     let passed;
-    // SAFETY: it reads what the caller vouches for, writes `sums`, and restores the stack and the other registers.
+    // SAFETY: it reads what the caller vouches for, writes `sums`, and restores the stack and the
+    // other registers.
     unsafe {
         asm!(
             "push {{r3-r7}}",

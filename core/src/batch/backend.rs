@@ -32,14 +32,23 @@ macro_rules! has {
 }
 
 impl Backend {
-    /// The back ends of this processor, slowest first. Without the feature `std`, those that the build targets.
+    /// The back ends of this processor, slowest first. Without the feature `std`, those that the
+    /// build targets.
     pub fn available() -> impl Iterator<Item = Self> {
         [
             Some(Kind::Portable),
             #[cfg(target_arch = "x86_64")]
             has!("avx2", "bmi1", "popcnt").then_some(Kind::Avx2),
             #[cfg(target_arch = "x86_64")]
-            has!("avx512f", "avx512bw", "avx512vl", "avx512vbmi2", "bmi1", "popcnt").then_some(Kind::Avx512),
+            has!(
+                "avx512f",
+                "avx512bw",
+                "avx512vl",
+                "avx512vbmi2",
+                "bmi1",
+                "popcnt"
+            )
+            .then_some(Kind::Avx512),
         ]
         .into_iter()
         .flatten()
@@ -62,12 +71,24 @@ impl Backend {
         }
     }
 
-    /// The tag of one row by banded wiring. `None` leaves the row, and any fault of it, to the way by cells.
-    pub(crate) fn hash_banded<S: Sample>(self, model: &Model, row: &[S], tag: &mut [u32]) -> Option<()> {
-        if model.wiring().bands().is_none() || (row.len(), tag.len()) != (model.shape().inputs(), model.winners()) {
+    /// The tag of one row by banded wiring. `None` leaves the row, and any fault of it, to the way
+    /// by cells.
+    pub(crate) fn hash_banded<S: Sample>(
+        self,
+        model: &Model,
+        row: &[S],
+        tag: &mut [u32],
+    ) -> Option<()> {
+        if model.wiring().bands().is_none()
+            || (row.len(), tag.len()) != (model.shape().inputs(), model.winners())
+        {
             return None;
         }
-        let one = OneRow { model, row: S::reveal(row), tag };
+        let one = OneRow {
+            model,
+            row: S::reveal(row),
+            tag,
+        };
         match self.0 {
             Kind::Portable => run_portable_row(one),
             // SAFETY: only `available` makes this kind, after finding the features.
@@ -83,7 +104,8 @@ impl Backend {
     pub(crate) fn pool(self, group: &Group, measure: Measure, pooled: &mut Pooled) {
         match self.0 {
             Kind::Portable => super::time::pool::<wide::i16x32>(group, measure, pooled),
-            // SAFETY: only `available` makes these kinds, after finding the features. AVX-512 includes AVX2.
+            // SAFETY: only `available` makes these kinds, after finding the features. AVX-512
+            // includes AVX2.
             #[cfg(target_arch = "x86_64")]
             Kind::Avx2 | Kind::Avx512 => unsafe { x86::pool_avx2(group, measure, pooled) },
         }

@@ -1,7 +1,8 @@
-//! One row through banded wiring. Each lane is a cell, so a band's sums are a few vector loads from the ring.
+//! One row through banded wiring. Each lane is a cell, so a band's sums are a few vector loads from
+//! the ring.
 //!
-//! As in a block of rows, the lanes are 16 bits where the sums fit, and floats are rounded. The maxima of groups give a bar,
-//! and the few keys above it are a [`Shortlist`].
+//! As in a block of rows, the lanes are 16 bits where the sums fit, and floats are rounded. The
+//! maxima of groups give a bar, and the few keys above it are a [`Shortlist`].
 
 use bytemuck::{Pod, cast, cast_slice, cast_slice_mut};
 use heapless::{Vec, VecView};
@@ -40,7 +41,8 @@ pub(super) struct OneRow<'r> {
     pub tag: &'r mut [u32],
 }
 
-/// Fills `ring` with the bits of `value` of each input in `order`, and goes on round until it is full.
+/// Fills `ring` with the bits of `value` of each input in `order`, and goes on round until it is
+/// full.
 #[inline(always)]
 fn lay<T: Pod>(ring: &mut [i32], order: &[u16], value: impl Fn(usize) -> T) {
     for (slot, &input) in ring.iter_mut().zip(order) {
@@ -54,44 +56,61 @@ fn lay<T: Pod>(ring: &mut [i32], order: &[u16], value: impl Fn(usize) -> T) {
     }
 }
 
-/// Returns `None` for a row that must be hashed in another way: one too large for the stack, or with floats near overflow.
+/// Returns `None` for a row that must be hashed in another way: one too large for the stack, or
+/// with floats near overflow.
 #[inline(always)]
-pub(super) fn run<Words: FloatVector, Shorts: Vector<Key = i16>>(OneRow { model, row, tag }: OneRow) -> Option<()> {
+pub(super) fn run<Words: FloatVector, Shorts: Vector<Key = i16>>(
+    OneRow { model, row, tag }: OneRow,
+) -> Option<()> {
     let shape = model.shape();
     let (order, starts) = model.wiring().checked_bands()?.split(shape);
     let mut ring = Ring::<i32>::new();
     let mut narrow = Ring::<i16>::new();
-    ring.resize(order.len() + WIDTH, 0).ok().filter(|()| tag.len() <= MOST_WINNERS)?;
+    ring.resize(order.len() + WIDTH, 0)
+        .ok()
+        .filter(|()| tag.len() <= MOST_WINNERS)?;
     narrow.resize(ring.len(), 0).ok()?;
-    // Adding zero turns -0.0 into 0.0. No difference or sum can then be -0.0, so equal sums have equal keys.
+    // Adding zero turns -0.0 into 0.0. No difference or sum can then be -0.0, so equal sums have
+    // equal keys.
     match (row, model.offsets()) {
         (Samples::Float(row), Offsets::None) => lay(&mut ring, order, |at| row[at] + 0.0),
-        (Samples::Float(row), Offsets::Float(less)) => lay(&mut ring, order, |at| row[at] + 0.0 - less[at]),
+        (Samples::Float(row), Offsets::Float(less)) => {
+            lay(&mut ring, order, |at| row[at] + 0.0 - less[at])
+        }
         (Samples::Float(row), Offsets::Integer(less)) => {
             lay(&mut ring, order, |at| row[at] + 0.0 - f32::from(less[at]))
         }
         (Samples::Short(row), Offsets::None) => lay(&mut ring, order, |at| i32::from(row[at])),
-        (Samples::Short(row), Offsets::Integer(less)) => {
-            lay(&mut ring, order, |at| i32::from(row[at]) - i32::from(less[at]))
-        }
+        (Samples::Short(row), Offsets::Integer(less)) => lay(&mut ring, order, |at| {
+            i32::from(row[at]) - i32::from(less[at])
+        }),
         (Samples::Byte(row), Offsets::None) => lay(&mut ring, order, |at| i32::from(row[at])),
-        (Samples::Byte(row), Offsets::Integer(less)) => {
-            lay(&mut ring, order, |at| i32::from(row[at]) - i32::from(less[at]))
-        }
+        (Samples::Byte(row), Offsets::Integer(less)) => lay(&mut ring, order, |at| {
+            i32::from(row[at]) - i32::from(less[at])
+        }),
         _ => return None,
     }
 
     if !matches!(row, Samples::Float(_)) {
         return match shorten(&ring, shape.fan_in(), &mut narrow) {
-            Some(()) => apart!(Shorts, winners::<Shorts, Integers>(shape, &narrow, starts, tag, Exact)),
-            None => apart!(Words, winners::<Words, Integers>(shape, &ring, starts, tag, Exact)),
+            Some(()) => apart!(
+                Shorts,
+                winners::<Shorts, Integers>(shape, &narrow, starts, tag, Exact)
+            ),
+            None => apart!(
+                Words,
+                winners::<Words, Integers>(shape, &ring, starts, tag, Exact)
+            ),
         };
     }
     let floats: &[f32] = cast_slice(&ring);
     let range = rounding::range(floats)?;
     // The referee knows the places of one stretch.
     let is_one_stretch = starts.len() <= STRETCH_BANDS * shape.fan_in();
-    if is_one_stretch && rounding::suits(model) && rounding::are_varied(floats.first_chunk()?, range) {
+    if is_one_stretch
+        && rounding::suits(model)
+        && rounding::are_varied(floats.first_chunk()?, range)
+    {
         rounding::round_row(floats, range, shape.fan_in(), &mut narrow);
         let referee = FloatSums::new(rounding::margin(shape.fan_in()), usize::MAX, |_, place| {
             let band = place as usize / WIDTH;
@@ -99,20 +118,35 @@ pub(super) fn run<Words: FloatVector, Shorts: Vector<Key = i16>>(OneRow { model,
             let starts = &starts[band * shape.fan_in()..][..shape.fan_in()];
             Some(add_up(starts, |start| floats[usize::from(start) + turn]).key())
         });
-        if apart!(Shorts, winners::<Shorts, Integers>(shape, &narrow, starts, tag, referee)).is_some() {
+        if apart!(
+            Shorts,
+            winners::<Shorts, Integers>(shape, &narrow, starts, tag, referee)
+        )
+        .is_some()
+        {
             return Some(());
         }
     }
-    apart!(Words, winners::<Words, Floats>(shape, &ring, starts, tag, Exact))
+    apart!(
+        Words,
+        winners::<Words, Floats>(shape, &ring, starts, tag, Exact)
+    )
 }
 
 /// Copies `ring` to `narrow`, less its middle, if the sums then fit. That moves no winner.
 #[inline(always)]
 fn shorten(ring: &[i32], fan_in: usize, narrow: &mut [i16]) -> Option<()> {
-    let (low, high) = ring.iter().fold((i32::MAX, i32::MIN), |(low, high), &value| (low.min(value), high.max(value)));
+    let (low, high) = ring
+        .iter()
+        .fold((i32::MAX, i32::MIN), |(low, high), &value| {
+            (low.min(value), high.max(value))
+        });
     let reach = (high - low + 1) / 2;
     (reach as usize * fan_in < i16::MAX as usize).then_some(())?;
-    narrow.iter_mut().zip(ring).for_each(|(short, value)| *short = (value - low - reach) as i16);
+    narrow
+        .iter_mut()
+        .zip(ring)
+        .for_each(|(short, value)| *short = (value - low - reach) as i16);
     Some(())
 }
 
@@ -137,12 +171,19 @@ fn winners<V: Vector, A: Arithmetic<V>>(
         }
         let cells = (shape.cells() - first).min(STRETCH_BANDS * width(shape));
         void_spare_lanes::<V::Key>(&mut cast_slice_mut(&mut keys)[held..], width(shape), cells);
-        keys.resize(padded_lines::<V>(lanes * keys.len()), V::splat(V::Key::MIN)).ok()?;
+        keys.resize(padded_lines::<V>(lanes * keys.len()), V::splat(V::Key::MIN))
+            .ok()?;
 
         let wanted = tag.len().min(first + cells);
         select(&keys, wanted, &mut places, &mut referee)?;
-        let cell_of = |place: u32| first as u32 + place / WIDTH as u32 * width(shape) as u32 + place % WIDTH as u32;
-        let earlier = if held == 0 { 0 } else { places[..wanted].partition_point(|&place| (place as usize) < held) };
+        let cell_of = |place: u32| {
+            first as u32 + place / WIDTH as u32 * width(shape) as u32 + place % WIDTH as u32
+        };
+        let earlier = if held == 0 {
+            0
+        } else {
+            places[..wanted].partition_point(|&place| (place as usize) < held)
+        };
         (0..earlier).for_each(|at| tag[at] = tag[places[at] as usize]);
         tag[earlier..]
             .iter_mut()
@@ -151,7 +192,10 @@ fn winners<V: Vector, A: Arithmetic<V>>(
         first += cells;
         if first < shape.cells() {
             let all: &mut [V::Key] = cast_slice_mut(&mut keys);
-            places[..wanted].iter().enumerate().for_each(|(at, &place)| all[at] = all[place as usize]);
+            places[..wanted]
+                .iter()
+                .enumerate()
+                .for_each(|(at, &place)| all[at] = all[place as usize]);
             all[wanted..wanted.next_multiple_of(lanes)].fill(V::Key::MIN);
             keys.truncate(wanted.div_ceil(lanes));
         }
@@ -168,14 +212,27 @@ fn add_bands<V: Vector, A: Arithmetic<V>>(
     keys: &mut VecView<V>,
 ) -> Option<()> {
     let lines = WIDTH / V::Key::LANES;
-    // SAFETY: checked starts are below the number of inputs, and the ring goes on for a band beyond them.
-    let term = |start: u16, line| unsafe { ring.as_ptr().add(start.into()).cast::<V>().add(line).read_unaligned() };
+    // SAFETY: checked starts are below the number of inputs, and the ring goes on for a band beyond
+    // them.
+    let term = |start: u16, line| unsafe {
+        ring.as_ptr()
+            .add(start.into())
+            .cast::<V>()
+            .add(line)
+            .read_unaligned()
+    };
     let more = starts.len() / fan_in * lines;
     let slots = keys.spare_capacity_mut().get_mut(..more)?;
-    for (slots, starts) in slots.chunks_exact_mut(lines).zip(starts.chunks_exact(fan_in)) {
+    for (slots, starts) in slots
+        .chunks_exact_mut(lines)
+        .zip(starts.chunks_exact(fan_in))
+    {
         let mut sums = [term(starts[0], 0), term(starts[0], lines - 1)];
         for &start in &starts[1..] {
-            sums = [A::add(sums[0], term(start, 0)), A::add(sums[1], term(start, lines - 1))];
+            sums = [
+                A::add(sums[0], term(start, 0)),
+                A::add(sums[1], term(start, lines - 1)),
+            ];
         }
         for (slot, sum) in slots.iter_mut().zip(sums) {
             slot.write(A::keys(sum));
@@ -191,15 +248,23 @@ fn add_bands<V: Vector, A: Arithmetic<V>>(
 fn void_spare_lanes<K: Key>(keys: &mut [K], width: usize, cells: usize) {
     keys[cells / width * WIDTH + cells % width..].fill(K::MIN);
     if width < WIDTH {
-        keys.chunks_exact_mut(WIDTH).for_each(|band| band[width..].fill(K::MIN));
+        keys.chunks_exact_mut(WIDTH)
+            .for_each(|band| band[width..].fill(K::MIN));
     }
 }
 
-/// A bar that `wanted` keys exceed, and with luck few more. `maxima` is room for those of twice as many groups.
+/// A bar that `wanted` keys exceed, and with luck few more. `maxima` is room for those of twice as
+/// many groups.
 #[inline(always)]
 fn rough_bar<V: Vector>(keys: &[V], wanted: usize, maxima: &mut [V]) -> i32 {
     let least: i32 = V::Key::MIN.into();
-    let Some(group) = keys.len().checked_div(maxima.len()).filter(|&group| group > 0) else { return least };
+    let Some(group) = keys
+        .len()
+        .checked_div(maxima.len())
+        .filter(|&group| group > 0)
+    else {
+        return least;
+    };
     let mut lowest = V::splat(V::Key::MIN).not();
     for (maximum, keys) in maxima.iter_mut().zip(keys.chunks_exact(group)) {
         let mut highest = keys[0];
@@ -209,15 +274,30 @@ fn rough_bar<V: Vector>(keys: &[V], wanted: usize, maxima: &mut [V]) -> i32 {
         (*maximum, lowest) = (highest, lowest.min(highest));
     }
     let lowest = lowest.lanes();
-    let low: i32 = lowest.as_ref().iter().copied().fold(lowest.as_ref()[0], Ord::min).into();
+    let low: i32 = lowest
+        .as_ref()
+        .iter()
+        .copied()
+        .fold(lowest.as_ref()[0], Ord::min)
+        .into();
     bisect(maxima, low.max(least + 1) - 1, wanted, wanted / 4)
 }
 
-/// Writes the places of the best `wanted` keys, in order. `places` has room for a shortlist and an overrun.
+/// Writes the places of the best `wanted` keys, in order. `places` has room for a shortlist and an
+/// overrun.
 #[inline(always)]
-fn select<V: Vector>(keys: &[V], wanted: usize, places: &mut [u32], referee: &mut impl Referee) -> Option<()> {
-    let (mut room, mut words) = (Vec::<V, { MOST_LISTED / 16 }>::new(), Vec::<u64, { MOST_KEYS / 64 }>::new());
-    room.resize(padded_lines::<V>(most_listed(wanted)), V::zeroed()).ok()?;
+fn select<V: Vector>(
+    keys: &[V],
+    wanted: usize,
+    places: &mut [u32],
+    referee: &mut impl Referee,
+) -> Option<()> {
+    let (mut room, mut words) = (
+        Vec::<V, { MOST_LISTED / 16 }>::new(),
+        Vec::<u64, { MOST_KEYS / 64 }>::new(),
+    );
+    room.resize(padded_lines::<V>(most_listed(wanted)), V::zeroed())
+        .ok()?;
     words.resize(keys.len() / padded_lines::<V>(64), 0).ok()?;
     let bar = rough_bar(keys, wanted, &mut room[..padded_lines::<V>(2 * wanted)]);
     let mut len = mark_all(keys, lowered::<V>(bar, referee), &mut words);
@@ -231,7 +311,13 @@ fn select<V: Vector>(keys: &[V], wanted: usize, places: &mut [u32], referee: &mu
         let keys: &[V::Key] = cast_slice(keys);
         // SAFETY: only keys have bits.
         let key = |place: u32| *unsafe { keys.get_unchecked(place as usize) };
-        Shortlist { places, len, keys: &mut room, words: &mut words }.cut(key, bar, wanted, referee)?;
+        Shortlist {
+            places,
+            len,
+            keys: &mut room,
+            words: &mut words,
+        }
+        .cut(key, bar, wanted, referee)?;
     }
     Some(())
 }

@@ -4,8 +4,8 @@ use bytemuck::cast;
 
 use super::vector::{Key, MOST_LANES, Vector};
 
-/// For each lane, a bar that at least k keys exceed. It is just below the k-th of the `leaders`, or at most twice the
-/// `tolerance` lower.
+/// For each lane, a bar that at least k keys exceed. It is just below the k-th of the `leaders`, or
+/// at most twice the `tolerance` lower.
 #[inline(always)]
 pub(super) fn kth_bar<V: Vector>(leaders: &[V], k: usize, tolerance: i32) -> V {
     let lanes = V::Key::LANES;
@@ -13,7 +13,11 @@ pub(super) fn kth_bar<V: Vector>(leaders: &[V], k: usize, tolerance: i32) -> V {
     let mut lowest = V::splat(V::Key::MIN).not();
     let mut highest = V::splat(V::Key::MIN);
     // With so many groups, their first leaders are enough to bound the k-th key.
-    let stride = if leaders.len() / 4 >= k as usize { 4 } else { 1 };
+    let stride = if leaders.len() / 4 >= k as usize {
+        4
+    } else {
+        1
+    };
     for &line in leaders.iter().step_by(stride) {
         // A line that holds no key wraps to the greatest.
         (lowest, highest) = (lowest.min(line.plus(-1)), highest.max(line));

@@ -72,13 +72,22 @@ pub(super) trait Lists {
     /// `out` has room for the positions and [`OVERRUN`] more.
     #[inline(always)]
     unsafe fn positions(words: &[u64], out: &mut [u32]) -> usize {
-        let (bytes, mut room): (&[u8], _) = (cast_slice(words), [MaybeUninit::<u32>::uninit(); 8 * STRETCH]);
-        let mut positions = List { start: out.as_mut_ptr(), len: 0 };
+        let (bytes, mut room): (&[u8], _) = (
+            cast_slice(words),
+            [MaybeUninit::<u32>::uninit(); 8 * STRETCH],
+        );
+        let mut positions = List {
+            start: out.as_mut_ptr(),
+            len: 0,
+        };
         for (first, words) in (0..).step_by(STRETCH).zip(words.chunks(STRETCH)) {
-            let mut filled = List { start: room.as_mut_ptr().cast(), len: 0 };
+            let mut filled = List {
+                start: room.as_mut_ptr().cast(),
+                len: 0,
+            };
             let (fours, rest) = words.as_chunks::<4>();
-            // SAFETY: each word of the stretch writes 8 items and keeps no more. Those are numbers of `bytes`.
-            // The caller vouches for the room in `out`.
+            // SAFETY: each word of the stretch writes 8 items and keeps no more. Those are numbers
+            // of `bytes`. The caller vouches for the room in `out`.
             unsafe {
                 for (first, &four) in (first..).step_by(4).zip(fours) {
                     for (word, bits) in (first..).zip(Self::filled(four)) {
@@ -88,7 +97,8 @@ pub(super) trait Lists {
                 for (word, &alone) in (first + 4 * fours.len() as u32..).zip(rest) {
                     filled.add::<Self>(Self::filled([alone, 0, 0, 0])[0], word);
                 }
-                let (fours, rest) = core::slice::from_raw_parts(filled.start, filled.len).as_chunks::<4>();
+                let (fours, rest) =
+                    core::slice::from_raw_parts(filled.start, filled.len).as_chunks::<4>();
                 for four in fours {
                     for &at in four {
                         positions.add::<Self>(*bytes.get_unchecked(at as usize), at);
@@ -110,7 +120,12 @@ pub(super) trait Lists {
         let mut kept = List { start, len: 0 };
         for (at, &byte) in (0..eights).zip(cast_slice::<_, u8>(words)) {
             // SAFETY: these eight are items, and no more than those before them have been kept.
-            unsafe { kept.push(Self::pick(byte, &*start.cast::<[u32; 8]>().add(at)), Self::count(byte)) };
+            unsafe {
+                kept.push(
+                    Self::pick(byte, &*start.cast::<[u32; 8]>().add(at)),
+                    Self::count(byte),
+                )
+            };
         }
     }
 }

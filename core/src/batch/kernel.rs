@@ -1,6 +1,7 @@
 //! One block of rows from samples to tags, written once for every back end and sample type.
 //!
-//! Everything here and below is `#[inline(always)]`, so that it is compiled with the features of its entry point.
+//! Everything here and below is `#[inline(always)]`, so that it is compiled with the features of
+//! its entry point.
 
 use super::ahead::Ahead;
 use super::expand::{Floats, Integers, expand};
@@ -25,15 +26,29 @@ pub(super) struct Block<'b> {
     pub select: bool,
 }
 
-/// Returns `None` for a block that must be hashed in another way: a tableless one, with floats near overflow, or with
-/// floats that 16 bits cannot tell apart.
+/// Returns `None` for a block that must be hashed in another way: a tableless one, with floats near
+/// overflow, or with floats that 16 bits cannot tell apart.
 #[inline(always)]
 pub(super) fn run<Words: FloatVector, Shorts: Vector<Key = i16>>(block: Block) -> Option<()> {
-    let Block { model, rows, next_rows, lanes, tags, scratch, select } = block;
+    let Block {
+        model,
+        rows,
+        next_rows,
+        lanes,
+        tags,
+        scratch,
+        select,
+    } = block;
     model.wiring().table().or(model.wiring().bands())?;
     let offsets = model.offsets();
     let k = model.winners();
-    let Workspace { centred, rounded, tile, ring, mut selection } = Workspace::new(model, scratch)?;
+    let Workspace {
+        centred,
+        rounded,
+        tile,
+        ring,
+        mut selection,
+    } = Workspace::new(model, scratch)?;
     if !select {
         selection.leaders = &mut [];
     }
@@ -46,7 +61,9 @@ pub(super) fn run<Words: FloatVector, Shorts: Vector<Key = i16>>(block: Block) -
             tile::shorts(rounding::round(model, rows, rounded)?, Offsets::None, tile);
             referee = Some(rounding::referee(model, rows));
         }
-        Samples::Float(rows) if is_tame(rows) && offsets.are_tame() => tile::floats(rows, offsets, tile),
+        Samples::Float(rows) if is_tame(rows) && offsets.are_tame() => {
+            tile::floats(rows, offsets, tile)
+        }
         Samples::Short(rows) if narrow => tile::shorts(rows, offsets, tile),
         Samples::Byte(rows) if narrow => tile::shorts(rows, offsets, tile),
         Samples::Short(rows) => tile::words(rows, offsets, tile),

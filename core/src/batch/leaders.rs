@@ -1,6 +1,7 @@
-//! The four largest keys of each group of cells. A group has less than one winner on average, so its leaders nearly always
-//! include all of its winners, and the k-th key can be sought among far fewer lines than there are cells. A winner that
-//! is no leader only lowers that key, which costs time and changes no tag.
+//! The four largest keys of each group of cells. A group has less than one winner on average, so
+//! its leaders nearly always include all of its winners, and the k-th key can be sought among far
+//! fewer lines than there are cells. A winner that is no leader only lowers that key, which costs
+//! time and changes no tag.
 
 use core::slice::IterMut;
 
@@ -15,7 +16,8 @@ fn steps(model: &Model) -> usize {
     (model.shape().cells() / model.winners() / 5).max(1)
 }
 
-/// The lines that the leaders fill. At least as many as the winners hold a key, and the others `Key::MIN`.
+/// The lines that the leaders fill. At least as many as the winners hold a key, and the others
+/// `Key::MIN`.
 #[inline(always)]
 pub(super) fn lines(model: &Model) -> usize {
     4 * model.shape().cells().div_ceil(4 * steps(model))
@@ -26,7 +28,8 @@ pub(super) struct Leaders<'l, V> {
     slots: IterMut<'l, [V; 4]>,
     /// Those of the present group, from the largest down.
     best: [V; 4],
-    /// Whether two winners share a step in at most a quarter of all rows. Only the largest key of a step then counts.
+    /// Whether two winners share a step in at most a quarter of all rows. Only the largest key of a
+    /// step then counts.
     is_sparse: bool,
     steps: usize,
     left: usize,
@@ -42,7 +45,8 @@ fn insert_largest<R: Register>(mut best: [R; 4], [a, b, c, d]: [R; 4]) -> [R; 4]
     best
 }
 
-/// The four largest of `best` and all four keys, by a sorting network for those and a bitonic merge.
+/// The four largest of `best` and all four keys, by a sorting network for those and a bitonic
+/// merge.
 #[inline(always)]
 fn merge<R: Register>(best: [R; 4], [a, b, c, d]: [R; 4]) -> [R; 4] {
     let (a, b) = a.ordered(b);
@@ -50,7 +54,12 @@ fn merge<R: Register>(best: [R; 4], [a, b, c, d]: [R; 4]) -> [R; 4] {
     let (a, c) = a.ordered(c);
     let (b, d) = b.ordered(d);
     let (b, c) = b.ordered(c);
-    let [a, b, c, d] = [best[0].ordered(d).0, best[1].ordered(c).0, best[2].ordered(b).0, best[3].ordered(a).0];
+    let [a, b, c, d] = [
+        best[0].ordered(d).0,
+        best[1].ordered(c).0,
+        best[2].ordered(b).0,
+        best[3].ordered(a).0,
+    ];
     let (a, c) = a.ordered(c);
     let (b, d) = b.ordered(d);
     let (a, b) = a.ordered(b);
@@ -61,13 +70,18 @@ fn merge<R: Register>(best: [R; 4], [a, b, c, d]: [R; 4]) -> [R; 4] {
 /// Updates `best` by one of those two, a register at a time.
 #[inline(always)]
 fn take<V: Vector, const IS_SPARSE: bool>(best: &mut [V; 4], keys: &[V; 4]) {
-    let (best, keys): (&mut [V::Register], &[V::Register]) = (cast_slice_mut(best), cast_slice(keys));
+    let (best, keys): (&mut [V::Register], &[V::Register]) =
+        (cast_slice_mut(best), cast_slice(keys));
     let each = keys.len() / 4;
     for first in 0..each {
         let [a, b, c, d] = [first, first + each, first + 2 * each, first + 3 * each];
         let held = [best[a], best[b], best[c], best[d]];
         let new = [keys[a], keys[b], keys[c], keys[d]];
-        [best[a], best[b], best[c], best[d]] = if IS_SPARSE { insert_largest(held, new) } else { merge(held, new) };
+        [best[a], best[b], best[c], best[d]] = if IS_SPARSE {
+            insert_largest(held, new)
+        } else {
+            merge(held, new)
+        };
     }
 }
 
@@ -78,7 +92,13 @@ impl<'l, V: Vector> Leaders<'l, V> {
         let slots = room.as_chunks_mut().0.iter_mut();
         let steps = steps(model);
         let is_sparse = model.shape().cells() / model.winners() / 6 >= model.winners();
-        Self { slots, best: [V::splat(V::Key::MIN); 4], is_sparse, steps, left: steps }
+        Self {
+            slots,
+            best: [V::splat(V::Key::MIN); 4],
+            is_sparse,
+            steps,
+            left: steps,
+        }
     }
 
     /// Takes the keys of the next four cells.

@@ -54,7 +54,12 @@ fn mark_word<V: Vector>(lines: &[V], bar: V) -> [u64; MOST_LANES] {
             }
         }
     }
-    let parts = [parts[0].lanes(), parts[1].lanes(), parts[2].lanes(), parts[3].lanes()];
+    let parts = [
+        parts[0].lanes(),
+        parts[1].lanes(),
+        parts[2].lanes(),
+        parts[3].lanes(),
+    ];
     let mut joined = [0; MOST_LANES];
     for (part, keys) in parts[..64 / width].iter().enumerate() {
         for (word, key) in joined.iter_mut().zip(keys.as_ref()) {

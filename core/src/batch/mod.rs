@@ -1,6 +1,8 @@
-//! Many rows at once. Rows are transposed so that each SIMD lane is one row, and a synapse is one load and one add.
+//! Many rows at once. Rows are transposed so that each SIMD lane is one row, and a synapse is one
+//! load and one add.
 
-/// Runs a hot loop in a function of its own, compiled for the vector `$V`, where it has all the registers.
+/// Runs a hot loop in a function of its own, compiled for the vector `$V`, where it has all the
+/// registers.
 macro_rules! apart {
     ($V:ty, $work:expr) => {
         <$V>::apart(
@@ -43,8 +45,8 @@ use kernel::Block;
 pub use vector::Scratch;
 use workspace::Workspace;
 
-/// Hashes many rows with SIMD, about ten times faster than one by one and with the same tags. It works on 32 rows at a
-/// time, so give it at least as many. Tableless wiring is hashed row by row.
+/// Hashes many rows with SIMD, about ten times faster than one by one and with the same tags. It
+/// works on 32 rows at a time, so give it at least as many. Tableless wiring is hashed row by row.
 ///
 /// ```
 /// use flyhash::{Batch, Model, Scratch, Shape, Wiring};
@@ -69,19 +71,29 @@ impl<'a> Batch<'a> {
     /// Fewer rows than this are faster one by one than in a block that is mostly empty.
     const FEWEST_ROWS: usize = 3;
 
-    /// Where rounding fails, it rests for this many rows, and for twice as many each time until it works again.
+    /// Where rounding fails, it rests for this many rows, and for twice as many each time until it
+    /// works again.
     const FIRST_REST: usize = 128;
 
-    /// How much scratch `model` needs: up to about 256 d + 140 m bytes, and 64 d more for banded wiring.
+    /// How much scratch `model` needs: up to about 256 d + 140 m bytes, and 64 d more for banded
+    /// wiring.
     pub fn scratch_len(model: &Model) -> usize {
-        Workspace::lengths(model).iter().fold(0, |total, &part| total.saturating_add(part))
+        Workspace::lengths(model)
+            .iter()
+            .fold(0, |total, &part| total.saturating_add(part))
     }
 
-    /// A batch that uses the fastest back end. `scratch` must have at least [`Batch::scratch_len`] items, with any content.
+    /// A batch that uses the fastest back end. `scratch` must have at least [`Batch::scratch_len`]
+    /// items, with any content.
     pub fn new(model: Model<'a>, scratch: &'a mut [Scratch]) -> Result<Self, Error> {
         let expected = Self::scratch_len(&model);
         check_length(expected, scratch.len().min(expected))?;
-        Ok(Self { model, scratch, backend: Backend::fastest(), select: true })
+        Ok(Self {
+            model,
+            scratch,
+            backend: Backend::fastest(),
+            select: true,
+        })
     }
 
     /// A batch that uses `backend`, to test or to compare.
@@ -94,7 +106,10 @@ impl<'a> Batch<'a> {
     #[cfg(feature = "unstable-measure")]
     #[doc(hidden)]
     pub fn sums_only(self) -> Self {
-        Self { select: false, ..self }
+        Self {
+            select: false,
+            ..self
+        }
     }
 
     /// Hashes `rows`, laid end to end, into `tags`, laid end to end.
@@ -111,8 +126,15 @@ impl<'a> Batch<'a> {
         let mut rounds_from = 0;
         let mut rest = Self::FIRST_REST;
         while first < count {
-            let rounds = S::Sum::IS_FLOAT && first >= rounds_from && count - first > 16 && rounding::suits(model);
-            let lanes = if rounds { 32 } else { tile::lanes(model, S::reveal(&rows[first * inputs..])) };
+            let rounds = S::Sum::IS_FLOAT
+                && first >= rounds_from
+                && count - first > 16
+                && rounding::suits(model);
+            let lanes = if rounds {
+                32
+            } else {
+                tile::lanes(model, S::reveal(&rows[first * inputs..]))
+            };
             let end = count.min(first + lanes);
             let later = &rows[end * inputs..];
             let next_rows = Ahead::of(&later[..later.len().min(lanes * inputs)]);
@@ -134,10 +156,14 @@ impl<'a> Batch<'a> {
             } else if rounds {
                 rest = Self::FIRST_REST;
             } else if !is_done {
-                let each = rows.chunks_exact(inputs).zip(tags.chunks_exact_mut(winners));
+                let each = rows
+                    .chunks_exact(inputs)
+                    .zip(tags.chunks_exact_mut(winners));
                 for (row, (samples, tag)) in (first..).zip(each) {
                     if !HAS_SIMD || self.backend.hash_banded(model, samples, tag).is_none() {
-                        model.hash_into(samples, tag).map_err(|error| BatchError { row, error })?;
+                        model
+                            .hash_into(samples, tag)
+                            .map_err(|error| BatchError { row, error })?;
                     }
                 }
             }

@@ -50,7 +50,14 @@ impl Register for i32x4 {
     fn ordered(self, other: Self) -> (Self, Self) {
         let greater = self.max(other);
         // SSE2 has no instruction for either, so there the second is cheaper from the first.
-        (greater, if cfg!(target_feature = "sse2") { self ^ other ^ greater } else { self.min(other) })
+        (
+            greater,
+            if cfg!(target_feature = "sse2") {
+                self ^ other ^ greater
+            } else {
+                self.min(other)
+            },
+        )
     }
 }
 

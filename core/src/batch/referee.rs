@@ -14,8 +14,8 @@ pub(super) trait Referee {
     #[inline(always)]
     fn next_row(&mut self) {}
 
-    /// Clears so many `losers` of the bits that are `kept`, or gives up. `sure` gives a word's bits that must stay, and
-    /// `place` what a bit stands for.
+    /// Clears so many `losers` of the bits that are `kept`, or gives up. `sure` gives a word's bits
+    /// that must stay, and `place` what a bit stands for.
     fn drop_losers(
         &mut self,
         kept: &mut [u64],
@@ -57,7 +57,8 @@ impl Referee for Exact {
     }
 }
 
-/// For the keys of [rounded](super::rounding) rows. It ranks cells by their float sums, until that costs more than rounding saves.
+/// For the keys of [rounded](super::rounding) rows. It ranks cells by their float sums, until that
+/// costs more than rounding saves.
 pub(super) struct FloatSums<F> {
     margin: i32,
     allowance: usize,
@@ -66,18 +67,26 @@ pub(super) struct FloatSums<F> {
 }
 
 impl<F: Fn(usize, u32) -> Option<i32>> FloatSums<F> {
-    /// `key` gives that of the float sum of a row at a place, and is asked at most `allowance` times.
+    /// `key` gives that of the float sum of a row at a place, and is asked at most `allowance`
+    /// times.
     #[inline(always)]
     pub fn new(margin: i32, allowance: usize, key: F) -> Self {
-        Self { margin, allowance, row: 0, key }
+        Self {
+            margin,
+            allowance,
+            row: 0,
+            key,
+        }
     }
 
-    /// Sorts the numbers of `level` bits from the strongest down. Their places are in the upper halves at first.
+    /// Sorts the numbers of `level` bits from the strongest down. Their places are in the upper
+    /// halves at first.
     #[inline(never)]
     fn rank(&mut self, level: &mut [i64]) -> Option<()> {
         self.allowance = self.allowance.checked_sub(level.len())?;
         for entry in &mut *level {
-            *entry = i64::from(!(self.key)(self.row, (*entry >> 32) as u32)?) << 32 | *entry & 0xffff_ffff;
+            *entry = i64::from(!(self.key)(self.row, (*entry >> 32) as u32)?) << 32
+                | *entry & 0xffff_ffff;
         }
         level.sort_unstable();
         Some(())

@@ -1,11 +1,12 @@
 //! Floats at the speed of 16-bit integers, with the tags of floats.
 //!
-//! A row is shifted and scaled, which moves no winner, and rounded to integers whose sums fit 16 bits. Such a sum is
-//! within a known margin of the float sum, so it settles every cell but the few that are level with the k-th.
-//! Only those are then added as floats.
+//! A row is shifted and scaled, which moves no winner, and rounded to integers whose sums fit 16
+//! bits. Such a sum is within a known margin of the float sum, so it settles every cell but the few
+//! that are level with the k-th. Only those are then added as floats.
 //!
-//! The margin, in integer steps and for each term of a sum: rounding errs by 1/2, the shift and scaling by less than
-//! 2⁻⁸, and float addition by less than 2⁻²⁴ of the largest partial sum, which is below 2¹⁹. That is under 9/16 in all.
+//! The margin, in integer steps and for each term of a sum: rounding errs by 1/2, the shift and
+//! scaling by less than 2⁻⁸, and float addition by less than 2⁻²⁴ of the largest partial sum, which
+//! is below 2¹⁹. That is under 9/16 in all.
 
 use core::ops::Range;
 
@@ -26,7 +27,9 @@ const MOST_FAN_IN: usize = 128;
 /// Whether rounding can pay: the sums must outweigh it.
 pub(super) fn suits(model: &Model) -> bool {
     let shape = model.shape();
-    shape.inputs() >= WIDTH && shape.fan_in() <= MOST_FAN_IN && shape.synapses() >= 8 * shape.inputs()
+    shape.inputs() >= WIDTH
+        && shape.fan_in() <= MOST_FAN_IN
+        && shape.synapses() >= 8 * shape.inputs()
 }
 
 /// Sums of rounded values that differ by more than this have the order of the float sums.
@@ -46,7 +49,10 @@ fn steps(fan_in: usize) -> f32 {
 pub(super) fn centre<'r>(rows: &'r [f32], offsets: Offsets, room: &'r mut [Scratch]) -> &'r [f32] {
     #[inline(always)]
     fn subtract<O: Copy + Into<f32>>(rows: &[f32], offsets: &[O], centred: &mut [f32]) {
-        for (row, centred) in rows.chunks_exact(offsets.len()).zip(centred.chunks_exact_mut(offsets.len())) {
+        for (row, centred) in rows
+            .chunks_exact(offsets.len())
+            .zip(centred.chunks_exact_mut(offsets.len()))
+        {
             for ((centred, value), &offset) in centred.iter_mut().zip(row).zip(offsets) {
                 *centred = value - offset.into();
             }
@@ -66,7 +72,10 @@ pub(super) fn centre<'r>(rows: &'r [f32], offsets: Offsets, room: &'r mut [Scrat
 pub(super) fn round<'r>(model: &Model, rows: &[f32], room: &'r mut [Scratch]) -> Option<&'r [i16]> {
     let inputs = model.shape().inputs();
     let rounded: &mut [i16] = &mut cast_slice_mut(room)[..rows.len()];
-    for (row, rounded) in rows.chunks_exact(inputs).zip(rounded.chunks_exact_mut(inputs)) {
+    for (row, rounded) in rows
+        .chunks_exact(inputs)
+        .zip(rounded.chunks_exact_mut(inputs))
+    {
         round_row(row, range(row)?, model.shape().fan_in(), rounded);
     }
     Some(rounded)
@@ -78,8 +87,12 @@ pub(super) fn round_row(row: &[f32], (low, high): (f32, f32), fan_in: usize, rou
     /// Adding this leaves the nearest integer in the low bits.
     const ROUNDER: f32 = (3 << 22) as f32;
     let middle = (low + high) / 2.0;
-    // The third keeps the values within 16 times `steps` of zero, and the last keeps the scale finite.
-    let reach = greater(greater(high - middle, middle - low), greater(greater(high, -low) / 16.0, 1e-30));
+    // The third keeps the values within 16 times `steps` of zero, and the last keeps the scale
+    // finite.
+    let reach = greater(
+        greater(high - middle, middle - low),
+        greater(greater(high, -low) / 16.0, 1e-30),
+    );
     let scale = steps(fan_in) / reach;
     for part in parts(row.len()) {
         for (rounded, value) in rounded[part.clone()].iter_mut().zip(&row[part]) {
@@ -88,12 +101,16 @@ pub(super) fn round_row(row: &[f32], (low, high): (f32, f32), fan_in: usize, rou
     }
 }
 
-/// Whether values in a random order are seldom alike. Where they often are, as among zeros and ones or beside a huge
-/// outlier, rounding will leave too many sums level.
+/// Whether values in a random order are seldom alike. Where they often are, as among zeros and ones
+/// or beside a huge outlier, rounding will leave too many sums level.
 #[inline(always)]
 pub(super) fn are_varied(sample: &[f32; 33], (low, high): (f32, f32)) -> bool {
     let near = (high - low) / 512.0;
-    let alike: u32 = sample.iter().zip(&sample[1..]).map(|(a, b)| u32::from((a - b).abs() <= near)).sum();
+    let alike: u32 = sample
+        .iter()
+        .zip(&sample[1..])
+        .map(|(a, b)| u32::from((a - b).abs() <= near))
+        .sum();
     alike < 6
 }
 
@@ -105,13 +122,21 @@ fn greater(a: f32, b: f32) -> f32 {
 /// Covers at least [`WIDTH`] values by whole vectors, some values twice.
 #[inline(always)]
 fn parts(len: usize) -> [Range<usize>; 2] {
-    [0..len / WIDTH * WIDTH, if len.is_multiple_of(WIDTH) { len } else { len - WIDTH }..len]
+    [
+        0..len / WIDTH * WIDTH,
+        if len.is_multiple_of(WIDTH) {
+            len
+        } else {
+            len - WIDTH
+        }..len,
+    ]
 }
 
 /// The least and the greatest value, if the row is tame.
 #[inline(always)]
 pub(super) fn range(row: &[f32]) -> Option<(f32, f32)> {
-    // As integers, because the compiler may not reorder comparisons of floats. A NaN sorts to one end.
+    // As integers, because the compiler may not reorder comparisons of floats. A NaN sorts to one
+    // end.
     let mut low = i32::MAX;
     let mut high = i32::MIN;
     for part in parts(row.len()) {
@@ -128,11 +153,20 @@ pub(super) fn range(row: &[f32]) -> Option<(f32, f32)> {
 #[inline(always)]
 pub(super) fn referee(model: &Model, rows: &[f32]) -> impl Referee {
     let shape = model.shape();
-    FloatSums::new(margin(shape.fan_in()), shape.cells() / 2 + 32, move |row, cell| {
-        let row = &rows[row * shape.inputs()..][..shape.inputs()];
-        let mut buffer = [0; MOST_FAN_IN];
-        Some(add_up(model.wiring().cell(cell, &mut buffer)?, |input| row[usize::from(input)]).key())
-    })
+    FloatSums::new(
+        margin(shape.fan_in()),
+        shape.cells() / 2 + 32,
+        move |row, cell| {
+            let row = &rows[row * shape.inputs()..][..shape.inputs()];
+            let mut buffer = [0; MOST_FAN_IN];
+            Some(
+                add_up(model.wiring().cell(cell, &mut buffer)?, |input| {
+                    row[usize::from(input)]
+                })
+                .key(),
+            )
+        },
+    )
 }
 
 #[cfg(test)]
@@ -154,23 +188,46 @@ mod tests {
         let mut tags = vec![0; 32 * model.winners()];
         let scratch = &mut vec![Scratch::ZERO; Batch::scratch_len(model)];
         let (rows, next_rows) = (Samples::Float(rows), Ahead::of(rows));
-        backend.run(Block { model, rows, next_rows, lanes: 32, tags: &mut tags, scratch, select: true })?;
+        backend.run(Block {
+            model,
+            rows,
+            next_rows,
+            lanes: 32,
+            tags: &mut tags,
+            scratch,
+            select: true,
+        })?;
         Some(tags)
     }
 
     #[test]
     fn a_cell_wins_though_all_its_terms_round_down_and_its_rivals_round_up() {
         for c in 1..=MOST_FAN_IN {
-            // Three runs of c inputs: the rivals' (the first and last cell), the winner's, and those of all others.
+            // Three runs of c inputs: the rivals' (the first and last cell), the winner's, and
+            // those of all others.
             let inputs = 3 * c + WIDTH;
             let top = steps(c);
             let run = |n: usize| (n * c..(n + 1) * c).map(|input| input as u16);
             let table: Vec<u16> = (0..200).flat_map(|cell| run((cell % 199).min(2))).collect();
-            let model = Model::new(Wiring::new(Shape::new(inputs, 200, c).unwrap(), &table).unwrap(), 1).unwrap();
-            let mut row = [vec![0.501; c], vec![0.499; c], vec![-top; c], vec![top; WIDTH]].concat();
+            let model = Model::new(
+                Wiring::new(Shape::new(inputs, 200, c).unwrap(), &table).unwrap(),
+                1,
+            )
+            .unwrap();
+            let mut row = [
+                vec![0.501; c],
+                vec![0.499; c],
+                vec![-top; c],
+                vec![top; WIDTH],
+            ]
+            .concat();
             row[0] = 0.0;
             for backend in Backend::available() {
-                assert_eq!(rounded_tags(&model, &row.repeat(32), backend), Some(vec![1; 32]), "fan-in {c}");
+                assert_eq!(
+                    rounded_tags(&model, &row.repeat(32), backend),
+                    Some(vec![1; 32]),
+                    "fan-in {c}"
+                );
             }
         }
     }
@@ -178,7 +235,11 @@ mod tests {
     #[test]
     fn rounding_gives_up_where_an_outlier_flattens_a_row() {
         let mut table = vec![0; 6000];
-        let model = Model::new(Wiring::draw(Shape::new(500, 1000, 6).unwrap(), 0, &mut table).unwrap(), 32).unwrap();
+        let model = Model::new(
+            Wiring::draw(Shape::new(500, 1000, 6).unwrap(), 0, &mut table).unwrap(),
+            32,
+        )
+        .unwrap();
         let mut rows: Vec<f32> = (0..32 * 500).map(|n| (n * 7919 % 10_007) as f32).collect();
         assert!(rounded_tags(&model, &rows, Backend::fastest()).is_some());
         rows[0] = 1e12;

@@ -1,8 +1,10 @@
 //! Winner-take-all in every lane at once, with no heap and no sort.
 //!
 //! 1. Bisection among the [leaders](super::leaders) finds a bar just below their k-th key.
-//! 2. All keys above it are marked, and listed in the order of their cells. In most lanes there are k, which are the tag.
-//! 3. A lane with more has a winner that is no leader, or keys that are level with the k-th. Its [`Shortlist`] is cut.
+//! 2. All keys above it are marked, and listed in the order of their cells. In most lanes there are
+//!    k, which are the tag.
+//! 3. A lane with more has a winner that is no leader, or keys that are level with the k-th. Its
+//!    [`Shortlist`] is cut.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
@@ -14,8 +16,9 @@ use super::shortlist::Shortlist;
 use super::vector::{Key, Vector};
 use super::workspace::Selection;
 
-/// Writes the winners of the first `tags.len() / k` lanes, unless too many keys are level for `referee`.
-/// Every key must be more than the margin above `Key::MIN`, and more than that below the greatest `Key`.
+/// Writes the winners of the first `tags.len() / k` lanes, unless too many keys are level for
+/// `referee`. Every key must be more than the margin above `Key::MIN`, and more than that below the
+/// greatest `Key`.
 #[inline(always)]
 pub(super) fn winners<V: Vector>(
     space: Selection,
@@ -37,7 +40,12 @@ pub(super) fn winners<V: Vector>(
             let column: &[V::Key] = core::hint::black_box(&cast_slice(lines)[lane..]);
             // SAFETY: only lines have marks.
             let key = |cell: u32| *unsafe { column.get_unchecked(cell as usize * V::Key::LANES) };
-            let shortlist = Shortlist::<V> { places: cells, len, keys: cast_slice_mut(space.shortlist), words };
+            let shortlist = Shortlist::<V> {
+                places: cells,
+                len,
+                keys: cast_slice_mut(space.shortlist),
+                words,
+            };
             shortlist.cut(key, bar.lanes().as_ref()[lane].into(), k, &mut referee)?;
         }
         tag.copy_from_slice(&cells[..k]);

@@ -1,4 +1,5 @@
-//! The best keys of one row. Here each lane is a cell, and keys come in whole words of 64, padded with `Key::MIN`.
+//! The best keys of one row. Here each lane is a cell, and keys come in whole words of 64, padded
+//! with `Key::MIN`.
 
 use core::slice::ChunksExact;
 
@@ -49,16 +50,28 @@ pub(super) fn mark_all<V: Vector>(keys: &[V], bar: i32, words: &mut [u64]) -> us
     count
 }
 
-/// A bar from `low` up that `wanted` keys exceed and at most `spare` more, or else the highest that `wanted` exceed.
+/// A bar from `low` up that `wanted` keys exceed and at most `spare` more, or else the highest that
+/// `wanted` exceed.
 #[inline(always)]
 pub(super) fn bisect<V: Vector>(keys: &[V], mut low: i32, wanted: usize, spare: usize) -> i32 {
     let mut highest = V::splat(V::Key::MIN);
     for &line in keys {
         highest = highest.max(line);
     }
-    let mut high = highest.lanes().as_ref().iter().copied().fold(V::Key::MIN, Ord::max).into().max(low);
+    let mut high = highest
+        .lanes()
+        .as_ref()
+        .iter()
+        .copied()
+        .fold(V::Key::MIN, Ord::max)
+        .into()
+        .max(low);
     // A shortlist's last winner is near its bottom.
-    let mut probe = if spare == 0 { low.midpoint(low.midpoint(low.midpoint(high))) } else { low.midpoint(high) };
+    let mut probe = if spare == 0 {
+        low.midpoint(low.midpoint(low.midpoint(high)))
+    } else {
+        low.midpoint(high)
+    };
     while high.abs_diff(low) > 1 {
         let count = count_above(keys, probe);
         if count.wrapping_sub(wanted) <= spare {
@@ -76,8 +89,8 @@ pub(super) fn lowered<V: Vector>(bar: i32, referee: &impl Referee) -> i32 {
     (bar - referee.margin()).max(V::Key::MIN.into())
 }
 
-/// Sets a bit of `words` for each of the best `wanted` keys. At least as many exceed `low`. The referee knows the n-th key as
-/// `place(n)`, and may give up.
+/// Sets a bit of `words` for each of the best `wanted` keys. At least as many exceed `low`. The
+/// referee knows the n-th key as `place(n)`, and may give up.
 #[inline(always)]
 pub(super) fn mark_best<V: Vector>(
     keys: &[V],
@@ -88,7 +101,11 @@ pub(super) fn mark_best<V: Vector>(
     referee: &mut impl Referee,
 ) -> Option<()> {
     // At least `wanted` keys exceed this bar, and no more than that exceed it by more than 1.
-    let bar = if count_above(keys, low + 1) <= wanted { low } else { bisect(keys, low + 1, wanted, 0) };
+    let bar = if count_above(keys, low + 1) <= wanted {
+        low
+    } else {
+        bisect(keys, low + 1, wanted, 0)
+    };
     let losers = mark_all(keys, lowered::<V>(bar, referee), words) - wanted;
     if losers == 0 {
         return Some(());
@@ -116,10 +133,22 @@ pub(super) struct Shortlist<'s, V> {
 }
 
 impl<V: Vector> Shortlist<'_, V> {
-    /// Moves the places of the best `wanted` candidates to the front. At least as many have a `key` above `low`.
+    /// Moves the places of the best `wanted` candidates to the front. At least as many have a `key`
+    /// above `low`.
     #[inline(always)]
-    pub fn cut(self, key: impl Fn(u32) -> V::Key, low: i32, wanted: usize, referee: &mut impl Referee) -> Option<()> {
-        let Self { places, len, keys, words } = self;
+    pub fn cut(
+        self,
+        key: impl Fn(u32) -> V::Key,
+        low: i32,
+        wanted: usize,
+        referee: &mut impl Referee,
+    ) -> Option<()> {
+        let Self {
+            places,
+            len,
+            keys,
+            words,
+        } = self;
         let keys = &mut keys[..padded_lines::<V>(len)];
         for line in keys.iter_mut().rev().take(padded_lines::<V>(64)) {
             *line = V::splat(V::Key::MIN);

@@ -49,8 +49,8 @@ key! {
     i16, 32, u16;
 }
 
-/// The lanes of one register, as signed integers. A long chain of steps is best taken a register at a time, as the whole lines
-/// would not fit the processor's.
+/// The lanes of one register, as signed integers. A long chain of steps is best taken a register at
+/// a time, as the whole lines would not fit the processor's.
 pub(super) trait Register: Pod {
     /// The greater of each lane, and the lesser.
     fn ordered(self, other: Self) -> (Self, Self);
@@ -63,8 +63,8 @@ pub(super) trait Vector: Pod + Lists {
     /// The sums that are best kept side by side: more hide latency, and take more registers.
     const CHAINS: usize = 2;
     fn add(self, other: Self) -> Self;
-    /// Adds 1 to the lanes of `self` in which `value` is greater than `bar`. On x86 only `bar` can come straight from
-    /// memory, so the hot loops count the keys below a bar.
+    /// Adds 1 to the lanes of `self` in which `value` is greater than `bar`. On x86 only `bar` can
+    /// come straight from memory, so the hot loops count the keys below a bar.
     fn tally(self, value: Self, bar: Self) -> Self;
     /// A bit for each lane that is greater than that of `bar`.
     fn above(self, bar: Self) -> u32;

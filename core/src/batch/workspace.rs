@@ -39,15 +39,45 @@ impl<'w> Workspace<'w> {
         let cells = model.shape().cells();
         let ring = model.wiring().bands().map_or(0, |_| inputs + WIDTH);
         let list = 4 * cells.div_ceil(64);
-        [2 * inputs, inputs, inputs, ring, cells, leaders::lines(model), list, list + OVERRUN / 16, list]
+        [
+            2 * inputs,
+            inputs,
+            inputs,
+            ring,
+            cells,
+            leaders::lines(model),
+            list,
+            list + OVERRUN / 16,
+            list,
+        ]
     }
 
     #[inline(always)]
     pub(super) fn new(model: &Model, mut scratch: &'w mut [Scratch]) -> Option<Self> {
-        let [centred, rounded, tile, ring, keys, leaders, marks, candidates, shortlist] =
-            Self::lengths(model).map(|len| scratch.split_off_mut(..len));
-        let selection =
-            Selection { keys: keys?, leaders: leaders?, marks: marks?, candidates: candidates?, shortlist: shortlist? };
-        Some(Self { centred: centred?, rounded: rounded?, tile: tile?, ring: ring?, selection })
+        let [
+            centred,
+            rounded,
+            tile,
+            ring,
+            keys,
+            leaders,
+            marks,
+            candidates,
+            shortlist,
+        ] = Self::lengths(model).map(|len| scratch.split_off_mut(..len));
+        let selection = Selection {
+            keys: keys?,
+            leaders: leaders?,
+            marks: marks?,
+            candidates: candidates?,
+            shortlist: shortlist?,
+        };
+        Some(Self {
+            centred: centred?,
+            rounded: rounded?,
+            tile: tile?,
+            ring: ring?,
+            selection,
+        })
     }
 }

@@ -1,7 +1,9 @@
-//! The AVX2 and AVX-512 back ends. `wide` fixes its instructions at compile time, so these two are written here.
+//! The AVX2 and AVX-512 back ends. `wide` fixes its instructions at compile time, so these two are
+//! written here.
 //!
-//! The vector types are private, and only the entry points instantiate the kernel with them. Their methods
-//! therefore run only where the entry point's features were found, which is all that the intrinsics require.
+//! The vector types are private, and only the entry points instantiate the kernel with them. Their
+//! methods therefore run only where the entry point's features were found, which is all that the
+//! intrinsics require.
 
 use core::arch::x86_64::*;
 
@@ -213,7 +215,9 @@ impl PairedVector for Avx2Shorts {
 #[inline]
 fn opaque(mut line: __m512i) -> __m512i {
     // SAFETY: there is no instruction.
-    unsafe { core::arch::asm!("/* {0} */", inout(zmm_reg) line, options(pure, nomem, nostack, preserves_flags)) };
+    unsafe {
+        core::arch::asm!("/* {0} */", inout(zmm_reg) line, options(pure, nomem, nostack, preserves_flags))
+    };
     line
 }
 

@@ -1,4 +1,5 @@
-//! The cells' products for several queries at once. A lane is a query, so a synapse is one load and one addition for all.
+//! The cells' products for several queries at once. A lane is a query, so a synapse is one load and
+//! one addition for all.
 
 use bytemuck::cast;
 
@@ -32,7 +33,8 @@ widest! {
         for (products, cell) in products.iter_mut().zip(cells) {
             let mut sums = [0; LANES];
             for four in cell.inputs.as_chunks::<FAN_IN_STEP>().0 {
-                // SAFETY: no input of the image's cells is above twice its width, and `expand_lanes` has checked the lines.
+                // SAFETY: no input of the image's cells is above twice its width, and
+                // `expand_lanes` has checked the lines.
                 let [a, b, c, d] = four.map(|input| unsafe { lines.get_unchecked(usize::from(input)) });
                 (0..LANES).for_each(|lane| sums[lane] += (a[lane] + b[lane]) + (c[lane] + d[lane]));
             }
@@ -42,8 +44,8 @@ widest! {
     }
 }
 
-/// Writes the products of up to [`LANES`] `points` with every cell, 8 words for each byte of a tag and each point in turn.
-/// `lines` is room for twice the index's width, and one more.
+/// Writes the products of up to [`LANES`] `points` with every cell, 8 words for each byte of a tag
+/// and each point in turn. `lines` is room for twice the index's width, and one more.
 pub fn expand_lanes(image: &Image, points: &[i16], lines: &mut [Line], products: &mut [u32]) {
     let width = image.header().width();
     let groups = 2 * image.header().tag_bytes as usize;
@@ -56,6 +58,10 @@ pub fn expand_lanes(image: &Image, points: &[i16], lines: &mut [Line], products:
     let products: &mut [[i16; CELLS]] = view_mut(products);
     for_each_group(image, &mut |group, cells| {
         let by_query = wide::i16x8::transpose(cast(products_of(cells, lines, &fine)));
-        products[group..].iter_mut().step_by(groups).zip(by_query).for_each(|(slot, found)| *slot = cast(found));
+        products[group..]
+            .iter_mut()
+            .step_by(groups)
+            .zip(by_query)
+            .for_each(|(slot, found)| *slot = cast(found));
     });
 }

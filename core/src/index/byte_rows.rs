@@ -1,8 +1,8 @@
 //! Points that are stored as bytes: the centres of the lists, and the rows that are kept.
 //!
-//! A *byte row* is its squared length and then its planes. With one plane, a coordinate is the index's middle plus a byte
-//! times the grid's step. With two it is exact: the middle, plus a high byte times 256, plus a low byte. All sums wrap, as
-//! only their total is sure to fit.
+//! A *byte row* is its squared length and then its planes. With one plane, a coordinate is the
+//! index's middle plus a byte times the grid's step. With two it is exact: the middle, plus a high
+//! byte times 256, plus a low byte. All sums wrap, as only their total is sure to fit.
 
 use super::format::{Image, Region, view, view_mut};
 use super::point::squared_length;
@@ -15,12 +15,23 @@ use crate::row::HAS_SIMD;
 fn planes<'r>(image: &Image, row: &'r [u32]) -> impl Iterator<Item = (&'r [i8], u32)> {
     let bytes: &[i8] = view(row.get(1..).unwrap_or_default());
     let (first, second) = bytes.split_at(image.header().width().min(bytes.len()));
-    [(first, if second.is_empty() { image.header().grid } else { 8 }), (second, 0)]
-        .into_iter()
-        .filter(|(plane, _)| !plane.is_empty())
+    [
+        (
+            first,
+            if second.is_empty() {
+                image.header().grid
+            } else {
+                8
+            },
+        ),
+        (second, 0),
+    ]
+    .into_iter()
+    .filter(|(plane, _)| !plane.is_empty())
 }
 
-/// Adds the point of a byte `row` to `point`, times a `sign`. An empty row is the mean, and adds nothing.
+/// Adds the point of a byte `row` to `point`, times a `sign`. An empty row is the mean, and adds
+/// nothing.
 #[inline(never)]
 pub fn add_row(image: &Image, row: &[u32], sign: i16, point: &mut [i16]) {
     let mut middle: &[i16] = image.region(Region::Middle);
@@ -34,15 +45,27 @@ pub fn add_row(image: &Image, row: &[u32], sign: i16, point: &mut [i16]) {
     }
 }
 
-/// Writes the byte `row` that is nearest to `point`, and says whether the grid reaches that far. It overwrites `spare`,
-/// which has the point's length.
+/// Writes the byte `row` that is nearest to `point`, and says whether the grid reaches that far. It
+/// overwrites `spare`, which has the point's length.
 pub fn write_row(image: &Image, point: &[i16], row: &mut [u32], spare: &mut [i16]) -> bool {
-    let Some((_, bytes)) = row.split_first_mut() else { return true };
-    let Some((high, low)) = view_mut::<i8>(bytes).split_at_mut_checked(point.len()) else { return false };
-    let shift = if low.is_empty() { image.header().grid } else { 8 };
+    let Some((_, bytes)) = row.split_first_mut() else {
+        return true;
+    };
+    let Some((high, low)) = view_mut::<i8>(bytes).split_at_mut_checked(point.len()) else {
+        return false;
+    };
+    let shift = if low.is_empty() {
+        image.header().grid
+    } else {
+        8
+    };
     let mut low = low.iter_mut();
     let mut is_reached = true;
-    for ((&value, &middle), high) in point.iter().zip(image.region::<i16>(Region::Middle)).zip(high) {
+    for ((&value, &middle), high) in point
+        .iter()
+        .zip(image.region::<i16>(Region::Middle))
+        .zip(high)
+    {
         let gap = i32::from(value) - i32::from(middle);
         let steps = (gap + (1 << shift >> 1)) >> shift;
         *high = steps.clamp(-128, 127) as i8;
@@ -51,7 +74,9 @@ pub fn write_row(image: &Image, point: &[i16], row: &mut [u32], spare: &mut [i16
     }
     spare.fill(0);
     add_row(image, row, 1, spare);
-    row.first_mut().into_iter().for_each(|square| *square = squared_length(spare) as u32);
+    row.first_mut()
+        .into_iter()
+        .for_each(|square| *square = squared_length(spare) as u32);
     is_reached
 }
 
@@ -86,7 +111,9 @@ impl<'r> Ruler<'r> {
             self.factor.times_each(plane, 0, &mut product);
             product[0] << shift
         };
-        planes(self.image, row).map(product).fold(squares, |total, product| total.wrapping_sub(product << 1))
+        planes(self.image, row)
+            .map(product)
+            .fold(squares, |total, product| total.wrapping_sub(product << 1))
     }
 
     /// Writes the squared distance to each list's centre.
@@ -97,9 +124,16 @@ impl<'r> Ruler<'r> {
         let words = self.image.header().byte_row_words(1);
         let shift = self.image.header().grid + 1;
         self.factor.times_each(view(centres), 4 * words, distances);
-        let squares = self.image.region::<u32>(Region::Centres).iter().step_by(words.max(1));
+        let squares = self
+            .image
+            .region::<u32>(Region::Centres)
+            .iter()
+            .step_by(words.max(1));
         for (distance, &square) in distances.iter_mut().zip(squares) {
-            *distance = self.base.wrapping_add(square).wrapping_sub(*distance << shift);
+            *distance = self
+                .base
+                .wrapping_add(square)
+                .wrapping_sub(*distance << shift);
         }
     }
 }

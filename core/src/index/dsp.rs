@@ -1,4 +1,5 @@
-//! The hottest loops of a search, for the DSP extension of a Cortex-M4 or M7. The compiler's own take a third longer.
+//! The hottest loops of a search, for the DSP extension of a Cortex-M4 or M7. The compiler's own
+//! take a third longer.
 
 use core::arch::asm;
 
@@ -6,12 +7,18 @@ use super::format::{BLOCK_ROWS, CELLS};
 use super::table::Column;
 use crate::arithmetic::saturated;
 
-/// Writes the product of a `point` with each row of `bytes`. The rows start `stride` bytes apart, each at a word. Of each four
-/// coordinates, the even ones come first.
+/// Writes the product of a `point` with each row of `bytes`. The rows start `stride` bytes apart,
+/// each at a word. Of each four coordinates, the even ones come first.
 #[inline(never)]
 pub(super) fn products(point: &[i16], bytes: &[i8], stride: usize, products: &mut [u32]) {
-    let span = products.len().saturating_sub(1).saturating_mul(stride).saturating_add(point.len());
-    if span > bytes.len() || !(point.as_ptr().addr() | bytes.as_ptr().addr() | stride).is_multiple_of(4) {
+    let span = products
+        .len()
+        .saturating_sub(1)
+        .saturating_mul(stride)
+        .saturating_add(point.len());
+    if span > bytes.len()
+        || !(point.as_ptr().addr() | bytes.as_ptr().addr() | stride).is_multiple_of(4)
+    {
         return;
     }
     macro_rules! four_products {
@@ -32,7 +39,8 @@ pub(super) fn products(point: &[i16], bytes: &[i8], stride: usize, products: &mu
     }
     let mut row = bytes.as_ptr();
     for product in products {
-        // SAFETY: the point and the row are aligned to a word, and the row has as many bytes, as was checked above.
+        // SAFETY: the point and the row are aligned to a word, and the row has as many bytes, as
+        // was checked above.
         unsafe {
             asm!(
                 "subs {words}, #8",
@@ -69,11 +77,13 @@ pub(super) fn products(point: &[i16], bytes: &[i8], stride: usize, products: &mu
     }
 }
 
-/// Writes the `products` of the eight cells whose `numbers` are given with the point in `signed`, halved so many times.
+/// Writes the `products` of the eight cells whose `numbers` are given with the point in `signed`,
+/// halved so many times.
 ///
 /// # Safety
 ///
-/// Each cell has a step, a size and then `fours` × 4 inputs. There is at least one four, and no input is beyond `signed`.
+/// Each cell has a step, a size and then `fours` × 4 inputs. There is at least one four, and no
+/// input is beyond `signed`.
 #[inline(always)]
 pub(super) unsafe fn expand_group(
     signed: &[i16],
@@ -85,7 +95,8 @@ pub(super) unsafe fn expand_group(
     let mut cell = numbers.as_ptr();
     for product in products {
         let (sum, step): (i32, i32);
-        // SAFETY: the caller vouches for the cells. `UMAAL` adds two inputs at once, and its carry is dropped.
+        // SAFETY: the caller vouches for the cells. `UMAAL` adds two inputs at once, and its carry
+        // is dropped.
         unsafe {
             asm!(
                 "ldrh {step}, [{cell}], #4",
@@ -114,8 +125,8 @@ pub(super) unsafe fn expand_group(
     }
 }
 
-/// The sums of four rows, of 16 bits each, plus the entries of `columns` at their winners. Their `tags` share a `word`.
-/// `UMAAL` adds both entries of a row in the low half at once.
+/// The sums of four rows, of 16 bits each, plus the entries of `columns` at their winners. Their
+/// `tags` share a `word`. `UMAAL` adds both entries of a row in the low half at once.
 #[inline(always)]
 pub(super) fn add_four_rows(
     [mut front, mut back]: [u32; 2],

@@ -1,4 +1,5 @@
-//! The stored form of a tag index, which is read in place. The manual's page on formats has the layout as a table.
+//! The stored form of a tag index, which is read in place. The manual's page on formats has the
+//! layout as a table.
 
 use bytemuck::{Pod, Zeroable, cast_slice, try_cast_slice};
 
@@ -9,7 +10,8 @@ use crate::envelope::{self, HEAD, Head, TAIL};
 pub const MAGIC: Head = *b"FLYTAGIX\x01\0\0\0";
 /// The cells of a group. Its winner and the winner's sign take four bits.
 pub const CELLS: usize = 8;
-/// The rows whose tags are interleaved byte by byte, so that one vector holds the same byte of each.
+/// The rows whose tags are interleaved byte by byte, so that one vector holds the same byte of
+/// each.
 pub const BLOCK_ROWS: usize = 16;
 /// A scan may drop a row after the first quarter of its tag, and after the first half.
 pub const CHECKPOINTS: usize = 2;
@@ -19,7 +21,8 @@ pub const MAX_INPUTS: usize = 8192;
 pub const MAX_TAG_BYTES: usize = 128;
 /// The inputs of a cell are added four at a time.
 pub const FAN_IN_STEP: usize = 4;
-/// Set in the end of a list that is so tight, beside its distance from the mean, that it needs a table of its own.
+/// Set in the end of a list that is so tight, beside its distance from the mean, that it needs a
+/// table of its own.
 pub const OWN_TABLE: u32 = 1 << 31;
 /// In place of a row's label.
 pub const NO_LABEL: u16 = u16::MAX;
@@ -30,12 +33,15 @@ pub const NO_LABEL: u16 = u16::MAX;
 pub struct Effort {
     /// The most lists that are walked.
     pub lists: u32,
-    /// The k-th nearest list is walked if √k times its centre's squared distance, less that of the nearest centre, is at most
-    /// so many 256ths of the squared distance of the furthest row so far.
+    /// The k-th nearest list is walked if √k times its centre's squared distance, less that of the
+    /// nearest centre, is at most so many 256ths of the squared distance of the furthest row so
+    /// far.
     pub slack: u32,
-    /// At each checkpoint, the rest of a tag is taken to add so many 1,024ths of the sizes of all its cells' products.
+    /// At each checkpoint, the rest of a tag is taken to add so many 1,024ths of the sizes of all
+    /// its cells' products.
     pub hopes: [u32; 2],
-    /// The rows that are gathered for ten neighbours or fewer. Kept rows then give their true distances.
+    /// The rows that are gathered for ten neighbours or fewer. Kept rows then give their true
+    /// distances.
     pub finalists: u32,
 }
 
@@ -55,8 +61,9 @@ impl Effort {
     /// The rows that are gathered for so many `neighbours`.
     pub const fn finalists_for(self, neighbours: usize) -> usize {
         let more = neighbours.saturating_sub(Self::NEIGHBOURS);
-        (self.finalists as usize)
-            .saturating_add(more.saturating_mul((self.finalists as usize).div_ceil(Self::NEIGHBOURS)))
+        (self.finalists as usize).saturating_add(
+            more.saturating_mul((self.finalists as usize).div_ceil(Self::NEIGHBOURS)),
+        )
     }
 }
 
@@ -113,7 +120,8 @@ pub enum Region {
     Ends,
     /// For each list, its centre as a byte row of one plane.
     Centres,
-    /// For each 16 rows: each byte of their tags, then their `i16` scales, and then their `i16` biases.
+    /// For each 16 rows: each byte of their tags, then their `i16` scales, and then their `i16`
+    /// biases.
     Blocks,
     /// Each row's number: `u16` until more than 65,536 have entered, and then `u32`.
     Numbers,
@@ -141,20 +149,29 @@ impl Header {
         self.metric == 1
     }
 
-    /// The coordinates of a point, in whole words of bytes. The cosine has one more than the inputs, for a row of zeros.
+    /// The coordinates of a point, in whole words of bytes. The cosine has one more than the
+    /// inputs, for a row of zeros.
     pub const fn width(&self) -> usize {
         (self.inputs as usize + self.metric as usize + 3) & !3
     }
 
     /// The lists, of which there is one even with no centre.
     pub const fn lists(&self) -> usize {
-        if self.centres == 0 { 1 } else { self.centres as usize }
+        if self.centres == 0 {
+            1
+        } else {
+            self.centres as usize
+        }
     }
 
     /// The words of a byte row with so many `planes`.
     #[cfg_attr(target_os = "none", inline(never))]
     pub const fn byte_row_words(&self, planes: u32) -> usize {
-        if planes == 0 { 0 } else { 1 + planes as usize * self.width() / 4 }
+        if planes == 0 {
+            0
+        } else {
+            1 + planes as usize * self.width() / 4
+        }
     }
 
     /// The bytes of a block.
@@ -175,7 +192,10 @@ impl Header {
         let bytes = [
             (self.inputs as usize, 4),
             (any(self.centres | self.planes), 2 * self.width()),
-            (any(self.fan_in), self.tag_bytes as usize * 4 * CELLS * (self.fan_in as usize + 2)),
+            (
+                any(self.fan_in),
+                self.tag_bytes as usize * 4 * CELLS * (self.fan_in as usize + 2),
+            ),
             (centres, 4),
             (centres, 4 * self.byte_row_words(1)),
             (rows.div_ceil(BLOCK_ROWS), self.block_bytes()),
@@ -215,8 +235,8 @@ fn words_of(items: usize, bytes: usize) -> usize {
 #[derive(Clone, Copy, Debug)]
 pub struct Image<'i> {
     header: &'i Header,
-    // Invariant, relied on by unsafe code: each has the length that the header gives it, and no stored cell has an input
-    // above twice the width.
+    // Invariant, relied on by unsafe code: each has the length that the header gives it, and no
+    // stored cell has an input above twice the width.
     regions: [&'i [u32]; REGIONS],
 }
 
@@ -224,17 +244,27 @@ impl<'i> Image<'i> {
     /// Checks all but the checksum.
     pub fn new(words: &'i [u32]) -> Result<Self, Error> {
         envelope::after_head(&MAGIC, cast_slice(words))?;
-        let stored = words.get(HEAD / 4..Header::WORDS).and_then(|words| view::<Header>(words).first());
-        let header = stored.filter(|header| header.is_valid()).ok_or(Error::Damaged)?;
+        let stored = words
+            .get(HEAD / 4..Header::WORDS)
+            .and_then(|words| view::<Header>(words).first());
+        let header = stored
+            .filter(|header| header.is_valid())
+            .ok_or(Error::Damaged)?;
         let mut rest = words.get(Header::WORDS..).unwrap_or_default();
-        let mut image = Self { header, regions: [&[]; REGIONS] };
+        let mut image = Self {
+            header,
+            regions: [&[]; REGIONS],
+        };
         for (region, words) in image.regions.iter_mut().zip(header.region_words()) {
             *region = rest.split_off(..words).ok_or(Error::Damaged)?;
         }
         let mut cells: &[u16] = image.region(Region::Cells);
         let mut highest = 0;
-        while let Some([_step, _size, inputs @ ..]) = cells.split_off(..header.fan_in as usize + 2) {
-            highest = inputs.iter().fold(highest, |highest, &input| input.max(highest));
+        while let Some([_step, _size, inputs @ ..]) = cells.split_off(..header.fan_in as usize + 2)
+        {
+            highest = inputs
+                .iter()
+                .fold(highest, |highest, &input| input.max(highest));
         }
         if rest.len() == TAIL / 4 && usize::from(highest) <= 2 * header.width() {
             Ok(image)
@@ -260,7 +290,9 @@ impl<'i> Image<'i> {
         let number = if self.header.has_wide_numbers() {
             self.region(Region::Numbers).get(position).copied()
         } else {
-            self.region::<u16>(Region::Numbers).get(position).map(|&number| number.into())
+            self.region::<u16>(Region::Numbers)
+                .get(position)
+                .map(|&number| number.into())
         };
         number.unwrap_or(0)
     }
@@ -271,17 +303,28 @@ impl<'i> Image<'i> {
         let ends: &[u32] = self.region(Region::Ends);
         let end = ends.get(list).copied().unwrap_or(self.header.rows);
         let start = ends.get(list.wrapping_sub(1)).copied().unwrap_or(0);
-        ((start & !OWN_TABLE) as usize..(end & !OWN_TABLE) as usize, end & OWN_TABLE != 0)
+        (
+            (start & !OWN_TABLE) as usize..(end & !OWN_TABLE) as usize,
+            end & OWN_TABLE != 0,
+        )
     }
 
     /// The byte row of a list's centre, or nothing where that is the mean.
     pub fn centre(&self, list: usize) -> &'i [u32] {
-        nth(self.region(Region::Centres), self.header.byte_row_words(1), list)
+        nth(
+            self.region(Region::Centres),
+            self.header.byte_row_words(1),
+            list,
+        )
     }
 
     /// The byte row that is kept of the row at a `position`, if any is.
     pub fn kept(&self, position: usize) -> &'i [u32] {
-        nth(self.region(Region::Kept), self.header.byte_row_words(self.header.planes), position)
+        nth(
+            self.region(Region::Kept),
+            self.header.byte_row_words(self.header.planes),
+            position,
+        )
     }
 }
 
@@ -300,5 +343,8 @@ pub(super) fn view_mut<T: Pod>(words: &mut [u32]) -> &mut [T] {
 /// The stretch of `len` items that has `at` others before it, or nothing past the end.
 #[cfg_attr(target_os = "none", inline(never))]
 pub(super) fn nth<T>(items: &[T], len: usize, at: usize) -> &[T] {
-    items.get(at.wrapping_mul(len)..).and_then(|rest| rest.get(..len)).unwrap_or_default()
+    items
+        .get(at.wrapping_mul(len)..)
+        .and_then(|rest| rest.get(..len))
+        .unwrap_or_default()
 }

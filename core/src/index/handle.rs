@@ -12,16 +12,16 @@ use crate::error::check_length;
 use crate::sample::Samples;
 use crate::{Error, Sample, envelope};
 
-/// The memory that holds the *journal* of a [`TagIndex`]: the rows that were added and removed on the device. It must start
-/// erased, to all ones or all zeros. No byte of it is written twice.
+/// The memory that holds the *journal* of a [`TagIndex`]: the rows that were added and removed on
+/// the device. It must start erased, to all ones or all zeros. No byte of it is written twice.
 ///
 /// `()` is no memory at all, and a slice of words is RAM.
 pub trait Flash {
     /// All of the journal's flash, as it now reads.
     fn words(&self) -> &[u32];
 
-    /// Programs `bytes` from the byte `offset` on. Both are multiples of 32. The index reads them back, so a failure needs
-    /// no report.
+    /// Programs `bytes` from the byte `offset` on. Both are multiples of 32. The index reads them
+    /// back, so a failure needs no report.
     fn write(&mut self, offset: usize, bytes: &[u8]);
 }
 
@@ -39,7 +39,11 @@ impl Flash for &mut [u32] {
     }
 
     fn write(&mut self, offset: usize, bytes: &[u8]) {
-        super::format::view_mut::<u8>(self).iter_mut().skip(offset).zip(bytes).for_each(|(slot, &byte)| *slot = byte);
+        super::format::view_mut::<u8>(self)
+            .iter_mut()
+            .skip(offset)
+            .zip(bytes)
+            .for_each(|(slot, &byte)| *slot = byte);
     }
 }
 
@@ -49,7 +53,8 @@ impl Flash for &mut [u32] {
 pub struct Details<'d> {
     /// The row's name, or nothing.
     pub name: &'d [u8],
-    /// The number of the row's class, below 65,535. An export lists the labels of the classes that it has.
+    /// The number of the row's class, below 65,535. An export lists the labels of the classes that
+    /// it has.
     pub label: Option<u16>,
     /// The numbers that go with the row, such as a position: as many as the index has for each row.
     pub targets: &'d [f32],
@@ -58,7 +63,11 @@ pub struct Details<'d> {
 impl<'d> Details<'d> {
     /// A row's details, where an empty `name` is none.
     pub const fn new(name: &'d [u8], label: Option<u16>, targets: &'d [f32]) -> Self {
-        Self { name, label, targets }
+        Self {
+            name,
+            label,
+            targets,
+        }
     }
 }
 
@@ -66,28 +75,34 @@ impl<'d> Details<'d> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Neighbour<'n> {
-    /// The row's number. Rows count from 0 as they enter, and the number of a removed one is not used again.
+    /// The row's number. Rows count from 0 as they enter, and the number of a removed one is not
+    /// used again.
     pub row: u32,
-    /// The row's distance from the query, as `flycli search` prints it. Unless rows are kept, it is an estimate.
+    /// The row's distance from the query, as `flycli search` prints it. Unless rows are kept, it is
+    /// an estimate.
     pub distance: f32,
     /// The row's name, label and targets.
     pub details: Details<'n>,
 }
 
-/// The rows that a search of a [`TagIndex`] found: nearest first, and equals in the order of their numbers.
+/// The rows that a search of a [`TagIndex`] found: nearest first, and equals in the order of their
+/// numbers.
 #[derive(Clone, Debug)]
 pub struct Neighbours<'n> {
     image: &'n Image<'n>,
     journal: Journal<'n>,
     found: Found<'n>,
-    /// The bits of the greatest distance. Those of floats that are not negative rank as the floats do.
+    /// The bits of the greatest distance. Those of floats that are not negative rank as the floats
+    /// do.
     within: u32,
 }
 
 impl Neighbours<'_> {
-    /// Only the neighbours within this `distance`, so that there are none where nothing is near. See [`TagIndex::near`].
+    /// Only the neighbours within this `distance`, so that there are none where nothing is near.
+    /// See [`TagIndex::near`].
     pub fn within(mut self, distance: f32) -> Self {
-        // The bits of floats without a sign sort as they do, and comparing them links no float routine.
+        // The bits of floats without a sign sort as they do, and comparing them links no float
+        // routine.
         let is_negative = distance.to_bits() > (-0.0f32).to_bits();
         if is_negative {
             self.found.entries = &[];
@@ -102,7 +117,10 @@ impl<'n> Iterator for Neighbours<'n> {
 
     #[inline(never)]
     fn next(&mut self) -> Option<Neighbour<'n>> {
-        let hit = self.found.next().filter(|hit| hit.distance.to_bits() <= self.within)?;
+        let hit = self
+            .found
+            .next()
+            .filter(|hit| hit.distance.to_bits() <= self.within)?;
         let image = self.image;
         let place = hit.place;
         let (name, label, targets) = match place.checked_sub(image.header().rows as usize) {
@@ -111,25 +129,49 @@ impl<'n> Iterator for Neighbours<'n> {
                 (record.name(), record.label, record.targets)
             }
             None => {
-                let end =
-                    |place: usize| image.region::<u32>(Region::NameEnds).get(place).map_or(0, |&end| end as usize);
+                let end = |place: usize| {
+                    image
+                        .region::<u32>(Region::NameEnds)
+                        .get(place)
+                        .map_or(0, |&end| end as usize)
+                };
                 (
-                    image.region(Region::Names).get(end(place.wrapping_sub(1))..end(place)).unwrap_or_default(),
-                    image.region(Region::Labels).get(place).copied().unwrap_or(NO_LABEL),
-                    nth(image.region(Region::Targets), image.header().targets as usize, place),
+                    image
+                        .region(Region::Names)
+                        .get(end(place.wrapping_sub(1))..end(place))
+                        .unwrap_or_default(),
+                    image
+                        .region(Region::Labels)
+                        .get(place)
+                        .copied()
+                        .unwrap_or(NO_LABEL),
+                    nth(
+                        image.region(Region::Targets),
+                        image.header().targets as usize,
+                        place,
+                    ),
                 )
             }
         };
-        let details = Details { name, label: (label != NO_LABEL).then_some(label), targets };
-        Some(Neighbour { row: hit.number, distance: hit.distance, details })
+        let details = Details {
+            name,
+            label: (label != NO_LABEL).then_some(label),
+            targets,
+        };
+        Some(Neighbour {
+            row: hit.number,
+            distance: hit.distance,
+            details,
+        })
     }
 }
 
-/// Finds the rows nearest to a query by their tags, where the index lies in flash. `flycli index --tag-bytes` builds one and
-/// `flycli export` writes it as source; or a device starts one by [`EmptyIndex`](crate::EmptyIndex).
+/// Finds the rows nearest to a query by their tags, where the index lies in flash. `flycli index
+/// --tag-bytes` builds one and `flycli export` writes it as source; or a device starts one by
+/// [`EmptyIndex`](crate::EmptyIndex).
 ///
-/// Rows and queries are in the units of the table that was indexed, as `u8`, `i16` or `f32`. No call uses an FPU or a float
-/// routine, and the answers are those of the desktop, bit for bit.
+/// Rows and queries are in the units of the table that was indexed, as `u8`, `i16` or `f32`. No
+/// call uses an FPU or a float routine, and the answers are those of the desktop, bit for bit.
 ///
 /// ```
 /// use flyhash::{Details, EmptyIndex, TagIndex};
@@ -156,8 +198,9 @@ pub struct TagIndex<'i, F = ()> {
 }
 
 impl<'i, F: Flash> TagIndex<'i, F> {
-    /// Checks the `words` of an index, and reads through the journal in `flash`. The index works in `ram`, of which an export
-    /// states the words; too few give [`Error::Length`] with the number that is needed.
+    /// Checks the `words` of an index, and reads through the journal in `flash`. The index works in
+    /// `ram`, of which an export states the words; too few give [`Error::Length`] with the number
+    /// that is needed.
     ///
     /// A journal that was written for another index gives [`Error::OtherIndex`].
     pub fn open(words: &'i [u32], flash: F, ram: &'i mut [u32]) -> Result<Self, Error> {
@@ -166,7 +209,13 @@ impl<'i, F: Flash> TagIndex<'i, F> {
         let fingerprint = words.last().copied().unwrap_or(0);
         Room::new(&image, ram, image.header().effort.finalists_for(0))?;
         let tally = Journal::open(image.header(), fingerprint, flash.words())?.tally;
-        Ok(Self { image, fingerprint, flash, tally, ram })
+        Ok(Self {
+            image,
+            fingerprint,
+            flash,
+            tally,
+            ram,
+        })
     }
 
     /// The number of rows.
@@ -179,20 +228,30 @@ impl<'i, F: Flash> TagIndex<'i, F> {
         self.len() == 0
     }
 
-    /// The records that the journal still has room for. Adding a row takes one, and so does removing one.
+    /// The records that the journal still has room for. Adding a row takes one, and so does
+    /// removing one.
     pub fn room(&self) -> usize {
-        let slots = self.flash.words().len().checked_div(self.image.header().slot_words());
+        let slots = self
+            .flash
+            .words()
+            .len()
+            .checked_div(self.image.header().slot_words());
         slots.unwrap_or(0).saturating_sub(self.tally.slots)
     }
 
-    /// The distance within which 99 of 100 held-out rows had a neighbour when the index was built. A query with none
-    /// [`within`](Neighbours::within) it is unlike the rows. It is infinite for an index that started empty.
+    /// The distance within which 99 of 100 held-out rows had a neighbour when the index was built.
+    /// A query with none [`within`](Neighbours::within) it is unlike the rows. It is infinite for
+    /// an index that started empty.
     pub fn near(&self) -> f32 {
         f32::from_bits(self.image.header().near)
     }
 
     /// The `count` rows that are nearest to `query`, or all rows if there are fewer.
-    pub fn search<S: Sample>(&mut self, query: &[S], count: usize) -> Result<Neighbours<'_>, Error> {
+    pub fn search<S: Sample>(
+        &mut self,
+        query: &[S],
+        count: usize,
+    ) -> Result<Neighbours<'_>, Error> {
         self.search_checked(checked(self.image.header(), query)?, count)
     }
 
@@ -200,17 +259,34 @@ impl<'i, F: Flash> TagIndex<'i, F> {
         let image = &self.image;
         let header = self.image.header();
         let finalists = header.effort.finalists_for(count).min(self.len());
-        let journal = Journal { header, words: self.flash.words(), tally: self.tally };
+        let journal = Journal {
+            header,
+            words: self.flash.words(),
+            tally: self.tally,
+        };
         let mut room = Room::new(image, self.ram, finalists)?;
         let placed = room.place(query);
-        let mut found =
-            room.search(&journal, placed, Task { finalists, effort: &header.effort, allows: &|_| true }, None);
+        let mut found = room.search(
+            &journal,
+            placed,
+            Task {
+                finalists,
+                effort: &header.effort,
+                allows: &|_| true,
+            },
+            None,
+        );
         found.entries = found.entries.get(..count).unwrap_or(found.entries);
-        Ok(Neighbours { image, journal, found, within: u32::MAX })
+        Ok(Neighbours {
+            image,
+            journal,
+            found,
+            within: u32::MAX,
+        })
     }
 
-    /// Adds a row to the journal, and gives its number. A name may be 12 bytes long, or as long as the export states, and has
-    /// no zero byte.
+    /// Adds a row to the journal, and gives its number. A name may be 12 bytes long, or as long as
+    /// the export states, and has no zero byte.
     pub fn add<S: Sample>(&mut self, row: &[S], details: Details) -> Result<u32, Error> {
         self.add_checked(checked(self.image.header(), row)?, details)
     }
@@ -221,23 +297,45 @@ impl<'i, F: Flash> TagIndex<'i, F> {
         let header = image.header();
         check_length(header.targets as usize, details.targets.len())?;
         // `contains` would link a routine of its own.
-        if details.name.len() > header.longest_name() || !details.name.iter().all(|&byte| byte > 0) {
-            return Err(Error::Name { max: header.longest_name() });
+        if details.name.len() > header.longest_name() || !details.name.iter().all(|&byte| byte > 0)
+        {
+            return Err(Error::Name {
+                max: header.longest_name(),
+            });
         }
         if details.label == Some(NO_LABEL) {
             return Err(Error::Class);
         }
         let mut room = Room::new(&image, self.ram, 0)?;
         room.place(row);
-        let Room { mut signed, distances, rest, .. } = room;
+        let Room {
+            mut signed,
+            distances,
+            rest,
+            ..
+        } = room;
         let slot = rest.get_mut(..header.slot_words()).ok_or(Error::Damaged)?;
         let draft = Draft::new(header, slot).ok_or(Error::Damaged)?;
-        draft.name.iter_mut().zip(details.name).for_each(|(slot, &byte)| *slot = byte);
-        draft.targets.iter_mut().zip(details.targets).for_each(|(slot, &target)| *slot = target);
+        draft
+            .name
+            .iter_mut()
+            .zip(details.name)
+            .for_each(|(slot, &byte)| *slot = byte);
+        draft
+            .targets
+            .iter_mut()
+            .zip(details.targets)
+            .for_each(|(slot, &target)| *slot = target);
         let (point, spare) = signed.halves();
         write_row(&image, point, draft.kept, spare);
         let code = encode(&image, &mut signed, distances, draft.tag);
-        seal(slot, self.fingerprint, number, code, details.label.unwrap_or(NO_LABEL));
+        seal(
+            slot,
+            self.fingerprint,
+            number,
+            code,
+            details.label.unwrap_or(NO_LABEL),
+        );
         append(&image, &mut self.flash, &mut self.tally, slot).map(|()| number)
     }
 
@@ -245,33 +343,64 @@ impl<'i, F: Flash> TagIndex<'i, F> {
     pub fn remove(&mut self, row: u32) -> Result<(), Error> {
         let image = &self.image;
         let header = self.image.header();
-        let journal = Journal { header, words: self.flash.words(), tally: self.tally };
+        let journal = Journal {
+            header,
+            words: self.flash.words(),
+            tally: self.tally,
+        };
         let is_stored = (0..header.rows as usize).any(|position| image.number(position) == row);
-        let is_added = (0..self.tally.slots).any(|slot| journal.record(slot).number == row && journal.holds(slot));
+        let is_added = (0..self.tally.slots)
+            .any(|slot| journal.record(slot).number == row && journal.holds(slot));
         if !(is_stored || is_added) || journal.removes(row) {
             return Err(Error::NoSuchRow);
         }
-        let slot = self.ram.get_mut(..header.slot_words()).ok_or(Error::Damaged)?;
+        let slot = self
+            .ram
+            .get_mut(..header.slot_words())
+            .ok_or(Error::Damaged)?;
         slot.fill(0);
-        seal(slot, self.fingerprint, row, Code { list: REMOVAL, ..Code::default() }, NO_LABEL);
+        seal(
+            slot,
+            self.fingerprint,
+            row,
+            Code {
+                list: REMOVAL,
+                ..Code::default()
+            },
+            NO_LABEL,
+        );
         append(image, &mut self.flash, &mut self.tally, slot)
     }
 
     /// The part of the journal that is in use, for `flycli import`.
     pub fn journal(&self) -> &[u8] {
-        view(nth(self.flash.words(), self.tally.slots * self.image.header().slot_words(), 0))
+        view(nth(
+            self.flash.words(),
+            self.tally.slots * self.image.header().slot_words(),
+            0,
+        ))
     }
 }
 
-/// Writes a `record` to the next slot, and reads it back. A slot that went wrong is not written again, unless it is still blank.
+/// Writes a `record` to the next slot, and reads it back. A slot that went wrong is not written
+/// again, unless it is still blank.
 #[inline(never)]
-fn append(image: &Image, flash: &mut dyn Flash, tally: &mut Tally, record: &[u32]) -> Result<(), Error> {
+fn append(
+    image: &Image,
+    flash: &mut dyn Flash,
+    tally: &mut Tally,
+    record: &[u32],
+) -> Result<(), Error> {
     let slot = tally.slots;
     if nth(flash.words(), record.len(), slot).is_empty() || tally.entered >= 1 << 31 {
         return Err(Error::JournalFull);
     }
     flash.write(4 * slot * record.len(), view(record));
-    let journal = Journal { header: image.header(), words: flash.words(), tally: *tally };
+    let journal = Journal {
+        header: image.header(),
+        words: flash.words(),
+        tally: *tally,
+    };
     tally.slots += usize::from(!is_blank(journal.slot(slot)));
     if !journal.slot(slot).iter().eq(record) {
         return Err(Error::NotWritten);

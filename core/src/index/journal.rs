@@ -1,16 +1,19 @@
-//! The journal: the rows that were added and removed on a device, as records in flash that is written once.
+//! The journal: the rows that were added and removed on a device, as records in flash that is
+//! written once.
 //!
-//! Every record takes a *slot* of the same size and has its own checksum. So a write that is cut off spoils its own slot
-//! alone, and the next record goes to the next one.
+//! Every record takes a *slot* of the same size and has its own checksum. So a write that is cut
+//! off spoils its own slot alone, and the next record goes to the next one.
 
 use super::encode::Code;
 use super::format::{Header, nth, view, view_mut};
 use crate::Error;
 use crate::envelope::Crc;
 
-/// A slot is a multiple of so many words, which is the largest unit that common flash is programmed in: 32 bytes.
+/// A slot is a multiple of so many words, which is the largest unit that common flash is programmed
+/// in: 32 bytes.
 const SLOT_STEP: usize = 8;
-/// The words before a record's targets: the checksum of its index, its row's number, its scale and bias, its list and label.
+/// The words before a record's targets: the checksum of its index, its row's number, its scale and
+/// bias, its list and label.
 const FIELDS: usize = 4;
 /// In place of a list, in the record of a removal.
 pub(super) const REMOVAL: u16 = 0xfffe;
@@ -26,7 +29,11 @@ impl Header {
 
     /// The bytes that a record has for a name.
     pub const fn longest_name(&self) -> usize {
-        4 * (self.slot_words() - FIELDS - self.targets as usize - self.byte_row_words(self.planes) - 1)
+        4 * (self.slot_words()
+            - FIELDS
+            - self.targets as usize
+            - self.byte_row_words(self.planes)
+            - 1)
             - self.tag_bytes as usize
     }
 }
@@ -62,7 +69,10 @@ impl<'r> Record<'r> {
 
     /// The name of an added row.
     pub fn name(&self) -> &'r [u8] {
-        self.padded_name.split(|&byte| byte == 0).next().unwrap_or_default()
+        self.padded_name
+            .split(|&byte| byte == 0)
+            .next()
+            .unwrap_or_default()
     }
 }
 
@@ -82,7 +92,12 @@ impl<'d> Draft<'d> {
         let targets = view_mut(rest.split_off_mut(..header.targets as usize)?);
         let kept = rest.split_off_mut(..header.byte_row_words(header.planes))?;
         let (tag, name) = view_mut(rest).split_at_mut_checked(header.tag_bytes as usize)?;
-        Some(Self { targets, kept, tag, name })
+        Some(Self {
+            targets,
+            kept,
+            tag,
+            name,
+        })
     }
 }
 
@@ -93,7 +108,12 @@ pub(super) fn seal(slot: &mut [u32], fingerprint: u32, number: u32, code: Code, 
     if let Some((last, rest)) = slot.split_last_mut()
         && let Some(fields) = rest.first_chunk_mut::<FIELDS>()
     {
-        *fields = [fingerprint, number, pair(code.scale as u16, code.bias as u16), pair(code.list, label)];
+        *fields = [
+            fingerprint,
+            number,
+            pair(code.scale as u16, code.bias as u16),
+            pair(code.list, label),
+        ];
         *last = checksum(rest);
     }
 }
@@ -141,12 +161,22 @@ pub struct Journal<'j> {
 impl<'j> Journal<'j> {
     /// One with no room.
     pub fn none(header: &'j Header) -> Self {
-        Self { header, words: &[], tally: Tally { entered: header.entered, ..Tally::default() } }
+        Self {
+            header,
+            words: &[],
+            tally: Tally {
+                entered: header.entered,
+                ..Tally::default()
+            },
+        }
     }
 
     /// Reads through `words`, which belong to the index with this `fingerprint`.
     pub fn open(header: &'j Header, fingerprint: u32, words: &'j [u32]) -> Result<Self, Error> {
-        let mut journal = Self { words, ..Self::none(header) };
+        let mut journal = Self {
+            words,
+            ..Self::none(header)
+        };
         let mut slot = 0;
         let mut looks_foreign = false;
         while let words @ &[owner, ..] = journal.slot(slot) {
@@ -157,7 +187,8 @@ impl<'j> Journal<'j> {
                 journal.tally.count(&journal.record(slot));
             }
             if !is_blank(words) {
-                // A write that is cut off leaves bits as they were erased. Another index may have slots of another size.
+                // A write that is cut off leaves bits as they were erased. Another index may have
+                // slots of another size.
                 let is_part = |erased: u32| (owner ^ erased) & !(fingerprint ^ erased) == 0;
                 looks_foreign |= slot == 0 && !is_part(0) && !is_part(!0);
                 journal.tally.slots = slot + 1;
@@ -165,7 +196,11 @@ impl<'j> Journal<'j> {
             slot += 1;
         }
         let is_foreign = looks_foreign && journal.tally.torn() == journal.tally.slots;
-        if is_foreign { Err(Error::OtherIndex) } else { Ok(journal) }
+        if is_foreign {
+            Err(Error::OtherIndex)
+        } else {
+            Ok(journal)
+        }
     }
 
     /// The words of a slot, or nothing past the end.
@@ -178,30 +213,50 @@ impl<'j> Journal<'j> {
     #[inline(never)]
     pub fn record(&self, slot: usize) -> Record<'j> {
         let read = || {
-            let (&[_, number, numbers, classes], rest) = self.slot(slot).split_first_chunk::<FIELDS>()?;
+            let (&[_, number, numbers, classes], rest) =
+                self.slot(slot).split_first_chunk::<FIELDS>()?;
             let mut rest = rest.split_last()?.1;
             let targets = view(rest.split_off(..self.header.targets as usize)?);
             let kept = rest.split_off(..self.header.byte_row_words(self.header.planes))?;
             let (tag, padded_name) = view(rest).split_at_checked(self.header.tag_bytes as usize)?;
-            let code = Code { list: classes as u16, scale: numbers as i16, bias: (numbers >> 16) as i16 };
-            Some(Record { number, code, label: (classes >> 16) as u16, targets, kept, tag, padded_name })
+            let code = Code {
+                list: classes as u16,
+                scale: numbers as i16,
+                bias: (numbers >> 16) as i16,
+            };
+            Some(Record {
+                number,
+                code,
+                label: (classes >> 16) as u16,
+                targets,
+                kept,
+                tag,
+                padded_name,
+            })
         };
         read().unwrap_or_default()
     }
 
-    /// Whether a slot holds a whole record. Its checksum is taken again only where some slot does not.
+    /// Whether a slot holds a whole record. Its checksum is taken again only where some slot does
+    /// not.
     pub fn holds(&self, slot: usize) -> bool {
         self.tally.torn() == 0 || is_whole(self.slot(slot))
     }
 
-    /// The first slot from `slot` on that claims to be of this `list`, and where a `number` is given, of that row.
+    /// The first slot from `slot` on that claims to be of this `list`, and where a `number` is
+    /// given, of that row.
     #[inline(never)]
     pub(super) fn find(&self, mut slot: usize, list: u16, number: Option<u32>) -> Option<usize> {
         let slot_words = self.header.slot_words();
-        let mut rest = self.words.get(slot * slot_words..self.tally.slots * slot_words)?;
+        let mut rest = self
+            .words
+            .get(slot * slot_words..self.tally.slots * slot_words)?;
         loop {
-            let &[_, own_number, _, classes] = rest.split_off(..slot_words)?.first_chunk::<FIELDS>()?;
-            if classes as u16 == list && number.is_none_or(|number| number == own_number && self.holds(slot)) {
+            let &[_, own_number, _, classes] =
+                rest.split_off(..slot_words)?.first_chunk::<FIELDS>()?;
+            if classes as u16 == list
+                && number.is_none_or(|number| number == own_number && self.holds(slot))
+            {
                 return Some(slot);
             }
             slot += 1;
@@ -218,9 +273,13 @@ impl<'j> Journal<'j> {
 /// Most flash is erased to ones, and some to zeros.
 #[inline(never)]
 pub(super) fn is_blank(slot: &[u32]) -> bool {
-    slot.first().is_some_and(|&first| (first == 0 || first == !0) && slot.iter().all(|&word| word == first))
+    slot.first()
+        .is_some_and(|&first| (first == 0 || first == !0) && slot.iter().all(|&word| word == first))
 }
 
 fn is_whole(slot: &[u32]) -> bool {
-    !is_blank(slot) && slot.split_last().is_some_and(|(&last, rest)| checksum(rest) == last)
+    !is_blank(slot)
+        && slot
+            .split_last()
+            .is_some_and(|(&last, rest)| checksum(rest) == last)
 }

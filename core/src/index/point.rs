@@ -1,5 +1,6 @@
-//! Readings → a *point*: `i16` coordinates about the index's mean, whose Euclidean distances rank as the metric does.
-//! Floats are taken apart and put together by their bits, so no float routine is linked.
+//! Readings → a *point*: `i16` coordinates about the index's mean, whose Euclidean distances rank
+//! as the metric does. Floats are taken apart and put together by their bits, so no float routine
+//! is linked.
 
 use super::format::{Header, Image, Region};
 use super::widest::widest;
@@ -12,7 +13,8 @@ use crate::{Error, Sample};
 pub const REACH: u32 = (1 << 14) - 1;
 /// Under the cosine, rows are scaled to a length of 2 to this power before the mean is taken off.
 pub const SPHERE_BITS: u32 = 13;
-/// A scaled reading saturates at 2 to this power, so that its difference from the mean fits 32 bits.
+/// A scaled reading saturates at 2 to this power, so that its difference from the mean fits 32
+/// bits.
 pub const SCALED_BITS: u32 = 29;
 
 /// `mantissa` × 2^`exponent`.
@@ -28,14 +30,24 @@ const FLOAT_BIAS: i32 = -150;
 impl Number {
     #[inline(always)]
     fn whole(mantissa: impl Into<i32>) -> Self {
-        Self { mantissa: mantissa.into(), exponent: 0 }
+        Self {
+            mantissa: mantissa.into(),
+            exponent: 0,
+        }
     }
 
     #[inline(always)]
     fn of(float: f32) -> Self {
         let field = (float.to_bits() >> 23 & 0xff) as i32;
         let size = (float.to_bits() & 0x7f_ffff) as i32 | field.min(1) << 23;
-        Self { mantissa: if float.is_sign_negative() { -size } else { size }, exponent: field.max(1) + FLOAT_BIAS }
+        Self {
+            mantissa: if float.is_sign_negative() {
+                -size
+            } else {
+                size
+            },
+            exponent: field.max(1) + FLOAT_BIAS,
+        }
     }
 
     /// Times 2^`exponent`, with halves rounded up.
@@ -62,7 +74,8 @@ widest! {
 }
 
 widest! {
-    /// Scales `point`, of this squared length, to a `length` of at most 2¹⁴. One of zeros stays as it is.
+    /// Scales `point`, of this squared length, to a `length` of at most 2¹⁴. One of zeros stays as
+    /// it is.
     pub(super) fn stretch(point: &mut [i16], squared: u64, length: u32) {
         // In 65,536ths. No coordinate is longer than the point, so no product exceeds 2³⁰.
         let factor = quotient(u64::from(length) << 24, root(squared << 16)) as i32;
@@ -70,14 +83,21 @@ widest! {
     }
 }
 
-/// The largest size among `readings`, as the least power of two above it; or nothing if all are zero.
+/// The largest size among `readings`, as the least power of two above it; or nothing if all are
+/// zero.
 #[inline(always)]
 fn magnitude(readings: Samples) -> Option<i32> {
     let largest = match readings {
-        Samples::Float(floats) => {
-            Number::of(f32::from_bits(floats.iter().fold(0, |most, float| most.max(float.abs().to_bits()))))
-        }
-        Samples::Short(shorts) => Number::whole(shorts.iter().fold(0, |bits, short| bits | short.unsigned_abs())),
+        Samples::Float(floats) => Number::of(f32::from_bits(
+            floats
+                .iter()
+                .fold(0, |most, float| most.max(float.abs().to_bits())),
+        )),
+        Samples::Short(shorts) => Number::whole(
+            shorts
+                .iter()
+                .fold(0, |bits, short| bits | short.unsigned_abs()),
+        ),
         Samples::Byte(bytes) => Number::whole(bytes.iter().fold(0, |bits, byte| bits | byte)),
         #[cfg(feature = "unstable-measure")]
         Samples::Counted(_) => Number::whole(0),
@@ -86,8 +106,8 @@ fn magnitude(readings: Samples) -> Option<i32> {
 }
 
 widest! {
-    /// Writes each reading times 2^`exponent`, less its mean if that is to be taken off, and halved so many times. Gives
-    /// the bits of their sizes.
+    /// Writes each reading times 2^`exponent`, less its mean if that is to be taken off, and halved
+    /// so many times. Gives the bits of their sizes.
     fn fill(readings: Samples, exponent: i32, mean: (&[i32], bool), halvings: u32, point: &mut [i16]) -> u32 {
         #[inline(always)]
         fn each(scaled: impl Iterator<Item = i32>, (mean, takes_off): (&[i32], bool), halvings: u32, point: &mut [i16]) -> u32 {
@@ -121,7 +141,9 @@ pub fn checked<'r, S: Sample>(header: &Header, readings: &'r [S]) -> Result<Samp
     if let Samples::Float(floats) = S::reveal(readings)
         && floats.iter().fold(false, |any, float| any | is_wild(float))
     {
-        return Err(Error::NonFiniteValue { input: floats.iter().position(is_wild).unwrap_or(0) });
+        return Err(Error::NonFiniteValue {
+            input: floats.iter().position(is_wild).unwrap_or(0),
+        });
     }
     Ok(S::reveal(readings))
 }
@@ -138,7 +160,9 @@ pub fn place(image: &Image, readings: Samples, point: &mut [i16]) -> Placed {
     let mut halvings = 0;
     loop {
         let bits = fill(readings, header.exponent, (mean, true), halvings, point);
-        let Some(too_many) = (bits >> 15).checked_ilog2() else { break };
+        let Some(too_many) = (bits >> 15).checked_ilog2() else {
+            break;
+        };
         halvings += too_many + 1;
     }
     let squared = squared_length(point);
@@ -146,10 +170,13 @@ pub fn place(image: &Image, readings: Samples, point: &mut [i16]) -> Placed {
         return Placed::default();
     }
     stretch(point, squared, REACH);
-    Placed { excess: (u64::from(root(squared)) << halvings).saturating_sub(REACH.into()) }
+    Placed {
+        excess: (u64::from(root(squared)) << halvings).saturating_sub(REACH.into()),
+    }
 }
 
-/// A row of zeros has no direction. It goes to the pole of one more axis, which is at a right angle to every other row.
+/// A row of zeros has no direction. It goes to the pole of one more axis, which is at a right angle
+/// to every other row.
 fn place_on_sphere(readings: Samples, mean: &[i32], point: &mut [i16]) {
     if let Some(magnitude) = magnitude(readings) {
         fill(readings, 14 - magnitude, (mean, false), 0, point);
@@ -157,7 +184,10 @@ fn place_on_sphere(readings: Samples, mean: &[i32], point: &mut [i16]) {
     } else if let Some(pole) = point.get_mut(mean.len()) {
         *pole = 1 << SPHERE_BITS;
     }
-    point.iter_mut().zip(mean).for_each(|(value, &mean)| *value = saturated(i32::from(*value).wrapping_sub(mean)));
+    point
+        .iter_mut()
+        .zip(mean)
+        .for_each(|(value, &mean)| *value = saturated(i32::from(*value).wrapping_sub(mean)));
 }
 
 /// `value` × 2^`exponent` as the nearest `f32`, or 0 below the normal ones.
@@ -173,12 +203,19 @@ fn float(value: u64, exponent: i32) -> f32 {
 }
 
 impl Placed {
-    /// The distance in the readings' own units from this row to a point at a `squared` distance from its own.
+    /// The distance in the readings' own units from this row to a point at a `squared` distance
+    /// from its own.
     pub fn distance(self, header: &Header, squared: u32) -> f32 {
         if header.is_cosine() {
             // On a sphere of radius r, the squared distance is 2 r² (1 − cos).
-            return float(squared.min(4 << (2 * SPHERE_BITS)).into(), -1 - 2 * SPHERE_BITS as i32);
+            return float(
+                squared.min(4 << (2 * SPHERE_BITS)).into(),
+                -1 - 2 * SPHERE_BITS as i32,
+            );
         }
-        float(u64::from(root(u64::from(squared) << 32)) + (self.excess << 16), -16 - header.exponent)
+        float(
+            u64::from(root(u64::from(squared) << 32)) + (self.excess << 16),
+            -16 - header.exponent,
+        )
     }
 }

@@ -13,8 +13,8 @@ widest! {
 pub(super) struct Factor<'f>(&'f [i16]);
 
 impl<'f> Factor<'f> {
-    /// The DSP extension widens the even bytes of a word at once, and then the odd ones. So there, each four coordinates
-    /// go to `spare` in that order.
+    /// The DSP extension widens the even bytes of a word at once, and then the odd ones. So there,
+    /// each four coordinates go to `spare` in that order.
     pub(super) fn new(point: &'f [i16], spare: &'f mut [i16]) -> Self {
         if !cfg!(dsp) {
             return Self(point);
@@ -28,7 +28,8 @@ impl<'f> Factor<'f> {
         Self(spare)
     }
 
-    /// Writes its product with each row of `bytes`. The rows start `stride` bytes apart, each at a word.
+    /// Writes its product with each row of `bytes`. The rows start `stride` bytes apart, each at a
+    /// word.
     pub(super) fn times_each(&self, bytes: &[i8], stride: usize, products: &mut [u32]) {
         #[cfg(dsp)]
         super::dsp::products(self.0, bytes, stride, products);
@@ -60,7 +61,11 @@ fn plain_products(point: &[i16], bytes: &[i8], stride: usize, products: &mut [u3
 #[cfg(not(dsp))]
 #[inline(always)]
 fn plain_product(point: &[i16], bytes: &[i8]) -> i32 {
-    let fours = point.as_chunks::<4>().0.iter().zip(bytes.as_chunks::<4>().0);
+    let fours = point
+        .as_chunks::<4>()
+        .0
+        .iter()
+        .zip(bytes.as_chunks::<4>().0);
     fours.fold(0, |total: i32, (point, bytes)| {
         let term = |at: usize| i32::from(point[at]) * i32::from(bytes[at]);
         total.wrapping_add(term(0) + term(1) + term(2) + term(3))
@@ -80,7 +85,8 @@ mod avx2 {
     pub fn products(point: &[i16], bytes: &[i8], stride: usize, products: &mut [u32]) {
         let (lines, rest) = point.as_chunks::<16>();
         for (first, slots) in (0..).step_by(4).zip(products.chunks_mut(4)) {
-            let rows = [0, 1, 2, 3].map(|row| row_of(bytes, stride, first + row.min(slots.len() - 1), point.len()));
+            let rows = [0, 1, 2, 3]
+                .map(|row| row_of(bytes, stride, first + row.min(slots.len() - 1), point.len()));
             if rows.iter().any(|row| row.len() != point.len()) {
                 return;
             }
@@ -89,15 +95,26 @@ mod avx2 {
                 for (lanes, row) in lanes.iter_mut().zip(rows) {
                     // SAFETY: each row is as long as the point.
                     let bytes = unsafe { _mm_loadu_si128(row.as_ptr().add(16 * at).cast()) };
-                    *lanes = _mm256_add_epi32(*lanes, _mm256_madd_epi16(cast(line), _mm256_cvtepi8_epi16(bytes)));
+                    *lanes = _mm256_add_epi32(
+                        *lanes,
+                        _mm256_madd_epi16(cast(line), _mm256_cvtepi8_epi16(bytes)),
+                    );
                 }
             }
-            let halves =
-                _mm256_hadd_epi32(_mm256_hadd_epi32(lanes[0], lanes[1]), _mm256_hadd_epi32(lanes[2], lanes[3]));
-            let totals: [i32; 4] =
-                cast(_mm_add_epi32(_mm256_castsi256_si128(halves), _mm256_extracti128_si256(halves, 1)));
+            let halves = _mm256_hadd_epi32(
+                _mm256_hadd_epi32(lanes[0], lanes[1]),
+                _mm256_hadd_epi32(lanes[2], lanes[3]),
+            );
+            let totals: [i32; 4] = cast(_mm_add_epi32(
+                _mm256_castsi256_si128(halves),
+                _mm256_extracti128_si256(halves, 1),
+            ));
             for ((slot, total), row) in slots.iter_mut().zip(totals).zip(rows) {
-                let of_rest = if rest.is_empty() { 0 } else { plain_product(rest, &row[16 * lines.len()..]) };
+                let of_rest = if rest.is_empty() {
+                    0
+                } else {
+                    plain_product(rest, &row[16 * lines.len()..])
+                };
                 *slot = total.wrapping_add(of_rest) as u32;
             }
         }

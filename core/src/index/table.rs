@@ -1,5 +1,5 @@
-//! A query's table: for each group, the query's product with each of the 16 winners that a row can have there, as a byte.
-//! So the expansion takes the place of a product quantiser's codebook.
+//! A query's table: for each group, the query's product with each of the 16 winners that a row can
+//! have there, as a byte. So the expansion takes the place of a product quantiser's codebook.
 
 use super::cells::{Signed, UNIT_BITS, for_each_group};
 use super::format::{CELLS, CHECKPOINTS, Effort, Image, view_mut};
@@ -21,7 +21,8 @@ pub(super) type Column = [[u8; 2 * CELLS]; 2];
 pub(super) struct Gauge {
     /// The bytes of a tag at which its parts end.
     pub ends: [usize; PARTS],
-    /// For each part: what is hoped for from the rest of the tag, less the zeros of the entries so far.
+    /// For each part: what is hoped for from the rest of the tag, less the zeros of the entries so
+    /// far.
     pub lifts: [i32; PARTS],
     /// An entry counts `unit` × 2^−`shift`.
     pub unit: i32,
@@ -29,8 +30,8 @@ pub(super) struct Gauge {
 }
 
 impl Gauge {
-    /// Half a row's squared distance less that of its list's centre, from the `sum` of its entries up to the end of a
-    /// part, and that part's `lift`.
+    /// Half a row's squared distance less that of its list's centre, from the `sum` of its entries
+    /// up to the end of a part, and that part's `lift`.
     #[inline(always)]
     pub(super) fn estimate(&self, lift: i32, sum: u32, scale: i16, bias: i16) -> i32 {
         let product = ((sum as i32 + lift) * self.unit) >> self.shift;
@@ -47,7 +48,8 @@ widest! {
             let [a, b, c, d, e, f, g, h] = *group;
             let byte = |product: i16| ((i32::from(product) * factor + (2 * ZERO + 1) * (1 << 15)) >> 16) as u8;
             let positive = u64::from_le_bytes([byte(a), byte(b), byte(c), byte(d), byte(e), byte(f), byte(g), byte(h)]);
-            // Each byte of the negative winners is 256 less one of these, which is its complement and 1. No byte is 0.
+            // Each byte of the negative winners is 256 less one of these, which is its complement
+            // and 1. No byte is 0.
             *group = bytemuck::cast([positive, !positive + u64::from_le_bytes([1; CELLS])]);
         }
         largest.into()
@@ -62,7 +64,8 @@ widest! {
     }
 }
 
-/// The bits by which the products of a point of this `squared` length are kept finer than the point itself.
+/// The bits by which the products of a point of this `squared` length are kept finer than the point
+/// itself.
 pub(super) fn fine_bits(squared: u32) -> u32 {
     (squared.leading_zeros().saturating_sub(2) / 2).min(UNIT_BITS)
 }
@@ -73,7 +76,10 @@ pub(super) fn expand(image: &Image, signed: &mut Signed, fine_bits: u32, table: 
     signed.mirror();
     let mut groups = view_mut::<[i16; CELLS]>(table).iter_mut();
     for_each_group(image, &mut |_, cells| {
-        groups.next().into_iter().for_each(|products| signed.products(cells, UNIT_BITS - fine_bits, products));
+        groups
+            .next()
+            .into_iter()
+            .for_each(|products| signed.products(cells, UNIT_BITS - fine_bits, products));
     });
 }
 
@@ -95,9 +101,13 @@ pub(super) fn finish(fine_bits: u32, effort: &Effort, table: &mut [u32]) -> Gaug
     for part in (0..PARTS).rev() {
         let end = ends[part];
         strengths += strength(columns.get(end..later).unwrap_or_default());
-        let hope = effort.hopes.get(part).map_or(0, |&hope| hope.min(Effort::FULL_HOPE));
+        let hope = effort
+            .hopes
+            .get(part)
+            .map_or(0, |&hope| hope.min(Effort::FULL_HOPE));
         let most = 2 * LARGEST * (columns.len() - end) as i32;
-        gauge.lifts[part] = most.min((strengths * hope / Effort::FULL_HOPE) as i32) - 2 * ZERO * end as i32;
+        gauge.lifts[part] =
+            most.min((strengths * hope / Effort::FULL_HOPE) as i32) - 2 * ZERO * end as i32;
         later = end;
     }
     gauge

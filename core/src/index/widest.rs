@@ -7,8 +7,8 @@ pub(super) fn has_avx2() -> bool {
     std::arch::is_x86_feature_detected!("avx2")
 }
 
-/// Defines a function whose body is compiled for AVX2 too, which then runs where [`has_avx2`] says so.
-/// It is never inlined, which keeps firmware small.
+/// Defines a function whose body is compiled for AVX2 too, which then runs where [`has_avx2`] says
+/// so. It is never inlined, which keeps firmware small.
 macro_rules! widest {
     ($(#[$meta:meta])* $visibility:vis fn $name:ident($($argument:ident: $type:ty),* $(,)?) $(-> $result:ty)? $body:block) => {
         $(#[$meta])*

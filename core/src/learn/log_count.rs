@@ -1,7 +1,8 @@
 //! A count in one byte, kept as its logarithm: w = 12 log₂(1 + 8 n).
 //!
-//! Weights in this form add up to a naive Bayes score with no further arithmetic. One more count raises w by a step
-//! that shrinks as w grows, and its fraction is rounded up with that probability.
+//! Weights in this form add up to a naive Bayes score with no further arithmetic. One more count
+//! raises w by a step that shrinks as w grows, and its fraction is rounded up with that
+//! probability.
 
 /// The units of weight in which a count doubles.
 const OCTAVE: u32 = 12;
@@ -43,7 +44,8 @@ static STEPS: [u32; 256] = {
     steps
 };
 
-/// `weight` after one more count. `noise` is a xorshift state, so the result is the same on every processor.
+/// `weight` after one more count. `noise` is a xorshift state, so the result is the same on every
+/// processor.
 pub(super) fn increment(weight: u8, noise: &mut u32) -> u8 {
     *noise ^= *noise << 13;
     *noise ^= *noise >> 17;
@@ -51,7 +53,8 @@ pub(super) fn increment(weight: u8, noise: &mut u32) -> u8 {
     weight.saturating_add(((STEPS[usize::from(weight)] + (*noise >> 12)) >> 20) as u8)
 }
 
-/// What to take off the score of a class with so many examples, so that a frequent class has no advantage.
+/// What to take off the score of a class with so many examples, so that a frequent class has no
+/// advantage.
 pub(super) fn handicap(examples: u32, winners: usize) -> i64 {
     (i64::from(OCTAVE * log2(examples.into())) * winners as i64) >> 20
 }

@@ -1,4 +1,5 @@
-//! Learning from tags: only the weights of a tag's k cells change, by integer additions, in memory that the caller owns.
+//! Learning from tags: only the weights of a tag's k cells change, by integer additions, in memory
+//! that the caller owns.
 
 mod classifier;
 mod log_count;

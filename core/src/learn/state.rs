@@ -1,4 +1,5 @@
-//! The stored form of a learner, which is also its working memory. The manual's page on formats gives the layout.
+//! The stored form of a learner, which is also its working memory. The manual's page on formats
+//! gives the layout.
 
 use crate::envelope::{self, Crc, HEAD, TAIL};
 use crate::error::check_length;
@@ -34,15 +35,32 @@ impl<B: AsRef<[u8]>> State<B> {
         let cells = cells as usize;
         let winners = winners as usize;
         let len = len as usize;
-        envelope::open(MAGIC, all.get(..len.saturating_add(OVERHEAD)).ok_or(Error::Damaged)?)?;
-        if (fingerprint, cells, winners) != (model.fingerprint(), model.shape().cells(), model.winners()) {
+        envelope::open(
+            MAGIC,
+            all.get(..len.saturating_add(OVERHEAD))
+                .ok_or(Error::Damaged)?,
+        )?;
+        if (fingerprint, cells, winners)
+            != (model.fingerprint(), model.shape().cells(), model.winners())
+        {
             return Err(Error::OtherModel);
         }
-        Ok(Self { bytes, kind, fingerprint, cells, winners, len, fields })
+        Ok(Self {
+            bytes,
+            kind,
+            fingerprint,
+            cells,
+            winners,
+            len,
+            fields,
+        })
     }
 
     pub fn weights(&self) -> &[u8] {
-        self.bytes.as_ref().get(BODY..BODY + self.len).unwrap_or_default()
+        self.bytes
+            .as_ref()
+            .get(BODY..BODY + self.len)
+            .unwrap_or_default()
     }
 
     pub fn check(&self, tag: &[u32]) -> Result<(), Error> {
@@ -57,7 +75,15 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> State<B> {
         let fingerprint = model.fingerprint();
         let cells = model.shape().cells();
         let winners = model.winners();
-        let mut state = Self { bytes, kind, fingerprint, cells, winners, len: 0, fields };
+        let mut state = Self {
+            bytes,
+            kind,
+            fingerprint,
+            cells,
+            winners,
+            len: 0,
+            fields,
+        };
         state.grow(0, 0)?;
         Ok(state)
     }
@@ -67,25 +93,52 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> State<B> {
         let expected = (OVERHEAD + self.len).saturating_add(more);
         let found = self.bytes.as_ref().len();
         let fits = expected <= found && u32::try_from(expected).is_ok();
-        let added = self.bytes.as_mut().get_mut(BODY + self.len..expected - TAIL).filter(|_| fits);
+        let added = self
+            .bytes
+            .as_mut()
+            .get_mut(BODY + self.len..expected - TAIL)
+            .filter(|_| fits);
         added.ok_or(Error::Length { expected, found })?.fill(fill);
         self.len += more;
         Ok(())
     }
 
     pub fn weights_mut(&mut self) -> &mut [u8] {
-        self.bytes.as_mut().get_mut(BODY..BODY + self.len).unwrap_or_default()
+        self.bytes
+            .as_mut()
+            .get_mut(BODY..BODY + self.len)
+            .unwrap_or_default()
     }
 
     /// Brings the header and the checksum up to date, and returns the bytes in use.
     pub fn seal(&mut self) -> &[u8] {
         let [a, b, c, d, e] = self.fields;
-        let words =
-            [self.kind, self.fingerprint, self.cells as u32, self.winners as u32, self.len as u32, a, b, c, d, e];
-        let used = self.bytes.as_mut().get_mut(..OVERHEAD + self.len).unwrap_or_default();
+        let words = [
+            self.kind,
+            self.fingerprint,
+            self.cells as u32,
+            self.winners as u32,
+            self.len as u32,
+            a,
+            b,
+            c,
+            d,
+            e,
+        ];
+        let used = self
+            .bytes
+            .as_mut()
+            .get_mut(..OVERHEAD + self.len)
+            .unwrap_or_default();
         if let Some((front, checksum)) = used.split_last_chunk_mut::<TAIL>() {
-            let header = MAGIC.iter().copied().chain(words.into_iter().flat_map(u32::to_le_bytes));
-            front.iter_mut().zip(header).for_each(|(slot, byte)| *slot = byte);
+            let header = MAGIC
+                .iter()
+                .copied()
+                .chain(words.into_iter().flat_map(u32::to_le_bytes));
+            front
+                .iter_mut()
+                .zip(header)
+                .for_each(|(slot, byte)| *slot = byte);
             *checksum = Crc::START.update(front).finish().to_le_bytes();
         }
         used

@@ -20,7 +20,8 @@ pub struct Cause {
     pub feature: u16,
     /// The channel that the feature is of, counted from 0, or [`Cause::NO_CHANNEL`].
     pub channel: u16,
-    /// How far the feature lies above the nearest normal example, or if negative below it: 128 for one standard deviation.
+    /// How far the feature lies above the nearest normal example, or if negative below it: 128 for
+    /// one standard deviation.
     pub gap: i16,
 }
 
@@ -45,17 +46,19 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         Ok(cut(&self.header, &self.model, self.ram.as_mut())?.features)
     }
 
-    /// The [class](Sensor::classify) of the last window or clip, or `None` if it is of none of the classes: if its
-    /// [score](Sensor::score) is above the threshold.
+    /// The [class](Sensor::classify) of the last window or clip, or `None` if it is of none of the
+    /// classes: if its [score](Sensor::score) is above the threshold.
     pub fn recognise(&mut self) -> Result<Option<Prediction>, Error> {
         let prediction = self.classify()?;
         Ok((self.score()? <= self.threshold()).then_some(prediction))
     }
 
-    /// Gives each of the [classes](Sensor::classes) its probability for the last window or clip, in 65,535ths. They were
-    /// calibrated on examples that the desktop held out, and take it that this one is of one of the classes.
+    /// Gives each of the [classes](Sensor::classes) its probability for the last window or clip, in
+    /// 65,535ths. They were calibrated on examples that the desktop held out, and take it that this
+    /// one is of one of the classes.
     ///
-    /// No example of an added class was held out. Such a class gets more than half if it is the answer, and else nothing.
+    /// No example of an added class was held out. Such a class gets more than half if it is the
+    /// answer, and else nothing.
     pub fn probabilities(&mut self, probabilities: &mut [u16]) -> Result<(), Error> {
         self.check_ready()?;
         let header = &self.header;
@@ -76,29 +79,48 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
     }
 
     pub(super) fn novelty(&mut self) -> Result<Novelty, Error> {
-        let is_saturated = self.last.is_some_and(|channels| channels & !self.header.saturated != 0);
+        let is_saturated = self
+            .last
+            .is_some_and(|channels| channels & !self.header.saturated != 0);
         let parts = self.whitened()?;
         let nearest = parts.imprints.nearest(parts.point, &|_, _| !is_saturated);
-        Ok(nearest.map_or(Novelty::UTMOST, |nearest| parts.imprints.novelty(parts.point, nearest)))
+        Ok(nearest.map_or(Novelty::UTMOST, |nearest| {
+            parts.imprints.novelty(parts.point, nearest)
+        }))
     }
 
-    /// How new the last window or clip is: 128 if it lies one standard deviation from the nearest normal example in every
-    /// feature, or three to four in a single one, and more for a worse fault. A channel at the end of its range gives
-    /// `u16::MAX`, unless that was learnt too.
+    /// How new the last window or clip is: 128 if it lies one standard deviation from the nearest
+    /// normal example in every feature, or three to four in a single one, and more for a worse
+    /// fault. A channel at the end of its range gives `u16::MAX`, unless that was learnt too.
     pub fn score(&mut self) -> Result<u16, Error> {
         Ok(self.novelty()?.score)
     }
 
-    /// Says why the last window or clip has its [score](Sensor::score): it fills `causes` with the features that lie
-    /// furthest from normal, the furthest first. Any that are left over have a gap of 0.
+    /// Says why the last window or clip has its [score](Sensor::score): it fills `causes` with the
+    /// features that lie furthest from normal, the furthest first. Any that are left over have a
+    /// gap of 0.
     pub fn causes(&mut self, causes: &mut [Cause]) -> Result<(), Error> {
         let front_end = self.header.front_end;
         let parts = self.whitened()?;
-        let nearest = parts.imprints.nearest(parts.point, &|_, _| true).ok_or(Error::NoScales)?;
+        let nearest = parts
+            .imprints
+            .nearest(parts.point, &|_, _| true)
+            .ok_or(Error::NoScales)?;
         causes.fill(Cause::default());
-        for (feature, (own, normal)) in parts.point.iter().zip(parts.imprints.get(nearest.at).point).enumerate() {
-            let channel = front_end.channel_of(feature).map_or(Cause::NO_CHANNEL, |channel| channel as u16);
-            let mut cause = Cause { feature: feature as u16, channel, gap: own.saturating_sub(*normal) };
+        for (feature, (own, normal)) in parts
+            .point
+            .iter()
+            .zip(parts.imprints.get(nearest.at).point)
+            .enumerate()
+        {
+            let channel = front_end
+                .channel_of(feature)
+                .map_or(Cause::NO_CHANNEL, |channel| channel as u16);
+            let mut cause = Cause {
+                feature: feature as u16,
+                channel,
+                gap: own.saturating_sub(*normal),
+            };
             for slot in causes.iter_mut() {
                 if cause.gap.unsigned_abs() > slot.gap.unsigned_abs() {
                     core::mem::swap(slot, &mut cause);

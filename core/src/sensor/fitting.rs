@@ -1,4 +1,5 @@
-//! What the engine needs to fit a sensor on the desktop, and the tests to run a device's hash there. Not a stable interface.
+//! What the engine needs to fit a sensor on the desktop, and the tests to run a device's hash
+//! there. Not a stable interface.
 
 pub use super::features::scale::{QUARTERS, SIXTEENTHS, SPREAD, Scale, scale, spread, z_score};
 pub use super::features::statistics::extract;
@@ -27,8 +28,8 @@ pub use crate::banded::{scratch_words, winners as hash_in_words};
 pub use crate::learn::softmax::{MOST_SLOPE, softmax};
 pub use crate::sample::Samples;
 pub use crate::time::{
-    Banks, DEPTH, FAN_IN, FFT_LEN, Frame, GROUP, MAX_DILATIONS, MELS, POOLS, Pooled, TAPS, mel_bands, project,
-    scratch_words as patch_words,
+    Banks, DEPTH, FAN_IN, FFT_LEN, Frame, GROUP, MAX_DILATIONS, MELS, POOLS, Pooled, TAPS,
+    mel_bands, project, scratch_words as patch_words,
 };
 use crate::{Error, Model, Sensor};
 
@@ -52,18 +53,34 @@ pub trait Fitting<'m, R>: Sized {
     /// Makes as if an example with these features, and no saturated channel, had been pushed.
     fn present(&mut self, features: &[i16]) -> Result<(), Error>;
 
-    /// Adds the mel bands of a whole clip of sound to `bands`, a step after another, and gives its contrast.
+    /// Adds the mel bands of a whole clip of sound to `bands`, a step after another, and gives its
+    /// contrast.
     fn spectrogram(&mut self, sound: &[i16], bands: &mut impl Extend<i16>) -> Result<u32, Error>;
 
-    /// Takes `samples` as a whole clip or window, and adds the z-scores of any pools to `pools`. Gives the channels that
-    /// are saturated. The samples of a sound are what [`Fitting::spectrogram`] gave.
-    fn present_samples(&mut self, samples: &[i16], pools: &mut impl Extend<i16>) -> Result<u32, Error>;
+    /// Takes `samples` as a whole clip or window, and adds the z-scores of any pools to `pools`.
+    /// Gives the channels that are saturated. The samples of a sound are what
+    /// [`Fitting::spectrogram`] gave.
+    fn present_samples(
+        &mut self,
+        samples: &[i16],
+        pools: &mut impl Extend<i16>,
+    ) -> Result<u32, Error>;
 }
 
 impl<'m, R: AsMut<[u32]>> Fitting<'m, R> for Sensor<'m, R> {
     fn with_header(header: Header, model: Option<Model<'m>>, ram: R) -> Self {
-        let align = header.front_end.takes_any_orientation().then_some(align as Align);
-        Self { header, model, ram, intake: Intake::Filling(0), last: None, align }
+        let align = header
+            .front_end
+            .takes_any_orientation()
+            .then_some(align as Align);
+        Self {
+            header,
+            model,
+            ram,
+            intake: Intake::Filling(0),
+            last: None,
+            align,
+        }
     }
 
     fn header_mut(&mut self) -> &mut Header {
@@ -83,12 +100,20 @@ impl<'m, R: AsMut<[u32]>> Fitting<'m, R> for Sensor<'m, R> {
     }
 
     fn present(&mut self, features: &[i16]) -> Result<(), Error> {
-        self.parts_mut()?.features.iter_mut().zip(features).for_each(|(slot, &feature)| *slot = feature);
+        self.parts_mut()?
+            .features
+            .iter_mut()
+            .zip(features)
+            .for_each(|(slot, &feature)| *slot = feature);
         self.last = Some(0);
         Ok(())
     }
 
-    fn spectrogram(&mut self, mut sound: &[i16], bands: &mut impl Extend<i16>) -> Result<u32, Error> {
+    fn spectrogram(
+        &mut self,
+        mut sound: &[i16],
+        bands: &mut impl Extend<i16>,
+    ) -> Result<u32, Error> {
         self.restart();
         sound::fill(&self.header, self.ram.as_mut(), 0, &mut sound)?;
         let mut spectrogram = SoundParts::new(&self.header, self.ram.as_mut())?.spectrogram;
@@ -102,17 +127,24 @@ impl<'m, R: AsMut<[u32]>> Fitting<'m, R> for Sensor<'m, R> {
         Ok(contrast)
     }
 
-    fn present_samples(&mut self, mut samples: &[i16], pools: &mut impl Extend<i16>) -> Result<u32, Error> {
+    fn present_samples(
+        &mut self,
+        mut samples: &[i16],
+        pools: &mut impl Extend<i16>,
+    ) -> Result<u32, Error> {
         self.restart();
         match self.header.kind() {
             Kind::Clip => _ = self.take_samples(&mut samples)?,
             Kind::Row | Kind::Window | Kind::PooledWindow | Kind::Sound => {
                 let slots = parts::samples(&self.header, self.ram.as_mut())?;
-                self.intake = Intake::Filling(window::fill(&self.header.front_end, slots, 0, &mut samples));
+                self.intake =
+                    Intake::Filling(window::fill(&self.header.front_end, slots, 0, &mut samples));
             }
         }
         let extent = self.close_example()?;
-        self.extract_features(extent, &mut |pooled| pools.extend(pooled.as_flattened().iter().copied()))?;
+        self.extract_features(extent, &mut |pooled| {
+            pools.extend(pooled.as_flattened().iter().copied())
+        })?;
         self.last.ok_or(Error::NoWindow)
     }
 }

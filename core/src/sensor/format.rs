@@ -1,5 +1,5 @@
-//! A [`Header`] ↔ the words at the start of a sealed state. `docs/formats.md` has the format. No other file knows of
-//! versions or flags.
+//! A [`Header`] ↔ the words at the start of a sealed state. `docs/formats.md` has the format. No
+//! other file knows of versions or flags.
 
 use bytemuck::{Pod, Zeroable, bytes_of, must_cast_ref, try_cast_slice_mut};
 
@@ -26,17 +26,21 @@ const ANY_ORIENTATION: u8 = 8;
 const SHORT_FRAMES: u8 = 16;
 const LONG_FRAMES: u8 = 32;
 
-// These bounds keep every size of the layout, and the squares of a territory, within 32 and 64 bits.
+// These bounds keep every size of the layout, and the squares of a territory, within 32 and 64
+// bits.
 const MAX_CELLS: u32 = 1 << 16;
 const MAX_DIRECTIONS: u32 = 64;
 const MAX_TERRITORY: u32 = (1 << 24) - 1;
 /// Thinning and joining each need two imprints.
 const LEAST_CAPACITY: u32 = 2;
 
-/// Whether the sensor of `state` turns its examples. The compiler can tell for a state in a `static`.
+/// Whether the sensor of `state` turns its examples. The compiler can tell for a state in a
+/// `static`.
 #[inline(always)]
 pub fn takes_any_orientation(state: &[u8]) -> bool {
-    state.get(FLAGS_AT).is_some_and(|flags| flags & ANY_ORIENTATION != 0)
+    state
+        .get(FLAGS_AT)
+        .is_some_and(|flags| flags & ANY_ORIENTATION != 0)
 }
 
 fn head(scoring: Scoring) -> &'static Head {
@@ -93,7 +97,11 @@ fn encode(front_end: &FrontEnd) -> StoredFrontEnd {
         | (u8::from(front_end.pairs()) * PAIRS)
         | (u8::from(front_end.statistics.is_none()) * NO_STATISTICS)
         | (u8::from(front_end.any_orientation) * ANY_ORIENTATION);
-    let Pooling { dilations, projection_blocks, halvings } = front_end.pooling;
+    let Pooling {
+        dilations,
+        projection_blocks,
+        halvings,
+    } = front_end.pooling;
     StoredFrontEnd {
         channels: front_end.channels.into(),
         window: front_end.window.into(),
@@ -107,7 +115,16 @@ fn encode(front_end: &FrontEnd) -> StoredFrontEnd {
 }
 
 fn decode(stored: &StoredFrontEnd) -> Option<FrontEnd> {
-    let StoredFrontEnd { channels, window, hop, bins, flags, dilations, projection_blocks, halvings } = *stored;
+    let StoredFrontEnd {
+        channels,
+        window,
+        hop,
+        bins,
+        flags,
+        dilations,
+        projection_blocks,
+        halvings,
+    } = *stored;
     let has = |flag: u8| flags & flag != 0;
     let kind = if has(SHORT_FRAMES | LONG_FRAMES) {
         Kind::Sound
@@ -121,14 +138,28 @@ fn decode(stored: &StoredFrontEnd) -> Option<FrontEnd> {
         Kind::Row
     };
     let front_end = FrontEnd {
-        statistics: (!has(NO_STATISTICS)).then_some(Statistics { bins: bins as u8, pairs: has(PAIRS) }),
-        pooling: Pooling { dilations, projection_blocks, halvings },
-        frame: if has(LONG_FRAMES) { Frame::Long } else { Frame::Short },
+        statistics: (!has(NO_STATISTICS)).then_some(Statistics {
+            bins: bins as u8,
+            pairs: has(PAIRS),
+        }),
+        pooling: Pooling {
+            dilations,
+            projection_blocks,
+            halvings,
+        },
+        frame: if has(LONG_FRAMES) {
+            Frame::Long
+        } else {
+            Frame::Short
+        },
         any_orientation: has(ANY_ORIENTATION),
         ..FrontEnd::unchecked(kind, channels as usize, window as usize, hop as usize)
     };
     // Words that say anything more than this front end does were not written for one.
-    front_end.checked().ok().filter(|front_end| bytes_of(&encode(front_end)) == bytes_of(stored))
+    front_end
+        .checked()
+        .ok()
+        .filter(|front_end| bytes_of(&encode(front_end)) == bytes_of(stored))
 }
 
 impl StoredHeader {
@@ -156,11 +187,17 @@ impl Header {
     /// Checks the state at the start of `bytes`, which may be longer, and gives its header.
     pub fn read(bytes: &[u8]) -> Result<Self, Error> {
         let is_version_2 = bytes.get(VERSION_AT) == Some(&VERSION_2[VERSION_AT]);
-        let scoring = if is_version_2 { Scoring::DistanceOrWidestGap } else { Scoring::Distance };
-        let (words, _) = envelope::words::<HEADER_WORDS>(envelope::after_head(head(scoring), bytes)?)?;
+        let scoring = if is_version_2 {
+            Scoring::DistanceOrWidestGap
+        } else {
+            Scoring::Distance
+        };
+        let (words, _) =
+            envelope::words::<HEADER_WORDS>(envelope::after_head(head(scoring), bytes)?)?;
         let stored: &StoredHeader = must_cast_ref(&words);
         let front_end = decode(&stored.front_end).ok_or(Error::Damaged)?;
-        let suits_version = is_version_2 || (stored.front_end.flags <= PAIRS && stored.front_end.dilations == 0);
+        let suits_version =
+            is_version_2 || (stored.front_end.flags <= PAIRS && stored.front_end.dilations == 0);
         if !suits_version || !stored.is_consistent(front_end.kind) {
             return Err(Error::Damaged);
         }
@@ -183,7 +220,9 @@ impl Header {
             slope: stored.thinning_and_slope >> u8::BITS,
             scoring,
         };
-        let state = bytes.get(..4 * header.state_words()).ok_or(Error::Damaged)?;
+        let state = bytes
+            .get(..4 * header.state_words())
+            .ok_or(Error::Damaged)?;
         envelope::open(head(scoring), state).map(|_| header)
     }
 
@@ -206,9 +245,13 @@ impl Header {
             examples: self.examples,
             thinning_and_slope: u32::from(self.thinning) | self.slope << u8::BITS,
         };
-        let Some((checksum, body)) = state.split_last_mut() else { return };
+        let Some((checksum, body)) = state.split_last_mut() else {
+            return;
+        };
         let body: &mut [u8] = try_cast_slice_mut(body).unwrap_or_default();
-        body.iter_mut().zip(head(self.scoring).iter().chain(bytes_of(&stored))).for_each(|(slot, &byte)| *slot = byte);
+        body.iter_mut()
+            .zip(head(self.scoring).iter().chain(bytes_of(&stored)))
+            .for_each(|(slot, &byte)| *slot = byte);
         *checksum = Crc::START.update(body).finish();
     }
 }

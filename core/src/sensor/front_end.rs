@@ -4,7 +4,8 @@ use super::kind::{Encoding, Kind};
 use crate::Error;
 use crate::time::{Frame, GROUP, MAX_DILATIONS, MELS, POOLS, VIEWS};
 
-/// The statistics that every channel has, before its octaves: its mean, strength, trough, crest and rises.
+/// The statistics that every channel has, before its octaves: its mean, strength, trough, crest and
+/// rises.
 const BASIC_STATISTICS: usize = 5;
 const MEAN: usize = 0;
 const STRENGTH: usize = 1;
@@ -28,8 +29,8 @@ impl Statistics {
     /// The numbers of bins that a spectrum may have. It needs a window of twice as many samples.
     pub const BINS: [u8; 4] = [0, 8, 16, 32];
 
-    /// The choice for a sensor of which nothing more is known. Bins and pairs need samples enough to be steady, and many
-    /// channels would have so many that a change in one is lost among them.
+    /// The choice for a sensor of which nothing more is known. Bins and pairs need samples enough
+    /// to be steady, and many channels would have so many that a change in one is lost among them.
     pub fn usual(channels: usize, window: usize) -> Self {
         const SHORTEST_FOR_BINS: usize = 256;
         const SHORTEST_FOR_PAIRS: usize = 16;
@@ -39,7 +40,10 @@ impl Statistics {
             3..=6 => 8,
             _ => 0,
         };
-        Self { bins, pairs: (2..=6).contains(&channels) && window >= SHORTEST_FOR_PAIRS }
+        Self {
+            bins,
+            pairs: (2..=6).contains(&channels) && window >= SHORTEST_FOR_PAIRS,
+        }
     }
 }
 
@@ -48,13 +52,15 @@ impl Statistics {
 pub struct Pooling {
     /// The dilations of the patches.
     pub dilations: u8,
-    /// The blocks of features that the pools are projected to. A block has as many as a group of cells has pools.
+    /// The blocks of features that the pools are projected to. A block has as many as a group of
+    /// cells has pools.
     pub projection_blocks: u8,
     /// How often every clip is halved as it comes. A window never is.
     pub halvings: u8,
 }
 
-/// The sizes of a sensor's input and features. Every way to make one checks that they suit its kind.
+/// The sizes of a sensor's input and features. Every way to make one checks that they suit its
+/// kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FrontEnd {
     pub(super) kind: Kind,
@@ -81,7 +87,8 @@ fn narrowed(size: usize) -> u16 {
 impl FrontEnd {
     /// The most features, and so the most channels.
     pub const MAX_FEATURES: usize = 1024;
-    /// The longest window, at which a sum of differences of samples still fits 32 bits; and the longest hop.
+    /// The longest window, at which a sum of differences of samples still fits 32 bits; and the
+    /// longest hop.
     pub const MAX_WINDOW: usize = 1 << 15;
 
     /// The least that a front end of these sizes has. It is yet to be [checked](Self::checked).
@@ -101,9 +108,18 @@ impl FrontEnd {
     }
 
     /// The front end of windows with these statistics; or of rows, if a window is one sample.
-    pub fn new(channels: usize, window: usize, hop: usize, statistics: Statistics) -> Result<Self, Error> {
+    pub fn new(
+        channels: usize,
+        window: usize,
+        hop: usize,
+        statistics: Statistics,
+    ) -> Result<Self, Error> {
         let kind = if window == 1 { Kind::Row } else { Kind::Window };
-        Self { statistics: Some(statistics), ..Self::unchecked(kind, channels, window, hop) }.checked()
+        Self {
+            statistics: Some(statistics),
+            ..Self::unchecked(kind, channels, window, hop)
+        }
+        .checked()
     }
 
     /// The front end of rows or windows with the [usual](Statistics::usual) statistics.
@@ -113,7 +129,12 @@ impl FrontEnd {
 
     /// This front end of windows, with pools beside its statistics.
     pub fn with_pools(self, pooling: Pooling) -> Result<Self, Error> {
-        Self { kind: Kind::PooledWindow, pooling, ..self }.checked()
+        Self {
+            kind: Kind::PooledWindow,
+            pooling,
+            ..self
+        }
+        .checked()
     }
 
     /// The front end of clips, of which up to `capacity` samples are stored.
@@ -123,7 +144,12 @@ impl FrontEnd {
         statistics: Option<Statistics>,
         pooling: Pooling,
     ) -> Result<Self, Error> {
-        Self { statistics, pooling, ..Self::unchecked(Kind::Clip, channels, capacity, 1) }.checked()
+        Self {
+            statistics,
+            pooling,
+            ..Self::unchecked(Kind::Clip, channels, capacity, 1)
+        }
+        .checked()
     }
 
     /// The front end of sound, of which so many `steps` of mel bands are kept.
@@ -133,12 +159,22 @@ impl FrontEnd {
         statistics: Option<Statistics>,
         pooling: Pooling,
     ) -> Result<Self, Error> {
-        Self { statistics, pooling, frame, ..Self::unchecked(Kind::Sound, MELS, steps, 1) }.checked()
+        Self {
+            statistics,
+            pooling,
+            frame,
+            ..Self::unchecked(Kind::Sound, MELS, steps, 1)
+        }
+        .checked()
     }
 
     /// This front end, with each example turned to axes of its own or not.
     pub fn with_any_orientation(self, any_orientation: bool) -> Result<Self, Error> {
-        Self { any_orientation, ..self }.checked()
+        Self {
+            any_orientation,
+            ..self
+        }
+        .checked()
     }
 
     fn suits_its_kind(&self) -> bool {
@@ -148,11 +184,17 @@ impl FrontEnd {
         let is_even = self.window.is_multiple_of(2);
         let halvings = self.pooling.halvings;
         match self.kind {
-            Kind::Row => has_only_statistics && self.window == 1 && !self.pairs() && !self.any_orientation,
+            Kind::Row => {
+                has_only_statistics && self.window == 1 && !self.pairs() && !self.any_orientation
+            }
             Kind::Window => has_only_statistics && self.window > 1,
-            Kind::PooledWindow => has_pools && self.window > 1 && halvings == 0 && !self.any_orientation,
+            Kind::PooledWindow => {
+                has_pools && self.window > 1 && halvings == 0 && !self.any_orientation
+            }
             Kind::Clip => has_pools && is_even && halvings <= MAX_HALVINGS,
-            Kind::Sound => has_pools && is_even && halvings <= MAX_SOUND_HALVINGS && self.channels() == MELS,
+            Kind::Sound => {
+                has_pools && is_even && halvings <= MAX_SOUND_HALVINGS && self.channels() == MELS
+            }
         }
     }
 
@@ -175,7 +217,11 @@ impl FrontEnd {
         }
         let projected = usize::from(self.pooling.projection_blocks) * POOLS * GROUP;
         self.feature_count = narrowed(self.linear_features() + projected);
-        if self.features() <= Self::MAX_FEATURES { Ok(self) } else { Err(Error::FrontEnd) }
+        if self.features() <= Self::MAX_FEATURES {
+            Ok(self)
+        } else {
+            Err(Error::FrontEnd)
+        }
     }
 
     /// The kind of sensor that has this front end.
@@ -185,7 +231,11 @@ impl FrontEnd {
 
     /// The numbers in a sample as it is pushed.
     pub fn inputs(&self) -> usize {
-        if self.kind == Kind::Sound { 1 } else { self.channels() }
+        if self.kind == Kind::Sound {
+            1
+        } else {
+            self.channels()
+        }
     }
 
     /// The numbers in a sample as the features see it: the inputs, or for sound the mel bands.
@@ -193,7 +243,8 @@ impl FrontEnd {
         self.channels.into()
     }
 
-    /// The samples in a window; the most that are stored of a clip; or the steps that are kept of a sound.
+    /// The samples in a window; the most that are stored of a clip; or the steps that are kept of a
+    /// sound.
     pub fn window(&self) -> usize {
         self.window.into()
     }
@@ -251,7 +302,11 @@ impl FrontEnd {
     // Out of line, as a Cortex-M0 counts leading zeros by a call.
     #[inline(never)]
     pub fn channel_features(&self) -> usize {
-        if self.kind == Kind::Row { 1 } else { BASIC_STATISTICS + self.octaves() + self.bins() }
+        if self.kind == Kind::Row {
+            1
+        } else {
+            BASIC_STATISTICS + self.octaves() + self.bins()
+        }
     }
 
     /// The number of statistics: those of each channel, and then two for each pair.
@@ -259,7 +314,8 @@ impl FrontEnd {
         self.statistic_count.into()
     }
 
-    /// The features that a class has weights for: the statistics, and beside pools the log of the length.
+    /// The features that a class has weights for: the statistics, and beside pools the log of the
+    /// length.
     pub fn linear_features(&self) -> usize {
         self.statistics() + usize::from(self.kind.encoding() == Encoding::Pools)
     }
@@ -277,16 +333,20 @@ impl FrontEnd {
 
     /// The place of `feature` among the statistics of its channel.
     fn place_in_channel(&self, feature: usize) -> Option<usize> {
-        self.channel_of(feature).map(|channel| feature - channel * self.channel_features())
+        self.channel_of(feature)
+            .map(|channel| feature - channel * self.channel_features())
     }
 
     /// Whether `feature` is the log of a strength: of a whole channel, of an octave or of a bin.
     pub(super) fn is_strength(&self, feature: usize) -> bool {
-        matches!(self.place_in_channel(feature), Some(STRENGTH | BASIC_STATISTICS..))
+        matches!(
+            self.place_in_channel(feature),
+            Some(STRENGTH | BASIC_STATISTICS..)
+        )
     }
 
-    /// The least spread that `feature` is taken to have, in 16ths, given the mean of each feature. A steady recording
-    /// understates what is normal.
+    /// The least spread that `feature` is taken to have, in 16ths, given the mean of each feature.
+    /// A steady recording understates what is normal.
     pub fn least_spread(&self, feature: usize, mean_of: impl Fn(usize) -> i16) -> u32 {
         /// Half the step between two samples.
         const OF_A_READING: u32 = 8;
@@ -299,8 +359,8 @@ impl FrontEnd {
         } else if feature >= self.linear_features() {
             OF_A_PROJECTION
         } else if self.place_in_channel(feature) == Some(MEAN) {
-            // A strength is 256 log₂ of four times the mean deviation, so this is up to a quarter of that deviation, and
-            // from 1 to 2¹⁶ steps.
+            // A strength is 256 log₂ of four times the mean deviation, so this is up to a quarter
+            // of that deviation, and from 1 to 2¹⁶ steps.
             1 << (mean_of(feature + STRENGTH) >> 8).clamp(4, 20)
         } else {
             OF_A_STATISTIC

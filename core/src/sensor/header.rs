@@ -5,7 +5,8 @@ use super::kind::Kind;
 
 /// The most imprints, and so the most classes.
 pub const MAX_IMPRINTS: usize = 1024;
-/// Thinning goes no further than to one example in 2 to this power, as chance has only so many bits to pick it by.
+/// Thinning goes no further than to one example in 2 to this power, as chance has only so many bits
+/// to pick it by.
 pub const MAX_THINNING: u8 = 16;
 /// The sensitivity that leaves a threshold as it is, in percent.
 pub const USUAL_SENSITIVITY: u16 = 100;
@@ -13,9 +14,11 @@ pub const USUAL_SENSITIVITY: u16 = 100;
 /// How the gaps between a point and its nearest imprint become a score of novelty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scoring {
-    /// Their root mean square. A state that was learnt so keeps it, since its threshold was set for it.
+    /// Their root mean square. A state that was learnt so keeps it, since its threshold was set for
+    /// it.
     Distance,
-    /// Their root mean square or a share of the widest, whichever is more. A mean alone would hide one faulty feature.
+    /// Their root mean square or a share of the widest, whichever is more. A mean alone would hide
+    /// one faulty feature.
     DistanceOrWidestGap,
 }
 
@@ -44,9 +47,11 @@ pub struct Header {
     pub threshold: u32,
     /// The sensitivity, in percent.
     pub sensitivity: u16,
-    /// How far from each of its imprints a taught class keeps its examples, however near an added class comes.
+    /// How far from each of its imprints a taught class keeps its examples, however near an added
+    /// class comes.
     pub territory: u32,
-    /// A bit for each channel, modulo 32, that has reached the end of its range in an example that was learnt.
+    /// A bit for each channel, modulo 32, that has reached the end of its range in an example that
+    /// was learnt.
     pub saturated: u32,
     /// The examples that a device has learnt. The count wraps.
     pub examples: u32,
@@ -87,7 +92,8 @@ impl Header {
         self.front_end.kind()
     }
 
-    /// Whether the features have scales. A sensor that starts from nothing gets them at its first seal.
+    /// Whether the features have scales. A sensor that starts from nothing gets them at its first
+    /// seal.
     pub fn has_scales(&self) -> bool {
         self.threshold > 0
     }

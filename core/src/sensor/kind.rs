@@ -29,7 +29,8 @@ pub enum Example {
 /// What the hash gives the readout.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
-    /// The tag of the features' receptors. The weights are few, so they lie in RAM, where a device can correct them.
+    /// The tag of the features' receptors. The weights are few, so they lie in RAM, where a device
+    /// can correct them.
     Tag,
     /// The pools of the tags of all patches. The weights are many, so they stay in flash.
     Pools,

@@ -1,4 +1,5 @@
-//! The one table of a sensor's regions in RAM and in flash: their order, their sizes, and the arena that cuts them.
+//! The one table of a sensor's regions in RAM and in flash: their order, their sizes, and the arena
+//! that cuts them.
 //!
 //! The totals are a promise, as exports have them and budgets are held to them.
 
@@ -47,7 +48,8 @@ pub enum Region {
     Background,
     /// All imprints that the state can hold.
     Imprints,
-    /// A state's checksum follows its last imprint, so it needs a word of its own when all are in use.
+    /// A state's checksum follows its last imprint, so it needs a word of its own when all are in
+    /// use.
     Checksum,
 
     /// The features of the last example.
@@ -85,8 +87,8 @@ pub enum Region {
     Hash,
 }
 
-/// The buffer that a sensor of this `kind` is given, up to its scratch. The samples come first, so that a push need not work
-/// out where the rest lies. The state runs from the head to the checksum.
+/// The buffer that a sensor of this `kind` is given, up to its scratch. The samples come first, so
+/// that a push need not work out where the rest lies. The state runs from the head to the checksum.
 #[rustfmt::skip]
 fn ram(kind: Kind) -> &'static [Region] {
     use Region::*;
@@ -137,7 +139,8 @@ const READOUT: &[Region] = &[
 fn split_at(regions: &[Region], wanted: Region) -> (&[Region], &[Region]) {
     let at = regions.iter().position(|&region| region == wanted);
     debug_assert!(at.is_some(), "{wanted:?} is not among {regions:?}");
-    at.and_then(|at| regions.split_at_checked(at)).unwrap_or((regions, &[]))
+    at.and_then(|at| regions.split_at_checked(at))
+        .unwrap_or((regions, &[]))
 }
 
 /// The bytes of `count` items of `T`.
@@ -147,18 +150,23 @@ const fn bytes_of<T>(count: usize) -> usize {
 
 impl Region {
     /// The size of the region in the sensor that has this `header`.
-    // Inline, so that a region which is taken by name costs only its own arithmetic, as every push takes some.
+    // Inline, so that a region which is taken by name costs only its own arithmetic, as every push
+    // takes some.
     #[inline(always)]
     fn bytes(self, header: &Header) -> usize {
         let front_end = &header.front_end;
         let encoding = header.kind().encoding();
         match self {
             Self::Copy if !front_end.needs_copy() => 0,
-            Self::Samples | Self::MelRing | Self::Copy => bytes_of::<i16>(front_end.channels() * front_end.window()),
+            Self::Samples | Self::MelRing | Self::Copy => {
+                bytes_of::<i16>(front_end.channels() * front_end.window())
+            }
             Self::Totals => bytes_of::<i32>(front_end.channels()),
             Self::SpectrogramState => size_of::<SpectrogramState>(),
             Self::SoundStream => size_of::<Stream>(),
-            Self::Unused => bytes_of::<u32>(MELS) - size_of::<SpectrogramState>() - size_of::<Stream>(),
+            Self::Unused => {
+                bytes_of::<u32>(MELS) - size_of::<SpectrogramState>() - size_of::<Stream>()
+            }
             Self::Loudness => bytes_of::<u32>(front_end.window()),
             Self::Frame => bytes_of::<i16>(front_end.frame.samples()),
 
@@ -186,9 +194,15 @@ impl Region {
             Self::FftPoints if header.kind() != Kind::Sound => 0,
             Self::FftPoints => size_of::<FftPoints>(),
             Self::Patches if encoding == Encoding::Tag => 0,
-            Self::Patches => bytes_of::<u32>(time::scratch_words(front_end.channels(), front_end.window())),
+            Self::Patches => bytes_of::<u32>(time::scratch_words(
+                front_end.channels(),
+                front_end.window(),
+            )),
             Self::Hash if encoding == Encoding::Pools || header.cells == 0 => 0,
-            Self::Hash => bytes_of::<u32>(banded::scratch_words(RECEPTORS * front_end.features(), header.winners)),
+            Self::Hash => bytes_of::<u32>(banded::scratch_words(
+                RECEPTORS * front_end.features(),
+                header.winners,
+            )),
         }
     }
 }
@@ -197,7 +211,10 @@ impl Header {
     // Out of line, so that firmware has the whole table once.
     #[inline(never)]
     fn words_in(&self, regions: &[Region]) -> usize {
-        regions.iter().map(|region| region.bytes(self).div_ceil(4)).sum()
+        regions
+            .iter()
+            .map(|region| region.bytes(self).div_ceil(4))
+            .sum()
     }
 
     /// The words of an imprint: one for its owner and its count, and a point.
@@ -216,17 +233,22 @@ impl Header {
     /// The words of the sealed state, which has only the imprints that are in use.
     pub fn state_words(&self) -> usize {
         let before = |region: Region| self.words_in(split_at(ram(self.kind()), region).0);
-        before(Region::Imprints) - before(Region::Head) + self.imprints * self.imprint_words() + TAIL / 4
+        before(Region::Imprints) - before(Region::Head)
+            + self.imprints * self.imprint_words()
+            + TAIL / 4
     }
 
     /// The words of RAM to open the sensor with.
     pub fn ram_words(&self) -> usize {
-        let scratch = self.words_in(FFT).max(self.words_in(EXTRACTION)).max(self.words_in(INFERENCE));
+        let scratch = self
+            .words_in(FFT)
+            .max(self.words_in(EXTRACTION))
+            .max(self.words_in(INFERENCE));
         self.words_in(ram(self.kind())) + scratch
     }
 
-    /// The words that spotting takes after [that RAM](Self::ram_words). A sound needs none, and a motion its stream's state
-    /// and a ring of the `longest` clip's samples.
+    /// The words that spotting takes after [that RAM](Self::ram_words). A sound needs none, and a
+    /// motion its stream's state and a ring of the `longest` clip's samples.
     pub fn spotting_words(&self, longest: u32) -> usize {
         match self.kind() {
             Kind::Row | Kind::Window | Kind::PooledWindow | Kind::Sound => 0,
@@ -250,8 +272,8 @@ impl From<Misfit> for Error {
     }
 }
 
-/// Cuts some words into a list of regions. A caller takes or skips each in turn, and uses none of them unless
-/// [`Arena::finish`] finds that all fitted.
+/// Cuts some words into a list of regions. A caller takes or skips each in turn, and uses none of
+/// them unless [`Arena::finish`] finds that all fitted.
 pub struct Arena<'w, 'h> {
     header: &'h Header,
     regions: &'static [Region],
@@ -262,16 +284,29 @@ pub struct Arena<'w, 'h> {
 impl<'w, 'h> Arena<'w, 'h> {
     /// The arena of a sensor's RAM.
     pub fn of_ram(header: &'h Header, words: &'w mut [u32]) -> Self {
-        Self { header, regions: ram(header.kind()), rest: Storage::Ram(words), fits: true }
+        Self {
+            header,
+            regions: ram(header.kind()),
+            rest: Storage::Ram(words),
+            fits: true,
+        }
     }
 
     /// The arena of a model's readout.
     pub fn of_readout(header: &'h Header, words: Storage<'w, u32>) -> Self {
-        Self { header, regions: READOUT, rest: words, fits: true }
+        Self {
+            header,
+            regions: READOUT,
+            rest: words,
+            fits: true,
+        }
     }
 
     fn skip(&mut self, regions: &[Region]) {
-        self.fits &= self.rest.split_words(self.header.words_in(regions)).is_some();
+        self.fits &= self
+            .rest
+            .split_words(self.header.words_in(regions))
+            .is_some();
     }
 
     /// Passes over all regions before `wanted`.
@@ -281,7 +316,8 @@ impl<'w, 'h> Arena<'w, 'h> {
         self.regions = later;
     }
 
-    /// Passes over what is left of the RAM's regions, and goes on with one way to cut its `scratch`.
+    /// Passes over what is left of the RAM's regions, and goes on with one way to cut its
+    /// `scratch`.
     pub fn enter(&mut self, scratch: &'static [Region]) {
         self.skip(self.regions);
         self.regions = scratch;
@@ -291,9 +327,16 @@ impl<'w, 'h> Arena<'w, 'h> {
     #[inline(always)]
     fn next<T>(&mut self, region: Region) -> usize {
         let next = self.regions.split_off_first();
-        debug_assert_eq!(next, Some(&region), "the regions are taken out of their order");
+        debug_assert_eq!(
+            next,
+            Some(&region),
+            "the regions are taken out of their order"
+        );
         let bytes = region.bytes(self.header);
-        debug_assert!(bytes.is_multiple_of(size_of::<T>()), "{region:?} holds another type");
+        debug_assert!(
+            bytes.is_multiple_of(size_of::<T>()),
+            "{region:?} holds another type"
+        );
         bytes / size_of::<T>()
     }
 
@@ -303,7 +346,8 @@ impl<'w, 'h> Arena<'w, 'h> {
         items.unwrap_or_default()
     }
 
-    /// Takes `count` items of RAM, which may span several regions. No region can be taken after them.
+    /// Takes `count` items of RAM, which may span several regions. No region can be taken after
+    /// them.
     pub fn split_mut<T: Pod>(&mut self, count: usize) -> &'w mut [T] {
         let items = self.rest.split_mut(count);
         self.fits &= items.is_some();

@@ -9,8 +9,9 @@ use super::parts::Parts;
 use crate::Error;
 
 impl<R: AsMut<[u32]>> Sensor<'_, R> {
-    /// Learns that the last window or clip is of `class`, and so normal too. The class numbered [`Sensor::classes`] is a
-    /// new one. It needs no examples of the others, and takes [`Error::Length`] if there is no room left for it.
+    /// Learns that the last window or clip is of `class`, and so normal too. The class numbered
+    /// [`Sensor::classes`] is a new one. It needs no examples of the others, and takes
+    /// [`Error::Length`] if there is no room left for it.
     pub fn learn(&mut self, class: usize) -> Result<(), Error> {
         if class > self.header.classes {
             return Err(Error::Class);
@@ -41,8 +42,9 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         }
     }
 
-    /// Learns that the last window or clip is normal. A sensor that started from nothing keeps a sample of these, and sets
-    /// its scales and its threshold from them when it is first [sealed](Sensor::seal).
+    /// Learns that the last window or clip is normal. A sensor that started from nothing keeps a
+    /// sample of these, and sets its scales and its threshold from them when it is first
+    /// [sealed](Sensor::seal).
     pub fn learn_normal(&mut self) -> Result<(), Error> {
         if self.header.has_scales() {
             return self.imprint(NORMAL);
@@ -57,18 +59,39 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
 
     /// Takes the last example into the nearest imprint of `owner`, or makes it a new one.
     fn imprint(&mut self, owner: i16) -> Result<(), Error> {
-        let Header { threshold, examples, capacity, taught, .. } = self.header;
-        // A few speakers lie far apart, and their mean tells their word better than the nearest of them does.
-        let is_added_word = self.header.kind() == Kind::Sound && (taught as i16..CORRECTED).contains(&owner);
-        let Parts { imprints, point, .. } = &mut self.whitened()?;
-        // An example of no class is normal enough beside the imprint of any, but moves only one of its own kind.
+        let Header {
+            threshold,
+            examples,
+            capacity,
+            taught,
+            ..
+        } = self.header;
+        // A few speakers lie far apart, and their mean tells their word better than the nearest of
+        // them does.
+        let is_added_word =
+            self.header.kind() == Kind::Sound && (taught as i16..CORRECTED).contains(&owner);
+        let Parts {
+            imprints, point, ..
+        } = &mut self.whitened()?;
+        // An example of no class is normal enough beside the imprint of any, but moves only one of
+        // its own kind.
         let nearest = imprints.nearest(point, &|_, other| other == owner || owner == NORMAL);
-        let is_near = nearest
-            .is_some_and(|nearest| is_added_word || u32::from(imprints.novelty(point, nearest).score) <= threshold);
+        let is_near = nearest.is_some_and(|nearest| {
+            is_added_word || u32::from(imprints.novelty(point, nearest).score) <= threshold
+        });
         if !is_near && (!imprints.is_full() || imprints.join_nearest()) {
-            imprints.push(Imprint { owner, examples: 1, point });
+            imprints.push(Imprint {
+                owner,
+                examples: 1,
+                point,
+            });
         } else {
-            let at = nearest.ok_or(Error::Length { expected: capacity + 1, found: capacity })?.at;
+            let at = nearest
+                .ok_or(Error::Length {
+                    expected: capacity + 1,
+                    found: capacity,
+                })?
+                .at;
             if imprints.get(at).owner == owner {
                 imprints.absorb(at, point, examples);
             }

@@ -1,19 +1,22 @@
-//! From a sensor's samples to classes and novelty, in integers. Start at `pipeline.rs`, whose `run` calls the stages in order.
+//! From a sensor's samples to classes and novelty, in integers. Start at `pipeline.rs`, whose `run`
+//! calls the stages in order.
 //!
 //! ```text
 //! samples → input → features → z-scores → receptors → hash → readout → class
 //!                                       ↘ whitening → nearest imprint → novelty, and classes added later
 //! ```
 //!
-//! The kinds that hash time have no receptors. Their pools go to the readout, and a projection of them is among the features.
+//! The kinds that hash time have no receptors. Their pools go to the readout, and a projection of
+//! them is among the features.
 //!
 //! ```text
 //! window or clip → patches → hash → pools
 //! sound → mel bands ↗
 //! ```
 //!
-//! Each stage has a folder. `kind.rs`, `front_end.rs` and `header.rs` say what a sensor is, `format.rs` how that is stored,
-//! and `layout.rs` where its arrays lie. `docs/glossary.md` explains the terms that are this project's own.
+//! Each stage has a folder. `kind.rs`, `front_end.rs` and `header.rs` say what a sensor is,
+//! `format.rs` how that is stored, and `layout.rs` where its arrays lie. `docs/glossary.md`
+//! explains the terms that are this project's own.
 
 mod answers;
 mod features;

@@ -41,7 +41,10 @@ pub struct ClipParts<'r> {
 impl<'r> ClipParts<'r> {
     pub fn new(header: &Header, ram: &'r mut [u32]) -> Result<Self, Misfit> {
         let mut ram = Arena::of_ram(header, ram);
-        let parts = Self { samples: ram.take_mut(Region::Samples), totals: ram.take_mut(Region::Totals) };
+        let parts = Self {
+            samples: ram.take_mut(Region::Samples),
+            totals: ram.take_mut(Region::Totals),
+        };
         ram.finish().map(|()| parts)
     }
 }
@@ -67,8 +70,19 @@ impl<'r> SoundParts<'r> {
         let fft = ram.take_mut(Region::FftPoints);
         ram.finish()?;
         let halvings = header.front_end.pooling().halvings;
-        let spectrogram = Spectrogram { state: only(state)?, frame, halvings, loudness, ring, kept };
-        Ok(Self { spectrogram, stream: only(stream)?, fft: only(fft)? })
+        let spectrogram = Spectrogram {
+            state: only(state)?,
+            frame,
+            halvings,
+            loudness,
+            ring,
+            kept,
+        };
+        Ok(Self {
+            spectrogram,
+            stream: only(stream)?,
+            fft: only(fft)?,
+        })
     }
 }
 
@@ -94,7 +108,13 @@ impl<'r> FeatureParts<'r> {
         let copy = ram.take_mut(Region::Copy);
         let patches = ram.take_mut(Region::Patches);
         ram.finish()?;
-        Ok(Self { samples, features, votes, copy, patches })
+        Ok(Self {
+            samples,
+            features,
+            votes,
+            copy,
+            patches,
+        })
     }
 }
 
@@ -149,7 +169,11 @@ impl<'r> Parts<'r> {
     /// Cuts a sensor's `ram`, and the words of its model's `readout`.
     // Out of line, as every answer needs it.
     #[inline(never)]
-    pub fn new(header: &Header, ram: &'r mut [u32], readout: Storage<'r, u32>) -> Result<Self, Misfit> {
+    pub fn new(
+        header: &Header,
+        ram: &'r mut [u32],
+        readout: Storage<'r, u32>,
+    ) -> Result<Self, Misfit> {
         let mut ram = Arena::of_ram(header, ram);
         let mut readout = Arena::of_readout(header, readout);
         let fitted = match header.kind().encoding() {
@@ -173,7 +197,17 @@ impl<'r> Parts<'r> {
         ram.finish()?;
         let readout = Readout::new(classes, header);
         let imprints = Imprints::new(imprints, header);
-        Ok(Self { scales, whitening, readout, imprints, features, tag, z_scores, point, hash_scratch })
+        Ok(Self {
+            scales,
+            whitening,
+            readout,
+            imprints,
+            features,
+            tag,
+            z_scores,
+            point,
+            hash_scratch,
+        })
     }
 }
 
@@ -194,18 +228,26 @@ impl<'r> EventParts<'r> {
         let limits = ram.take_mut(Region::EventLimits);
         let background = ram.take_mut(Region::Background);
         ram.finish()?;
-        Ok(Self { limits: only(limits)?, background })
+        Ok(Self {
+            limits: only(limits)?,
+            background,
+        })
     }
 
     /// Whether `class` is background, and so no event.
     pub fn is_background(&self, class: usize) -> bool {
-        self.background.get(class / 32).is_some_and(|bits| bits >> (class % 32) & 1 == 1)
+        self.background
+            .get(class / 32)
+            .is_some_and(|bits| bits >> (class % 32) & 1 == 1)
     }
 
     /// Makes these `classes` the background, and no others.
     pub fn set_background(&mut self, classes: &[usize]) {
         for (word, bits) in self.background.iter_mut().enumerate() {
-            *bits = classes.iter().filter(|&class| class / 32 == word).fold(0, |bits, class| bits | 1 << (class % 32));
+            *bits = classes
+                .iter()
+                .filter(|&class| class / 32 == word)
+                .fold(0, |bits, class| bits | 1 << (class % 32));
         }
     }
 }
@@ -226,11 +268,22 @@ impl<'r> MotionParts<'r> {
             return Err(Error::Class);
         }
         let own_words = header.ram_words();
-        let too_short = Error::Length { expected: own_words + header.spotting_words(limits.long), found: ram.len() };
+        let too_short = Error::Length {
+            expected: own_words + header.spotting_words(limits.long),
+            found: ram.len(),
+        };
         let (own, rest) = ram.split_at_mut_checked(own_words).ok_or(too_short)?;
         let mut rest = Storage::Ram(rest);
-        match (rest.split_mut(1), rest.split_mut(header.ring_values(limits.long))) {
-            (Some([stream]), Some(ring)) => Ok(Self { own, limits, stream, ring }),
+        match (
+            rest.split_mut(1),
+            rest.split_mut(header.ring_values(limits.long)),
+        ) {
+            (Some([stream]), Some(ring)) => Ok(Self {
+                own,
+                limits,
+                stream,
+                ring,
+            }),
             _ => Err(too_short),
         }
     }

@@ -1,4 +1,5 @@
-//! The way from a sample to its class. [`Sensor::run`] is all of it, and each public call runs a part.
+//! The way from a sample to its class. [`Sensor::run`] is all of it, and each public call runs a
+//! part.
 
 use super::features::pools::PoolVisitor;
 use super::features::statistics;
@@ -35,7 +36,8 @@ enum Reached {
 }
 
 impl<R: AsMut<[u32]>> Sensor<'_, R> {
-    /// Runs the stages in order, from `source` to `goal`. With no source it goes on from the last example's features.
+    /// Runs the stages in order, from `source` to `goal`. With no source it goes on from the last
+    /// example's features.
     // Inline, so that each caller keeps only its own stages, and firmware links no others.
     #[inline(always)]
     fn run(&mut self, source: Option<Source>, goal: Goal) -> Result<Reached, Error> {
@@ -43,7 +45,9 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         // 2. Features: that becomes statistics, and where time is hashed, pools and their votes.
         match source {
             Some(Source::Buffer(buffer)) => {
-                let Some(window) = self.take_samples(buffer)? else { return Ok(Reached::Nothing) };
+                let Some(window) = self.take_samples(buffer)? else {
+                    return Ok(Reached::Nothing);
+                };
                 self.extract_features(window, &mut |_| {})?;
                 self.slide_window()?;
             }
@@ -72,32 +76,38 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         parts.encode(&self.header, self.model.as_ref())?;
 
         // 6. The readout: each class weighs the z-scores, and the tag or the pools.
-        Ok(Reached::Class(parts.readout.best(parts.z_scores, parts.tag)))
+        Ok(Reached::Class(
+            parts.readout.best(parts.z_scores, parts.tag),
+        ))
     }
 
-    /// Takes one sample, a number for each channel, and says whether it completes a window. No sample completes a clip.
+    /// Takes one sample, a number for each channel, and says whether it completes a window. No
+    /// sample completes a clip.
     pub fn push(&mut self, mut sample: &[i16]) -> Result<bool, Error> {
         check_length(self.header.front_end.inputs(), sample.len())?;
         self.push_buffer(&mut sample)
     }
 
-    /// Takes samples off the front of `buffer` until a window is complete, and says whether one is. So
-    /// `while sensor.push_buffer(&mut buffer)? { … }` visits each window of a buffer of whole samples.
+    /// Takes samples off the front of `buffer` until a window is complete, and says whether one is.
+    /// So `while sensor.push_buffer(&mut buffer)? { … }` visits each window of a buffer of whole
+    /// samples.
     pub fn push_buffer(&mut self, buffer: &mut &[i16]) -> Result<bool, Error> {
         Ok(self.run(Some(Source::Buffer(buffer)), Goal::Features)? == Reached::Features)
     }
 
-    /// Ends a clip: all samples since the last end or restart. Then classify, score or learn it, as a window. Its
-    /// length is free; one that outgrows the export's `WINDOW` is averaged down by halves, as if it had been quicker.
-    /// Of a sound, the loudest stretch is taken. With no sample it gives [`Error::NoWindow`].
+    /// Ends a clip: all samples since the last end or restart. Then classify, score or learn it, as
+    /// a window. Its length is free; one that outgrows the export's `WINDOW` is averaged down by
+    /// halves, as if it had been quicker. Of a sound, the loudest stretch is taken. With no sample
+    /// it gives [`Error::NoWindow`].
     ///
-    /// A sensor of windows takes what it has of its next one, and so answers for a recording that is too short.
+    /// A sensor of windows takes what it has of its next one, and so answers for a recording that
+    /// is too short.
     pub fn end_clip(&mut self) -> Result<(), Error> {
         self.run(Some(Source::EndOfClip), Goal::Features).map(drop)
     }
 
-    /// The class of the last window or clip. Its margin is in the units of the taught classes' weights, or for an added
-    /// class in those of a score.
+    /// The class of the last window or clip. Its margin is in the units of the taught classes'
+    /// weights, or for an added class in those of a score.
     pub fn classify(&mut self) -> Result<Prediction, Error> {
         match self.run(None, Goal::Class)? {
             Reached::Class(prediction) => Ok(prediction),
@@ -111,7 +121,12 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         let count = self.intake.count();
         let count = match front_end.kind().example() {
             Example::Row | Example::Window => {
-                let count = window::fill(front_end, parts::samples(&self.header, self.ram.as_mut())?, count, buffer);
+                let count = window::fill(
+                    front_end,
+                    parts::samples(&self.header, self.ram.as_mut())?,
+                    count,
+                    buffer,
+                );
                 if count == front_end.window() as isize {
                     return Ok(Some(Extent::whole(front_end)));
                 }
@@ -154,27 +169,54 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         }
         let front_end = &self.header.front_end;
         let len = clip::stored_len(front_end, pushed);
-        window::pack(parts::samples(&self.header, self.ram.as_mut())?, front_end.window(), len);
+        window::pack(
+            parts::samples(&self.header, self.ram.as_mut())?,
+            front_end.window(),
+            len,
+        );
         Ok(Extent { len, pushed })
     }
 
-    /// Finds the features of the example whose samples lie in RAM, and shows `visit` the pools of each group.
+    /// Finds the features of the example whose samples lie in RAM, and shows `visit` the pools of
+    /// each group.
     // Out of line, so that windows, clips and spotting share it.
     #[inline(never)]
-    pub(super) fn extract_features(&mut self, extent: Extent, visit: PoolVisitor) -> Result<(), Misfit> {
+    pub(super) fn extract_features(
+        &mut self,
+        extent: Extent,
+        visit: PoolVisitor,
+    ) -> Result<(), Misfit> {
         let front_end = &self.header.front_end;
         let parts = &mut FeatureParts::new(&self.header, self.ram.as_mut())?;
         if !parts.copy.is_empty() {
-            parts.copy.iter_mut().zip(&*parts.samples).for_each(|(slot, &sample)| *slot = sample);
+            parts
+                .copy
+                .iter_mut()
+                .zip(&*parts.samples)
+                .for_each(|(slot, &sample)| *slot = sample);
             core::mem::swap(&mut parts.samples, &mut parts.copy);
         }
-        parts.samples = parts.samples.split_off_mut(..front_end.channels() * extent.len).ok_or(Misfit)?;
+        parts.samples = parts
+            .samples
+            .split_off_mut(..front_end.channels() * extent.len)
+            .ok_or(Misfit)?;
         if let Some(align) = self.align {
             align(parts.samples, extent.len);
         }
-        self.last = Some(statistics::extract(front_end, parts.samples, extent.len, parts.features));
-        match self.model.as_ref().and_then(|model| Some((model, model.readout?))) {
-            Some((model, readout)) => (readout.code.extract)(model, &self.header, parts, extent, visit),
+        self.last = Some(statistics::extract(
+            front_end,
+            parts.samples,
+            extent.len,
+            parts.features,
+        ));
+        match self
+            .model
+            .as_ref()
+            .and_then(|model| Some((model, model.readout?)))
+        {
+            Some((model, readout)) => {
+                (readout.code.extract)(model, &self.header, parts, extent, visit)
+            }
             None => Ok(()),
         }
     }

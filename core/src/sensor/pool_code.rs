@@ -1,4 +1,5 @@
-//! The code that hashes time is reached through the model, so that firmware which hashes none does not link it.
+//! The code that hashes time is reached through the model, so that firmware which hashes none does
+//! not link it.
 
 use core::fmt;
 
@@ -20,8 +21,12 @@ pub struct PoolCode {
     pub extract: fn(&Model, &Header, &mut FeatureParts, Extent, PoolVisitor) -> Result<(), Misfit>,
 }
 
-static CODE: PoolCode =
-    PoolCode { checksum: pools::checksum, fill_clip: clip::fill, end_sound: sound::end, extract: pools::extract };
+static CODE: PoolCode = PoolCode {
+    checksum: pools::checksum,
+    fill_clip: clip::fill,
+    end_sound: sound::end,
+    extract: pools::extract,
+};
 
 /// All that a desktop fitted for a sensor that hashes time, and the code that uses it.
 #[derive(Clone, Copy)]
@@ -43,8 +48,9 @@ impl fmt::Debug for PoolReadout<'_> {
 }
 
 impl<'a> Model<'a> {
-    /// This model as that of a [`Sensor`] that hashes time, with the `words` of the readout that `flycli export` gives
-    /// for it. They stay where they are, in flash too, and the sensor checks them against its state when it opens.
+    /// This model as that of a [`Sensor`] that hashes time, with the `words` of the readout that
+    /// `flycli export` gives for it. They stay where they are, in flash too, and the sensor checks
+    /// them against its state when it opens.
     #[must_use]
     pub const fn with_readout(mut self, words: &'a [u32]) -> Self {
         self.readout = Some(PoolReadout { words, code: &CODE });
@@ -53,13 +59,20 @@ impl<'a> Model<'a> {
 
     /// The words that [`Model::with_readout`] gave this model, if it has any.
     pub const fn readout(&self) -> Option<&'a [u32]> {
-        if let Some(readout) = &self.readout { Some(readout.words) } else { None }
+        if let Some(readout) = &self.readout {
+            Some(readout.words)
+        } else {
+            None
+        }
     }
 }
 
 impl<'m, R> Sensor<'m, R> {
     /// The readout of a sensor that hashes time. Opening one has found that its model has it.
     pub(super) fn pool_readout(&self) -> Result<PoolReadout<'m>, Error> {
-        self.model.as_ref().and_then(|model| model.readout).ok_or(Error::OtherModel)
+        self.model
+            .as_ref()
+            .and_then(|model| model.readout)
+            .ok_or(Error::OtherModel)
     }
 }

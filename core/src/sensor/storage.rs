@@ -1,4 +1,5 @@
-//! Numbers that a desktop fitted. A sensor that hashes time has too many for its RAM, and reads them where they lie.
+//! Numbers that a desktop fitted. A sensor that hashes time has too many for its RAM, and reads
+//! them where they lie.
 
 use core::ops::Deref;
 
@@ -40,7 +41,11 @@ impl<T> Storage<'_, T> {
     /// The items, which must be in RAM.
     pub fn writable(&mut self) -> &mut [T] {
         debug_assert!(matches!(self, Self::Ram(_)), "flash cannot be written");
-        if let Self::Ram(items) = self { items } else { &mut [] }
+        if let Self::Ram(items) = self {
+            items
+        } else {
+            &mut []
+        }
     }
 
     /// The items from `start` on.
@@ -76,6 +81,8 @@ impl<'s> Storage<'s, u32> {
     #[inline(always)]
     pub(super) fn split_mut<T: Pod>(&mut self, count: usize) -> Option<&'s mut [T]> {
         let Self::Ram(ram) = self else { return None };
-        try_cast_slice_mut(ram.split_off_mut(..words_of::<T>(count))?).ok()?.get_mut(..count)
+        try_cast_slice_mut(ram.split_off_mut(..words_of::<T>(count))?)
+            .ok()?
+            .get_mut(..count)
     }
 }

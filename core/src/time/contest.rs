@@ -1,9 +1,9 @@
 //! Which cell of a group wins each patch, and by how much.
 //!
-//! A lane is a step in time, so a synapse is one load and one add for many patches. A word holds two: one of the first half
-//! of the clip, and the same of the second. A cell's *key* is eight times its sum plus a number that falls from cell to
-//! cell. The greatest key so names the winner, and the lower cell wins a tie. Its *lead* is eight times its sum less the
-//! total of all.
+//! A lane is a step in time, so a synapse is one load and one add for many patches. A word holds
+//! two: one of the first half of the clip, and the same of the second. A cell's *key* is eight
+//! times its sum plus a number that falls from cell to cell. The greatest key so names the winner,
+//! and the lower cell wins a tie. Its *lead* is eight times its sum less the total of all.
 
 use super::{FAN_IN, GROUP};
 
@@ -16,8 +16,8 @@ pub const OVERRUN: usize = 16;
 #[cfg(not(helium))]
 pub type Standings = [[u32; 2]];
 
-/// On a device, for each half and each cell from the last to the first: the sum of its leads; and its greatest lead in the
-/// upper lane of a word, with its wins in the lower.
+/// On a device, for each half and each cell from the last to the first: the sum of its leads; and
+/// its greatest lead in the upper lane of a word, with its wins in the lower.
 #[cfg(not(helium))]
 pub type Tally = [[[u32; 2]; GROUP]; 2];
 
@@ -32,10 +32,15 @@ pub struct Group<'g> {
 impl<'g> Group<'g> {
     /// # Safety
     ///
-    /// From each offset there are [`OVERRUN`] more values than the first half of `len` patches takes.
+    /// From each offset there are [`OVERRUN`] more values than the first half of `len` patches
+    /// takes.
     #[inline(always)]
     pub unsafe fn new(values: &'g [u32], offsets: [&'g [u32; GROUP]; FAN_IN], len: usize) -> Self {
-        Self { values, offsets, len }
+        Self {
+            values,
+            offsets,
+            len,
+        }
     }
 
     /// The patches of each half. The first has any odd one.
@@ -44,17 +49,22 @@ impl<'g> Group<'g> {
         [self.len.div_ceil(2), self.len / 2]
     }
 
-    /// Where the offsets count from, for patch `first` of each half. The words of all later ones follow each input, and
-    /// [`OVERRUN`] more.
+    /// Where the offsets count from, for patch `first` of each half. The words of all later ones
+    /// follow each input, and [`OVERRUN`] more.
     #[inline(always)]
     pub(super) fn start(&self, first: usize) -> *const u32 {
-        self.values.as_ptr().wrapping_add(first.min(self.halves()[0]))
+        self.values
+            .as_ptr()
+            .wrapping_add(first.min(self.halves()[0]))
     }
 
     /// Where each input of `cell` lies then.
     #[inline(always)]
     pub(super) fn inputs(&self, cell: usize, first: usize) -> [*const u32; FAN_IN] {
-        let input = |offsets: &[u32; GROUP]| self.start(first).wrapping_add(offsets[cell % GROUP] as usize);
+        let input = |offsets: &[u32; GROUP]| {
+            self.start(first)
+                .wrapping_add(offsets[cell % GROUP] as usize)
+        };
         let [a, b, c, d, e, f] = self.offsets;
         [input(a), input(b), input(c), input(d), input(e), input(f)]
     }
@@ -66,6 +76,9 @@ impl<'g> Group<'g> {
         // SAFETY: by the promise to `new`; and any bits are a `T`.
         let load = |input: *const u32| unsafe { input.cast::<T>().read_unaligned() };
         let [a, b, c, d, e, f] = self.inputs(cell, first);
-        add(add(add(load(a), load(b)), add(load(c), load(d))), add(load(e), load(f)))
+        add(
+            add(add(load(a), load(b)), add(load(c), load(d))),
+            add(load(e), load(f)),
+        )
     }
 }

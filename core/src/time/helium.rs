@@ -7,8 +7,8 @@ use crate::helium::mve;
 
 const LANES: usize = 8;
 
-/// What each cell has won in each lane, so that no two lanes count in one place. It is all zeros between two groups.
-/// Even lanes are of the first half of the clip.
+/// What each cell has won in each lane, so that no two lanes count in one place. It is all zeros
+/// between two groups. Even lanes are of the first half of the clip.
 #[derive(Default)]
 #[repr(C)]
 pub struct Kernel {
@@ -17,7 +17,8 @@ pub struct Kernel {
     leads: [[u32; GROUP]; LANES],
 }
 
-/// Leaves the next sums of the cell whose inputs `r0` points to in a vector, and moves on to the next cell.
+/// Leaves the next sums of the cell whose inputs `r0` points to in a vector, and moves on to the
+/// next cell.
 macro_rules! add_cell {
     ($sums:literal) => {
         concat!(
@@ -38,7 +39,8 @@ macro_rules! add_cell {
     };
 }
 
-/// Replaces four numbers by their roots, as `word_kernel.rs` takes them. `r3` is the table and `q3` is 16.
+/// Replaces four numbers by their roots, as `word_kernel.rs` takes them. `r3` is the table and `q3`
+/// is 16.
 macro_rules! take_roots {
     ($values:literal) => {
         concat!(
@@ -70,8 +72,8 @@ impl Kernel {
     #[inline(never)]
     fn count(&mut self, group: &Group) {
         let [first, second] = group.halves();
-        // SAFETY: it reads at most four words past the group's last, which it allows for. A lane and three bits of a key
-        // name a record. It restores the stack and the other registers.
+        // SAFETY: it reads at most four words past the group's last, which it allows for. A lane
+        // and three bits of a key name a record. It restores the stack and the other registers.
         unsafe {
             mve!([
                 "push {{r4-r9}}",
@@ -151,7 +153,8 @@ impl Kernel {
     #[inline(never)]
     fn take(&mut self, measure: Measure, pooled: &mut Pooled) {
         let factors = measure.factors();
-        // SAFETY: it changes only `self` and `pooled`, reads the table by a byte, and restores the stack and the registers.
+        // SAFETY: it changes only `self` and `pooled`, reads the table by a byte, and restores the
+        // stack and the registers.
         unsafe {
             mve!([
                 "push {{r4-r7}}",
@@ -218,7 +221,8 @@ impl Kernel {
     }
 }
 
-/// Adds a quarter of each pool to its sum in `block`, or takes it away where its bit of `signs` is set.
+/// Adds a quarter of each pool to its sum in `block`, or takes it away where its bit of `signs` is
+/// set.
 #[inline(never)]
 pub fn add_quarters(pooled: &Pooled, signs: u32, block: &mut [i16; POOLS * GROUP]) {
     static BITS: [u16; LANES] = [1, 2, 4, 8, 16, 32, 64, 128];

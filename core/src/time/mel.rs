@@ -1,8 +1,10 @@
-//! A frame of sound → the log of its power in each *mel band*. Those are narrow at low pitches and wide at high ones, as an
-//! ear's are. `tests/library/mel_reference.rs` says the same in plain arithmetic.
+//! A frame of sound → the log of its power in each *mel band*. Those are narrow at low pitches and
+//! wide at high ones, as an ear's are. `tests/library/mel_reference.rs` says the same in plain
+//! arithmetic.
 //!
-//! The steps from sample to sample are taken, which removes any offset and lifts the faint upper formants. Under Hann's
-//! taper they go through a Fourier transform in fixed point, the even ones as real parts and the odd ones as imaginary.
+//! The steps from sample to sample are taken, which removes any offset and lifts the faint upper
+//! formants. Under Hann's taper they go through a Fourier transform in fixed point, the even ones
+//! as real parts and the odd ones as imaginary.
 
 use crate::arithmetic::{log, root};
 
@@ -12,7 +14,8 @@ pub const MELS: usize = 24;
 pub const FFT_LEN: usize = 512;
 const POINTS: usize = FFT_LEN / 2;
 
-/// The length of the frames that sound is cut into, which is 32 ms at the rate that each is meant for.
+/// The length of the frames that sound is cut into, which is 32 ms at the rate that each is meant
+/// for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Frame {
     /// 256 samples, for 8 kHz.
@@ -41,11 +44,18 @@ impl Frame {
     }
 }
 
-/// The bin at which each band peaks, between one where the first starts and one where the last ends. They are evenly
-/// spaced in mels from 60 Hz up: at 8 kHz, for frames of 256 samples; and at 16 kHz, for frames of 512.
+/// The bin at which each band peaks, between one where the first starts and one where the last
+/// ends. They are evenly spaced in mels from 60 Hz up: at 8 kHz, for frames of 256 samples; and at
+/// 16 kHz, for frames of 512.
 static PEAKS: [[u16; MELS + 2]; 2] = [
-    [4, 8, 11, 16, 20, 25, 31, 36, 42, 49, 56, 64, 72, 81, 90, 100, 111, 123, 136, 149, 164, 180, 197, 215, 235, 256],
-    [2, 4, 7, 10, 14, 17, 21, 26, 31, 36, 42, 49, 56, 64, 73, 83, 93, 105, 118, 133, 149, 166, 185, 207, 230, 256],
+    [
+        4, 8, 11, 16, 20, 25, 31, 36, 42, 49, 56, 64, 72, 81, 90, 100, 111, 123, 136, 149, 164,
+        180, 197, 215, 235, 256,
+    ],
+    [
+        2, 4, 7, 10, 14, 17, 21, 26, 31, 36, 42, 49, 56, 64, 73, 83, 93, 105, 118, 133, 149, 166,
+        185, 207, 230, 256,
+    ],
 ];
 
 /// The cosine and the sine of three quarters of a turn, in units of 1 / 32,767.
@@ -56,7 +66,11 @@ static ANGLES: [[i16; 2]; 3 * FFT_LEN / 4] = {
         let mut term = 32_767.0;
         let mut power = 0.0;
         while power < 60.0 {
-            (sum, term, power) = (sum + term, -term * angle * angle / ((power + 1.0) * (power + 2.0)), power + 2.0);
+            (sum, term, power) = (
+                sum + term,
+                -term * angle * angle / ((power + 1.0) * (power + 2.0)),
+                power + 2.0,
+            );
         }
         (sum + 0.5f64.copysign(sum)) as i16
     }
@@ -87,10 +101,14 @@ fn times(value: i32, factor: i16) -> i32 {
 /// Half of a point, rotated clockwise.
 #[inline(always)]
 fn rotated([real, imaginary]: Complex, [cos, sin]: [i16; 2]) -> Complex {
-    [times(real, cos) + times(imaginary, sin), times(imaginary, cos) - times(real, sin)]
+    [
+        times(real, cos) + times(imaginary, sin),
+        times(imaginary, cos) - times(real, sin),
+    ]
 }
 
-/// The steps of `frame` under the taper, in 256ths. That is symmetric, so both halves are laid at once.
+/// The steps of `frame` under the taper, in 256ths. That is symmetric, so both halves are laid at
+/// once.
 #[inline(never)]
 fn lay<const LEN: usize>(frame: &[i16; LEN], points: &mut FftPoints) {
     let steps = points.as_flattened_mut();
@@ -131,7 +149,12 @@ fn quarter<const LEN: usize>(points: &mut FftPoints) {
         for at in 0..LEN / 4 {
             let places = [at, at + LEN / 4, at + LEN / 2, at + 3 * LEN / 4];
             let angle = at * (FFT_LEN / LEN);
-            let [a, b, c, d] = butterfly([block[places[0]], block[places[1]], block[places[2]], block[places[3]]]);
+            let [a, b, c, d] = butterfly([
+                block[places[0]],
+                block[places[1]],
+                block[places[2]],
+                block[places[3]],
+            ]);
             block[places[0]] = [a[0] >> 1, a[1] >> 1];
             block[places[1]] = rotated(b, ANGLES[2 * angle]);
             block[places[2]] = rotated(c, ANGLES[angle]);
@@ -146,7 +169,8 @@ fn place(bin: usize) -> usize {
     (bin as u8).reverse_bits().into()
 }
 
-/// Replaces the transform of the pairs by that of the samples. A bin and its mirror image give one another.
+/// Replaces the transform of the pairs by that of the samples. A bin and its mirror image give one
+/// another.
 #[inline(never)]
 fn unpair(points: &mut FftPoints) {
     for bin in 1..POINTS / 2 + 1 {
@@ -178,9 +202,13 @@ fn long_log(value: u64) -> i32 {
     log((value >> excess) as u32) + 256 * excess as i32
 }
 
-/// Fills `bands` with 256 log₂ of their power, or 0 for none, and gives the root of the whole power. `frame` has 256 or 512 samples.
+/// Fills `bands` with 256 log₂ of their power, or 0 for none, and gives the root of the whole
+/// power. `frame` has 256 or 512 samples.
 pub fn mel_bands(frame: &[i16], points: &mut FftPoints, bands: &mut [i16; MELS]) -> u32 {
-    match (frame.first_chunk::<FFT_LEN>(), frame.first_chunk::<{ FFT_LEN / 2 }>()) {
+    match (
+        frame.first_chunk::<FFT_LEN>(),
+        frame.first_chunk::<{ FFT_LEN / 2 }>(),
+    ) {
         (Some(frame), _) => lay(frame, points),
         (_, Some(frame)) => lay(frame, points),
         _ => return 0,
@@ -188,10 +216,15 @@ pub fn mel_bands(frame: &[i16], points: &mut FftPoints, bands: &mut [i16; MELS])
     quarter::<POINTS>(points);
     quarter::<{ POINTS / 4 }>(points);
     quarter::<{ POINTS / 16 }>(points);
-    points.as_chunks_mut().0.iter_mut().for_each(|four| *four = butterfly(*four));
+    points
+        .as_chunks_mut()
+        .0
+        .iter_mut()
+        .for_each(|four| *four = butterfly(*four));
     unpair(points);
 
-    // A band is a triangle. Each side is its width times too large, so each is multiplied by the other's too.
+    // A band is a triangle. Each side is its width times too large, so each is multiplied by the
+    // other's too.
     let peaks = &PEAKS[usize::from(frame.len() >= FFT_LEN)];
     let mut whole = 0;
     let mut rising = 0;

@@ -1,8 +1,8 @@
-//! Hashing time: the fly looks at a short stretch of the signal, a *patch*, at every step, and its tags are pooled.
-//! `tests/library/time_reference.rs` says the same in plain arithmetic.
+//! Hashing time: the fly looks at a short stretch of the signal, a *patch*, at every step, and its
+//! tags are pooled. `tests/library/time_reference.rs` says the same in plain arithmetic.
 //!
-//! A *bank* is the cells of one view, which is the signal or its steps, at one dilation. A *group* is eight cells of a
-//! bank, of which one wins each patch.
+//! A *bank* is the cells of one view, which is the signal or its steps, at one dilation. A *group*
+//! is eight cells of a bank, of which one wins each patch.
 
 mod contest;
 #[cfg(helium)]
@@ -45,8 +45,9 @@ pub struct Banks<'b> {
 }
 
 impl Banks<'_> {
-    /// Calls `visit` with the bank and the pools of each group, in the order of the cells. `signal` has `full_len` samples of
-    /// one channel after another, and is used up. `scratch` must have [`scratch_words`].
+    /// Calls `visit` with the bank and the pools of each group, in the order of the cells. `signal`
+    /// has `full_len` samples of one channel after another, and is used up. `scratch` must have
+    /// [`scratch_words`].
     #[inline(always)]
     pub fn pool(
         self,
@@ -65,14 +66,18 @@ impl Banks<'_> {
         let mut len = full_len;
         let mut kernel = Kernel::default();
         let mut pooled = Pooled::default();
-        // Dilations 1 and 2 take the signal as it is. Each later one takes every other sample of one that is half as long.
+        // Dilations 1 and 2 take the signal as it is. Each later one takes every other sample of
+        // one that is half as long.
         for octave in 0..self.dilations.max(2) - 1 {
             if octave > 0 {
-                signal.chunks_mut(full_len.max(1)).for_each(|channel| halve(channel, len));
+                signal
+                    .chunks_mut(full_len.max(1))
+                    .for_each(|channel| halve(channel, len));
                 len = len.div_ceil(2);
             }
             for view in 0..VIEWS {
-                let mut patches = Patches::lay(signal, full_len, len, view == 1, order.len(), scratch)?;
+                let mut patches =
+                    Patches::lay(signal, full_len, len, view == 1, order.len(), scratch)?;
                 for step in 1 + octave.min(1)..1 + self.dilations.min(2) {
                     patches.wire(order, step);
                     for _ in 0..groups_a_bank {

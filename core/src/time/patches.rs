@@ -20,16 +20,21 @@ pub const fn scratch_words(channels: usize, len: usize) -> usize {
     TAPS * channels + WIDTH + channels * channel_words(len) + OVERRUN
 }
 
-/// Puts the means of the pairs among the first `len` samples at the front. An odd one stays as it is.
+/// Puts the means of the pairs among the first `len` samples at the front. An odd one stays as it
+/// is.
 #[inline(never)]
 pub fn halve(samples: &mut [i16], len: usize) {
-    let samples = core::cell::Cell::from_mut(samples.get_mut(..len).unwrap_or_default()).as_slice_of_cells();
+    let samples =
+        core::cell::Cell::from_mut(samples.get_mut(..len).unwrap_or_default()).as_slice_of_cells();
     let (pairs, rest) = samples.as_chunks();
+    samples.iter().zip(pairs).for_each(|(slot, [a, b])| {
+        slot.set(((i32::from(a.get()) + i32::from(b.get())) >> 1) as i16)
+    });
     samples
         .iter()
-        .zip(pairs)
-        .for_each(|(slot, [a, b])| slot.set(((i32::from(a.get()) + i32::from(b.get())) >> 1) as i16));
-    samples.iter().skip(pairs.len()).zip(rest).for_each(|(slot, odd)| slot.set(odd.get()));
+        .skip(pairs.len())
+        .zip(rest)
+        .for_each(|(slot, odd)| slot.set(odd.get()));
 }
 
 /// A sample, or its step from the one before.
@@ -41,26 +46,48 @@ fn seen(now: i16, before: i16, of_steps: bool) -> i32 {
 /// All bits that any number of the view needs, besides its sign. The first sample takes no step.
 #[inline(never)]
 fn bits(channel: &[i16], of_steps: bool) -> i32 {
-    let size = |now: i16, before: i16| seen(now, before, of_steps) ^ seen(now, before, of_steps) >> 31;
+    let size =
+        |now: i16, before: i16| seen(now, before, of_steps) ^ seen(now, before, of_steps) >> 31;
     let later = channel.get(1..).unwrap_or_default().iter().zip(channel);
-    later.fold(channel.first().map_or(0, |&first| size(first, first)), |bits, (&now, &before)| bits | size(now, before))
+    later.fold(
+        channel.first().map_or(0, |&first| size(first, first)),
+        |bits, (&now, &before)| bits | size(now, before),
+    )
 }
 
 /// Adds the view of `channel` from sample `first` on to the lane of `words` in which `unit` is a 1.
 #[inline(never)]
-fn write(channel: &[i16], first: usize, of_steps: bool, [shift, unit]: [u32; 2], words: &mut [u32]) {
+fn write(
+    channel: &[i16],
+    first: usize,
+    of_steps: bool,
+    [shift, unit]: [u32; 2],
+    words: &mut [u32],
+) {
     let add = |word: &mut u32, now: i16, before: i16| {
-        *word = word.wrapping_add(((seen(now, before, of_steps) >> shift) as u32).wrapping_mul(unit));
+        *word =
+            word.wrapping_add(((seen(now, before, of_steps) >> shift) as u32).wrapping_mul(unit));
     };
-    let (Some(own @ [now, later @ ..]), [word, words @ ..]) = (channel.get(first..), words) else { return };
-    add(word, *now, *channel.get(first.saturating_sub(1)).unwrap_or(now));
-    words.iter_mut().zip(later.iter().zip(own)).for_each(|(word, (&now, &before))| add(word, now, before));
+    let (Some(own @ [now, later @ ..]), [word, words @ ..]) = (channel.get(first..), words) else {
+        return;
+    };
+    add(
+        word,
+        *now,
+        *channel.get(first.saturating_sub(1)).unwrap_or(now),
+    );
+    words
+        .iter_mut()
+        .zip(later.iter().zip(own))
+        .for_each(|(word, (&now, &before))| add(word, now, before));
 }
 
 pub struct Patches<'p> {
-    // Invariant, relied on by unsafe code: `len.div_ceil(2) + OVERRUN` values from each offset of the ring.
+    // Invariant, relied on by unsafe code: `len.div_ceil(2) + OVERRUN` values from each offset of
+    // the ring.
     values: &'p [u32],
-    /// For each place of the wiring's ring, and for a band more: where that input of the first patch lies.
+    /// For each place of the wiring's ring, and for a band more: where that input of the first
+    /// patch lies.
     ring: &'p mut [u32],
     len: usize,
     channels: usize,
@@ -68,7 +95,8 @@ pub struct Patches<'p> {
 }
 
 impl<'p> Patches<'p> {
-    /// Of the first `len` of every `stride` samples. All are shifted alike, by the least that lets them fit an input.
+    /// Of the first `len` of every `stride` samples. All are shifted alike, by the least that lets
+    /// them fit an input.
     #[inline(always)]
     pub fn lay(
         signal: &[i16],
@@ -80,8 +108,14 @@ impl<'p> Patches<'p> {
     ) -> Option<Self> {
         let channels = inputs / TAPS;
         let (ring, values) = scratch.split_at_mut_checked(inputs + WIDTH)?;
-        let values = values.get_mut(..channels * channel_words(len) + OVERRUN).filter(|_| channels > 0)?;
-        let each = || signal.chunks(stride.max(1)).map(|channel| channel.get(..len).unwrap_or_default());
+        let values = values
+            .get_mut(..channels * channel_words(len) + OVERRUN)
+            .filter(|_| channels > 0)?;
+        let each = || {
+            signal
+                .chunks(stride.max(1))
+                .map(|channel| channel.get(..len).unwrap_or_default())
+        };
         let needed = each().fold(0, |needed, channel| needed | bits(channel, of_steps));
         let shift = u32::BITS - (needed >> ZERO.ilog2()).leading_zeros();
         values.fill(u32::from(ZERO) * 0x1_0001);
@@ -98,7 +132,13 @@ impl<'p> Patches<'p> {
                 words.get_mut(REACH.saturating_sub(middle)..)?,
             );
         }
-        Some(Self { values, ring, len, channels, measure: Measure::new(len, shift) })
+        Some(Self {
+            values,
+            ring,
+            len,
+            channels,
+            measure: Measure::new(len, shift),
+        })
     }
 
     /// For taps that lie `step` samples apart, which is 1 or 2.
@@ -113,7 +153,9 @@ impl<'p> Patches<'p> {
             (channel * stride + REACH + tap * step - (TAPS - 1) * step / 2) as u32
         };
         for turn in self.ring.chunks_mut(order.len().max(1)) {
-            turn.iter_mut().zip(order).for_each(|(slot, &input)| *slot = offset(input));
+            turn.iter_mut()
+                .zip(order)
+                .for_each(|(slot, &input)| *slot = offset(input));
         }
     }
 
@@ -124,7 +166,8 @@ impl<'p> Patches<'p> {
         for (offsets, &start) in offsets.iter_mut().zip(starts) {
             *offsets = self.ring.get(usize::from(start) + turn..)?.first_chunk()?;
         }
-        // SAFETY: by the invariant. An offset lies at most `2 * REACH` past the start of the last channel.
+        // SAFETY: by the invariant. An offset lies at most `2 * REACH` past the start of the last
+        // channel.
         Some(unsafe { Group::new(self.values, offsets, self.len) })
     }
 

@@ -2,8 +2,9 @@
 
 use super::GROUP;
 
-/// The pools of a cell: its share of the wins, its greatest lead, its mean lead, and its *tilt*, which is how much more it
-/// led in the first half of the clip than in the second. All are of square roots, so that strong patches do not drown weak ones.
+/// The pools of a cell: its share of the wins, its greatest lead, its mean lead, and its *tilt*,
+/// which is how much more it led in the first half of the clip than in the second. All are of
+/// square roots, so that strong patches do not drown weak ones.
 pub const POOLS: usize = 4;
 
 /// Each pool of each cell of a group.
@@ -31,7 +32,10 @@ pub struct Measure {
 
 impl Measure {
     pub fn new(len: usize, shift: u32) -> Self {
-        Self { share: (1 << 26) / (len as u32).max(1), shift }
+        Self {
+            share: (1 << 26) / (len as u32).max(1),
+            shift,
+        }
     }
 
     #[inline(always)]
@@ -44,20 +48,26 @@ impl Measure {
         lead << (4 + self.shift % 8)
     }
 
-    /// Of the sum over one half, in 32nds of the mean over the whole clip. That keeps the sum of two roots within 15 bits.
+    /// Of the sum over one half, in 32nds of the mean over the whole clip. That keeps the sum of
+    /// two roots within 15 bits.
     #[inline(always)]
     pub fn of_leads(self, leads: u32) -> u32 {
         ((u64::from(leads) * u64::from(self.share)) >> (21 - self.shift % 8)) as u32
     }
 
-    /// The same three for vectors: the factor of wins; the shift of a peak; and the shift of leads before the upper word
-    /// of their product with the last.
+    /// The same three for vectors: the factor of wins; the shift of a peak; and the shift of leads
+    /// before the upper word of their product with the last.
     #[cfg(any(helium, test))]
     #[inline(always)]
     pub fn factors(self) -> [u32; 4] {
         let bits = 11 + self.shift % 8;
         let of_share = bits.min(self.share.leading_zeros());
-        [self.share, 4 + self.shift % 8, bits - of_share, self.share << of_share]
+        [
+            self.share,
+            4 + self.shift % 8,
+            bits - of_share,
+            self.share << of_share,
+        ]
     }
 }
 
@@ -71,7 +81,10 @@ mod tests {
             let measure = Measure::new(len, shift);
             let [.., before, factor] = measure.factors();
             for leads in [1, 12_345, 7 * 6 * 1023 * len.div_ceil(2) as u32] {
-                assert_eq!(((u64::from(leads << before) * u64::from(factor)) >> 32) as u32, measure.of_leads(leads));
+                assert_eq!(
+                    ((u64::from(leads << before) * u64::from(factor)) >> 32) as u32,
+                    measure.of_leads(leads)
+                );
             }
         }
     }

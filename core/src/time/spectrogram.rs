@@ -1,18 +1,21 @@
 //! Sound as it arrives → the mel bands of its loudest stretch, in room for two such stretches.
 //!
-//! A *step* is a frame, or for a long sound the greatest of several. The latest steps lie in a ring. Their loudness counts
-//! most in its middle, so it peaks when a word lies there; the ring is then kept. Clips and streams are so cut alike.
+//! A *step* is a frame, or for a long sound the greatest of several. The latest steps lie in a
+//! ring. Their loudness counts most in its middle, so it peaks when a word lies there; the ring is
+//! then kept. Clips and streams are so cut alike.
 
 use bytemuck::{Pod, Zeroable};
 
 use super::mel::{FftPoints, MELS, hop_of, mel_bands};
 use crate::arithmetic::log;
 
-/// A band that lies further below the loudest of its stretch is raised to here: 45 dB. Below it is mostly the room's noise.
+/// A band that lies further below the loudest of its stretch is raised to here: 45 dB. Below it is
+/// mostly the room's noise.
 pub const DEPTH: i16 = 15 * 256;
 /// The bands of a step before the start of a sound, or after its end.
 const ABSENT: i16 = i16::MAX;
-/// The weights of the longest ring that a desktop chooses add up to less than 2 to this power, so a loudness fits a word.
+/// The weights of the longest ring that a desktop chooses add up to less than 2 to this power, so a
+/// loudness fits a word.
 const WEIGHT_BITS: u32 = 12;
 
 /// What a spectrogram keeps track of.
@@ -29,8 +32,8 @@ pub struct SpectrogramState {
     latest: u32,
     /// That of the copy, or 0 if there is none.
     pub kept: u32,
-    /// What the copy's would be if all steps were as the quietest of its louder half. A noise that begins or ends has
-    /// only one quiet half.
+    /// What the copy's would be if all steps were as the quietest of its louder half. A noise that
+    /// begins or ends has only one quiet half.
     pub quietest: u32,
     /// The steps since the copy was made.
     pub age: u32,
@@ -70,8 +73,13 @@ impl Spectrogram<'_> {
     pub fn take_step(&mut self, input: &mut &[i16], points: &mut FftPoints) -> bool {
         let hop = hop_of(self.frame.len());
         loop {
-            let free = self.frame.get_mut(self.state.samples as usize..).unwrap_or_default();
-            let taken = input.split_off(..free.len().min(input.len())).unwrap_or_default();
+            let free = self
+                .frame
+                .get_mut(self.state.samples as usize..)
+                .unwrap_or_default();
+            let taken = input
+                .split_off(..free.len().min(input.len()))
+                .unwrap_or_default();
             copy(taken, free);
             self.state.samples += taken.len() as u32;
             if taken.len() < free.len() || hop == 0 {
@@ -93,10 +101,19 @@ impl Spectrogram<'_> {
     fn add(&mut self, bands: &[i16; MELS], loudness: u32) {
         let at = self.state.oldest as usize;
         let is_first = self.state.frames == 0;
-        let slots = self.ring.chunks_mut(self.loudness.len().max(1)).filter_map(|band| band.get_mut(at));
-        slots.zip(bands).for_each(|(slot, &band)| *slot = if is_first { band } else { band.max(*slot) });
+        let slots = self
+            .ring
+            .chunks_mut(self.loudness.len().max(1))
+            .filter_map(|band| band.get_mut(at));
+        slots
+            .zip(bands)
+            .for_each(|(slot, &band)| *slot = if is_first { band } else { band.max(*slot) });
         if let Some(slot) = self.loudness.get_mut(at) {
-            *slot = if is_first { loudness } else { loudness.max(*slot) };
+            *slot = if is_first {
+                loudness
+            } else {
+                loudness.max(*slot)
+            };
         }
         self.state.frames += 1;
     }
@@ -114,9 +131,16 @@ impl Spectrogram<'_> {
         let state = &mut *self.state;
         let len = self.loudness.len();
         state.frames = 0;
-        state.oldest = if state.oldest as usize + 1 < len { state.oldest + 1 } else { 0 };
+        state.oldest = if state.oldest as usize + 1 < len {
+            state.oldest + 1
+        } else {
+            0
+        };
         state.age = state.age.saturating_add(1);
-        let (newer, older) = self.loudness.split_at_checked(state.oldest as usize).unwrap_or_default();
+        let (newer, older) = self
+            .loudness
+            .split_at_checked(state.oldest as usize)
+            .unwrap_or_default();
         let mut total = 0;
         let mut weights = 0;
         let mut quietest = [u32::MAX; 2];
@@ -137,14 +161,27 @@ impl Spectrogram<'_> {
         state.latest = loudness;
     }
 
-    /// Puts the copy in order, as its depth below its loudest band. Absent steps get the quietest of their band.
+    /// Puts the copy in order, as its depth below its loudest band. Absent steps get the quietest
+    /// of their band.
     #[inline(never)]
     pub fn normalise(&mut self) {
-        let top = self.kept.iter().fold(DEPTH, |top, &band| if band == ABSENT { top } else { top.max(band) });
+        let top = self.kept.iter().fold(
+            DEPTH,
+            |top, &band| if band == ABSENT { top } else { top.max(band) },
+        );
         for band in self.kept.chunks_mut(self.loudness.len().max(1)) {
-            let quietest = band.iter().copied().min().filter(|&least| least < ABSENT).unwrap_or(0);
-            band.iter_mut().for_each(|slot| *slot = (if *slot == ABSENT { quietest } else { *slot } - top).max(-DEPTH));
-            let (newer, older) = band.split_at_mut_checked(self.state.oldest_kept as usize).unwrap_or_default();
+            let quietest = band
+                .iter()
+                .copied()
+                .min()
+                .filter(|&least| least < ABSENT)
+                .unwrap_or(0);
+            band.iter_mut().for_each(|slot| {
+                *slot = (if *slot == ABSENT { quietest } else { *slot } - top).max(-DEPTH)
+            });
+            let (newer, older) = band
+                .split_at_mut_checked(self.state.oldest_kept as usize)
+                .unwrap_or_default();
             reverse(newer);
             reverse(older);
             reverse(band);

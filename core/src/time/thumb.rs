@@ -1,7 +1,9 @@
-//! The two inner loops of `word_kernel.rs` for a Cortex-M with the DSP extension, where the compiler's code takes half as many
-//! instructions again. The firmware's checks hold them to the desktop's results.
+//! The two inner loops of `word_kernel.rs` for a Cortex-M with the DSP extension, where the
+//! compiler's code takes half as many instructions again. The firmware's checks hold them to the
+//! desktop's results.
 //!
-//! `UMAAL` with a factor of 1 adds two registers to a third. A saturating difference, added back, is the greater of two.
+//! `UMAAL` with a factor of 1 adds two registers to a third. A saturating difference, added back,
+//! is the greater of two.
 
 use core::arch::asm;
 
@@ -10,11 +12,19 @@ use super::contest::{Group, Standings, Tally};
 
 /// # Safety
 ///
-/// There are two or more standings, and an even number. The group has as many words from `first` on, or one fewer.
+/// There are two or more standings, and an even number. The group has as many words from `first`
+/// on, or one fewer.
 #[inline(always)]
-pub unsafe fn enter(group: &Group, cell: usize, first: usize, rank: u32, standings: &mut Standings) {
+pub unsafe fn enter(
+    group: &Group,
+    cell: usize,
+    first: usize,
+    rank: u32,
+    standings: &mut Standings,
+) {
     let standings = standings.as_mut_ptr_range();
-    // SAFETY: it reads what the caller vouches for, writes `standings`, and restores the stack and the other registers.
+    // SAFETY: it reads what the caller vouches for, writes `standings`, and restores the stack and
+    // the other registers.
     unsafe {
         asm!(
             "push {{r1, r3-r11}}",
@@ -62,7 +72,8 @@ pub unsafe fn enter(group: &Group, cell: usize, first: usize, rank: u32, standin
 #[inline(always)]
 pub fn count(standings: &mut Standings, [first, second]: &mut Tally) {
     let standings = standings.as_mut_ptr_range();
-    // SAFETY: it changes only `standings` and the records that three bits name, and restores the stack and the registers.
+    // SAFETY: it changes only `standings` and the records that three bits name, and restores the
+    // stack and the registers.
     unsafe {
         asm!(
             "push {{r4-r10}}",

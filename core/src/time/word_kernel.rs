@@ -27,24 +27,40 @@ impl Kernel {
         let mut first = 0;
         while first < words {
             let len = (words - first).min(BLOCK);
-            let standings = self.block.get_mut(..len.next_multiple_of(2)).unwrap_or_default();
+            let standings = self
+                .block
+                .get_mut(..len.next_multiple_of(2))
+                .unwrap_or_default();
             for cell in 0..GROUP {
                 // SAFETY: there are no more standings than words from `first` on, but for one.
-                unsafe { enter(group, cell, first, ONES * (GROUP - 1 - cell) as u32, standings) };
+                unsafe {
+                    enter(
+                        group,
+                        cell,
+                        first,
+                        ONES * (GROUP - 1 - cell) as u32,
+                        standings,
+                    )
+                };
             }
-            let (whole, rest) = standings.split_at_mut_checked((paired - first).min(len)).unwrap_or_default();
+            let (whole, rest) = standings
+                .split_at_mut_checked((paired - first).min(len))
+                .unwrap_or_default();
             count(whole, &mut self.tally);
             if let Some(&odd) = rest.first().filter(|_| whole.len() < len) {
                 count_lane::<0>(odd, &mut self.tally[0]);
             }
-            rest.iter_mut().take(2).for_each(|standing| *standing = [0; 2]);
+            rest.iter_mut()
+                .take(2)
+                .for_each(|standing| *standing = [0; 2]);
             first += BLOCK;
         }
         take(&mut self.tally, measure, pooled);
     }
 }
 
-/// Adds `cell` to the `standings`, of which there are two or more, and an even number. Its keys end in `rank`.
+/// Adds `cell` to the `standings`, of which there are two or more, and an even number. Its keys end
+/// in `rank`.
 ///
 /// # Safety
 ///
@@ -83,7 +99,8 @@ fn count(standings: &mut Standings, [first, second]: &mut Tally) {
     }
 }
 
-/// The square root of the middle of all numbers that share the 7 or 8 leading bits of `value`, to 8 bits.
+/// The square root of the middle of all numbers that share the 7 or 8 leading bits of `value`, to 8
+/// bits.
 #[inline(always)]
 fn root(value: u32) -> i32 {
     let pairs = (value | 1).leading_zeros() / 2;
@@ -98,7 +115,8 @@ fn take([firsts, seconds]: &mut Tally, measure: Measure, pooled: &mut Pooled) {
         let [second_leads, second] = core::mem::take(halves.1);
         let early = root(measure.of_leads(first_leads));
         let late = root(measure.of_leads(second_leads));
-        pooled[0][cell % GROUP] = root(measure.of_wins((first & 0xffff) + (second & 0xffff))) as i16;
+        pooled[0][cell % GROUP] =
+            root(measure.of_wins((first & 0xffff) + (second & 0xffff))) as i16;
         pooled[1][cell % GROUP] = root(measure.of_peak(first.max(second) >> 16)) as i16;
         pooled[2][cell % GROUP] = (early + late) as i16;
         pooled[3][cell % GROUP] = (early - late) as i16;

@@ -4,7 +4,8 @@
 
 use flyhash_formats::input::{ChannelAxis, Listings, Options, Reader};
 
-/// A small file may rightly stand for any number of values, as a dataset that was never written does.
+/// A small file may rightly stand for any number of values, as a dataset that was never written
+/// does.
 const MOST_VALUES: usize = 1 << 20;
 
 fn read_listing(data: &[u8]) {
@@ -25,20 +26,38 @@ fn read(data: &[u8]) {
         clips: is_every(2),
         channel_axis: [None, Some(ChannelAxis::First), Some(ChannelAxis::None)][data.len() / 2 % 3],
         window: data.len() / 3 % 2 * 16,
-        label_column: is_every(13).then(|| ["activity", "class", "label"][data.len() % 3].to_owned()),
+        label_column: is_every(13)
+            .then(|| ["activity", "class", "label"][data.len() % 3].to_owned()),
         ..Options::default()
     };
     let name = ["a", "a", "a.ibin", "a.fvecs", "a.json", "a.svm", "a.fbin"][data.len() % 7];
-    let Ok(mut reader) = Reader::from_stream(name, std::io::Cursor::new(data.to_vec()), &options, &()) else { return };
+    let Ok(mut reader) =
+        Reader::from_stream(name, std::io::Cursor::new(data.to_vec()), &options, &())
+    else {
+        return;
+    };
     let mut values = 0;
     _ = reader.for_each(|rows| {
         assert_eq!(rows.samples().count(), rows.len() * rows.dim());
         assert_eq!(rows.places.len(), rows.len());
-        assert!([&rows.names, &rows.labels].iter().all(|each| each.is_empty() || each.len() == rows.len()));
+        assert!(
+            [&rows.names, &rows.labels]
+                .iter()
+                .all(|each| each.is_empty() || each.len() == rows.len())
+        );
         assert!(rows.after_gaps.iter().all(|&row| row < rows.len()));
-        assert!(rows.samples().floats().iter().all(|value| value.is_finite()));
+        assert!(
+            rows.samples()
+                .floats()
+                .iter()
+                .all(|value| value.is_finite())
+        );
         values += rows.samples().count();
-        if values < MOST_VALUES { Ok(()) } else { Err(std::fmt::Error.into()) }
+        if values < MOST_VALUES {
+            Ok(())
+        } else {
+            Err(std::fmt::Error.into())
+        }
     });
 }
 

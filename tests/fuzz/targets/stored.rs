@@ -1,4 +1,5 @@
-//! Any bytes as a model, a memory or an index, with their checksums put right, can be used or give an error.
+//! Any bytes as a model, a memory or an index, with their checksums put right, can be used or give
+//! an error.
 
 #![no_main]
 
@@ -20,7 +21,11 @@ fn is_small(model: &[u8]) -> Option<()> {
 }
 
 fn rows(dim: usize, count: usize) -> Option<Rows<'static>> {
-    Rows::from_bytes(dim, (0..count * dim).map(|n| (n * n) as u8).collect::<Vec<_>>()).ok()
+    Rows::from_bytes(
+        dim,
+        (0..count * dim).map(|n| (n * n) as u8).collect::<Vec<_>>(),
+    )
+    .ok()
 }
 
 fn try_memory(mut bytes: Vec<u8>) -> Option<()> {
@@ -34,15 +39,32 @@ fn try_memory(mut bytes: Vec<u8>) -> Option<()> {
     seal(bytes.get_mut(model)?);
     seal(bytes.get_mut(state)?);
     seal(&mut bytes);
-    let memory = Memory::from_bytes(&bytes)
+    let memory = Memory::from_bytes(&bytes).ok().filter(|memory| {
+        memory
+            .sensor()
+            .is_none_or(|sensor| sensor.ram_bytes() < 1 << 16)
+    })?;
+    let (rows, labels) = (
+        rows(
+            memory.dim(),
+            memory.sensor().map_or(5, |sensor| 2 * sensor.window()),
+        )?,
+        ["0"].into_iter().collect(),
+    );
+    let examples = if memory.labels().is_empty() {
+        Examples::new(&rows)
+    } else {
+        Examples::new(&rows).with_labels(&labels)
+    };
+    let memory = memory
+        .append(&examples, &LearnOptions::default(), &())
+        .ok()?
+        .memory;
+    memory
+        .classify(&rows)
+        .map(drop)
+        .or(memory.novelty(&rows).map(drop))
         .ok()
-        .filter(|memory| memory.sensor().is_none_or(|sensor| sensor.ram_bytes() < 1 << 16))?;
-    let (rows, labels) =
-        (rows(memory.dim(), memory.sensor().map_or(5, |sensor| 2 * sensor.window()))?, ["0"].into_iter().collect());
-    let examples =
-        if memory.labels().is_empty() { Examples::new(&rows) } else { Examples::new(&rows).with_labels(&labels) };
-    let memory = memory.append(&examples, &LearnOptions::default(), &()).ok()?.memory;
-    memory.classify(&rows).map(drop).or(memory.novelty(&rows).map(drop)).ok()
 }
 
 /// For an index of one block.
@@ -70,7 +92,9 @@ fn seal_index_2(bytes: &mut [u8]) -> Option<()> {
         if len > 0 {
             seal(bytes.get_mut(start..checksums + 4)?);
             let checksum = crc32fast::hash(bytes.get(checksums..checksums + 64)?);
-            bytes.get_mut(entry + 16..entry + 20)?.copy_from_slice(&checksum.to_le_bytes());
+            bytes
+                .get_mut(entry + 16..entry + 20)?
+                .copy_from_slice(&checksum.to_le_bytes());
         }
     }
     seal(bytes.get_mut(directory..end)?);
@@ -78,23 +102,45 @@ fn seal_index_2(bytes: &mut [u8]) -> Option<()> {
 }
 
 fn try_index(mut bytes: Vec<u8>) -> Option<()> {
-    if word(&bytes, 8)? == 1 { seal_index_1(&mut bytes) } else { seal_index_2(&mut bytes) }?;
+    if word(&bytes, 8)? == 1 {
+        seal_index_1(&mut bytes)
+    } else {
+        seal_index_2(&mut bytes)
+    }?;
     let path = tempfile::NamedTempFile::new().ok()?;
     std::fs::write(&path, bytes).ok()?;
     let index = Index::open(path.path()).ok()?;
     for count in [3, 20] {
         let hits = index.searcher().search_row(0, count, index.effort()).ok()?;
-        hits.iter().try_for_each(|hit| index.name(hit.row as usize).ok().map(drop))?;
+        hits.iter()
+            .try_for_each(|hit| index.name(hit.row as usize).ok().map(drop))?;
     }
-    index.remove(&["d7"].into_iter().collect(), &()).ok()?.rebuild(&()).ok().map(drop)
+    index
+        .remove(&["d7"].into_iter().collect(), &())
+        .ok()?
+        .rebuild(&())
+        .ok()
+        .map(drop)
 }
 
 fn try_device_index(mut bytes: Vec<u8>) -> Option<()> {
     seal(&mut bytes);
-    let words: Vec<u32> = bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect();
-    let (row, mut journal, mut ram) = (vec![9u8; word(&bytes, 12)?.min(9000)], vec![0; 1 << 14], vec![0; 1 << 15]);
-    let mut index = flyhash_engine::flyhash::TagIndex::open(&words, &mut journal[..], &mut ram).ok()?;
-    _ = index.add(&row, Default::default()).and_then(|number| index.remove(number / 2));
+    let words: Vec<u32> = bytes
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&word| u32::from_le_bytes(word))
+        .collect();
+    let (row, mut journal, mut ram) = (
+        vec![9u8; word(&bytes, 12)?.min(9000)],
+        vec![0; 1 << 14],
+        vec![0; 1 << 15],
+    );
+    let mut index =
+        flyhash_engine::flyhash::TagIndex::open(&words, &mut journal[..], &mut ram).ok()?;
+    _ = index
+        .add(&row, Default::default())
+        .and_then(|number| index.remove(number / 2));
     index.search(&row, 12).ok()?.last().map(drop)
 }
 
@@ -107,7 +153,13 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         _ => is_small(data).and_then(|()| {
             seal(&mut bytes);
             let model = OwnedModel::from_bytes(&bytes).ok()?;
-            hash(&model, &rows(model.get().shape().inputs(), 5)?, Values::Binned(None)).ok().map(drop)
+            hash(
+                &model,
+                &rows(model.get().shape().inputs(), 5)?,
+                Values::Binned(None),
+            )
+            .ok()
+            .map(drop)
         }),
     };
 });

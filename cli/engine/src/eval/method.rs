@@ -99,7 +99,10 @@ impl Method {
     }
 
     fn is_dense(self) -> bool {
-        matches!(self.symmetric(), Self::Lsh | Self::Simhash | Self::Autoencoder | Self::BioHash | Self::Itq)
+        matches!(
+            self.symmetric(),
+            Self::Lsh | Self::Simhash | Self::Autoencoder | Self::BioHash | Self::Itq
+        )
     }
 
     /// Whether it has m cells, and not just k sums.
@@ -107,7 +110,12 @@ impl Method {
     pub fn has_cells(self) -> bool {
         !matches!(
             self.symmetric(),
-            Self::Lsh | Self::SparseLsh | Self::Simhash | Self::Autoencoder | Self::Itq | Self::TagIndex
+            Self::Lsh
+                | Self::SparseLsh
+                | Self::Simhash
+                | Self::Autoencoder
+                | Self::Itq
+                | Self::TagIndex
         )
     }
 }
@@ -140,17 +148,28 @@ impl<'m> Point<'m> {
     #[doc(hidden)]
     pub fn has_odd_bits(&self) -> bool {
         let bits = self.winners.saturating_sub(BITS_BESIDE_A_TAG);
-        self.method == Method::TagIndex && !(bits.is_multiple_of(8) && (1..=MAX_TAG_BYTES).contains(&(bits / 8)))
+        self.method == Method::TagIndex
+            && !(bits.is_multiple_of(8) && (1..=MAX_TAG_BYTES).contains(&(bits / 8)))
     }
 
     /// A point with divisive normalisation.
     pub fn new(method: Method, shape: Shape, winners: usize) -> Self {
-        Self { method, shape, winners, normalization: Normalization::Divisive, banded: false, model: None }
+        Self {
+            method,
+            shape,
+            winners,
+            normalization: Normalization::Divisive,
+            banded: false,
+            model: None,
+        }
     }
 
     /// The point of a model as it is, with its own offsets.
     pub fn of_model(model: Model<'m>) -> Self {
-        Self { model: Some(model), ..Self::new(Method::Model, model.shape(), model.winners()) }
+        Self {
+            model: Some(model),
+            ..Self::new(Method::Model, model.shape(), model.winners())
+        }
     }
 
     /// The sums that a hash works out or chooses among, and the inputs of each.
@@ -158,13 +177,28 @@ impl<'m> Point<'m> {
     pub fn cells_and_fan_in(&self) -> (usize, usize) {
         if self.method == Method::TagIndex {
             // Eight cells for each four bits, with as many inputs as they may have.
-            return (2 * self.winners.saturating_sub(BITS_BESIDE_A_TAG), self.shape.inputs().min(MOST_TAG_FAN_IN));
+            return (
+                2 * self.winners.saturating_sub(BITS_BESIDE_A_TAG),
+                self.shape.inputs().min(MOST_TAG_FAN_IN),
+            );
         }
-        let cells = if self.method.has_cells() { self.shape.cells() } else { self.winners };
-        (cells, if self.method.is_dense() { self.shape.inputs() } else { self.shape.fan_in() })
+        let cells = if self.method.has_cells() {
+            self.shape.cells()
+        } else {
+            self.winners
+        };
+        (
+            cells,
+            if self.method.is_dense() {
+                self.shape.inputs()
+            } else {
+                self.shape.fan_in()
+            },
+        )
     }
 
-    /// Operations a hash as the FlyHash paper counts them: 2 d for a dense projection, c for a cell, none for selection.
+    /// Operations a hash as the FlyHash paper counts them: 2 d for a dense projection, c for a
+    /// cell, none for selection.
     pub fn operations(&self) -> usize {
         match self.method {
             method if method.is_dense() => 2 * self.shape.inputs() * self.cells_and_fan_in().0,
@@ -183,8 +217,17 @@ impl<'m> Point<'m> {
         match self.method.symmetric() {
             Method::Simhash | Method::Itq | Method::TagIndex => (0, self.winners),
             Method::DenseFly => (0, self.shape.cells()),
-            Method::Lsh | Method::SparseLsh | Method::FlyRandom | Method::Autoencoder => (0, 32 * self.winners),
-            _ => (self.winners, if self.is_valued(protocol) { 32 * self.winners } else { 0 }),
+            Method::Lsh | Method::SparseLsh | Method::FlyRandom | Method::Autoencoder => {
+                (0, 32 * self.winners)
+            }
+            _ => (
+                self.winners,
+                if self.is_valued(protocol) {
+                    32 * self.winners
+                } else {
+                    0
+                },
+            ),
         }
     }
 
@@ -198,7 +241,9 @@ impl<'m> Point<'m> {
     pub(super) fn least_bits(&self, protocol: Protocol) -> f64 {
         let (winners, others) = self.parts(protocol);
         let cells = self.shape.cells() as f64;
-        let choices: f64 = (0..winners).map(|n| ((cells - n as f64) / (n + 1) as f64).log2()).sum();
+        let choices: f64 = (0..winners)
+            .map(|n| ((cells - n as f64) / (n + 1) as f64).log2())
+            .sum();
         choices.max(0.0) + others as f64
     }
 }

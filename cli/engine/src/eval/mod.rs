@@ -36,7 +36,11 @@ pub struct Effort {
 impl Effort {
     /// So many trials of so many queries, with the seed 0.
     pub fn new(trials: usize, queries: usize) -> Self {
-        Self { trials, queries, seed: 0 }
+        Self {
+            trials,
+            queries,
+            seed: 0,
+        }
     }
 }
 
@@ -67,7 +71,11 @@ impl Outcome {
     /// The mean and standard deviation of each score, in the order of [`SCORES`].
     #[doc(hidden)]
     pub fn scores(&self) -> [(f64, f64); 3] {
-        [(self.map_hits, self.map_hits_std), (self.map, self.map_std), (self.recall, self.recall_std)]
+        [
+            (self.map_hits, self.map_hits_std),
+            (self.map, self.map_std),
+            (self.recall, self.recall_std),
+        ]
     }
 }
 
@@ -84,26 +92,63 @@ impl Outcome {
 /// assert!(outcomes[0].recall > outcomes[1].recall);
 /// # Ok::<(), flyhash_engine::Error>(())
 /// ```
-pub fn evaluate(dataset: &Dataset, points: &[Point], effort: Effort, observer: &dyn Observer) -> Result<Vec<Outcome>> {
+pub fn evaluate(
+    dataset: &Dataset,
+    points: &[Point],
+    effort: Effort,
+    observer: &dyn Observer,
+) -> Result<Vec<Outcome>> {
     require(
         effort.trials > 0 && effort.queries > 0,
-        Error::Option { option: "trials and queries", wanted: "at least 1" },
+        Error::Option {
+            option: "trials and queries",
+            wanted: "at least 1",
+        },
     )?;
     for point in points {
         dataset.raw.check_dim(point.shape.inputs())?;
-        require(point.winners > 0, Error::Option { option: "winners", wanted: "at least 1" })?;
+        require(
+            point.winners > 0,
+            Error::Option {
+                option: "winners",
+                wanted: "at least 1",
+            },
+        )?;
         require(
             !point.has_too_many_bits(),
-            Error::Option { option: "the bits of itq", wanted: "at most the number of inputs" },
+            Error::Option {
+                option: "the bits of itq",
+                wanted: "at most the number of inputs",
+            },
         )?;
-        let refusal = Error::Option { option: "the bits of tag-index", wanted: "a multiple of 8 from 40 to 1056" };
+        let refusal = Error::Option {
+            option: "the bits of tag-index",
+            wanted: "a multiple of 8 from 40 to 1056",
+        };
         require(!point.has_odd_bits(), refusal)?;
-        let fits = point.method.symmetric() != Method::BioHash || point.winners <= point.shape.cells();
-        require(fits, Error::Winners { winners: point.winners, cells: point.shape.cells() })?;
+        let fits =
+            point.method.symmetric() != Method::BioHash || point.winners <= point.shape.cells();
+        require(
+            fits,
+            Error::Winners {
+                winners: point.winners,
+                cells: point.shape.cells(),
+            },
+        )?;
         let can_train = !point.method.is_trained() || dataset.training_rows() > 0;
-        require(can_train, Error::Option { option: "the protocol of a trained method", wanted: "lifting" })?;
+        require(
+            can_train,
+            Error::Option {
+                option: "the protocol of a trained method",
+                wanted: "lifting",
+            },
+        )?;
     }
-    let meter = Meter::new(observer, "scoring", Some((effort.trials * points.len()) as u64));
+    let meter = Meter::new(
+        observer,
+        "scoring",
+        Some((effort.trials * points.len()) as u64),
+    );
     let rows = dataset.len();
     let mut results = vec![Vec::new(); points.len()];
     for trial in 0..effort.trials as u64 {
@@ -111,7 +156,11 @@ pub fn evaluate(dataset: &Dataset, points: &[Point], effort: Effort, observer: &
         let queries = sample(rows, effort.queries, rng);
         let order = shuffled(rows, rng);
         let truth = dataset.truth(&queries, effort.trials * queries.len() > rows);
-        let search = Search { count: dataset.neighbours, copies: &dataset.copies, order: &order };
+        let search = Search {
+            count: dataset.neighbours,
+            copies: &dataset.copies,
+            order: &order,
+        };
         for (point, results) in points.iter().zip(&mut results) {
             let codes = point.encode(dataset, effort.seed.wrapping_add(trial))?;
             results.push(mean_scores(&truth, &search.nearest(&codes, &queries)));
@@ -119,8 +168,18 @@ pub fn evaluate(dataset: &Dataset, points: &[Point], effort: Effort, observer: &
         }
     }
     let outcome = |(point, results): (&Point, Vec<[f64; 3]>)| {
-        let [(map_hits, map_hits_std), (map, map_std), (recall, recall_std)] =
-            [0, 1, 2].map(|score| mean_and_std(&results.iter().map(|scores| scores[score]).collect::<Vec<_>>()));
+        let [
+            (map_hits, map_hits_std),
+            (map, map_std),
+            (recall, recall_std),
+        ] = [0, 1, 2].map(|score| {
+            mean_and_std(
+                &results
+                    .iter()
+                    .map(|scores| scores[score])
+                    .collect::<Vec<_>>(),
+            )
+        });
         let method = point.method;
         let winners = point.winners;
         let (cells, fan_in) = point.cells_and_fan_in();

@@ -9,22 +9,34 @@ use crate::rows::Strings;
 
 /// An identifier like `name`, so that two models can live in one program.
 pub fn identifier(name: &str) -> String {
-    let name = name.to_lowercase().replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-    if name.starts_with(|c: char| c.is_ascii_alphabetic()) { name } else { format!("fly_{name}") }
+    let name = name
+        .to_lowercase()
+        .replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    if name.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        name
+    } else {
+        format!("fly_{name}")
+    }
 }
 
-/// C definitions of the sizes, and the model's file as words, which gives it the alignment that it needs.
+/// C definitions of the sizes, and the model's file as words, which gives it the alignment that it
+/// needs.
 pub fn model(model: &Model, words: &[u32], name: &str) -> String {
     let upper = name.to_uppercase();
-    let mut out: String =
-        sizes(model).iter().map(|(size, value)| format!("#define {upper}_{size} {value}\n")).collect();
+    let mut out: String = sizes(model)
+        .iter()
+        .map(|(size, value)| format!("#define {upper}_{size} {value}\n"))
+        .collect();
     let lines = items(words, 8, |word| format!("{word:#010x}"));
     let open = model.wiring().bands().map_or("open", |_| "open_banded");
     let about = match model.readout() {
         Some(_) => "The wiring and the weights. They stay in flash.".to_owned(),
         None => format!("flyhash_model_{open}(&handle, {name}_bytes, sizeof {name}_bytes)"),
     };
-    let _ = write!(out, "\n/* {about} */\nstatic const uint32_t {name}_bytes[] = {{\n{lines}}};\n");
+    let _ = write!(
+        out,
+        "\n/* {about} */\nstatic const uint32_t {name}_bytes[] = {{\n{lines}}};\n"
+    );
     out
 }
 
@@ -36,7 +48,8 @@ pub fn header(definitions: &str, name: &str) -> String {
     )
 }
 
-/// `bytes` as they stand in a C string. Octal escapes end after three digits, and leave no quote, trigraph or comment.
+/// `bytes` as they stand in a C string. Octal escapes end after three digits, and leave no quote,
+/// trigraph or comment.
 pub fn text(bytes: &[u8]) -> String {
     let escape = |&byte: &u8| {
         if byte.is_ascii_alphanumeric() || b" -_.".contains(&byte) {
@@ -51,7 +64,10 @@ pub fn text(bytes: &[u8]) -> String {
 /// C definitions for a memory's state and labels.
 pub fn state(state: &[u8], about: &str, labels: &Strings, name: &str) -> String {
     let lines = items(state, 24, u8::to_string);
-    format!("\n/* {about} */\nstatic const uint8_t {name}_state[] = {{\n{lines}}};\n{}", self::labels(labels, name))
+    format!(
+        "\n/* {about} */\nstatic const uint8_t {name}_state[] = {{\n{lines}}};\n{}",
+        self::labels(labels, name)
+    )
 }
 
 /// C definitions for the labels of classes, if there are any.

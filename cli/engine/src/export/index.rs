@@ -34,7 +34,13 @@ impl IndexExport {
         let header = *Image::new(&words)?.header();
         let [labels, columns, target_names] =
             [index.labels(), index.columns(), index.target_names()].map(Strings::clone);
-        Ok(Self { words, header, labels, columns, target_names })
+        Ok(Self {
+            words,
+            header,
+            labels,
+            columns,
+            target_names,
+        })
     }
 
     /// The words that the device opens.
@@ -45,15 +51,36 @@ impl IndexExport {
     fn sizes(&self) -> [(&'static str, usize, &'static str); 7] {
         let header = &self.header;
         let ram_for = |neighbours: usize| header.ram_words(header.effort.finalists_for(neighbours));
-        let each = flyhash::indexing::ENTRY_WORDS * (header.effort.finalists as usize).div_ceil(Effort::NEIGHBOURS);
+        let each = flyhash::indexing::ENTRY_WORDS
+            * (header.effort.finalists as usize).div_ceil(Effort::NEIGHBOURS);
         [
             ("INPUTS", header.inputs as usize, "The numbers in a row."),
             ("ROWS", header.rows as usize, "The stored rows."),
-            ("TARGETS", header.targets as usize, "The targets of each row."),
-            ("RAM_WORDS", ram_for(Effort::NEIGHBOURS), "The 32-bit words of RAM, for up to ten neighbours."),
-            ("WORDS_A_NEIGHBOUR", each, "The words that each further neighbour takes."),
-            ("RECORD_BYTES", 4 * header.slot_words(), "The bytes of the journal that adding or removing a row takes."),
-            ("LONGEST_NAME", header.longest_name(), "The most bytes in the name of a row that is added."),
+            (
+                "TARGETS",
+                header.targets as usize,
+                "The targets of each row.",
+            ),
+            (
+                "RAM_WORDS",
+                ram_for(Effort::NEIGHBOURS),
+                "The 32-bit words of RAM, for up to ten neighbours.",
+            ),
+            (
+                "WORDS_A_NEIGHBOUR",
+                each,
+                "The words that each further neighbour takes.",
+            ),
+            (
+                "RECORD_BYTES",
+                4 * header.slot_words(),
+                "The bytes of the journal that adding or removing a row takes.",
+            ),
+            (
+                "LONGEST_NAME",
+                header.longest_name(),
+                "The most bytes in the name of a row that is added.",
+            ),
         ]
     }
 
@@ -69,8 +96,16 @@ impl IndexExport {
         for (name, size, about) in self.sizes() {
             out += &format!("\n/// {about}\npub const {name}: usize = {size};\n");
         }
-        out += &rust::strings("The name of each input, if they have names.", "INPUT_NAMES", &self.columns);
-        out += &rust::strings("The name of each target.", "TARGET_NAMES", &self.target_names);
+        out += &rust::strings(
+            "The name of each input, if they have names.",
+            "INPUT_NAMES",
+            &self.columns,
+        );
+        out += &rust::strings(
+            "The name of each target.",
+            "TARGET_NAMES",
+            &self.target_names,
+        );
         out += &rust::labels(&self.labels);
         let len = self.words.len();
         let lines = self.lines();
@@ -89,8 +124,14 @@ impl IndexExport {
         for (size, value, about) in self.sizes() {
             out += &format!("#define {upper}_{size} {value} /* {about} */\n");
         }
-        for (list, strings) in [("INPUT_NAMES", &self.columns), ("TARGET_NAMES", &self.target_names)] {
-            let quoted: Vec<String> = strings.iter().map(|string| format!("\"{}\"", c::text(string))).collect();
+        for (list, strings) in [
+            ("INPUT_NAMES", &self.columns),
+            ("TARGET_NAMES", &self.target_names),
+        ] {
+            let quoted: Vec<String> = strings
+                .iter()
+                .map(|string| format!("\"{}\"", c::text(string)))
+                .collect();
             if !quoted.is_empty() {
                 let lines = items(&quoted, 8, String::clone).replace('\n', " \\\n");
                 out += &format!("\n#define {upper}_{list} {{ \\\n{lines}}}\n");

@@ -18,30 +18,46 @@ pub fn model(model: &Model) -> String {
         (Some(table), _) => {
             let fan_in = model.shape().fan_in();
             let lines = items(table, fan_in * (18 / fan_in).max(1), u16::to_string);
-            let _ = write!(out, "\n#[rustfmt::skip]\nstatic TABLE: [u16; CELLS * FAN_IN] = [\n{lines}];\n");
+            let _ = write!(
+                out,
+                "\n#[rustfmt::skip]\nstatic TABLE: [u16; CELLS * FAN_IN] = [\n{lines}];\n"
+            );
             "new(shape, &TABLE)".to_owned()
         }
         (None, Some(bands)) => {
             let len = bands.len();
             let lines = items(bands, 18, u16::to_string);
-            let _ = write!(out, "\n#[rustfmt::skip]\nstatic BANDS: [u16; {len}] = [\n{lines}];\n");
+            let _ = write!(
+                out,
+                "\n#[rustfmt::skip]\nstatic BANDS: [u16; {len}] = [\n{lines}];\n"
+            );
             "banded(shape, &BANDS)".to_owned()
         }
         (None, None) => format!("tableless(shape, {})", model.wiring().seed().unwrap_or(0)),
     };
     let offsets = match model.offsets() {
         Offsets::Integer(offsets) => Some(("Integer", "i16", items(offsets, 16, i16::to_string))),
-        Offsets::Float(offsets) => Some(("Float", "f32", items(offsets, 8, |offset| format!("{offset:?}")))),
+        Offsets::Float(offsets) => Some((
+            "Float",
+            "f32",
+            items(offsets, 8, |offset| format!("{offset:?}")),
+        )),
         _ => None,
     };
     let offsets = offsets.map_or("None".to_owned(), |(kind, number, lines)| {
-        let _ = write!(out, "\n#[rustfmt::skip]\nstatic OFFSETS: [{number}; INPUTS] = [\n{lines}];\n");
+        let _ = write!(
+            out,
+            "\n#[rustfmt::skip]\nstatic OFFSETS: [{number}; INPUTS] = [\n{lines}];\n"
+        );
         format!("{kind}(&OFFSETS)")
     });
     let readout = model.readout().map_or("", |words| {
         let len = words.len();
         let lines = items(words, 8, |word| format!("{word:#010x}"));
-        let _ = write!(out, "\n#[rustfmt::skip]\nstatic READOUT: [u32; {len}] = [\n{lines}];\n");
+        let _ = write!(
+            out,
+            "\n#[rustfmt::skip]\nstatic READOUT: [u32; {len}] = [\n{lines}];\n"
+        );
         ".with_readout(&READOUT)"
     });
     let normalization = model.normalization();
@@ -65,7 +81,10 @@ pub static MODEL: flyhash::Model<'static> = {{
 pub fn state(state: &[u8], about: &str, labels: &Strings) -> String {
     let len = state.len();
     let lines = items(state, 24, u8::to_string);
-    format!("\n/// {about}\n#[rustfmt::skip]\npub static STATE: [u8; {len}] = [\n{lines}];\n{}", self::labels(labels))
+    format!(
+        "\n/// {about}\n#[rustfmt::skip]\npub static STATE: [u8; {len}] = [\n{lines}];\n{}",
+        self::labels(labels)
+    )
 }
 
 /// A Rust item for the labels of classes.
@@ -76,6 +95,11 @@ pub fn labels(labels: &Strings) -> String {
 /// A Rust array of `strings` under this `name`.
 pub fn strings(about: &str, name: &str, strings: &Strings) -> String {
     let strings: Vec<String> = strings.iter().map(to_unicode).collect();
-    let lines = items(&strings, 1, |string| format!("\"{}\"", string.escape_default()));
-    format!("\n/// {about}\n#[rustfmt::skip]\npub static {name}: [&str; {}] = [\n{lines}];\n", strings.len())
+    let lines = items(&strings, 1, |string| {
+        format!("\"{}\"", string.escape_default())
+    });
+    format!(
+        "\n/// {about}\n#[rustfmt::skip]\npub static {name}: [&str; {}] = [\n{lines}];\n",
+        strings.len()
+    )
 }

@@ -9,28 +9,53 @@ pub const ABOUT_STATE: &str = "What was learnt. Opening it copies it to the sens
 
 fn sizes(sensor: &SensorMemory) -> Vec<(&'static str, usize, &'static str)> {
     let (about_window, about_hop) = match sensor.kind() {
-        Kind::Row | Kind::Window | Kind::PooledWindow => {
-            ("The samples in a window.", "The samples from one window to the next.")
-        }
-        Kind::Clip => ("The samples of a clip that are held. A longer one is averaged down.", "Clips have no hop."),
-        Kind::Sound => ("The steps of mel bands that are kept of a sound: its loudest stretch.", "Clips have no hop."),
+        Kind::Row | Kind::Window | Kind::PooledWindow => (
+            "The samples in a window.",
+            "The samples from one window to the next.",
+        ),
+        Kind::Clip => (
+            "The samples of a clip that are held. A longer one is averaged down.",
+            "Clips have no hop.",
+        ),
+        Kind::Sound => (
+            "The steps of mel bands that are kept of a sound: its loudest stretch.",
+            "Clips have no hop.",
+        ),
     };
     let mut sizes = vec![
         ("CHANNELS", sensor.gains().len(), "The numbers in a sample."),
         ("WINDOW", sensor.window(), about_window),
         ("HOP", sensor.hop(), about_hop),
         ("FEATURES", sensor.features(), "The features of a window."),
-        ("RAM_WORDS", sensor.header.ram_words(), "The 32-bit words of RAM to open the sensor with."),
+        (
+            "RAM_WORDS",
+            sensor.header.ram_words(),
+            "The 32-bit words of RAM to open the sensor with.",
+        ),
         (
             "MOST_STATE_BYTES",
-            4 * Header { imprints: sensor.header.capacity, ..sensor.header }.state_words(),
+            4 * Header {
+                imprints: sensor.header.capacity,
+                ..sensor.header
+            }
+            .state_words(),
             "The most bytes that a seal gives.",
         ),
     ];
-    sizes.extend(
-        sensor.can_spot().then(|| ("SPOT_RAM_WORDS", sensor.spot_ram_words(), "The words of RAM, if it is to spot.")),
-    );
-    sizes.extend(sensor.rate().map(|rate| ("RATE", rate as usize, "The samples a second of the recordings.")));
+    sizes.extend(sensor.can_spot().then(|| {
+        (
+            "SPOT_RAM_WORDS",
+            sensor.spot_ram_words(),
+            "The words of RAM, if it is to spot.",
+        )
+    }));
+    sizes.extend(sensor.rate().map(|rate| {
+        (
+            "RATE",
+            rate as usize,
+            "The samples a second of the recordings.",
+        )
+    }));
     sizes
 }
 
@@ -39,9 +64,15 @@ fn gains(sensor: &SensorMemory, to_sample: &str, suffix: &str) -> (String, [Stri
     let about = if sensor.gains().iter().all(|&gain| gain == Gain::NONE) {
         "The recordings were 16-bit integers, so push readings as they are.".to_owned()
     } else {
-        format!("A reading in the recordings' units becomes a sample by `{to_sample}(reading, offset, gain)`.")
+        format!(
+            "A reading in the recordings' units becomes a sample by `{to_sample}(reading, offset, gain)`."
+        )
     };
-    let list = |number: fn(&Gain) -> f32| items(sensor.gains(), 8, |gain| format!("{:?}{suffix}", number(gain)));
+    let list = |number: fn(&Gain) -> f32| {
+        items(sensor.gains(), 8, |gain| {
+            format!("{:?}{suffix}", number(gain))
+        })
+    };
     (about, [list(|gain| gain.offset), list(|gain| gain.gain)])
 }
 
@@ -60,11 +91,17 @@ pub fn rust(sensor: &SensorMemory, model: Option<String>) -> String {
             "#[rustfmt::skip]\n#[allow(clippy::approx_constant)]\npub static {name}: [f32; CHANNELS] = [\n{lines}];\n"
         );
     }
-    let value = if model.is_some() { "Some(wiring::MODEL)" } else { "None" };
+    let value = if model.is_some() {
+        "Some(wiring::MODEL)"
+    } else {
+        "None"
+    };
     out += &format!(
         "\n/// The wiring of the taught classes.\npub static MODEL: Option<flyhash::Model<'static>> = {value};\n"
     );
-    out + &model.map(|model| format!("\n#[rustfmt::skip]\nmod wiring {{\n{model}}}\n")).unwrap_or_default()
+    out + &model
+        .map(|model| format!("\n#[rustfmt::skip]\nmod wiring {{\n{model}}}\n"))
+        .unwrap_or_default()
 }
 
 /// `model` has the definitions of its wiring, if it has any.
@@ -81,7 +118,9 @@ pub fn c(sensor: &SensorMemory, model: Option<String>, name: &str) -> String {
     out += &format!("static const float {name}_gains[] = {{\n{gains}}};\n\n");
     out + &match model {
         Some(model) => {
-            format!("{model}#define {upper}_MODEL {name}_bytes\n#define {upper}_MODEL_BYTES (sizeof {name}_bytes)\n")
+            format!(
+                "{model}#define {upper}_MODEL {name}_bytes\n#define {upper}_MODEL_BYTES (sizeof {name}_bytes)\n"
+            )
         }
         None => format!("#define {upper}_MODEL 0\n#define {upper}_MODEL_BYTES 0\n"),
     }

@@ -6,11 +6,21 @@ use flyhash::Model;
 pub fn items<T>(values: &[T], per_line: usize, show: impl Fn(&T) -> String) -> String {
     values
         .chunks(per_line)
-        .map(|line| format!("    {},\n", line.iter().map(&show).collect::<Vec<_>>().join(", ")))
+        .map(|line| {
+            format!(
+                "    {},\n",
+                line.iter().map(&show).collect::<Vec<_>>().join(", ")
+            )
+        })
         .collect()
 }
 
 pub fn sizes(model: &Model) -> [(&'static str, usize); 4] {
     let shape = model.shape();
-    [("INPUTS", shape.inputs()), ("CELLS", shape.cells()), ("FAN_IN", shape.fan_in()), ("WINNERS", model.winners())]
+    [
+        ("INPUTS", shape.inputs()),
+        ("CELLS", shape.cells()),
+        ("FAN_IN", shape.fan_in()),
+        ("WINNERS", model.winners()),
+    ]
 }

@@ -30,7 +30,12 @@ pub fn hash(model: &OwnedModel, rows: &Rows, values: Values) -> Result<Tags> {
 }
 
 /// As [`hash`], by a borrowed model, until `observer` cancels.
-pub fn hash_rows(model: Model, rows: &Rows, values: Values, observer: &dyn Observer) -> Result<Tags> {
+pub fn hash_rows(
+    model: Model,
+    rows: &Rows,
+    values: Values,
+    observer: &dyn Observer,
+) -> Result<Tags> {
     rows.check_dim(model.shape().inputs())?;
     let hash_part = |hasher: &mut Hasher, _, part: &Rows| {
         go_on(observer)?;
@@ -38,7 +43,9 @@ pub fn hash_rows(model: Model, rows: &Rows, values: Values, observer: &dyn Obser
         hasher.hash(part, values, &mut tags).map(|()| tags)
     };
     let mut all = Tags::default();
-    all.cells.try_reserve_exact(rows.len() * model.winners()).map_err(std::io::Error::from)?;
+    all.cells
+        .try_reserve_exact(rows.len() * model.winners())
+        .map_err(std::io::Error::from)?;
     for part in rows.in_parts(PART_ROWS, || Hasher::new(model), hash_part)? {
         all.cells.extend(part.cells);
         all.values.extend(part.values);

@@ -1,4 +1,5 @@
-//! The squared distance between two rows of bytes. Compilers widen this loop to 32 bits too early, so AVX2 is spelt out.
+//! The squared distance between two rows of bytes. Compilers widen this loop to 32 bits too early,
+//! so AVX2 is spelt out.
 
 /// Exact for up to 65,536 bytes.
 #[inline(always)]
@@ -13,7 +14,10 @@ pub fn squared_distance(a: &[u8], b: &[u8]) -> u32 {
 
 #[inline(always)]
 fn plain(a: &[u8], b: &[u8]) -> u32 {
-    a.iter().zip(b).map(|(&a, &b)| u32::from(a.abs_diff(b)).pow(2)).sum()
+    a.iter()
+        .zip(b)
+        .map(|(&a, &b)| u32::from(a.abs_diff(b)).pow(2))
+        .sum()
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -29,7 +33,8 @@ fn avx2(a: &[u8], b: &[u8]) -> u32 {
     for (&a, &b) in a_lines.iter().zip(b_lines) {
         // Multiplying the pair (a, b) by (1, -1) widens and subtracts in one step.
         let square = |pairs| {
-            let gaps = _mm256_maddubs_epi16(pairs, _mm256_set1_epi16(i16::from_le_bytes([1, 0xff])));
+            let gaps =
+                _mm256_maddubs_epi16(pairs, _mm256_set1_epi16(i16::from_le_bytes([1, 0xff])));
             _mm256_madd_epi16(gaps, gaps)
         };
         let low = _mm256_unpacklo_epi8(cast(a), cast(b));
@@ -58,6 +63,9 @@ mod tests {
             let (a, b): (Vec<u8>, Vec<u8>) = (0..len).map(|_| rng.random::<(u8, u8)>()).unzip();
             assert_eq!(squared_distance(&a, &b), plain(&a, &b));
         }
-        assert_eq!(squared_distance(&[0; 65_536], &[255; 65_536]), 65_536 * 255 * 255);
+        assert_eq!(
+            squared_distance(&[0; 65_536], &[255; 65_536]),
+            65_536 * 255 * 255
+        );
     }
 }

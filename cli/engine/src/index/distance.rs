@@ -1,4 +1,5 @@
-//! True distances. Bytes against bytes are exact; otherwise the sums are `f32` in 16 lanes, in a fixed order.
+//! True distances. Bytes against bytes are exact; otherwise the sums are `f32` in 16 lanes, in a
+//! fixed order.
 
 use std::borrow::Cow;
 
@@ -42,20 +43,33 @@ fn float_sum<A: Copy + Into<f32>, B: Copy + Into<f32>>(
     }
     // Kept from the optimiser, which otherwise narrows the loop above to suit the additions below.
     let lanes = std::hint::black_box(lanes);
-    let quarters: [f32; 4] = std::array::from_fn(|n| (lanes[n] + lanes[n + 8]) + (lanes[n + 4] + lanes[n + 12]));
-    let rest: f32 = a_rest.iter().zip(b_rest).map(|(&a, &b)| product(term(a, b))).sum();
+    let quarters: [f32; 4] =
+        std::array::from_fn(|n| (lanes[n] + lanes[n + 8]) + (lanes[n + 4] + lanes[n + 12]));
+    let rest: f32 = a_rest
+        .iter()
+        .zip(b_rest)
+        .map(|(&a, &b)| product(term(a, b)))
+        .sum();
     let total = (quarters[0] + quarters[2]) + (quarters[1] + quarters[3]) + rest;
     if total.is_finite() && total.abs() > 1e-25 {
         return total.into();
     }
     // Very large or small rows overflow or vanish in `f32`.
-    a.iter().zip(b).map(|(&a, &b)| term(a, b)).map(|(x, y)| f64::from(x) * f64::from(y)).sum()
+    a.iter()
+        .zip(b)
+        .map(|(&a, &b)| term(a, b))
+        .map(|(x, y)| f64::from(x) * f64::from(y))
+        .sum()
 }
 
 /// A row of zeros has no direction: it is at 1 from every other row, and at 0 from its like.
 #[inline(always)]
 fn cosine(dot: f64, a: f64, b: f64) -> f64 {
-    if a == 0.0 || b == 0.0 { f64::from(a != b) } else { (1.0 - dot / (a * b).sqrt()).clamp(0.0, 2.0) }
+    if a == 0.0 || b == 0.0 {
+        f64::from(a != b)
+    } else {
+        (1.0 - dot / (a * b).sqrt()).clamp(0.0, 2.0)
+    }
 }
 
 /// Below this distance the rounding of `f32` sums would show, so they are taken again in `f64`.
@@ -68,7 +82,9 @@ fn fine_cosine<T: Copy + Into<f32>>(a: &[f32], b: &[T]) -> f64 {
         for (n, (&a, &b)) in a.iter().zip(b).enumerate() {
             let a = f64::from(a);
             let b = f64::from(b.into());
-            sums.iter_mut().zip([a * b, a * a, b * b]).for_each(|(lanes, term)| lanes[n] += term);
+            sums.iter_mut()
+                .zip([a * b, a * a, b * b])
+                .for_each(|(lanes, term)| lanes[n] += term);
         }
     }
     let [dot, a, b] = sums.map(|lanes| lanes.iter().sum());
@@ -78,13 +94,22 @@ fn fine_cosine<T: Copy + Into<f32>>(a: &[f32], b: &[T]) -> f64 {
 impl<'q> Query<'q> {
     pub fn new(values: Samples<'q>, metric: Metric, stored: Storage) -> Self {
         let bytes = (stored == Storage::Bytes).then(|| values.bytes()).flatten();
-        let floats = if bytes.is_some() { Cow::default() } else { values.floats() };
+        let floats = if bytes.is_some() {
+            Cow::default()
+        } else {
+            values.floats()
+        };
         let squared_length = match &bytes {
             _ if metric == Metric::L2 => 0.0,
             Some(bytes) => squared_length(bytes),
             None => float_sum(&floats, &floats, |a, b| (a, b)),
         };
-        Self { bytes, floats, squared_length, metric }
+        Self {
+            bytes,
+            floats,
+            squared_length,
+            metric,
+        }
     }
 
     #[inline(always)]
@@ -96,7 +121,11 @@ impl<'q> Query<'q> {
                 let dot = float_sum(&self.floats, row, |a, b| (a, b));
                 let squared = float_sum(row, row, |a, b| (a, b));
                 let coarse = cosine(dot, self.squared_length, squared);
-                if coarse < FINE_COSINES { fine_cosine(&self.floats, row) } else { coarse }
+                if coarse < FINE_COSINES {
+                    fine_cosine(&self.floats, row)
+                } else {
+                    coarse
+                }
             }
         }
     }
@@ -119,13 +148,17 @@ impl<'q> Query<'q> {
         let squared = f64::from(squared_distance(query, row));
         let length = squared_length(row);
         let dot = (self.squared_length + length - squared) / 2.0;
-        if self.metric == Metric::Dot { 0.0 - dot } else { cosine(dot, self.squared_length, length) }
+        if self.metric == Metric::Dot {
+            0.0 - dot
+        } else {
+            cosine(dot, self.squared_length, length)
+        }
     }
 }
 
 widest! {
-    /// The query's measure to a row: the distance, but squared for [`Metric::L2`]. If it passes `bound`, it may be left
-    /// unfinished.
+    /// The query's measure to a row: the distance, but squared for [`Metric::L2`]. If it passes
+    /// `bound`, it may be left unfinished.
     pub fn measure(query: &Query, row: Samples, bound: f64) -> f64 {
         match (row, &query.bytes) {
             (Samples::Bytes(row), Some(bytes)) => query.to_bytes(bytes, row, bound),

@@ -13,10 +13,12 @@ use super::{Effort, IndexScores, Metric, Storage};
 use crate::error::require;
 use crate::{Error, OwnedModel, Result, Rows, Strings};
 
-/// Rows, arranged so that those nearest to a query are found without looking at all. It never changes: appending and
-/// removing give another index, which shares most of this one, as a clone does.
+/// Rows, arranged so that those nearest to a query are found without looking at all. It never
+/// changes: appending and removing give another index, which shares most of this one, as a clone
+/// does.
 ///
-/// Rows are numbered from 0 as they enter. They keep their numbers, and that of a removed row is not used again.
+/// Rows are numbered from 0 as they enter. They keep their numbers, and that of a removed row is
+/// not used again.
 #[derive(Clone)]
 pub struct Index {
     pub(super) metric: Metric,
@@ -29,7 +31,8 @@ pub struct Index {
     pub(super) measured: f32,
     /// The rows that have ever entered.
     pub(super) entered: usize,
-    /// In the order of their numbers, and none in an empty index. All have one kind of stage, and a row that is not removed.
+    /// In the order of their numbers, and none in an empty index. All have one kind of stage, and a
+    /// row that is not removed.
     pub(super) segments: Vec<Segment>,
     /// Present in a tag index.
     pub(super) tags: Option<TagStore>,
@@ -79,40 +82,67 @@ impl Index {
         }
     }
 
-    /// The recall that [`Index::search`] reached on a sample: the least for 1 to 100 neighbours, or that for ten where
-    /// tags choose the rows.
+    /// The recall that [`Index::search`] reached on a sample: the least for 1 to 100 neighbours, or
+    /// that for ten where tags choose the rows.
     pub fn recall(&self) -> f32 {
         self.recall_at(self.wanted)
     }
 
-    /// The recall that was measured for a search at [`Effort::for_recall`] of `wanted`. That changes nothing where tags choose the rows.
+    /// The recall that was measured for a search at [`Effort::for_recall`] of `wanted`. That
+    /// changes nothing where tags choose the rows.
     #[doc(hidden)]
     pub fn recall_at(&self, wanted: f64) -> f32 {
         let reached = |segment: &Segment| match &segment.stage {
             Stage::Lists(lists) => lists.slacks.reached(wanted).unwrap_or(1.0),
             _ => self.measured,
         };
-        let found: f64 = self.segments.iter().map(|segment| f64::from(reached(segment)) * segment.live() as f64).sum();
-        if self.is_empty() { 1.0 } else { (found / self.len() as f64) as f32 }
+        let found: f64 = self
+            .segments
+            .iter()
+            .map(|segment| f64::from(reached(segment)) * segment.live() as f64)
+            .sum();
+        if self.is_empty() {
+            1.0
+        } else {
+            (found / self.len() as f64) as f32
+        }
     }
 
-    /// Whether such a search is exact: so it is for few rows, and where no sample could vouch for the recall.
+    /// Whether such a search is exact: so it is for few rows, and where no sample could vouch for
+    /// the recall.
     #[doc(hidden)]
     pub fn is_exact_at(&self, wanted: f64) -> bool {
         let is_exact = |stage: &Stage| matches!(stage, Stage::Lists(lists) if lists.slacks.reached(wanted).is_none());
         self.tags.is_none() && self.segments.iter().all(|segment| is_exact(&segment.stage))
     }
 
-    /// The number of its lists of codes. It has none if it holds tags only, or is [outdated](Index::is_outdated).
+    /// The number of its lists of codes. It has none if it holds tags only, or is
+    /// [outdated](Index::is_outdated).
     #[doc(hidden)]
     pub fn lists(&self) -> usize {
-        self.segments.iter().map(|segment| if let Stage::Lists(lists) = &segment.stage { lists.len() } else { 0 }).sum()
+        self.segments
+            .iter()
+            .map(|segment| {
+                if let Stage::Lists(lists) = &segment.stage {
+                    lists.len()
+                } else {
+                    0
+                }
+            })
+            .sum()
     }
 
-    /// Whether the index holds rows in format version 1. Such an index is searched by tags and sketches, as far as an
-    /// [`Effort`]'s three counts say, and its recall is overstated where rows have copies. See [`Index::rebuild`].
+    /// Whether the index holds rows in format version 1. Such an index is searched by tags and
+    /// sketches, as far as an [`Effort`]'s three counts say, and its recall is overstated where
+    /// rows have copies. See [`Index::rebuild`].
     pub fn is_outdated(&self) -> bool {
-        matches!(self.segments[..], [Segment { stage: Stage::Sketches(..), .. }])
+        matches!(
+            self.segments[..],
+            [Segment {
+                stage: Stage::Sketches(..),
+                ..
+            }]
+        )
     }
 
     /// The number of rows.
@@ -140,11 +170,18 @@ impl Index {
         if self.tags.is_some() {
             return Storage::TagIndex;
         }
-        let has_floats = self.segments.iter().any(|segment| segment.vectors.storage == Storage::Floats);
-        self.segments.first().filter(|_| !has_floats).map_or(Storage::Floats, |first| first.vectors.storage)
+        let has_floats = self
+            .segments
+            .iter()
+            .any(|segment| segment.vectors.storage == Storage::Floats);
+        self.segments
+            .first()
+            .filter(|_| !has_floats)
+            .map_or(Storage::Floats, |first| first.vectors.storage)
     }
 
-    /// The model of the index's tags. That of a tag index only names the inputs, as its wiring is of another kind.
+    /// The model of the index's tags. That of a tag index only names the inputs, as its wiring is
+    /// of another kind.
     pub fn model(&self) -> &OwnedModel {
         &self.tagger.model
     }
@@ -156,7 +193,9 @@ impl Index {
 
     /// Whether any row has a name. Those that have none then go by their numbers.
     pub fn has_names(&self) -> bool {
-        self.segments.iter().any(|segment| !segment.names.is_empty())
+        self.segments
+            .iter()
+            .any(|segment| !segment.names.is_empty())
     }
 
     /// The name of the row with this number, if rows have names.
@@ -169,7 +208,12 @@ impl Index {
     pub fn find(&self, name: &[u8]) -> Result<Vec<usize>> {
         let mut numbers = Vec::new();
         for segment in &self.segments {
-            numbers.extend(segment.find(name)?.into_iter().map(|row| segment.number(row as u32) as usize));
+            numbers.extend(
+                segment
+                    .find(name)?
+                    .into_iter()
+                    .map(|row| segment.number(row as u32) as usize),
+            );
         }
         Ok(numbers)
     }
@@ -188,7 +232,11 @@ impl Index {
 
     /// Format version 1 has no order of names.
     pub(super) fn searchable_by_name(&self) -> Result<Cow<'_, Self>> {
-        if self.segments.iter().all(|segment| segment.names.is_sorted()) {
+        if self
+            .segments
+            .iter()
+            .all(|segment| segment.names.is_sorted())
+        {
             return Ok(Cow::Borrowed(self));
         }
         let mut index = self.clone();
@@ -196,12 +244,14 @@ impl Index {
         Ok(Cow::Owned(index))
     }
 
-    /// The stored rows with these `numbers`, as they were given. A tag index that keeps its rows gives them as it has
-    /// rounded them, and under the cosine at unit length.
+    /// The stored rows with these `numbers`, as they were given. A tag index that keeps its rows
+    /// gives them as it has rounded them, and under the cosine at unit length.
     pub fn vectors(&self, numbers: &[usize]) -> Result<Rows<'static>> {
         if let Some(store) = &self.tags {
             require(store.image()?.header().planes > 0, Error::NoVectors)?;
-            numbers.iter().try_for_each(|&number| self.locate(number).map(drop))?;
+            numbers
+                .iter()
+                .try_for_each(|&number| self.locate(number).map(drop))?;
             return store.rows(numbers);
         }
         require(self.storage() != Storage::Tags, Error::NoVectors)?;
@@ -216,9 +266,15 @@ impl Index {
     /// The segment of the row with this number, and the row within it.
     pub(super) fn locate(&self, number: usize) -> Result<(&Segment, usize)> {
         if number >= self.entered {
-            return Err(Error::NoSuchRow { row: number, rows: self.entered });
+            return Err(Error::NoSuchRow {
+                row: number,
+                rows: self.entered,
+            });
         }
-        let found = self.segments.iter().find_map(|segment| Some((segment, segment.row(number as u32)?)));
+        let found = self
+            .segments
+            .iter()
+            .find_map(|segment| Some((segment, segment.row(number as u32)?)));
         found.ok_or(Error::RemovedRow { row: number })
     }
 }
@@ -226,7 +282,12 @@ impl Index {
 impl fmt::Debug for Index {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Index");
-        fields.field("rows", &self.len()).field("dim", &self.dim()).field("metric", &self.metric);
-        fields.field("recall", &self.recall()).finish_non_exhaustive()
+        fields
+            .field("rows", &self.len())
+            .field("dim", &self.dim())
+            .field("metric", &self.metric);
+        fields
+            .field("recall", &self.recall())
+            .finish_non_exhaustive()
     }
 }

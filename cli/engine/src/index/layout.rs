@@ -39,21 +39,47 @@ fn take<const N: usize>(sections: &mut &[Section]) -> Result<[Section; N]> {
 
 pub fn tagger(model: &Section, metric: Metric, length: f32) -> Result<Tagger> {
     let model = OwnedModel::from_bytes(model.all()?)?;
-    require(length.is_normal() && model.get().winners() <= MAX_WINNERS, Damaged)?;
-    Ok(Tagger { model, length: (metric == Metric::Cosine).then_some(length) })
+    require(
+        length.is_normal() && model.get().winners() <= MAX_WINNERS,
+        Damaged,
+    )?;
+    Ok(Tagger {
+        model,
+        length: (metric == Metric::Cosine).then_some(length),
+    })
 }
 
 pub fn vectors(section: Section, storage: u32, rows: usize, tagger: &Tagger) -> Result<Vectors> {
-    let vectors = Vectors { dim: tagger.model.get().shape().inputs(), storage: numbered(STORAGES, storage)?, section };
-    let stored = if vectors.storage == Storage::Tags { 0 } else { rows };
-    require((1..1 << 31).contains(&rows) && vectors.section.holds::<u8>(stored * vectors.row_bytes()), Damaged)?;
+    let vectors = Vectors {
+        dim: tagger.model.get().shape().inputs(),
+        storage: numbered(STORAGES, storage)?,
+        section,
+    };
+    let stored = if vectors.storage == Storage::Tags {
+        0
+    } else {
+        rows
+    };
+    require(
+        (1..1 << 31).contains(&rows) && vectors.section.holds::<u8>(stored * vectors.row_bytes()),
+        Damaged,
+    )?;
     Ok(vectors)
 }
 
 impl Segment {
     fn add_sections(&self, version: u32, sections: &mut Vec<Section>) {
-        let facts = Section::of(&[self.rows as u32, self.first, number_of(STORAGES, self.vectors.storage)]);
-        sections.extend([facts, self.numbers.clone(), self.removed.clone(), self.vectors.section.clone()]);
+        let facts = Section::of(&[
+            self.rows as u32,
+            self.first,
+            number_of(STORAGES, self.vectors.storage),
+        ]);
+        sections.extend([
+            facts,
+            self.numbers.clone(),
+            self.removed.clone(),
+            self.vectors.section.clone(),
+        ]);
         sections.extend(self.names.sections());
         if version == EXTENDED {
             sections.extend(self.details.sections());
@@ -61,48 +87,85 @@ impl Segment {
         match &self.stage {
             Stage::TagIndex => {}
             Stage::Lists(lists) => sections.extend(lists.sections()),
-            Stage::Tags(postings) | Stage::Sketches(postings, _) => sections.extend(postings.sections()),
+            Stage::Tags(postings) | Stage::Sketches(postings, _) => {
+                sections.extend(postings.sections())
+            }
         }
     }
 
     /// The next of `sections`. Its numbers lie from `least` on, which then moves past them.
-    fn take(sections: &mut &[Section], version: u32, index: &Index, least: &mut usize) -> Result<Self> {
-        let Index { metric, ref tagger, .. } = *index;
+    fn take(
+        sections: &mut &[Section],
+        version: u32,
+        index: &Index,
+        least: &mut usize,
+    ) -> Result<Self> {
+        let Index {
+            metric, ref tagger, ..
+        } = *index;
         let [facts, numbers, removed, values] = take(sections)?;
         let [rows, first, storage]: [u32; 3] = facts.item(0)?;
         let vectors = vectors(values, storage, rows as usize, tagger)?;
         let names = Names::from_sections(take(sections)?, rows as usize)?;
         let details = match version {
-            EXTENDED => Details::from_sections(take(sections)?, rows as usize, index.target_names.len())?,
+            EXTENDED => {
+                Details::from_sections(take(sections)?, rows as usize, index.target_names.len())?
+            }
             _ => Details::default(),
         };
         let stage = match vectors.storage {
             _ if index.tags.is_some() => Stage::TagIndex,
-            Storage::Tags => Stage::Tags(Postings::from_sections(take(sections)?, rows as usize, &tagger.model.get())?),
+            Storage::Tags => Stage::Tags(Postings::from_sections(
+                take(sections)?,
+                rows as usize,
+                &tagger.model.get(),
+            )?),
             _ => Stage::Lists(Lists::from_sections(take(sections)?, metric, &vectors)?),
         };
         let (listed, gone): (&[u32], &[u32]) = (numbers.all()?, removed.all()?);
-        let is_valid = [listed, gone].iter().all(|rows| rows.is_sorted_by(|a, b| a < b))
+        let is_valid = [listed, gone]
+            .iter()
+            .all(|rows| rows.is_sorted_by(|a, b| a < b))
             && (numbers.is_empty() || (numbers.holds::<u32>(rows as usize) && listed[0] == first))
             && gone.len() < rows as usize
             && gone.last().is_none_or(|&last| last < rows)
             && first as usize >= *least;
         require(is_valid, Damaged)?;
-        *least = listed.last().map_or(first as usize + rows as usize, |&last| last as usize + 1);
-        Ok(Self { rows: rows as usize, first, numbers, removed, names, details, vectors, stage })
+        *least = listed
+            .last()
+            .map_or(first as usize + rows as usize, |&last| last as usize + 1);
+        Ok(Self {
+            rows: rows as usize,
+            first,
+            numbers,
+            removed,
+            names,
+            details,
+            vectors,
+            stage,
+        })
     }
 }
 
 impl Index {
-    /// Maps an index file. While it is open, nothing but [`Index::save_in_place`] may write into that file. In one above
-    /// 64 MiB, each block is checked when it is first used.
+    /// Maps an index file. While it is open, nothing but [`Index::save_in_place`] may write into
+    /// that file. In one above 64 MiB, each block is checked when it is first used.
     pub fn open(path: &Path) -> Result<Self> {
         let open = || {
-            require(std::fs::metadata(path)?.is_file(), io::Error::other("an index must be a regular file"))?;
+            require(
+                std::fs::metadata(path)?.is_file(),
+                io::Error::other("an index must be a regular file"),
+            )?;
             let file = File::open(path)?;
-            let index =
-                if file::version(&file)? == 1 { Self::of_version_1(&file) } else { Self::of(Snapshot::open(&file)?) };
-            Ok(Self { folder: real_path(path).parent().map(Path::to_owned), ..index? })
+            let index = if file::version(&file)? == 1 {
+                Self::of_version_1(&file)
+            } else {
+                Self::of(Snapshot::open(&file)?)
+            };
+            Ok(Self {
+                folder: real_path(path).parent().map(Path::to_owned),
+                ..index?
+            })
         };
         open().map_err(|error: Error| error.in_file(path))
     }
@@ -128,13 +191,18 @@ impl Index {
         if self.is_outdated() {
             return self.rebuild(&())?.written(output);
         }
-        Ok(Self { origin: Some(file::write(self.version(), &self.sections(), output)?), ..self.clone() })
+        Ok(Self {
+            origin: Some(file::write(self.version(), &self.sections(), output)?),
+            ..self.clone()
+        })
     }
 
-    /// For an index that was made from the one at `path`: adds what is new to the end of that file. A kill leaves the
-    /// old or the new index, and readers are not disturbed; but writers must take turns.
+    /// For an index that was made from the one at `path`: adds what is new to the end of that file.
+    /// A kill leaves the old or the new index, and readers are not disturbed; but writers must take
+    /// turns.
     ///
-    /// It returns false and does nothing where the file is better replaced by a whole new one, from [`Index::write`].
+    /// It returns false and does nothing where the file is better replaced by a whole new one, from
+    /// [`Index::write`].
     pub fn save_in_place(&self, path: &Path) -> Result<bool> {
         self.saved_in_place(path).map(|saved| saved.is_some())
     }
@@ -142,21 +210,36 @@ impl Index {
     /// As [`Index::save_in_place`], and gives an index that can be so saved again.
     #[doc(hidden)]
     pub fn saved_in_place(&self, path: &Path) -> Result<Option<Self>> {
-        let saved =
-            self.origin.as_ref().map_or(Ok(None), |origin| origin.extend(path, self.version(), &self.sections()));
-        Ok(saved.map_err(|error| error.in_file(path))?.map(|saved| Self { origin: Some(saved), ..self.clone() }))
+        let saved = self.origin.as_ref().map_or(Ok(None), |origin| {
+            origin.extend(path, self.version(), &self.sections())
+        });
+        Ok(saved
+            .map_err(|error| error.in_file(path))?
+            .map(|saved| Self {
+                origin: Some(saved),
+                ..self.clone()
+            }))
     }
 
     fn sections(&self) -> Vec<Section> {
         let [low, high]: [u32; 2] = bytemuck::cast(self.wanted);
         let length = self.tagger.length.unwrap_or(1.0).to_bits();
         let measured = self.measured.to_bits();
-        let facts = [number_of(Metric::ALL, self.metric), self.entered as u32, low, high, measured, length];
+        let facts = [
+            number_of(Metric::ALL, self.metric),
+            self.entered as u32,
+            low,
+            high,
+            measured,
+            length,
+        ];
         let mut sections = vec![Section::of(&facts), self.stored_model.clone()];
         if self.version() == EXTENDED {
             sections.extend(self.extension());
         }
-        self.segments.iter().for_each(|segment| segment.add_sections(self.version(), &mut sections));
+        self.segments
+            .iter()
+            .for_each(|segment| segment.add_sections(self.version(), &mut sections));
         sections
     }
 
@@ -191,12 +274,22 @@ impl Index {
         [
             Section::of(&facts),
             Section::of(&strings),
-            self.tags.as_ref().map(|store| store.words.clone()).unwrap_or_default(),
+            self.tags
+                .as_ref()
+                .map(|store| store.words.clone())
+                .unwrap_or_default(),
         ]
     }
 
     fn extend(&mut self, [facts, strings, words]: [Section; 3]) -> Result<()> {
-        let [classes, targets, near, fitted_rows, measured_rows, keeps_exactly]: [u32; 6] = facts.item(0)?;
+        let [
+            classes,
+            targets,
+            near,
+            fitted_rows,
+            measured_rows,
+            keeps_exactly,
+        ]: [u32; 6] = facts.item(0)?;
         let mut strings: &[u8] = strings.all()?;
         require(classes < 1 << 16 && targets < 1 << 8, Damaged)?;
         self.labels = Strings::load(&mut strings, classes as usize).ok_or(Damaged)?;
@@ -219,25 +312,44 @@ impl Index {
         let entered = entered as usize;
         let wanted = bytemuck::cast([low, high]);
         let tagger = tagger(&stored_model, metric, f32::from_bits(length))?;
-        let mut index =
-            Self { measured: f32::from_bits(measured), entered, ..Self::new(metric, tagger, stored_model, wanted) };
+        let mut index = Self {
+            measured: f32::from_bits(measured),
+            entered,
+            ..Self::new(metric, tagger, stored_model, wanted)
+        };
         if origin.version == EXTENDED {
             index.extend(take(&mut sections)?)?;
         }
         let mut least = 0;
         while !sections.is_empty() {
-            index.segments.push(Segment::take(&mut sections, origin.version, &index, &mut least)?);
+            index.segments.push(Segment::take(
+                &mut sections,
+                origin.version,
+                &index,
+                &mut least,
+            )?);
         }
-        let of_tags = index.segments.iter().filter(|segment| segment.vectors.storage == Storage::Tags).count();
-        require([0, index.segments.len()].contains(&of_tags) && (least..1 << 31).contains(&entered), Damaged)?;
+        let of_tags = index
+            .segments
+            .iter()
+            .filter(|segment| segment.vectors.storage == Storage::Tags)
+            .count();
+        require(
+            [0, index.segments.len()].contains(&of_tags) && (least..1 << 31).contains(&entered),
+            Damaged,
+        )?;
         if let Some(store) = &index.tags {
             let image = store.image()?;
             let header = image.header();
             let ends = (0..image.header().lists()).map(|list| image.list(list).0.end);
-            let is_valid = (header.inputs as usize, header.rows as usize) == (index.dim(), index.len())
+            let is_valid = (header.inputs as usize, header.rows as usize)
+                == (index.dim(), index.len())
                 && ends.chain([index.len()]).is_sorted();
             require(is_valid, Damaged)?;
         }
-        Ok(Self { origin: Some(origin), ..index })
+        Ok(Self {
+            origin: Some(origin),
+            ..index
+        })
     }
 }

@@ -1,6 +1,7 @@
-//! Similarity search. An index is a few segments of rows, and each has a first stage that picks the rows worth a true
-//! distance: `lists` of codes, or `tags` where only those are stored and in indexes of format version 1.
-//! A `tag_index` has no such stage: the core searches all its rows, as it does on a device.
+//! Similarity search. An index is a few segments of rows, and each has a first stage that picks the
+//! rows worth a true distance: `lists` of codes, or `tags` where only those are stored and in
+//! indexes of format version 1. A `tag_index` has no such stage: the core searches all its rows, as
+//! it does on a device.
 
 mod bytes;
 mod change;

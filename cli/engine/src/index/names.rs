@@ -22,7 +22,12 @@ impl Names {
     pub fn new(names: Strings) -> Result<Self> {
         let (bytes, ends) = names.into_parts();
         let ends = Section::of(&ends.into_iter().map(|end| end as u64).collect::<Vec<_>>());
-        Self { ends, bytes: Section::of(&bytes), order: Section::default() }.sorted()
+        Self {
+            ends,
+            bytes: Section::of(&bytes),
+            order: Section::default(),
+        }
+        .sorted()
     }
 
     /// The same, ready for [`Names::find`] to be quick.
@@ -31,12 +36,18 @@ impl Names {
             return Ok(self);
         }
         let mut order: Vec<u32> = (0..self.ends.len::<u64>() as u32).collect();
-        order.iter().try_for_each(|&row| self.get(row as usize).map(drop))?;
+        order
+            .iter()
+            .try_for_each(|&row| self.get(row as usize).map(drop))?;
         let (ends, bytes): (&[u64], &[u8]) = (self.ends.all()?, self.bytes.all()?);
-        let name =
-            |row: usize| &bytes[row.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[row] as usize];
+        let name = |row: usize| {
+            &bytes[row.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[row] as usize]
+        };
         order.sort_unstable_by_key(|&row| (name(row as usize), row));
-        Ok(Self { order: Section::of(&order), ..self })
+        Ok(Self {
+            order: Section::of(&order),
+            ..self
+        })
     }
 
     pub fn is_sorted(&self) -> bool {
@@ -47,9 +58,13 @@ impl Names {
         [&self.ends, &self.bytes, &self.order].map(Section::clone)
     }
 
-    pub fn from_sections([ends, bytes, order]: [Section; Self::SECTIONS], rows: usize) -> Result<Self> {
+    pub fn from_sections(
+        [ends, bytes, order]: [Section; Self::SECTIONS],
+        rows: usize,
+    ) -> Result<Self> {
         require(
-            (ends.is_empty() || ends.holds::<u64>(rows)) && (order.is_empty() || order.holds::<u32>(rows)),
+            (ends.is_empty() || ends.holds::<u64>(rows))
+                && (order.is_empty() || order.holds::<u32>(rows)),
             Damaged,
         )?;
         Ok(Self { ends, bytes, order })
@@ -62,20 +77,31 @@ impl Names {
     pub fn get(&self, row: usize) -> Result<&[u8]> {
         let ends: &[u64] = self.ends.get(row.saturating_sub(1)..row + 1)?;
         let start = if row == 0 { 0 } else { ends[0] };
-        self.bytes.get(start as usize..ends[ends.len() - 1] as usize)
+        self.bytes
+            .get(start as usize..ends[ends.len() - 1] as usize)
     }
 
     /// The rows of this name, ascending.
     pub fn find(&self, name: &[u8]) -> Result<Vec<usize>> {
         let len = self.ends.len::<u64>();
         let is_sorted = !self.order.is_empty();
-        let row_at = |at: usize| if is_sorted { self.order.item::<u32>(at).map(|row| row as usize) } else { Ok(at) };
+        let row_at = |at: usize| {
+            if is_sorted {
+                self.order.item::<u32>(at).map(|row| row as usize)
+            } else {
+                Ok(at)
+            }
+        };
         let mut low = 0;
         let mut high = len;
         let mut rows = Vec::new();
         while is_sorted && low < high {
             let middle = low.midpoint(high);
-            if self.get(row_at(middle)?)? < name { low = middle + 1 } else { high = middle }
+            if self.get(row_at(middle)?)? < name {
+                low = middle + 1
+            } else {
+                high = middle
+            }
         }
         for row in (low..len).map(row_at) {
             match row? {

@@ -10,7 +10,8 @@ use super::Metric;
 pub struct Hit {
     /// The row's number.
     pub row: u32,
-    /// The row's distance from the query: by the metric, or the Hamming distance between tags where only those are stored.
+    /// The row's distance from the query: by the metric, or the Hamming distance between tags where
+    /// only those are stored.
     pub distance: f64,
 }
 
@@ -38,7 +39,11 @@ impl Nearest {
 
     /// For rows whose measures are at most `limit`.
     pub fn within(count: usize, limit: f64) -> Self {
-        Self { heap: BinaryHeap::new(), count, limit }
+        Self {
+            heap: BinaryHeap::new(),
+            count,
+            limit,
+        }
     }
 
     /// The rows that it has.
@@ -54,7 +59,10 @@ impl Nearest {
     /// No measure above this can enter.
     #[inline]
     pub fn bound(&self) -> f64 {
-        self.heap.peek().filter(|_| self.heap.len() == self.count).map_or(self.limit, |&(key, _)| measure_of(key))
+        self.heap
+            .peek()
+            .filter(|_| self.heap.len() == self.count)
+            .map_or(self.limit, |&(key, _)| measure_of(key))
     }
 
     #[inline]
@@ -62,10 +70,13 @@ impl Nearest {
         let entry = (flipped((measure + 0.0).to_bits() as i64), number);
         if self.heap.len() < self.count {
             if measure <= self.limit {
-                self.heap.reserve(self.count.min(128).saturating_sub(self.heap.len()));
+                self.heap
+                    .reserve(self.count.min(128).saturating_sub(self.heap.len()));
                 self.heap.push(entry);
             }
-        } else if let Some(mut furthest) = self.heap.peek_mut().filter(|furthest| entry < **furthest) {
+        } else if let Some(mut furthest) =
+            self.heap.peek_mut().filter(|furthest| entry < **furthest)
+        {
             *furthest = entry;
         }
     }
@@ -74,14 +85,24 @@ impl Nearest {
     pub fn into_hits(self, distance: impl Fn(f64) -> f64) -> Vec<Hit> {
         let mut entries = self.heap.into_vec();
         entries.sort_unstable();
-        entries.into_iter().map(|(key, row)| Hit { row, distance: distance(measure_of(key)) }).collect()
+        entries
+            .into_iter()
+            .map(|(key, row)| Hit {
+                row,
+                distance: distance(measure_of(key)),
+            })
+            .collect()
     }
 }
 
 impl Metric {
     /// The distance that a measure stands for.
     pub(super) fn distance(self, measure: f64) -> f64 {
-        if self == Self::L2 { measure.sqrt() } else { measure }
+        if self == Self::L2 {
+            measure.sqrt()
+        } else {
+            measure
+        }
     }
 
     /// The greatest measure whose distance is at most this.
@@ -89,7 +110,11 @@ impl Metric {
         if self != Self::L2 {
             return distance;
         }
-        let near = std::iter::successors(Some(distance.powi(2).next_up().next_up()), |square| Some(square.next_down()));
-        near.take(5).find(|square| square.sqrt() <= distance).unwrap_or(-1.0)
+        let near = std::iter::successors(Some(distance.powi(2).next_up().next_up()), |square| {
+            Some(square.next_down())
+        });
+        near.take(5)
+            .find(|square| square.sqrt() <= distance)
+            .unwrap_or(-1.0)
     }
 }

@@ -27,8 +27,8 @@ impl Metric {
     pub(super) const ALL: [Self; 3] = [Self::L2, Self::Cosine, Self::Dot];
 }
 
-/// How hard a search tries. `probes` and `candidates` fix what the recall otherwise sets for each query. The two counts
-/// of rows are for ten neighbours, and grow in proportion for more.
+/// How hard a search tries. `probes` and `candidates` fix what the recall otherwise sets for each
+/// query. The two counts of rows are for ten neighbours, and grow in proportion for more.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Effort {
@@ -48,7 +48,12 @@ impl Effort {
 
     /// As much effort as each query takes for this share of its true neighbours.
     pub const fn for_recall(recall: f64) -> Self {
-        Self { recall, probes: None, candidates: None, finalists: None }
+        Self {
+            recall,
+            probes: None,
+            candidates: None,
+            finalists: None,
+        }
     }
 }
 
@@ -58,7 +63,10 @@ pub(super) fn grown(stated: usize, count: usize) -> usize {
 }
 
 pub(super) fn check_recall(recall: f64) -> crate::Result<()> {
-    let refusal = crate::Error::Option { option: "the recall", wanted: "above 0 and at most 1" };
+    let refusal = crate::Error::Option {
+        option: "the recall",
+        wanted: "above 0 and at most 1",
+    };
     crate::error::require(recall > 0.0 && recall <= 1.0, refusal)
 }
 
@@ -72,7 +80,8 @@ pub enum Storage {
     Bytes,
     /// The rows are stored as floats.
     Floats,
-    /// The rows are stored as a tag index does it: see [`Index::tag_sizes`](crate::Index::tag_sizes).
+    /// The rows are stored as a tag index does it: see
+    /// [`Index::tag_sizes`](crate::Index::tag_sizes).
     TagIndex,
 }
 
@@ -80,16 +89,18 @@ pub enum Storage {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct IndexOptions {
-    /// The model of the tags, which rank only with `tags_only`. Drawn wiring centres its inputs, and has by
-    /// default a cell for every four rows, from 1,024 to 32,768.
+    /// The model of the tags, which rank only with `tags_only`. Drawn wiring centres its inputs,
+    /// and has by default a cell for every four rows, from 1,024 to 32,768.
     pub model: ModelSource,
     /// How far apart rows are.
     pub metric: Metric,
     /// The share of the true neighbours that a search should find, by default 0.95.
     pub recall: f64,
-    /// Whether to keep the model's tags and the names alone. A tag index finds far more in as many bytes.
+    /// Whether to keep the model's tags and the names alone. A tag index finds far more in as many
+    /// bytes.
     pub tags_only: bool,
-    /// The sizes of a tag index, if it is to be one. Its search then stops short of `recall` where its tags give no more.
+    /// The sizes of a tag index, if it is to be one. Its search then stops short of `recall` where
+    /// its tags give no more.
     pub tag_index: Option<TagOptions>,
     /// The name of each input, or none. Without them it has those of a given model.
     pub columns: Strings,

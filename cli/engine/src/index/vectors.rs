@@ -18,11 +18,20 @@ pub struct Vectors {
 
 impl Vectors {
     pub fn none(dim: usize) -> Self {
-        Self { dim, storage: Storage::Tags, section: Section::default() }
+        Self {
+            dim,
+            storage: Storage::Tags,
+            section: Section::default(),
+        }
     }
 
     pub fn row_bytes(&self) -> usize {
-        self.dim * if self.storage == Storage::Floats { 4 } else { 1 }
+        self.dim
+            * if self.storage == Storage::Floats {
+                4
+            } else {
+                1
+            }
     }
 
     pub fn len(&self) -> usize {
@@ -41,10 +50,20 @@ impl Vectors {
     #[inline]
     pub fn prefetch(&self, row: u32) {
         let start = row as usize * self.row_bytes();
-        prefetch(self.section.trusted::<u8>().get(start..start + self.row_bytes()).unwrap_or_default());
+        prefetch(
+            self.section
+                .trusted::<u8>()
+                .get(start..start + self.row_bytes())
+                .unwrap_or_default(),
+        );
     }
 
-    fn fetch<'v>(&'v self, first: usize, count: usize, buffer: &'v mut Vec<Line>) -> Result<Rows<'v>> {
+    fn fetch<'v>(
+        &'v self,
+        first: usize,
+        count: usize,
+        buffer: &'v mut Vec<Line>,
+    ) -> Result<Rows<'v>> {
         let values = first * self.dim..(first + count) * self.dim;
         let samples = match self.storage {
             Storage::Floats => Samples::Floats(self.section.fetch(values, buffer)?),
@@ -57,16 +76,29 @@ impl Vectors {
     pub fn select(&self, chosen: &[usize]) -> Result<Rows<'static>> {
         let mut rows = Rows::empty(self.dim);
         let mut buffer = Vec::new();
-        chosen.iter().try_for_each(|&row| self.fetch(row, 1, &mut buffer).map(|row| rows.extend(row.samples())))?;
+        chosen.iter().try_for_each(|&row| {
+            self.fetch(row, 1, &mut buffer)
+                .map(|row| rows.extend(row.samples()))
+        })?;
         Ok(rows)
     }
 
-    /// Calls `visit` with the number of the first of some rows, and those rows: about `values` at a time, in order.
-    pub fn in_pieces(&self, values: usize, mut visit: impl FnMut(usize, &Rows) -> Result<()>) -> Result<()> {
+    /// Calls `visit` with the number of the first of some rows, and those rows: about `values` at a
+    /// time, in order.
+    pub fn in_pieces(
+        &self,
+        values: usize,
+        mut visit: impl FnMut(usize, &Rows) -> Result<()>,
+    ) -> Result<()> {
         let count = values.div_ceil(self.dim);
         let mut buffer = Vec::new();
         let mut firsts = (0..self.len()).step_by(count);
-        firsts.try_for_each(|first| visit(first, &self.fetch(first, count.min(self.len() - first), &mut buffer)?))
+        firsts.try_for_each(|first| {
+            visit(
+                first,
+                &self.fetch(first, count.min(self.len() - first), &mut buffer)?,
+            )
+        })
     }
 
     /// Calls `visit` with each row and its values, in order.

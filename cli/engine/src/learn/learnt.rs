@@ -1,4 +1,5 @@
-//! What learning gave, and where its threshold of novelty is put: by a wanted rate of false alarms, or by known faults.
+//! What learning gave, and where its threshold of novelty is put: by a wanted rate of false alarms,
+//! or by known faults.
 
 use super::data::audio::conformed;
 use super::data::dataset::Dataset;
@@ -28,7 +29,8 @@ pub struct Learnt {
     pub threshold_rows: usize,
     /// How a new memory for a sensor did on examples that it had not seen.
     pub held_out: Option<HeldOut>,
-    /// How the probabilities of the classes did on examples that had not been learnt, if there were any.
+    /// How the probabilities of the classes did on examples that had not been learnt, if there were
+    /// any.
     pub calibration: Option<Calibration>,
     /// The novelty of the held-out examples, less any that were set aside.
     normal: Vec<u16>,
@@ -53,75 +55,168 @@ pub enum Threshold {
 impl Learnt {
     /// Of so many `examples` of `data`, of which none was held out.
     pub(super) fn new(learner: Learner, data: &Dataset, examples: usize) -> Self {
-        let memory = Memory { learner, labels: data.labels.clone(), columns: Strings::default() };
-        Self { memory, windows: examples, threshold_rows: 0, held_out: None, calibration: None, normal: Vec::new() }
-    }
-
-    pub(super) fn of_tags(learner: Learner, data: &Dataset, Findings { normal, calibration }: Findings) -> Self {
-        Self { threshold_rows: normal.len(), calibration, normal, ..Self::new(learner, data, data.rows.len()) }
-    }
-
-    pub(super) fn of_sensor(data: &Dataset, Outcome { memory, held_out, examples }: Outcome) -> Self {
+        let memory = Memory {
+            learner,
+            labels: data.labels.clone(),
+            columns: Strings::default(),
+        };
         Self {
-            normal: held_out.windows.iter().filter(|window| !window.is_set_aside).map(|window| window.score).collect(),
+            memory,
+            windows: examples,
+            threshold_rows: 0,
+            held_out: None,
+            calibration: None,
+            normal: Vec::new(),
+        }
+    }
+
+    pub(super) fn of_tags(
+        learner: Learner,
+        data: &Dataset,
+        Findings {
+            normal,
+            calibration,
+        }: Findings,
+    ) -> Self {
+        Self {
+            threshold_rows: normal.len(),
+            calibration,
+            normal,
+            ..Self::new(learner, data, data.rows.len())
+        }
+    }
+
+    pub(super) fn of_sensor(
+        data: &Dataset,
+        Outcome {
+            memory,
+            held_out,
+            examples,
+        }: Outcome,
+    ) -> Self {
+        Self {
+            normal: held_out
+                .windows
+                .iter()
+                .filter(|window| !window.is_set_aside)
+                .map(|window| window.score)
+                .collect(),
             calibration: held_out.calibration,
             held_out: Some(held_out),
             ..Self::new(Learner::Sensor(memory), data, examples)
         }
     }
 
-    /// Sets the threshold so that at most this `share` of the held-out examples alarm. It allows for no drift but theirs.
+    /// Sets the threshold so that at most this `share` of the held-out examples alarm. It allows
+    /// for no drift but theirs.
     pub fn set_false_alarms(&mut self, share: f64) -> Result<()> {
         let wanted = "above 0 and at most a half";
-        require(share > 0.0 && share <= 0.5, Error::Option { option: "the share of false alarms", wanted })?;
-        // The next score is as likely to fall in any gap between those that were seen, or above them all.
+        require(
+            share > 0.0 && share <= 0.5,
+            Error::Option {
+                option: "the share of false alarms",
+                wanted,
+            },
+        )?;
+        // The next score is as likely to fall in any gap between those that were seen, or above
+        // them all.
         let needed = (1.0 / share - 1.0 - 1e-9).ceil() as usize;
         let found = self.normal.len();
         require(found >= needed, Error::TooFewHeldOut { needed, found })?;
         let within = ((1.0 - share) * (found + 1) as f64 / found as f64).min(1.0);
-        self.memory.put_threshold(bound(self.normal.iter().copied(), within).unwrap_or(0))
+        self.memory
+            .put_threshold(bound(self.normal.iter().copied(), within).unwrap_or(0))
     }
 
-    /// Lowers the threshold to midway between the held-out examples and the [scores](crate::Memory::novelty) of some known
-    /// `faults`, but no further than to where 2% of those examples alarm.
+    /// Lowers the threshold to midway between the held-out examples and the
+    /// [scores](crate::Memory::novelty) of some known `faults`, but no further than to where 2% of
+    /// those examples alarm.
     pub fn set_known_faults(&mut self, faults: &[u16]) -> Result<()> {
         let normal = bound(self.normal.iter().copied(), NORMAL_BESIDE_FAULTS);
-        let normal = normal.ok_or(Error::TooFewHeldOut { needed: 1, found: 0 })?;
-        let faint = bound(faults.iter().copied(), FAINT_FAULTS).ok_or(Error::TooFewRows { needed: 1, found: 0 })?;
+        let normal = normal.ok_or(Error::TooFewHeldOut {
+            needed: 1,
+            found: 0,
+        })?;
+        let faint = bound(faults.iter().copied(), FAINT_FAULTS).ok_or(Error::TooFewRows {
+            needed: 1,
+            found: 0,
+        })?;
         let midway = (f64::from(normal) * f64::from(faint)).sqrt() as u16;
-        self.memory.put_threshold(midway.max(normal).min(self.memory.threshold().unwrap_or(u16::MAX)))
+        self.memory.put_threshold(
+            midway
+                .max(normal)
+                .min(self.memory.threshold().unwrap_or(u16::MAX)),
+        )
     }
 
-    /// The novelty of each row, window or clip of `faults`. Those that have a rate are audio, and are brought to the
-    /// memory's channels and rate.
+    /// The novelty of each row, window or clip of `faults`. Those that have a rate are audio, and
+    /// are brought to the memory's channels and rate.
     fn scores(&self, faults: &Examples) -> Result<Vec<u16>> {
         let data = faults.checked(&Strings::default(), None, &())?;
         let own_rate = data.rate.map(|hertz| hertz.round() as u32);
-        let rates = own_rate.zip(self.memory.sensor().and_then(|sensor| sensor.rate())).map(<[u32; 2]>::from);
-        let channels = if rates.is_some() { self.memory.dim() } else { data.rows.dim() };
+        let rates = own_rate
+            .zip(self.memory.sensor().and_then(|sensor| sensor.rate()))
+            .map(<[u32; 2]>::from);
+        let channels = if rates.is_some() {
+            self.memory.dim()
+        } else {
+            data.rows.dim()
+        };
         let mut scores = Vec::new();
         for segment in &data.segments {
-            scores.extend(self.memory.novelty(&conformed(&data.rows.part(segment.rows.clone()), channels, rates)?)?);
+            scores.extend(self.memory.novelty(&conformed(
+                &data.rows.part(segment.rows.clone()),
+                channels,
+                rates,
+            )?)?);
         }
-        let longest = data.segments.iter().map(|segment| segment.rows.len()).max().unwrap_or(0);
-        let window = self.memory.sensor().map_or(1, |sensor| sensor.fewest_samples());
-        require(!scores.is_empty(), Error::NoWindow { label: None, longest, window }).map(|()| scores)
+        let longest = data
+            .segments
+            .iter()
+            .map(|segment| segment.rows.len())
+            .max()
+            .unwrap_or(0);
+        let window = self
+            .memory
+            .sensor()
+            .map_or(1, |sensor| sensor.fewest_samples());
+        require(
+            !scores.is_empty(),
+            Error::NoWindow {
+                label: None,
+                longest,
+                window,
+            },
+        )
+        .map(|()| scores)
     }
 
     /// Sets the threshold and the sensitivity as `settings` and any known `faults` ask.
     #[doc(hidden)]
-    pub fn set_alarms(&mut self, settings: &Settings, faults: Option<&Examples>) -> Result<Threshold> {
+    pub fn set_alarms(
+        &mut self,
+        settings: &Settings,
+        faults: Option<&Examples>,
+    ) -> Result<Threshold> {
         let is_asked = settings.false_alarms.is_some() || faults.is_some();
         require(self.memory.has_novelty() || !is_asked, Error::NoAlarms)?;
         let threshold = match (settings.false_alarms, faults) {
             (None, None) => Threshold::Usual,
-            (Some(share), _) => self.set_false_alarms(share).map(|()| Threshold::FalseAlarms(share))?,
+            (Some(share), _) => self
+                .set_false_alarms(share)
+                .map(|()| Threshold::FalseAlarms(share))?,
             (None, Some(faults)) => {
                 let scores = self.scores(faults)?;
                 self.set_known_faults(&scores)?;
                 let threshold = self.memory.threshold();
-                let alarms = scores.iter().filter(|&&score| Some(score) > threshold).count();
-                Threshold::Faults { alarms, examples: scores.len() }
+                let alarms = scores
+                    .iter()
+                    .filter(|&&score| Some(score) > threshold)
+                    .count();
+                Threshold::Faults {
+                    alarms,
+                    examples: scores.len(),
+                }
             }
         };
         if let Some(percent) = settings.sensitivity {

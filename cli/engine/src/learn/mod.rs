@@ -6,7 +6,8 @@
 //!                           sensor/      rows, windows, clips, sound  ┘
 //! ```
 //!
-//! The three learners share `data`, which they learn from, and `validation`, which is what they make of held-out examples.
+//! The three learners share `data`, which they learn from, and `validation`, which is what they
+//! make of held-out examples.
 
 mod blindness;
 mod conflict;
@@ -43,7 +44,8 @@ pub use validation::calibration::Calibration;
 pub use validation::confusion::Confusion;
 pub use validation::held_out::{BudgetCost, HeldOut, HeldOutWindow};
 
-/// Learns the classes of `examples`, or without labels what is normal. A memory for a sensor's classes knows both.
+/// Learns the classes of `examples`, or without labels what is normal. A memory for a sensor's
+/// classes knows both.
 ///
 /// ```
 /// use flyhash_engine::{Examples, LearnOptions, Rows, SensorOptions, SensorUse, learn};
@@ -61,50 +63,85 @@ pub use validation::held_out::{BudgetCost, HeldOut, HeldOutWindow};
 /// assert_eq!(learnt.memory.labels().get(answers[0].class), Some(&b"quiet"[..]));
 /// # Ok::<(), flyhash_engine::Error>(())
 /// ```
-pub fn learn(examples: &Examples, options: &LearnOptions, observer: &dyn Observer) -> Result<Learnt> {
+pub fn learn(
+    examples: &Examples,
+    options: &LearnOptions,
+    observer: &dyn Observer,
+) -> Result<Learnt> {
     let mut settings = options.settings();
     settings.besides.background = examples.has_background();
     settings.learn(None, examples, observer)
 }
 
 impl Memory {
-    /// A copy of this memory that has learnt `examples` too. New labels become classes. A plain memory takes labels just if
-    /// it is of classes. One for a sensor learns each window in turn as a device would, and keeps its scales and threshold.
-    pub fn append(&self, examples: &Examples, options: &LearnOptions, observer: &dyn Observer) -> Result<Learnt> {
+    /// A copy of this memory that has learnt `examples` too. New labels become classes. A plain
+    /// memory takes labels just if it is of classes. One for a sensor learns each window in turn as
+    /// a device would, and keeps its scales and threshold.
+    pub fn append(
+        &self,
+        examples: &Examples,
+        options: &LearnOptions,
+        observer: &dyn Observer,
+    ) -> Result<Learnt> {
         options.training().learn(Some(self), examples, observer)
     }
 }
 
 impl Settings {
     /// A new memory of `examples`, or a copy of the `earlier` one that has learnt them too.
-    pub fn learn(&self, earlier: Option<&Memory>, examples: &Examples, observer: &dyn Observer) -> Result<Learnt> {
+    pub fn learn(
+        &self,
+        earlier: Option<&Memory>,
+        examples: &Examples,
+        observer: &dyn Observer,
+    ) -> Result<Learnt> {
         if let Some(memory) = earlier {
             self.check_append(memory.existing(), examples.has_labels())?;
             return append(memory, examples, Training::new(self), observer);
         }
         let is_mixed = self.mixes_stereo && self.example() == Example::Clip;
-        let rows = conformed(examples.rows(), if is_mixed { 1 } else { examples.rows().dim() }, None)?;
-        let data = &examples.with_rows(&rows).checked(&Strings::default(), None, observer)?;
+        let rows = conformed(
+            examples.rows(),
+            if is_mixed { 1 } else { examples.rows().dim() },
+            None,
+        )?;
+        let data = &examples
+            .with_rows(&rows)
+            .checked(&Strings::default(), None, observer)?;
         match Recipe::new(self, data)? {
             Recipe::Plain(recipe, if_blind) => learn_plain(data, &recipe, if_blind, observer),
-            Recipe::Embeddings(recipe) => {
-                learn_embeddings(Embeddings::new(data.rows, data.has_labels, &recipe)?, data, observer)
-            }
-            Recipe::Sensor(recipe, instead) => match (sensor::learn(data, &recipe, observer), instead) {
-                (
-                    Err(limit @ (Error::Core(flyhash::Error::FrontEnd) | Error::TooManySensorClasses { .. })),
-                    Some(plain),
-                ) => {
-                    observer.note(&Note::Text(format!("{limit}, so the memory is a plain one; sensor=False says so")));
-                    learn_plain(data, &plain, IfBlind::Keep, observer)
+            Recipe::Embeddings(recipe) => learn_embeddings(
+                Embeddings::new(data.rows, data.has_labels, &recipe)?,
+                data,
+                observer,
+            ),
+            Recipe::Sensor(recipe, instead) => {
+                match (sensor::learn(data, &recipe, observer), instead) {
+                    (
+                        Err(
+                            limit @ (Error::Core(flyhash::Error::FrontEnd)
+                            | Error::TooManySensorClasses { .. }),
+                        ),
+                        Some(plain),
+                    ) => {
+                        observer.note(&Note::Text(format!(
+                            "{limit}, so the memory is a plain one; sensor=False says so"
+                        )));
+                        learn_plain(data, &plain, IfBlind::Keep, observer)
+                    }
+                    (outcome, _) => Ok(Learnt::of_sensor(data, outcome?)),
                 }
-                (outcome, _) => Ok(Learnt::of_sensor(data, outcome?)),
-            },
+            }
         }
     }
 }
 
-fn learn_plain(data: &Dataset, recipe: &PlainRecipe, if_blind: IfBlind, observer: &dyn Observer) -> Result<Learnt> {
+fn learn_plain(
+    data: &Dataset,
+    recipe: &PlainRecipe,
+    if_blind: IfBlind,
+    observer: &dyn Observer,
+) -> Result<Learnt> {
     let mut plain = Plain::new(data.rows, data.has_labels, recipe)?;
     let tags = plain.tags(data.rows, observer)?;
     if are_embeddings(data.rows) {
@@ -112,7 +149,9 @@ fn learn_plain(data: &Dataset, recipe: &PlainRecipe, if_blind: IfBlind, observer
     }
     let blind = match if_blind {
         IfBlind::Keep => None,
-        IfBlind::Warn | IfBlind::TakeSensor => blindness::examine(data, &plain.model, &tags, observer)?,
+        IfBlind::Warn | IfBlind::TakeSensor => {
+            blindness::examine(data, &plain.model, &tags, observer)?
+        }
     };
     match blind {
         Some((blindness, Some(mut outcome))) if if_blind == IfBlind::TakeSensor => {
@@ -128,13 +167,30 @@ fn learn_plain(data: &Dataset, recipe: &PlainRecipe, if_blind: IfBlind, observer
     Ok(Learnt::of_tags(Learner::Plain(plain), data, findings))
 }
 
-fn learn_embeddings(mut embeddings: Embeddings, data: &Dataset, observer: &dyn Observer) -> Result<Learnt> {
+fn learn_embeddings(
+    mut embeddings: Embeddings,
+    data: &Dataset,
+    observer: &dyn Observer,
+) -> Result<Learnt> {
     let findings = embeddings.train(data, observer)?;
-    Ok(Learnt::of_tags(Learner::Embeddings(embeddings), data, findings))
+    Ok(Learnt::of_tags(
+        Learner::Embeddings(embeddings),
+        data,
+        findings,
+    ))
 }
 
-fn append(memory: &Memory, examples: &Examples, training: Training, observer: &dyn Observer) -> Result<Learnt> {
-    let data = &examples.checked(&memory.labels, memory.sensor().map(SensorMemory::fewest_samples), observer)?;
+fn append(
+    memory: &Memory,
+    examples: &Examples,
+    training: Training,
+    observer: &dyn Observer,
+) -> Result<Learnt> {
+    let data = &examples.checked(
+        &memory.labels,
+        memory.sensor().map(SensorMemory::fewest_samples),
+        observer,
+    )?;
     data.rows.check_dim(memory.dim())?;
     let mut learnt = match &memory.learner {
         Learner::Plain(plain) => {
@@ -143,7 +199,8 @@ fn append(memory: &Memory, examples: &Examples, training: Training, observer: &d
                 observer.note(&Note::AbsentClasses(absent));
             }
             let mut plain = plain.clone();
-            let findings = plain.train(&plain.tags(data.rows, observer)?, data, &training, observer)?;
+            let findings =
+                plain.train(&plain.tags(data.rows, observer)?, data, &training, observer)?;
             Learnt::of_tags(Learner::Plain(plain), data, findings)
         }
         Learner::Embeddings(embeddings) => learn_embeddings(embeddings.clone(), data, observer)?,
@@ -152,8 +209,13 @@ fn append(memory: &Memory, examples: &Examples, training: Training, observer: &d
             let (sensor, examples) = sensor.append(data, observer)?;
             let mut learnt = Learnt::new(Learner::Sensor(sensor), data, examples);
             if !data.background.is_empty() {
-                let added = data.background.iter().filter_map(|&class| data.labels.get(class));
-                learnt.memory.set_background(&memory.background().iter().chain(added).collect())?;
+                let added = data
+                    .background
+                    .iter()
+                    .filter_map(|&class| data.labels.get(class));
+                learnt
+                    .memory
+                    .set_background(&memory.background().iter().chain(added).collect())?;
             }
             learnt
         }

@@ -8,8 +8,9 @@ use crate::ModelSource;
 pub const DEFAULT_RAM: usize = 12 << 10;
 pub const DEFAULT_RAM_OF_CLIPS: usize = 32 << 10;
 
-/// Whether rows are learnt as a sensor's measurements: with their level and strength, and with all columns weighed alike.
-/// A *plain* memory, which learns the tags of the rows as they are, is blind to those.
+/// Whether rows are learnt as a sensor's measurements: with their level and strength, and with all
+/// columns weighed alike. A *plain* memory, which learns the tags of the rows as they are, is blind
+/// to those.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum SensorUse {
@@ -17,7 +18,8 @@ pub enum SensorUse {
     /// [`Note::TookSensor`](crate::Note::TookSensor) then says so.
     #[default]
     WhereNeeded,
-    /// Learn a plain memory, and give a [`Note::Blind`](crate::Note::Blind) where it is blind to the rows.
+    /// Learn a plain memory, and give a [`Note::Blind`](crate::Note::Blind) where it is blind to
+    /// the rows.
     Advise,
     /// Learn a plain memory, and do not look at whether it is blind to the rows.
     Never,
@@ -31,18 +33,22 @@ pub enum SensorUse {
 pub struct LearnOptions {
     /// Whether the memory is one for a sensor. All other fields are for plain memories.
     pub sensor: SensorUse,
-    /// Whether the rows are embeddings. The memory is then a plain one that holds both classes and novelty, and never
-    /// forgets. Drawn wiring has by default 4,000 cells, of which 15% win. No rule, pass or rate applies.
+    /// Whether the rows are embeddings. The memory is then a plain one that holds both classes and
+    /// novelty, and never forgets. Drawn wiring has by default 4,000 cells, of which 15% win. No
+    /// rule, pass or rate applies.
     pub embeddings: bool,
-    /// The model that makes the tags. For novelty, drawn wiring has by default 30 cells for each row, up to 100,000.
+    /// The model that makes the tags. For novelty, drawn wiring has by default 30 cells for each
+    /// row, up to 100,000.
     pub model: ModelSource,
-    /// The rule by which classes are learnt: by default the perceptron, with a margin of three times the winners.
+    /// The rule by which classes are learnt: by default the perceptron, with a margin of three
+    /// times the winners.
     pub rule: Option<Rule>,
     /// Whether drawn wiring for classes centres each input on its mean, as it does by default.
     pub offsets: bool,
     /// The passes over the rows of classes, by default 1.
     pub passes: usize,
-    /// Whether the rows of classes are learnt in their order, as a device would: not shuffled, and with no calibration.
+    /// Whether the rows of classes are learnt in their order, as a device would: not shuffled, and
+    /// with no calibration.
     pub in_order: bool,
     /// A new value for [`flyhash::Novelty::set_rate`], where novelty is learnt.
     pub rate: Option<u8>,
@@ -70,24 +76,27 @@ impl Default for LearnOptions {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct SensorOptions {
-    /// The rows in a window. By default 1: each row is taken for itself, and its numbers are its features.
+    /// The rows in a window. By default 1: each row is taken for itself, and its numbers are its
+    /// features.
     pub window: usize,
     /// The rows from the start of one window to that of the next. By default half a window.
     pub hop: Option<usize>,
     /// Whether each recording is one example, of any length. There is then no window or hop.
     pub clips: bool,
-    /// Whether windows may be hashed over time too, where held-out ones clearly gain. By default they may. Clips always are.
+    /// Whether windows may be hashed over time too, where held-out ones clearly gain. By default
+    /// they may. Clips always are.
     pub pools: bool,
-    /// Whether clips are taken as mel bands. That needs [a rate](crate::Examples::with_rate) of 4,000 or more, and one or two
-    /// channels in the units of 16-bit samples. By default such clips are, where held-out ones gain by it. Rows and windows
-    /// never are.
+    /// Whether clips are taken as mel bands. That needs [a rate](crate::Examples::with_rate) of
+    /// 4,000 or more, and one or two channels in the units of 16-bit samples. By default such clips
+    /// are, where held-out ones gain by it. Rows and windows never are.
     pub mel: Option<bool>,
-    /// Whether the sensor may be mounted turned. Its channels must be the x, y and z of an accelerometer, and then any
-    /// others in threes. It takes windows or clips.
+    /// Whether the sensor may be mounted turned. Its channels must be the x, y and z of an
+    /// accelerometer, and then any others in threes. It takes windows or clips.
     pub any_orientation: bool,
     /// The bytes of RAM that a device may use, stack included. By default 12 KB.
     pub ram: usize,
-    /// The bytes of flash that a device may use, code included. By default 128 KB, which binds only where time is hashed.
+    /// The bytes of flash that a device may use, code included. By default 128 KB, which binds only
+    /// where time is hashed.
     pub flash: Option<usize>,
     /// The seed of the wiring, and of the clustering of what is normal.
     pub seed: u64,
@@ -112,7 +121,11 @@ impl Default for SensorOptions {
 impl SensorOptions {
     /// The default options for clips, which have 32 KB of RAM.
     pub fn for_clips() -> Self {
-        Self { clips: true, ram: DEFAULT_RAM_OF_CLIPS, ..Self::default() }
+        Self {
+            clips: true,
+            ram: DEFAULT_RAM_OF_CLIPS,
+            ..Self::default()
+        }
     }
 }
 
@@ -124,12 +137,13 @@ pub enum Preference {
     PlainUnlessBlind,
     /// A plain one, with a note where it is blind to the rows.
     Plain,
-    /// That of embeddings where the rows are such, and else a sensor's; or a plain one where they are beyond its limits.
+    /// That of embeddings where the rows are such, and else a sensor's; or a plain one where they
+    /// are beyond its limits.
     ByTheRows,
 }
 
-/// The options as a user gave them to `flycli` or to Python, in whatever combination. Each is `None` or `false` unless it
-/// was given, and means what its flag does.
+/// The options as a user gave them to `flycli` or to Python, in whatever combination. Each is
+/// `None` or `false` unless it was given, and means what its flag does.
 #[derive(Clone, Debug, Default)]
 #[allow(missing_docs, reason = "the flags' help explains each")]
 pub struct Settings {
@@ -195,7 +209,11 @@ impl Settings {
             rate: self.rate,
             recovery: self.recovery,
             sensitivity: self.sensitivity,
-            besides: Besides { append: true, labels: self.besides.labels, ..Besides::default() },
+            besides: Besides {
+                append: true,
+                labels: self.besides.labels,
+                ..Besides::default()
+            },
             ..Self::default()
         }
     }
@@ -204,19 +222,48 @@ impl Settings {
 impl LearnOptions {
     /// Those of the plain learners that apply to a memory that exists.
     pub(super) fn training(&self) -> Settings {
-        let Self { in_order, rate, recovery, .. } = *self;
-        Settings { passes: Some(self.passes), in_order, rate, recovery, ..Settings::default() }
+        let Self {
+            in_order,
+            rate,
+            recovery,
+            ..
+        } = *self;
+        Settings {
+            passes: Some(self.passes),
+            in_order,
+            rate,
+            recovery,
+            ..Settings::default()
+        }
     }
 
     /// The same as settings, less those that are said not to apply.
     pub(super) fn settings(&self) -> Settings {
         let embeddings = self.embeddings.then_some(true);
-        let tags = if self.embeddings { Settings::default() } else { Settings { rule: self.rule, ..self.training() } };
-        let tags = Settings { embeddings, model: self.model.clone(), no_offsets: !self.offsets, ..tags };
+        let tags = if self.embeddings {
+            Settings::default()
+        } else {
+            Settings {
+                rule: self.rule,
+                ..self.training()
+            }
+        };
+        let tags = Settings {
+            embeddings,
+            model: self.model.clone(),
+            no_offsets: !self.offsets,
+            ..tags
+        };
         match self.sensor {
             SensorUse::WhereNeeded => tags,
-            SensorUse::Advise => Settings { preference: Preference::Plain, ..tags },
-            SensorUse::Never => Settings { sensor: Some(false), ..tags },
+            SensorUse::Advise => Settings {
+                preference: Preference::Plain,
+                ..tags
+            },
+            SensorUse::Never => Settings {
+                sensor: Some(false),
+                ..tags
+            },
             SensorUse::Always(options) => Settings {
                 sensor: Some(true),
                 embeddings,

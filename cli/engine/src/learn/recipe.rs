@@ -1,5 +1,6 @@
-//! All policy of learning: which options go together, and the [`Recipe`] that they and the facts about the data give.
-//! The learners take only a recipe, and `flycli` and Python only translate to [`Settings`].
+//! All policy of learning: which options go together, and the [`Recipe`] that they and the facts
+//! about the data give. The learners take only a recipe, and `flycli` and Python only translate to
+//! [`Settings`].
 
 use flyhash::fitting::{Example, FrontEnd, TAPS};
 use flyhash::{Normalization, Rule};
@@ -75,11 +76,14 @@ pub enum Existing {
 
 /// The first conflict that holds.
 fn first<const N: usize>(rules: [(bool, Conflict); N]) -> Option<Conflict> {
-    rules.into_iter().find_map(|(holds, conflict)| holds.then_some(conflict))
+    rules
+        .into_iter()
+        .find_map(|(holds, conflict)| holds.then_some(conflict))
 }
 
 impl Settings {
-    /// The options that were given. Of two that clash, the message explains the earlier, so those that name a learner are last.
+    /// The options that were given. Of two that clash, the message explains the earlier, so those
+    /// that name a learner are last.
     fn given(&self) -> Vec<Given> {
         let besides = self.besides;
         let wiring = match self.model {
@@ -90,49 +94,118 @@ impl Settings {
             (self.window.is_some(), "window", For::Sensor, When::Always),
             (self.hop.is_some(), "hop", For::Sensor, When::Always),
             (self.clips, "clips", For::Sensor, When::Always),
-            (self.any_orientation, "any_orientation", For::Sensor, When::New),
+            (
+                self.any_orientation,
+                "any_orientation",
+                For::Sensor,
+                When::New,
+            ),
             (self.ram.is_some(), "ram", For::Sensor, When::New),
             (self.flash.is_some(), "flash", For::Sensor, When::New),
-            (self.sensitivity.is_some(), "sensitivity", For::Sensor, When::Always),
+            (
+                self.sensitivity.is_some(),
+                "sensitivity",
+                For::Sensor,
+                When::Always,
+            ),
             (besides.report, "report", For::Sensor, When::New),
-            (besides.channel_axis, "channel_axis", For::Sensor, When::Always),
-            (besides.sample_rate, "sample_rate", For::Sensor, When::Always),
-            (besides.contamination, "contamination", For::Sensor, When::New),
+            (
+                besides.channel_axis,
+                "channel_axis",
+                For::Sensor,
+                When::Always,
+            ),
+            (
+                besides.sample_rate,
+                "sample_rate",
+                For::Sensor,
+                When::Always,
+            ),
+            (
+                besides.contamination,
+                "contamination",
+                For::Sensor,
+                When::New,
+            ),
             (besides.model, "model", For::Tags, When::New),
             (wiring.cells.is_some(), "cells", For::Tags, When::New),
             (wiring.winners.is_some(), "winners", For::Tags, When::New),
             (wiring.fan_in.is_some(), "fan_in", For::Tags, When::New),
-            (wiring.normalization != Normalization::default(), "normalize", For::Tags, When::New),
+            (
+                wiring.normalization != Normalization::default(),
+                "normalize",
+                For::Tags,
+                When::New,
+            ),
             (besides.rule, "rule", For::Plain, When::New),
             (besides.margin, "margin", For::Plain, When::New),
             (self.no_offsets, "offsets=False", For::Tags, When::New),
             (self.passes.is_some(), "passes", For::Plain, When::Always),
             (self.in_order, "in_order", For::Plain, When::Always),
             (self.rate.is_some(), "rate", For::Plain, When::Always),
-            (self.recovery.is_some(), "recovery", For::Plain, When::Always),
+            (
+                self.recovery.is_some(),
+                "recovery",
+                For::Plain,
+                When::Always,
+            ),
             (self.no_pools, "pools=False", For::Any, When::New),
             (self.mel == Some(true), "mel", For::Any, When::New),
             (self.mel == Some(false), "mel=False", For::Any, When::New),
-            (self.false_alarms.is_some(), "false_alarms", For::Any, When::New),
+            (
+                self.false_alarms.is_some(),
+                "false_alarms",
+                For::Any,
+                When::New,
+            ),
             (besides.faults, "faults", For::Any, When::New),
             (besides.groups, "groups", For::Any, When::New),
             (besides.seed, "seed", For::Any, When::New),
             (wiring.banded, "banded", For::Any, When::New),
-            (self.embeddings == Some(true), "embeddings", For::Embeddings, When::Always),
-            (self.sensor == Some(true), "sensor=True", For::Sensor, When::Always),
-            (self.sensor == Some(false), "sensor=False", For::Tags, When::Always),
+            (
+                self.embeddings == Some(true),
+                "embeddings",
+                For::Embeddings,
+                When::Always,
+            ),
+            (
+                self.sensor == Some(true),
+                "sensor=True",
+                For::Sensor,
+                When::Always,
+            ),
+            (
+                self.sensor == Some(false),
+                "sensor=False",
+                For::Tags,
+                When::Always,
+            ),
         ];
-        table.into_iter().filter(|row| row.0).map(|(_, name, learners, when)| Given { name, learners, when }).collect()
+        table
+            .into_iter()
+            .filter(|row| row.0)
+            .map(|(_, name, learners, when)| Given {
+                name,
+                learners,
+                when,
+            })
+            .collect()
     }
 
     /// Whether an option that was given is for just these `learners`.
     fn names(&self, learners: For) -> bool {
-        self.given().iter().any(|option| option.learners == learners)
+        self.given()
+            .iter()
+            .any(|option| option.learners == learners)
     }
 
-    /// Whether the memory is one for a sensor, unless the rows turn out to be embeddings or beyond its limits.
+    /// Whether the memory is one for a sensor, unless the rows turn out to be embeddings or beyond
+    /// its limits.
     pub fn wants_sensor(&self) -> bool {
-        let is_ruled_out = self.given().iter().any(|option| option.learners.excludes(For::Sensor));
+        let is_ruled_out = self
+            .given()
+            .iter()
+            .any(|option| option.learners.excludes(For::Sensor));
         self.names(For::Sensor) || (self.preference == Preference::ByTheRows && !is_ruled_out)
     }
 
@@ -145,15 +218,23 @@ impl Settings {
         }
     }
 
-    /// Refuses options that do not go together. It gives those that are idle: learning can go on, but they will not do what
-    /// they say. It needs no data, so a caller can ask before it reads any.
+    /// Refuses options that do not go together. It gives those that are idle: learning can go on,
+    /// but they will not do what they say. It needs no data, so a caller can ask before it reads
+    /// any.
     pub fn check(&self) -> Result<Vec<Conflict>, Conflict> {
         let given = self.given();
         let besides = self.besides;
         for (at, option) in given.iter().enumerate() {
-            if let Some(other) = given[at + 1..].iter().find(|other| option.learners.excludes(other.learners)) {
+            if let Some(other) = given[at + 1..]
+                .iter()
+                .find(|other| option.learners.excludes(other.learners))
+            {
                 let learners = option.learners.noun();
-                return Err(Conflict::OtherLearner { option: option.name, learners, other: other.name });
+                return Err(Conflict::OtherLearner {
+                    option: option.name,
+                    learners,
+                    other: other.name,
+                });
             }
             if besides.append && option.when == When::New {
                 return Err(Conflict::Exclusive(option.name, "append"));
@@ -162,44 +243,110 @@ impl Settings {
         let has_rate = self.false_alarms.is_some();
         let lacks_clips = !self.clips && !besides.append;
         let refused = first([
-            (self.clips && self.window.is_some(), Conflict::Exclusive("clips", "window")),
-            (self.hop.is_some() && self.window.is_none(), Conflict::NeedsWindow("hop")),
-            (besides.sample_rate && lacks_clips, Conflict::NeedsClips("sample_rate")),
+            (
+                self.clips && self.window.is_some(),
+                Conflict::Exclusive("clips", "window"),
+            ),
+            (
+                self.hop.is_some() && self.window.is_none(),
+                Conflict::NeedsWindow("hop"),
+            ),
+            (
+                besides.sample_rate && lacks_clips,
+                Conflict::NeedsClips("sample_rate"),
+            ),
             (besides.background && lacks_clips, Conflict::Background),
-            (has_rate && besides.faults, Conflict::TwoThresholds("false_alarms", "faults")),
-            (has_rate && besides.contamination, Conflict::TwoThresholds("false_alarms", "contamination")),
-            (besides.faults && besides.contamination, Conflict::TwoThresholds("faults", "contamination")),
+            (
+                has_rate && besides.faults,
+                Conflict::TwoThresholds("false_alarms", "faults"),
+            ),
+            (
+                has_rate && besides.contamination,
+                Conflict::TwoThresholds("false_alarms", "contamination"),
+            ),
+            (
+                besides.faults && besides.contamination,
+                Conflict::TwoThresholds("faults", "contamination"),
+            ),
         ]);
         if let Some(conflict) = refused {
             return Err(conflict);
         }
         let has_sensitivity = self.sensitivity.is_some();
         let idle = [
-            (self.mel == Some(true) && !self.clips, Conflict::NeedsClips("mel")),
-            (self.mel == Some(false) && !self.clips, Conflict::NeedsClips("mel=False")),
-            (self.no_pools && self.window.is_none(), Conflict::NeedsWindow("pools=False")),
+            (
+                self.mel == Some(true) && !self.clips,
+                Conflict::NeedsClips("mel"),
+            ),
+            (
+                self.mel == Some(false) && !self.clips,
+                Conflict::NeedsClips("mel=False"),
+            ),
+            (
+                self.no_pools && self.window.is_none(),
+                Conflict::NeedsWindow("pools=False"),
+            ),
             (besides.groups && !self.wants_sensor(), Conflict::Groups),
-            (besides.rule && !besides.labels, Conflict::NeedsLabels("rule")),
-            (besides.margin && !besides.labels, Conflict::NeedsLabels("margin")),
-            (self.no_offsets && !besides.labels, Conflict::NeedsLabels("offsets=False")),
-            (self.passes.is_some() && !besides.labels, Conflict::NeedsLabels("passes")),
-            (self.in_order && !besides.labels, Conflict::NeedsLabels("in_order")),
-            (self.rate.is_some() && besides.labels, Conflict::Exclusive("rate", "labels")),
-            (self.recovery.is_some() && besides.labels, Conflict::Exclusive("recovery", "labels")),
-            (self.no_offsets && besides.model, Conflict::Exclusive("offsets=False", "model")),
+            (
+                besides.rule && !besides.labels,
+                Conflict::NeedsLabels("rule"),
+            ),
+            (
+                besides.margin && !besides.labels,
+                Conflict::NeedsLabels("margin"),
+            ),
+            (
+                self.no_offsets && !besides.labels,
+                Conflict::NeedsLabels("offsets=False"),
+            ),
+            (
+                self.passes.is_some() && !besides.labels,
+                Conflict::NeedsLabels("passes"),
+            ),
+            (
+                self.in_order && !besides.labels,
+                Conflict::NeedsLabels("in_order"),
+            ),
+            (
+                self.rate.is_some() && besides.labels,
+                Conflict::Exclusive("rate", "labels"),
+            ),
+            (
+                self.recovery.is_some() && besides.labels,
+                Conflict::Exclusive("recovery", "labels"),
+            ),
+            (
+                self.no_offsets && besides.model,
+                Conflict::Exclusive("offsets=False", "model"),
+            ),
             // The sensitivity moves the threshold from where the other has set it.
-            (has_sensitivity && has_rate, Conflict::TwoThresholds("false_alarms", "sensitivity")),
-            (has_sensitivity && besides.faults, Conflict::TwoThresholds("faults", "sensitivity")),
+            (
+                has_sensitivity && has_rate,
+                Conflict::TwoThresholds("false_alarms", "sensitivity"),
+            ),
+            (
+                has_sensitivity && besides.faults,
+                Conflict::TwoThresholds("faults", "sensitivity"),
+            ),
         ];
-        Ok(idle.into_iter().filter_map(|(holds, conflict)| holds.then_some(conflict)).collect())
+        Ok(idle
+            .into_iter()
+            .filter_map(|(holds, conflict)| holds.then_some(conflict))
+            .collect())
     }
 
-    /// Refuses options, or examples that `have_labels` or not, which do not suit the memory that they are appended to.
-    /// It gives what is only worth a note.
-    pub fn check_append(&self, memory: Existing, have_labels: bool) -> Result<Option<Conflict>, Conflict> {
+    /// Refuses options, or examples that `have_labels` or not, which do not suit the memory that
+    /// they are appended to. It gives what is only worth a note.
+    pub fn check_append(
+        &self,
+        memory: Existing,
+        have_labels: bool,
+    ) -> Result<Option<Conflict>, Conflict> {
         let wants_embeddings = self.embeddings == Some(true);
         let refused = match memory {
-            Existing::Plain { .. } | Existing::Sensor(_) if wants_embeddings => Some(Conflict::NotEmbeddings),
+            Existing::Plain { .. } | Existing::Sensor(_) if wants_embeddings => {
+                Some(Conflict::NotEmbeddings)
+            }
             Existing::Plain { has_classes } | Existing::Embeddings { has_classes } => first([
                 (self.names(For::Sensor), Conflict::NotSensor),
                 (has_classes && !have_labels, Conflict::HoldsClasses),
@@ -207,14 +354,21 @@ impl Settings {
                 (self.besides.background, Conflict::Background),
             ]),
             Existing::Sensor(front_end) if front_end.kind().example() == Example::Clip => {
-                first([(self.sensor == Some(false) || self.window.is_some(), Conflict::KeepsClips)])
+                first([(
+                    self.sensor == Some(false) || self.window.is_some(),
+                    Conflict::KeepsClips,
+                )])
             }
             Existing::Sensor(front_end) => {
                 let window = front_end.window();
                 let hop = front_end.hop();
-                let differs = self.window.unwrap_or(window) != window || self.hop.unwrap_or(hop) != hop;
+                let differs =
+                    self.window.unwrap_or(window) != window || self.hop.unwrap_or(hop) != hop;
                 first([
-                    (self.sensor == Some(false) || self.clips || differs, Conflict::KeepsWindows { window, hop }),
+                    (
+                        self.sensor == Some(false) || self.clips || differs,
+                        Conflict::KeepsWindows { window, hop },
+                    ),
                     (self.besides.background, Conflict::Background),
                 ])
             }
@@ -228,7 +382,8 @@ impl Settings {
 pub enum Recipe {
     Plain(PlainRecipe, IfBlind),
     Embeddings(PlainRecipe),
-    /// A sensor's memory; and the plain one to learn instead, if there is one, where the rows are beyond its limits.
+    /// A sensor's memory; and the plain one to learn instead, if there is one, where the rows are
+    /// beyond its limits.
     Sensor(SensorRecipe, Option<PlainRecipe>),
 }
 
@@ -273,8 +428,14 @@ pub struct SensorRecipe {
 /// How recordings are cut into examples.
 #[derive(Clone, Copy)]
 pub enum Input {
-    Rows { hop: usize },
-    Windows { len: usize, hop: usize, may_pool: bool },
+    Rows {
+        hop: usize,
+    },
+    Windows {
+        len: usize,
+        hop: usize,
+        may_pool: bool,
+    },
     Clips(Mel),
 }
 
@@ -305,7 +466,8 @@ impl Input {
 }
 
 impl SensorRecipe {
-    /// For rows of which nothing was said. Nobody has named a device, so the memory may outgrow the default RAM.
+    /// For rows of which nothing was said. Nobody has named a device, so the memory may outgrow the
+    /// default RAM.
     pub const FOR_ANY_ROWS: Self = Self {
         input: Input::Rows { hop: 1 },
         any_orientation: false,
@@ -318,18 +480,26 @@ impl SensorRecipe {
     fn new(settings: &Settings, data: &Dataset) -> Result<Self> {
         let example = settings.example();
         let can_turn = data.rows.dim() >= AXES && example != Example::Row;
-        let wanted = "windows or clips, whose first channels are the x, y and z of an accelerometer";
+        let wanted =
+            "windows or clips, whose first channels are the x, y and z of an accelerometer";
         require(
             can_turn || !settings.any_orientation,
-            Error::Option { option: "examples in any orientation", wanted },
+            Error::Option {
+                option: "examples in any orientation",
+                wanted,
+            },
         )?;
         let len = settings.window.unwrap_or(1);
         let hop = settings.hop.unwrap_or(len.div_ceil(2));
         let input = match example {
             Example::Row => Input::Rows { hop },
             Example::Window => {
-                // Only the accuracy of classes can show that pools gain, and a window must hold a patch.
-                let may_pool = !settings.no_pools && !settings.any_orientation && data.has_labels && len >= TAPS;
+                // Only the accuracy of classes can show that pools gain, and a window must hold a
+                // patch.
+                let may_pool = !settings.no_pools
+                    && !settings.any_orientation
+                    && data.has_labels
+                    && len >= TAPS;
                 Input::Windows { len, hop, may_pool }
             }
             Example::Clip => Input::Clips(Mel::new(settings.mel, data)?),
@@ -337,7 +507,11 @@ impl SensorRecipe {
         Ok(Self {
             input,
             any_orientation: settings.any_orientation,
-            ram: settings.ram.unwrap_or(if example == Example::Clip { DEFAULT_RAM_OF_CLIPS } else { DEFAULT_RAM }),
+            ram: settings.ram.unwrap_or(if example == Example::Clip {
+                DEFAULT_RAM_OF_CLIPS
+            } else {
+                DEFAULT_RAM
+            }),
             grows_ram: settings.grows_ram && settings.ram.is_none(),
             flash: settings.flash,
             seed: settings.seed,
@@ -365,8 +539,18 @@ impl Mel {
 
 impl Training {
     pub fn new(settings: &Settings) -> Self {
-        let Settings { in_order, rate, recovery, .. } = *settings;
-        Self { passes: settings.passes.unwrap_or(1), in_order, rate, recovery }
+        let Settings {
+            in_order,
+            rate,
+            recovery,
+            ..
+        } = *settings;
+        Self {
+            passes: settings.passes.unwrap_or(1),
+            in_order,
+            rate,
+            recovery,
+        }
     }
 }
 
@@ -387,12 +571,16 @@ impl Recipe {
             return Ok(Self::Sensor(SensorRecipe::new(settings, data)?, None));
         }
         if settings.wants_sensor() {
-            let may_be_embeddings =
-                settings.embeddings.is_none() && !settings.besides.groups && data.rows.len() >= FEWEST_EMBEDDINGS;
+            let may_be_embeddings = settings.embeddings.is_none()
+                && !settings.besides.groups
+                && data.rows.len() >= FEWEST_EMBEDDINGS;
             if may_be_embeddings && are_embeddings(data.rows) {
                 return Ok(Self::Embeddings(plain()));
             }
-            return Ok(Self::Sensor(SensorRecipe::new(settings, data)?, Some(plain())));
+            return Ok(Self::Sensor(
+                SensorRecipe::new(settings, data)?,
+                Some(plain()),
+            ));
         }
         let if_blind = match (settings.sensor, settings.preference) {
             (Some(_), _) => IfBlind::Keep,

@@ -12,8 +12,13 @@ fn nearest(rows: &Matrix, lengths: &[f64], centres: &Matrix) -> Vec<(f64, usize)
     let dots = Matrix::product(rows.view(), centres.view().transpose());
     let own = centres.squared_lengths();
     let of_row = |(dots, length): (&[f32], &f64)| {
-        let distances = dots.iter().zip(&own).map(|(&dot, own)| (length + own - 2.0 * f64::from(dot)).max(0.0));
-        distances.zip(0..).fold((f64::INFINITY, 0), |best, next| if next.0 < best.0 { next } else { best })
+        let distances = dots
+            .iter()
+            .zip(&own)
+            .map(|(&dot, own)| (length + own - 2.0 * f64::from(dot)).max(0.0));
+        distances.zip(0..).fold((f64::INFINITY, 0), |best, next| {
+            if next.0 < best.0 { next } else { best }
+        })
     };
     dots.rows().zip(lengths).map(of_row).collect()
 }
@@ -21,39 +26,54 @@ fn nearest(rows: &Matrix, lengths: &[f64], centres: &Matrix) -> Vec<(f64, usize)
 /// For each of `centres`, the `rows` that it is the nearest to.
 pub fn nearest_counts(rows: &Matrix, centres: &Matrix) -> Vec<usize> {
     let mut counts = vec![0; centres.height()];
-    nearest(rows, &rows.squared_lengths(), centres).into_iter().for_each(|(_, centre)| counts[centre] += 1);
+    nearest(rows, &rows.squared_lengths(), centres)
+        .into_iter()
+        .for_each(|(_, centre)| counts[centre] += 1);
     counts
 }
 
-/// The start of k-means++: each centre is a row, drawn by its squared distance from the earlier ones.
+/// The start of k-means++: each centre is a row, drawn by its squared distance from the earlier
+/// ones.
 fn spread_out(rows: &Matrix, lengths: &[f64], count: usize, rng: &mut Generator) -> Matrix {
     let mut chosen = vec![rng.random_range(0..rows.height())];
     let mut gaps = vec![f64::INFINITY; rows.height()];
     while chosen.len() < count {
         let to_last = nearest(rows, lengths, &rows.select(&chosen[chosen.len() - 1..]));
-        gaps.iter_mut().zip(to_last).for_each(|(gap, (distance, _))| *gap = gap.min(distance));
+        gaps.iter_mut()
+            .zip(to_last)
+            .for_each(|(gap, (distance, _))| *gap = gap.min(distance));
         let mut left = rng.random::<f64>() * gaps.iter().sum::<f64>();
         let is_drawn = |gap: &f64| {
             left -= gap;
             left < 0.0
         };
-        let Some(row) = gaps.iter().position(is_drawn) else { break };
+        let Some(row) = gaps.iter().position(is_drawn) else {
+            break;
+        };
         chosen.push(row);
     }
     rows.select(&chosen)
 }
 
 /// The means of the groups that have rows, and their sizes.
-fn group_means(rows: &Matrix, group_of: impl Fn(usize) -> usize, groups: usize) -> (Matrix, Vec<usize>) {
+fn group_means(
+    rows: &Matrix,
+    group_of: impl Fn(usize) -> usize,
+    groups: usize,
+) -> (Matrix, Vec<usize>) {
     let mut totals = vec![vec![0.0; rows.width()]; groups];
     let mut sizes = vec![0; groups];
     for (row, values) in rows.rows().enumerate() {
-        totals[group_of(row)].iter_mut().zip(values).for_each(|(total, &value)| *total += f64::from(value));
+        totals[group_of(row)]
+            .iter_mut()
+            .zip(values)
+            .for_each(|(total, &value)| *total += f64::from(value));
         sizes[group_of(row)] += 1;
     }
     let filled = totals.iter().zip(&sizes).filter(|(_, size)| **size > 0);
-    let means =
-        filled.flat_map(|(totals, &size)| totals.iter().map(move |total| (total / size as f64) as f32)).collect();
+    let means = filled
+        .flat_map(|(totals, &size)| totals.iter().map(move |total| (total / size as f64) as f32))
+        .collect();
     sizes.retain(|&size| size > 0);
     (Matrix::new(rows.width(), means), sizes)
 }

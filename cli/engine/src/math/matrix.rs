@@ -26,7 +26,12 @@ impl Matrix {
 
     /// Independent standard normal entries.
     pub fn gaussian(height: usize, width: usize, rng: &mut Generator) -> Self {
-        Self::new(width, Distribution::<f32>::sample_iter(StandardNormal, rng).take(height * width).collect())
+        Self::new(
+            width,
+            Distribution::<f32>::sample_iter(StandardNormal, rng)
+                .take(height * width)
+                .collect(),
+        )
     }
 
     /// The number of rows.
@@ -71,7 +76,13 @@ impl Matrix {
 
     /// The chosen rows.
     pub fn select(&self, rows: &[usize]) -> Self {
-        Self::new(self.width, rows.iter().flat_map(|&row| self.row(row)).copied().collect())
+        Self::new(
+            self.width,
+            rows.iter()
+                .flat_map(|&row| self.row(row))
+                .copied()
+                .collect(),
+        )
     }
 
     /// Rows for columns.
@@ -80,8 +91,9 @@ impl Matrix {
         let mut turned = Self::zeros(self.width, self.height());
         for first in (0..height).step_by(16) {
             for column in 0..self.width {
-                (first..height.min(first + 16))
-                    .for_each(|row| turned.values[column * height + row] = self.values[row * self.width + column]);
+                (first..height.min(first + 16)).for_each(|row| {
+                    turned.values[column * height + row] = self.values[row * self.width + column]
+                });
             }
         }
         turned
@@ -94,7 +106,10 @@ impl Matrix {
             let mut lanes = [0.0; 8];
             let (lines, rest) = row.as_chunks::<8>();
             for line in lines.iter().map(|line| &line[..]).chain([rest]) {
-                lanes.iter_mut().zip(line).for_each(|(lane, &value)| *lane += f64::from(value).powi(2));
+                lanes
+                    .iter_mut()
+                    .zip(line)
+                    .for_each(|(lane, &value)| *lane += f64::from(value).powi(2));
             }
             lanes.iter().sum::<f64>()
         };
@@ -109,23 +124,38 @@ impl Matrix {
     /// The mean of each column.
     pub fn column_means(&self) -> Vec<f32> {
         let mut totals = vec![0.0; self.width];
-        self.rows().for_each(|row| totals.iter_mut().zip(row).for_each(|(total, &value)| *total += f64::from(value)));
-        totals.iter().map(|total| (total / self.height() as f64) as f32).collect()
+        self.rows().for_each(|row| {
+            totals
+                .iter_mut()
+                .zip(row)
+                .for_each(|(total, &value)| *total += f64::from(value))
+        });
+        totals
+            .iter()
+            .map(|total| (total / self.height() as f64) as f32)
+            .collect()
     }
 
     /// Subtracts `offsets` from every row.
     #[must_use]
     pub fn less(mut self, offsets: &[f32]) -> Self {
-        self.rows_mut().for_each(|row| row.iter_mut().zip(offsets).for_each(|(value, offset)| *value -= offset));
+        self.rows_mut().for_each(|row| {
+            row.iter_mut()
+                .zip(offsets)
+                .for_each(|(value, offset)| *value -= offset)
+        });
         self
     }
 
-    /// Scales all rows alike, so that their mean squared length is 1 and no product of them overflows.
+    /// Scales all rows alike, so that their mean squared length is 1 and no product of them
+    /// overflows.
     #[must_use]
     pub fn standardised(mut self) -> Self {
         let length = (self.squared_norm() / self.height() as f64).sqrt();
         if length > 0.0 {
-            self.values.iter_mut().for_each(|value| *value = (f64::from(*value) / length) as f32);
+            self.values
+                .iter_mut()
+                .for_each(|value| *value = (f64::from(*value) / length) as f32);
         }
         self
     }
@@ -133,9 +163,20 @@ impl Matrix {
     /// Scales each row that is not zero to the squared length `squared(row)`.
     #[must_use]
     pub fn with_lengths(mut self, squared: impl Fn(usize) -> f64) -> Self {
-        for ((row, now), values) in self.squared_lengths().into_iter().enumerate().zip(self.rows_mut()) {
-            let factor = if now > 0.0 { (squared(row) / now).sqrt() } else { 0.0 };
-            values.iter_mut().for_each(|value| *value = (f64::from(*value) * factor) as f32);
+        for ((row, now), values) in self
+            .squared_lengths()
+            .into_iter()
+            .enumerate()
+            .zip(self.rows_mut())
+        {
+            let factor = if now > 0.0 {
+                (squared(row) / now).sqrt()
+            } else {
+                0.0
+            };
+            values
+                .iter_mut()
+                .for_each(|value| *value = (f64::from(*value) * factor) as f32);
         }
         self
     }

@@ -25,5 +25,9 @@ pub fn mean_and_std(values: &[f64]) -> (f64, f64) {
 pub fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
     let mut values: Vec<f64> = values.collect();
     let at = ((share * values.len() as f64 - 1e-9).ceil() as usize).max(1) - 1;
-    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(at, f64::total_cmp).1 }
+    if values.is_empty() {
+        0.0
+    } else {
+        *values.select_nth_unstable_by(at, f64::total_cmp).1
+    }
 }

@@ -1,4 +1,5 @@
-//! Products of matrices. Each entry is summed on one thread, so that results do not depend on the thread count.
+//! Products of matrices. Each entry is summed on one thread, so that results do not depend on the
+//! thread count.
 
 use std::ops::Range;
 
@@ -19,22 +20,37 @@ pub struct View<'v> {
 impl<'v> View<'v> {
     /// Rows of `width` values, end to end.
     pub fn new(values: &'v [f32], width: usize) -> Self {
-        Self { values, sizes: [values.len() / width, width], strides: [width, 1] }
+        Self {
+            values,
+            sizes: [values.len() / width, width],
+            strides: [width, 1],
+        }
     }
 
     /// Rows for columns.
     #[must_use]
     pub fn transpose(self) -> Self {
         let swapped = |[rows, columns]: [usize; 2]| [columns, rows];
-        Self { values: self.values, sizes: swapped(self.sizes), strides: swapped(self.strides) }
+        Self {
+            values: self.values,
+            sizes: swapped(self.sizes),
+            strides: swapped(self.strides),
+        }
     }
 
     /// Those of `rows` that it has.
     #[must_use]
     pub fn band(self, rows: Range<usize>) -> Self {
         let height = rows.end.min(self.sizes[0]).saturating_sub(rows.start);
-        let values = self.values.get(rows.start * self.strides[0]..).unwrap_or_default();
-        Self { values, sizes: [height, self.sizes[1]], ..self }
+        let values = self
+            .values
+            .get(rows.start * self.strides[0]..)
+            .unwrap_or_default();
+        Self {
+            values,
+            sizes: [height, self.sizes[1]],
+            ..self
+        }
     }
 }
 
@@ -51,7 +67,8 @@ fn multiply(left: View, right: View, product: &mut [f32]) {
     assert!(depth == right.sizes[0] && product.len() == height * width);
     let [[left_down, left_across], [right_down, right_across]] =
         [left, right].map(|view| view.strides.map(|stride| stride as isize));
-    // SAFETY: each view holds all its entries, and the sizes of the three matrices were just compared.
+    // SAFETY: each view holds all its entries, and the sizes of the three matrices were just
+    // compared.
     unsafe {
         matrixmultiply::sgemm(
             height,
@@ -89,18 +106,26 @@ impl Matrix {
         product
     }
 
-    /// The product of each pair of the columns of `rows`. Half of them are worked out, on all threads, and then mirrored.
+    /// The product of each pair of the columns of `rows`. Half of them are worked out, on all
+    /// threads, and then mirrored.
     pub fn gram(rows: View) -> Self {
         const BAND: usize = 192;
         let columns = rows.transpose();
         let size = rows.sizes[1];
-        let of_band =
-            |first: usize| Self::product(columns.band(first..first + BAND), columns.band(0..first + BAND).transpose());
+        let of_band = |first: usize| {
+            Self::product(
+                columns.band(first..first + BAND),
+                columns.band(0..first + BAND).transpose(),
+            )
+        };
         let bands: Vec<Self> = (0..size).step_by(BAND).par_map(of_band);
         let mut whole = Self::zeros(size, size);
         for (row, entries) in bands.iter().flat_map(Self::rows).enumerate() {
             whole.row_mut(row)[..=row].copy_from_slice(&entries[..=row]);
-            entries[..row].iter().enumerate().for_each(|(column, &entry)| whole.values[column * size + row] = entry);
+            entries[..row]
+                .iter()
+                .enumerate()
+                .for_each(|(column, &entry)| whole.values[column * size + row] = entry);
         }
         whole
     }
@@ -112,20 +137,40 @@ mod tests {
 
     #[test]
     fn products_of_transposed_views_and_bands_match_the_plain_sums() {
-        let whole =
-            |height: usize, width| Matrix::new(width, (0..height * width).map(|n| (n * n % 13) as f32).collect());
+        let whole = |height: usize, width| {
+            Matrix::new(
+                width,
+                (0..height * width).map(|n| (n * n % 13) as f32).collect(),
+            )
+        };
         for (height, depth, width) in [(1, 1, 1), (3, 70, 5), (150, 300, 33)] {
             let left = whole(height, depth);
             let right = whole(width, depth);
             let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
-            let plain: Vec<f32> = left.rows().flat_map(|a| right.rows().map(move |b| dot(a, b))).collect();
-            assert_eq!(Matrix::product(left.view(), right.view().transpose()).values, plain);
+            let plain: Vec<f32> = left
+                .rows()
+                .flat_map(|a| right.rows().map(move |b| dot(a, b)))
+                .collect();
             assert_eq!(
-                Matrix::parallel_product(left.transposed().view().transpose(), right.transposed().view()).values,
+                Matrix::product(left.view(), right.view().transpose()).values,
                 plain
             );
-            assert_eq!(Matrix::gram(left.view()), Matrix::product(left.view().transpose(), left.view()));
-            assert_eq!(Matrix::product(left.view().band(1..1000), right.view().transpose()).values, plain[width..]);
+            assert_eq!(
+                Matrix::parallel_product(
+                    left.transposed().view().transpose(),
+                    right.transposed().view()
+                )
+                .values,
+                plain
+            );
+            assert_eq!(
+                Matrix::gram(left.view()),
+                Matrix::product(left.view().transpose(), left.view())
+            );
+            assert_eq!(
+                Matrix::product(left.view().band(1..1000), right.view().transpose()).values,
+                plain[width..]
+            );
         }
     }
 }

@@ -4,7 +4,8 @@ use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 pub use rand_xoshiro::Xoshiro256PlusPlus as Generator;
 
-/// A generator for one `purpose`, such as a trial's number, independent of those for other purposes.
+/// A generator for one `purpose`, such as a trial's number, independent of those for other
+/// purposes.
 pub fn generator(seed: u64, purpose: u64) -> Generator {
     Generator::seed_from_u64(Generator::seed_from_u64(seed).next_u64() ^ purpose)
 }

@@ -9,10 +9,13 @@ pub fn ordered(value: f32, tie: u32) -> u64 {
     u64::from(bits ^ ((bits as i32 >> 31) as u32 | 1 << 31)) << 32 | u64::from(tie)
 }
 
-/// The `id` of each of the `count` least `values`, least first. `id` takes a position, and decides between equal values.
+/// The `id` of each of the `count` least `values`, least first. `id` takes a position, and decides
+/// between equal values.
 pub fn smallest(values: &[f32], count: usize, id: impl Fn(u32) -> u32) -> Vec<u32> {
-    let mut keys: Vec<u64> =
-        least_positions(values, count).into_iter().map(|at| ordered(values[at as usize], id(at))).collect();
+    let mut keys: Vec<u64> = least_positions(values, count)
+        .into_iter()
+        .map(|at| ordered(values[at as usize], id(at)))
+        .collect();
     if count < keys.len() {
         keys.select_nth_unstable(count);
         keys.truncate(count);
@@ -22,10 +25,12 @@ pub fn smallest(values: &[f32], count: usize, id: impl Fn(u32) -> u32) -> Vec<u3
 }
 
 widest! {
-    /// Positions, ascending, among which are those of the `count` least `values`, ties and all; usually few others.
+    /// Positions, ascending, among which are those of the `count` least `values`, ties and all;
+    /// usually few others.
     fn least_positions(values: &[f32], count: usize) -> Vec<u32> {
         const LANES: usize = 16;
-        // Each of twice `count` columns has its least value, so `count` values reach the median of those.
+        // Each of twice `count` columns has its least value, so `count` values reach the median of
+        // those.
         let width = (2 * count).next_multiple_of(LANES);
         if count == 0 || values.len() < 2 * width {
             return (0..values.len() as u32).collect();

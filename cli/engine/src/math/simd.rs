@@ -1,7 +1,8 @@
 //! Run-time choice of instructions for plain loops that the compiler vectorises.
 
-/// Defines a function whose body is compiled once for each instruction set, and runs the widest that the processor
-/// has. The body fixes the order of its arithmetic, so every copy gives the same result.
+/// Defines a function whose body is compiled once for each instruction set, and runs the widest
+/// that the processor has. The body fixes the order of its arithmetic, so every copy gives the same
+/// result.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! widest {
@@ -23,7 +24,8 @@ macro_rules! widest {
                 use std::arch::is_x86_feature_detected as has;
                 if has!("avx2") && has!("popcnt") && has!("bmi1") {
                     if has!("avx512vpopcntdq") && has!("avx512bw") && has!("avx512vl") && has!("avx512dq") {
-                        // SAFETY: the features were just found, and each of the last four implies avx512f.
+                        // SAFETY: the features were just found, and each of the last four implies
+                        // avx512f.
                         return unsafe { avx512($($argument),*) };
                     }
                     // SAFETY: the features were just found.

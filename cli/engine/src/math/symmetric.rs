@@ -7,21 +7,37 @@ use crate::widest;
 
 /// Makes the rows orthonormal. One that depends on the earlier ones becomes zero.
 fn orthonormalise(basis: &mut Matrix) {
-    let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum::<f64>();
+    let dot = |a: &[f32], b: &[f32]| {
+        a.iter()
+            .zip(b)
+            .map(|(&a, &b)| f64::from(a) * f64::from(b))
+            .sum::<f64>()
+    };
     for n in 0..basis.height() {
         let mut row = basis.row(n).to_vec();
         let before = dot(&row, &row);
         for earlier in basis.rows().take(n) {
             let along = dot(&row, earlier) as f32;
-            row.iter_mut().zip(earlier).for_each(|(value, earlier)| *value -= along * earlier);
+            row.iter_mut()
+                .zip(earlier)
+                .for_each(|(value, earlier)| *value -= along * earlier);
         }
         let left = dot(&row, &row);
-        let factor = if left > 1e-9 * before { left.sqrt().recip() } else { 0.0 };
-        basis.row_mut(n).iter_mut().zip(row).for_each(|(slot, value)| *slot = (f64::from(value) * factor) as f32);
+        let factor = if left > 1e-9 * before {
+            left.sqrt().recip()
+        } else {
+            0.0
+        };
+        basis
+            .row_mut(n)
+            .iter_mut()
+            .zip(row)
+            .for_each(|(slot, value)| *slot = (f64::from(value) * factor) as f32);
     }
 }
 
-/// The `count` largest eigenvalues of a covariance matrix, and their vectors as rows, by orthogonal iteration.
+/// The `count` largest eigenvalues of a covariance matrix, and their vectors as rows, by orthogonal
+/// iteration.
 pub fn leading_eigenvectors(covariance: &Matrix, count: usize) -> (Vec<f32>, Matrix) {
     let mut vectors = Matrix::gaussian(count, covariance.width(), &mut generator(0, 0));
     for _ in 0..40 {
@@ -29,7 +45,13 @@ pub fn leading_eigenvectors(covariance: &Matrix, count: usize) -> (Vec<f32>, Mat
         orthonormalise(&mut vectors);
     }
     let lengths = Matrix::product(vectors.view(), covariance.view()).squared_lengths();
-    (lengths.iter().map(|squared| squared.sqrt() as f32).collect(), vectors)
+    (
+        lengths
+            .iter()
+            .map(|squared| squared.sqrt() as f32)
+            .collect(),
+        vectors,
+    )
 }
 
 widest! {
@@ -49,7 +71,8 @@ const BAND: usize = 64;
 const LANES: usize = 16;
 
 widest! {
-    /// The inner products of three rows with each lane of `columns`. Those fill the registers of AVX2.
+    /// The inner products of three rows with each lane of `columns`. Those fill the registers of
+    /// AVX2.
     fn dots(rows: [&[f64]; 3], columns: &[[f64; LANES]]) -> [[f64; LANES]; 3] {
         let mut totals = [[0.0; LANES]; 3];
         for (((lanes, a), b), c) in columns.iter().zip(rows[0]).zip(rows[1]).zip(rows[2]) {
@@ -71,12 +94,18 @@ impl Cholesky {
         while rows.len() < covariance.height() {
             // The rows of a band each need all earlier ones, which are so fetched once for several.
             let targets: Vec<&[f32]> = covariance.rows().skip(rows.len()).take(BAND).collect();
-            let band = targets.chunks(LANES).par_map(|targets| forward_many(&rows, targets));
+            let band = targets
+                .chunks(LANES)
+                .par_map(|targets| forward_many(&rows, targets));
             for (mut row, entries) in band.into_iter().flatten().zip(targets) {
                 let at = rows.len();
                 forward(&rows, entries, &mut row);
                 // No less than the ridge is left, but for rounding.
-                row.push((f64::from(entries[at]) + ridge(at) - dot(&row, &row)).max(ridge(at)).sqrt());
+                row.push(
+                    (f64::from(entries[at]) + ridge(at) - dot(&row, &row))
+                        .max(ridge(at))
+                        .sqrt(),
+                );
                 rows.push(row);
             }
         }
@@ -86,7 +115,12 @@ impl Cholesky {
     /// For each of `rows`, its product with the x that [`Cholesky::solve`] gives for it.
     pub fn leverages(&self, rows: &Matrix) -> Vec<f64> {
         let rows: Vec<&[f32]> = rows.rows().collect();
-        let squares = |rows| forward_many(&self.0, rows).iter().map(|half| dot(half, half)).collect::<Vec<_>>();
+        let squares = |rows| {
+            forward_many(&self.0, rows)
+                .iter()
+                .map(|half| dot(half, half))
+                .collect::<Vec<_>>()
+        };
         rows.chunks(LANES).par_map(squares).concat()
     }
 
@@ -97,7 +131,10 @@ impl Cholesky {
         for (at, row) in self.0.iter().enumerate().rev() {
             solution[at] /= row[at];
             let (earlier, found) = solution.split_at_mut(at);
-            earlier.iter_mut().zip(row).for_each(|(value, entry)| *value -= entry * found[0]);
+            earlier
+                .iter_mut()
+                .zip(row)
+                .for_each(|(value, entry)| *value -= entry * found[0]);
         }
         solution.into_iter().map(|value| value as f32).collect()
     }
@@ -115,16 +152,23 @@ fn forward_many(lower: &[Vec<f64>], targets: &[&[f32]]) -> Vec<Vec<f64>> {
     let mut found: Vec<[f64; LANES]> = Vec::with_capacity(lower.len());
     for rows in lower.chunks(3) {
         let first = found.len();
-        for (row, totals) in rows.iter().zip(dots([0, 1, 2].map(|n| &rows[n % rows.len()][..]), &found)) {
+        for (row, totals) in rows
+            .iter()
+            .zip(dots([0, 1, 2].map(|n| &rows[n % rows.len()][..]), &found))
+        {
             let at = found.len();
             let solved = |lane: usize| {
                 let latest: f64 = (first..at).map(|n| row[n] * found[n][lane]).sum();
-                targets.get(lane).map_or(0.0, |target| (f64::from(target[at]) - totals[lane] - latest) / row[at])
+                targets.get(lane).map_or(0.0, |target| {
+                    (f64::from(target[at]) - totals[lane] - latest) / row[at]
+                })
             };
             found.push(std::array::from_fn(solved));
         }
     }
-    (0..targets.len()).map(|lane| found.iter().map(|lanes| lanes[lane]).collect()).collect()
+    (0..targets.len())
+        .map(|lane| found.iter().map(|lanes| lanes[lane]).collect())
+        .collect()
 }
 
 #[cfg(test)]
@@ -132,7 +176,8 @@ mod tests {
     use super::*;
 
     fn covariance(size: usize) -> Matrix {
-        let rows = Matrix::gaussian(30, size, &mut generator(1, 0)).with_lengths(|row| 0.5f64.powi(row as i32));
+        let rows = Matrix::gaussian(30, size, &mut generator(1, 0))
+            .with_lengths(|row| 0.5f64.powi(row as i32));
         Matrix::product(rows.view().transpose(), rows.view())
     }
 
@@ -140,9 +185,14 @@ mod tests {
     fn a_solution_gives_back_its_target() {
         let covariance = covariance(150);
         let target = Matrix::gaussian(1, 150, &mut generator(2, 0));
-        let solution = Matrix::new(150, Cholesky::new(&covariance, |_| 0.1).solve(&target.values));
+        let solution = Matrix::new(
+            150,
+            Cholesky::new(&covariance, |_| 0.1).solve(&target.values),
+        );
         let product = Matrix::product(solution.view(), covariance.view());
-        assert!((0..150).all(|at| (product.values[at] + 0.1 * solution.values[at] - target.values[at]).abs() < 1e-4));
+        assert!((0..150).all(|at| {
+            (product.values[at] + 0.1 * solution.values[at] - target.values[at]).abs() < 1e-4
+        }));
     }
 
     #[test]
@@ -150,6 +200,10 @@ mod tests {
         let (values, vectors) = leading_eigenvectors(&covariance(40), 3);
         let stretched = Matrix::product(vectors.view(), covariance(40).view());
         assert!(values.is_sorted_by(|a, b| a > b) && values[0] >= 1.0);
-        assert!((0..120).all(|at| (stretched.values[at] - values[at / 40] * vectors.values[at]).abs() < 1e-4));
+        assert!(
+            (0..120).all(
+                |at| (stretched.values[at] - values[at / 40] * vectors.values[at]).abs() < 1e-4
+            )
+        );
     }
 }

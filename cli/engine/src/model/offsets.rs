@@ -21,12 +21,17 @@ impl Means {
         let mut whole = true;
         for row in 0..rows.len() {
             let values = rows.row(row).floats();
-            totals.iter_mut().zip(&*values).for_each(|(total, &value)| *total += f64::from(value));
+            totals
+                .iter_mut()
+                .zip(&*values)
+                .for_each(|(total, &value)| *total += f64::from(value));
             whole = whole
                 && (matches!(rows.samples(), Samples::Bytes(_))
                     || values.iter().all(|&value| f32::from(value as i16) == value));
         }
-        let means = totals.into_iter().map(|total| total / rows.len().max(1) as f64);
+        let means = totals
+            .into_iter()
+            .map(|total| total / rows.len().max(1) as f64);
         if whole {
             Self::Integer(means.map(|mean| mean.round() as i16).collect())
         } else {
@@ -45,7 +50,9 @@ impl Means {
     /// `rows` less these offsets.
     pub fn subtract_from(&self, rows: &Rows) -> Matrix {
         match self {
-            Self::Integer(means) => Matrix::from(rows).less(&means.iter().map(|&mean| mean.into()).collect::<Vec<_>>()),
+            Self::Integer(means) => {
+                Matrix::from(rows).less(&means.iter().map(|&mean| mean.into()).collect::<Vec<_>>())
+            }
             Self::Float(means) => Matrix::from(rows).less(means),
         }
     }

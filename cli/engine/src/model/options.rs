@@ -43,13 +43,16 @@ pub enum Cells {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct WiringOptions {
-    /// The number of cells: by default 10 for each input, and at least 640. An index and a memory of novelty have more for more rows.
+    /// The number of cells: by default 10 for each input, and at least 640. An index and a memory
+    /// of novelty have more for more rows.
     pub cells: Option<Cells>,
-    /// The inputs that a cell sums, or their share of all inputs. By default 6, or half of fewer than 12.
+    /// The inputs that a cell sums, or their share of all inputs. By default 6, or half of fewer
+    /// than 12.
     pub fan_in: Option<Amount>,
     /// The cells in a tag, or their share of all cells. By default 32.
     pub winners: Option<Amount>,
-    /// Whether the wiring is [banded](Wiring::draw_banded), which is far smaller and faster on a device.
+    /// Whether the wiring is [banded](Wiring::draw_banded), which is far smaller and faster on a
+    /// device.
     pub banded: bool,
     /// The seed of the wiring.
     pub seed: u64,
@@ -70,11 +73,21 @@ impl WiringOptions {
             (Some(Cells::PerWinner(ratio)), Amount::Count(winners)) => times(ratio, winners),
             (Some(Cells::PerWinner(_)), Amount::Percent(_)) => return Err(Error::CircularSizes),
         };
-        let fan_in = self.fan_in.map_or(default.fan_in(), |fan_in| fan_in.of(inputs));
-        let refusal = |cause| Error::Sizes { inputs, cells, fan_in, cause };
+        let fan_in = self
+            .fan_in
+            .map_or(default.fan_in(), |fan_in| fan_in.of(inputs));
+        let refusal = |cause| Error::Sizes {
+            inputs,
+            cells,
+            fan_in,
+            cause,
+        };
         let shape = Shape::new(inputs, cells, fan_in).map_err(refusal)?;
         let max = Wiring::MAX_BANDED_FAN_IN;
-        require(!self.banded || fan_in <= max, refusal(flyhash::Error::FanIn { max }))?;
+        require(
+            !self.banded || fan_in <= max,
+            refusal(flyhash::Error::FanIn { max }),
+        )?;
         let winners = winners.of(cells);
         require(winners > 0, flyhash::Error::Winners { max: cells })?;
         require(winners <= cells, Error::Winners { winners, cells }).map(|()| (shape, winners))
@@ -83,7 +96,14 @@ impl WiringOptions {
     /// The seeded model for rows of `inputs` numbers.
     pub fn draw(&self, inputs: usize) -> Result<OwnedModel> {
         let (shape, winners) = self.sizes(inputs)?;
-        let mut numbers = vec![0; if self.banded { Wiring::banded_len(shape) } else { shape.synapses() }];
+        let mut numbers = vec![
+            0;
+            if self.banded {
+                Wiring::banded_len(shape)
+            } else {
+                shape.synapses()
+            }
+        ];
         let wiring = if self.banded {
             Wiring::draw_banded(shape, self.seed, &mut numbers)?
         } else {
@@ -94,7 +114,10 @@ impl WiringOptions {
 
     /// These options, with another default for the cells.
     pub(crate) fn or_cells(self, cells: usize) -> Self {
-        Self { cells: self.cells.or(Some(Cells::Count(cells))), ..self }
+        Self {
+            cells: self.cells.or(Some(Cells::Count(cells))),
+            ..self
+        }
     }
 }
 

@@ -17,7 +17,8 @@ const VERSION_AT: usize = 8;
 const WITH_NAMES: u8 = 2;
 
 self_cell::self_cell!(
-    /// The bytes of a model file, in words so that they are aligned, and the model that borrows them.
+    /// The bytes of a model file, in words so that they are aligned, and the model that borrows
+    /// them.
     struct Stored {
         owner: Vec<u32>,
         #[covariant]
@@ -25,13 +26,16 @@ self_cell::self_cell!(
     }
 );
 
-/// A [`Model`] that owns its wiring and offsets, and may know its inputs by name. A clone shares them.
+/// A [`Model`] that owns its wiring and offsets, and may know its inputs by name. A clone shares
+/// them.
 #[derive(Clone)]
 pub struct OwnedModel(Arc<Stored>, Arc<Strings>);
 
 /// `model` with other wiring of the same shape.
 pub fn rewired<'a>(model: &Model<'a>, wiring: Wiring<'a>) -> Result<Model<'a>> {
-    Ok(Model::new(wiring, model.winners())?.with_normalization(model.normalization()).with_offsets(model.offsets())?)
+    Ok(Model::new(wiring, model.winners())?
+        .with_normalization(model.normalization())
+        .with_offsets(model.offsets())?)
 }
 
 /// The bytes of a model's file.
@@ -59,7 +63,10 @@ impl OwnedModel {
         let words = if is_tableless(model) {
             let mut table = vec![0; model.shape().synapses()];
             let seed = model.wiring().seed().ok_or(Error::NoSeed)?;
-            to_words(&rewired(model, Wiring::draw(model.shape(), seed, &mut table)?)?)?
+            to_words(&rewired(
+                model,
+                Wiring::draw(model.shape(), seed, &mut table)?,
+            )?)?
         } else {
             to_words(model)?
         };
@@ -68,11 +75,18 @@ impl OwnedModel {
 
     fn from_words(words: Vec<u32>) -> Result<Self> {
         let stored = Stored::try_new(words, |words| open(bytemuck::cast_slice(words)))?;
-        let (model, bytes) = (stored.borrow_dependent(), bytemuck::cast_slice::<_, u8>(stored.borrow_owner()));
+        let (model, bytes) = (
+            stored.borrow_dependent(),
+            bytemuck::cast_slice::<_, u8>(stored.borrow_owner()),
+        );
         let has_names = bytes[VERSION_AT] > WITH_NAMES && model.readout().is_none();
         let count = if has_names { model.shape().inputs() } else { 0 };
-        let mut names = bytes.get(model.byte_len() - 4..bytes.len() - 4).unwrap_or_default();
-        let columns = Strings::load(&mut names, count).filter(|_| names.len() < 4).ok_or(flyhash::Error::Damaged)?;
+        let mut names = bytes
+            .get(model.byte_len() - 4..bytes.len() - 4)
+            .unwrap_or_default();
+        let columns = Strings::load(&mut names, count)
+            .filter(|_| names.len() < 4)
+            .ok_or(flyhash::Error::Damaged)?;
         if is_tableless(model) {
             Self::new(model)?.with_columns(columns)
         } else {
@@ -80,12 +94,16 @@ impl OwnedModel {
         }
     }
 
-    /// This model with a name for each input, or with none. Its file keeps them, and an [`Export`](crate::Export)
-    /// does not.
+    /// This model with a name for each input, or with none. Its file keeps them, and an
+    /// [`Export`](crate::Export) does not.
     pub fn with_columns(&self, columns: Strings) -> Result<Self> {
         columns.check_columns(self.get().shape().inputs())?;
         // A file has names or a sensor's readout, and never both.
-        let model = if columns.is_empty() { self.get() } else { rewired(&self.get(), *self.get().wiring())? };
+        let model = if columns.is_empty() {
+            self.get()
+        } else {
+            rewired(&self.get(), *self.get().wiring())?
+        };
         let mut bytes = bytemuck::cast_slice(&to_words(&model)?).to_vec();
         if !columns.is_empty() {
             bytes.truncate(bytes.len() - 4);
@@ -104,14 +122,19 @@ impl OwnedModel {
 
     /// Checks and copies the bytes of a model file, at any alignment.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        require(bytes.starts_with(FileKind::Model.magic()), Error::NotA(FileKind::Model))?;
+        require(
+            bytes.starts_with(FileKind::Model.magic()),
+            Error::NotA(FileKind::Model),
+        )?;
         require(bytes.len().is_multiple_of(4), flyhash::Error::Damaged)?;
         Self::from_words(bytemuck::pod_collect_to_vec(bytes))
     }
 
     /// Reads a model file.
     pub fn load(path: &Path) -> Result<Self> {
-        stored::load(path, FileKind::Model.magic(), MOST_BYTES, |bytes| Self::from_bytes(&bytes))
+        stored::load(path, FileKind::Model.magic(), MOST_BYTES, |bytes| {
+            Self::from_bytes(&bytes)
+        })
     }
 
     /// The model, borrowed as the core takes it.

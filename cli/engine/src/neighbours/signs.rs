@@ -12,7 +12,10 @@ pub struct Signs {
 impl Signs {
     /// For rows of so many numbers.
     pub fn new(numbers: usize) -> Self {
-        Self { width: numbers.div_ceil(64), words: Vec::new() }
+        Self {
+            width: numbers.div_ceil(64),
+            words: Vec::new(),
+        }
     }
 
     pub fn of(rows: &Matrix) -> Self {
@@ -22,14 +25,23 @@ impl Signs {
     }
 
     pub fn push(&mut self, row: &[f32]) {
-        let word = |values: &[f32]| values.iter().fold(0, |word, &value| word << 1 | u64::from(value >= 0.0));
+        let word = |values: &[f32]| {
+            values
+                .iter()
+                .fold(0, |word, &value| word << 1 | u64::from(value >= 0.0))
+        };
         self.words.extend(row.chunks(64).map(word));
     }
 
     /// From the row `query` to each row.
     pub(super) fn distances(&self, query: usize) -> Vec<f32> {
         let query = &self.words[query * self.width..][..self.width];
-        let distance = |row: &[u64]| row.iter().zip(query).map(|(a, b)| (a ^ b).count_ones()).sum::<u32>() as f32;
+        let distance = |row: &[u64]| {
+            row.iter()
+                .zip(query)
+                .map(|(a, b)| (a ^ b).count_ones())
+                .sum::<u32>() as f32
+        };
         self.words.chunks(self.width).map(distance).collect()
     }
 }

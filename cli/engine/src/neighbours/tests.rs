@@ -10,7 +10,10 @@ use crate::math::{Matrix, smallest};
 #[test]
 fn the_three_scores_of_small_cases() {
     // Hits at ranks 1 and 4 have the precisions 1 and 2/4.
-    assert_eq!(scores(&[1, 2, 3, 4], &[3, 8, 9, 1]), [1.5 / 2.0, 1.5 / 4.0, 0.5]);
+    assert_eq!(
+        scores(&[1, 2, 3, 4], &[3, 8, 9, 1]),
+        [1.5 / 2.0, 1.5 / 4.0, 0.5]
+    );
     // A lone hit at the top is perfect by the authors' measure.
     assert_eq!(scores(&[1, 2, 3, 4], &[4, 7, 8, 9]), [1.0, 0.25, 0.25]);
     assert_eq!(scores(&[1, 2], &[2, 1]), [1.0; 3]);
@@ -20,8 +23,14 @@ fn the_three_scores_of_small_cases() {
 #[test]
 fn a_list_leaves_out_the_query_and_its_copies_and_breaks_ties_by_the_given_order() {
     let rows = Matrix::new(1, vec![0.0, 1.0, -0.0, -1.0, 3.0]);
-    let nearest =
-        |order| Search { count: 4, copies: &rows.first_copies(), order }.nearest(&Codes::Dense(rows.clone()), &[0]);
+    let nearest = |order| {
+        Search {
+            count: 4,
+            copies: &rows.first_copies(),
+            order,
+        }
+        .nearest(&Codes::Dense(rows.clone()), &[0])
+    };
     assert_eq!(nearest(&[0, 1, 2, 3, 4]), [[1, 3, 4]]);
     assert_eq!(nearest(&[4, 3, 2, 1, 0]), [[3, 1, 4]]);
 }

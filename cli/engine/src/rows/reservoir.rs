@@ -5,8 +5,8 @@ use rand::RngExt;
 use crate::math::random::{Generator, generator, shuffled};
 use crate::{Result, Rows};
 
-/// A random sample of all the rows that were added. Training and evaluation take their rows from one, so that neither
-/// the order of the rows nor their number matters to them.
+/// A random sample of all the rows that were added. Training and evaluation take their rows from
+/// one, so that neither the order of the rows nor their number matters to them.
 #[derive(Clone, Debug)]
 pub struct Reservoir {
     dim: usize,
@@ -23,7 +23,13 @@ impl Reservoir {
     /// Will keep at most `most` rows of `dim` numbers, chosen by `seed`.
     pub fn new(dim: usize, most: usize, seed: u64) -> Result<Self> {
         flyhash::Shape::for_inputs(dim)?;
-        Ok(Self { dim, most, kept: Vec::new(), seen: 0, rng: generator(seed, u64::MAX) })
+        Ok(Self {
+            dim,
+            most,
+            kept: Vec::new(),
+            seen: 0,
+            rng: generator(seed, u64::MAX),
+        })
     }
 
     /// The sample of `rows` that `flycli train` takes by default.
@@ -40,7 +46,10 @@ impl Reservoir {
             self.seen += 1;
             if self.kept.len() < self.most {
                 self.kept.push(rows.select(&[row]));
-            } else if let Some(slot) = self.kept.get_mut(self.rng.random_range(0..self.seen) as usize) {
+            } else if let Some(slot) = self
+                .kept
+                .get_mut(self.rng.random_range(0..self.seen) as usize)
+            {
                 *slot = rows.select(&[row]);
             }
         }

@@ -35,7 +35,9 @@ impl<'a> Samples<'a> {
     #[doc(hidden)]
     pub fn is_zero(self) -> bool {
         match self {
-            Self::Bytes(values) => values.chunks(64).all(|part| part.iter().fold(0, |any, &value| any | value) == 0),
+            Self::Bytes(values) => values
+                .chunks(64)
+                .all(|part| part.iter().fold(0, |any, &value| any | value) == 0),
             Self::Floats(values) => values.iter().all(|&value| value == 0.0),
         }
     }
@@ -44,8 +46,15 @@ impl<'a> Samples<'a> {
     pub(crate) fn identity(self) -> Cow<'a, [u8]> {
         match self {
             Self::Bytes(values) => values.into(),
-            Self::Floats(values) if values.iter().any(|value| value.to_bits() == (-0.0f32).to_bits()) => {
-                values.iter().flat_map(|value| (value + 0.0).to_ne_bytes()).collect()
+            Self::Floats(values)
+                if values
+                    .iter()
+                    .any(|value| value.to_bits() == (-0.0f32).to_bits()) =>
+            {
+                values
+                    .iter()
+                    .flat_map(|value| (value + 0.0).to_ne_bytes())
+                    .collect()
             }
             Self::Floats(values) => bytemuck::cast_slice::<_, u8>(values).into(),
         }
@@ -55,7 +64,11 @@ impl<'a> Samples<'a> {
     pub(crate) fn first_copies(self, dim: usize) -> Vec<usize> {
         let mut first = HashMap::new();
         (0..self.count() / dim)
-            .map(|row| *first.entry(self.slice(row * dim..(row + 1) * dim).identity()).or_insert(row))
+            .map(|row| {
+                *first
+                    .entry(self.slice(row * dim..(row + 1) * dim).identity())
+                    .or_insert(row)
+            })
             .collect()
     }
 
@@ -63,13 +76,17 @@ impl<'a> Samples<'a> {
     pub fn bytes(self) -> Option<Cow<'a, [u8]>> {
         // Adding 2²³ leaves a whole number in the low bits, and vectorises where a cast does not.
         let byte = |value: f32| (value + 8_388_608.0).to_bits() as u8;
-        let all_bytes =
-            |values: &[f32]| values.iter().fold(true, |all, &value| all & (f32::from(byte(value)) == value));
+        let all_bytes = |values: &[f32]| {
+            values
+                .iter()
+                .fold(true, |all, &value| all & (f32::from(byte(value)) == value))
+        };
         match self {
             Self::Bytes(values) => Some(values.into()),
-            Self::Floats(values) => {
-                values.chunks(256).all(all_bytes).then(|| values.iter().copied().map(byte).collect())
-            }
+            Self::Floats(values) => values
+                .chunks(256)
+                .all(all_bytes)
+                .then(|| values.iter().copied().map(byte).collect()),
         }
     }
 

@@ -1,6 +1,7 @@
 //! The names or labels of rows.
 
-/// A list of byte strings in two allocations. Names are bytes because word vector files cut UTF-8 short.
+/// A list of byte strings in two allocations. Names are bytes because word vector files cut UTF-8
+/// short.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Strings {
     bytes: Vec<u8>,
@@ -37,14 +38,21 @@ impl Strings {
 
     /// Checks that these can be the names of `dim` inputs.
     pub(crate) fn check_columns(&self, dim: usize) -> crate::Result<()> {
-        let refusal =
-            crate::Error::Option { option: "the columns' names", wanted: "one for each input, in at most 8 MiB" };
-        crate::error::require([0, dim].contains(&self.len()) && self.bytes.len() <= 8 << 20, refusal)
+        let refusal = crate::Error::Option {
+            option: "the columns' names",
+            wanted: "one for each input, in at most 8 MiB",
+        };
+        crate::error::require(
+            [0, dim].contains(&self.len()) && self.bytes.len() <= 8 << 20,
+            refusal,
+        )
     }
 
     /// Adds each string to `bytes`, after its length as a `u32`.
     pub(crate) fn store(&self, bytes: &mut Vec<u8>) {
-        self.iter().for_each(|string| bytes.extend((string.len() as u32).to_le_bytes().iter().chain(string)));
+        self.iter().for_each(|string| {
+            bytes.extend((string.len() as u32).to_le_bytes().iter().chain(string))
+        });
     }
 
     /// Takes `count` strings that were so stored off the front of `bytes`.
@@ -72,7 +80,9 @@ impl Strings {
 impl<T: AsRef<[u8]>> FromIterator<T> for Strings {
     fn from_iter<I: IntoIterator<Item = T>>(strings: I) -> Self {
         let mut all = Self::default();
-        strings.into_iter().for_each(|string| all.push(string.as_ref()));
+        strings
+            .into_iter()
+            .for_each(|string| all.push(string.as_ref()));
         all
     }
 }

@@ -1,4 +1,5 @@
-//! The best wiring that can be found: random, lifted, and the better of them improved by swaps, judged on held-out rows.
+//! The best wiring that can be found: random, lifted, and the better of them improved by swaps,
+//! judged on held-out rows.
 
 use super::judge::Judge;
 use super::osl;
@@ -13,21 +14,28 @@ use crate::observer::Meter;
 const FEWEST_ROWS: usize = 50;
 const ROUNDS: usize = 120;
 const JUDGED_EVERY: usize = 20;
-/// Swaps must beat lifted wiring by this factor. The judge flatters them, as its queries search among the rows that they
-/// were fitted to, and the lifting can then have the held-out rows too.
+/// Swaps must beat lifted wiring by this factor. The judge flatters them, as its queries search
+/// among the rows that they were fitted to, and the lifting can then have the held-out rows too.
 const CLEAR_GAIN: f64 = 1.05;
-/// A round of a larger wiring moves no more cells than one of this size, which bounds its time and memory.
+/// A round of a larger wiring moves no more cells than one of this size, which bounds its time and
+/// memory.
 const MOST_CELLS: usize = 4000;
 
 pub fn train(task: &Task, rows: &Matrix, meter: &Meter) -> Result<Found> {
     // Copies go first, or a held-out row could also be a training row.
-    let distinct: Vec<usize> =
-        (0..).zip(rows.first_copies()).filter(|&(row, first)| row == first).map(|(row, _)| row).collect();
+    let distinct: Vec<usize> = (0..)
+        .zip(rows.first_copies())
+        .filter(|&(row, first)| row == first)
+        .map(|(row, _)| row)
+        .collect();
     if distinct.len() < FEWEST_ROWS {
         let why = format!(
             "fewer than {FEWEST_ROWS} distinct rows cannot show that learnt wiring is better, so the random wiring is kept"
         );
-        return Ok(Found { table: None, report: vec![why] });
+        return Ok(Found {
+            table: None,
+            report: vec![why],
+        });
     }
     let all_rows = rows;
     let rows = rows.select(&distinct);
@@ -43,11 +51,23 @@ pub fn train(task: &Task, rows: &Matrix, meter: &Meter) -> Result<Found> {
         format!("mean recall of {short} and of {long} neighbours for {held_out} held-out rows:"),
         format!("  random wiring   {random:.4}"),
     ];
-    let lifted = if osl::fits(task, all_rows.height()) { osl::train(task, &training, meter)?.table } else { None };
-    let lifted = lifted.map(|table| judge.recall(&table).map(|recall| (recall, table))).transpose()?;
-    let score = lifted.as_ref().map_or("not tried at this size".to_owned(), |(recall, _)| format!("{recall:.4}"));
+    let lifted = if osl::fits(task, all_rows.height()) {
+        osl::train(task, &training, meter)?.table
+    } else {
+        None
+    };
+    let lifted = lifted
+        .map(|table| judge.recall(&table).map(|recall| (recall, table)))
+        .transpose()?;
+    let score = lifted
+        .as_ref()
+        .map_or("not tried at this size".to_owned(), |(recall, _)| {
+            format!("{recall:.4}")
+        });
     report.push(format!("  lifted wiring   {score}"));
-    let (start, table) = lifted.filter(|&(recall, _)| recall > random).unwrap_or((random, table));
+    let (start, table) = lifted
+        .filter(|&(recall, _)| recall > random)
+        .unwrap_or((random, table));
 
     let (swapped, table) = swap(task, &training, &judge, table, meter)?;
     report.push(format!("  after swaps     {swapped:.4}"));
@@ -66,16 +86,29 @@ pub fn train(task: &Task, rows: &Matrix, meter: &Meter) -> Result<Found> {
 }
 
 /// The best table on the way from `table`, and its recall.
-fn swap(task: &Task, rows: &Matrix, judge: &Judge, mut table: Vec<u16>, meter: &Meter) -> Result<(f64, Vec<u16>)> {
+fn swap(
+    task: &Task,
+    rows: &Matrix,
+    judge: &Judge,
+    mut table: Vec<u16>,
+    meter: &Meter,
+) -> Result<(f64, Vec<u16>)> {
     meter.describe("swapping synapses");
     let swaps = Swaps::new(task, rows);
     let mut rng = generator(task.seed, 2);
     let mut best = (0.0, table.clone());
     for round in 1..=ROUNDS {
-        // Cells that move in one round cannot see each other move, so ever fewer do: a fifth, then a twentieth.
+        // Cells that move in one round cannot see each other move, so ever fewer do: a fifth, then
+        // a twentieth.
         let progress = round as f32 / ROUNDS as f32;
         let moving = task.shape.cells().min(MOST_CELLS) as f32 / (5.0 + 15.0 * progress);
-        swaps.round(&mut table, (moving as usize).max(1), round, progress, &mut rng)?;
+        swaps.round(
+            &mut table,
+            (moving as usize).max(1),
+            round,
+            progress,
+            &mut rng,
+        )?;
         meter.advance(1)?;
         if round % JUDGED_EVERY == 0 {
             let recall = judge.recall(&table)?;

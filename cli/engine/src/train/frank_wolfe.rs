@@ -1,7 +1,7 @@
 //! Frank-Wolfe over vectors with entries in [0, 1] and a fixed sum, with a growing ℓp penalty.
 //!
-//! Both steps of optimal sparse lifting have this form. Each iterate is a blend of the few corners visited so far, so
-//! it is kept sparse.
+//! Both steps of optimal sparse lifting have this form. Each iterate is a blend of the few corners
+//! visited so far, so it is kept sparse.
 
 use super::sparse::{Sparse, corner};
 use crate::Result;
@@ -18,12 +18,13 @@ pub trait Objective: Sync {
     /// The length of each vector.
     fn width(&self) -> usize;
 
-    /// Takes note that the vectors moved by `step` toward `toward`, and are now `point`. A corner has far fewer entries
-    /// than an iterate, so products are cheaper to update than to form anew. A step of 1 forgets all earlier ones.
+    /// Takes note that the vectors moved by `step` toward `toward`, and are now `point`. A corner
+    /// has far fewer entries than an iterate, so products are cheaper to update than to form anew.
+    /// A step of 1 forgets all earlier ones.
     fn follow(&mut self, toward: &[Sparse], step: f32, point: &[Sparse]);
 
-    /// The gradient at `point`, which was followed last, in bands of columns: each band holds its part of every vector's
-    /// gradient in turn.
+    /// The gradient at `point`, which was followed last, in bands of columns: each band holds its
+    /// part of every vector's gradient in turn.
     fn gradient(&self, point: &[Sparse]) -> Vec<crate::math::Matrix>;
 }
 
@@ -47,7 +48,8 @@ pub fn penalty_slope(entry: f32) -> f32 {
     0.5 / penalty(entry)
 }
 
-/// The linear step: the corner with `ones` ones that has the least inner product with `gradient`, ascending.
+/// The linear step: the corner with `ones` ones that has the least inner product with `gradient`,
+/// ascending.
 pub fn best_corner(gradient: &[f32], ones: usize) -> Vec<u32> {
     let mut corner = smallest(gradient, ones, |at| at);
     corner.sort_unstable();
@@ -56,7 +58,9 @@ pub fn best_corner(gradient: &[f32], ones: usize) -> Vec<u32> {
 
 /// Moves `vector` by `step` toward `corner`.
 fn blend(vector: &mut Sparse, corner: &[u32], step: f32) {
-    vector.iter_mut().for_each(|(_, entry)| *entry *= 1.0 - step);
+    vector
+        .iter_mut()
+        .for_each(|(_, entry)| *entry *= 1.0 - step);
     let known = vector.len();
     for &at in corner {
         match vector[..known].binary_search_by_key(&at, |&(at, _)| at) {
@@ -69,8 +73,8 @@ fn blend(vector: &mut Sparse, corner: &[u32], step: f32) {
     vector.sort_by_key(|&(at, _)| at);
 }
 
-/// Minimises from the corners `start`, whose numbers of ones are kept, and rounds to the nearest corners.
-/// `on_step` sees each iterate, and can end the work by failing.
+/// Minimises from the corners `start`, whose numbers of ones are kept, and rounds to the nearest
+/// corners. `on_step` sees each iterate, and can end the work by failing.
 pub fn solve(
     objective: &mut impl Objective,
     start: &[Sparse],
@@ -83,18 +87,22 @@ pub fn solve(
     for t in 0..schedule.steps {
         let bands = objective.gradient(&point);
         if t == 0 {
-            let mean_square =
-                bands.iter().map(|band| band.squared_norm()).sum::<f64>() / (point.len() * objective.width()) as f64;
-            weight = schedule.last_weight * mean_square.sqrt() as f32 / GROWTH.powi(schedule.steps as i32 - 1);
+            let mean_square = bands.iter().map(|band| band.squared_norm()).sum::<f64>()
+                / (point.len() * objective.width()) as f64;
+            weight = schedule.last_weight * mean_square.sqrt() as f32
+                / GROWTH.powi(schedule.steps as i32 - 1);
         }
         let step = 2.0 / (t + schedule.first + 2) as f32;
         let advance = |gradient: &mut Vec<f32>, (n, vector): (usize, &mut Sparse)| {
             gradient.clear();
-            bands.iter().for_each(|band| gradient.extend_from_slice(band.row(n)));
-            // The slope at 0 is taken off every entry, which moves no corner and leaves the zeros alone.
-            vector
+            bands
                 .iter()
-                .for_each(|&(at, entry)| gradient[at as usize] += weight * (penalty_slope(entry) - penalty_slope(0.0)));
+                .for_each(|band| gradient.extend_from_slice(band.row(n)));
+            // The slope at 0 is taken off every entry, which moves no corner and leaves the zeros
+            // alone.
+            vector.iter().for_each(|&(at, entry)| {
+                gradient[at as usize] += weight * (penalty_slope(entry) - penalty_slope(0.0))
+            });
             let best = best_corner(gradient, start[n].len());
             blend(vector, &best, step);
             corner(&best)
@@ -106,7 +114,10 @@ pub fn solve(
     }
     let round = |(vector, start): (&Sparse, &Sparse)| {
         let negated: Vec<f32> = vector.iter().map(|&(_, entry)| -entry).collect();
-        best_corner(&negated, start.len()).into_iter().map(|n| (vector[n as usize].0, 1.0)).collect()
+        best_corner(&negated, start.len())
+            .into_iter()
+            .map(|n| (vector[n as usize].0, 1.0))
+            .collect()
     };
     Ok(point.iter().zip(start).map(round).collect())
 }

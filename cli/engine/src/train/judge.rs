@@ -23,10 +23,16 @@ impl<'j> Judge<'j> {
     pub fn new(task: &'j Task, rows: &'j Matrix, first: usize) -> Self {
         let copies = rows.first_copies();
         let lengths = list_lengths(rows.height());
-        let (queries, order): (Vec<usize>, Vec<usize>) =
-            ((first..rows.height()).collect(), (0..rows.height()).collect());
-        let truth =
-            Search { count: lengths[0], copies: &copies, order: &order }.nearest(&Codes::Dense(rows.clone()), &queries);
+        let (queries, order): (Vec<usize>, Vec<usize>) = (
+            (first..rows.height()).collect(),
+            (0..rows.height()).collect(),
+        );
+        let truth = Search {
+            count: lengths[0],
+            copies: &copies,
+            order: &order,
+        }
+        .nearest(&Codes::Dense(rows.clone()), &queries);
         Self {
             task,
             rows,
@@ -40,10 +46,20 @@ impl<'j> Judge<'j> {
 
     pub fn recall(&self, table: &[u16]) -> Result<f64> {
         let tags = self.task.tags(table, self.rows)?;
-        let codes = Codes::Tags { tags, values: Vec::new(), k: self.task.winners, cells: self.task.shape.cells() };
-        let found =
-            Search { count: self.lengths[0], copies: &self.copies, order: &self.order }.nearest(&codes, &self.queries);
-        let recall = |length| mean_scores(&shortened(&self.truth, length), &shortened(&found, length))[2];
+        let codes = Codes::Tags {
+            tags,
+            values: Vec::new(),
+            k: self.task.winners,
+            cells: self.task.shape.cells(),
+        };
+        let found = Search {
+            count: self.lengths[0],
+            copies: &self.copies,
+            order: &self.order,
+        }
+        .nearest(&codes, &self.queries);
+        let recall =
+            |length| mean_scores(&shortened(&self.truth, length), &shortened(&found, length))[2];
         Ok(self.lengths.map(recall).iter().sum::<f64>() / 2.0)
     }
 }

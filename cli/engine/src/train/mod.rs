@@ -69,37 +69,74 @@ pub struct Trained {
 /// assert_eq!(trained.model.get().wiring().seed(), None); // it beat the seed's wiring
 /// # Ok::<(), flyhash_engine::Error>(())
 /// ```
-pub fn train(sample: &Reservoir, options: &TrainOptions, observer: &dyn Observer) -> Result<Trained> {
+pub fn train(
+    sample: &Reservoir,
+    options: &TrainOptions,
+    observer: &dyn Observer,
+) -> Result<Trained> {
     let rows = sample.rows();
     rows.check_usable()?;
-    require(!options.wiring.banded || options.method != TrainMethod::Osl, Error::LearntBands)?;
+    require(
+        !options.wiring.banded || options.method != TrainMethod::Osl,
+        Error::LearntBands,
+    )?;
     let seeded = options.wiring.draw(rows.dim())?;
     let means = Means::of(&rows);
     let centred = means.subtract_from(&rows);
-    require(centred.values.iter().all(|value| value.is_finite()), Error::Overflow)?;
+    require(
+        centred.values.iter().all(|value| value.is_finite()),
+        Error::Overflow,
+    )?;
 
     let seeded = seeded.get().with_offsets(means.offsets())?;
-    let task = Task { shape: seeded.shape(), winners: seeded.winners(), seed: options.wiring.seed };
-    let method = if options.wiring.banded { TrainMethod::Random } else { options.method };
-    let mut found = find_wiring(&task, method, &centred, &Meter::new(observer, "training", Some(0)))?;
+    let task = Task {
+        shape: seeded.shape(),
+        winners: seeded.winners(),
+        seed: options.wiring.seed,
+    };
+    let method = if options.wiring.banded {
+        TrainMethod::Random
+    } else {
+        options.method
+    };
+    let mut found = find_wiring(
+        &task,
+        method,
+        &centred,
+        &Meter::new(observer, "training", Some(0)),
+    )?;
     if method != options.method {
-        found.report.push("banded wiring is drawn from the seed, so only the offsets are learnt".to_owned());
+        found.report.push(
+            "banded wiring is drawn from the seed, so only the offsets are learnt".to_owned(),
+        );
     }
     let model = match &found.table {
         Some(table) => rewired(&seeded, Wiring::new(task.shape, table)?)?,
         None => seeded,
     };
-    Ok(Trained { model: OwnedModel::new(&model)?, report: found.report })
+    Ok(Trained {
+        model: OwnedModel::new(&model)?,
+        report: found.report,
+    })
 }
 
 /// Learns from `rows`, which are centred and in random order.
-pub fn find_wiring(task: &Task, method: TrainMethod, rows: &Matrix, meter: &Meter) -> Result<Found> {
+pub fn find_wiring(
+    task: &Task,
+    method: TrainMethod,
+    rows: &Matrix,
+    meter: &Meter,
+) -> Result<Found> {
     let rows = rows.clone().standardised();
     match method {
-        TrainMethod::Random => Ok(Found { table: None, report: Vec::new() }),
-        _ if rows.squared_norm() == 0.0 => {
-            Ok(Found { table: None, report: vec!["all rows are the same, so the random wiring is kept".to_owned()] })
-        }
+        TrainMethod::Random => Ok(Found {
+            table: None,
+            report: Vec::new(),
+        }),
+        _ if rows.squared_norm() == 0.0 => Ok(Found {
+            table: None,
+            report: vec!["all rows are the same, so the random wiring is kept".to_owned()],
+        }),
         TrainMethod::Osl if !osl::fits(task, rows.height()) => Err(Error::TooLargeToLift),
         TrainMethod::Osl => osl::train(task, &rows, meter),
         TrainMethod::Auto => auto::train(task, &rows, meter),

@@ -12,7 +12,8 @@ pub fn corner(positions: &[impl Copy + Into<u32>]) -> Sparse {
     positions.iter().map(|&at| (at.into(), 1.0)).collect()
 }
 
-/// Columns in a band: few enough that a line fits in registers, and a few thousand lines in a core's cache.
+/// Columns in a band: few enough that a line fits in registers, and a few thousand lines in a
+/// core's cache.
 pub(super) const BAND: usize = 64;
 
 /// One row of a band.
@@ -46,7 +47,12 @@ pub(super) struct Bands(Vec<Vec<Line>>);
 
 impl Bands {
     pub fn new(matrix: &Matrix) -> Self {
-        let band = |first| matrix.rows().map(|row| Line::padded(&row[first..])).collect();
+        let band = |first| {
+            matrix
+                .rows()
+                .map(|row| Line::padded(&row[first..]))
+                .collect()
+        };
         Self((0..matrix.width()).step_by(BAND).map(band).collect())
     }
 
@@ -54,24 +60,33 @@ impl Bands {
     pub fn follow(&self, weights: &[Sparse], step: f32, product: &mut Matrix) {
         let rows = weights.len().div_ceil(2 * rayon::current_num_threads());
         let width = product.width();
-        product.values.chunks_mut(rows * width).zip(weights.chunks(rows)).par_map(|(rows, weights)| {
-            for (first, band) in (0..).step_by(BAND).zip(&self.0) {
-                for (row, weights) in rows.chunks_mut(width).zip(weights) {
-                    let each = row[first..].iter_mut().zip(blend_lines(band, weights).0);
-                    each.for_each(|(value, sum)| *value = (1.0 - step) * *value + step * sum);
+        product
+            .values
+            .chunks_mut(rows * width)
+            .zip(weights.chunks(rows))
+            .par_map(|(rows, weights)| {
+                for (first, band) in (0..).step_by(BAND).zip(&self.0) {
+                    for (row, weights) in rows.chunks_mut(width).zip(weights) {
+                        let each = row[first..].iter_mut().zip(blend_lines(band, weights).0);
+                        each.for_each(|(value, sum)| *value = (1.0 - step) * *value + step * sum);
+                    }
                 }
-            }
-        });
+            });
     }
 }
 
 /// For each of `width` positions, the vectors that have it.
 pub(super) fn transposed(vectors: &[Sparse], width: usize) -> Vec<Sparse> {
     let mut counts = vec![0; width];
-    vectors.iter().flatten().for_each(|&(at, _)| counts[at as usize] += 1);
+    vectors
+        .iter()
+        .flatten()
+        .for_each(|&(at, _)| counts[at as usize] += 1);
     let mut turned: Vec<Sparse> = counts.into_iter().map(Vec::with_capacity).collect();
     for (n, vector) in (0..).zip(vectors) {
-        vector.iter().for_each(|&(at, entry)| turned[at as usize].push((n, entry)));
+        vector
+            .iter()
+            .for_each(|&(at, entry)| turned[at as usize].push((n, entry)));
     }
     turned
 }

@@ -1,7 +1,8 @@
 //! Improves wiring one synapse at a time, so that tags rank each row's true neighbours first.
 //!
-//! A round fixes each row's bar (the sum that a cell must reach to win) and its gain from each cell. Some cells then
-//! look for swaps that make them win where they gain: a gradient proposes a few, and each is tried in full.
+//! A round fixes each row's bar (the sum that a cell must reach to win) and its gain from each
+//! cell. Some cells then look for swaps that make them win where they gain: a gradient proposes a
+//! few, and each is tried in full.
 
 use flyhash::Normalization;
 
@@ -15,7 +16,8 @@ use crate::neighbours::{shortened, true_neighbours};
 use crate::parallel::Parallel;
 use crate::{Result, widest};
 
-/// Winning is a soft step of this half-width at first, as a share of the bar, and of half that at the end.
+/// Winning is a soft step of this half-width at first, as a share of the bar, and of half that at
+/// the end.
 const STEP_WIDTH: f32 = 0.6;
 /// The inputs that a cell tries in a round.
 const STEEPEST_PROPOSALS: usize = 16;
@@ -61,19 +63,26 @@ impl<'r> Swaps<'r> {
     pub fn new(task: &'r Task, rows: &'r Matrix) -> Self {
         let lengths = list_lengths(rows.height());
         let longest = true_neighbours(rows, lengths[0]);
-        Self { task, rows, inputs: rows.transposed(), neighbours: lengths.map(|length| shortened(&longest, length)) }
+        Self {
+            task,
+            rows,
+            inputs: rows.transposed(),
+            neighbours: lengths.map(|length| shortened(&longest, length)),
+        }
     }
 
     fn sums(&self, cell: &[u16]) -> Vec<f32> {
         let mut sums = vec![0.0; self.rows.height()];
         cell.iter().for_each(|&input| {
-            sums.iter_mut().zip(self.inputs.row(input.into())).for_each(|(sum, value)| *sum += value)
+            sums.iter_mut()
+                .zip(self.inputs.row(input.into()))
+                .for_each(|(sum, value)| *sum += value)
         });
         sums
     }
 
-    /// Lets `count` random cells of `table` swap synapses. `progress` runs from 0 to 1 over all rounds, which take turns
-    /// at the lengths of list by their `number`.
+    /// Lets `count` random cells of `table` swap synapses. `progress` runs from 0 to 1 over all
+    /// rounds, which take turns at the lengths of list by their `number`.
     pub fn round(
         &self,
         table: &mut [u16],
@@ -85,26 +94,50 @@ impl<'r> Swaps<'r> {
         let k = self.task.winners;
         let cells = self.task.shape.cells();
         let fan_in = self.task.shape.fan_in();
-        let model = self.task.model(table)?.with_normalization(Normalization::None);
-        let Tags { cells: tags, values } = hash_rows(model, &self.rows.as_rows(), Values::Binned(None), &())?;
-        let bars: Vec<f32> = values.chunks(k).map(|sums| sums.iter().copied().fold(f32::MAX, f32::min)).collect();
+        let model = self
+            .task
+            .model(table)?
+            .with_normalization(Normalization::None);
+        let Tags {
+            cells: tags,
+            values,
+        } = hash_rows(model, &self.rows.as_rows(), Values::Binned(None), &())?;
+        let bars: Vec<f32> = values
+            .chunks(k)
+            .map(|sums| sums.iter().copied().fold(f32::MAX, f32::min))
+            .collect();
         let typical = bars.iter().map(|bar| bar.abs()).sum::<f32>() / bars.len() as f32;
         let width = STEP_WIDTH * (1.0 - progress / 2.0);
-        let sharpness: Vec<f32> = bars.iter().map(|bar| 2.0 / (width * (bar.abs() + typical)).max(1e-9)).collect();
+        let sharpness: Vec<f32> = bars
+            .iter()
+            .map(|bar| 2.0 / (width * (bar.abs() + typical)).max(1e-9))
+            .collect();
 
         let chosen = sample(cells, count, rng);
-        let mut gains = Ranking::new(&tags, cells, &self.neighbours[number % 2], &chosen).gains().transposed();
+        let mut gains = Ranking::new(&tags, cells, &self.neighbours[number % 2], &chosen)
+            .gains()
+            .transposed();
         let lead = |&cell: &usize| -> Vec<f32> {
-            self.sums(&table[cell * fan_in..][..fan_in]).iter().zip(&bars).map(|(sum, bar)| sum - bar).collect()
+            self.sums(&table[cell * fan_in..][..fan_in])
+                .iter()
+                .zip(&bars)
+                .map(|(sum, bar)| sum - bar)
+                .collect()
         };
         let leads: Vec<Vec<f32>> = chosen.iter().par_map(lead);
 
-        // A cell that enters a tag pushes another out, so a row's gains count from those of the cells near its bar.
+        // A cell that enters a tag pushes another out, so a row's gains count from those of the
+        // cells near its bar.
         let mut slopes = Matrix::new(
             bars.len(),
             leads
                 .iter()
-                .flat_map(|leads| leads.iter().zip(&sharpness).map(|(lead, sharp)| soft_step(lead * sharp).1))
+                .flat_map(|leads| {
+                    leads
+                        .iter()
+                        .zip(&sharpness)
+                        .map(|(lead, sharp)| soft_step(lead * sharp).1)
+                })
                 .collect(),
         );
         let mut near_gain = vec![0.0; bars.len()];
@@ -114,11 +147,21 @@ impl<'r> Swaps<'r> {
                 .iter_mut()
                 .zip(gains.iter().zip(slopes))
                 .for_each(|(total, (gain, slope))| *total += gain * slope);
-            near_weight.iter_mut().zip(slopes).for_each(|(total, slope)| *total += slope);
+            near_weight
+                .iter_mut()
+                .zip(slopes)
+                .for_each(|(total, slope)| *total += slope);
         }
-        let displaced: Vec<f32> = near_gain.iter().zip(&near_weight).map(|(gain, weight)| gain / weight).collect();
+        let displaced: Vec<f32> = near_gain
+            .iter()
+            .zip(&near_weight)
+            .map(|(gain, weight)| gain / weight)
+            .collect();
         for (gains, slopes) in gains.rows_mut().zip(slopes.rows_mut()) {
-            gains.iter_mut().zip(&displaced).for_each(|(gain, displaced)| *gain -= displaced);
+            gains
+                .iter_mut()
+                .zip(&displaced)
+                .for_each(|(gain, displaced)| *gain -= displaced);
             slopes
                 .iter_mut()
                 .zip(gains.iter().zip(&sharpness))
@@ -126,11 +169,20 @@ impl<'r> Swaps<'r> {
         }
         let gradients = Matrix::parallel_product(slopes.view(), self.rows.view());
 
-        let extras: Vec<Vec<usize>> =
-            chosen.iter().map(|_| sample(self.inputs.height(), RANDOM_PROPOSALS, rng)).collect();
+        let extras: Vec<Vec<usize>> = chosen
+            .iter()
+            .map(|_| sample(self.inputs.height(), RANDOM_PROPOSALS, rng))
+            .collect();
         let improve = |(n, leads): (usize, Vec<f32>)| {
             let mut cell = table[chosen[n] * fan_in..][..fan_in].to_vec();
-            self.improve(&mut cell, leads, gains.row(n), gradients.row(n), &sharpness, &extras[n]);
+            self.improve(
+                &mut cell,
+                leads,
+                gains.row(n),
+                gradients.row(n),
+                &sharpness,
+                &extras[n],
+            );
             cell
         };
         let improved: Vec<Vec<u16>> = leads.into_iter().enumerate().par_map(improve);
@@ -152,17 +204,30 @@ impl<'r> Swaps<'r> {
         extras: &[usize],
     ) {
         let mut outside: Vec<f32> = gradient.iter().map(|slope| -slope).collect();
-        cell.iter().for_each(|&input| outside[usize::from(input)] = f32::MAX);
+        cell.iter()
+            .for_each(|&input| outside[usize::from(input)] = f32::MAX);
         let steepest = best_corner(&outside, STEEPEST_PROPOSALS.min(outside.len()));
-        let proposed: Vec<u16> =
-            steepest.iter().map(|&input| input as u16).chain(extras.iter().map(|&input| input as u16)).collect();
+        let proposed: Vec<u16> = steepest
+            .iter()
+            .map(|&input| input as u16)
+            .chain(extras.iter().map(|&input| input as u16))
+            .collect();
         let column = |input: u16| self.inputs.row(input.into());
         for _ in 0..cell.len().div_ceil(SYNAPSES_PER_SWAP) {
-            let inside: Vec<f32> = cell.iter().map(|&input| gradient[usize::from(input)]).collect();
-            let mut best = (worth(gains, &leads, &vec![0.0; leads.len()], sharpness), None);
+            let inside: Vec<f32> = cell
+                .iter()
+                .map(|&input| gradient[usize::from(input)])
+                .collect();
+            let mut best = (
+                worth(gains, &leads, &vec![0.0; leads.len()], sharpness),
+                None,
+            );
             for slot in best_corner(&inside, cell.len().min(6)) {
-                let without: Vec<f32> =
-                    leads.iter().zip(column(cell[slot as usize])).map(|(lead, value)| lead - value).collect();
+                let without: Vec<f32> = leads
+                    .iter()
+                    .zip(column(cell[slot as usize]))
+                    .map(|(lead, value)| lead - value)
+                    .collect();
                 for &input in proposed.iter().filter(|input| !cell.contains(input)) {
                     let tried = worth(gains, &without, column(input), sharpness);
                     if tried > best.0 {

@@ -25,8 +25,9 @@ pub struct Found {
     pub report: Vec<String>,
 }
 
-/// The neighbours that wiring should keep among so many rows: the lifting paper's 100, but from 2% to 12% of the rows.
-/// And half as many, because wiring that is fitted to one length of list alone loses at others.
+/// The neighbours that wiring should keep among so many rows: the lifting paper's 100, but from 2%
+/// to 12% of the rows. And half as many, because wiring that is fitted to one length of list alone
+/// loses at others.
 pub fn list_lengths(rows: usize) -> [usize; 2] {
     let long = (rows / 8).clamp(5, 100).max(rows / 50).min(400);
     [long, long.div_ceil(2)]

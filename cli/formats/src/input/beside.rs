@@ -1,5 +1,5 @@
-//! Labels that stand outside a file: in the `info.labels` of an export of Edge Impulse, or in a folder's name such as
-//! `label=cat`, which is how Hive, Spark and Arrow partition a table.
+//! Labels that stand outside a file: in the `info.labels` of an export of Edge Impulse, or in a
+//! folder's name such as `label=cat`, which is how Hive, Spark and Arrow partition a table.
 
 use std::collections::HashMap;
 use std::path::{Component, Path, PathBuf};
@@ -24,28 +24,43 @@ pub struct Listed {
 impl Listed {
     fn of(entry: &Value) -> Result<Self> {
         let label = &entry["label"];
-        let text = |label: &Value| Ok::<_, anyhow::Error>(label.as_str().context("its label is no text")?.into());
+        let text = |label: &Value| {
+            Ok::<_, anyhow::Error>(label.as_str().context("its label is no text")?.into())
+        };
         let spans = match label["type"].as_str() {
             None if label.is_null() => Vec::new(),
             None => vec![(u64::MAX, text(label)?)],
             Some("unlabeled") => Vec::new(),
             Some("label") => vec![(u64::MAX, text(&label["label"])?)],
             Some("multi-label") => {
-                let mut parts: Vec<&Value> =
-                    label["labels"].as_array().context("its labels are no list")?.iter().collect();
+                let mut parts: Vec<&Value> = label["labels"]
+                    .as_array()
+                    .context("its labels are no list")?
+                    .iter()
+                    .collect();
                 parts.sort_by(|a, b| a["startIndex"].as_u64().cmp(&b["startIndex"].as_u64()));
                 let mut spans = Spans::new();
                 for part in parts {
                     let next = spans.last().map_or(0, |(end, _)| *end);
-                    let last = part["endIndex"].as_u64().filter(|&last| part["startIndex"] == next && last >= next);
-                    let last = last.with_context(|| format!("its labels leave a gap or overlap at sample {next}"))?;
+                    let last = part["endIndex"]
+                        .as_u64()
+                        .filter(|&last| part["startIndex"] == next && last >= next);
+                    let last = last.with_context(|| {
+                        format!("its labels leave a gap or overlap at sample {next}")
+                    })?;
                     spans.push((last.saturating_add(1), text(&part["label"])?));
                 }
                 spans
             }
-            Some(other) => bail!("labels of the type {} are not read", quoted(other.as_bytes())),
+            Some(other) => bail!(
+                "labels of the type {} are not read",
+                quoted(other.as_bytes())
+            ),
         };
-        Ok(Self { spans, is_enabled: entry["enabled"] != false })
+        Ok(Self {
+            spans,
+            is_enabled: entry["enabled"] != false,
+        })
     }
 
     /// Whether its rows have any label.
@@ -55,7 +70,11 @@ impl Listed {
 
     /// The label of all its rows, unless they have several or none.
     pub fn label(&self) -> Option<&[u8]> {
-        if let [(u64::MAX, only)] = &self.spans[..] { Some(only) } else { None }
+        if let [(u64::MAX, only)] = &self.spans[..] {
+            Some(only)
+        } else {
+            None
+        }
     }
 
     /// Whether it was left in use.
@@ -75,20 +94,37 @@ fn key(path: &str) -> Vec<u8> {
 
 fn read_listing(path: &Path) -> Result<HashMap<Vec<u8>, Listed>> {
     let bytes = std::fs::read(path)?;
-    let listing: Value = serde_json::from_slice(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes))?;
-    ensure!(listing["version"] == 1, "its version is {}, and only 1 is read", listing["version"]);
+    let listing: Value =
+        serde_json::from_slice(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes))?;
+    ensure!(
+        listing["version"] == 1,
+        "its version is {}, and only 1 is read",
+        listing["version"]
+    );
     let entry = |(number, entry): (usize, &Value)| {
-        let path = entry["path"].as_str().with_context(|| format!("file {number} has no path"))?;
-        Ok((key(path), Listed::of(entry).with_context(|| quoted(path.as_bytes()))?))
+        let path = entry["path"]
+            .as_str()
+            .with_context(|| format!("file {number} has no path"))?;
+        Ok((
+            key(path),
+            Listed::of(entry).with_context(|| quoted(path.as_bytes()))?,
+        ))
     };
-    listing["files"].as_array().context("it has no list of files")?.iter().enumerate().map(entry).collect()
+    listing["files"]
+        .as_array()
+        .context("it has no list of files")?
+        .iter()
+        .enumerate()
+        .map(entry)
+        .collect()
 }
 
 impl Listings {
     /// Whether `input` is a listing, or a folder that one describes.
     pub fn cover(input: &Path) -> bool {
         let has_listing = |folder: &Path| folder.join(LISTING).is_file();
-        input.ends_with(LISTING) || (input.is_dir() && (has_listing(input) || has_listing(&input.join(".."))))
+        input.ends_with(LISTING)
+            || (input.is_dir() && (has_listing(input) || has_listing(&input.join(".."))))
     }
 
     /// What the listing beside `file`, or in one of the two folders above, says of it.
@@ -97,8 +133,11 @@ impl Listings {
         for folder in file.ancestors().skip(1).take(3) {
             if !self.0.contains_key(folder) {
                 let path = folder.join(LISTING);
-                let listing = path.is_file().then(|| read_listing(&path).with_context(|| path.display().to_string()));
-                self.0.insert(folder.to_owned(), listing.transpose()?.unwrap_or_default());
+                let listing = path
+                    .is_file()
+                    .then(|| read_listing(&path).with_context(|| path.display().to_string()));
+                self.0
+                    .insert(folder.to_owned(), listing.transpose()?.unwrap_or_default());
             }
             let key = key(&file.strip_prefix(folder)?.to_string_lossy());
             if self.0[folder].contains_key(&key) {
@@ -129,27 +168,42 @@ fn column_and_value(folder: &[u8]) -> Option<(Vec<u8>, Vec<u8>)> {
 
 /// Those of the folders that `file` is in, the nearest first.
 fn partitions(file: &Path) -> impl Iterator<Item = (Vec<u8>, Vec<u8>)> {
-    let folders = file.components().rev().skip(1).filter(|part| matches!(part, Component::Normal(_)));
+    let folders = file
+        .components()
+        .rev()
+        .skip(1)
+        .filter(|part| matches!(part, Component::Normal(_)));
     folders.filter_map(|folder| column_and_value(folder.as_os_str().as_encoded_bytes()))
 }
 
 /// A user's own folders may have such names too, as in `rpm=900`.
 fn is_shard(file: &Path) -> bool {
     file.extension().is_some_and(|ending| ending == "parquet")
-        || file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"part-"))
+        || file
+            .file_name()
+            .is_some_and(|name| name.as_encoded_bytes().starts_with(b"part-"))
 }
 
 /// The value of the `folder` that `file` is in, if the file is a shard of a partitioned table.
 pub fn partition(file: &Path, folder: &[u8]) -> Option<Vec<u8>> {
-    column_and_value(folder).filter(|_| is_shard(file)).map(|(_, value)| value)
+    column_and_value(folder)
+        .filter(|_| is_shard(file))
+        .map(|(_, value)| value)
 }
 
 /// A note on the partitions of `file` that are not the `label` column.
 pub fn skipped_partitions(file: &Path, label: Option<&str>) -> Option<String> {
-    let is_skipped =
-        |column: &Vec<u8>| is_shard(file) && label.is_none_or(|label| folded(label.as_bytes()) != folded(column));
-    let skipped = listed(partitions(file).map(|(column, _)| column).filter(is_skipped).map(|column| quoted(&column)));
-    (!skipped.is_empty()).then(|| format!("its folders are partitions by {skipped}, which is no input"))
+    let is_skipped = |column: &Vec<u8>| {
+        is_shard(file) && label.is_none_or(|label| folded(label.as_bytes()) != folded(column))
+    };
+    let skipped = listed(
+        partitions(file)
+            .map(|(column, _)| column)
+            .filter(is_skipped)
+            .map(|column| quoted(&column)),
+    );
+    (!skipped.is_empty())
+        .then(|| format!("its folders are partitions by {skipped}, which is no input"))
 }
 
 /// The labels of a `file` that lacks their `column`.
@@ -163,7 +217,15 @@ pub fn labels(file: &Path, column: &str, listings: &mut Listings) -> Result<Opti
         );
         return Ok(Some(vec![(u64::MAX, value)]));
     }
-    let listed = if column == b"label" { listings.of(file)? } else { None };
-    ensure!(listed.is_none_or(Listed::is_labelled), "{}: {LISTING} gives it no label", file.display());
+    let listed = if column == b"label" {
+        listings.of(file)?
+    } else {
+        None
+    };
+    ensure!(
+        listed.is_none_or(Listed::is_labelled),
+        "{}: {LISTING} gives it no label",
+        file.display()
+    );
     Ok(listed.map(|listed| listed.spans.clone()))
 }

@@ -26,19 +26,27 @@ impl Decode for Samples {
         self.inner.decode(record, &mut case)?;
         let values = case.samples().floats();
         let channels = self.taken.len();
-        let strides = if self.channels_first { (1, values.len() / channels) } else { (channels, 1) };
+        let strides = if self.channels_first {
+            (1, values.len() / channels)
+        } else {
+            (channels, 1)
+        };
         let places = |sample: usize| {
             (0..channels)
                 .filter(|&channel| self.taken[channel])
                 .map(move |channel| sample * strides.0 + channel * strides.1)
         };
         // Clips of unequal lengths are often padded with NaN.
-        let last = (0..values.len() / channels).rfind(|&sample| places(sample).any(|at| !values[at].is_nan()));
+        let last = (0..values.len() / channels)
+            .rfind(|&sample| places(sample).any(|at| !values[at].is_nan()));
         let len = 1 + last.ok_or_else(|| Fault::new(1, "the clip has no sample"))?;
         for sample in 0..len {
             for at in places(sample) {
                 if values[at].is_nan() && !rows.has_gaps {
-                    return Err(Fault::new(at + 1, "a value within the clip is missing or NaN"));
+                    return Err(Fault::new(
+                        at + 1,
+                        "a value within the clip is missing or NaN",
+                    ));
                 }
                 rows.floats.push(values[at]);
             }
@@ -53,15 +61,36 @@ impl Decode for Samples {
     }
 }
 
-/// `file`, whose rows are cases of so many `channels`, as samples. The column flags choose among the channels.
-pub fn as_samples(file: Opened, channels: usize, channels_first: bool, options: &Options) -> Result<Opened> {
+/// `file`, whose rows are cases of so many `channels`, as samples. The column flags choose among
+/// the channels.
+pub fn as_samples(
+    file: Opened,
+    channels: usize,
+    channels_first: bool,
+    options: &Options,
+) -> Result<Opened> {
     if options.id_column.is_some() || options.label_column.is_some() {
-        usage!("its cases have no column of ids or labels; a file of labels has a line for each case");
+        usage!(
+            "its cases have no column of ids or labels; a file of labels has a line for each case"
+        );
     }
     let roles = stated_roles(options, checked_dim(channels as u64, "the channels")?, &[])?;
-    let taken: Vec<bool> = roles.iter().map(|role| role.is_none_or(|role| role == Role::Value)).collect();
+    let taken: Vec<bool> = roles
+        .iter()
+        .map(|role| role.is_none_or(|role| role == Role::Value))
+        .collect();
     let dim = taken.iter().filter(|&&is_taken| is_taken).count();
     ensure!(dim > 0, "no channel is left");
-    let decode = Box::new(Samples { inner: file.decode, taken, channels_first });
-    Ok(Opened { decode, dim, cases: Cases::Of(file.dim), columns: Strings::default(), ..file })
+    let decode = Box::new(Samples {
+        inner: file.decode,
+        taken,
+        channels_first,
+    });
+    Ok(Opened {
+        decode,
+        dim,
+        cases: Cases::Of(file.dim),
+        columns: Strings::default(),
+        ..file
+    })
 }

@@ -25,10 +25,15 @@ pub fn caught<T>(parse: impl FnOnce() -> Result<T>) -> Result<T> {
     let outcome = panic::catch_unwind(AssertUnwindSafe(parse));
     IS_CATCHING.set(was_catching);
     outcome.unwrap_or_else(|panic| {
-        let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        let cause = panic
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or(panic.downcast_ref::<&str>().copied());
         Err(anyhow!(
             "the file is damaged ({})",
-            cause.and_then(|cause| cause.lines().next()).unwrap_or("its parser gave up")
+            cause
+                .and_then(|cause| cause.lines().next())
+                .unwrap_or("its parser gave up")
         ))
     })
 }

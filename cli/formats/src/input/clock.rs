@@ -12,20 +12,28 @@ const ENOUGH_TICKS: usize = 16;
 const FEWEST_TICKS: usize = 4;
 /// Rates that differ by less are one: a sensor's own clock is seldom better.
 const TOLERANCE: f64 = 0.08;
-/// A gap takes at least so many usual steps. It is also three times what 98% of the ticks take, as samples may come in bursts.
+/// A gap takes at least so many usual steps. It is also three times what 98% of the ticks take, as
+/// samples may come in bursts.
 const STEPS_OF_A_GAP: usize = 8;
 /// Seconds, milliseconds, microseconds and nanoseconds.
 const UNITS: [f64; 4] = [1.0, 1e-3, 1e-6, 1e-9];
 
-/// The seconds of a time of day, as in `2024-05-01T12:30:05.25Z`. A date counts if it starts with its year.
+/// The seconds of a time of day, as in `2024-05-01T12:30:05.25Z`. A date counts if it starts with
+/// its year.
 pub fn stamp(text: &[u8]) -> Option<f64> {
     let text = std::str::from_utf8(text).ok()?;
     let is_part = |letter: char| letter.is_ascii_digit() || ":.,".contains(letter);
-    let time = text.split(|letter| !is_part(letter)).find(|word| word.contains(':'))?.replace(',', ".");
-    let parts =
-        time.split(':').zip([3600.0, 60.0, 1.0, 1e-3]).map(|(part, unit)| Some(part.parse::<f64>().ok()? * unit));
+    let time = text
+        .split(|letter| !is_part(letter))
+        .find(|word| word.contains(':'))?
+        .replace(',', ".");
+    let parts = time
+        .split(':')
+        .zip([3600.0, 60.0, 1.0, 1e-3])
+        .map(|(part, unit)| Some(part.parse::<f64>().ok()? * unit));
     let day = || {
-        let [year, month, day] = [0..4, 5..7, 8..10].map(|span| text.get(span)?.parse::<i32>().ok());
+        let [year, month, day] =
+            [0..4, 5..7, 8..10].map(|span| text.get(span)?.parse::<i32>().ok());
         // Years that start in March end with their leap day.
         let year = year? - i32::from(month? < 3);
         let month = (month? + 9) % 12;
@@ -36,14 +44,27 @@ pub fn stamp(text: &[u8]) -> Option<f64> {
 
 /// The time in a cell, or NaN.
 pub fn time(text: &[u8], style: Style) -> f64 {
-    number::parse_styled(text, style).or_else(|| stamp(text)).unwrap_or(f64::NAN)
+    number::parse_styled(text, style)
+        .or_else(|| stamp(text))
+        .unwrap_or(f64::NAN)
 }
 
 /// Fails unless a rate that was `found`, give or take a `doubt`, is the `expected` one.
-pub fn check_rate(found: f64, doubt: f64, expected: Option<&(f32, String)>, remedy: &str) -> Result<()> {
-    let Some((rate, owner)) = expected else { return Ok(()) };
+pub fn check_rate(
+    found: f64,
+    doubt: f64,
+    expected: Option<&(f32, String)>,
+    remedy: &str,
+) -> Result<()> {
+    let Some((rate, owner)) = expected else {
+        return Ok(());
+    };
     let is_alike = (found / f64::from(*rate)).ln().abs() <= TOLERANCE + doubt;
-    ensure!(is_alike, "it has {} Hz but {owner} has {rate} Hz; record at that rate{remedy}", found as f32);
+    ensure!(
+        is_alike,
+        "it has {} Hz but {owner} has {rate} Hz; record at that rate{remedy}",
+        found as f32
+    );
     Ok(())
 }
 
@@ -66,30 +87,52 @@ pub struct Clock {
 impl Clock {
     /// For rows that are cut into windows of so many. A gap of less than a quarter of one is borne.
     pub fn new(unit: Option<f64>, window: usize, expected: Option<(f32, String)>) -> Self {
-        Self { unit, window, expected, ..Self::default() }
+        Self {
+            unit,
+            window,
+            expected,
+            ..Self::default()
+        }
     }
 
-    /// Where nothing says: that which gives the expected rate; or that of a Unix time of this size; or else seconds for
-    /// steps below 1, and milliseconds for others.
+    /// Where nothing says: that which gives the expected rate; or that of a Unix time of this size;
+    /// or else seconds for steps below 1, and milliseconds for others.
     fn unit(&self, step: f64) -> f64 {
         let unfit = |unit: &f64, rate: f32| (unit * step * f64::from(rate)).ln().abs();
-        let expected =
-            self.expected.iter().find_map(|(rate, _)| UNITS.into_iter().find(|unit| unfit(unit, *rate) < 3.0));
-        let of_unix_time = UNITS.into_iter().find(|unit| (1e9..4e9).contains(&(unit * self.last.unwrap_or(0.0))));
-        self.unit.or(expected).or(of_unix_time).unwrap_or(UNITS[usize::from(step >= 0.9)])
+        let expected = self
+            .expected
+            .iter()
+            .find_map(|(rate, _)| UNITS.into_iter().find(|unit| unfit(unit, *rate) < 3.0));
+        let of_unix_time = UNITS
+            .into_iter()
+            .find(|unit| (1e9..4e9).contains(&(unit * self.last.unwrap_or(0.0))));
+        self.unit
+            .or(expected)
+            .or(of_unix_time)
+            .unwrap_or(UNITS[usize::from(step >= 0.9)])
     }
 
     fn settle(&mut self, fewest_ticks: usize) -> Result<()> {
         if self.longest.is_some() {
             return Ok(());
         }
-        let mut ticks: Vec<f64> = self.steps.iter().copied().filter(|&step| step > 0.0).collect();
+        let mut ticks: Vec<f64> = self
+            .steps
+            .iter()
+            .copied()
+            .filter(|&step| step > 0.0)
+            .collect();
         if ticks.len() < fewest_ticks {
             return Ok(());
         }
         ticks.sort_by(f64::total_cmp);
         let tick = ticks[(ticks.len() - 1) * 49 / 50];
-        let usual: Vec<f64> = self.steps.iter().copied().filter(|step| step.abs() <= 3.0 * tick).collect();
+        let usual: Vec<f64> = self
+            .steps
+            .iter()
+            .copied()
+            .filter(|step| step.abs() <= 3.0 * tick)
+            .collect();
         let span = usual.iter().sum::<f64>();
         let falls = self.steps.iter().filter(|&&step| step < 0.0).count();
         // What falls nearly as often as it rises is no clock.
@@ -101,22 +144,37 @@ impl Clock {
         self.longest = Some((3.0 * tick).max(step * STEPS_OF_A_GAP.max(self.window / 4) as f64));
         let hertz: f64 = format!("{:.2e}", 1.0 / (step * self.unit(step))).parse()?;
         self.hertz = Some(hertz as f32);
-        check_rate(hertz, 2.0 * tick / span, self.expected.as_ref(), ", or leave its time out with --skip-columns")
+        check_rate(
+            hertz,
+            2.0 * tick / span,
+            self.expected.as_ref(),
+            ", or leave its time out with --skip-columns",
+        )
     }
 
     /// Marks those of `rows` that follow a gap.
     pub fn see(&mut self, rows: &mut FileRows) -> Result<()> {
-        let known = rows.times.iter().enumerate().filter(|(_, time)| time.is_finite());
-        let steps: Vec<(usize, f64)> =
-            known.filter_map(|(row, &time)| Some((row, time - self.last.replace(time)?))).collect();
+        let known = rows
+            .times
+            .iter()
+            .enumerate()
+            .filter(|(_, time)| time.is_finite());
+        let steps: Vec<(usize, f64)> = known
+            .filter_map(|(row, &time)| Some((row, time - self.last.replace(time)?)))
+            .collect();
         if self.longest.is_none() && self.steps.len() < 1 << 20 {
             self.steps.extend(steps.iter().map(|&(_, step)| step));
             if self.steps.len() >= ENOUGH_STEPS {
                 self.settle(ENOUGH_TICKS)?;
             }
         }
-        let is_gap = |(_, step): &(usize, f64)| self.longest.is_some_and(|longest| step.abs() > longest);
-        rows.after_gaps = steps.into_iter().filter(is_gap).map(|(row, _)| row).collect();
+        let is_gap =
+            |(_, step): &(usize, f64)| self.longest.is_some_and(|longest| step.abs() > longest);
+        rows.after_gaps = steps
+            .into_iter()
+            .filter(is_gap)
+            .map(|(row, _)| row)
+            .collect();
         Ok(())
     }
 

@@ -28,27 +28,53 @@ pub struct Decoder<'d> {
 impl Decoder<'_> {
     fn place(&self, row: u64, record: &Record) -> Place {
         let line = NonZero::new(record.place).filter(|_| self.unit == "line");
-        Place { file: self.file, row: row - self.earlier_rows, line }
+        Place {
+            file: self.file,
+            row: row - self.earlier_rows,
+            line,
+        }
     }
 
-    /// Fills `rows`, which are empty, and adds to `skipped` the faults of the records that it passed over.
-    pub fn decode(&self, piece: &Piece, rows: &mut FileRows, skipped: &mut Vec<String>) -> Result<()> {
+    /// Fills `rows`, which are empty, and adds to `skipped` the faults of the records that it
+    /// passed over.
+    pub fn decode(
+        &self,
+        piece: &Piece,
+        rows: &mut FileRows,
+        skipped: &mut Vec<String>,
+    ) -> Result<()> {
         rows.has_gaps = self.gaps.is_some();
         if !self.skip && self.decode.decode_all(piece, rows) {
-            rows.places.extend((rows.first_row..).zip(&piece.records).map(|(row, record)| self.place(row, record)));
+            rows.places.extend(
+                (rows.first_row..)
+                    .zip(&piece.records)
+                    .map(|(row, record)| self.place(row, record)),
+            );
         } else {
             rows.truncate(0);
             self.decode_each(piece, rows, skipped)?;
         }
-        if let Some(Err(column)) = self.gaps.map(|gaps| gaps.lock().unwrap_or_else(PoisonError::into_inner).fill(rows))
-        {
-            bail!("{} {}: input {} has no value to fill its gaps with", self.unit, piece.records[0].place, column + 1);
+        if let Some(Err(column)) = self.gaps.map(|gaps| {
+            gaps.lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .fill(rows)
+        }) {
+            bail!(
+                "{} {}: input {} has no value to fill its gaps with",
+                self.unit,
+                piece.records[0].place,
+                column + 1
+            );
         }
         if let Some(spans) = self.labels {
             rows.labels.truncate(0);
             for Place { row, .. } in &rows.places {
                 let span = spans.get(spans.partition_point(|(end, _)| end <= row));
-                rows.labels.push(&span.with_context(|| format!("row {row}: info.labels gives it no label"))?.1);
+                rows.labels.push(
+                    &span
+                        .with_context(|| format!("row {row}: info.labels gives it no label"))?
+                        .1,
+                );
             }
         }
         rows.narrow();
@@ -65,12 +91,21 @@ impl Decoder<'_> {
         }
     }
 
-    fn decode_each(&self, piece: &Piece, rows: &mut FileRows, skipped: &mut Vec<String>) -> Result<()> {
+    fn decode_each(
+        &self,
+        piece: &Piece,
+        rows: &mut FileRows,
+        skipped: &mut Vec<String>,
+    ) -> Result<()> {
         for (row, record) in (rows.first_row..).zip(&piece.records) {
             match self.decode.decode(&piece.bytes[record.span.clone()], rows) {
                 Ok(()) => {
                     // A case gives many rows.
-                    let len = if rows.has_cases { rows.len() } else { rows.places.len() + 1 };
+                    let len = if rows.has_cases {
+                        rows.len()
+                    } else {
+                        rows.places.len() + 1
+                    };
                     rows.places.resize(len, self.place(row, record));
                     if self.skip && !self.named && !rows.has_cases {
                         rows.names.push(itoa::Buffer::new().format(row).as_bytes());

@@ -65,10 +65,15 @@ impl OpenFile {
     pub fn new(name: String, source: Source, extent: Extent, options: &Options) -> Result<Self> {
         let live = source.live;
         let opened = detect::open(source, &name, options).context(name.clone())?;
-        let window = if options.clips { usize::MAX } else { options.window };
+        let window = if options.clips {
+            usize::MAX
+        } else {
+            options.window
+        };
         let mut clock = Clock::new(opened.time_unit, window, options.expected_hertz.clone());
         if let Some(interval) = opened.interval.filter(|_| options.is_timed()) {
-            check_rate(1.0 / interval, 0.0, options.expected_hertz.as_ref(), "").context(name.clone())?;
+            check_rate(1.0 / interval, 0.0, options.expected_hertz.as_ref(), "")
+                .context(name.clone())?;
             clock.hertz = Some((1.0 / interval) as f32);
         }
         let file = Self {
@@ -85,11 +90,23 @@ impl OpenFile {
         let name = &file.name;
         let found = file.opened.dim;
         let stated = options.dim.map(|dim| (dim, "--dim".to_owned()));
-        let expected = options.expected.iter().map(|expected| (expected.dim, expected.owner.clone()));
+        let expected = options
+            .expected
+            .iter()
+            .map(|expected| (expected.dim, expected.owner.clone()));
         if let Some((dim, owner)) = expected.chain(stated).find(|(dim, _)| *dim != found) {
-            let how = [vec![file.opened.kind.clone()], file.notes()].concat().join("; ");
-            let (things, parts) = if options.clips { ("clips", "channel") } else { ("rows", "number") };
-            bail!("{name}: its {things} have {} but {owner} takes {dim} (read as {how})", count(found, parts));
+            let how = [vec![file.opened.kind.clone()], file.notes()]
+                .concat()
+                .join("; ");
+            let (things, parts) = if options.clips {
+                ("clips", "channel")
+            } else {
+                ("rows", "number")
+            };
+            bail!(
+                "{name}: its {things} have {} but {owner} takes {dim} (read as {how})",
+                count(found, parts)
+            );
         }
         if let (Some(found), Some((rate, owner))) = (file.opened.rate, &options.expected_rate) {
             ensure!(
@@ -102,15 +119,29 @@ impl OpenFile {
 
     /// The rows a second, as it says or as its times have shown so far.
     pub fn hertz(&self) -> Option<f32> {
-        self.opened.rate.map(|rate| rate as f32).or(self.clock.hertz)
+        self.opened
+            .rate
+            .map(|rate| rate as f32)
+            .or(self.clock.hertz)
     }
 
     /// What was skipped or guessed so far.
     pub fn notes(&self) -> Vec<String> {
-        let bad = (self.bad_rows > 0).then(|| format!("skipped {}", count(self.bad_rows, "bad row")));
-        let filled = self.gaps.as_ref().map(|gaps| gaps.lock().unwrap_or_else(PoisonError::into_inner).filled);
-        let filled = filled.filter(|&filled| filled > 0).map(|filled| format!("filled {}", count(filled, "gap")));
-        let pauses = (self.pauses > 0).then(|| format!("ended a window at {} in the time", count(self.pauses, "gap")));
+        let bad =
+            (self.bad_rows > 0).then(|| format!("skipped {}", count(self.bad_rows, "bad row")));
+        let filled = self
+            .gaps
+            .as_ref()
+            .map(|gaps| gaps.lock().unwrap_or_else(PoisonError::into_inner).filled);
+        let filled = filled
+            .filter(|&filled| filled > 0)
+            .map(|filled| format!("filled {}", count(filled, "gap")));
+        let pauses = (self.pauses > 0).then(|| {
+            format!(
+                "ended a window at {} in the time",
+                count(self.pauses, "gap")
+            )
+        });
         [
             self.opened.notes.clone(),
             self.opened.split.notes(),
@@ -122,8 +153,20 @@ impl OpenFile {
 
     /// As [`Reader::stream`](super::Reader::stream).
     pub fn stream(&mut self, run: &mut Run, start: Start, emit: Emit) -> Result<()> {
-        let Self { name, opened: file, extent, clock, pauses, .. } = self;
-        let Run { observer, meter, most_rows, .. } = *run;
+        let Self {
+            name,
+            opened: file,
+            extent,
+            clock,
+            pauses,
+            ..
+        } = self;
+        let Run {
+            observer,
+            meter,
+            most_rows,
+            ..
+        } = *run;
         let (has_cases, most_rows) = match file.cases {
             Cases::Of(values) => (true, (most_rows * file.dim / values.max(1)).max(1)),
             _ => (false, most_rows),
@@ -147,7 +190,11 @@ impl OpenFile {
                 return false;
             }
             piece.records.clear();
-            chunk.failure = file.split.split(piece, most_rows).with_context(|| name.clone()).err();
+            chunk.failure = file
+                .split
+                .split(piece, most_rows)
+                .with_context(|| name.clone())
+                .err();
             chunk.rows.restart(file.dim, next_row);
             chunk.rows.has_cases = has_cases;
             chunk.rows.own_rate = file.own_rate;
@@ -156,11 +203,19 @@ impl OpenFile {
             true
         };
         let work = |(work, piece): &mut (Worker, Piece), chunk: &mut Chunk| {
-            let Chunk { rows, skipped, made, failure } = chunk;
-            // A bad row comes before the fault that stopped the splitter, so it is the one to report.
+            let Chunk {
+                rows,
+                skipped,
+                made,
+                failure,
+            } = chunk;
+            // A bad row comes before the fault that stopped the splitter, so it is the one to
+            // report.
             match decoder.decode(piece, rows, skipped) {
                 Err(error) => *failure = Some(error.context(name.clone())),
-                Ok(()) if failure.is_none() && !rows.is_empty() => *failure = work(rows, made).err(),
+                Ok(()) if failure.is_none() && !rows.is_empty() => {
+                    *failure = work(rows, made).err()
+                }
                 Ok(()) => {}
             }
         };
@@ -168,17 +223,33 @@ impl OpenFile {
             chunk.failure.take().map_or(Ok(()), Err)?;
             clock.see(&mut chunk.rows).with_context(|| name.clone())?;
             *pauses += chunk.rows.after_gaps.len();
-            (good, bad) = (good + chunk.rows.len() as u64, bad + chunk.skipped.len() as u64);
-            chunk.skipped.drain(..).for_each(|fault| observer.note(&Note::Text(format!("{name}: skipped {fault}"))));
+            (good, bad) = (
+                good + chunk.rows.len() as u64,
+                bad + chunk.skipped.len() as u64,
+            );
+            chunk
+                .skipped
+                .drain(..)
+                .for_each(|fault| observer.note(&Note::Text(format!("{name}: skipped {fault}"))));
             meter.update(|progress| {
-                (progress.detail, progress.done) =
-                    (count(run.rows + good, "row"), run.bytes + extent.read.load(Relaxed))
+                (progress.detail, progress.done) = (
+                    count(run.rows + good, "row"),
+                    run.bytes + extent.read.load(Relaxed),
+                )
             });
-            if chunk.rows.is_empty() { Ok(()) } else { emit(&chunk.made, &chunk.rows) }
+            if chunk.rows.is_empty() {
+                Ok(())
+            } else {
+                emit(&chunk.made, &chunk.rows)
+            }
         };
-        // On a live pipe a second thread would sit in a read and keep an error from ending the program. Gaps are
-        // filled in order.
-        let threads = if self.live || self.gaps.is_some() { 1 } else { rayon::current_num_threads() };
+        // On a live pipe a second thread would sit in a read and keep an error from ending the
+        // program. Gaps are filled in order.
+        let threads = if self.live || self.gaps.is_some() {
+            1
+        } else {
+            rayon::current_num_threads()
+        };
         let outcome = pipeline::run(threads, || (start(), Piece::default()), take, work, give);
         self.bad_rows = bad;
         outcome?;
@@ -186,7 +257,12 @@ impl OpenFile {
         run.files += 1;
         run.rows = next_row;
         run.bytes += self.extent.total.unwrap_or(0);
-        ensure!(good > 0, "{}: {}", self.name, if bad > 0 { "every row is bad" } else { EMPTY });
+        ensure!(
+            good > 0,
+            "{}: {}",
+            self.name,
+            if bad > 0 { "every row is bad" } else { EMPTY }
+        );
         Ok(())
     }
 }

@@ -10,14 +10,21 @@ pub struct Gaps {
 }
 
 impl Gaps {
-    /// Gives each gap in the next `rows` the value above it, as a device would keep it, or else the first below.
-    /// Fails with a column, from 0, that has had no value at all.
+    /// Gives each gap in the next `rows` the value above it, as a device would keep it, or else the
+    /// first below. Fails with a column, from 0, that has had no value at all.
     pub fn fill(&mut self, rows: &mut FileRows) -> Result<(), usize> {
         let dim = rows.dim();
         if self.latest.is_empty() && !rows.floats.is_empty() {
-            let first =
-                |column: usize| rows.floats[column..].iter().step_by(dim).copied().find(|value| !value.is_nan());
-            self.latest = (0..dim).map(|column| first(column).ok_or(column)).collect::<Result<_, _>>()?;
+            let first = |column: usize| {
+                rows.floats[column..]
+                    .iter()
+                    .step_by(dim)
+                    .copied()
+                    .find(|value| !value.is_nan())
+            };
+            self.latest = (0..dim)
+                .map(|column| first(column).ok_or(column))
+                .collect::<Result<_, _>>()?;
         }
         for row in rows.floats.chunks_mut(dim) {
             for (value, latest) in row.iter_mut().zip(&mut self.latest) {

@@ -38,13 +38,21 @@ fn read(path: &Path) -> Result<Strings> {
             if label.is_empty() {
                 first_empty.get_or_insert(line.number);
             } else {
-                ensure!(first_empty.is_none(), "line {}: the label is empty", first_empty.unwrap_or(0));
+                ensure!(
+                    first_empty.is_none(),
+                    "line {}: the label is empty",
+                    first_empty.unwrap_or(0)
+                );
                 labels.push(&table::as_unicode(&label));
             }
         }
         return Ok(labels);
     };
-    ensure!(file.dim == 1, "it has {} numbers a row, and a label is one", file.dim);
+    ensure!(
+        file.dim == 1,
+        "it has {} numbers a row, and a label is one",
+        file.dim
+    );
     let mut piece = Piece::default();
     loop {
         piece.records.clear();

@@ -29,14 +29,18 @@ impl Locator {
 
     /// An error about the row at `place`.
     pub fn at(&self, place: Place, cause: impl Display) -> Error {
-        let (unit, number) = place.line.map_or(("row", place.row), |line| ("line", line.get()));
+        let (unit, number) = place
+            .line
+            .map_or(("row", place.row), |line| ("line", line.get()));
         anyhow!("{}: {unit} {number}: {cause}", self.0[place.file])
     }
 
     /// An error of the engine about rows with these `places`. One that names no row stays as it is.
     pub fn locate(&self, places: &[Place], error: flyhash_engine::Error) -> Error {
         match error {
-            flyhash_engine::Error::Row { row, cause } if row < places.len() => self.at(places[row], cause),
+            flyhash_engine::Error::Row { row, cause } if row < places.len() => {
+                self.at(places[row], cause)
+            }
             error => error.into(),
         }
     }

@@ -5,26 +5,51 @@ pub const PARQUET: &[u8] = b"PAR1";
 
 /// MATLAB puts a block of its own first.
 pub fn is_hdf5(head: &[u8]) -> bool {
-    [0, 512, 1024, 2048].iter().any(|&at| head.get(at..).is_some_and(|rest| rest.starts_with(HDF5)))
+    [0, 512, 1024, 2048]
+        .iter()
+        .any(|&at| head.get(at..).is_some_and(|rest| rest.starts_with(HDF5)))
 }
 
 /// The bytes of the MP3 frame that `head` starts with.
 fn mp3_frame(head: &[u8]) -> Option<usize> {
     const KILOBITS: [[usize; 14]; 2] = [
         [8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160],
-        [32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320],
+        [
+            32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320,
+        ],
     ];
-    let &[0xff, kind @ (0xe2 | 0xe3 | 0xf2 | 0xf3 | 0xfa | 0xfb), rates, ..] = head else { return None };
+    let &[
+        0xff,
+        kind @ (0xe2 | 0xe3 | 0xf2 | 0xf3 | 0xfa | 0xfb),
+        rates,
+        ..,
+    ] = head
+    else {
+        return None;
+    };
     let halvings = [2, 2, 1, 0][usize::from(kind >> 3 & 3)];
-    let kilobits = KILOBITS[usize::from(halvings == 0)].get(usize::from(rates >> 4).checked_sub(1)?)?;
+    let kilobits =
+        KILOBITS[usize::from(halvings == 0)].get(usize::from(rates >> 4).checked_sub(1)?)?;
     let rate = [44_100, 48_000, 32_000].get(usize::from(rates >> 2 & 3))? >> halvings;
-    Some(if halvings == 0 { 144_000 } else { 72_000 } * kilobits / rate + usize::from(rates >> 1 & 1))
+    Some(
+        if halvings == 0 { 144_000 } else { 72_000 } * kilobits / rate
+            + usize::from(rates >> 1 & 1),
+    )
 }
 
 /// A bare MP3 has no mark of its own, but each frame says where the next begins.
 pub fn is_compressed(head: &[u8]) -> bool {
-    [&b"fLaC\0"[..], b"fLaC\x80", b"OggS\0", b"ID3\x02\0", b"ID3\x03\0", b"ID3\x04\0"]
-        .iter()
-        .any(|mark| head.starts_with(mark))
-        || (0..3).try_fold(head, |rest, _| rest.get(mp3_frame(rest)?..)).is_some()
+    [
+        &b"fLaC\0"[..],
+        b"fLaC\x80",
+        b"OggS\0",
+        b"ID3\x02\0",
+        b"ID3\x03\0",
+        b"ID3\x04\0",
+    ]
+    .iter()
+    .any(|mark| head.starts_with(mark))
+        || (0..3)
+            .try_fold(head, |rest, _| rest.get(mp3_frame(rest)?..))
+            .is_some()
 }

@@ -1,12 +1,32 @@
 //! What a column's name says about it, in any case and with any units.
 
 /// Over a column that names rows.
-pub const NAME_WORDS: [&str; 13] =
-    ["", "unnamed: 0", "id", "_id", "index", "idx", "name", "key", "row", "sample", "word", "time", "timestamp"];
+pub const NAME_WORDS: [&str; 13] = [
+    "",
+    "unnamed: 0",
+    "id",
+    "_id",
+    "index",
+    "idx",
+    "name",
+    "key",
+    "row",
+    "sample",
+    "word",
+    "time",
+    "timestamp",
+];
 /// Over classes, which are no part of a vector.
 const LABEL_WORDS: [&str; 5] = ["label", "labels", "class", "target", "category"];
 /// Over a whole vector.
-pub const VECTOR_WORDS: [&str; 6] = ["embedding", "embeddings", "vector", "values", "features", "emb"];
+pub const VECTOR_WORDS: [&str; 6] = [
+    "embedding",
+    "embeddings",
+    "vector",
+    "values",
+    "features",
+    "emb",
+];
 
 /// These are a clock's whatever the numbers do.
 const CLOCKS: &str = "time timestamp timestamps datetime date millis micros unixtime uptime timecode zeit zeitstempel";
@@ -35,7 +55,9 @@ pub enum Meaning {
 }
 
 pub fn is_among(name: &[u8], words: &[&str]) -> bool {
-    words.iter().any(|word| name.eq_ignore_ascii_case(word.as_bytes()))
+    words
+        .iter()
+        .any(|word| name.eq_ignore_ascii_case(word.as_bytes()))
 }
 
 /// The words in lower case. `hostTime_ms` has three.
@@ -44,7 +66,13 @@ fn words(name: &[u8]) -> Vec<String> {
     let mut after_lower = false;
     for letter in String::from_utf8_lossy(name).chars() {
         spaced.extend((after_lower && letter.is_uppercase()).then_some(' '));
-        spaced.extend(letter.to_lowercase().map(|letter| if letter.is_alphanumeric() { letter } else { ' ' }));
+        spaced.extend(letter.to_lowercase().map(|letter| {
+            if letter.is_alphanumeric() {
+                letter
+            } else {
+                ' '
+            }
+        }));
         after_lower = letter.is_lowercase();
     }
     spaced.split_whitespace().map(str::to_owned).collect()
@@ -57,10 +85,18 @@ impl Meaning {
         } else if is_among(name, &LABEL_WORDS) {
             return Self::Label;
         }
-        let words = words(name.split(|byte| b"([{".contains(byte)).next().unwrap_or_default());
+        let words = words(
+            name.split(|byte| b"([{".contains(byte))
+                .next()
+                .unwrap_or_default(),
+        );
         let is_in = |word: &String, list: &str| list.split_whitespace().any(|known| known == word);
         let has = |list: &str| words.iter().any(|word| is_in(word, list));
-        match words.iter().all(|word| [CLOCKS, COUNTERS, QUALIFIERS].iter().any(|list| is_in(word, list))) {
+        match words.iter().all(|word| {
+            [CLOCKS, COUNTERS, QUALIFIERS]
+                .iter()
+                .any(|list| is_in(word, list))
+        }) {
             true if has(CLOCKS) => Self::Clock,
             true if has(COUNTERS) => Self::Counter,
             _ => Self::Other,
@@ -73,21 +109,33 @@ pub fn time_unit(name: &[u8]) -> Option<f64> {
     let words = words(name);
     UNITS
         .iter()
-        .find(|(names, _)| words.iter().any(|word| names.split(' ').any(|name| name == word)))
+        .find(|(names, _)| {
+            words
+                .iter()
+                .any(|word| names.split(' ').any(|name| name == word))
+        })
         .map(|unit| unit.1)
 }
 
 /// Whether a column that is no input tells the time.
 pub fn tells_time(name: &[u8]) -> bool {
     match Meaning::of(name) {
-        Meaning::Counter => time_unit(name).is_some() || is_among(name, &["t", "ts", "epoch", "elapsed"]),
+        Meaning::Counter => {
+            time_unit(name).is_some() || is_among(name, &["t", "ts", "epoch", "elapsed"])
+        }
         meaning => meaning == Meaning::Clock || is_among(name, &["time", "timestamp"]),
     }
 }
 
-/// Whether `numbers` rise as a clock or a counter does, which may stall or start again now and then.
+/// Whether `numbers` rise as a clock or a counter does, which may stall or start again now and
+/// then.
 pub fn counts_up(numbers: &[f64]) -> bool {
-    let steps = |is: fn(&f64, &f64) -> bool| numbers.windows(2).filter(|pair| is(&pair[0], &pair[1])).count();
+    let steps = |is: fn(&f64, &f64) -> bool| {
+        numbers
+            .windows(2)
+            .filter(|pair| is(&pair[0], &pair[1]))
+            .count()
+    };
     let rises = steps(f64::lt);
     let falls = steps(f64::gt);
     rises >= 2 && rises > 20 * falls
@@ -100,13 +148,24 @@ mod tests {
     #[test]
     fn clocks_are_known_in_any_case_and_with_units_and_measurements_are_not() {
         let cases = [
-            (Clock, "Time (s)|TIME_MS|timeStampMs|time [µs]|Unix Time|host_timestamp_ns|time/s|Date|millis()"),
-            (Counter, "t|T (s)|seconds_elapsed|Sample No.|frame#|PacketCounter|seq"),
-            (Other, "reaction_time|time_to_failure|t1|temp|count|s|frame_rate|x|"),
+            (
+                Clock,
+                "Time (s)|TIME_MS|timeStampMs|time [µs]|Unix Time|host_timestamp_ns|time/s|Date|millis()",
+            ),
+            (
+                Counter,
+                "t|T (s)|seconds_elapsed|Sample No.|frame#|PacketCounter|seq",
+            ),
+            (
+                Other,
+                "reaction_time|time_to_failure|t1|temp|count|s|frame_rate|x|",
+            ),
             (Name, "ID|user_id|time"),
         ];
         for (meaning, names) in cases {
-            names.split('|').for_each(|name| assert_eq!(Meaning::of(name.as_bytes()), meaning, "{name}"));
+            names
+                .split('|')
+                .for_each(|name| assert_eq!(Meaning::of(name.as_bytes()), meaning, "{name}"));
         }
     }
 }

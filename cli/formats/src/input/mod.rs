@@ -1,8 +1,8 @@
 //! Vector files → rows. Every command reads through [`Reader`].
 //!
 //! A format is a `Split`, which cuts the stream into records on one thread, and a
-//! `Decode`, which turns a record into a row on any thread. The formats are in the folders, by family, and the
-//! files here are what they share.
+//! `Decode`, which turns a record into a row on any thread. The formats are in the folders, by
+//! family, and the files here are what they share.
 
 mod arrays;
 mod beside;

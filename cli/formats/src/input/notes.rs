@@ -25,13 +25,19 @@ impl Notes {
 
     pub fn say(&mut self, observer: &dyn Observer) {
         for (how, first, others) in self.0.drain(..self.0.len().min(MOST_NOTES)) {
-            let others = if others > 0 { format!(" and {}", count(others, "more file")) } else { String::new() };
+            let others = if others > 0 {
+                format!(" and {}", count(others, "more file"))
+            } else {
+                String::new()
+            };
             observer.note(&Note::Text(format!("{first}{others}: {how}")));
         }
         let left: usize = self.0.drain(..).map(|(.., others)| 1 + others).sum();
         if left > 0 {
-            observer
-                .note(&Note::Text(format!("{} had other notes, which `flycli info FILE` shows", count(left, "file"))));
+            observer.note(&Note::Text(format!(
+                "{} had other notes, which `flycli info FILE` shows",
+                count(left, "file")
+            )));
         }
     }
 }

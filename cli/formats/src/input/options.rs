@@ -104,7 +104,8 @@ pub struct Expected {
 pub struct Options {
     /// The kind of file. By default: guessed.
     pub format: Option<Format>,
-    /// The columns of the vector, by name, number from 1 or range, as in x,y,4-9. In JSON, its field.
+    /// The columns of the vector, by name, number from 1 or range, as in x,y,4-9. In JSON, its
+    /// field.
     pub columns: Option<String>,
     /// Columns to leave out.
     pub skip_columns: Option<String>,
@@ -118,15 +119,18 @@ pub struct Options {
     pub skip_lines: u64,
     /// The decimal mark. By default: guessed.
     pub decimal: Option<Decimal>,
-    /// The encoding of a text file, such as shift_jis. By default: UTF-8 or UTF-16, else windows-1252.
+    /// The encoding of a text file, such as shift_jis. By default: UTF-8 or UTF-16, else
+    /// windows-1252.
     pub encoding: Option<&'static Encoding>,
     /// The array to take from a .npz, safetensors or HDF5 file.
     pub array: Option<String>,
-    /// The length of a row, which svmlight files do not state. By default: the model's, else by the highest index.
+    /// The length of a row, which svmlight files do not state. By default: the model's, else by the
+    /// highest index.
     pub dim: Option<usize>,
     /// The first index of an svmlight file. By default: 0 if it occurs, else 1.
     pub index_base: Option<u8>,
-    /// Report and leave out bad rows. Rows without names are then named by their number in the file.
+    /// Report and leave out bad rows. Rows without names are then named by their number in the
+    /// file.
     pub skip_bad_rows: bool,
     /// The column or JSON field of each row's label.
     pub label_column: Option<String>,
@@ -142,11 +146,13 @@ pub struct Options {
     pub takes_classes: bool,
     /// What rows must be like.
     pub expected: Option<Expected>,
-    /// The rows a second that a file must have if it says, and what demands it. Clips of sound are resampled to it.
+    /// The rows a second that a file must have if it says, and what demands it. Clips of sound are
+    /// resampled to it.
     pub expected_rate: Option<(u32, String)>,
     /// The same to three digits, for a time column or a stated interval.
     pub expected_hertz: Option<(f32, String)>,
-    /// The rows of a window, if they are cut into windows. Their time is then read, as that of clips is.
+    /// The rows of a window, if they are cut into windows. Their time is then read, as that of
+    /// clips is.
     pub window: usize,
     /// The rows a second of a file that does not say.
     pub sample_rate: Option<u32>,
@@ -157,11 +163,16 @@ pub struct Options {
 }
 
 impl Options {
-    /// The same options for a file whose rows must have the `dim` numbers that a stored `owner` takes, under its
-    /// names for them if it has any.
+    /// The same options for a file whose rows must have the `dim` numbers that a stored `owner`
+    /// takes, under its names for them if it has any.
     pub fn expecting(&self, dim: usize, columns: &Strings, owner: impl std::fmt::Display) -> Self {
         Self {
-            expected: Some(Expected { dim, columns: columns.clone(), owner: owner.to_string(), is_stored: true }),
+            expected: Some(Expected {
+                dim,
+                columns: columns.clone(),
+                owner: owner.to_string(),
+                is_stored: true,
+            }),
             ..self.clone()
         }
     }

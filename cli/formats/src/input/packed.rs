@@ -59,17 +59,23 @@ pub fn packing(head: &[u8]) -> Option<&'static str> {
     match head {
         // The third byte tells gzip from a .fvecs file of 0x8b1f dimensions.
         [0x1f, 0x8b, 8, ..] => Some("gzipped"),
-        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some("packed with zstd"),
+        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+            Some("packed with zstd")
+        }
         _ => None,
     }
 }
 
 impl<R: BufRead> Unpacked<R> {
     pub fn new(input: R) -> Self {
-        Self { between: Some(input), member: None }
+        Self {
+            between: Some(input),
+            member: None,
+        }
     }
 
-    /// The next member of `input`. Tapes and block devices pad with zeros, and zstd has frames that hold no data.
+    /// The next member of `input`. Tapes and block devices pad with zeros, and zstd has frames that
+    /// hold no data.
     fn start(mut input: R) -> io::Result<Option<Member<R>>> {
         loop {
             match input.fill_buf()?.first() {
@@ -86,7 +92,8 @@ impl<R: BufRead> Unpacked<R> {
                     }
                 }
                 Some(0x28) => {
-                    let frame = StreamingDecoder::new_with_max_window_size(input, MOST_WINDOW_BYTES);
+                    let frame =
+                        StreamingDecoder::new_with_max_window_size(input, MOST_WINDOW_BYTES);
                     return Ok(Some(Member::Zstd(frame.map_err(explained)?.into())));
                 }
                 Some(_) => return Ok(Some(Member::Gzip(GzDecoder::new(input).into()))),

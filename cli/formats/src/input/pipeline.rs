@@ -1,7 +1,8 @@
 //! Chunks taken in order, worked on by all threads, and given out in order.
 //!
-//! A thread that finishes early parks its chunk and takes another, and whichever thread completes the next chunk gives
-//! out all that are due. So a thread that the system holds up for a moment does not stop the others.
+//! A thread that finishes early parks its chunk and takes another, and whichever thread completes
+//! the next chunk gives out all that are due. So a thread that the system holds up for a moment
+//! does not stop the others.
 
 use anyhow::{Error, Result};
 
@@ -12,7 +13,8 @@ const CHUNKS_A_THREAD: usize = 6;
 
 #[derive(Default)]
 struct Queue<C> {
-    /// The number of the chunk to give out next. It rises only afterwards, so one thread gives out at a time.
+    /// The number of the chunk to give out next. It rises only afterwards, so one thread gives out
+    /// at a time.
     next: u64,
     parked: Vec<(u64, C)>,
     /// Chunks to use again, and the number of all others.
@@ -24,7 +26,9 @@ struct Queue<C> {
 impl<C: Default> Queue<C> {
     fn lend(&mut self) -> Option<C> {
         self.in_use += 1;
-        self.failure.is_none().then(|| self.spare.pop().unwrap_or_default())
+        self.failure
+            .is_none()
+            .then(|| self.spare.pop().unwrap_or_default())
     }
 
     fn park(&mut self, number: u64, chunk: C) -> Option<C> {
@@ -33,7 +37,10 @@ impl<C: Default> Queue<C> {
     }
 
     fn due(&mut self) -> Option<C> {
-        let at = self.parked.iter().position(|(number, _)| *number == self.next)?;
+        let at = self
+            .parked
+            .iter()
+            .position(|(number, _)| *number == self.next)?;
         Some(self.parked.swap_remove(at).1)
     }
 
@@ -46,7 +53,8 @@ impl<C: Default> Queue<C> {
     }
 }
 
-/// Runs until `take` returns false or `give` fails. A thread keeps its state from `start`, and chunks are used again.
+/// Runs until `take` returns false or `give` fails. A thread keeps its state from `start`, and
+/// chunks are used again.
 pub fn run<S, C: Default + Send>(
     threads: usize,
     start: impl Fn() -> S + Sync,
@@ -57,12 +65,14 @@ pub fn run<S, C: Default + Send>(
     let feed = Turns::new((take, 0..));
     let queue = Turns::new(Queue::default());
     let give = Turns::new(give);
-    let has_room = |queue: &Queue<C>| queue.in_use < CHUNKS_A_THREAD * threads || queue.failure.is_some();
+    let has_room =
+        |queue: &Queue<C>| queue.in_use < CHUNKS_A_THREAD * threads || queue.failure.is_some();
     let worker = || -> Option<()> {
         let mut state = start();
         loop {
             let mut chunk = queue.when(has_room, Queue::lend)?;
-            let number = feed.with(|(take, numbers)| take(&mut state, &mut chunk).then(|| numbers.next()))??;
+            let number =
+                feed.with(|(take, numbers)| take(&mut state, &mut chunk).then(|| numbers.next()))??;
             work(&mut state, &mut chunk);
             let mut due = queue.with(|queue| queue.park(number, chunk));
             while let Some(mut chunk) = due {
@@ -84,7 +94,8 @@ mod tests {
 
     use super::*;
 
-    /// Chunk 0 is held up until the other threads have filled the queue. Returns what was given out and the number taken.
+    /// Chunk 0 is held up until the other threads have filled the queue. Returns what was given out
+    /// and the number taken.
     fn count_to(end: usize, failing: usize) -> (Vec<usize>, usize, Result<()>) {
         let taken = AtomicUsize::new(0);
         let mut given = Vec::new();
@@ -120,7 +131,10 @@ mod tests {
     #[test]
     fn a_failure_stops_the_taking_and_nothing_later_leaves() {
         let (given, taken, outcome) = count_to(usize::MAX, 5);
-        assert_eq!((given, outcome.unwrap_err().to_string()), (vec![0, 1, 2, 3, 4], "chunk 5".to_owned()));
+        assert_eq!(
+            (given, outcome.unwrap_err().to_string()),
+            (vec![0, 1, 2, 3, 4], "chunk 5".to_owned())
+        );
         assert!(taken <= 5 + 3 * CHUNKS_A_THREAD);
     }
 }

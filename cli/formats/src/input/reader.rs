@@ -17,10 +17,12 @@ use super::{Divider, Expected, Options, Recordings};
 use crate::message::count;
 use crate::{FileRows, Files};
 
-/// The values in one chunk of rows: few enough to stay in a core's cache between reading and hashing.
+/// The values in one chunk of rows: few enough to stay in a core's cache between reading and
+/// hashing.
 const CHUNK_VALUES: usize = 1 << 16;
 
-/// Vector files whose rows have one length. The first is open, and each other is opened in its turn.
+/// Vector files whose rows have one length. The first is open, and each other is opened in its
+/// turn.
 pub struct Reader<'o> {
     observer: &'o dyn Observer,
     name: String,
@@ -33,7 +35,11 @@ pub struct Reader<'o> {
 }
 
 fn name_of(path: &Path) -> String {
-    if path == Path::new("-") { "standard input".to_owned() } else { path.display().to_string() }
+    if path == Path::new("-") {
+        "standard input".to_owned()
+    } else {
+        path.display().to_string()
+    }
 }
 
 fn open_file(path: &Path, options: &Options, listings: &mut Listings) -> Result<OpenFile> {
@@ -47,15 +53,29 @@ fn open_file(path: &Path, options: &Options, listings: &mut Listings) -> Result<
         (file, _) => return file.map(|file| with_partition_note(file, path, options)),
     };
     let spans = beside::labels(path, column, listings)?.ok_or(error)?;
-    let mut file = open(&Options { label_column: None, ..options.clone() })?;
-    let scale = file.opened.rate.zip(file.opened.own_rate).map_or(1.0, |(rate, own)| f64::from(rate) / f64::from(own));
-    file.opened.labels =
-        Some(spans.into_iter().map(|(end, label)| ((end as f64 * scale).ceil() as u64, label)).collect());
+    let mut file = open(&Options {
+        label_column: None,
+        ..options.clone()
+    })?;
+    let scale = file
+        .opened
+        .rate
+        .zip(file.opened.own_rate)
+        .map_or(1.0, |(rate, own)| f64::from(rate) / f64::from(own));
+    file.opened.labels = Some(
+        spans
+            .into_iter()
+            .map(|(end, label)| ((end as f64 * scale).ceil() as u64, label))
+            .collect(),
+    );
     Ok(with_partition_note(file, path, options))
 }
 
 fn with_partition_note(mut file: OpenFile, path: &Path, options: &Options) -> OpenFile {
-    file.opened.notes.extend(beside::skipped_partitions(path, options.label_column.as_deref()));
+    file.opened.notes.extend(beside::skipped_partitions(
+        path,
+        options.label_column.as_deref(),
+    ));
     file
 }
 
@@ -66,7 +86,11 @@ impl<'o> Reader<'o> {
     }
 
     /// The same for several.
-    pub fn open_all(inputs: &[impl AsRef<Path>], options: &Options, observer: &'o dyn Observer) -> Result<Self> {
+    pub fn open_all(
+        inputs: &[impl AsRef<Path>],
+        options: &Options,
+        observer: &'o dyn Observer,
+    ) -> Result<Self> {
         let Files { paths, others } = Files::of(inputs)?;
         if let Some(other) = others.first() {
             let text = format!(
@@ -76,9 +100,23 @@ impl<'o> Reader<'o> {
             );
             observer.note(&Note::Text(text));
         }
-        let file = open_file(paths.first().context("there is no input")?, options, &mut Listings::default())?;
-        let more = if inputs.len() > 1 { format!(" and {} more", inputs.len() - 1) } else { String::new() };
-        Ok(Self::new(name_of(inputs[0].as_ref()) + &more, paths, file, options, observer))
+        let file = open_file(
+            paths.first().context("there is no input")?,
+            options,
+            &mut Listings::default(),
+        )?;
+        let more = if inputs.len() > 1 {
+            format!(" and {} more", inputs.len() - 1)
+        } else {
+            String::new()
+        };
+        Ok(Self::new(
+            name_of(inputs[0].as_ref()) + &more,
+            paths,
+            file,
+            options,
+            observer,
+        ))
     }
 
     /// Reads `stream` as a file called `name`.
@@ -88,20 +126,58 @@ impl<'o> Reader<'o> {
         options: &Options,
         observer: &'o dyn Observer,
     ) -> Result<Self> {
-        let file = OpenFile::new(name.to_owned(), Source::new(stream), Extent::default(), options)?;
-        Ok(Self::new(name.to_owned(), vec![name.into()], file, options, observer))
+        let file = OpenFile::new(
+            name.to_owned(),
+            Source::new(stream),
+            Extent::default(),
+            options,
+        )?;
+        Ok(Self::new(
+            name.to_owned(),
+            vec![name.into()],
+            file,
+            options,
+            observer,
+        ))
     }
 
-    fn new(name: String, paths: Vec<PathBuf>, file: OpenFile, options: &Options, observer: &'o dyn Observer) -> Self {
+    fn new(
+        name: String,
+        paths: Vec<PathBuf>,
+        file: OpenFile,
+        options: &Options,
+        observer: &'o dyn Observer,
+    ) -> Self {
         let mut options = options.clone();
         let dim = file.opened.dim;
         let columns = file.opened.columns.clone();
-        if options.expected.as_ref().is_none_or(|expected| expected.columns.is_empty() && !columns.is_empty()) {
-            options.expected = Some(Expected { dim, columns, owner: file.name.clone(), is_stored: false });
+        if options
+            .expected
+            .as_ref()
+            .is_none_or(|expected| expected.columns.is_empty() && !columns.is_empty())
+        {
+            options.expected = Some(Expected {
+                dim,
+                columns,
+                owner: file.name.clone(),
+                is_stored: false,
+            });
         }
-        options.expected_rate = options.expected_rate.or(file.opened.rate.map(|rate| (rate, file.name.clone())));
-        let most_rows = (CHUNK_VALUES / file.opened.dim).next_multiple_of(32).min(4096);
-        Self { observer, name, paths, options, file, most_rows, listings: Listings::default() }
+        options.expected_rate = options
+            .expected_rate
+            .or(file.opened.rate.map(|rate| (rate, file.name.clone())));
+        let most_rows = (CHUNK_VALUES / file.opened.dim)
+            .next_multiple_of(32)
+            .min(4096);
+        Self {
+            observer,
+            name,
+            paths,
+            options,
+            file,
+            most_rows,
+            listings: Listings::default(),
+        }
     }
 
     /// What messages call all of the input.
@@ -126,7 +202,11 @@ impl<'o> Reader<'o> {
 
     /// The names of the inputs: those that were expected, or else the first file's, or none.
     pub fn columns(&self) -> Strings {
-        self.options.expected.as_ref().map(|expected| expected.columns.clone()).unwrap_or_default()
+        self.options
+            .expected
+            .as_ref()
+            .map(|expected| expected.columns.clone())
+            .unwrap_or_default()
     }
 
     /// The names of the present file's targets, or none.
@@ -136,12 +216,18 @@ impl<'o> Reader<'o> {
 
     /// The rows a second, if the first file says.
     pub fn rate(&self) -> Option<u32> {
-        self.options.expected_rate.as_ref().map(|expected| expected.0)
+        self.options
+            .expected_rate
+            .as_ref()
+            .map(|expected| expected.0)
     }
 
     /// The same by any file's word or times, once all have been read.
     pub fn hertz(&self) -> Option<f32> {
-        self.options.expected_hertz.as_ref().map(|expected| expected.0)
+        self.options
+            .expected_hertz
+            .as_ref()
+            .map(|expected| expected.0)
     }
 
     /// Whether the present file seems to hold clips, each of which is read as one row.
@@ -159,7 +245,8 @@ impl<'o> Reader<'o> {
         self.file.opened.named || self.options.skip_bad_rows
     }
 
-    /// Makes chunks of up to so many `rows`, for work that is quicker on many at once. They keep to a few MB.
+    /// Makes chunks of up to so many `rows`, for work that is quicker on many at once. They keep to
+    /// a few MB.
     pub fn gather(&mut self, rows: usize) {
         self.most_rows = rows.min(32 * CHUNK_VALUES / self.dim()).max(1);
     }
@@ -189,8 +276,8 @@ impl<'o> Reader<'o> {
         Ok(all)
     }
 
-    /// The same, as `divider` divides them. Places and names are dropped unless they are `kept`, as they would dwarf the
-    /// samples of a long recording.
+    /// The same, as `divider` divides them. Places and names are dropped unless they are `kept`, as
+    /// they would dwarf the samples of a long recording.
     pub fn read_recordings(&mut self, mut divider: Divider, kept: bool) -> Result<Recordings> {
         let mut all = Recordings::new(self.dim());
         self.for_each(|rows| {
@@ -211,19 +298,25 @@ impl<'o> Reader<'o> {
         let name = &self.name;
         let seen = sample.seen();
         if seen > most as u64 {
-            self.observer.note(&Note::Text(format!("{name}: using a random sample of {most} of its {seen} rows")));
+            self.observer.note(&Note::Text(format!(
+                "{name}: using a random sample of {most} of its {seen} rows"
+            )));
         }
         Ok(sample)
     }
 
     /// Calls `visit` with each chunk of rows, in order.
-    pub fn for_each(&mut self, mut visit: impl FnMut(&FileRows) -> Result<()> + Send) -> Result<()> {
+    pub fn for_each(
+        &mut self,
+        mut visit: impl FnMut(&FileRows) -> Result<()> + Send,
+    ) -> Result<()> {
         self.stream(|| (), |(), _, ()| Ok(()), |(), rows| visit(rows))
     }
 
-    /// Calls `work` with chunks of rows on every thread, and then `emit` with each chunk in file order. `work` gets its
-    /// thread's state from `start`, and replaces what was made of an earlier chunk by what `emit` needs of this one.
-    /// No chunk spans two files. Afterwards a note says what was skipped or guessed.
+    /// Calls `work` with chunks of rows on every thread, and then `emit` with each chunk in file
+    /// order. `work` gets its thread's state from `start`, and replaces what was made of an earlier
+    /// chunk by what `emit` needs of this one. No chunk spans two files. Afterwards a note says
+    /// what was skipped or guessed.
     pub fn stream<W, O: Default + Send + 'static>(
         &mut self,
         start: impl Fn() -> W + Sync,
@@ -260,16 +353,40 @@ impl<'o> Reader<'o> {
             })
         };
         self.run_files(hears_notes, &worker, &mut |made: &Made, rows| {
-            emit(made.as_ref().and_then(|made| made.downcast_ref()).context(UNMADE)?, rows)
+            emit(
+                made.as_ref()
+                    .and_then(|made| made.downcast_ref())
+                    .context(UNMADE)?,
+                rows,
+            )
         })
     }
 
     fn run_files(&mut self, hears_notes: &dyn Observer, start: Start, emit: Emit) -> Result<()> {
-        let size = |path: &PathBuf| path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len());
-        let total = self.paths[1..].iter().map(size).chain([self.file.extent.total]).sum();
-        let meter = if self.file.live { Meter::silent() } else { Meter::new(self.observer, "reading", total) };
-        let mut run =
-            Run { observer: self.observer, meter: &meter, most_rows: self.most_rows, files: 0, rows: 0, bytes: 0 };
+        let size = |path: &PathBuf| {
+            path.metadata()
+                .ok()
+                .filter(|file| file.is_file())
+                .map(|file| file.len())
+        };
+        let total = self.paths[1..]
+            .iter()
+            .map(size)
+            .chain([self.file.extent.total])
+            .sum();
+        let meter = if self.file.live {
+            Meter::silent()
+        } else {
+            Meter::new(self.observer, "reading", total)
+        };
+        let mut run = Run {
+            observer: self.observer,
+            meter: &meter,
+            most_rows: self.most_rows,
+            files: 0,
+            rows: 0,
+            bytes: 0,
+        };
         let mut notes = Notes::default();
         while run.files < self.paths.len() {
             if run.files > 0 {
@@ -294,7 +411,11 @@ impl<'o> Reader<'o> {
 
     fn open_next(&mut self, at: usize) -> Result<()> {
         let next = open_file(&self.paths[at], &self.options, &mut self.listings)?;
-        let [named, unnamed] = if next.opened.named { [&next, &self.file] } else { [&self.file, &next] };
+        let [named, unnamed] = if next.opened.named {
+            [&next, &self.file]
+        } else {
+            [&self.file, &next]
+        };
         ensure!(
             named.opened.named == unnamed.opened.named || self.options.mixes_names,
             "{}: its rows have no names, but those of {} have; read them apart, or leave the names out with --skip-columns",

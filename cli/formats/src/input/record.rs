@@ -30,11 +30,18 @@ impl Piece {
         let start = self.records.last().map_or(0, |last| last.span.end);
         self.bytes.truncate(start);
         self.bytes.extend_from_slice(record);
-        self.records.push(Record { span: start..self.bytes.len(), place });
+        self.records.push(Record {
+            span: start..self.bytes.len(),
+            place,
+        });
     }
 
     pub fn has_room(&self, most_rows: usize) -> bool {
-        self.records.len() < most_rows && self.records.last().is_none_or(|last| last.span.end < Self::ENOUGH_BYTES)
+        self.records.len() < most_rows
+            && self
+                .records
+                .last()
+                .is_none_or(|last| last.span.end < Self::ENOUGH_BYTES)
     }
 }
 
@@ -51,10 +58,12 @@ pub trait Split: Send {
 
 /// Turns records into rows.
 pub trait Decode: Send + Sync {
-    /// Adds the record's values, and its name and label if the file has them. On a fault the caller drops them.
+    /// Adds the record's values, and its name and label if the file has them. On a fault the caller
+    /// drops them.
     fn decode(&self, record: &[u8], rows: &mut FileRows) -> Result<(), Fault>;
 
-    /// Adds all records at once, where that is faster, and says whether it did. If not, the caller drops what was added.
+    /// Adds all records at once, where that is faster, and says whether it did. If not, the caller
+    /// drops what was added.
     fn decode_all(&self, _: &Piece, _: &mut FileRows) -> bool {
         false
     }
@@ -77,22 +86,34 @@ pub struct Fault {
 
 impl Fault {
     pub fn new(column: usize, cause: impl Into<String>) -> Self {
-        Self { lines_down: 0, column, cause: cause.into() }
+        Self {
+            lines_down: 0,
+            column,
+            cause: cause.into(),
+        }
     }
 
     /// For a row of `found` things where `expected` are needed.
     pub fn ragged(found: usize, expected: usize, things: &str) -> Self {
-        Self::new(found.min(expected) + 1, format!("the row has {found} {things} where {expected} are expected"))
+        Self::new(
+            found.min(expected) + 1,
+            format!("the row has {found} {things} where {expected} are expected"),
+        )
     }
 
     /// Checks the floats of `rows` from `start` on. NaN passes where there may be gaps.
     pub fn unless_finite(rows: &FileRows, start: usize) -> Result<(), Self> {
         let added = &rows.floats[start..];
-        if added.iter().fold(true, |finite, value| finite & value.is_finite()) {
+        if added
+            .iter()
+            .fold(true, |finite, value| finite & value.is_finite())
+        {
             return Ok(());
         }
         let is_bad = |value: &f32| value.is_infinite() || (value.is_nan() && !rows.has_gaps);
-        let Some(at) = added.iter().position(is_bad) else { return Ok(()) };
+        let Some(at) = added.iter().position(is_bad) else {
+            return Ok(());
+        };
         let cause = if added[at].is_nan() {
             "the value is NaN"
         } else {
@@ -103,7 +124,12 @@ impl Fault {
 
     /// `unit` is `line` or `row`.
     pub fn at(&self, unit: &str, place: u64) -> String {
-        format!("{unit} {}, column {}: {}", place + self.lines_down, self.column, self.cause)
+        format!(
+            "{unit} {}, column {}: {}",
+            place + self.lines_down,
+            self.column,
+            self.cause
+        )
     }
 }
 
@@ -119,7 +145,8 @@ pub struct Opened {
     pub named: bool,
     /// The names of the inputs, or none.
     pub columns: Strings,
-    /// Where each target is among the numbers that are decoded, until it has been taken out of them.
+    /// Where each target is among the numbers that are decoded, until it has been taken out of
+    /// them.
     pub target_places: Vec<usize>,
     /// The names of the targets, or none.
     pub target_names: Strings,
@@ -186,6 +213,9 @@ impl Opened {
 /// Checks a row length that a file claims at `place`, before anything is allocated for it.
 pub fn checked_dim(claimed: u64, place: &str) -> Result<usize> {
     let limit = Rows::MAX_DIM as u64;
-    ensure!((1..=limit).contains(&claimed), "{place}: a dimension of {claimed} is outside the limits of 1 to {limit}");
+    ensure!(
+        (1..=limit).contains(&claimed),
+        "{place}: a dimension of {claimed} is outside the limits of 1 to {limit}"
+    );
     Ok(claimed as usize)
 }

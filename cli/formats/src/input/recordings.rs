@@ -24,7 +24,8 @@ pub struct Divider {
 }
 
 fn is_clock_time(id: &[u8]) -> bool {
-    id.windows(4).any(|part| part[1] == b':' && [0, 2, 3].iter().all(|&at| part[at].is_ascii_digit()))
+    id.windows(4)
+        .any(|part| part[1] == b':' && [0, 2, 3].iter().all(|&at| part[at].is_ascii_digit()))
 }
 
 impl Divider {
@@ -35,23 +36,30 @@ impl Divider {
             Example::Window if has_ids => Ids::Either,
             Example::Row | Example::Window | Example::Clip => Ids::Rows,
         };
-        Self { ids, last: None, id: Vec::new(), runs: [0; 2] }
+        Self {
+            ids,
+            last: None,
+            id: Vec::new(),
+            runs: [0; 2],
+        }
     }
 
     /// Whether one of `rows` begins a recording.
     #[inline]
     pub fn begins(&mut self, rows: &FileRows, row: usize) -> bool {
         let place = rows.places[row];
-        let is_new = self
-            .last
-            .replace(place)
-            .is_none_or(|last| last.file != place.file || (rows.has_cases && last.row != place.row));
-        let Some(id) = rows.names.get(row).filter(|_| self.ids != Ids::Rows) else { return is_new };
+        let is_new = self.last.replace(place).is_none_or(|last| {
+            last.file != place.file || (rows.has_cases && last.row != place.row)
+        });
+        let Some(id) = rows.names.get(row).filter(|_| self.ids != Ids::Rows) else {
+            return is_new;
+        };
         if id == self.id && !is_new {
             self.runs[0] += 1;
             return false;
         }
-        let divides = self.ids == Ids::Recordings || (self.runs.iter().any(|&rows| rows > 1) && !is_clock_time(id));
+        let divides = self.ids == Ids::Recordings
+            || (self.runs.iter().any(|&rows| rows > 1) && !is_clock_time(id));
         self.runs = [1, if is_new { 0 } else { self.runs[0] }];
         id.clone_into(&mut self.id);
         is_new || divides
@@ -77,7 +85,12 @@ pub struct Recordings {
 
 impl Recordings {
     pub(super) fn new(dim: usize) -> Self {
-        Self { rows: FileRows::new(dim), starts: Vec::new(), places: Vec::new(), ids: Strings::default() }
+        Self {
+            rows: FileRows::new(dim),
+            starts: Vec::new(),
+            places: Vec::new(),
+            ids: Strings::default(),
+        }
     }
 
     pub(super) fn add(&mut self, rows: &FileRows, divider: &mut Divider) {
@@ -85,7 +98,12 @@ impl Recordings {
             if divider.begins(rows, row) {
                 self.starts.push(self.rows.len() + row);
                 self.places.push(rows.places[row]);
-                self.ids.push(rows.names.get(row).filter(|_| divider.has_ids()).unwrap_or_default());
+                self.ids.push(
+                    rows.names
+                        .get(row)
+                        .filter(|_| divider.has_ids())
+                        .unwrap_or_default(),
+                );
             }
         }
         self.rows.append(rows);

@@ -43,7 +43,9 @@ struct Metered<R>(R, Arc<AtomicU64>);
 
 impl<R: Read> Read for Metered<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|&len| _ = self.1.fetch_add(len as u64, Relaxed))
+        self.0
+            .read(buffer)
+            .inspect(|&len| _ = self.1.fetch_add(len as u64, Relaxed))
     }
 }
 
@@ -72,14 +74,29 @@ impl Read for Fork {
 impl Source {
     pub fn new(stream: impl Read + Send + 'static) -> Self {
         let stream = Box::new(stream);
-        Self { stream, buffer: Vec::new(), start: 0, end: 0, ended: false, offset: 0, file: None, live: false }
+        Self {
+            stream,
+            buffer: Vec::new(),
+            start: 0,
+            end: 0,
+            ended: false,
+            offset: 0,
+            file: None,
+            live: false,
+        }
     }
 
     /// Opens `path`, where `-` is standard input.
     pub fn open(path: &Path, live: bool) -> Result<(Self, Extent)> {
         let mut extent = Extent::default();
         if path == Path::new("-") {
-            return Ok((Self { live, ..Self::new(io::stdin()) }, extent));
+            return Ok((
+                Self {
+                    live,
+                    ..Self::new(io::stdin())
+                },
+                extent,
+            ));
         }
         let file = File::open(path)?;
         let metadata = file.metadata()?;
@@ -87,22 +104,43 @@ impl Source {
         extent.total = metadata.is_file().then_some(metadata.len());
         let copy = metadata.is_file().then(|| file.try_clone()).transpose()?;
         let live = live && copy.is_none();
-        Ok((Self { file: copy, live, ..Self::new(Metered(file, extent.read.clone())) }, extent))
+        Ok((
+            Self {
+                file: copy,
+                live,
+                ..Self::new(Metered(file, extent.read.clone()))
+            },
+            extent,
+        ))
     }
 
     /// Unpacks the stream if it is packed, and says how it was.
     pub fn unpacked(mut self) -> Result<(Self, Option<&'static str>)> {
         // A live pipe is not kept waiting for bytes that cannot matter.
-        let wanted = if self.live && !matches!(self.peek(1)?.first(), Some(0x1f | 0x28)) { 1 } else { 4 };
+        let wanted = if self.live && !matches!(self.peek(1)?.first(), Some(0x1f | 0x28)) {
+            1
+        } else {
+            4
+        };
         match packing(self.peek(wanted)?) {
             None => Ok((self, None)),
-            how => Ok((Self::new(Unpacked::new(BufReader::with_capacity(READ_BYTES, self))), how)),
+            how => Ok((
+                Self::new(Unpacked::new(BufReader::with_capacity(READ_BYTES, self))),
+                how,
+            )),
         }
     }
 
     /// Turns text in `encoding` into UTF-8.
     pub fn transcoded(self, encoding: &'static Encoding) -> Self {
-        Self { live: self.live, ..Self::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(self)) }
+        Self {
+            live: self.live,
+            ..Self::new(
+                DecodeReaderBytesBuilder::new()
+                    .encoding(Some(encoding))
+                    .build(self),
+            )
+        }
     }
 
     /// The rest of the stream twice, to try two readings. Drop one soon.
@@ -110,7 +148,14 @@ impl Source {
         let live = self.live;
         let offset = self.offset;
         let shared = Arc::new(Mutex::new((self, Vec::new())));
-        [shared.clone(), shared].map(|shared| Self { live, offset, ..Self::new(Fork { shared, replayed: 0 }) })
+        [shared.clone(), shared].map(|shared| Self {
+            live,
+            offset,
+            ..Self::new(Fork {
+                shared,
+                replayed: 0,
+            })
+        })
     }
 
     /// The bytes that are already here.
@@ -123,7 +168,8 @@ impl Source {
         if self.buffer.len() - self.end < READ_BYTES {
             self.buffer.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.end - self.start);
-            self.buffer.resize(self.buffer.len().max(self.end + 2 * READ_BYTES), 0);
+            self.buffer
+                .resize(self.buffer.len().max(self.end + 2 * READ_BYTES), 0);
         }
         if !self.ended {
             let len = read_some(
@@ -179,7 +225,8 @@ impl Source {
         Some(self.file.as_ref()?.metadata().ok()?.len())
     }
 
-    /// The rest as a file that can be sought, and where in it the rest starts. A stream is copied to a temporary one.
+    /// The rest as a file that can be sought, and where in it the rest starts. A stream is copied
+    /// to a temporary one.
     pub fn into_file(mut self) -> Result<(File, u64)> {
         if let Some(mut file) = self.file.take() {
             file.seek(io::SeekFrom::Start(self.offset))?;
@@ -199,9 +246,9 @@ fn read_some(stream: &mut impl Read, bytes: &mut [u8], offset: u64) -> Result<us
             Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
             Err(error) if error.raw_os_error().is_some() => Err(anyhow!("byte {offset}: {error}")),
             Err(error) if error.kind() == io::ErrorKind::Unsupported => Err(error.into()),
-            Err(error) => {
-                Err(anyhow!("byte {offset} of the unpacked data: the file is cut short or damaged ({error})"))
-            }
+            Err(error) => Err(anyhow!(
+                "byte {offset} of the unpacked data: the file is cut short or damaged ({error})"
+            )),
         };
     }
 }
@@ -209,8 +256,13 @@ fn read_some(stream: &mut impl Read, bytes: &mut [u8], offset: u64) -> Result<us
 impl Read for Source {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
         if self.start == self.end && !self.ended {
-            return self.stream.read(bytes).inspect(|&len| self.offset += len as u64);
+            return self
+                .stream
+                .read(bytes)
+                .inspect(|&len| self.offset += len as u64);
         }
-        self.buffered().read(bytes).inspect(|&len| self.consume(len))
+        self.buffered()
+            .read(bytes)
+            .inspect(|&len| self.consume(len))
     }
 }

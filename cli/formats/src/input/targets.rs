@@ -21,14 +21,26 @@ impl Decode for Targets {
         self.inner.decode(record, &mut whole)?;
         let values = whole.samples().floats();
         if let Some(place) = self.places.iter().find(|&&place| values[place].is_nan()) {
-            return Err(Fault::new(place + 1, "a target is missing, and is not filled in as an input is"));
+            return Err(Fault::new(
+                place + 1,
+                "a target is missing, and is not filled in as an input is",
+            ));
         }
-        rows.floats
-            .extend(values.iter().zip(&self.are_inputs).filter(|(_, is_input)| **is_input).map(|(value, _)| value));
+        rows.floats.extend(
+            values
+                .iter()
+                .zip(&self.are_inputs)
+                .filter(|(_, is_input)| **is_input)
+                .map(|(value, _)| value),
+        );
         rows.targets_each = self.places.len();
-        rows.targets.extend(self.places.iter().map(|&place| values[place]));
+        rows.targets
+            .extend(self.places.iter().map(|&place| values[place]));
         whole.names.iter().for_each(|name| rows.names.push(name));
-        whole.labels.iter().for_each(|label| rows.labels.push(label));
+        whole
+            .labels
+            .iter()
+            .for_each(|label| rows.labels.push(label));
         Ok(())
     }
 
@@ -39,18 +51,39 @@ impl Decode for Targets {
 
 /// `file` with the targets that `options` name apart from its inputs.
 pub fn apply(mut file: Opened, options: &Options) -> Result<Opened> {
-    let Some(list) = &options.target_columns else { return Ok(file) };
+    let Some(list) = &options.target_columns else {
+        return Ok(file);
+    };
     let places = std::mem::take(&mut file.target_places);
     if places.is_empty() {
-        usage!("--targets {list}: its vector is one list or array, with no columns beside it; give a file of targets");
+        usage!(
+            "--targets {list}: its vector is one list or array, with no columns beside it; give a file of targets"
+        );
     }
-    let are_inputs: Vec<bool> = (0..file.dim).map(|place| !places.contains(&place)).collect();
-    let dim = checked_dim(file.dim.saturating_sub(places.len()) as u64, "the columns besides the targets")?;
-    let target_names = places.iter().filter_map(|&place| file.columns.get(place)).collect();
-    let columns =
-        file.columns.iter().zip(&are_inputs).filter(|(_, is_input)| **is_input).map(|(name, _)| name).collect();
+    let are_inputs: Vec<bool> = (0..file.dim)
+        .map(|place| !places.contains(&place))
+        .collect();
+    let dim = checked_dim(
+        file.dim.saturating_sub(places.len()) as u64,
+        "the columns besides the targets",
+    )?;
+    let target_names = places
+        .iter()
+        .filter_map(|&place| file.columns.get(place))
+        .collect();
+    let columns = file
+        .columns
+        .iter()
+        .zip(&are_inputs)
+        .filter(|(_, is_input)| **is_input)
+        .map(|(name, _)| name)
+        .collect();
     Ok(Opened {
-        decode: Box::new(Targets { inner: file.decode, places, are_inputs }),
+        decode: Box::new(Targets {
+            inner: file.decode,
+            places,
+            are_inputs,
+        }),
         dim,
         columns,
         target_names,

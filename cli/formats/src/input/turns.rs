@@ -1,6 +1,7 @@
 //! Threads taking turns at what they share.
 //!
-//! A wait here is usually shorter than it takes to put a thread to sleep and wake it, so a thread first keeps trying.
+//! A wait here is usually shorter than it takes to put a thread to sleep and wake it, so a thread
+//! first keeps trying.
 
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -15,7 +16,10 @@ pub struct Turns<T> {
 
 impl<T> Turns<T> {
     pub fn new(value: T) -> Self {
-        Self { value: Mutex::new(value), changed: Condvar::new() }
+        Self {
+            value: Mutex::new(value),
+            changed: Condvar::new(),
+        }
     }
 
     /// Waits until the value is free and `is_ready`, and then lets `act` use it.
@@ -39,10 +43,14 @@ impl<T> Turns<T> {
             std::thread::yield_now();
         }
         let value = self.value.lock().unwrap_or_else(PoisonError::into_inner);
-        self.changed.wait_while(value, |value| !is_ready(value)).unwrap_or_else(PoisonError::into_inner)
+        self.changed
+            .wait_while(value, |value| !is_ready(value))
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn into_inner(self) -> T {
-        self.value.into_inner().unwrap_or_else(PoisonError::into_inner)
+        self.value
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 }

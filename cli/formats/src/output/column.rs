@@ -15,7 +15,11 @@ pub enum Column {
 impl Column {
     /// An empty one for rows that go by name, or else by number.
     pub fn of_ids(are_names: bool) -> Self {
-        if are_names { Self::Texts(Vec::new()) } else { Self::Longs(Vec::new()) }
+        if are_names {
+            Self::Texts(Vec::new())
+        } else {
+            Self::Longs(Vec::new())
+        }
     }
 
     pub fn push_id(&mut self, name: Option<&[u8]>, number: u64) {

@@ -4,7 +4,8 @@ use std::io::Write;
 
 use flyhash_engine::internal::to_unicode;
 
-/// Writes `text` with a backslash before a backslash, and escapes for control bytes and broken UTF-8.
+/// Writes `text` with a backslash before a backslash, and escapes for control bytes and broken
+/// UTF-8.
 pub fn write_text(out: &mut Vec<u8>, text: &[u8]) {
     for chunk in text.utf8_chunks() {
         for &byte in chunk.valid().as_bytes() {
@@ -28,7 +29,10 @@ pub fn write_name(out: &mut Vec<u8>, name: Option<&[u8]>) {
 
 /// Writes a row's name, or its number if it has none.
 pub fn write_name_or_number(out: &mut Vec<u8>, name: Option<&[u8]>, number: u64) {
-    write_text(out, name.unwrap_or(itoa::Buffer::new().format(number).as_bytes()));
+    write_text(
+        out,
+        name.unwrap_or(itoa::Buffer::new().format(number).as_bytes()),
+    );
 }
 
 /// Writes `text` as a JSON string.

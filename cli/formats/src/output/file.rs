@@ -14,35 +14,60 @@ use crate::{Files, usage};
 
 /// The extension of `path` in lower case, or nothing.
 pub fn extension(path: Option<&Path>) -> String {
-    path.and_then(Path::extension).map(|extension| extension.to_string_lossy().to_lowercase()).unwrap_or_default()
+    path.and_then(Path::extension)
+        .map(|extension| extension.to_string_lossy().to_lowercase())
+        .unwrap_or_default()
 }
 
-/// The regular file at `path`, or behind the `standard` stream for `-`. Opening a named pipe would wait for its other end.
+/// The regular file at `path`, or behind the `standard` stream for `-`. Opening a named pipe would
+/// wait for its other end.
 fn regular(path: &Path, standard: fn() -> io::Result<Handle>) -> Option<Handle> {
-    let handle = if path == Path::new("-") { standard() } else { path.is_file().then(|| Handle::from_path(path))? };
-    handle.ok().filter(|handle| handle.as_file().metadata().is_ok_and(|metadata| metadata.is_file()))
+    let handle = if path == Path::new("-") {
+        standard()
+    } else {
+        path.is_file().then(|| Handle::from_path(path))?
+    };
+    handle.ok().filter(|handle| {
+        handle
+            .as_file()
+            .metadata()
+            .is_ok_and(|metadata| metadata.is_file())
+    })
 }
 
-/// Refuses an output, or standard output for `None`, that is one of `inputs`, or of their files, under any name.
-pub fn refuse_overwrite<'p>(output: Option<&Path>, inputs: impl IntoIterator<Item = &'p Path>) -> Result<()> {
-    let Some(written) = regular(output.unwrap_or(Path::new("-")), Handle::stdout) else { return Ok(()) };
+/// Refuses an output, or standard output for `None`, that is one of `inputs`, or of their files,
+/// under any name.
+pub fn refuse_overwrite<'p>(
+    output: Option<&Path>,
+    inputs: impl IntoIterator<Item = &'p Path>,
+) -> Result<()> {
+    let Some(written) = regular(output.unwrap_or(Path::new("-")), Handle::stdout) else {
+        return Ok(());
+    };
     match Files::of(inputs)?
         .paths
         .iter()
         .find(|input| regular(input, Handle::stdin).is_some_and(|read| read == written))
     {
-        Some(input) => usage!("{}: the output would replace this input; give -o another name", input.display()),
+        Some(input) => usage!(
+            "{}: the output would replace this input; give -o another name",
+            input.display()
+        ),
         None => Ok(()),
     }
 }
 
-/// The same for an `output` and a `second` one, which a `flag` names. Neither may replace the other.
+/// The same for an `output` and a `second` one, which a `flag` names. Neither may replace the
+/// other.
 pub fn refuse_overwrites<'p>(
     output: Option<&Path>,
     (flag, second): (&str, Option<&Path>),
     inputs: impl IntoIterator<Item = &'p Path> + Clone,
 ) -> Result<()> {
-    if output.zip(second).is_some_and(|(output, second)| are_one(output, second)) {
+    if output
+        .zip(second)
+        .is_some_and(|(output, second)| are_one(output, second))
+    {
         usage!("{flag} and -o must be different files");
     }
     refuse_overwrite(output, inputs.clone())?;
@@ -55,7 +80,8 @@ fn are_one(a: &Path, b: &Path) -> bool {
     destination(a) == destination(b) || file(a).is_some_and(|a| Some(a) == file(b))
 }
 
-/// One spelling of an output's path, which need not exist yet. Two streams may well lead to one terminal, and stay apart.
+/// One spelling of an output's path, which need not exist yet. Two streams may well lead to one
+/// terminal, and stay apart.
 fn destination(path: &Path) -> PathBuf {
     if path == Path::new("-") || is_stream(path) {
         return path.to_owned();
@@ -71,7 +97,8 @@ enum Target {
     Replace(File, Option<TempPath>, PathBuf),
 }
 
-/// Standard output, or a file that [`Output::finish`] puts in place. Dropping it leaves any earlier file as it was.
+/// Standard output, or a file that [`Output::finish`] puts in place. Dropping it leaves any earlier
+/// file as it was.
 pub struct Output {
     name: String,
     target: Target,
@@ -88,13 +115,23 @@ mod unnamed {
     use super::{File, Path, io};
 
     pub fn create(folder: &Path) -> Option<File> {
-        let file =
-            rustix::fs::open(folder, OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC, Mode::from(0o666)).ok()?;
+        let file = rustix::fs::open(
+            folder,
+            OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC,
+            Mode::from(0o666),
+        )
+        .ok()?;
         Path::new("/proc/self/fd").is_dir().then(|| file.into())
     }
 
     pub fn link(file: &File, path: &Path) -> io::Result<()> {
-        Ok(rustix::fs::linkat(CWD, format!("/proc/self/fd/{}", file.as_raw_fd()), CWD, path, AtFlags::SYMLINK_FOLLOW)?)
+        Ok(rustix::fs::linkat(
+            CWD,
+            format!("/proc/self/fd/{}", file.as_raw_fd()),
+            CWD,
+            path,
+            AtFlags::SYMLINK_FOLLOW,
+        )?)
     }
 }
 
@@ -122,13 +159,20 @@ impl Output {
             });
         };
         let name = path.display().to_string();
-        Ok(Self { target: Self::target(path).context(name.clone())?, name, outlasts_reader: false })
+        Ok(Self {
+            target: Self::target(path).context(name.clone())?,
+            name,
+            outlasts_reader: false,
+        })
     }
 
     fn target(path: &Path) -> Result<Target> {
         ensure!(!path.is_dir(), "is a folder, not a file");
         if is_stream(path) {
-            return Ok(Target::Stream(Box::new(File::options().append(true).open(path)?), None));
+            return Ok(Target::Stream(
+                Box::new(File::options().append(true).open(path)?),
+                None,
+            ));
         }
         // A link stays a link, and its target is replaced.
         let path = real_path(path);
@@ -143,7 +187,8 @@ impl Output {
         Ok(Target::Replace(file, temporary, path))
     }
 
-    /// A folder for scratch files: that of the output if it is a file, as its disk must have room anyway.
+    /// A folder for scratch files: that of the output if it is a file, as its disk must have room
+    /// anyway.
     pub fn scratch_folder(path: &Path) -> PathBuf {
         if path == Path::new("-") || is_stream(path) {
             std::env::temp_dir()
@@ -152,10 +197,14 @@ impl Output {
         }
     }
 
-    /// If the work `goes_on` for the sake of another output, a pipe that its reader has closed takes all that is written.
+    /// If the work `goes_on` for the sake of another output, a pipe that its reader has closed
+    /// takes all that is written.
     #[must_use]
     pub fn outlasting_reader(self, goes_on: bool) -> Self {
-        Self { outlasts_reader: goes_on, ..self }
+        Self {
+            outlasts_reader: goes_on,
+            ..self
+        }
     }
 
     /// Writes all of `bytes`. A stream gets them at once.
@@ -169,9 +218,13 @@ impl Output {
             Target::Stream(stream, None) => write(stream).and_then(|()| stream.flush()),
             Target::Stream(_, Some(file)) | Target::Replace(file, ..) => write(file),
         }
-        .or_else(
-            |error| if self.outlasts_reader && error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) },
-        )
+        .or_else(|error| {
+            if self.outlasts_reader && error.kind() == io::ErrorKind::BrokenPipe {
+                Ok(())
+            } else {
+                Err(error)
+            }
+        })
         .with_context(|| self.name.clone())
     }
 
@@ -179,9 +232,9 @@ impl Output {
     pub fn with_file<T>(&mut self, write: impl FnOnce(&mut File) -> Result<T>) -> Result<T> {
         match &mut self.target {
             Target::Stream(_, Some(file)) | Target::Replace(file, ..) => write(file),
-            Target::Stream(_, spool) => {
-                tempfile::tempfile().map_err(Into::into).and_then(|file| write(spool.insert(file)))
-            }
+            Target::Stream(_, spool) => tempfile::tempfile()
+                .map_err(Into::into)
+                .and_then(|file| write(spool.insert(file))),
         }
         .with_context(|| self.name.clone())
     }
@@ -204,8 +257,9 @@ impl Output {
                     put_in_place(temporary, &path)
                 }
                 Target::Replace(file, None, path) => {
-                    let linked =
-                        Builder::new().make_in(folder_of(&path), |temporary| unnamed::link(&file, temporary))?;
+                    let linked = Builder::new().make_in(folder_of(&path), |temporary| {
+                        unnamed::link(&file, temporary)
+                    })?;
                     put_in_place(linked.into_temp_path(), &path)
                 }
             }
@@ -213,13 +267,17 @@ impl Output {
         finish().context(self.name)
     }
 
-    /// [`Output::finish`] for what cannot simply be made again: it is on the disk before it replaces the earlier file.
+    /// [`Output::finish`] for what cannot simply be made again: it is on the disk before it
+    /// replaces the earlier file.
     pub fn finish_durably(self) -> Result<()> {
-        let Target::Replace(file, _, path) = &self.target else { return self.finish() };
+        let Target::Replace(file, _, path) = &self.target else {
+            return self.finish();
+        };
         flush_to_disk(file).with_context(|| self.name.clone())?;
         let folder = File::open(folder_of(path));
         self.finish()?;
-        // The new name is the folder's to keep. Not every system can flush one, and the file is in place either way.
+        // The new name is the folder's to keep. Not every system can flush one, and the file is in
+        // place either way.
         _ = folder.and_then(|folder| flush_to_disk(&folder));
         Ok(())
     }

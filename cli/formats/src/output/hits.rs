@@ -45,10 +45,13 @@ impl HitForm {
         self == Self::Npy
     }
 
-    /// Makes up for so many `missing` neighbours of the last query, with -1 where every query has as many.
+    /// Makes up for so many `missing` neighbours of the last query, with -1 where every query has
+    /// as many.
     pub fn pad(self, missing: usize, encoded: &mut EncodedHits) {
         if self == Self::Npy {
-            encoded.bytes.resize(encoded.bytes.len() + 8 * missing, 0xff);
+            encoded
+                .bytes
+                .resize(encoded.bytes.len() + 8 * missing, 0xff);
         }
     }
 
@@ -61,7 +64,10 @@ impl HitForm {
         hits: &[Hit],
         encoded: &mut EncodedHits,
     ) -> Result<()> {
-        let EncodedHits { bytes: out, columns } = encoded;
+        let EncodedHits {
+            bytes: out,
+            columns,
+        } = encoded;
         let write_id = |out: &mut Vec<u8>, name: Option<&[u8]>, number: u64| match name {
             Some(name) => write_json_string(out, name),
             None => write_name_or_number(out, None, number),
@@ -73,7 +79,10 @@ impl HitForm {
                     let ids = [name.is_some(), index.has_names(), false].map(Column::of_ids);
                     columns.extend(ids.into_iter().chain([Column::Doubles(Vec::new())]));
                 }
-                let [queries, neighbours, rows, Column::Doubles(distances)] = &mut columns[..] else { return Ok(()) };
+                let [queries, neighbours, rows, Column::Doubles(distances)] = &mut columns[..]
+                else {
+                    return Ok(());
+                };
                 for hit in hits {
                     queries.push_id(name, number);
                     neighbours.push_id(index.name(hit.row as usize)?.as_deref(), hit.row.into());
@@ -85,7 +94,11 @@ impl HitForm {
                 for hit in hits {
                     write_name_or_number(out, name, number);
                     out.push(b'\t');
-                    write_name_or_number(out, index.name(hit.row as usize)?.as_deref(), hit.row.into());
+                    write_name_or_number(
+                        out,
+                        index.name(hit.row as usize)?.as_deref(),
+                        hit.row.into(),
+                    );
                     // A product of large rows may be beyond what an `f32` holds.
                     match hit.distance as f32 {
                         short if short.is_finite() => writeln!(out, "\t{short}")?,
@@ -98,9 +111,22 @@ impl HitForm {
                 write_id(out, name, number);
                 out.extend(b",\"neighbours\":[");
                 for (n, hit) in hits.iter().enumerate() {
-                    out.extend(if n == 0 { &b"{\"id\":"[..] } else { b",{\"id\":" });
-                    write_id(out, index.name(hit.row as usize)?.as_deref(), hit.row.into());
-                    write!(out, ",\"row\":{},\"distance\":{}}}", hit.row, serde_json::json!(hit.distance))?;
+                    out.extend(if n == 0 {
+                        &b"{\"id\":"[..]
+                    } else {
+                        b",{\"id\":"
+                    });
+                    write_id(
+                        out,
+                        index.name(hit.row as usize)?.as_deref(),
+                        hit.row.into(),
+                    );
+                    write!(
+                        out,
+                        ",\"row\":{},\"distance\":{}}}",
+                        hit.row,
+                        serde_json::json!(hit.distance)
+                    )?;
                 }
                 out.extend(b"]}\n");
             }
@@ -130,7 +156,12 @@ impl HitWriter {
         if form == HitForm::Npy {
             npy::begin(&mut output)?;
         }
-        Ok(Self { form, output, shape: [0, count as u64], table: None })
+        Ok(Self {
+            form,
+            output,
+            shape: [0, count as u64],
+            table: None,
+        })
     }
 
     /// The form.
@@ -157,7 +188,9 @@ impl HitWriter {
         if self.form == HitForm::Npy {
             npy::end(&mut self.output, "<i8", self.shape)?;
         }
-        self.table.map(|table| table.finish(&mut self.output)).transpose()?;
+        self.table
+            .map(|table| table.finish(&mut self.output))
+            .transpose()?;
         self.output.finish()
     }
 }

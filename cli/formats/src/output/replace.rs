@@ -12,20 +12,27 @@ use tempfile::{Builder, TempPath};
 const MOST_ASIDE: usize = 16;
 
 pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 /// `.NAME.ending` beside `path`. A long name is cut so that it stays within the systems' limit.
 pub fn hidden_beside(path: &Path, ending: &str) -> PathBuf {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let letters = name.char_indices().take_while(|&(at, _)| at < 200).map(|(_, letter)| letter);
+    let letters = name
+        .char_indices()
+        .take_while(|&(at, _)| at < 200)
+        .map(|(_, letter)| letter);
     path.with_file_name(format!(".{}.{ending}", String::from_iter(letters)))
 }
 
 /// Whether Windows may have refused only because some program has the file open.
 fn is_in_use(error: &io::Error) -> bool {
     const SHARING_VIOLATION: i32 = 32;
-    cfg!(windows) && (error.kind() == ErrorKind::PermissionDenied || error.raw_os_error() == Some(SHARING_VIOLATION))
+    cfg!(windows)
+        && (error.kind() == ErrorKind::PermissionDenied
+            || error.raw_os_error() == Some(SHARING_VIOLATION))
 }
 
 /// Tries again for about a second while a file is in use, as a virus scanner's is for a moment.
@@ -50,11 +57,20 @@ pub fn is_stream(path: &Path) -> bool {
 
 /// An empty file beside `path`, which goes when its name is dropped.
 pub fn draft_beside(path: &Path) -> io::Result<(File, TempPath)> {
-    let create = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
-    Ok(Builder::new().make_in(folder_of(path), create)?.into_parts())
+    let create = |path: &Path| {
+        File::options()
+            .read(true)
+            .write(true)
+            .create_new(true)
+            .open(path)
+    };
+    Ok(Builder::new()
+        .make_in(folder_of(path), create)?
+        .into_parts())
 }
 
-/// Gives `draft` the permissions of any earlier file at `path`. Drives that have none refuse any change, even to the same.
+/// Gives `draft` the permissions of any earlier file at `path`. Drives that have none refuse any
+/// change, even to the same.
 pub fn take_permissions(draft: &File, path: &Path) -> io::Result<()> {
     match fs::metadata(path) {
         Ok(earlier) if earlier.permissions() != draft.metadata()?.permissions() => {
@@ -68,9 +84,12 @@ pub fn take_permissions(draft: &File, path: &Path) -> io::Result<()> {
 pub fn put_in_place(mut draft: TempPath, path: &Path) -> io::Result<()> {
     let asides = || (0..MOST_ASIDE).map(|number| hidden_beside(path, &format!("old{number}")));
     match fs::rename(&draft, path) {
-        // Not every Windows or drive lets an open or mapped file be replaced, but all let it be renamed.
+        // Not every Windows or drive lets an open or mapped file be replaced, but all let it be
+        // renamed.
         Err(error) if is_in_use(&error) && path.is_file() => {
-            let aside = asides().find(|aside| fs::remove_file(aside).is_ok() || !aside.exists()).ok_or(error)?;
+            let aside = asides()
+                .find(|aside| fs::remove_file(aside).is_ok() || !aside.exists())
+                .ok_or(error)?;
             patiently(|| fs::rename(path, &aside))?;
             patiently(|| fs::rename(&draft, path)).inspect_err(|_| _ = fs::rename(&aside, path))?;
         }
@@ -78,12 +97,17 @@ pub fn put_in_place(mut draft: TempPath, path: &Path) -> io::Result<()> {
         outcome => outcome?,
     }
     draft.disable_cleanup(true);
-    asides().filter(|_| cfg!(windows)).for_each(|aside| _ = fs::remove_file(aside));
+    asides()
+        .filter(|_| cfg!(windows))
+        .for_each(|aside| _ = fs::remove_file(aside));
     Ok(())
 }
 
 /// Makes what `write` writes the file at `path`, whole or not at all.
-pub fn replace<E: From<io::Error>>(path: &Path, write: impl FnOnce(&File) -> Result<(), E>) -> Result<(), E> {
+pub fn replace<E: From<io::Error>>(
+    path: &Path,
+    write: impl FnOnce(&File) -> Result<(), E>,
+) -> Result<(), E> {
     if is_stream(path) {
         return write(&File::options().append(true).open(path)?);
     }

@@ -34,7 +34,9 @@ impl Column {
 
     fn declaration(&self, name: &str) -> String {
         let list = |item: &str| {
-            format!("required group {name} (LIST) {{ repeated group list {{ required {item} element; }} }}")
+            format!(
+                "required group {name} (LIST) {{ repeated group list {{ required {item} element; }} }}"
+            )
         };
         match self {
             Self::Texts(_) => format!("required binary {name} (STRING);"),
@@ -45,25 +47,54 @@ impl Column {
         }
     }
 
-    fn drain_into(&mut self, writer: &mut SerializedColumnWriter) -> parquet::errors::Result<usize> {
+    fn drain_into(
+        &mut self,
+        writer: &mut SerializedColumnWriter,
+    ) -> parquet::errors::Result<usize> {
         use std::mem::take;
         let levels = |values: usize, len: usize| {
-            (vec![1; values], (0..values).map(|at| i16::from(at % len > 0)).collect::<Vec<_>>())
+            (
+                vec![1; values],
+                (0..values)
+                    .map(|at| i16::from(at % len > 0))
+                    .collect::<Vec<_>>(),
+            )
         };
         match self {
             Self::Texts(values) => {
-                let texts: Vec<ByteArray> = values.drain(..).map(|text| text.into_bytes().into()).collect();
-                writer.typed::<ByteArrayType>().write_batch(&texts, None, None)
+                let texts: Vec<ByteArray> = values
+                    .drain(..)
+                    .map(|text| text.into_bytes().into())
+                    .collect();
+                writer
+                    .typed::<ByteArrayType>()
+                    .write_batch(&texts, None, None)
             }
-            Self::Longs(values) => writer.typed::<Int64Type>().write_batch(&take(values), None, None),
-            Self::Doubles(values) => writer.typed::<DoubleType>().write_batch(&take(values), None, None),
+            Self::Longs(values) => {
+                writer
+                    .typed::<Int64Type>()
+                    .write_batch(&take(values), None, None)
+            }
+            Self::Doubles(values) => {
+                writer
+                    .typed::<DoubleType>()
+                    .write_batch(&take(values), None, None)
+            }
             Self::IntLists(values, len) => {
                 let (depths, repeats) = levels(values.len(), *len);
-                writer.typed::<Int32Type>().write_batch(&take(values), Some(&depths), Some(&repeats))
+                writer.typed::<Int32Type>().write_batch(
+                    &take(values),
+                    Some(&depths),
+                    Some(&repeats),
+                )
             }
             Self::FloatLists(values, len) => {
                 let (depths, repeats) = levels(values.len(), *len);
-                writer.typed::<FloatType>().write_batch(&take(values), Some(&depths), Some(&repeats))
+                writer.typed::<FloatType>().write_batch(
+                    &take(values),
+                    Some(&depths),
+                    Some(&repeats),
+                )
             }
         }
     }
@@ -80,17 +111,47 @@ pub struct TableWriter {
 impl TableWriter {
     /// Begins with these `columns`, which take the first of `names`.
     fn new(names: &[&str], columns: Vec<Column>) -> Result<Self> {
-        let fields: String = columns.iter().zip(names).map(|(column, name)| column.declaration(name)).collect();
-        let schema = Arc::new(parse_message_type(&format!("message schema {{ {fields} }}"))?);
-        let properties = Arc::new(WriterProperties::builder().set_compression(Compression::SNAPPY).build());
-        Ok(Self { writer: SerializedFileWriter::new(Vec::new(), schema, properties)?, columns, values: 1 })
+        let fields: String = columns
+            .iter()
+            .zip(names)
+            .map(|(column, name)| column.declaration(name))
+            .collect();
+        let schema = Arc::new(parse_message_type(&format!(
+            "message schema {{ {fields} }}"
+        ))?);
+        let properties = Arc::new(
+            WriterProperties::builder()
+                .set_compression(Compression::SNAPPY)
+                .build(),
+        );
+        Ok(Self {
+            writer: SerializedFileWriter::new(Vec::new(), schema, properties)?,
+            columns,
+            values: 1,
+        })
     }
 
     /// Adds a `chunk` to the `table`, which the first chunk begins.
-    pub fn add(table: &mut Option<Self>, names: &[&str], chunk: &[Column], output: &mut Output) -> Result<()> {
-        let Some(table) = table else { return Self::new(names, chunk.to_vec()).map(|begun| *table = Some(begun)) };
-        table.values += table.columns.iter_mut().zip(chunk).map(|(all, more)| all.extend(more)).sum::<usize>();
-        if table.values >= GROUP_VALUES { table.end_group(output) } else { Ok(()) }
+    pub fn add(
+        table: &mut Option<Self>,
+        names: &[&str],
+        chunk: &[Column],
+        output: &mut Output,
+    ) -> Result<()> {
+        let Some(table) = table else {
+            return Self::new(names, chunk.to_vec()).map(|begun| *table = Some(begun));
+        };
+        table.values += table
+            .columns
+            .iter_mut()
+            .zip(chunk)
+            .map(|(all, more)| all.extend(more))
+            .sum::<usize>();
+        if table.values >= GROUP_VALUES {
+            table.end_group(output)
+        } else {
+            Ok(())
+        }
     }
 
     fn end_group(&mut self, output: &mut Output) -> Result<()> {

@@ -80,7 +80,8 @@ pub struct TagFormat {
     form: Form,
     cells: usize,
     winners: usize,
-    /// The digits of the first cells, and their number in the last byte. Copying them beats working them out.
+    /// The digits of the first cells, and their number in the last byte. Copying them beats working
+    /// them out.
     digits: Vec<[u8; 8]>,
 }
 
@@ -93,19 +94,33 @@ impl TagFormat {
     pub fn new(form: Form, cells: usize, winners: usize) -> Self {
         let digits = (0..=cells.min(1 << 16)).map(|cell| {
             let mut digits = [0; 8];
-            digits[7] = (&mut digits[..]).write(itoa::Buffer::new().format(cell).as_bytes()).unwrap_or(0) as u8;
+            digits[7] = (&mut digits[..])
+                .write(itoa::Buffer::new().format(cell).as_bytes())
+                .unwrap_or(0) as u8;
             digits
         });
-        Self { form, cells, winners, digits: digits.collect() }
+        Self {
+            form,
+            cells,
+            winners,
+            digits: digits.collect(),
+        }
     }
 
     /// About the most bytes that a row takes on its way out.
     pub fn row_bytes(&self) -> usize {
-        16 * self.winners + if self.form == Form::Bits { self.cells / 8 } else { 0 }
+        16 * self.winners
+            + if self.form == Form::Bits {
+                self.cells / 8
+            } else {
+                0
+            }
     }
 
     fn write_cell(&self, out: &mut Vec<u8>, cell: u32) {
-        let Some(digits) = self.digits.get(cell as usize) else { return write_integer(out, cell) };
+        let Some(digits) = self.digits.get(cell as usize) else {
+            return write_integer(out, cell);
+        };
         let len = out.len() + usize::from(digits[7]);
         out.extend_from_slice(digits);
         out.truncate(len);
@@ -113,27 +128,48 @@ impl TagFormat {
 
     /// Replaces `encoded` by the tags of `rows`. `tags` may be exchanged for others.
     pub fn encode(&self, rows: &FileRows, tags: &mut Tags, encoded: &mut Encoded) {
-        let Tags { cells: tags, values, .. } = tags;
-        let Encoded { bytes: out, tags: whole, data, columns } = encoded;
+        let Tags {
+            cells: tags,
+            values,
+            ..
+        } = tags;
+        let Encoded {
+            bytes: out,
+            tags: whole,
+            data,
+            columns,
+        } = encoded;
         out.clear();
         data.clear();
         match self.form {
             Form::Npy => std::mem::swap(tags, whole),
             Form::Npz => {
-                data.extend((0..tags.len()).flat_map(|at| values.get(at).unwrap_or(&1.0).to_le_bytes()));
+                data.extend(
+                    (0..tags.len()).flat_map(|at| values.get(at).unwrap_or(&1.0).to_le_bytes()),
+                );
                 std::mem::swap(tags, whole);
             }
             Form::Bits => {
                 out.resize(rows.len() * self.cells.div_ceil(8), 0);
-                for (bits, tag) in out.chunks_mut(self.cells.div_ceil(8)).zip(tags.chunks(self.winners)) {
-                    tag.iter().for_each(|&cell| bits[cell as usize / 8] |= 1 << (cell % 8));
+                for (bits, tag) in out
+                    .chunks_mut(self.cells.div_ceil(8))
+                    .zip(tags.chunks(self.winners))
+                {
+                    tag.iter()
+                        .for_each(|&cell| bits[cell as usize / 8] |= 1 << (cell % 8));
                 }
             }
             Form::Parquet => {
                 let mut ids = Column::of_ids(!rows.names.is_empty());
-                (0..rows.len()).for_each(|row| ids.push_id(rows.names.get(row), rows.first_row + row as u64));
-                *columns = vec![ids, Column::IntLists(tags.iter().map(|&cell| cell as i32).collect(), self.winners)];
-                columns.extend((!values.is_empty()).then(|| Column::FloatLists(values.clone(), self.winners)));
+                (0..rows.len())
+                    .for_each(|row| ids.push_id(rows.names.get(row), rows.first_row + row as u64));
+                *columns = vec![
+                    ids,
+                    Column::IntLists(tags.iter().map(|&cell| cell as i32).collect(), self.winners),
+                ];
+                columns.extend(
+                    (!values.is_empty()).then(|| Column::FloatLists(values.clone(), self.winners)),
+                );
             }
             Form::Text | Form::Svmlight | Form::Spark | Form::Jsonl => {
                 for (row, tag) in tags.chunks(self.winners).enumerate() {
@@ -145,9 +181,17 @@ impl TagFormat {
         }
     }
 
-    fn write_line(&self, out: &mut Vec<u8>, rows: &FileRows, row: usize, tag: &[u32], values: &[f32]) {
+    fn write_line(
+        &self,
+        out: &mut Vec<u8>,
+        rows: &FileRows,
+        row: usize,
+        tag: &[u32],
+        values: &[f32],
+    ) {
         let name = rows.names.get(row);
-        let write_value = |out: &mut Vec<u8>, at: usize| _ = write!(out, "{}", values.get(at).unwrap_or(&1.0));
+        let write_value =
+            |out: &mut Vec<u8>, at: usize| _ = write!(out, "{}", values.get(at).unwrap_or(&1.0));
         let write_cells = |out: &mut Vec<u8>, base: u32, valued: bool, separator: u8| {
             for (at, &cell) in tag.iter().enumerate() {
                 self.write_cell(out, cell + base);
@@ -179,7 +223,8 @@ impl TagFormat {
                 write_cells(out, 0, false, b',');
                 out.extend_from_slice(b"],\"values\":[");
                 for at in 0..tag.len() {
-                    // Always with a fraction or an exponent, because typed clients refuse integers here.
+                    // Always with a fraction or an exponent, because typed clients refuse integers
+                    // here.
                     let _ = write!(out, "{:?},", values.get(at).unwrap_or(&1.0));
                 }
                 out.pop();
@@ -209,20 +254,36 @@ impl<'f> TagWriter<'f> {
         if format.form == Form::Npy {
             npy::begin(&mut output)?;
         }
-        let csr = (format.form == Form::Npz).then(Csr::new).transpose().context("the temporary folder")?;
-        Ok(Self { format, output, csr, table: None, rows: 0 })
+        let csr = (format.form == Form::Npz)
+            .then(Csr::new)
+            .transpose()
+            .context("the temporary folder")?;
+        Ok(Self {
+            format,
+            output,
+            csr,
+            table: None,
+            rows: 0,
+        })
     }
 
     /// Writes the tags of so many `rows`.
     pub fn add(&mut self, encoded: &Encoded, rows: usize, names: &Strings) -> Result<()> {
         self.rows += rows as u64;
         if self.format.form == Form::Parquet {
-            return TableWriter::add(&mut self.table, &["id", "indices", "values"], &encoded.columns, &mut self.output);
+            return TableWriter::add(
+                &mut self.table,
+                &["id", "indices", "values"],
+                &encoded.columns,
+                &mut self.output,
+            );
         }
         let tags = bytemuck::cast_slice(&encoded.tags);
         match &mut self.csr {
             None if self.format.form == Form::Npy => self.output.put(tags),
-            Some(csr) => csr.add(tags, &encoded.data, names).context("the temporary folder"),
+            Some(csr) => csr
+                .add(tags, &encoded.data, names)
+                .context("the temporary folder"),
             None => self.output.put(&encoded.bytes),
         }
     }
@@ -234,7 +295,8 @@ impl<'f> TagWriter<'f> {
         if let Some(table) = self.table {
             table.finish(&mut self.output)?;
         } else if let Some(csr) = self.csr {
-            self.output.with_file(|file| csr.write(file, self.rows, cells, winners))?;
+            self.output
+                .with_file(|file| csr.write(file, self.rows, cells, winners))?;
         } else if self.format.form == Form::Npy {
             npy::end(&mut self.output, "<u4", [self.rows, winners])?;
         }

@@ -19,7 +19,8 @@ use crate::flags::{ClipFlags, Export, LabelFlags, Part, ReadingFlags, from};
 use crate::present::{ConfusionTable, Findings, Gallery, memory_report};
 use crate::terminal::note;
 
-/// Give each row, window or clip the label that a memory of classes finds for it, or that its nearest rows in an index have
+/// Give each row, window or clip the label that a memory of classes finds for it, or that its
+/// nearest rows in an index have
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  flycli classify strokes.mem samples/strokes/test --label-by-name\n  flycli classify digits.mem samples/digits.csv --labels samples/digits-labels.txt -o guesses.txt\n  flycli classify exercises.mem samples/exercises/test --label-by-folder\n\nFor a sensor or several files, a line starts with the file and the number of the first sample, or of the case. With true labels, accuracy and a confusion table go to standard error, or with -o to standard output."
@@ -32,13 +33,15 @@ pub struct Classify {
     /// Add a tab and each label's lead over the next best
     #[arg(long)]
     margins: bool,
-    /// Add each class and its probability, as in cat=0.9312, the most probable first and each after a tab
+    /// Add each class and its probability, as in cat=0.9312, the most probable first and each after
+    /// a tab
     #[arg(long)]
     probabilities: bool,
     /// Answer "none of these" for what is unlike all classes
     #[arg(long)]
     reject: bool,
-    /// Give each file, or each id of --id-column, one line: the label of most of its windows or rows
+    /// Give each file, or each id of --id-column, one line: the label of most of its windows or
+    /// rows
     #[arg(long, conflicts_with = "features")]
     vote: bool,
     /// For an index, the neighbours that vote [default: 3]
@@ -65,11 +68,16 @@ impl Verdict {
     fn new(found: Option<Prediction>, probabilities: Option<Vec<u16>>) -> Self {
         let class = found.map(|found| found.class);
         let margin = found.map_or(0, |found| found.margin);
-        Self { class, margin, probabilities: probabilities.unwrap_or_default() }
+        Self {
+            class,
+            margin,
+            probabilities: probabilities.unwrap_or_default(),
+        }
     }
 }
 
-/// The answer with the most votes, and its lead in votes. Of equal ones, that with the wider margins wins.
+/// The answer with the most votes, and its lead in votes. Of equal ones, that with the wider
+/// margins wins.
 fn vote(answers: &[Verdict]) -> Verdict {
     let mut tallies = BTreeMap::<_, (u32, u64)>::new();
     for answer in answers {
@@ -79,16 +87,36 @@ fn vote(answers: &[Verdict]) -> Verdict {
     }
     let mut tallies = Vec::from_iter(tallies);
     tallies.sort_by_key(|&(_, tally)| Reverse(tally));
-    let ((class, (votes, _)), next) = (tallies[0], tallies.get(1).map_or(0, |(_, (votes, _))| *votes));
-    let total = |class: usize| answers.iter().map(|answer| usize::from(answer.probabilities[class])).sum::<usize>();
-    let probabilities =
-        (0..answers[0].probabilities.len()).map(|class| (total(class) / answers.len()) as u16).collect();
-    Verdict { class, margin: votes - next, probabilities }
+    let ((class, (votes, _)), next) = (
+        tallies[0],
+        tallies.get(1).map_or(0, |(_, (votes, _))| *votes),
+    );
+    let total = |class: usize| {
+        answers
+            .iter()
+            .map(|answer| usize::from(answer.probabilities[class]))
+            .sum::<usize>()
+    };
+    let probabilities = (0..answers[0].probabilities.len())
+        .map(|class| (total(class) / answers.len()) as u16)
+        .collect();
+    Verdict {
+        class,
+        margin: votes - next,
+        probabilities,
+    }
 }
 
 fn write_probabilities(line: &mut Vec<u8>, labels: &Strings, verdict: &Verdict) -> Result<()> {
-    let mut each: Vec<_> = verdict.probabilities.iter().zip(labels.iter()).enumerate().collect();
-    each.sort_by_key(|&(class, (probability, _))| Reverse((probability, Some(class) == verdict.class)));
+    let mut each: Vec<_> = verdict
+        .probabilities
+        .iter()
+        .zip(labels.iter())
+        .enumerate()
+        .collect();
+    each.sort_by_key(|&(class, (probability, _))| {
+        Reverse((probability, Some(class) == verdict.class))
+    });
     for (_, (&probability, label)) in each {
         line.push(b'\t');
         write_text(line, label);
@@ -109,9 +137,19 @@ impl Classify {
 
     /// Each row gets the label of most of its nearest rows in an index.
     fn by_index(&self) -> Result<()> {
-        let Files { memory: path, inputs, output, report, features } = &self.files;
+        let Files {
+            memory: path,
+            inputs,
+            output,
+            report,
+            features,
+        } = &self.files;
         let index = Index::open(path)?;
-        ensure!(!index.labels().is_empty(), "{}: its rows have no labels; build it with --labels", path.display());
+        ensure!(
+            !index.labels().is_empty(),
+            "{}: its rows have no labels; build it with --labels",
+            path.display()
+        );
         if self.probabilities || self.vote || *features || report.is_some() {
             usage!(
                 "{}: --probabilities, --vote, --features and --report take a memory, and not an index",
@@ -124,12 +162,22 @@ impl Classify {
         let mut classes = Classes::new(index.labels());
         let output = output.as_deref();
         let neighbours = self.neighbours;
-        let asking = Asking { index: &index, path, inputs, output, labels, other_file: None, neighbours };
+        let asking = Asking {
+            index: &index,
+            path,
+            inputs,
+            output,
+            labels,
+            other_file: None,
+            neighbours,
+        };
         let (.., output) = asking.write(options, &mut |_| {}, &mut |answer, line| {
             let vote = index
                 .vote(answer.value.iter().map(|hit| hit.row))?
                 .filter(|_| !self.reject || has_near(&index, &answer.value));
-            let label = vote.and_then(|(class, _)| index.labels().get(class.into())).unwrap_or(NONE);
+            let label = vote
+                .and_then(|(class, _)| index.labels().get(class.into()))
+                .unwrap_or(NONE);
             if let Some(truth) = answer.truth {
                 classes.add(truth);
                 confusion.add(classes.spelling(truth), label);
@@ -154,9 +202,15 @@ impl Classify {
         }
         let memory = Memory::load(&self.files.memory)?;
         let path = self.files.memory.display();
-        ensure!(!memory.labels().is_empty(), "{path}: it holds novelty and no classes; use `flycli novelty`");
-        if !memory.is_calibrated() && (self.probabilities || (self.reject && memory.threshold().is_none())) {
-            return Err(flyhash_engine::Error::from(flyhash::Error::Uncalibrated)).context(path.to_string());
+        ensure!(
+            !memory.labels().is_empty(),
+            "{path}: it holds novelty and no classes; use `flycli novelty`"
+        );
+        if !memory.is_calibrated()
+            && (self.probabilities || (self.reject && memory.threshold().is_none()))
+        {
+            return Err(flyhash_engine::Error::from(flyhash::Error::Uncalibrated))
+                .context(path.to_string());
         }
         let mut options = self.reading.options();
         let export = Export::of(&mut self.files.inputs, Part::Testing)?;
@@ -165,9 +219,13 @@ impl Classify {
             labels = export.labels(&mut self.files.inputs, &mut options)?;
         }
         if self.files.report.is_some() && !labels.are_given() {
-            usage!("--report needs the true labels: give --labels, --label-by-folder or --label-by-name");
+            usage!(
+                "--report needs the true labels: give --labels, --label-by-folder or --label-by-name"
+            );
         }
-        let (lines, report) = self.files.open(&memory, &labels, (options, &self.clips), self.vote)?;
+        let (lines, report) =
+            self.files
+                .open(&memory, &labels, (options, &self.clips), self.vote)?;
         let title = format!("{} by {path}", lines.reader.name());
         let mut confusion = Confusion::default();
         let locator = lines.reader.locator();
@@ -180,18 +238,38 @@ impl Classify {
                 } else {
                     answerer.classify(rows)?.into_iter().map(Some).collect()
                 };
-                let mut each =
-                    self.probabilities.then(|| answerer.probabilities(rows)).transpose()?.into_iter().flatten();
-                Ok(found.into_iter().map(|found| Verdict::new(found, each.next())).collect())
+                let mut each = self
+                    .probabilities
+                    .then(|| answerer.probabilities(rows))
+                    .transpose()?
+                    .into_iter()
+                    .flatten();
+                Ok(found
+                    .into_iter()
+                    .map(|found| Verdict::new(found, each.next()))
+                    .collect())
             },
             of_window: &|sensor| {
-                let found = if self.reject { sensor.recognise()? } else { Some(sensor.classify()?) };
-                Ok(Verdict::new(found, self.probabilities.then(|| probabilities(sensor)).transpose()?))
+                let found = if self.reject {
+                    sensor.recognise()?
+                } else {
+                    Some(sensor.classify()?)
+                };
+                Ok(Verdict::new(
+                    found,
+                    self.probabilities
+                        .then(|| probabilities(sensor))
+                        .transpose()?,
+                ))
             },
             vote: self.vote.then_some(vote),
         };
         let (output, _) = lines.write(question, &mut |answer, line| {
-            let label = answer.value.class.and_then(|class| memory.labels().get(class)).unwrap_or(NONE);
+            let label = answer
+                .value
+                .class
+                .and_then(|class| memory.labels().get(class))
+                .unwrap_or(NONE);
             answer.truth.inspect(|truth| classes.add(truth));
             let truth = answer.truth.map(|truth| classes.spelling(truth));
             truth.inspect(|truth| confusion.add(truth, label));
@@ -208,8 +286,14 @@ impl Classify {
         output.finish()?;
         classes.note().inspect(|said| note(said));
         if let Some(mut report) = report {
-            let findings = Findings { confusion: Some(confusion.clone()), gallery, ..Findings::default() };
-            report.put(memory_report(&title, &memory, &Vec::new(), "the input", &findings).as_bytes())?;
+            let findings = Findings {
+                confusion: Some(confusion.clone()),
+                gallery,
+                ..Findings::default()
+            };
+            report.put(
+                memory_report(&title, &memory, &Vec::new(), "the input", &findings).as_bytes(),
+            )?;
             report.finish()?;
         }
         self.tell(&confusion, labels.are_given())

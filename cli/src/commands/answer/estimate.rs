@@ -36,23 +36,41 @@ pub struct Estimate {
     reading: ReadingFlags,
 }
 
-/// The mean distance of `estimates` from the `truth`, and each target's root mean square error. Where the truth has the index's
-/// names, it goes by those.
+/// The mean distance of `estimates` from the `truth`, and each target's root mean square error.
+/// Where the truth has the index's names, it goes by those.
 fn errors(index: &Index, estimates: &[f32], truth: &Rows, names: &Strings) -> Result<String> {
     let own = index.target_names();
     let each = truth.dim();
-    ensure!(each == own.len(), "--targets gives {}, and the index has {}", count(each, "target"), own.len());
-    let by_name: Option<Vec<usize>> = own.iter().map(|own| names.iter().position(|name| name == own)).collect();
+    ensure!(
+        each == own.len(),
+        "--targets gives {}, and the index has {}",
+        count(each, "target"),
+        own.len()
+    );
+    let by_name: Option<Vec<usize>> = own
+        .iter()
+        .map(|own| names.iter().position(|name| name == own))
+        .collect();
     let order = by_name.unwrap_or_else(|| (0..each).collect());
     let mut distances = 0.0;
     let mut squares = vec![0.0; each];
-    for (estimate, truth) in estimates.chunks(each).zip(truth.samples().floats().chunks(each)) {
-        let gaps = estimate.iter().zip(&order).map(|(&value, &at)| (f64::from(value) - f64::from(truth[at])).powi(2));
+    for (estimate, truth) in estimates
+        .chunks(each)
+        .zip(truth.samples().floats().chunks(each))
+    {
+        let gaps = estimate
+            .iter()
+            .zip(&order)
+            .map(|(&value, &at)| (f64::from(value) - f64::from(truth[at])).powi(2));
         distances += gaps.clone().sum::<f64>().sqrt();
-        squares.iter_mut().zip(gaps).for_each(|(total, square)| *total += square);
+        squares
+            .iter_mut()
+            .zip(gaps)
+            .for_each(|(total, square)| *total += square);
     }
     let rows = truth.len() as f64;
-    let of_target = |(name, total): (&[u8], f64)| format!("{} {}", quoted(name), figure((total / rows).sqrt()));
+    let of_target =
+        |(name, total): (&[u8], f64)| format!("{} {}", quoted(name), figure((total / rows).sqrt()));
     let each: Vec<String> = own.iter().zip(squares).map(of_target).collect();
     Ok(format!(
         "mean error {} on {}; root mean square: {}\n",
@@ -86,12 +104,21 @@ impl Estimate {
             other_file: own_file.as_deref(),
             neighbours: self.neighbours,
         };
-        let (reader, rows, output) = asking.write(options, &mut |rows| truth.add(rows), &mut |answer, line| {
-            let means = index.mean_targets(answer.value.iter().map(|hit| hit.row))?;
-            write!(line, "{}", means.iter().map(f32::to_string).collect::<Vec<_>>().join("\t"))?;
-            estimates.extend(means.into_iter().filter(|_| keeps_estimates));
-            Ok(true)
-        })?;
+        let (reader, rows, output) =
+            asking.write(options, &mut |rows| truth.add(rows), &mut |answer, line| {
+                let means = index.mean_targets(answer.value.iter().map(|hit| hit.row))?;
+                write!(
+                    line,
+                    "{}",
+                    means
+                        .iter()
+                        .map(f32::to_string)
+                        .collect::<Vec<_>>()
+                        .join("\t")
+                )?;
+                estimates.extend(means.into_iter().filter(|_| keeps_estimates));
+                Ok(true)
+            })?;
         let report = truth
             .finish(&reader, rows)?
             .map(|(truth, names)| errors(&index, &estimates, &truth, &names))

@@ -16,7 +16,10 @@ pub struct Start {
 
 impl Start {
     pub fn of(rows: &FileRows, row: usize) -> Self {
-        Self { place: rows.places[row], name: rows.names.get(row).map(<[u8]>::to_vec) }
+        Self {
+            place: rows.places[row],
+            name: rows.names.get(row).map(<[u8]>::to_vec),
+        }
     }
 }
 
@@ -50,8 +53,8 @@ struct Ballots<T> {
     values: Vec<T>,
 }
 
-/// A line has the file and the number of the first sample, the row's name if it has one, the features, and the answer,
-/// with tabs between.
+/// A line has the file and the number of the first sample, the row's name if it has one, the
+/// features, and the answer, with tabs between.
 pub struct Writer<'w, T> {
     pub locator: Locator,
     pub has_places: bool,
@@ -72,7 +75,11 @@ pub struct Written<T> {
 
 impl<T> Default for Written<T> {
     fn default() -> Self {
-        Self { text: Vec::new(), answers: 0, ballots: None }
+        Self {
+            text: Vec::new(),
+            answers: 0,
+            ballots: None,
+        }
     }
 }
 
@@ -81,25 +88,56 @@ impl<T> Writer<'_, T> {
         if self.vote.is_none() {
             return self.write(answer);
         }
-        let start = || Start { place: answer.place, name: answer.name.map(<[u8]>::to_vec) };
-        let first = || Ballots { start: start(), truth: answer.truth.map(<[u8]>::to_vec), values: Vec::new() };
-        self.state.ballots.get_or_insert_with(first).values.push(answer.value);
+        let start = || Start {
+            place: answer.place,
+            name: answer.name.map(<[u8]>::to_vec),
+        };
+        let first = || Ballots {
+            start: start(),
+            truth: answer.truth.map(<[u8]>::to_vec),
+            values: Vec::new(),
+        };
+        self.state
+            .ballots
+            .get_or_insert_with(first)
+            .values
+            .push(answer.value);
         Ok(())
     }
 
     /// Writes the line of a vote.
     pub fn end_recording(&mut self) -> Result<()> {
-        let Some((Ballots { start, truth, values }, vote)) = self.state.ballots.take().zip(self.vote) else {
+        let Some((
+            Ballots {
+                start,
+                truth,
+                values,
+            },
+            vote,
+        )) = self.state.ballots.take().zip(self.vote)
+        else {
             return Ok(());
         };
         let value = vote(&values);
         let truth = truth.as_deref();
         let name = start.name.as_deref();
-        self.write(Answer { value, truth, place: start.place, name, features: &[], readings: &[] })
+        self.write(Answer {
+            value,
+            truth,
+            place: start.place,
+            name,
+            features: &[],
+            readings: &[],
+        })
     }
 
     fn write(&mut self, answer: Answer<T>) -> Result<()> {
-        let Answer { place, name, features, .. } = &answer;
+        let Answer {
+            place,
+            name,
+            features,
+            ..
+        } = &answer;
         let text = &mut self.state.text;
         let start = text.len();
         if self.has_places {
@@ -108,7 +146,11 @@ impl<T> Writer<'_, T> {
         }
         write_name(text, *name);
         for (at, feature) in features.iter().enumerate().filter(|_| self.has_features) {
-            write!(text, "{feature}{}", if at + 1 < features.len() { ' ' } else { '\t' })?;
+            write!(
+                text,
+                "{feature}{}",
+                if at + 1 < features.len() { ' ' } else { '\t' }
+            )?;
         }
         self.state.answers += 1;
         if (self.finish)(answer, text)? {

@@ -47,7 +47,11 @@ impl<'s> Segments<'s> {
     where
         's: 'r,
     {
-        self.labels.of(rows, row, (self.example == Example::Clip).then(|| self.recordings - 1))
+        self.labels.of(
+            rows,
+            row,
+            (self.example == Example::Clip).then(|| self.recordings - 1),
+        )
     }
 
     /// It is shown each row in turn.
@@ -72,9 +76,19 @@ impl Lines<'_> {
     ) -> Result<(Output, usize)> {
         let example = self.memory.example();
         // A vote takes the rows of an id together, as a clip does.
-        let divided = if example == Example::Row && question.vote.is_some() { Example::Clip } else { example };
+        let divided = if example == Example::Row && question.vote.is_some() {
+            Example::Clip
+        } else {
+            example
+        };
         let divider = Divider::new(divided, self.reader.has_ids());
-        let mut segments = Segments { divider, labels: self.labels, example, recordings: 0, label: None };
+        let mut segments = Segments {
+            divider,
+            labels: self.labels,
+            example,
+            recordings: 0,
+            label: None,
+        };
         let mut writer = Writer {
             locator: self.reader.locator(),
             has_places: self.has_places,
@@ -105,11 +119,18 @@ impl Lines<'_> {
     ) -> Result<usize> {
         let locator = self.reader.locator();
         let mut total = 0;
-        self.reader.reserve_per_row(self.memory.model().map_or(0, |model| 4 * model.get().winners()));
+        self.reader.reserve_per_row(
+            self.memory
+                .model()
+                .map_or(0, |model| 4 * model.get().winners()),
+        );
         self.reader.stream(
             || self.memory.answerer(),
             |answerer, rows, answers| {
-                let found = (question.of_rows)(answerer.as_mut().context("not a plain memory")?, &rows.values());
+                let found = (question.of_rows)(
+                    answerer.as_mut().context("not a plain memory")?,
+                    &rows.values(),
+                );
                 *answers = found.map_err(|error| locator.locate(&rows.places, error))?;
                 Ok(())
             },
@@ -121,7 +142,14 @@ impl Lines<'_> {
                     let truth = segments.label(rows, row);
                     let place = rows.places[row];
                     let name = rows.names.get(row);
-                    writer.add(Answer { value, truth, place, name, features: &[], readings: &[] })?;
+                    writer.add(Answer {
+                        value,
+                        truth,
+                        place,
+                        name,
+                        features: &[],
+                        readings: &[],
+                    })?;
                 }
                 total += rows.len();
                 self.output.put(&std::mem::take(&mut writer.state.text))
@@ -138,7 +166,12 @@ impl Lines<'_> {
         segments: &mut Segments,
         writer: &mut Writer<T>,
     ) -> Result<usize> {
-        let mut listening = Listening::new(sensor, question.of_window, self.reader.paths().len(), self.keeps_readings)?;
+        let mut listening = Listening::new(
+            sensor,
+            question.of_window,
+            self.reader.paths().len(),
+            self.keeps_readings,
+        )?;
         let mut total = 0;
         self.reader.for_each(|rows: &FileRows| {
             let mut first = 0;
@@ -159,13 +192,19 @@ impl Lines<'_> {
             self.output.put(&std::mem::take(&mut writer.state.text))
         })?;
         listening.end_segment(writer)?;
-        self.tell_of_short_files(&listening.has_answer, sensor.window()).map(|()| total)
+        self.tell_of_short_files(&listening.has_answer, sensor.window())
+            .map(|()| total)
     }
 
     fn tell_of_short_files(&self, has_answer: &[bool], window: usize) -> Result<()> {
         let locator = self.reader.locator();
-        let short: Vec<&String> =
-            locator.names().iter().zip(has_answer).filter(|(_, has)| !**has).map(|(name, _)| name).collect();
+        let short: Vec<&String> = locator
+            .names()
+            .iter()
+            .zip(has_answer)
+            .filter(|(_, has)| !**has)
+            .map(|(name, _)| name)
+            .collect();
         ensure!(
             short.len() < has_answer.len(),
             "{}: no recording fills a window of {window} samples with one label",

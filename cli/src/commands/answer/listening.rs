@@ -43,7 +43,14 @@ impl<'l, T> Listening<'l, T> {
     ) -> Result<Self> {
         let listener = memory.listener()?;
         let has_answer = vec![false; files];
-        Ok(Self { memory, listener, question, keeps_readings, segment: Segment::default(), has_answer })
+        Ok(Self {
+            memory,
+            listener,
+            question,
+            keeps_readings,
+            segment: Segment::default(),
+            has_answer,
+        })
     }
 
     /// Adds a `span` of `rows`, which have this `label`, to the segment.
@@ -62,34 +69,53 @@ impl<'l, T> Listening<'l, T> {
         if segment.rows == 0 {
             segment.label = label.map(<[u8]>::to_vec);
         }
-        let starts = span.clone().skip(segment.rows.next_multiple_of(hop) - segment.rows).step_by(hop);
-        segment.starts.extend(starts.map(|row| Start::of(rows, row)));
+        let starts = span
+            .clone()
+            .skip(segment.rows.next_multiple_of(hop) - segment.rows)
+            .step_by(hop);
+        segment
+            .starts
+            .extend(starts.map(|row| Start::of(rows, row)));
         segment.rows += span.len();
         if self.keeps_readings {
-            segment
-                .readings
-                .extend_from_slice(&rows.samples().floats()[span.start * rows.dim()..span.end * rows.dim()]);
+            segment.readings.extend_from_slice(
+                &rows.samples().floats()[span.start * rows.dim()..span.end * rows.dim()],
+            );
         }
         let mut answers = Vec::new();
         self.listener.push_all(&rows.values(), span, |sensor| {
             answers.push(((self.question)(sensor)?, sensor.features()?.to_vec()));
             Ok(())
         })?;
-        answers.into_iter().try_for_each(|(value, features)| self.answer(value, &features, writer))
+        answers
+            .into_iter()
+            .try_for_each(|(value, features)| self.answer(value, &features, writer))
     }
 
     fn answer(&mut self, value: T, features: &[i16], writer: &mut Writer<T>) -> Result<()> {
-        let Some(Start { place, name }) = self.segment.starts.pop_front() else { return Ok(()) };
+        let Some(Start { place, name }) = self.segment.starts.pop_front() else {
+            return Ok(());
+        };
         self.has_answer[place.file] = true;
         let truth = self.segment.label.as_deref();
         let readings = &self.segment.readings;
-        writer.add(Answer { value, truth, place, name: name.as_deref(), features, readings })
+        writer.add(Answer {
+            value,
+            truth,
+            place,
+            name: name.as_deref(),
+            features,
+            readings,
+        })
     }
 
-    /// A clip is answered now. So is a recording that is shorter than a window, if each is to get a line.
+    /// A clip is answered now. So is a recording that is shorter than a window, if each is to get a
+    /// line.
     pub fn end_segment(&mut self, writer: &mut Writer<T>) -> Result<()> {
         let is_due = match self.memory.kind().example() {
-            Example::Row | Example::Window => writer.vote.is_some() && self.segment.rows < self.memory.window(),
+            Example::Row | Example::Window => {
+                writer.vote.is_some() && self.segment.rows < self.memory.window()
+            }
             Example::Clip => true,
         };
         if self.segment.rows > 0 && is_due {

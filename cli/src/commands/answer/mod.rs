@@ -1,4 +1,5 @@
-//! `flycli classify`, `estimate` and `novelty`: an answer from a memory or an index for each row, window or clip.
+//! `flycli classify`, `estimate` and `novelty`: an answer from a memory or an index for each row,
+//! window or clip.
 
 mod classify;
 mod estimate;
@@ -29,7 +30,8 @@ pub use novelty::Novelty;
 struct Files {
     /// A memory from `flycli learn`; or for `classify`, an index from `flycli index --labels`
     memory: PathBuf,
-    /// Files or folders, or - for standard input. On a pipe each row or window is answered as it comes
+    /// Files or folders, or - for standard input. On a pipe each row or window is answered as it
+    /// comes
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     /// The file of answers [default: standard output]
@@ -44,7 +46,8 @@ struct Files {
 }
 
 impl Files {
-    /// Opens the input, the output and the report. With `is_sparse`, only some rows will get a line.
+    /// Opens the input, the output and the report. With `is_sparse`, only some rows will get a
+    /// line.
     fn open<'l>(
         &self,
         memory: &'l Memory,
@@ -53,23 +56,49 @@ impl Files {
         is_sparse: bool,
     ) -> Result<(Lines<'l>, Option<Output>)> {
         if self.features && memory.sensor().is_none() {
-            usage!("{}: only a memory for a sensor has --features", self.memory.display());
+            usage!(
+                "{}: only a memory for a sensor has --features",
+                self.memory.display()
+            );
         }
-        let inputs = self.inputs.iter().chain([&self.memory]).map(PathBuf::as_path).chain(labels.path());
-        refuse_overwrites(self.output.as_deref(), ("--report", self.report.as_deref()), inputs)?;
-        let options = Options { live: true, ..reading_for(memory, &self.memory, options) };
-        let reader = Reader::open_all(&self.inputs, &clips.apply(options, memory.example())?, &Terminal)?;
+        let inputs = self
+            .inputs
+            .iter()
+            .chain([&self.memory])
+            .map(PathBuf::as_path)
+            .chain(labels.path());
+        refuse_overwrites(
+            self.output.as_deref(),
+            ("--report", self.report.as_deref()),
+            inputs,
+        )?;
+        let options = Options {
+            live: true,
+            ..reading_for(memory, &self.memory, options)
+        };
+        let reader = Reader::open_all(
+            &self.inputs,
+            &clips.apply(options, memory.example())?,
+            &Terminal,
+        )?;
         let is_one_file = self.inputs == reader.paths() && self.inputs.len() == 1;
         let is_plain = memory.sensor().is_none_or(|sensor| sensor.is_automatic());
         let lines = Lines {
             memory,
             labels,
             reader,
-            output: Output::create(self.output.as_deref())?.outlasting_reader(self.report.is_some()),
+            output: Output::create(self.output.as_deref())?
+                .outlasting_reader(self.report.is_some()),
             has_places: is_sparse || !(is_one_file && is_plain),
             has_features: self.features,
             keeps_readings: self.report.is_some() && memory.example() == Example::Clip,
         };
-        Ok((lines, self.report.as_deref().map(|path| Output::create(Some(path))).transpose()?))
+        Ok((
+            lines,
+            self.report
+                .as_deref()
+                .map(|path| Output::create(Some(path)))
+                .transpose()?,
+        ))
     }
 }

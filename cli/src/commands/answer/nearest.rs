@@ -1,4 +1,5 @@
-//! Answers from an index: each row's nearest neighbours answer for it, by their labels or their targets.
+//! Answers from an index: each row's nearest neighbours answer for it, by their labels or their
+//! targets.
 
 use std::path::{Path, PathBuf};
 
@@ -12,7 +13,8 @@ use super::line::{Answer, Finish, Writer, Written};
 use crate::flags::Labels;
 use crate::terminal::{Terminal, note};
 
-/// Of rows like the stored ones, one in a hundred has no near neighbour. More than this share get a warning.
+/// Of rows like the stored ones, one in a hundred has no near neighbour. More than this share get a
+/// warning.
 const MOST_STRANGERS: f64 = 0.1;
 
 /// A question to an index.
@@ -29,23 +31,45 @@ pub struct Asking<'a> {
 
 /// Whether the nearest of a row's `neighbours` is as near as those of the stored rows are.
 pub fn has_near(index: &Index, neighbours: &[Hit]) -> bool {
-    neighbours.first().is_some_and(|hit| hit.distance as f32 <= index.near())
+    neighbours
+        .first()
+        .is_some_and(|hit| hit.distance as f32 <= index.near())
 }
 
 impl Asking<'_> {
-    /// Writes a line for each row, which `finish` ends from its neighbours. `see` gets each chunk of rows first. It gives the
-    /// reader and the number of rows, and the output, which is not yet in place.
+    /// Writes a line for each row, which `finish` ends from its neighbours. `see` gets each chunk
+    /// of rows first. It gives the reader and the number of rows, and the output, which is not yet
+    /// in place.
     pub fn write(
         self,
         options: Options,
         see: &mut (dyn FnMut(&FileRows) + Send),
         finish: Finish<Vec<Hit>>,
     ) -> Result<(Reader<'static>, usize, Output)> {
-        let Self { index, path, inputs, labels, .. } = self;
-        let read = inputs.iter().map(PathBuf::as_path).chain([path]).chain(labels.path()).chain(self.other_file);
+        let Self {
+            index,
+            path,
+            inputs,
+            labels,
+            ..
+        } = self;
+        let read = inputs
+            .iter()
+            .map(PathBuf::as_path)
+            .chain([path])
+            .chain(labels.path())
+            .chain(self.other_file);
         refuse_overwrite(self.output, read)?;
         let expecting = options.expecting(index.dim(), index.columns(), path.display());
-        let mut reader = Reader::open_all(inputs, &Options { live: true, mixes_names: true, ..expecting }, &Terminal)?;
+        let mut reader = Reader::open_all(
+            inputs,
+            &Options {
+                live: true,
+                mixes_names: true,
+                ..expecting
+            },
+            &Terminal,
+        )?;
         let mut output = Output::create(self.output)?;
         let locator = reader.locator();
         let has_places = inputs.len() > 1 || inputs != reader.paths();
@@ -64,7 +88,9 @@ impl Asking<'_> {
             || index.searcher(),
             |searcher, rows, found: &mut Vec<Vec<Hit>>| {
                 *found = match searcher.search(&rows.values(), count, index.effort()) {
-                    Err(error @ Error::Row { .. }) => return Err(locator.locate(&rows.places, error)),
+                    Err(error @ Error::Row { .. }) => {
+                        return Err(locator.locate(&rows.places, error));
+                    }
                     found => found.with_context(|| path.display().to_string())?,
                 };
                 Ok(())
@@ -76,7 +102,14 @@ impl Asking<'_> {
                     let truth = labels.of(rows, row, None);
                     let place = rows.places[row];
                     let name = rows.names.get(row);
-                    writer.add(Answer { value, truth, place, name, features: &[], readings: &[] })?;
+                    writer.add(Answer {
+                        value,
+                        truth,
+                        place,
+                        name,
+                        features: &[],
+                        readings: &[],
+                    })?;
                 }
                 output.put(&std::mem::take(&mut writer.state.text))
             },

@@ -26,7 +26,8 @@ pub struct Novelty {
     /// Print only the lines above the memory's threshold
     #[arg(long)]
     alarms: bool,
-    /// For a sensor: add a tab, and for an alarm the features that lie furthest from normal, with their spreads above it
+    /// For a sensor: add a tab, and for an alarm the features that lie furthest from normal, with
+    /// their spreads above it
     #[arg(long)]
     why: bool,
     /// For a sensor: 200 halves its threshold, and 50 doubles it [default: the memory's]
@@ -42,8 +43,14 @@ impl Novelty {
     pub fn run(mut self) -> Result<()> {
         let mut memory = Memory::load(&self.files.memory)?;
         let path = self.files.memory.display();
-        ensure!(memory.has_novelty(), "{path}: it holds classes and no novelty; use `flycli classify`");
-        if self.sensitivity.is_some_and(|percent| memory.set_sensitivity(percent).is_err()) {
+        ensure!(
+            memory.has_novelty(),
+            "{path}: it holds classes and no novelty; use `flycli classify`"
+        );
+        if self
+            .sensitivity
+            .is_some_and(|percent| memory.set_sensitivity(percent).is_err())
+        {
             usage!("{path}: only a memory for a sensor has a --sensitivity");
         }
         if self.why && memory.sensor().is_none() {
@@ -56,8 +63,12 @@ impl Novelty {
         let threshold = memory.threshold().unwrap_or(u16::MAX);
 
         Export::of(&mut self.files.inputs, Part::Testing)?;
-        let (lines, report) =
-            self.files.open(&memory, &Labels::None, (self.reading.options(), &self.clips), self.alarms)?;
+        let (lines, report) = self.files.open(
+            &memory,
+            &Labels::None,
+            (self.reading.options(), &self.clips),
+            self.alarms,
+        )?;
         let title = format!("{} by {path}", lines.reader.name());
         let files = lines.reader.locator();
         let mut trace = Trace::default();
@@ -67,12 +78,22 @@ impl Novelty {
         let mut all_causes = Causes::default();
         let question = Question {
             of_rows: &|answerer, rows| {
-                Ok(answerer.novelty(rows)?.into_iter().map(|score| (score, Vec::new())).collect())
+                Ok(answerer
+                    .novelty(rows)?
+                    .into_iter()
+                    .map(|score| (score, Vec::new()))
+                    .collect())
             },
             of_window: &|sensor| {
                 let score = sensor.score()?;
                 let is_explained = explains && score > threshold;
-                Ok((score, is_explained.then(|| causes(sensor)).transpose()?.unwrap_or_default()))
+                Ok((
+                    score,
+                    is_explained
+                        .then(|| causes(sensor))
+                        .transpose()?
+                        .unwrap_or_default(),
+                ))
             },
             vote: None,
         };
@@ -90,20 +111,39 @@ impl Novelty {
             write!(line, "{}", Score::new(&memory, score))?;
             if self.why {
                 line.push(b'\t');
-                write_text(line, reasons.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ").as_bytes());
+                write_text(
+                    line,
+                    reasons
+                        .iter()
+                        .map(ToString::to_string)
+                        .collect::<Vec<_>>()
+                        .join(", ")
+                        .as_bytes(),
+                );
             }
             Ok(is_alarm || !self.alarms)
         })?;
         output.finish()?;
         if let Some(mut report) = report {
-            let alarms = memory.threshold().map(|_| ("alarms", format!("{alarms} of {answers}")));
+            let alarms = memory
+                .threshold()
+                .map(|_| ("alarms", format!("{alarms} of {answers}")));
             let facts = threshold_fact(&memory).into_iter().chain(alarms).collect();
-            let findings = Findings { confusion: None, trace: Some(trace), gallery, causes: all_causes };
-            report.put(memory_report(&title, &memory, &facts, "the input", &findings).as_bytes())?;
+            let findings = Findings {
+                confusion: None,
+                trace: Some(trace),
+                gallery,
+                causes: all_causes,
+            };
+            report
+                .put(memory_report(&title, &memory, &facts, "the input", &findings).as_bytes())?;
             report.finish()?;
         }
         if self.alarms {
-            note(format_args!("{alarms} of {answers} are above the threshold of {}", Score::new(&memory, threshold)));
+            note(format_args!(
+                "{alarms} of {answers} are above the threshold of {}",
+                Score::new(&memory, threshold)
+            ));
         }
         Ok(())
     }

@@ -13,7 +13,8 @@ use flyhash_formats::output::{Output, lock, refuse_overwrites, save};
 use flyhash_formats::usage;
 
 use crate::flags::{
-    AlarmFlags, ClipFlags, GroupFlags, LabelFlags, ModelFlags, PlainFlags, ReadingFlags, SensorFlags, in_flags,
+    AlarmFlags, ClipFlags, GroupFlags, LabelFlags, ModelFlags, PlainFlags, ReadingFlags,
+    SensorFlags, in_flags,
 };
 use crate::terminal::{Terminal, note};
 use reading::{Input, Request, Sources};
@@ -44,7 +45,8 @@ pub struct Learn {
     /// Keep plain tags even where they are blind to the rows
     #[arg(long)]
     no_sensor: bool,
-    /// The rows are embeddings: learn classes that may come one after another and are never forgotten, and what is new
+    /// The rows are embeddings: learn classes that may come one after another and are never
+    /// forgotten, and what is new
     #[arg(long)]
     embeddings: bool,
     #[command(flatten)]
@@ -75,21 +77,28 @@ impl Observer for Naming<'_> {
 
     fn note(&self, said: &Note) {
         match said {
-            Note::ShortRecordings { first, .. } => note(format_args!("{said}; the first is in {}", self.0[*first])),
+            Note::ShortRecordings { first, .. } => {
+                note(format_args!("{said}; the first is in {}", self.0[*first]))
+            }
             _ => Terminal.note(said),
         }
     }
 }
 
 impl Learn {
-    /// The flags as the engine's settings, once it has found that they go together. A flag that would do nothing is refused.
+    /// The flags as the engine's settings, once it has found that they go together. A flag that
+    /// would do nothing is refused.
     fn settings(&self) -> Result<Settings> {
         let wiring = self.model.wiring.options();
         let mut settings = Settings {
             embeddings: self.embeddings.then_some(true),
             model: ModelSource::Drawn(wiring),
             seed: wiring.seed,
-            preference: if self.model.are_given() { Preference::Plain } else { Preference::PlainUnlessBlind },
+            preference: if self.model.are_given() {
+                Preference::Plain
+            } else {
+                Preference::PlainUnlessBlind
+            },
             ..Settings::default()
         };
         self.sensor.put_in(&mut settings);
@@ -114,20 +123,34 @@ impl Learn {
     fn check_append(&self, settings: &Settings, memory: &Memory, has_labels: bool) -> Result<()> {
         let path = self.output.display();
         match settings.check_append(memory.existing(), has_labels) {
-            Ok(idle) => idle.into_iter().for_each(|idle| note(format_args!("{path}: {}", in_flags(idle)))),
+            Ok(idle) => idle
+                .into_iter()
+                .for_each(|idle| note(format_args!("{path}: {}", in_flags(idle)))),
             Err(conflict) => usage!("{path}: {}", in_flags(conflict)),
         }
         Ok(())
     }
 
     /// A new memory of `input`, or the `earlier` one with more; and what set its threshold.
-    fn learn(&self, settings: &Settings, earlier: Option<&Memory>, input: &Input) -> Result<(Learnt, Threshold)> {
+    fn learn(
+        &self,
+        settings: &Settings,
+        earlier: Option<&Memory>,
+        input: &Input,
+    ) -> Result<(Learnt, Threshold)> {
         let background: Strings = self.background.iter().collect();
         let learnt = input.with_examples(|examples| {
-            settings.learn(earlier, &examples.with_background(&background), &Naming(&input.names))
+            settings.learn(
+                earlier,
+                &examples.with_background(&background),
+                &Naming(&input.names),
+            )
         });
         let mut learnt = learnt.map_err(|error| match error {
-            Error::Row { .. } => input.reader.locator().locate(&input.recordings.rows.places, error),
+            Error::Row { .. } => input
+                .reader
+                .locator()
+                .locate(&input.recordings.rows.places, error),
             Error::NoRoom => anyhow::Error::from(error).context(self.output.display().to_string()),
             error => anyhow::Error::from(error).context(input.reader.name().to_owned()),
         })?;
@@ -135,11 +158,15 @@ impl Learn {
             learnt.memory.set_columns(input.reader.columns())?;
         }
         let threshold = if self.alarms.faults.is_empty() {
-            learnt.set_alarms(settings, None).context("--false-alarms")?
+            learnt
+                .set_alarms(settings, None)
+                .context("--false-alarms")?
         } else {
             let faults = input.read_faults(&self.alarms.faults, &learnt.memory, &self.output)?;
             let rows = faults.rows.values();
-            learnt.set_alarms(settings, Some(&reading::examples(&faults, &rows))).context("--faults")?
+            learnt
+                .set_alarms(settings, Some(&reading::examples(&faults, &rows)))
+                .context("--faults")?
         };
         Ok((learnt, threshold))
     }
@@ -147,16 +174,31 @@ impl Learn {
     pub fn run(self) -> Result<()> {
         let mut settings = self.settings()?;
         let mut sources = Sources::find(&self.inputs, &self.labels, self.reading.options())?;
-        let others = self.model.model.iter().chain(&self.alarms.faults).map(PathBuf::as_path).chain(self.groups.path());
+        let others = self
+            .model
+            .model
+            .iter()
+            .chain(&self.alarms.faults)
+            .map(PathBuf::as_path)
+            .chain(self.groups.path());
         let report_path = self.sensor.report.as_deref();
-        refuse_overwrites(Some(&self.output), ("--report", report_path), sources.paths().chain(others))?;
+        refuse_overwrites(
+            Some(&self.output),
+            ("--report", report_path),
+            sources.paths().chain(others),
+        )?;
         let _lock = lock(&self.output, &Terminal)?;
-        let earlier = self.append.then(|| Memory::load(&self.output)).transpose()?;
+        let earlier = self
+            .append
+            .then(|| Memory::load(&self.output))
+            .transpose()?;
         sources.take_own_labels(earlier.as_ref())?;
         if let Some(memory) = &earlier {
             self.check_append(&settings, memory, sources.have_labels())?;
         }
-        let page = report_path.map(|path| Output::create(Some(path))).transpose()?;
+        let page = report_path
+            .map(|path| Output::create(Some(path)))
+            .transpose()?;
 
         let earlier = earlier.as_ref();
         let request = Request {
@@ -173,6 +215,12 @@ impl Learn {
         let (learnt, threshold) = self.learn(&settings, earlier, &input)?;
         save(&self.output, &learnt.memory.to_bytes())?;
 
-        Report { output: &self.output, input: &input, learnt: &learnt, threshold }.write(page)
+        Report {
+            output: &self.output,
+            input: &input,
+            learnt: &learnt,
+            threshold,
+        }
+        .write(page)
     }
 }

@@ -9,10 +9,13 @@ use flyhash_engine::{Examples, Memory, ModelSource, Rows, SensorMemory, Strings}
 use flyhash_formats::input::{Divider, Options, Reader, Recordings};
 use flyhash_formats::message::{count, quoted};
 
-use crate::flags::{ClipFlags, Export, GroupFlags, LabelFlags, Labels, ModelFlags, Part, reading_for};
+use crate::flags::{
+    ClipFlags, Export, GroupFlags, LabelFlags, Labels, ModelFlags, Part, reading_for,
+};
 use crate::terminal::{Terminal, note};
 
-/// A clip with more channels than this, and than samples, has most likely been read the wrong way round.
+/// A clip with more channels than this, and than samples, has most likely been read the wrong way
+/// round.
 const FEW_CHANNELS: usize = 8;
 
 /// The files to learn from and their labels, before any is opened.
@@ -52,23 +55,38 @@ pub struct Input {
 impl Sources {
     pub fn find(inputs: &[PathBuf], labels: &LabelFlags, options: Options) -> Result<Self> {
         let mut inputs = inputs.to_vec();
-        let mut options = Options { mixes_names: true, ..options };
+        let mut options = Options {
+            mixes_names: true,
+            ..options
+        };
         let export = Export::of(&mut inputs, Part::Training)?;
         let labels = labels.resolve(&inputs, &mut options)?;
-        Ok(Self { inputs, labels, options, is_export: export.is_some(), export, wants_own_labels: false })
+        Ok(Self {
+            inputs,
+            labels,
+            options,
+            is_export: export.is_some(),
+            export,
+            wants_own_labels: false,
+        })
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &Path> + Clone {
-        self.inputs.iter().map(PathBuf::as_path).chain(self.labels.path())
+        self.inputs
+            .iter()
+            .map(PathBuf::as_path)
+            .chain(self.labels.path())
     }
 
     pub fn have_labels(&self) -> bool {
         self.labels.are_given()
     }
 
-    /// Where no flag gave labels, takes any that the files have, unless the `earlier` memory has no classes.
+    /// Where no flag gave labels, takes any that the files have, unless the `earlier` memory has no
+    /// classes.
     pub fn take_own_labels(&mut self, earlier: Option<&Memory>) -> Result<()> {
-        self.wants_own_labels = !self.have_labels() && earlier.is_none_or(|memory| !memory.labels().is_empty());
+        self.wants_own_labels =
+            !self.have_labels() && earlier.is_none_or(|memory| !memory.labels().is_empty());
         if let Some(export) = self.export.take().filter(|_| self.wants_own_labels) {
             self.labels = export.labels(&mut self.inputs, &mut self.options)?;
         }
@@ -79,43 +97,86 @@ impl Sources {
     pub fn read(self, request: Request) -> Result<(Input, ModelSource)> {
         let takes_own_labels = self.wants_own_labels && !self.have_labels();
         let (example, options) = match request.earlier {
-            Some(memory) => (memory.example(), reading_for(memory, request.output, self.options)),
-            None => {
-                (request.settings.example(), Options { window: request.settings.window.unwrap_or(1), ..self.options })
-            }
+            Some(memory) => (
+                memory.example(),
+                reading_for(memory, request.output, self.options),
+            ),
+            None => (
+                request.settings.example(),
+                Options {
+                    window: request.settings.window.unwrap_or(1),
+                    ..self.options
+                },
+            ),
         };
         let takes_classes = example == Example::Clip && takes_own_labels;
-        let options = Options { takes_classes, ..request.clips.apply(options, example)? };
+        let options = Options {
+            takes_classes,
+            ..request.clips.apply(options, example)?
+        };
 
-        let (mut reader, model) = request.model.open(&self.inputs, &request.groups.without_column(&options))?;
+        let (mut reader, model) = request
+            .model
+            .open(&self.inputs, &request.groups.without_column(&options))?;
         let name = reader.name().to_owned();
         if reader.flattens_clips() {
-            note(format_args!("{name}: each case is taken as one row; --clips learns its shape in time"));
+            note(format_args!(
+                "{name}: each case is taken as one row; --clips learns its shape in time"
+            ));
         }
         if self.is_export && example == Example::Row && request.earlier.is_none() {
-            note(format_args!("{name}: each sample is learnt alone; --window or --clips learns what happens in time"));
+            note(format_args!(
+                "{name}: each sample is learnt alone; --window or --clips learns what happens in time"
+            ));
         }
-        let recordings = reader.read_recordings(Divider::new(example, reader.has_ids()), example == Example::Row)?;
+        let recordings = reader.read_recordings(
+            Divider::new(example, reader.has_ids()),
+            example == Example::Row,
+        )?;
         match example {
-            Example::Row | Example::Window => self.labels.check_count(recordings.rows.len(), "row", &name)?,
+            Example::Row | Example::Window => {
+                self.labels
+                    .check_count(recordings.rows.len(), "row", &name)?
+            }
             Example::Clip => {
-                self.labels.check_count(recordings.starts.len(), "clip", &name)?;
+                self.labels
+                    .check_count(recordings.starts.len(), "clip", &name)?;
                 note_doubtful_clips(&recordings, &name);
             }
         }
 
-        let labels = if takes_classes && !recordings.rows.labels.is_empty() { Labels::Column } else { self.labels };
+        let labels = if takes_classes && !recordings.rows.labels.is_empty() {
+            Labels::Column
+        } else {
+            self.labels
+        };
         let locator = reader.locator();
         let places = recordings.places.iter().zip(recordings.ids.iter());
-        let names = places.map(|(&place, id)| locator.recording(place, id)).collect();
-        let groups = request.groups.read(&recordings, &reader, &self.inputs, &options)?;
-        Ok((Input { reader, recordings, names, labels, groups, options }, model))
+        let names = places
+            .map(|(&place, id)| locator.recording(place, id))
+            .collect();
+        let groups = request
+            .groups
+            .read(&recordings, &reader, &self.inputs, &options)?;
+        Ok((
+            Input {
+                reader,
+                recordings,
+                names,
+                labels,
+                groups,
+                options,
+            },
+            model,
+        ))
     }
 }
 
 /// `recordings`, whose values are `rows`, as examples with no labels.
 pub fn examples<'e>(recordings: &'e Recordings, rows: &'e Rows<'e>) -> Examples<'e> {
-    Examples::new(rows).with_recordings(&recordings.starts).with_gaps(&recordings.rows.after_gaps)
+    Examples::new(rows)
+        .with_recordings(&recordings.starts)
+        .with_gaps(&recordings.rows.after_gaps)
 }
 
 impl Input {
@@ -124,16 +185,38 @@ impl Input {
         let rows = self.recordings.rows.values();
         let labels = self.labels.of_all(&self.recordings);
         let examples = examples(&self.recordings, &rows);
-        let examples = self.groups.as_ref().map_or(examples, |groups| examples.with_groups(groups));
-        let examples = labels.as_ref().map_or(examples, |labels| examples.with_labels(labels));
-        work(self.reader.hertz().map_or(examples, |hertz| examples.with_hertz(hertz)))
+        let examples = self
+            .groups
+            .as_ref()
+            .map_or(examples, |groups| examples.with_groups(groups));
+        let examples = labels
+            .as_ref()
+            .map_or(examples, |labels| examples.with_labels(labels));
+        work(
+            self.reader
+                .hertz()
+                .map_or(examples, |hertz| examples.with_hertz(hertz)),
+        )
     }
 
-    /// Reads the known faults in `inputs` as this was read, and as the `memory` for `path` takes them.
-    pub fn read_faults(&self, inputs: &[PathBuf], memory: &Memory, path: &Path) -> Result<Recordings> {
+    /// Reads the known faults in `inputs` as this was read, and as the `memory` for `path` takes
+    /// them.
+    pub fn read_faults(
+        &self,
+        inputs: &[PathBuf],
+        memory: &Memory,
+        path: &Path,
+    ) -> Result<Recordings> {
         let options = reading_for(memory, path, self.options.clone());
-        let mut reader =
-            Reader::open_all(inputs, &Options { label_column: None, takes_classes: false, ..options }, &Terminal)?;
+        let mut reader = Reader::open_all(
+            inputs,
+            &Options {
+                label_column: None,
+                takes_classes: false,
+                ..options
+            },
+            &Terminal,
+        )?;
         reader.read_recordings(Divider::new(memory.example(), reader.has_ids()), false)
     }
 
@@ -141,11 +224,18 @@ impl Input {
     pub fn note_conversion(&self, memory: &Memory) {
         let name = self.reader.name();
         if memory.dim() < self.reader.dim() {
-            note(format_args!("{name}: mixed the two channels, as mel bands are of one"));
+            note(format_args!(
+                "{name}: mixed the two channels, as mel bands are of one"
+            ));
         }
-        let rates = self.reader.rate().zip(memory.sensor().and_then(SensorMemory::rate));
+        let rates = self
+            .reader
+            .rate()
+            .zip(memory.sensor().and_then(SensorMemory::rate));
         if let Some((own, rate)) = rates.filter(|(own, rate)| own > rate) {
-            note(format_args!("{name}: resampled from {own} to {rate} Hz, the most that mel bands take"));
+            note(format_args!(
+                "{name}: resampled from {own} to {rate} Hz, the most that mel bands take"
+            ));
         }
     }
 }
@@ -153,7 +243,11 @@ impl Input {
 /// Tells of input that may not be read as it is meant.
 fn note_doubtful_clips(all: &Recordings, input: &str) {
     let mut seen = HashSet::new();
-    let again = all.ids.iter().zip(&all.places).find(|(id, place)| !id.is_empty() && !seen.insert((place.file, *id)));
+    let again = all
+        .ids
+        .iter()
+        .zip(&all.places)
+        .find(|(id, place)| !id.is_empty() && !seen.insert((place.file, *id)));
     if let Some((id, _)) = again {
         note(format_args!(
             "warning: {input}: the id {} comes again, and each run is a clip; sort the rows by id",

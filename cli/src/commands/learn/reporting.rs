@@ -10,8 +10,8 @@ use flyhash_formats::output::{Output, print};
 
 use super::reading::Input;
 use crate::present::{
-    Findings, Gallery, Score, Trace, calibration_error, fact_lines, held_out_facts, memory_report, sensor_facts,
-    set_aside,
+    Findings, Gallery, Score, Trace, calibration_error, fact_lines, held_out_facts, memory_report,
+    sensor_facts, set_aside,
 };
 use crate::terminal::note;
 
@@ -32,26 +32,36 @@ impl Report<'_> {
                 "is set for {}% of false alarms, and allows for no drift but that of the held-out examples",
                 (100.0 * share) as f32
             )),
-            Threshold::Faults { alarms, examples } => {
-                Some(format!("is set by the known faults, of which {alarms} of {examples} alarm"))
-            }
+            Threshold::Faults { alarms, examples } => Some(format!(
+                "is set by the known faults, of which {alarms} of {examples} alarm"
+            )),
         }
     }
 
     /// The line that every run ends with.
     fn summary(&self) -> String {
         let memory = &self.learnt.memory;
-        let basis = self.basis().or_else(|| memory.sensor().map(|_| "allows for drift".to_owned()));
+        let basis = self
+            .basis()
+            .or_else(|| memory.sensor().map(|_| "allows for drift".to_owned()));
         let threshold = memory.threshold().map(|score| Score::new(memory, score));
         let outcome = match (threshold, basis, self.learnt.threshold_rows) {
             _ if self.input.labels.are_given() => format!("classes: {}", memory.labels().len()),
-            (Some(threshold), Some(basis), _) => format!("suggested alarm threshold {threshold}, which {basis}"),
+            (Some(threshold), Some(basis), _) => {
+                format!("suggested alarm threshold {threshold}, which {basis}")
+            }
             (Some(threshold), None, held_out @ 1..) => {
-                format!("suggested alarm threshold {threshold}, which 99% of {held_out} held-out rows stay within")
+                format!(
+                    "suggested alarm threshold {threshold}, which 99% of {held_out} held-out rows stay within"
+                )
             }
             _ => "too few to suggest an alarm threshold, which takes 50".to_owned(),
         };
-        format!("{}: learnt {}; {outcome}", self.output.display(), count(self.learnt.windows, memory.example().noun()))
+        format!(
+            "{}: learnt {}; {outcome}",
+            self.output.display(),
+            count(self.learnt.windows, memory.example().noun())
+        )
     }
 
     /// What the memory made of the examples that were held out.
@@ -65,8 +75,14 @@ impl Report<'_> {
         let mut trace = Trace::default();
         let mut gallery = (memory.example() == Example::Clip).then(|| Gallery::new(dim));
         for window in &held_out.windows {
-            trace.push(&locator.names()[recordings.places[window.recording].file], window.score);
-            let labels = memory.labels().get(window.classes.0).zip(memory.labels().get(window.classes.1));
+            trace.push(
+                &locator.names()[recordings.places[window.recording].file],
+                window.score,
+            );
+            let labels = memory
+                .labels()
+                .get(window.classes.0)
+                .zip(memory.labels().get(window.classes.1));
             if let Some((truth, answer)) = labels {
                 confusion.add(truth, answer);
             }
@@ -90,7 +106,12 @@ impl Report<'_> {
 
     /// Writes the notes, the facts of a new memory for a sensor, and any `page`.
     pub fn write(&self, page: Option<Output>) -> Result<()> {
-        let Learnt { memory, held_out, calibration, .. } = self.learnt;
+        let Learnt {
+            memory,
+            held_out,
+            calibration,
+            ..
+        } = self.learnt;
         self.input.note_conversion(memory);
         note(self.summary());
         if let Some(found) = calibration.filter(|_| memory.has_embeddings()) {
@@ -102,15 +123,28 @@ impl Report<'_> {
             ));
         }
 
-        let Some((sensor, held_out)) = memory.sensor().zip(held_out.as_ref()) else { return Ok(()) };
+        let Some((sensor, held_out)) = memory.sensor().zip(held_out.as_ref()) else {
+            return Ok(());
+        };
         let mut facts = sensor_facts(memory, sensor);
         let aside = set_aside(memory, held_out, &self.input.recordings, &self.input.names);
         facts.extend(aside.map(|what| ("set aside", what)));
-        facts.extend(held_out_facts(memory, held_out, calibration.as_ref(), self.basis()));
+        facts.extend(held_out_facts(
+            memory,
+            held_out,
+            calibration.as_ref(),
+            self.basis(),
+        ));
         if let Some(mut page) = page {
-            let title = format!("{}, learnt from {}", self.output.display(), self.input.reader.name());
+            let title = format!(
+                "{}, learnt from {}",
+                self.output.display(),
+                self.input.reader.name()
+            );
             let what = format!("held-out {}s", memory.example().noun());
-            page.put(memory_report(&title, memory, &facts, &what, &self.findings(held_out)).as_bytes())?;
+            page.put(
+                memory_report(&title, memory, &facts, &what, &self.findings(held_out)).as_bytes(),
+            )?;
             page.finish()?;
         }
         // Standard output may be carrying the memory, and a plain `learn` leaves it empty.

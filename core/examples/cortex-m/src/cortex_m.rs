@@ -8,7 +8,12 @@ use crate::{exit, print};
 
 /// Starts SysTick, which follows the instructions under `qemu -icount`.
 pub fn start_clock() {
-    let Some(cortex_m::Peripherals { SYST: mut timer, .. }) = cortex_m::Peripherals::take() else { exit(false) };
+    let Some(cortex_m::Peripherals {
+        SYST: mut timer, ..
+    }) = cortex_m::Peripherals::take()
+    else {
+        exit(false)
+    };
     timer.set_clock_source(SystClkSource::Core);
     timer.set_reload(0xff_ffff);
     timer.clear_current();

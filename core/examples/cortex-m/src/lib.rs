@@ -1,5 +1,5 @@
-//! What the emulated board provides: a microphone, output, an exit status, and the depth that the stack has reached.
-//! On a real board, replace these with your own.
+//! What the emulated board provides: a microphone, output, an exit status, and the depth that the
+//! stack has reached. On a real board, replace these with your own.
 
 #![no_std]
 
@@ -42,14 +42,23 @@ pub fn print_hex(name: &str, bytes: &[u8]) {
     const DIGITS: &[u8; 16] = b"0123456789ABCDEF";
     print(name.as_bytes());
     print(b" ");
-    bytes.iter().for_each(|&byte| print(&[DIGITS[usize::from(byte / 16)], DIGITS[usize::from(byte % 16)]]));
+    bytes.iter().for_each(|&byte| {
+        print(&[
+            DIGITS[usize::from(byte / 16)],
+            DIGITS[usize::from(byte % 16)],
+        ])
+    });
     print(b"\n");
 }
 
 /// Ends the emulation.
 pub fn exit(success: bool) -> ! {
     loop {
-        debug::exit(if success { debug::EXIT_SUCCESS } else { debug::EXIT_FAILURE });
+        debug::exit(if success {
+            debug::EXIT_SUCCESS
+        } else {
+            debug::EXIT_FAILURE
+        });
     }
 }
 

@@ -1,6 +1,8 @@
-//! Learns handwritten digits on the device, then recognises ones that it has not seen. Start your own from this file.
+//! Learns handwritten digits on the device, then recognises ones that it has not seen. Start your
+//! own from this file.
 //!
-//! `run` writes `generated/`: the model by `flycli export`, and the rows that stand in for a sensor.
+//! `run` writes `generated/`: the model by `flycli export`, and the rows that stand in for a
+//! sensor.
 
 #![no_std]
 #![no_main]
@@ -21,10 +23,17 @@ const CLASSES: usize = 10;
 const EXAMPLES: usize = 1000;
 
 fn learn_and_recognise() -> Result<bool, Error> {
-    let (mut class_bytes, mut novelty_bytes) =
-        ([0; Classifier::byte_len(CELLS, CLASSES)], [0; Novelty::byte_len(CELLS)]);
-    let mut classifier =
-        Classifier::new(&MODEL, Rule::Perceptron { margin: 3 * WINNERS as u32 }, &mut class_bytes[..])?;
+    let (mut class_bytes, mut novelty_bytes) = (
+        [0; Classifier::byte_len(CELLS, CLASSES)],
+        [0; Novelty::byte_len(CELLS)],
+    );
+    let mut classifier = Classifier::new(
+        &MODEL,
+        Rule::Perceptron {
+            margin: 3 * WINNERS as u32,
+        },
+        &mut class_bytes[..],
+    )?;
     let mut novelty = Novelty::new(&MODEL, &mut novelty_bytes[..])?;
     for _ in 0..CLASSES {
         classifier.add_class()?;
@@ -48,7 +57,10 @@ fn learn_and_recognise() -> Result<bool, Error> {
     report("unseen", unseen);
     report("right", right);
     report("novelty-of-digits", novelty_total / unseen);
-    report("novelty-of-stripes", novelty.score(&MODEL.hash::<WINNERS, _>(&stripes)?)?.into());
+    report(
+        "novelty-of-stripes",
+        novelty.score(&MODEL.hash::<WINNERS, _>(&stripes)?)?.into(),
+    );
     Ok(100 * right >= 85 * unseen)
 }
 

@@ -1,4 +1,5 @@
-//! Where to cut a shortlist, by counting its entries above trial bars; and the cells of those that stay.
+//! Where to cut a shortlist, by counting its entries above trial bars; and the cells of those that
+//! stay.
 
 use crate::helium::{mve, mve_each};
 
@@ -24,7 +25,8 @@ fn count_from(entries: &[u32], low: u32) -> usize {
     count
 }
 
-/// The least of the entries from `low` up, and the greatest of those up to `high`. All have 31 bits.
+/// The least of the entries from `low` up, and the greatest of those up to `high`. All have 31
+/// bits.
 #[inline(never)]
 fn extremes(entries: &[u32], low: u32, high: u32) -> (u32, u32) {
     let (above, below): (u32, u32);
@@ -41,11 +43,15 @@ fn extremes(entries: &[u32], low: u32, high: u32) -> (u32, u32) {
             in("r1") low, inout("r2") u32::MAX => above, in("r3") high.wrapping_add(1), inout("r4") 0 => below,
         );
     }
-    (low.wrapping_add(above), below.wrapping_add(high).wrapping_add(1))
+    (
+        low.wrapping_add(above),
+        below.wrapping_add(high).wrapping_add(1),
+    )
 }
 
-/// The least entry to keep, so that the best `wanted` stay and at most `spare` more. No entry is below `low`.
-/// Each trial is put where the counts so far suggest, but not too near an end, so that the range shrinks whatever they are.
+/// The least entry to keep, so that the best `wanted` stay and at most `spare` more. No entry is
+/// below `low`. Each trial is put where the counts so far suggest, but not too near an end, so that
+/// the range shrinks whatever they are.
 #[inline(never)]
 pub fn cut(entries: &[u32], low: u32, wanted: usize, spare: usize) -> u32 {
     let (mut low, mut high) = extremes(entries, low, u32::MAX >> 1);
@@ -58,8 +64,11 @@ pub fn cut(entries: &[u32], low: u32, wanted: usize, spare: usize) -> u32 {
             continue;
         }
         // Entries thin out toward the greatest.
-        let share = ((256 * excess + 128 * spare - 256) / within.max(1)) >> u32::from(from_high == 0);
-        let trial = low + ((u64::from(high.saturating_sub(low)) * share.clamp(32, 224) as u64) >> 8).max(1) as u32;
+        let share =
+            ((256 * excess + 128 * spare - 256) / within.max(1)) >> u32::from(from_high == 0);
+        let trial = low
+            + ((u64::from(high.saturating_sub(low)) * share.clamp(32, 224) as u64) >> 8).max(1)
+                as u32;
         match count_from(entries, trial) {
             count if count >= wanted => (low, from_low) = (trial, count),
             count => (high, from_high) = (trial, count),

@@ -5,7 +5,8 @@ use crate::banded::{MOST_SUM, WIDTH, width};
 use crate::helium::{mve, mve_each};
 
 pub struct Ring<'r> {
-    // Invariant, relied on by unsafe code: `WIDTH` inputs from each place below the number of inputs.
+    // Invariant, relied on by unsafe code: `WIDTH` inputs from each place below the number of
+    // inputs.
     inputs: &'r [u16],
     fan_in: usize,
     /// The cells of a band.
@@ -50,8 +51,8 @@ impl<'r> Ring<'r> {
         let inputs = shape.inputs();
         let width = width(shape);
         let room = room.get_mut(..inputs + WIDTH - 1)?;
-        // SAFETY: the room has the inputs, and each half goes to or before its word. Then a band's width, which is at
-        // most the inputs, is copied to after them.
+        // SAFETY: the room has the inputs, and each half goes to or before its word. Then a band's
+        // width, which is at most the inputs, is copied to after them.
         unsafe {
             let words = room.as_mut_ptr();
             narrow(words, words.cast(), inputs, [lowest as u32, shift]);
@@ -59,17 +60,28 @@ impl<'r> Ring<'r> {
                 inout("r0") words => _, inout("r1") words.cast::<u16>().add(inputs) => _,
             );
         }
-        Some(Self { inputs: bytemuck::try_cast_slice(room).ok()?, fan_in: shape.fan_in(), width })
+        Some(Self {
+            inputs: bytemuck::try_cast_slice(room).ok()?,
+            fan_in: shape.fan_in(),
+            width,
+        })
     }
 
-    /// Writes to `slots` the entries of the cells that reach `bar`, while another band is sure to fit. `base` is that of the
-    /// first cell at a sum of 0, and `unit` what each step of a sum adds. Gives the numbers of bands and of entries.
+    /// Writes to `slots` the entries of the cells that reach `bar`, while another band is sure to
+    /// fit. `base` is that of the first cell at a sum of 0, and `unit` what each step of a sum
+    /// adds. Gives the numbers of bands and of entries.
     ///
     /// # Safety
     ///
     /// Each of `starts` is below the number of inputs.
     #[inline(never)]
-    pub unsafe fn sift(&self, starts: &[u16], bar: Bar, [base, unit]: [u32; 2], slots: &mut [u32]) -> (usize, usize) {
+    pub unsafe fn sift(
+        &self,
+        starts: &[u16],
+        bar: Bar,
+        [base, unit]: [u32; 2],
+        slots: &mut [u32],
+    ) -> (usize, usize) {
         /// What the loop loads into registers.
         #[repr(C)]
         struct Fixed {
@@ -81,7 +93,9 @@ impl<'r> Ring<'r> {
             bits: [u16; 8],
         }
         let bands = starts.len().checked_div(self.fan_in).unwrap_or(0);
-        let Some(most) = slots.len().checked_sub(WIDTH).filter(|_| bands > 0) else { return (0, 0) };
+        let Some(most) = slots.len().checked_sub(WIDTH).filter(|_| bands > 0) else {
+            return (0, 0);
+        };
         let first = slots.as_mut_ptr();
         let fixed = Fixed {
             unit,
@@ -92,8 +106,8 @@ impl<'r> Ring<'r> {
             bits: [128, 64, 32, 16, 8, 4, 2, 1],
         };
         let (next, left): (*mut u32, usize);
-        // SAFETY: it reads the ring from whole bands of starts, and begins a band only with room for all its cells. It
-        // restores the stack and the other registers.
+        // SAFETY: it reads the ring from whole bands of starts, and begins a band only with room
+        // for all its cells. It restores the stack and the other registers.
         unsafe {
             mve!([
                 "vpush {{d8-d15}}",

@@ -2,13 +2,19 @@
 
 use crate::helium::mve_each;
 
-/// Fills `values` with a `row` less its `offsets`, if it has any, in `order`. Gives the lowest and the highest.
+/// Fills `values` with a `row` less its `offsets`, if it has any, in `order`. Gives the lowest and
+/// the highest.
 ///
 /// # Safety
 ///
 /// Each of `order` is a place in `row`.
 #[inline(never)]
-pub unsafe fn gather(row: &[i16], offsets: &[i16], order: &[u16], values: &mut [u32]) -> (i32, i32) {
+pub unsafe fn gather(
+    row: &[i16],
+    offsets: &[i16],
+    order: &[u16],
+    values: &mut [u32],
+) -> (i32, i32) {
     let len = order.len().min(values.len());
     let has_offsets = offsets.len() >= row.len();
     let (lowest, highest);

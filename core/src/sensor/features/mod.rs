@@ -12,7 +12,11 @@ impl Parts<'_> {
     // Out of line, as every answer needs it.
     #[inline(never)]
     pub fn standardise(&mut self) {
-        for (slot, (&feature, &scale)) in self.z_scores.iter_mut().zip(self.features.iter().zip(&*self.scales)) {
+        for (slot, (&feature, &scale)) in self
+            .z_scores
+            .iter_mut()
+            .zip(self.features.iter().zip(&*self.scales))
+        {
             *slot = scale::z_score(feature, scale);
         }
     }

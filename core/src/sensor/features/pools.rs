@@ -1,4 +1,5 @@
-//! What hashing time adds to a sensor: a vote for each taught class, and features that hold the signal's shape.
+//! What hashing time adds to a sensor: a vote for each taught class, and features that hold the
+//! signal's shape.
 
 use super::scale::{Scale, z_score};
 use crate::arithmetic::{log, rounded};
@@ -35,7 +36,9 @@ pub fn checksum(model: &Model, header: &Header) -> Option<u32> {
 #[inline(never)]
 fn centre(channel: &mut [i16], [_, gain]: Scale) {
     let mean = rounded(sum(channel).into(), channel.len() as u64) as i16;
-    channel.iter_mut().for_each(|sample| *sample = z_score(*sample, [mean, gain]));
+    channel
+        .iter_mut()
+        .for_each(|sample| *sample = z_score(*sample, [mean, gain]));
 }
 
 /// Fills the votes, and the features after the statistics. It uses the samples up.
@@ -46,7 +49,13 @@ pub fn extract(
     extent: Extent,
     visit: PoolVisitor,
 ) -> Result<(), Misfit> {
-    let FeatureParts { samples, features, votes, patches, .. } = parts;
+    let FeatureParts {
+        samples,
+        features,
+        votes,
+        patches,
+        ..
+    } = parts;
     let fitted = &PoolParts::new(header, Storage::Flash(model.readout().unwrap_or_default()))?;
     for (channel, &scale) in samples.chunks_mut(extent.len.max(1)).zip(&*fitted.channels) {
         centre(channel, scale);
@@ -73,9 +82,12 @@ pub fn extract(
         visit(pooled);
         time::project(group, pooled, projection);
         for (vote, weights) in votes.iter_mut().zip(&mut weights) {
-            *vote = (*vote as i32).saturating_add(weighted_sum(pooled, weights) >> HEADROOM_BITS) as u32;
+            *vote = (*vote as i32).saturating_add(weighted_sum(pooled, weights) >> HEADROOM_BITS)
+                as u32;
         }
         group += 1;
     };
-    banks.pool(samples, extent.len, patches, of_group).ok_or(Misfit)
+    banks
+        .pool(samples, extent.len, patches, of_group)
+        .ok_or(Misfit)
 }

@@ -8,8 +8,8 @@ use crate::arithmetic::{root, saturated};
 /// The z-score of a feature that lies one spread above its centre.
 pub const SPREAD: i32 = 128;
 
-/// A feature's centre, and the gain that turns its distance from there into a z-score: a factor in the low byte, and a
-/// shift to the right in the high byte.
+/// A feature's centre, and the gain that turns its distance from there into a z-score: a factor in
+/// the low byte, and a shift to the right in the high byte.
 pub type Scale = [i16; 2];
 
 /// Spreads, and the means that they are found from, count in so many parts of a step.
@@ -48,20 +48,23 @@ pub fn z_score(feature: i16, [centre, gain]: Scale) -> i16 {
 #[inline(always)]
 pub fn z_scores(features: [i16; 8], [centre, gain]: Scale) -> [i16; 8] {
     let factor = factor(gain);
-    let products =
-        i16x8::from_array(features).widening_mul(i16x8::splat(factor)) - i32::from(centre) * i32::from(factor);
+    let products = i16x8::from_array(features).widening_mul(i16x8::splat(factor))
+        - i32::from(centre) * i32::from(factor);
     i16x8::from_i32x8_saturate(products >> shift(gain)).to_array()
 }
 
 /// The parts of a recording whose means show how a feature drifts.
 pub const QUARTERS: usize = 4;
 
-/// The spread, in 16ths, of a feature with this `variance`, and this variance among the means of the quarters of `count`
-/// examples; both are in 256ths. A feature that drifts more than by chance goes on doing so after a recording ends.
+/// The spread, in 16ths, of a feature with this `variance`, and this variance among the means of
+/// the quarters of `count` examples; both are in 256ths. A feature that drifts more than by chance
+/// goes on doing so after a recording ends.
 pub fn spread(variance: u64, among_quarters: u64, count: u32) -> u32 {
-    /// Chance gives the means of the quarters a variance of 3 / count of the feature's. This allows four times that.
+    /// Chance gives the means of the quarters a variance of 3 / count of the feature's. This allows
+    /// four times that.
     const BY_CHANCE: u64 = 12;
-    /// So a feature that does nothing but drift gets √(1 + 48), or seven times, its standard deviation.
+    /// So a feature that does nothing but drift gets √(1 + 48), or seven times, its standard
+    /// deviation.
     const WEIGHT_OF_DRIFT: u64 = 48;
     let chance = BY_CHANCE * variance / u64::from(count.max(1));
     root(variance + WEIGHT_OF_DRIFT * among_quarters.saturating_sub(chance))

@@ -1,6 +1,8 @@
-//! An example's samples → its statistics. `tests/library/sensor_reference.rs` says the same in plain arithmetic.
+//! An example's samples → its statistics. `tests/library/sensor_reference.rs` says the same in
+//! plain arithmetic.
 //!
-//! Strengths are logs, so that twice as much is the same step for a quiet channel as for a loud one.
+//! Strengths are logs, so that twice as much is the same step for a quiet channel as for a loud
+//! one.
 
 use super::spectrum::spectrum;
 use crate::arithmetic::{log, root, rounded, saturated};
@@ -13,11 +15,12 @@ use crate::sensor::kind::Kind;
 const ALL_RISES: i32 = 1024;
 /// The feature of a correlation of 1.
 const FULL_CORRELATION: i64 = 512;
-/// A lead is measured at a lag of the window over this, which is short beside a motion that fills the window.
+/// A lead is measured at a lag of the window over this, which is short beside a motion that fills
+/// the window.
 const WINDOW_TO_LAG: usize = 32;
 
-/// Fills `features` from `samples`, which hold `len` of one channel after another. Gives a bit for each channel, modulo 32, that
-/// reaches either end of the range of `i16`.
+/// Fills `features` from `samples`, which hold `len` of one channel after another. Gives a bit for
+/// each channel, modulo 32, that reaches either end of the range of `i16`.
 pub fn extract(front_end: &FrontEnd, samples: &[i16], len: usize, features: &mut [i16]) -> u32 {
     let mut slots = features.iter_mut();
     let mut put = |feature: i32| {
@@ -51,10 +54,17 @@ fn of_pairs(samples: &[i16], window: usize, put: &mut dyn FnMut(i32)) {
     /// More channels would have more than the most features.
     const MOST_CHANNELS: usize = FrontEnd::MAX_FEATURES.isqrt();
     let mut centred = [Centred::default(); MOST_CHANNELS];
-    centred.iter_mut().zip(samples.chunks(window)).for_each(|(slot, channel)| *slot = Centred::new(channel));
-    let mut channels = centred.iter().take_while(|channel| !channel.samples.is_empty());
+    centred
+        .iter_mut()
+        .zip(samples.chunks(window))
+        .for_each(|(slot, channel)| *slot = Centred::new(channel));
+    let mut channels = centred
+        .iter()
+        .take_while(|channel| !channel.samples.is_empty());
     while let Some(first) = channels.next() {
-        channels.clone().for_each(|second| first.pair_with(second, put));
+        channels
+            .clone()
+            .for_each(|second| first.pair_with(second, put));
     }
 }
 
@@ -81,7 +91,8 @@ fn of_channel(front_end: &FrontEnd, samples: &[i16], summary: Summary, put: &mut
     }
 }
 
-/// For blocks of 2, 4, 8 and so on: the log of the mean step between the means of neighbouring ones, a Haar octave.
+/// For blocks of 2, 4, 8 and so on: the log of the mean step between the means of neighbouring
+/// ones, a Haar octave.
 // Out of line, so that its stack and the spectrum's are not needed at once.
 #[inline(never)]
 fn coarser_octaves(samples: &[i16], count: usize, put: &mut dyn FnMut(i32)) {
@@ -102,7 +113,10 @@ fn coarser_octaves(samples: &[i16], count: usize, put: &mut dyn FnMut(i32)) {
         }
     }
     for (octave, &(_, steps)) in (1..).zip(&*octaves) {
-        put(log_mean(steps, (samples.len() >> octave).saturating_sub(1) << octave));
+        put(log_mean(
+            steps,
+            (samples.len() >> octave).saturating_sub(1) << octave,
+        ));
     }
 }
 
@@ -119,7 +133,12 @@ struct Centred<'s> {
 impl<'s> Centred<'s> {
     fn new(samples: &'s [i16]) -> Self {
         let total = sum(samples);
-        let mut centred = Self { samples, total, mean: rounded(total.into(), samples.len() as u64) as i32, length: 0 };
+        let mut centred = Self {
+            samples,
+            total,
+            mean: rounded(total.into(), samples.len() as u64) as i32,
+            length: 0,
+        };
         centred.length = root(centred.product(&centred) as u64) + 1;
         centred
     }
@@ -132,18 +151,23 @@ impl<'s> Centred<'s> {
             - i64::from(other.mean * excess)
     }
 
-    /// The part of Σ (a − its mean) (b `lag` samples later − its mean) that does not cancel when a and b change places.
+    /// The part of Σ (a − its mean) (b `lag` samples later − its mean) that does not cancel when a
+    /// and b change places.
     fn lead(&self, other: &Self, lag: usize) -> i64 {
         let (head, later) = other.samples.split_at_checked(lag).unwrap_or_default();
         let tail = other.samples.get(later.len()..).unwrap_or_default();
         dot(self.samples, later) - i64::from(self.mean) * i64::from(sum(tail) - sum(head))
     }
 
-    /// Their correlation, and how far one leads the other, which tells the sense in which a sensor turns.
+    /// Their correlation, and how far one leads the other, which tells the sense in which a sensor
+    /// turns.
     fn pair_with(&self, other: &Self, put: &mut dyn FnMut(i32)) {
         let lengths = u64::from(self.length) * u64::from(other.length);
         let lag = (self.samples.len() / WINDOW_TO_LAG).max(1);
-        for product in [self.product(other), self.lead(other, lag) - other.lead(self, lag)] {
+        for product in [
+            self.product(other),
+            self.lead(other, lag) - other.lead(self, lag),
+        ] {
             put(rounded(FULL_CORRELATION * product, lengths) as i32);
         }
     }

@@ -1,6 +1,7 @@
 //! Samples as they arrive → a clip of any length, in space for a fixed number.
 //!
-//! A clip that outgrows its space is halved: each two samples become their mean, and so do all later ones.
+//! A clip that outgrows its space is halved: each two samples become their mean, and so do all
+//! later ones.
 
 use super::sound;
 use super::window::scatter;
@@ -28,11 +29,19 @@ pub fn stored_len(front_end: &FrontEnd, count: usize) -> usize {
     if front_end.kind() == Kind::Sound {
         return front_end.window();
     }
-    count.checked_sub(1).map_or(0, |last| (last >> halvings(front_end, count as u32)) + 1)
+    count
+        .checked_sub(1)
+        .map_or(0, |last| (last >> halvings(front_end, count as u32)) + 1)
 }
 
-/// Adds the whole samples of `input` to a clip that has `count`, and gives the new count. The samples beyond 2³¹ are dropped.
-pub fn fill(header: &Header, ram: &mut [u32], mut count: usize, input: &mut &[i16]) -> Result<usize, Misfit> {
+/// Adds the whole samples of `input` to a clip that has `count`, and gives the new count. The
+/// samples beyond 2³¹ are dropped.
+pub fn fill(
+    header: &Header,
+    ram: &mut [u32],
+    mut count: usize,
+    input: &mut &[i16],
+) -> Result<usize, Misfit> {
     if header.kind() == Kind::Sound {
         return sound::fill(header, ram, count, input);
     }
@@ -45,7 +54,11 @@ pub fn fill(header: &Header, ram: &mut [u32], mut count: usize, input: &mut &[i1
         && count < capacity
         && let Some(sample) = input.split_off(..front_end.channels())
     {
-        scatter(sample, samples.get_mut(count..).unwrap_or_default(), capacity);
+        scatter(
+            sample,
+            samples.get_mut(count..).unwrap_or_default(),
+            capacity,
+        );
         count += 1;
     }
     while let Some(sample) = input.split_off(..front_end.channels()) {
@@ -53,13 +66,16 @@ pub fn fill(header: &Header, ram: &mut [u32], mut count: usize, input: &mut &[i1
             continue;
         }
         if count >> halvings == capacity {
-            samples.chunks_mut(capacity).for_each(|channel| halve(channel, capacity));
+            samples
+                .chunks_mut(capacity)
+                .for_each(|channel| halve(channel, capacity));
             halvings += 1;
         }
         let mut at = count >> halvings;
         let summed = (count as u32 & !(!0 << halvings)) + 1;
         // The last mean of a clip may so be of fewer samples: as many as the greatest power of two.
-        let power = (summed.is_power_of_two() && summed <= MOST_SUMMED).then(|| summed.trailing_zeros());
+        let power =
+            (summed.is_power_of_two() && summed <= MOST_SUMMED).then(|| summed.trailing_zeros());
         for (total, &value) in totals.iter_mut().zip(sample) {
             *total = if summed == 1 { 0 } else { *total }.wrapping_add(value.into());
             if let (Some(slot), Some(power)) = (samples.get_mut(at), power) {

@@ -20,6 +20,9 @@ pub struct Extent {
 impl Extent {
     /// The extent of a whole window, or of the kept steps of a sound.
     pub fn whole(front_end: &FrontEnd) -> Self {
-        Self { len: front_end.window(), pushed: front_end.window() }
+        Self {
+            len: front_end.window(),
+            pushed: front_end.window(),
+        }
     }
 }

@@ -5,8 +5,15 @@ use crate::sensor::layout::Misfit;
 use crate::sensor::parts::SoundParts;
 
 /// Adds `input` to a clip that has `count` samples, and gives the new count.
-pub fn fill(header: &Header, ram: &mut [u32], count: usize, input: &mut &[i16]) -> Result<usize, Misfit> {
-    let SoundParts { spectrogram, fft, .. } = &mut SoundParts::new(header, ram)?;
+pub fn fill(
+    header: &Header,
+    ram: &mut [u32],
+    count: usize,
+    input: &mut &[i16],
+) -> Result<usize, Misfit> {
+    let SoundParts {
+        spectrogram, fft, ..
+    } = &mut SoundParts::new(header, ram)?;
     if count == 0 {
         spectrogram.clear();
     }

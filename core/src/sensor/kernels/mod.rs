@@ -1,5 +1,5 @@
-//! The loops over all samples or features. Each does little and is out of line, so that it fits the few registers of a
-//! Cortex-M0.
+//! The loops over all samples or features. Each does little and is out of line, so that it fits the
+//! few registers of a Cortex-M0.
 
 #[cfg_attr(helium, path = "helium.rs")]
 pub mod products;
@@ -22,11 +22,19 @@ impl Summary {
             total += sample;
             // One comparison passes over all that lie between the extremes so far.
             if (sample - lowest) as u32 > range {
-                range = if sample < lowest { range + (lowest - sample) as u32 } else { (sample - lowest) as u32 };
+                range = if sample < lowest {
+                    range + (lowest - sample) as u32
+                } else {
+                    (sample - lowest) as u32
+                };
                 lowest = lowest.min(sample);
             }
         }
-        Self { total, lowest, highest: lowest + range as i32 }
+        Self {
+            total,
+            lowest,
+            highest: lowest + range as i32,
+        }
     }
 }
 
@@ -38,7 +46,10 @@ pub fn sum(samples: &[i16]) -> i32 {
 /// Σ |sample − `mean`|.
 #[inline(never)]
 pub fn deviations(samples: &[i16], mean: i32) -> u32 {
-    samples.iter().map(|&sample| (i32::from(sample) - mean).unsigned_abs()).sum()
+    samples
+        .iter()
+        .map(|&sample| (i32::from(sample) - mean).unsigned_abs())
+        .sum()
 }
 
 /// Σ |step| from each sample to the next, and the steps up less those down.
@@ -61,5 +72,7 @@ pub fn steps_and_rises(samples: &[i16]) -> (u32, i32) {
 }
 
 pub fn widest_gap(a: &[i16], b: &[i16]) -> u32 {
-    a.iter().zip(b).fold(0, |widest, (&a, &b)| widest.max((i32::from(a) - i32::from(b)).unsigned_abs()))
+    a.iter().zip(b).fold(0, |widest, (&a, &b)| {
+        widest.max((i32::from(a) - i32::from(b)).unsigned_abs())
+    })
 }

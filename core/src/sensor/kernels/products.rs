@@ -1,32 +1,48 @@
-//! The loops that multiply, which take most of a sensor's time outside the hash. `helium.rs` has the same with vectors.
-//! They are out of line for the same reason as the other kernels.
+//! The loops that multiply, which take most of a sensor's time outside the hash. `helium.rs` has
+//! the same with vectors. They are out of line for the same reason as the other kernels.
 
 use crate::arithmetic::saturated;
 use crate::row::HAS_SIMD;
 use crate::sensor::features::scale::{Scale, z_score, z_scores};
 use crate::time::{GROUP, POOLS, Pooled};
 
-/// Folds `step` over the pairs of `a` and `b`, four at a time, which spares most of a loop's own instructions.
+/// Folds `step` over the pairs of `a` and `b`, four at a time, which spares most of a loop's own
+/// instructions.
 #[inline(always)]
-fn fold_pairs<A: Copy, B: Copy, T>(a: &[A], b: &[B], mut total: T, step: impl Fn(T, A, B) -> T) -> T {
+fn fold_pairs<A: Copy, B: Copy, T>(
+    a: &[A],
+    b: &[B],
+    mut total: T,
+    step: impl Fn(T, A, B) -> T,
+) -> T {
     let len = a.len().min(b.len());
     let (fours, rest) = a[..len].as_chunks::<4>();
     let (other_fours, other_rest) = b[..len].as_chunks::<4>();
     for (a, b) in fours.iter().zip(other_fours) {
-        total = step(step(step(step(total, a[0], b[0]), a[1], b[1]), a[2], b[2]), a[3], b[3]);
+        total = step(
+            step(step(step(total, a[0], b[0]), a[1], b[1]), a[2], b[2]),
+            a[3],
+            b[3],
+        );
     }
-    rest.iter().zip(other_rest).fold(total, |total, (&a, &b)| step(total, a, b))
+    rest.iter()
+        .zip(other_rest)
+        .fold(total, |total, (&a, &b)| step(total, a, b))
 }
 
 #[inline(never)]
 pub fn dot(a: &[i16], b: &[i16]) -> i64 {
-    fold_pairs(a, b, 0, |total, a, b| total + i64::from(i32::from(a) * i32::from(b)))
+    fold_pairs(a, b, 0, |total, a, b| {
+        total + i64::from(i32::from(a) * i32::from(b))
+    })
 }
 
 #[inline(never)]
 pub fn squared_distance(a: &[i16], b: &[i16]) -> u64 {
     // The square of a difference fits 32 bits without a sign, so it may wrap.
-    fold_pairs(a, b, 0, |total, a, b| total + u64::from((i32::from(a) - i32::from(b)).wrapping_pow(2) as u32))
+    fold_pairs(a, b, 0, |total, a, b| {
+        total + u64::from((i32::from(a) - i32::from(b)).wrapping_pow(2) as u32)
+    })
 }
 
 /// Σ z_score × weight over the pools of a group.
@@ -43,7 +59,9 @@ pub fn weighted_sum(pooled: &Pooled, weights: &[i8; POOLS * GROUP]) -> i32 {
 /// Σ value × share. Each term gives up two bits, so that the sum of the most features fits.
 #[inline(always)]
 pub fn part_along(point: &[i16], direction: &[i8]) -> i32 {
-    fold_pairs(point, direction, 0, |total, value, share| total + ((i32::from(value) * i32::from(share)) >> 2))
+    fold_pairs(point, direction, 0, |total, value, share| {
+        total + ((i32::from(value) * i32::from(share)) >> 2)
+    })
 }
 
 #[inline(never)]
@@ -60,7 +78,9 @@ pub fn standardise_pools(pooled: &mut Pooled, scales: &[Scale; POOLS]) {
         if HAS_SIMD {
             *pools = z_scores(*pools, scale);
         } else {
-            pools.iter_mut().for_each(|pool| *pool = z_score(*pool, scale));
+            pools
+                .iter_mut()
+                .for_each(|pool| *pool = z_score(*pool, scale));
         }
     }
 }

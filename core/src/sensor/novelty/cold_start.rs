@@ -1,5 +1,5 @@
-//! A sensor that starts from nothing: it keeps an even sample of its first examples as imprints of raw features, and
-//! takes its scales and its threshold from them when it is sealed.
+//! A sensor that starts from nothing: it keeps an even sample of its first examples as imprints of
+//! raw features, and takes its scales and its threshold from them when it is sealed.
 
 use super::imprints::{Imprint, Imprints, NORMAL};
 use super::range::{UsualRange, most_outliers, sort};
@@ -34,7 +34,11 @@ pub fn keep(header: &mut Header, parts: &mut Parts) {
         }
         header.thinning = (header.thinning + 1).min(MAX_THINNING);
     }
-    imprints.push(Imprint { owner: NORMAL, examples: 1, point: parts.features });
+    imprints.push(Imprint {
+        owner: NORMAL,
+        examples: 1,
+        point: parts.features,
+    });
 }
 
 /// A feature of a kept example.
@@ -54,7 +58,8 @@ fn mean(imprints: &Imprints, feature: usize, from: usize, to: usize) -> i32 {
 
 /// The mean of a feature over all kept examples, rounded.
 fn centre_of(imprints: &Imprints, feature: usize) -> i16 {
-    ((mean(imprints, feature, 0, imprints.len) + SIXTEENTHS as i32 / 2) >> SIXTEENTHS.ilog2()) as i16
+    ((mean(imprints, feature, 0, imprints.len) + SIXTEENTHS as i32 / 2) >> SIXTEENTHS.ilog2())
+        as i16
 }
 
 /// What a feature usually is among the kept examples, and its least spread.
@@ -63,19 +68,29 @@ fn centre_of(imprints: &Imprints, feature: usize) -> i16 {
 fn usual_range(header: &Header, imprints: &Imprints, feature: usize) -> (UsualRange, u32) {
     let mut keys = [0; MOST_CAPACITY];
     let keys = &mut keys[..imprints.len.min(MOST_CAPACITY)];
-    keys.iter_mut().enumerate().for_each(|(at, key)| *key = UsualRange::key(value(imprints, at, feature)));
+    keys.iter_mut()
+        .enumerate()
+        .for_each(|(at, key)| *key = UsualRange::key(value(imprints, at, feature)));
     sort(keys);
-    (UsualRange::of(keys), header.front_end.least_spread(feature, |feature| centre_of(imprints, feature)))
+    (
+        UsualRange::of(keys),
+        header
+            .front_end
+            .least_spread(feature, |feature| centre_of(imprints, feature)),
+    )
 }
 
-/// Drops the few examples that lie far from all others. Meanwhile the count of each, which is 1, holds how far.
+/// Drops the few examples that lie far from all others. Meanwhile the count of each, which is 1,
+/// holds how far.
 fn drop_outliers(header: &Header, imprints: &mut Imprints) {
     /// That count is an `i16`.
     const MOST_EXCESS: u32 = 30_000;
     for feature in 0..header.front_end.features() {
         let (usual, least) = usual_range(header, imprints, feature);
         for at in 0..imprints.len {
-            let excess = usual.excess(value(imprints, at, feature), least).min(MOST_EXCESS) as i16;
+            let excess = usual
+                .excess(value(imprints, at, feature), least)
+                .min(MOST_EXCESS) as i16;
             imprints.set_examples(at, imprints.get(at).examples.max(1 + excess));
         }
     }
@@ -97,12 +112,24 @@ pub fn fit(header: &mut Header, parts: &mut Parts) {
     for (feature, slot) in parts.scales.writable().iter_mut().enumerate() {
         let centre = mean(imprints, feature, 0, count);
         let square = |value: i32| u64::from((value - centre).unsigned_abs()).pow(2);
-        let squares: u64 = (0..count).map(|at| square(sixteenths(imprints, at, feature))).sum();
-        let of_quarter = |n: usize| square(mean(imprints, feature, n * count / QUARTERS, (n + 1) * count / QUARTERS));
+        let squares: u64 = (0..count)
+            .map(|at| square(sixteenths(imprints, at, feature)))
+            .sum();
+        let of_quarter = |n: usize| {
+            square(mean(
+                imprints,
+                feature,
+                n * count / QUARTERS,
+                (n + 1) * count / QUARTERS,
+            ))
+        };
         let among_quarters = (0..QUARTERS).map(of_quarter).sum::<u64>() / QUARTERS as u64;
         let spread = spread(squares / count.max(1) as u64, among_quarters, count as u32);
         let (usual, least) = usual_range(header, imprints, feature);
-        *slot = scale(centre_of(imprints, feature), usual.spread_of_a_state().unwrap_or(spread).max(least));
+        *slot = scale(
+            centre_of(imprints, feature),
+            usual.spread_of_a_state().unwrap_or(spread).max(least),
+        );
     }
     for at in 0..count {
         for (value, &scale) in imprints.point_mut(at).iter_mut().zip(&*parts.scales) {
@@ -110,12 +137,16 @@ pub fn fit(header: &mut Header, parts: &mut Parts) {
         }
     }
     // Neighbouring windows overlap, so an example is never compared with the next ones.
-    let normal =
-        NormalScores { held_out: bound(imprints, count / QUARTERS), learnt: bound(imprints, 1), recordings: 1 };
+    let normal = NormalScores {
+        held_out: bound(imprints, count / QUARTERS),
+        learnt: bound(imprints, 1),
+        recordings: 1,
+    };
     header.threshold = threshold(&header.front_end, parts, normal);
 }
 
-/// The score that 95% of the imprints stay within, against those that came more than `gap` before or after them.
+/// The score that 95% of the imprints stay within, against those that came more than `gap` before
+/// or after them.
 fn bound(imprints: &Imprints, gap: usize) -> u16 {
     let mut highest = [0; MOST_CAPACITY / ONE_ABOVE_IN + 1];
     for own in 0..imprints.len {

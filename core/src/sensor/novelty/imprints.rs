@@ -1,4 +1,5 @@
-//! Imprints: prototypes that each hold the mean point of some like examples. An example is as new as its nearest is far.
+//! Imprints: prototypes that each hold the mean point of some like examples. An example is as new
+//! as its nearest is far.
 
 use crate::Prediction;
 use crate::arithmetic::{root, scrambled};
@@ -10,8 +11,8 @@ use crate::sensor::kind::Kind;
 /// The owner of an imprint that is normal and of no class.
 pub const NORMAL: i16 = -1;
 
-/// Added to the owner of an imprint whose examples the readout took for another class. Weights in flash cannot be
-/// corrected, so such an imprint answers as that of an added class does.
+/// Added to the owner of an imprint whose examples the readout took for another class. Weights in
+/// flash cannot be corrected, so such an imprint answers as that of an added class does.
 pub const CORRECTED: i16 = MAX_IMPRINTS as i16;
 
 /// An imprint counts its examples up to here. From then on it slowly follows them.
@@ -33,7 +34,8 @@ fn share_of_widest_gap(header: &Header) -> u32 {
         (Scoring::Distance, _) => 0,
         // 3.5 spreads in one column count as one in all.
         (Scoring::DistanceOrWidestGap, Kind::Row) => 73,
-        // Here it takes 4, as a machine under another load moves one bin further than chance moves a column.
+        // Here it takes 4, as a machine under another load moves one bin further than chance moves
+        // a column.
         (Scoring::DistanceOrWidestGap, Kind::Window) => 64,
         // The projection of the pools has many features, and none means anything by itself.
         (Scoring::DistanceOrWidestGap, Kind::PooledWindow | Kind::Clip | Kind::Sound) => 0,
@@ -70,10 +72,14 @@ pub struct Novelty {
 
 impl Novelty {
     /// The novelty of an example that is near to nothing.
-    pub const UTMOST: Self = Self { distance: u16::MAX, score: u16::MAX };
+    pub const UTMOST: Self = Self {
+        distance: u16::MAX,
+        score: u16::MAX,
+    };
 }
 
-/// The imprints, and the free slots for more. Each is its owner, its count of examples and its point.
+/// The imprints, and the free slots for more. Each is its owner, its count of examples and its
+/// point.
 #[derive(Debug)]
 pub struct Imprints<'r> {
     slots: &'r mut [i16],
@@ -96,14 +102,29 @@ impl<'r> Imprints<'r> {
     }
 
     pub(crate) fn get(&self, at: usize) -> Imprint<'_> {
-        match self.slots.get(at * self.stride..).and_then(|slot| slot.get(..BEFORE_POINT + self.features)) {
-            Some([owner, examples, point @ ..]) => Imprint { owner: *owner, examples: *examples, point },
-            _ => Imprint { owner: NORMAL, examples: 0, point: &[] },
+        match self
+            .slots
+            .get(at * self.stride..)
+            .and_then(|slot| slot.get(..BEFORE_POINT + self.features))
+        {
+            Some([owner, examples, point @ ..]) => Imprint {
+                owner: *owner,
+                examples: *examples,
+                point,
+            },
+            _ => Imprint {
+                owner: NORMAL,
+                examples: 0,
+                point: &[],
+            },
         }
     }
 
     fn slot(&mut self, at: usize) -> &mut [i16] {
-        self.slots.get_mut(at * self.stride..).and_then(|slot| slot.get_mut(..self.stride)).unwrap_or_default()
+        self.slots
+            .get_mut(at * self.stride..)
+            .and_then(|slot| slot.get_mut(..self.stride))
+            .unwrap_or_default()
     }
 
     pub(super) fn point_mut(&mut self, at: usize) -> &mut [i16] {
@@ -127,30 +148,41 @@ impl<'r> Imprints<'r> {
             *owner = imprint.owner;
             *examples = imprint.examples;
             let mut values = imprint.point.iter();
-            point.iter_mut().for_each(|slot| *slot = *values.next().unwrap_or(&0));
+            point
+                .iter_mut()
+                .for_each(|slot| *slot = *values.next().unwrap_or(&0));
             self.len += 1;
         }
     }
 
-    /// Replaces the imprint at `to` by what `blend` makes of each of its numbers and that of the later one at `from`.
+    /// Replaces the imprint at `to` by what `blend` makes of each of its numbers and that of the
+    /// later one at `from`.
     pub(super) fn blend(&mut self, to: usize, from: usize, blend: &dyn Fn(i16, i16) -> i16) {
         if let Some((front, back)) = self.slots.split_at_mut_checked(from * self.stride) {
             let slot = front.iter_mut().skip(to * self.stride).take(self.stride);
-            slot.zip(back).for_each(|(own, other)| *own = blend(*own, *other));
+            slot.zip(back)
+                .for_each(|(own, other)| *own = blend(*own, *other));
         }
     }
 
     /// The nearest of the imprints that are `wanted`, by their place and their owner.
     // Out of line, so that firmware has one search for all its uses.
     #[inline(never)]
-    pub(crate) fn nearest(&self, point: &[i16], wanted: &dyn Fn(usize, i16) -> bool) -> Option<Nearest> {
+    pub(crate) fn nearest(
+        &self,
+        point: &[i16],
+        wanted: &dyn Fn(usize, i16) -> bool,
+    ) -> Option<Nearest> {
         let mut nearest: Option<Nearest> = None;
         for at in 0..self.len {
             let imprint = self.get(at);
             if wanted(at, imprint.owner) {
                 let squared_distance = squared_distance(point, imprint.point);
                 if nearest.is_none_or(|nearest| squared_distance < nearest.squared_distance) {
-                    nearest = Some(Nearest { squared_distance, at });
+                    nearest = Some(Nearest {
+                        squared_distance,
+                        at,
+                    });
                 }
             }
         }
@@ -162,8 +194,12 @@ impl<'r> Imprints<'r> {
     #[inline(never)]
     pub(crate) fn novelty(&self, point: &[i16], nearest: Nearest) -> Novelty {
         let distance = root_mean_square(nearest.squared_distance, self.features);
-        let of_widest = (widest_gap(point, self.get(nearest.at).point) * self.share_of_widest_gap) >> 8;
-        Novelty { distance, score: distance.max(of_widest as u16) }
+        let of_widest =
+            (widest_gap(point, self.get(nearest.at).point) * self.share_of_widest_gap) >> 8;
+        Novelty {
+            distance,
+            score: distance.max(of_widest as u16),
+        }
     }
 
     /// Removes the imprint at `at`, and keeps the others in order.
@@ -172,8 +208,9 @@ impl<'r> Imprints<'r> {
         (at..self.len).for_each(|at| self.blend(at, at + 1, &|_, next| next));
     }
 
-    /// The class of the nearest imprint, if it is none of the taught ones. The border with a taught imprint lies no nearer
-    /// to that imprint than its territory, so that a class like an old one cannot take its examples.
+    /// The class of the nearest imprint, if it is none of the taught ones. The border with a taught
+    /// imprint lies no nearer to that imprint than its territory, so that a class like an old one
+    /// cannot take its examples.
     pub(super) fn added_class(&self, point: &[i16], header: &Header) -> Option<Prediction> {
         // The border lies halfway, or so many times 3/32 of the way nearer to the taught imprint.
         let lean = match header.kind() {
@@ -190,21 +227,35 @@ impl<'r> Imprints<'r> {
         let keeps = |old: Imprint| {
             let own = squared_distance(point, old.point);
             let apart = squared_distance(added.point, old.point);
-            // By the law of cosines, both compare how far the point lies along the line between the two.
+            // By the law of cosines, both compare how far the point lies along the line between the
+            // two.
             own + lean * (apart / 8 + apart / 16) <= nearest.squared_distance
-                || own + apart <= nearest.squared_distance + 2 * u64::from(root(apart)) * u64::from(header.territory)
+                || own + apart
+                    <= nearest.squared_distance
+                        + 2 * u64::from(root(apart)) * u64::from(header.territory)
         };
         let is_other = |old: &Imprint| (0..taught).contains(&old.owner) && old.owner != class;
-        if (0..self.len).map(|at| self.get(at)).filter(is_other).any(keeps) {
+        if (0..self.len)
+            .map(|at| self.get(at))
+            .filter(is_other)
+            .any(keeps)
+        {
             return None;
         }
-        let distance = |to: Nearest| u32::from(root_mean_square(to.squared_distance, self.features));
-        let rival = self.nearest(point, &|_, owner| owner != NORMAL && owner & !CORRECTED != class);
+        let distance =
+            |to: Nearest| u32::from(root_mean_square(to.squared_distance, self.features));
+        let rival = self.nearest(point, &|_, owner| {
+            owner != NORMAL && owner & !CORRECTED != class
+        });
         let margin = rival.map_or(0, |rival| distance(rival).saturating_sub(distance(nearest)));
-        Some(Prediction { class: class as usize, margin })
+        Some(Prediction {
+            class: class as usize,
+            margin,
+        })
     }
 
-    /// Takes `point` into the mean at `at`. Steps are rounded up or down by `chance`, or small ones would all be lost.
+    /// Takes `point` into the mean at `at`. Steps are rounded up or down by `chance`, or small ones
+    /// would all be lost.
     pub(crate) fn absorb(&mut self, at: usize, point: &[i16], chance: u32) {
         if let [_, examples, mean @ ..] = self.slot(at) {
             *examples = (*examples).clamp(0, MOST_EXAMPLES - 1) + 1;
@@ -212,27 +263,37 @@ impl<'r> Imprints<'r> {
             let rounding = scrambled(chance) % count;
             for (mean, &value) in mean.iter_mut().zip(point) {
                 let step = ((u32::from(value.abs_diff(*mean)) + rounding) / count) as i16;
-                *mean = if value < *mean { mean.wrapping_sub(step) } else { mean.wrapping_add(step) };
+                *mean = if value < *mean {
+                    mean.wrapping_sub(step)
+                } else {
+                    mean.wrapping_add(step)
+                };
             }
         }
     }
 
-    /// Frees a slot by joining the nearest two imprints of one owner, and says whether there were two.
+    /// Frees a slot by joining the nearest two imprints of one owner, and says whether there were
+    /// two.
     pub(crate) fn join_nearest(&mut self) -> bool {
         let mut closest: Option<(usize, Nearest)> = None;
         for first in 0..self.len {
             let Imprint { owner, point, .. } = self.get(first);
             if let Some(next) = self.nearest(point, &|at, other| at > first && other == owner)
-                && closest.is_none_or(|(_, closest)| next.squared_distance < closest.squared_distance)
+                && closest
+                    .is_none_or(|(_, closest)| next.squared_distance < closest.squared_distance)
             {
                 closest = Some((first, next));
             }
         }
-        let Some((first, Nearest { at: second, .. })) = closest else { return false };
+        let Some((first, Nearest { at: second, .. })) = closest else {
+            return false;
+        };
         let weight = |at: usize| i32::from(self.get(at).examples.clamp(1, MOST_EXAMPLES));
         let own = weight(first);
         let other = weight(second);
-        self.blend(first, second, &|a, b| ((own * i32::from(a) + other * i32::from(b)) / (own + other).max(1)) as i16);
+        self.blend(first, second, &|a, b| {
+            ((own * i32::from(a) + other * i32::from(b)) / (own + other).max(1)) as i16
+        });
         self.set_examples(first, (own + other).min(MOST_EXAMPLES.into()) as i16);
         self.len -= 1;
         self.blend(second, self.len, &|_, last| last);

@@ -1,18 +1,23 @@
-//! What a feature usually is, whatever a few glitches or faults among its values are, and however many states it has.
+//! What a feature usually is, whatever a few glitches or faults among its values are, and however
+//! many states it has.
 
 use crate::sensor::features::scale::SIXTEENTHS;
 
-/// The usual values are cut at so many quantiles. A state needs at least one of the steps between them.
+/// The usual values are cut at so many quantiles. A state needs at least one of the steps between
+/// them.
 const STEPS: usize = 32;
-/// A step that is so many times the median one leads from a state to another. The widest of a bell curve is 6 times.
+/// A step that is so many times the median one leads from a state to another. The widest of a bell
+/// curve is 6 times.
 const JUMP: u16 = 12;
 /// More jumps are the wide steps of a loud state beside a quiet one.
 const MOST_JUMPS: usize = 7;
 /// Fewer values have gaps by chance.
 const FEWEST_FOR_STATES: usize = 48;
-/// A value is an outlier if it lies beyond the usual ones by so many 16ths of their reach to that side: at 5 σ of a bell curve.
+/// A value is an outlier if it lies beyond the usual ones by so many 16ths of their reach to that
+/// side: at 5 σ of a bell curve.
 const FENCE: u32 = 24;
-/// The usual values of a state span about so many spreads, and reach to either side by no fewer least ones than this.
+/// The usual values of a state span about so many spreads, and reach to either side by no fewer
+/// least ones than this.
 const SPREADS_OF_USUAL_VALUES: u32 = 3;
 const LEAST_SPREADS_OF_REACH: u32 = 2;
 /// One example in so many may be an outlier. More that are alike are a state of the machine.
@@ -26,7 +31,8 @@ pub fn most_outliers(count: usize) -> usize {
     count / EXAMPLES_AN_OUTLIER + (count / EXAMPLES_AN_EARLY_OUTLIER).min(EARLY_OUTLIERS)
 }
 
-/// An insertion sort, which is small in flash, and quick enough for the few values that a device has.
+/// An insertion sort, which is small in flash, and quick enough for the few values that a device
+/// has.
 // Out of line, as it has two callers.
 #[inline(never)]
 pub fn sort(values: &mut [u16]) {
@@ -48,7 +54,8 @@ pub struct UsualRange {
     high: u16,
     /// The width of its widest state.
     width: u16,
-    /// Where all usual values are one, the way to the nearest other. So a flag that is seldom set is no outlier.
+    /// Where all usual values are one, the way to the nearest other. So a flag that is seldom set
+    /// is no outlier.
     least_step: u16,
 }
 
@@ -83,13 +90,28 @@ impl UsualRange {
         let high = quantile(STEPS);
         let whole = high.wrapping_sub(low);
         let has_states = states > 1 && jumps <= MOST_JUMPS && keys.len() >= FEWEST_FOR_STATES;
-        let width = if has_states && (1..whole / 4).contains(&widest) { widest } else { whole };
-        let least_step =
-            keys.iter().map(|key| key.abs_diff(low)).filter(|&way| way > 0 && whole == 0).min().unwrap_or(0);
-        Self { low, middle: quantile(STEPS / 2), high, width, least_step }
+        let width = if has_states && (1..whole / 4).contains(&widest) {
+            widest
+        } else {
+            whole
+        };
+        let least_step = keys
+            .iter()
+            .map(|key| key.abs_diff(low))
+            .filter(|&way| way > 0 && whole == 0)
+            .min()
+            .unwrap_or(0);
+        Self {
+            low,
+            middle: quantile(STEPS / 2),
+            high,
+            width,
+            least_step,
+        }
     }
 
-    /// The spread within a state, in 16ths, if there are several. Among them, a fault would be lost.
+    /// The spread within a state, in 16ths, if there are several. Among them, a fault would be
+    /// lost.
     pub fn spread_of_a_state(self) -> Option<u32> {
         (self.width < self.high.wrapping_sub(self.low))
             .then_some(SIXTEENTHS * u32::from(self.width) / SPREADS_OF_USUAL_VALUES)
@@ -99,10 +121,15 @@ impl UsualRange {
     pub fn excess(self, feature: i16, least_spread: u32) -> u32 {
         let key = Self::key(feature);
         let nearest = key.max(self.low).min(self.high);
-        let reach =
-            nearest.abs_diff(self.middle).max(self.width / 2).min(self.width).max(self.least_step.saturating_mul(2));
+        let reach = nearest
+            .abs_diff(self.middle)
+            .max(self.width / 2)
+            .min(self.width)
+            .max(self.least_step.saturating_mul(2));
         let reaches = SIXTEENTHS * u32::from(key.abs_diff(nearest))
-            / u32::from(reach).max(LEAST_SPREADS_OF_REACH * least_spread / SIXTEENTHS).max(1);
+            / u32::from(reach)
+                .max(LEAST_SPREADS_OF_REACH * least_spread / SIXTEENTHS)
+                .max(1);
         reaches.saturating_sub(FENCE)
     }
 }

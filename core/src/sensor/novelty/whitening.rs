@@ -1,5 +1,6 @@
-//! Z-scores → a point. Where classes were taught, features that are steady within a class are stretched, and the directions
-//! in which a class varies most are shrunk, so that distances tell classes apart.
+//! Z-scores → a point. Where classes were taught, features that are steady within a class are
+//! stretched, and the directions in which a class varies most are shrunk, so that distances tell
+//! classes apart.
 
 use crate::arithmetic::saturated;
 use crate::sensor::kernels::products::{part_along, take_away};
@@ -25,10 +26,14 @@ fn shrink(point: &mut [i16], direction: &[i8]) {
 impl Parts<'_> {
     /// Fills `point` from the z-scores.
     pub fn whiten(&mut self) {
-        self.point.iter_mut().zip(&*self.z_scores).for_each(|(slot, &z_score)| *slot = z_score);
+        self.point
+            .iter_mut()
+            .zip(&*self.z_scores)
+            .for_each(|(slot, &z_score)| *slot = z_score);
         let mut rows = self.whitening.chunks(self.point.len().max(1));
         for (value, &factor) in self.point.iter_mut().zip(rows.next().unwrap_or_default()) {
-            *value = saturated((i32::from(*value) * i32::from(factor as u8)) >> FACTOR_UNIT.ilog2());
+            *value =
+                saturated((i32::from(*value) * i32::from(factor as u8)) >> FACTOR_UNIT.ilog2());
         }
         rows.for_each(|direction| shrink(self.point, direction));
     }

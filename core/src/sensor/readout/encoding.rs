@@ -7,8 +7,8 @@ use crate::sensor::parts::Parts;
 use crate::{Error, Model, banded};
 
 impl Parts<'_> {
-    /// Hashes the receptors of the z-scores, and fills `tag`. Pools have cast their votes as the features were found.
-    /// It fails where no class was taught.
+    /// Hashes the receptors of the z-scores, and fills `tag`. Pools have cast their votes as the
+    /// features were found. It fails where no class was taught.
     pub fn encode(&mut self, header: &Header, model: Option<&Model>) -> Result<(), Error> {
         let model = model.filter(|_| header.taught > 0).ok_or(Error::Class)?;
         match header.kind().encoding() {
@@ -16,8 +16,12 @@ impl Parts<'_> {
             Encoding::Tag => {
                 model.wiring().bands().ok_or(Error::OtherModel)?;
                 let z_scores = &*self.z_scores;
-                let receptor =
-                    move |at: usize| respond(z_scores.get(at / RECEPTORS).copied().unwrap_or(0), at % RECEPTORS);
+                let receptor = move |at: usize| {
+                    respond(
+                        z_scores.get(at / RECEPTORS).copied().unwrap_or(0),
+                        at % RECEPTORS,
+                    )
+                };
                 banded::winners(model, &receptor, self.hash_scratch, self.tag);
             }
         }

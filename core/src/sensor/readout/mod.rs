@@ -1,5 +1,5 @@
-//! The last stage, for the classes that a desktop taught: each has a weight for every z-score and every cell, and the
-//! highest sum wins.
+//! The last stage, for the classes that a desktop taught: each has a weight for every z-score and
+//! every cell, and the highest sum wins.
 
 mod encoding;
 pub mod receptors;
@@ -12,11 +12,12 @@ use crate::Prediction;
 
 /// A z-score further out than this counts no more, so that one wild feature cannot decide a class.
 pub const FURTHEST_Z_SCORE: i16 = 4 * SPREAD as i16;
-/// Products are divided by 256 in two steps of this many bits: before they are added, so that the sum fits, and after.
+/// Products are divided by 256 in two steps of this many bits: before they are added, so that the
+/// sum fits, and after.
 pub const HEADROOM_BITS: u32 = 4;
 
-/// The weights of one class. Its score is the bias, the weights of the tag's cells, and Σ z-score × weight / 256.
-/// Where there are pools, their vote takes the place of the tag.
+/// The weights of one class. Its score is the bias, the weights of the tag's cells, and Σ z-score ×
+/// weight / 256. Where there are pools, their vote takes the place of the tag.
 #[derive(Debug)]
 pub struct Weights<'r> {
     /// The bias, which is one number.
@@ -48,7 +49,9 @@ fn tag_cells(header: &Header) -> usize {
 impl<'r> Readout<'r> {
     /// The words of the [`Weights`] of one class.
     pub(super) fn class_words(header: &Header) -> usize {
-        words_of::<i32>(1) + words_of::<i16>(header.front_end.linear_features()) + words_of::<i8>(tag_cells(header))
+        words_of::<i32>(1)
+            + words_of::<i16>(header.front_end.linear_features())
+            + words_of::<i8>(tag_cells(header))
     }
 
     pub(super) fn new(words: Storage<'r, u32>, header: &Header) -> Self {
@@ -72,16 +75,30 @@ impl<'r> Readout<'r> {
     }
 
     pub(super) fn score(&mut self, class: usize, z_scores: &[i16], tag: &[u32]) -> i32 {
-        let Some(Weights { bias, of_features, of_cells }) = self.of(class) else { return i32::MIN };
-        let term = |(&z_score, &weight): (&i16, &i16)| {
-            (i32::from(z_score.clamp(-FURTHEST_Z_SCORE, FURTHEST_Z_SCORE)) * i32::from(weight)) >> HEADROOM_BITS
+        let Some(Weights {
+            bias,
+            of_features,
+            of_cells,
+        }) = self.of(class)
+        else {
+            return i32::MIN;
         };
-        let of_features = z_scores.iter().zip(&*of_features).map(term).sum::<i32>() >> HEADROOM_BITS;
+        let term = |(&z_score, &weight): (&i16, &i16)| {
+            (i32::from(z_score.clamp(-FURTHEST_Z_SCORE, FURTHEST_Z_SCORE)) * i32::from(weight))
+                >> HEADROOM_BITS
+        };
+        let of_features =
+            z_scores.iter().zip(&*of_features).map(term).sum::<i32>() >> HEADROOM_BITS;
         let of_cells: i32 = match tag.get(class) {
             Some(&vote) if of_cells.is_empty() => vote as i32 >> HEADROOM_BITS,
-            _ => tag.iter().filter_map(|&cell| of_cells.get(cell as usize)).map(|&weight| i32::from(weight)).sum(),
+            _ => tag
+                .iter()
+                .filter_map(|&cell| of_cells.get(cell as usize))
+                .map(|&weight| i32::from(weight))
+                .sum(),
         };
-        bias.first().map_or(0, |bias| bias.saturating_add(of_features + of_cells))
+        bias.first()
+            .map_or(0, |bias| bias.saturating_add(of_features + of_cells))
     }
 
     /// The class with the highest score, of equal ones the lowest.
@@ -97,17 +114,27 @@ impl<'r> Readout<'r> {
                 highest = score;
             }
         }
-        Prediction { class: best, margin: if self.classes > 1 { highest.abs_diff(second) } else { 0 } }
+        Prediction {
+            class: best,
+            margin: if self.classes > 1 {
+                highest.abs_diff(second)
+            } else {
+                0
+            },
+        }
     }
 
-    /// A step of the perceptron: after a mistake, the tag's cells speak more for `class` and less for the one that won.
+    /// A step of the perceptron: after a mistake, the tag's cells speak more for `class` and less
+    /// for the one that won.
     pub(super) fn correct(&mut self, class: usize, z_scores: &[i16], tag: &[u32]) {
         let winner = self.best(z_scores, tag).class;
         if winner == class {
             return;
         }
         for (changed, step) in [(class, 1), (winner, -1)] {
-            let Some(Weights { mut of_cells, .. }) = self.of(changed) else { return };
+            let Some(Weights { mut of_cells, .. }) = self.of(changed) else {
+                return;
+            };
             for &cell in tag {
                 if let Some(weight) = of_cells.writable().get_mut(cell as usize) {
                     *weight = weight.saturating_add(step);

@@ -6,7 +6,8 @@ use crate::sensor::header::USUAL_SENSITIVITY;
 
 const USUAL: u64 = USUAL_SENSITIVITY as u64;
 
-/// The limits that a desktop sets by the clips of the classes that are events. A state has them in this order.
+/// The limits that a desktop sets by the clips of the classes that are events. A state has them in
+/// this order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]
 pub struct EventLimits {

@@ -1,5 +1,5 @@
-//! Events in sound. The spectrogram keeps the stretch around each peak of loudness, as it does that of a clip, so a word is
-//! hashed once.
+//! Events in sound. The spectrogram keeps the stretch around each peak of loudness, as it does that
+//! of a clip, so a word is hashed once.
 
 use super::stream::{Event, Stream};
 use crate::sensor::front_end::FrontEnd;
@@ -11,17 +11,22 @@ use crate::{Error, Sensor};
 
 /// A peak is taken once no higher one has followed for a stretch's steps over this.
 const PATIENCE: u32 = 4;
-/// A gap of up to a stretch's steps over this, as within "stop", does not end a sound. Beyond a longer one lies a neighbour.
+/// A gap of up to a stretch's steps over this, as within "stop", does not end a sound. Beyond a
+/// longer one lies a neighbour.
 const LONGEST_GAP: usize = 6;
 
-/// The first and the last step of the sound in the middle of the normalised stretch, at which a band rises a quarter of
-/// the way from the quietest step's loudest to the loudest of all.
+/// The first and the last step of the sound in the middle of the normalised stretch, at which a
+/// band rises a quarter of the way from the quietest step's loudest to the loudest of all.
 // Out of line, so that its locals are off the stack before the stretch is hashed.
 #[inline(never)]
 fn loud_steps(spectrogram: &Spectrogram) -> [u32; 2] {
     let len = spectrogram.loudness.len().max(1);
     let loudest_band = |step: usize| {
-        spectrogram.kept.chunks(len).filter_map(|band| band.get(step)).fold(i16::MIN, |top, &band| top.max(band))
+        spectrogram
+            .kept
+            .chunks(len)
+            .filter_map(|band| band.get(step))
+            .fold(i16::MIN, |top, &band| top.max(band))
     };
     let least_loud = (0..len).fold(0, |least, step| loudest_band(step).min(least)) / 4 * 3;
     [-1, 1].map(|way| {
@@ -61,7 +66,11 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
     fn find_peak(&mut self, mut buffer: Option<&mut &[i16]>, is_new: bool) -> Result<bool, Misfit> {
         let front_end = &self.header.front_end;
         let steps = front_end.window() as u32;
-        let SoundParts { spectrogram, stream, fft } = &mut SoundParts::new(&self.header, self.ram.as_mut())?;
+        let SoundParts {
+            spectrogram,
+            stream,
+            fft,
+        } = &mut SoundParts::new(&self.header, self.ram.as_mut())?;
         if is_new {
             spectrogram.clear();
             **stream = Stream::default();
@@ -88,7 +97,11 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
     fn try_peak(&mut self, sensitivity: u16) -> Result<Option<Event>, Error> {
         let front_end = &self.header.front_end;
         let limits = *EventParts::new(&self.header, self.ram.as_mut())?.limits;
-        let SoundParts { spectrogram, stream, .. } = &mut SoundParts::new(&self.header, self.ram.as_mut())?;
+        let SoundParts {
+            spectrogram,
+            stream,
+            ..
+        } = &mut SoundParts::new(&self.header, self.ram.as_mut())?;
         if !limits.takes_activity(spectrogram.state.contrast(), sensitivity) {
             spectrogram.state.kept = 0;
             return Ok(None);
@@ -96,7 +109,9 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         spectrogram.normalise();
         let steps = front_end.window() as u32;
         let samples_since = |step: u32| {
-            (steps / PATIENCE + steps - step).saturating_sub(stream.padding).saturating_mul(step_samples(front_end))
+            (steps / PATIENCE + steps - step)
+                .saturating_sub(stream.padding)
+                .saturating_mul(step_samples(front_end))
         };
         let [first, last] = loud_steps(spectrogram);
         let since_start = samples_since(first);
@@ -108,7 +123,9 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         stream.len = since_start - since_end;
         stream.age = since_end;
         self.extract_features(Extent::whole(&self.header.front_end), &mut |_| {})?;
-        let Some(verdict) = self.verdict(sensitivity)? else { return Ok(None) };
+        let Some(verdict) = self.verdict(sensitivity)? else {
+            return Ok(None);
+        };
         let stream = SoundParts::new(&self.header, self.ram.as_mut())?.stream;
         stream.verdict = verdict;
         Ok(Some(stream.take_event()))

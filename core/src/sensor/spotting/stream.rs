@@ -12,7 +12,8 @@ pub struct Event {
     pub start: u64,
     /// The sample after the event's last.
     pub end: u64,
-    /// The event's novelty, as [`Sensor::score`](crate::Sensor::score) gives it. A clearer event has less.
+    /// The event's novelty, as [`Sensor::score`](crate::Sensor::score) gives it. A clearer event
+    /// has less.
     pub score: u16,
 }
 
@@ -65,6 +66,11 @@ impl Stream {
         let len = core::mem::take(&mut self.len).min(self.since_event.saturating_sub(self.age));
         self.since_event = self.age;
         let Verdict { class, score } = self.verdict;
-        Event { class: class as usize, start: end.saturating_sub(len.into()), end, score: score as u16 }
+        Event {
+            class: class as usize,
+            start: end.saturating_sub(len.into()),
+            end,
+            score: score as u16,
+        }
     }
 }

@@ -1,7 +1,9 @@
-//! Clumps: very many rows within the distance of one of them, their *leader*. Their pairs are too many to look at.
+//! Clumps: very many rows within the distance of one of them, their *leader*. Their pairs are too
+//! many to look at.
 //!
-//! A row that pairs with a leader is joined to it at once. Such a *member* need not seek pairs within its group, and other
-//! rows will find theirs with it. By the triangle inequality, most members are too far from all other rows even for that.
+//! A row that pairs with a leader is joined to it at once. Such a *member* need not seek pairs
+//! within its group, and other rows will find theirs with it. By the triangle inequality, most
+//! members are too far from all other rows even for that.
 
 use super::groups::Groups;
 use super::pairing::Field;
@@ -27,12 +29,20 @@ pub struct Rest {
 }
 
 fn leaders(field: Field, rows: &[usize]) -> Vec<usize> {
-    let sampled = sample(rows.len(), MOST_SAMPLED.min(rows.len() / ROWS_A_SAMPLED), &mut generator(0, 7));
+    let sampled = sample(
+        rows.len(),
+        MOST_SAMPLED.min(rows.len() / ROWS_A_SAMPLED),
+        &mut generator(0, 7),
+    );
     let mut left = sampled.into_iter().map(|at| rows[at]).collect::<Vec<_>>();
     let mut leaders = Vec::new();
     while let Some(row) = left.pop().filter(|_| leaders.len() < MOST_LEADERS) {
         let distance = field.distances_from(row);
-        let others: Vec<usize> = left.iter().copied().filter(|&other| distance(other) > field.within).collect();
+        let others: Vec<usize> = left
+            .iter()
+            .copied()
+            .filter(|&other| distance(other) > field.within)
+            .collect();
         if left.len() - others.len() >= FEWEST_FOLLOWERS {
             leaders.push(row);
             left = others;
@@ -49,30 +59,58 @@ pub fn join(field: Field, rows: Vec<usize>, groups: &Groups) -> Result<Rest> {
     let mut homes = vec![None::<(usize, f64)>; rows.len()];
     let mut radii = vec![0.0f64; leaders.len()];
     let distances_from = |leader: usize| {
-        let part = |rows: &[usize]| rows.iter().copied().map(field.distances_from(leader)).collect::<Vec<_>>();
-        field.meter.check().map(|()| rows.chunks(CHUNK).par_map(part).into_iter().flatten())
+        let part = |rows: &[usize]| {
+            rows.iter()
+                .copied()
+                .map(field.distances_from(leader))
+                .collect::<Vec<_>>()
+        };
+        field
+            .meter
+            .check()
+            .map(|()| rows.chunks(CHUNK).par_map(part).into_iter().flatten())
     };
     for (number, &leader) in leaders.iter().enumerate() {
-        for (at, distance) in distances_from(leader)?.enumerate().filter(|&(_, distance)| distance <= field.within) {
+        for (at, distance) in distances_from(leader)?
+            .enumerate()
+            .filter(|&(_, distance)| distance <= field.within)
+        {
             groups.join(leader, rows[at]);
-            homes[at] =
-                homes[at].filter(|&(_, own)| own <= field.length(distance)).or(Some((number, field.length(distance))));
+            homes[at] = homes[at]
+                .filter(|&(_, own)| own <= field.length(distance))
+                .or(Some((number, field.length(distance))));
         }
     }
-    homes.iter().flatten().for_each(|&(number, length)| radii[number] = radii[number].max(length));
+    homes
+        .iter()
+        .flatten()
+        .for_each(|&(number, length)| radii[number] = radii[number].max(length));
 
     let mut seeks = homes.iter().map(Option::is_none).collect::<Vec<_>>();
     let mut gaps = Vec::new();
     for (&leader, radius) in leaders.iter().zip(radii) {
         let group = groups.first(leader);
         let mut gap = f64::INFINITY;
-        for (at, distance) in distances_from(leader)?.enumerate().filter(|&(at, _)| groups.first(rows[at]) != group) {
+        for (at, distance) in distances_from(leader)?
+            .enumerate()
+            .filter(|&(at, _)| groups.first(rows[at]) != group)
+        {
             gap = gap.min(field.length(distance));
             seeks[at] |= field.length(distance) <= ROOM * (radius + within);
         }
         gaps.push(gap);
     }
-    let is_listed = |at: usize| homes[at].is_none_or(|(number, length)| ROOM * (length + within) >= gaps[number]);
-    let those = |is: &dyn Fn(usize) -> bool| (0..rows.len()).filter(|&at| is(at)).map(|at| rows[at]).collect();
-    Ok(Rest { seeking: those(&|at| seeks[at]), listed: those(&is_listed) })
+    let is_listed = |at: usize| {
+        homes[at].is_none_or(|(number, length)| ROOM * (length + within) >= gaps[number])
+    };
+    let those = |is: &dyn Fn(usize) -> bool| {
+        (0..rows.len())
+            .filter(|&at| is(at))
+            .map(|at| rows[at])
+            .collect()
+    };
+    Ok(Rest {
+        seeking: those(&|at| seeks[at]),
+        listed: those(&is_listed),
+    })
 }

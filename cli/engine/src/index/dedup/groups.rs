@@ -10,7 +10,12 @@ pub struct Groups(Vec<AtomicU32>);
 impl Groups {
     /// Each row with the first that it is a copy of.
     pub fn new(copy_of: &[usize]) -> Self {
-        Self(copy_of.iter().map(|&first| AtomicU32::new(first as u32)).collect())
+        Self(
+            copy_of
+                .iter()
+                .map(|&first| AtomicU32::new(first as u32))
+                .collect(),
+        )
     }
 
     /// Those of two or more rows, ascending.
@@ -19,7 +24,10 @@ impl Groups {
         for row in 0..self.0.len() {
             let first = self.first(row);
             if first != row {
-                members.entry(first).or_insert_with(|| vec![first]).push(row);
+                members
+                    .entry(first)
+                    .or_insert_with(|| vec![first])
+                    .push(row);
             }
         }
         members.into_values().collect()
@@ -42,7 +50,11 @@ impl Groups {
         loop {
             let a = self.first(a);
             let b = self.first(b);
-            if a == b || self.0[a.max(b)].compare_exchange(a.max(b) as u32, a.min(b) as u32, Relaxed, Relaxed).is_ok() {
+            if a == b
+                || self.0[a.max(b)]
+                    .compare_exchange(a.max(b) as u32, a.min(b) as u32, Relaxed, Relaxed)
+                    .is_ok()
+            {
                 return;
             }
         }

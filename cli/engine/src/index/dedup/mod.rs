@@ -27,19 +27,25 @@ type Pair = (usize, usize, f64);
 pub struct DedupOptions {
     /// How far apart rows are: not [`Metric::Dot`].
     pub metric: Metric,
-    /// The least share of the pairs to find, by default 0.95. Those that are lost lie near the distance. At 1 none is.
+    /// The least share of the pairs to find, by default 0.95. Those that are lost lie near the
+    /// distance. At 1 none is.
     pub recall: f64,
     /// Whether to list each pair too.
     pub pairs: bool,
-    /// Whether any chain of pairs joins a group, as by default. Otherwise each row in turn is kept unless it pairs with a
-    /// kept one, whose group it then joins.
+    /// Whether any chain of pairs joins a group, as by default. Otherwise each row in turn is kept
+    /// unless it pairs with a kept one, whose group it then joins.
     pub chains: bool,
 }
 
 impl Default for DedupOptions {
     fn default() -> Self {
         let IndexOptions { metric, recall, .. } = IndexOptions::default();
-        Self { metric, recall, pairs: false, chains: true }
+        Self {
+            metric,
+            recall,
+            pairs: false,
+            chains: true,
+        }
     }
 }
 
@@ -49,7 +55,8 @@ impl Default for DedupOptions {
 pub struct Duplicates {
     /// The groups of two or more rows that pairs join up, ascending.
     pub groups: Vec<Vec<usize>>,
-    /// Each pair and its distance, ascending, if they were asked for. A copy is paired only with its first.
+    /// Each pair and its distance, ascending, if they were asked for. A copy is paired only with
+    /// its first.
     pub pairs: Vec<(usize, usize, f64)>,
     /// The number of sampled rows that were also compared with all rows.
     pub checked_rows: usize,
@@ -57,8 +64,8 @@ pub struct Duplicates {
     pub true_pairs: usize,
     /// How many of the sampled rows' true pairs were found.
     pub found_pairs: usize,
-    /// The groups that chains have made more than three times as wide as the distance: each as its first row, and how far
-    /// from that its furthest is. The widest comes first.
+    /// The groups that chains have made more than three times as wide as the distance: each as its
+    /// first row, and how far from that its furthest is. The widest comes first.
     pub wide_groups: Vec<(usize, f64)>,
 }
 
@@ -66,33 +73,68 @@ impl Duplicates {
     fn new(groups: Vec<Vec<usize>>, mut pairs: Vec<Pair>, check: Check) -> Self {
         pairs.sort_unstable_by_key(|&(a, b, _)| (a, b));
         pairs.dedup_by_key(|&mut (a, b, _)| (a, b));
-        let Check { rows: checked_rows, true_pairs, found_pairs, .. } = check;
-        Self { groups, pairs, checked_rows, true_pairs, found_pairs, wide_groups: Vec::new() }
+        let Check {
+            rows: checked_rows,
+            true_pairs,
+            found_pairs,
+            ..
+        } = check;
+        Self {
+            groups,
+            pairs,
+            checked_rows,
+            true_pairs,
+            found_pairs,
+            wide_groups: Vec::new(),
+        }
     }
 }
 
 impl DedupOptions {
     fn field<'f>(&self, rows: &'f Rows, within: f64, meter: &'f Meter) -> Result<Field<'f>> {
         rows.check_usable()?;
-        require(within >= 0.0, Error::Option { option: "the distance", wanted: "at least 0" })?;
-        require(self.metric != Metric::Dot, Error::NoDot("by it, a row is not the nearest to itself"))?;
+        require(
+            within >= 0.0,
+            Error::Option {
+                option: "the distance",
+                wanted: "at least 0",
+            },
+        )?;
+        require(
+            self.metric != Metric::Dot,
+            Error::NoDot("by it, a row is not the nearest to itself"),
+        )?;
         check_recall(self.recall)?;
         require(rows.len() < 1 << 31, Error::TooManyRows)?;
-        Ok(Field { rows, metric: self.metric, within, recall: self.recall, meter })
+        Ok(Field {
+            rows,
+            metric: self.metric,
+            within,
+            recall: self.recall,
+            meter,
+        })
     }
 }
 
-/// Room for the pairs of so many `rows`, so that those which can never fit in memory are refused before they fill it.
+/// Room for the pairs of so many `rows`, so that those which can never fit in memory are refused
+/// before they fill it.
 fn room_for_pairs(check: Check, rows: usize) -> Result<Vec<Pair>> {
     let mut pairs = Vec::new();
-    pairs.try_reserve(check.found_pairs.saturating_mul(rows) / check.rows.max(1)).map_err(std::io::Error::from)?;
+    pairs
+        .try_reserve(check.found_pairs.saturating_mul(rows) / check.rows.max(1))
+        .map_err(std::io::Error::from)?;
     Ok(pairs)
 }
 
 /// Joins the pairs of the `rest` in `groups`, and gives them if they are `wanted`.
 fn join(field: Field, rest: Rest, groups: &Groups, wanted: bool) -> Result<(Vec<Pair>, Check)> {
-    let Rest { mut seeking, listed } = rest;
-    field.meter.advance((field.rows.len() - seeking.len()) as u64)?;
+    let Rest {
+        mut seeking,
+        listed,
+    } = rest;
+    field
+        .meter
+        .advance((field.rows.len() - seeking.len()) as u64)?;
     if seeking.is_empty() || listed.is_empty() {
         return Ok((Vec::new(), Check::NONE));
     }
@@ -111,16 +153,36 @@ fn join(field: Field, rest: Rest, groups: &Groups, wanted: bool) -> Result<(Vec<
         field.meter.advance(rows.len() as u64).map(|()| pairs)
     };
     pairing.sort(&mut seeking);
-    pairs.extend(seeking.chunks(CHUNK).try_par_map_with(Walker::default, part)?.into_iter().flatten());
+    pairs.extend(
+        seeking
+            .chunks(CHUNK)
+            .try_par_map_with(Walker::default, part)?
+            .into_iter()
+            .flatten(),
+    );
     Ok((pairs, check))
 }
 
 fn wide_groups(field: Field, groups: &[Vec<usize>]) -> Vec<(usize, f64)> {
-    let width =
-        |group: &Vec<usize>| (group[0], group.iter().copied().map(field.distances_from(group[0])).fold(0.0, f64::max));
-    let mut wide =
-        groups.iter().filter(|group| group.len() > WIDE as usize).collect::<Vec<_>>().into_iter().par_map(width);
-    wide.retain(|&(_, width)| field.length(width) > WIDE * field.length(field.within) && field.within > 0.0);
+    let width = |group: &Vec<usize>| {
+        (
+            group[0],
+            group
+                .iter()
+                .copied()
+                .map(field.distances_from(group[0]))
+                .fold(0.0, f64::max),
+        )
+    };
+    let mut wide = groups
+        .iter()
+        .filter(|group| group.len() > WIDE as usize)
+        .collect::<Vec<_>>()
+        .into_iter()
+        .par_map(width);
+    wide.retain(|&(_, width)| {
+        field.length(width) > WIDE * field.length(field.within) && field.within > 0.0
+    });
     wide.sort_by_key(|&(_, width)| std::cmp::Reverse(width.to_bits()));
     wide
 }
@@ -134,30 +196,54 @@ fn wide_groups(field: Field, groups: &[Vec<usize>]) -> Vec<(usize, f64)> {
 /// assert_eq!(dedup(&rows, 0.5, &DedupOptions::default(), &())?.groups, [[0, 2]]);
 /// # Ok::<(), flyhash_engine::Error>(())
 /// ```
-pub fn dedup(rows: &Rows, distance: f64, options: &DedupOptions, observer: &dyn Observer) -> Result<Duplicates> {
+pub fn dedup(
+    rows: &Rows,
+    distance: f64,
+    options: &DedupOptions,
+    observer: &dyn Observer,
+) -> Result<Duplicates> {
     let meter = Meter::new(observer, "comparing", Some(rows.len() as u64));
     let field = options.field(rows, distance, &meter)?;
     // Copies are joined at once, so that many of them cost nothing.
     let copy_of = rows.samples().first_copies(rows.dim());
-    let (distinct, copies): (Vec<usize>, Vec<usize>) = (0..rows.len()).partition(|&row| copy_of[row] == row);
+    let (distinct, copies): (Vec<usize>, Vec<usize>) =
+        (0..rows.len()).partition(|&row| copy_of[row] == row);
     let groups = Groups::new(&copy_of);
     let rest = match options.pairs {
-        true => Rest { seeking: distinct.clone(), listed: distinct },
+        true => Rest {
+            seeking: distinct.clone(),
+            listed: distinct,
+        },
         false => clumps::join(field, distinct, &groups)?,
     };
     let (mut pairs, check) = join(field, rest, &groups, options.pairs)?;
-    pairs.extend(copies.into_iter().filter(|_| options.pairs).map(|row| (copy_of[row], row, 0.0)));
+    pairs.extend(
+        copies
+            .into_iter()
+            .filter(|_| options.pairs)
+            .map(|row| (copy_of[row], row, 0.0)),
+    );
     let groups = groups.members();
     if options.chains {
-        return Ok(Duplicates { wide_groups: wide_groups(field, &groups), ..Duplicates::new(groups, pairs, check) });
+        return Ok(Duplicates {
+            wide_groups: wide_groups(field, &groups),
+            ..Duplicates::new(groups, pairs, check)
+        });
     }
-    let broken = groups.iter().try_par_map(|group| chains::broken(field, group))?;
-    let mut groups: Vec<Vec<usize>> = broken.into_iter().flatten().filter(|group| group.len() > 1).collect();
+    let broken = groups
+        .iter()
+        .try_par_map(|group| chains::broken(field, group))?;
+    let mut groups: Vec<Vec<usize>> = broken
+        .into_iter()
+        .flatten()
+        .filter(|group| group.len() > 1)
+        .collect();
     groups.sort_by_key(|group| group[0]);
     Ok(Duplicates::new(groups, pairs, check))
 }
 
-/// Finds the `rows` that lie within `distance` of any of the `others`, as test rows do that leaked into training data.
+/// Finds the `rows` that lie within `distance` of any of the `others`, as test rows do that leaked
+/// into training data.
 ///
 /// There are no groups. Each pair is one of the rows and the nearest of the others; or with
 /// [`pairs`](DedupOptions::pairs), any of the others within the distance.
@@ -181,10 +267,16 @@ pub fn dedup_against(
     rows.check_dim(others.dim())?;
     let field = options.field(others, distance, &meter)?;
     let copy_of = others.samples().first_copies(others.dim());
-    let listed: Vec<usize> = (0..others.len()).filter(|&row| options.pairs || copy_of[row] == row).collect();
+    let listed: Vec<usize> = (0..others.len())
+        .filter(|&row| options.pairs || copy_of[row] == row)
+        .collect();
     let pairing = Pairing::new(field, &listed)?;
     let all = Vec::from_iter(0..rows.len());
-    let asked = Queries { from: Some(rows), rows: &all, want_nearest: !options.pairs };
+    let asked = Queries {
+        from: Some(rows),
+        rows: &all,
+        want_nearest: !options.pairs,
+    };
     let check = pairing.check(asked)?;
     let mut pairs = room_for_pairs(check, rows.len())?;
     let part = |walker: &mut Walker, rows: &[usize]| -> Result<_> {
@@ -202,6 +294,11 @@ pub fn dedup_against(
         }
         meter.advance(rows.len() as u64).map(|()| pairs)
     };
-    pairs.extend(all.chunks(4 * CHUNK).try_par_map_with(Walker::default, part)?.into_iter().flatten());
+    pairs.extend(
+        all.chunks(4 * CHUNK)
+            .try_par_map_with(Walker::default, part)?
+            .into_iter()
+            .flatten(),
+    );
     Ok(Duplicates::new(Vec::new(), pairs, check))
 }

@@ -70,7 +70,9 @@ impl Centres {
     pub fn new(space: Space, mut points: Vec<Line>) -> Self {
         let mut median = vec![Line::ZERO; space.lines()];
         for (at, slot) in cast_slice_mut::<_, f32>(&mut median).iter_mut().enumerate() {
-            let column = cast_slice::<_, f32>(&points)[at..].iter().step_by(16 * space.lines());
+            let column = cast_slice::<_, f32>(&points)[at..]
+                .iter()
+                .step_by(16 * space.lines());
             let mut column: Vec<f32> = column.copied().collect();
             let middle = column.len() / 2;
             *slot = *column.select_nth_unstable_by(middle, f32::total_cmp).1;
@@ -83,17 +85,36 @@ impl Centres {
     pub fn with_median(space: Space, points: Section) -> Self {
         let count = points.len::<Line>() / space.lines() - 1;
         let block_lines = block_lines(&space);
-        let mut centres =
-            Self { space, points, blocks: Vec::new(), lengths: Vec::new(), extent: Extent::default(), len: count };
+        let mut centres = Self {
+            space,
+            points,
+            blocks: Vec::new(),
+            lengths: Vec::new(),
+            extent: Extent::default(),
+            len: count,
+        };
         let mut blocks = vec![Line::ZERO; count.div_ceil(BLOCK_ROWS) * block_lines];
         let mut encoder = Encoder::default();
         let mut extent = Extent::default();
         for list in 0..count {
             let block = &mut blocks[list / BLOCK_ROWS * block_lines..][..block_lines];
-            encoder.put([centres.point(list), centres.point(count)], 0, block, list % BLOCK_ROWS, &mut extent);
+            encoder.put(
+                [centres.point(list), centres.point(count)],
+                0,
+                block,
+                list % BLOCK_ROWS,
+                &mut extent,
+            );
         }
-        centres.lengths = blocks.chunks(block_lines).map(|block| block[block_lines - 2]).collect();
-        Self { blocks, extent, ..centres }
+        centres.lengths = blocks
+            .chunks(block_lines)
+            .map(|block| block[block_lines - 2])
+            .collect();
+        Self {
+            blocks,
+            extent,
+            ..centres
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -113,33 +134,62 @@ impl Centres {
     /// Bounds the distances from a `group` of points to all centres.
     fn scan(&self, group: &[Line], scanner: &mut Scanner) {
         let mut seats = [Seat::default(); GROUP];
-        seats.iter_mut().zip(group.chunks(self.space.lines())).for_each(|(seat, point)| seat.point = point);
+        seats
+            .iter_mut()
+            .zip(group.chunks(self.space.lines()))
+            .for_each(|(seat, point)| seat.point = point);
         let seats = &seats[..group.len() / self.space.lines()];
         scanner.aim(seats, self.point(self.len), self.extent, &self.space);
         scanner.scan(&self.blocks);
-        (0..seats.len()).for_each(|seat| cast_slice_mut(scanner.lowers(seat))[self.len..].fill(f32::INFINITY));
+        (0..seats.len())
+            .for_each(|seat| cast_slice_mut(scanner.lowers(seat))[self.len..].fill(f32::INFINITY));
     }
 
-    /// Finds the `doubtful` centres for the point in a `seat`: all that may be the nearest, or that the codes blur.
-    fn estimate(&self, scanner: &mut Scanner, seat: usize, distances: &mut [Line], doubtful: &mut Vec<u32>) {
+    /// Finds the `doubtful` centres for the point in a `seat`: all that may be the nearest, or that
+    /// the codes blur.
+    fn estimate(
+        &self,
+        scanner: &mut Scanner,
+        seat: usize,
+        distances: &mut [Line],
+        doubtful: &mut Vec<u32>,
+    ) {
         let backend = scanner.backend;
         let aim = scanner.aims[seat];
         let lowers = &*scanner.lowers(seat);
-        let least_upper = backend.run(Estimate { lowers, lengths: &self.lengths, aim, distances });
+        let least_upper = backend.run(Estimate {
+            lowers,
+            lengths: &self.lengths,
+            aim,
+            distances,
+        });
         let bar = least_upper.max(2.0 * aim.margin(aim.length)).min(f32::MAX);
-        backend.run(Select { lines: lowers, bar, positions: doubtful });
+        backend.run(Select {
+            lines: lowers,
+            bar,
+            positions: doubtful,
+        });
     }
 
-    /// Writes the distance of each of a `group` of points from every centre, and infinity in the rest of its lines.
-    /// It is exact for doubtful centres, and otherwise estimated.
-    pub fn distances(&self, group: &[Line], scanner: &mut Scanner, distances: &mut [Line], doubtful: &mut Vec<u32>) {
+    /// Writes the distance of each of a `group` of points from every centre, and infinity in the
+    /// rest of its lines. It is exact for doubtful centres, and otherwise estimated.
+    pub fn distances(
+        &self,
+        group: &[Line],
+        scanner: &mut Scanner,
+        distances: &mut [Line],
+        doubtful: &mut Vec<u32>,
+    ) {
         self.scan(group, scanner);
-        for (seat, (point, distances)) in
-            group.chunks(self.space.lines()).zip(distances.chunks_mut(self.lines())).enumerate()
+        for (seat, (point, distances)) in group
+            .chunks(self.space.lines())
+            .zip(distances.chunks_mut(self.lines()))
+            .enumerate()
         {
             self.estimate(scanner, seat, distances, doubtful);
             for list in doubtful.iter().map(|&list| list as usize) {
-                cast_slice_mut(distances)[list] = scanner.backend.run(Apart(point, self.point(list))).sqrt();
+                cast_slice_mut(distances)[list] =
+                    scanner.backend.run(Apart(point, self.point(list))).sqrt();
             }
         }
     }
@@ -152,7 +202,12 @@ impl Centres {
             self.scan(group, scanner);
             for (seat, (point, home)) in group.chunks(lines).zip(homes).enumerate() {
                 self.estimate(scanner, seat, &mut [], &mut doubtful);
-                let apart = |&list: &u32| scanner.backend.run(Apart(point, self.point(list as usize))).to_bits();
+                let apart = |&list: &u32| {
+                    scanner
+                        .backend
+                        .run(Apart(point, self.point(list as usize)))
+                        .to_bits()
+                };
                 *home = doubtful.iter().copied().min_by_key(apart).unwrap_or(0);
             }
         }

@@ -1,9 +1,10 @@
 //! A point as bytes, and what those tell of its distance from a query.
 //!
-//! Both are taken from the centre of their list, as r and u, and rounded to steps of their own: r̂ to ±127 and û to ±63.
-//! In |u - r|² = |u|² + |r|² - 2 u·r only the last term needs both, and û·r̂ is a sum of products of bytes. By
-//! Cauchy-Schwarz it is off by at most |u - û| |r̂| + |u| |r - r̂|. So each row gets a lower and an upper bound that hold
-//! for any data, and that are tight wherever the rows of a list are close.
+//! Both are taken from the centre of their list, as r and u, and rounded to steps of their own: r̂
+//! to ±127 and û to ±63. In |u - r|² = |u|² + |r|² - 2 u·r only the last term needs both, and û·r̂
+//! is a sum of products of bytes. By Cauchy-Schwarz it is off by at most |u - û| |r̂| + |u| |r -
+//! r̂|. So each row gets a lower and an upper bound that hold for any data, and that are tight
+//! wherever the rows of a list are close.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
@@ -12,8 +13,8 @@ use super::rounding::Round;
 use super::space::Space;
 use crate::index::store::Line;
 
-/// The rows of a block. It has a line for each four coordinates, with four bytes for each row, and then a line each
-/// for the rows' steps, their lengths and their numbers.
+/// The rows of a block. It has a line for each four coordinates, with four bytes for each row, and
+/// then a line each for the rows' steps, their lengths and their numbers.
 pub const BLOCK_ROWS: usize = 16;
 
 /// The lines at the end of a block.
@@ -51,7 +52,8 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    /// Puts `point` into a `lane` of a `block`, under the `number` of its row, and widens `extent` to hold it.
+    /// Puts `point` into a `lane` of a `block`, under the `number` of its row, and widens `extent`
+    /// to hold it.
     pub fn put(
         &mut self,
         [point, centre]: [&[Line]; 2],
@@ -61,13 +63,21 @@ impl Encoder {
         extent: &mut Extent,
     ) {
         self.bytes.resize(point.len(), [0; 4]);
-        let [rounded] = self.backend.run(Round { points: [point], centre, most: 127.0, bytes: &mut self.bytes });
+        let [rounded] = self.backend.run(Round {
+            points: [point],
+            centre,
+            most: 127.0,
+            bytes: &mut self.bytes,
+        });
         let length = rounded.squared_length.sqrt();
         let words = cast_slice::<_, u32>(&self.bytes)[..block.len() - ENDS]
             .iter()
             .map(|word| word ^ u32::from_le_bytes([ZERO; 4]));
         let words = words.chain([rounded.step.to_bits(), length.to_bits(), number]);
-        cast_slice_mut::<_, [u32; BLOCK_ROWS]>(block).iter_mut().zip(words).for_each(|(line, word)| line[lane] = word);
+        cast_slice_mut::<_, [u32; BLOCK_ROWS]>(block)
+            .iter_mut()
+            .zip(words)
+            .for_each(|(line, word)| line[lane] = word);
         extent.radius = extent.radius.max(length);
         if length > 0.0 {
             extent.loss = extent.loss.max((rounded.lost / length).min(1.0));

@@ -1,4 +1,5 @@
-//! What the codes need from an instruction set: a few operations on 16 lanes. All back ends give the same bits.
+//! What the codes need from an instruction set: a few operations on 16 lanes. All back ends give
+//! the same bits.
 
 use bytemuck::cast;
 use wide::{f32x4, i16x8, i32x4, i32x16, u16x8, u32x16};
@@ -6,7 +7,8 @@ use wide::{f32x4, i16x8, i32x4, i32x16, u16x8, u32x16};
 use crate::index::distance::prefetch_line;
 use crate::index::store::Line;
 
-/// Asks for the line that a pass will soon come to. A processor's own guess stops at the end of each page.
+/// Asks for the line that a pass will soon come to. A processor's own guess stops at the end of
+/// each page.
 #[inline(always)]
 pub fn prefetch_ahead(line: &Line) {
     prefetch_line(std::ptr::from_ref(line).wrapping_add(32));
@@ -37,10 +39,12 @@ pub trait Lanes: Copy {
     fn low_bytes(self) -> [u8; 16];
 
     fn sums(start: i32) -> Self::Sums;
-    /// Adds to each lane its four unsigned bytes of `rows` times the four signed ones of `query`, which lie within ±63.
+    /// Adds to each lane its four unsigned bytes of `rows` times the four signed ones of `query`,
+    /// which lie within ±63.
     fn add_products(sums: Self::Sums, rows: Line, query: i32) -> Self::Sums;
     fn from_sums(sums: Self::Sums) -> Self;
-    /// As `add_products` for up to eight lines, of whose bytes the low four bits go with one word and the high with the next.
+    /// As `add_products` for up to eight lines, of whose bytes the low four bits go with one word
+    /// and the high with the next.
     #[inline(always)]
     fn add_nibble_products(mut sums: Self::Sums, lines: &[Line], query: &[[i32; 2]]) -> Self::Sums {
         for (line, pair) in lines.iter().zip(query) {
@@ -113,7 +117,9 @@ impl Lanes for Line {
     }
     #[inline(always)]
     fn shifted(self) -> Self {
-        Line::from(std::array::from_fn::<_, 16, _>(|n| if n == 0 { 0.0 } else { self.as_array()[n - 1] }))
+        Line::from(std::array::from_fn::<_, 16, _>(|n| {
+            if n == 0 { 0.0 } else { self.as_array()[n - 1] }
+        }))
     }
     #[inline(always)]
     fn at_most(self, other: Self) -> u16 {

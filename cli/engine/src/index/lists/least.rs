@@ -9,7 +9,8 @@ pub fn inserted<V: Lanes>(least: V, value: f32) -> V {
     least.min(least.shifted().max(V::splat(value)))
 }
 
-/// A value that at least `count` of the lines' do not exceed, and usually few more. `count` is from 1 to 16.
+/// A value that at least `count` of the lines' do not exceed, and usually few more. `count` is from
+/// 1 to 16.
 pub struct Bound<'a> {
     pub lines: &'a [Line],
     pub count: usize,
@@ -95,5 +96,11 @@ impl Job for Select<'_> {
 
 /// The position of the first least value.
 pub fn first_least(values: &[f32]) -> usize {
-    (1..values.len()).fold(0, |least, at| if values[at] < values[least] { at } else { least })
+    (1..values.len()).fold(0, |least, at| {
+        if values[at] < values[least] {
+            at
+        } else {
+            least
+        }
+    })
 }

@@ -21,7 +21,11 @@ const HELD_LINES: usize = 1 << 13;
 
 /// More lists aim better, and take longer to choose among. A few rows are quickest in one.
 fn list_count(rows: usize, dim: usize) -> usize {
-    if rows < 400 || rows * (dim + 32) < 200_000 { 1 } else { (1.4 * (rows as f64).sqrt()) as usize }
+    if rows < 400 || rows * (dim + 32) < 200_000 {
+        1
+    } else {
+        (1.4 * (rows as f64).sqrt()) as usize
+    }
 }
 
 /// Lists, none of them empty, and the rows' places in them.
@@ -48,8 +52,13 @@ fn assign(
     let mut flush = |points: &mut Vec<Line>| {
         let mut homes = vec![0; points.len() / lines];
         let parts = points.chunks(PART * lines).zip(homes.chunks_mut(PART));
-        parts.par_map_with(Scanner::default, |scanner, (points, homes)| centres.nearest(points, scanner, homes));
-        points.chunks(lines).zip(homes).for_each(|(point, home)| visit(point, home as usize));
+        parts.par_map_with(Scanner::default, |scanner, (points, homes)| {
+            centres.nearest(points, scanner, homes)
+        });
+        points
+            .chunks(lines)
+            .zip(homes)
+            .for_each(|(point, home)| visit(point, home as usize));
         points.clear();
     };
     vectors.for_each(|_, row| {
@@ -77,14 +86,20 @@ fn improved(vectors: &Vectors, centres: &Centres, round: u64, meter: &Meter) -> 
     let mut moves = vec![Line::ZERO; centres.len() * lines];
     let mut sizes = vec![0u32; centres.len()];
     let add = |point: &[Line], home: usize| {
-        let totals = moves[home * lines..].iter_mut().zip(point).zip(centres.point(home));
+        let totals = moves[home * lines..]
+            .iter_mut()
+            .zip(point)
+            .zip(centres.point(home));
         totals.for_each(|((total, &point), &centre)| *total += point - centre);
         sizes[home] += 1;
     };
     assign(vectors, centres, meter, || rng.random_bool(share), add)?;
     for (list, moved) in moves.chunks_mut(lines).enumerate() {
         let size = Line::splat(sizes[list].max(1) as f32);
-        moved.iter_mut().zip(centres.point(list)).for_each(|(moved, &centre)| *moved = centre + *moved / size);
+        moved
+            .iter_mut()
+            .zip(centres.point(list))
+            .for_each(|(moved, &centre)| *moved = centre + *moved / size);
     }
     Ok(Centres::new(centres.space, moves))
 }
@@ -92,11 +107,21 @@ fn improved(vectors: &Vectors, centres: &Centres, round: u64, meter: &Meter) -> 
 impl Partition {
     /// Into as many lists as suit a search by codes.
     pub fn new(vectors: &Vectors, metric: Metric, meter: &Meter) -> Result<Self> {
-        Self::with_lists(list_count(vectors.len(), vectors.dim), vectors, metric, meter)
+        Self::with_lists(
+            list_count(vectors.len(), vectors.dim),
+            vectors,
+            metric,
+            meter,
+        )
     }
 
     /// Into at most so many `lists`.
-    pub fn with_lists(lists: usize, vectors: &Vectors, metric: Metric, meter: &Meter) -> Result<Self> {
+    pub fn with_lists(
+        lists: usize,
+        vectors: &Vectors,
+        metric: Metric,
+        meter: &Meter,
+    ) -> Result<Self> {
         let [mut shortest, mut longest] = [f64::INFINITY, 0.0];
         vectors.for_each(|_, row| {
             let length = length(row);
@@ -106,7 +131,10 @@ impl Partition {
         let space = Space::new(metric, vectors.dim, [shortest, longest]);
         let seeds = vectors.select(&sample(vectors.len(), lists, &mut generator(0, 4)))?;
         let mut points = vec![Line::ZERO; seeds.len() * space.lines()];
-        points.chunks_mut(space.lines()).enumerate().for_each(|(row, point)| space.place_row(seeds.row(row), point));
+        points
+            .chunks_mut(space.lines())
+            .enumerate()
+            .for_each(|(row, point)| space.place_row(seeds.row(row), point));
         let mut centres = Centres::new(space, points);
         for round in 0..if centres.len() == 1 { 1 } else { ROUNDS } {
             centres = improved(vectors, &centres, round, meter)?;
@@ -118,7 +146,13 @@ impl Partition {
             sizes[home] += 1;
         };
         assign(vectors, &centres, meter, || true, settle)?;
-        Ok(Self { centres, homes, sizes, has_even_lengths: shortest >= 0.9 * longest }.without_empty_lists())
+        Ok(Self {
+            centres,
+            homes,
+            sizes,
+            has_even_lengths: shortest >= 0.9 * longest,
+        }
+        .without_empty_lists())
     }
 
     fn without_empty_lists(mut self) -> Self {
@@ -128,8 +162,13 @@ impl Partition {
             numbers.push((points.len() / self.centres.space.lines()) as u32);
             points.extend(self.centres.point(list).iter().filter(|_| size > 0));
         }
-        self.homes.iter_mut().for_each(|home| *home = numbers[*home as usize]);
+        self.homes
+            .iter_mut()
+            .for_each(|home| *home = numbers[*home as usize]);
         self.sizes.retain(|&size| size > 0);
-        Self { centres: Centres::new(self.centres.space, points), ..self }
+        Self {
+            centres: Centres::new(self.centres.space, points),
+            ..self
+        }
     }
 }

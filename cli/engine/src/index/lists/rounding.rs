@@ -16,7 +16,8 @@ pub struct Rounded {
     pub total: i32,
 }
 
-/// Rounds each of `points` so that its greatest byte is ±`most`. Several at once hide each other's waits.
+/// Rounds each of `points` so that its greatest byte is ±`most`. Several at once hide each other's
+/// waits.
 pub struct Round<'a, const N: usize> {
     pub points: [&'a [Line]; N],
     pub centre: &'a [Line],
@@ -29,7 +30,10 @@ impl<const N: usize> Job for Round<'_, N> {
     type Output = [Rounded; N];
 
     #[inline(always)]
-    #[expect(clippy::needless_range_loop, reason = "loops over small arrays in step, which are unrolled")]
+    #[expect(
+        clippy::needless_range_loop,
+        reason = "loops over small arrays in step, which are unrolled"
+    )]
     fn run<V: Lanes>(self) -> [Rounded; N] {
         let lines = self.centre.len();
         let points = self.points.map(|point| &point[..lines]);
@@ -57,7 +61,9 @@ impl<const N: usize> Job for Round<'_, N> {
         let mut totals = [V::splat(0.0); N];
         for line in 0..lines {
             for n in 0..N {
-                let steps = V::load(points[n][line]).sub(V::load(self.centre[line])).mul(per_step[n]);
+                let steps = V::load(points[n][line])
+                    .sub(V::load(self.centre[line]))
+                    .mul(per_step[n]);
                 let shifted = steps.add(shift);
                 bytes[n * lines + line] = bytemuck::cast(shifted.low_bytes());
                 let whole = shifted.sub(shift);

@@ -49,7 +49,8 @@ impl Aim {
 
     #[inline(always)]
     pub fn margins<V: Lanes>(&self, lengths: V) -> V {
-        V::splat(self.fixed).add(lengths.mul(V::splat(self.linear).add(lengths.mul(V::splat(self.rounding)))))
+        V::splat(self.fixed)
+            .add(lengths.mul(V::splat(self.linear).add(lengths.mul(V::splat(self.rounding)))))
     }
 
     /// The lengths at the `ends` of a block, less what rounding may have added.
@@ -58,14 +59,15 @@ impl Aim {
         V::load(ends[1]).mul(V::splat(1.0 - self.rounding))
     }
 
-    /// The lower bounds of a block's rows, from their `products` with the query in the steps of both. `ends` has the
-    /// rows' steps and their lengths. `kept` is the same for all queries.
+    /// The lower bounds of a block's rows, from their `products` with the query in the steps of
+    /// both. `ends` has the rows' steps and their lengths. `kept` is the same for all queries.
     #[inline(always)]
     fn lowers<V: Lanes>(&self, products: V, ends: &[Line], kept: V) -> V {
         let steps = V::load(ends[0]);
         let lengths = V::load(ends[1]);
-        let squares =
-            lengths.mul(kept.sub(V::splat(self.linear))).add(V::splat(self.rounded.squared_length - self.fixed));
+        let squares = lengths
+            .mul(kept.sub(V::splat(self.linear)))
+            .add(V::splat(self.rounded.squared_length - self.fixed));
         squares.sub(products.mul(steps.mul(V::splat(2.0 * self.rounded.step))))
     }
 
@@ -94,9 +96,11 @@ pub struct Scanner {
 }
 
 impl Scanner {
-    /// Takes from one to [`GROUP`] queries for the list about `centre`. Returns whether any may want a row of it.
+    /// Takes from one to [`GROUP`] queries for the list about `centre`. Returns whether any may
+    /// want a row of it.
     pub fn aim(&mut self, seats: &[Seat], centre: &[Line], extent: Extent, space: &Space) -> bool {
-        (self.seats, self.lines, self.block_lines) = (seats.len(), centre.len(), block_lines(space));
+        (self.seats, self.lines, self.block_lines) =
+            (seats.len(), centre.len(), block_lines(space));
         self.bytes.resize(GROUP * centre.len(), [0; 4]);
         match seats.len() {
             1 => self.round::<1>(seats, centre),
@@ -112,15 +116,32 @@ impl Scanner {
             let length = aim.rounded.squared_length.sqrt();
             let fixed = rounding * rounded.squared_length + blur + jitter * (2.0 * length + jitter);
             let linear = 2.0 * (rounded.lost * (1.0 + extent.loss) + length * extent.loss + jitter);
-            *aim = Aim { rounded, length, fixed, linear, rounding, bar: seat.bar };
+            *aim = Aim {
+                rounded,
+                length,
+                fixed,
+                linear,
+                rounding,
+                bar: seat.bar,
+            };
         }
-        self.aims[..seats.len()].iter().any(|aim| aim.may_reach(extent.radius))
+        self.aims[..seats.len()]
+            .iter()
+            .any(|aim| aim.may_reach(extent.radius))
     }
 
     fn round<const N: usize>(&mut self, seats: &[Seat], centre: &[Line]) {
         let points = std::array::from_fn::<_, N, _>(|seat| seats[seat].point);
-        let rounded = self.backend.run(Round { points, centre, most: 63.0, bytes: &mut self.bytes });
-        self.aims.iter_mut().zip(rounded).for_each(|(aim, rounded)| aim.rounded = rounded);
+        let rounded = self.backend.run(Round {
+            points,
+            centre,
+            most: 63.0,
+            bytes: &mut self.bytes,
+        });
+        self.aims
+            .iter_mut()
+            .zip(rounded)
+            .for_each(|(aim, rounded)| aim.rounded = rounded);
     }
 
     fn make_room(&mut self, codes: &[Line]) {
@@ -135,17 +156,29 @@ impl Scanner {
     pub fn scan(&mut self, codes: &[Line]) {
         self.doubt = 0.0;
         self.make_room(codes);
-        self.backend.run(Scan { scanner: self, codes });
+        self.backend.run(Scan {
+            scanner: self,
+            codes,
+        });
     }
 
     /// The same for one query and the `codes` of one of `sieves`.
     pub fn sift(&mut self, codes: &[Line], sieves: &Sieves) {
-        let Aim { rounded, length, .. } = self.aims[0];
+        let Aim {
+            rounded, length, ..
+        } = self.aims[0];
         self.block_lines = (self.block_lines - ENDS).div_ceil(2) + ENDS;
         self.doubt = 2.0 * sieve::DOUBT * (length + rounded.lost);
         self.make_room(codes);
-        let offset = sieves.offset(bytemuck::cast_slice(&self.bytes[..self.lines]), rounded.total);
-        self.backend.run(Sift { offset: offset + self.doubt / (2.0 * rounded.step), scanner: self, codes });
+        let offset = sieves.offset(
+            bytemuck::cast_slice(&self.bytes[..self.lines]),
+            rounded.total,
+        );
+        self.backend.run(Sift {
+            offset: offset + self.doubt / (2.0 * rounded.step),
+            scanner: self,
+            codes,
+        });
     }
 
     /// The lower bound of each slot's squared distance. Slots beyond the list's rows mean nothing.
@@ -177,17 +210,26 @@ impl Scanner {
     /// Marks the slots whose lower bounds are above one bar and within another.
     pub fn mark(&mut self, seat: usize, bars: [f32; 2]) {
         let blocks = seat * self.blocks..(seat + 1) * self.blocks;
-        self.backend.run(Mark { lines: &self.lowers[blocks.clone()], bars, marks: &mut self.marks[blocks] });
+        self.backend.run(Mark {
+            lines: &self.lowers[blocks.clone()],
+            bars,
+            marks: &mut self.marks[blocks],
+        });
     }
 
-    /// A bit for each of the 64 slots from `first` on whose lower bound is within the bar, if it is one of the `rows`.
+    /// A bit for each of the 64 slots from `first` on whose lower bound is within the bar, if it is
+    /// one of the `rows`.
     #[inline]
     pub fn marks(&self, seat: usize, first: usize, rows: usize) -> u64 {
-        let four = self.marks[seat * self.blocks + first / 16..].first_chunk::<4>().copied().unwrap_or_default();
+        let four = self.marks[seat * self.blocks + first / 16..]
+            .first_chunk::<4>()
+            .copied()
+            .unwrap_or_default();
         bytemuck::cast::<_, u64>(four) & u64::MAX >> (first + 64).saturating_sub(rows)
     }
 
-    /// Writes and counts the slots from `first` on that have `marks`, and are within a `bar` that may have fallen since.
+    /// Writes and counts the slots from `first` on that have `marks`, and are within a `bar` that
+    /// may have fallen since.
     #[inline]
     pub fn found(
         &self,
@@ -197,13 +239,20 @@ impl Scanner {
         codes: &[Line],
         found: &mut [Found],
     ) -> usize {
-        let (lowers, aim, mut len) =
-            (bytemuck::cast_slice::<_, f32>(&self.lowers[seat * self.blocks..]), &self.aims[seat], 0);
+        let (lowers, aim, mut len) = (
+            bytemuck::cast_slice::<_, f32>(&self.lowers[seat * self.blocks..]),
+            &self.aims[seat],
+            0,
+        );
         while marks != 0 {
             let slot = first + marks.trailing_zeros() as usize;
             let lower = lowers[slot];
             let (step, length, row) = row_in(codes, self.block_lines, slot);
-            found[len] = Found { row, lower, upper: lower + 2.0 * (aim.margin(length) + step * self.doubt) };
+            found[len] = Found {
+                row,
+                lower,
+                upper: lower + 2.0 * (aim.margin(length) + step * self.doubt),
+            };
             len += usize::from(lower <= bar);
             marks &= marks - 1;
         }
@@ -242,17 +291,27 @@ impl Job for Sift<'_> {
 
     #[inline(always)]
     fn run<V: Lanes>(self) {
-        let Scanner { aims: [aim, ..], bytes, lowers, marks, block_lines, .. } = self.scanner;
+        let Scanner {
+            aims: [aim, ..],
+            bytes,
+            lowers,
+            marks,
+            block_lines,
+            ..
+        } = self.scanner;
         let aim = *aim;
         let pairs = &bytes.as_flattened().as_chunks::<2>().0[..*block_lines - ENDS];
-        for ((block, lowers), marks) in self.codes.chunks_exact(*block_lines).zip(lowers).zip(marks) {
+        for ((block, lowers), marks) in self.codes.chunks_exact(*block_lines).zip(lowers).zip(marks)
+        {
             let mut sums = V::sums(0);
             let (lines, ends) = block.split_at(pairs.len());
             for (lines, pairs) in lines.chunks(8).zip(pairs.chunks(8)) {
                 sums = V::add_nibble_products(sums, lines, pairs);
             }
             ends.iter().for_each(prefetch_ahead);
-            let products = V::from_sums(sums).mul(V::splat(sieve::STEP)).add(V::splat(self.offset));
+            let products = V::from_sums(sums)
+                .mul(V::splat(sieve::STEP))
+                .add(V::splat(self.offset));
             let lower = aim.lowers(products, ends, aim.kept(ends));
             (*lowers, *marks) = (lower.store(), lower.at_most(V::splat(aim.bar)));
         }
@@ -271,11 +330,28 @@ struct Pass<'p, const SEATS: usize> {
 impl<'p, const SEATS: usize> Pass<'p, SEATS> {
     #[inline(always)]
     fn new(scanner: &'p mut Scanner) -> Self {
-        let Scanner { aims, bytes, lowers, marks, lines, block_lines, blocks, .. } = scanner;
-        let queries = std::array::from_fn(|seat| &bytes[seat * *lines..].as_flattened()[..*block_lines - ENDS]);
+        let Scanner {
+            aims,
+            bytes,
+            lowers,
+            marks,
+            lines,
+            block_lines,
+            blocks,
+            ..
+        } = scanner;
+        let queries = std::array::from_fn(|seat| {
+            &bytes[seat * *lines..].as_flattened()[..*block_lines - ENDS]
+        });
         let lowers = &mut lowers[..SEATS * *blocks];
         let marks = &mut marks[..SEATS * *blocks];
-        Self { aims: std::array::from_fn(|seat| aims[seat]), queries, lowers, marks, blocks: *blocks }
+        Self {
+            aims: std::array::from_fn(|seat| aims[seat]),
+            queries,
+            lowers,
+            marks,
+            blocks: *blocks,
+        }
     }
 
     /// Takes `WIDEST` blocks at a time where the registers allow.
@@ -297,21 +373,28 @@ impl<'p, const SEATS: usize> Pass<'p, SEATS> {
 
     /// All queries against some blocks, with all their sums in registers.
     #[inline(always)]
-    #[expect(clippy::needless_range_loop, reason = "loops over small arrays in step, which are unrolled")]
+    #[expect(
+        clippy::needless_range_loop,
+        reason = "loops over small arrays in step, which are unrolled"
+    )]
     fn tile<V: Lanes, const BLOCKS: usize>(&mut self, codes: &[Line], first: usize) {
         let words = self.queries[0].len();
-        let blocks: [_; BLOCKS] =
-            std::array::from_fn(|n| codes[(first + n) * (words + ENDS)..][..words + ENDS].split_at(words));
+        let blocks: [_; BLOCKS] = std::array::from_fn(|n| {
+            codes[(first + n) * (words + ENDS)..][..words + ENDS].split_at(words)
+        });
         let queries = self.queries.map(|query| &query[..words]);
         let mut sums = [[V::sums(0); BLOCKS]; SEATS];
         for (sums, aim) in sums.iter_mut().zip(&self.aims) {
             *sums = [V::sums(aim.rounded.total.wrapping_mul(-i32::from(ZERO))); BLOCKS];
         }
         for word in 0..words {
-            blocks.iter().for_each(|block| prefetch_ahead(&block.0[word]));
+            blocks
+                .iter()
+                .for_each(|block| prefetch_ahead(&block.0[word]));
             for seat in 0..SEATS {
                 for n in 0..BLOCKS {
-                    sums[seat][n] = V::add_products(sums[seat][n], blocks[n].0[word], queries[seat][word]);
+                    sums[seat][n] =
+                        V::add_products(sums[seat][n], blocks[n].0[word], queries[seat][word]);
                 }
             }
         }
@@ -320,7 +403,8 @@ impl<'p, const SEATS: usize> Pass<'p, SEATS> {
             for seat in 0..SEATS {
                 let lower = self.aims[seat].lowers(V::from_sums(sums[seat][n]), blocks[n].1, kept);
                 self.lowers[seat * self.blocks + first + n] = lower.store();
-                self.marks[seat * self.blocks + first + n] = lower.at_most(V::splat(self.aims[seat].bar));
+                self.marks[seat * self.blocks + first + n] =
+                    lower.at_most(V::splat(self.aims[seat].bar));
             }
         }
     }

@@ -41,7 +41,10 @@ impl Job for Insert<'_> {
 
 impl Uppers {
     fn new(count: usize) -> Self {
-        Self { few: Line::splat(f32::INFINITY), many: Nearest::new(count) }
+        Self {
+            few: Line::splat(f32::INFINITY),
+            many: Nearest::new(count),
+        }
     }
 
     /// Takes in `found`, and gives the bound that `count` rows are now sure to be within.
@@ -51,7 +54,9 @@ impl Uppers {
             backend.run(Insert(&mut self.few, found));
             return self.few.as_array()[count - 1];
         }
-        found.iter().for_each(|found| self.many.offer(found.upper.into(), 0));
+        found
+            .iter()
+            .for_each(|found| self.many.offer(found.upper.into(), 0));
         self.many.bound() as f32
     }
 }
@@ -86,14 +91,17 @@ pub struct Task<'t> {
     pub reach: Reach,
     /// The rows that the first lists must hold.
     pub least_rows: usize,
-    /// The most rows that get their true distance, unless the codes cannot tell some hundreds apart.
+    /// The most rows that get their true distance, unless the codes cannot tell some hundreds
+    /// apart.
     pub finalists: usize,
 }
 
 impl Task<'_> {
     /// Only where true distances decide all, and some loss is allowed for.
     fn may_sift(&self) -> bool {
-        let is_usual = matches!(self.reach, Reach::Slack(_)) && self.finalists == usize::MAX && self.chosen.is_none();
+        let is_usual = matches!(self.reach, Reach::Slack(_))
+            && self.finalists == usize::MAX
+            && self.chosen.is_none();
         is_usual && self.lists.are_worth_sieves()
     }
 }
@@ -118,7 +126,11 @@ impl Finder for Batch<'_> {
 
     #[inline]
     fn take(&mut self, query: usize, found: &[Found]) -> Result<()> {
-        let Shortlist { found: all, uppers, others } = &mut self.shortlists[query];
+        let Shortlist {
+            found: all,
+            uppers,
+            others,
+        } = &mut self.shortlists[query];
         let earlier = all.len();
         let segment = self.task.segment;
         match self.task.chosen {
@@ -126,7 +138,10 @@ impl Finder for Batch<'_> {
             None => all.extend(found.iter().filter(|found| !segment.is_removed(found.row))),
             Some(chosen) => {
                 all.extend(found.iter().filter(|found| chosen.has(found.row)));
-                let turned_away = found.iter().filter(|found| !chosen.has(found.row)).take(MOST_OTHERS - others.len());
+                let turned_away = found
+                    .iter()
+                    .filter(|found| !chosen.has(found.row))
+                    .take(MOST_OTHERS - others.len());
                 others.extend(turned_away.map(|found| found.lower.midpoint(found.upper)));
             }
         }
@@ -143,9 +158,14 @@ impl Finder for Batch<'_> {
         Ok(())
     }
 
-    /// Where a lone query would sift, true distances choose the lists, so that it gets just what it gets in a batch.
+    /// Where a lone query would sift, true distances choose the lists, so that it gets just what it
+    /// gets in a batch.
     fn settle(&mut self) -> Result<bool> {
-        if self.task.may_sift() { self.decide_all().map(|()| true) } else { Ok(false) }
+        if self.task.may_sift() {
+            self.decide_all().map(|()| true)
+        } else {
+            Ok(false)
+        }
     }
 }
 
@@ -193,7 +213,10 @@ impl Batch<'_> {
                 fetch(self, query + 1);
             }
             self.decide(query)?;
-            self.bars[query] = self.task.lists.bar(self.placed[query], self.nearest[query].bound());
+            self.bars[query] = self
+                .task
+                .lists
+                .bar(self.placed[query], self.nearest[query].bound());
         }
         Ok(())
     }
@@ -207,8 +230,8 @@ pub struct ListSearcher {
 }
 
 impl ListSearcher {
-    /// Offers the rows of a `task` to the `nearest` of each query. Adds to its `crowds` how many rows that were not chosen
-    /// lie as near.
+    /// Offers the rows of a `task` to the `nearest` of each query. Adds to its `crowds` how many
+    /// rows that were not chosen lie as near.
     pub fn search(
         &mut self,
         task: Task,
@@ -218,33 +241,60 @@ impl ListSearcher {
         crowds: &mut [usize],
     ) -> Result<()> {
         let count = nearest[0].count();
-        let Task { segment, lists, chosen, .. } = task;
+        let Task {
+            segment,
+            lists,
+            chosen,
+            ..
+        } = task;
         lists.codes.map()?;
         self.walker.start(lists, rows);
         self.walker.sifts = rows.len() == 1 && task.may_sift();
-        self.shortlists.resize_with(self.shortlists.len().max(rows.len()), Shortlist::default);
+        self.shortlists
+            .resize_with(self.shortlists.len().max(rows.len()), Shortlist::default);
         for shortlist in &mut self.shortlists[..rows.len()] {
             shortlist.found.clear();
             shortlist.others.clear();
             shortlist.uppers = Uppers::new(count);
         }
         let placed = self.walker.placed.clone();
-        let bars = placed.iter().zip(&*nearest).map(|(placed, nearest)| lists.bar(*placed, nearest.bound())).collect();
+        let bars = placed
+            .iter()
+            .zip(&*nearest)
+            .map(|(placed, nearest)| lists.bar(*placed, nearest.bound()))
+            .collect();
         let backend = self.walker.scanner.backend;
-        let mut batch =
-            Batch { task, queries, placed, nearest, shortlists: &mut self.shortlists, bars, count, backend };
-        self.walker.walk(lists, task.reach, task.least_rows, &mut batch)?;
+        let mut batch = Batch {
+            task,
+            queries,
+            placed,
+            nearest,
+            shortlists: &mut self.shortlists,
+            bars,
+            count,
+            backend,
+        };
+        self.walker
+            .walk(lists, task.reach, task.least_rows, &mut batch)?;
         batch.decide_all()?;
 
         for (query, crowd) in crowds.iter_mut().enumerate() {
             let others = &batch.shortlists[query].others;
-            *crowd += others.iter().filter(|&&other| other <= batch.bars[query] || others.len() == MOST_OTHERS).count();
+            *crowd += others
+                .iter()
+                .filter(|&&other| other <= batch.bars[query] || others.len() == MOST_OTHERS)
+                .count();
             let most = match batch.placed[query] {
                 Placed::At { .. } => continue,
                 Placed::Level => count,
                 Placed::Beyond => segment.rows,
             };
-            segment.scan(&queries[query..=query], chosen, most, &mut batch.nearest[query..=query])?;
+            segment.scan(
+                &queries[query..=query],
+                chosen,
+                most,
+                &mut batch.nearest[query..=query],
+            )?;
         }
         Ok(())
     }

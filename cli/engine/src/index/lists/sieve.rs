@@ -1,12 +1,13 @@
 //! A list's codes at four bits a coordinate, for a query that comes alone.
 //!
-//! Such a query waits for memory, as no other shares its pass over a list, and these are half the bytes. They are made in
-//! memory from the byte codes, once lone queries keep coming to the list.
+//! Such a query waits for memory, as no other shares its pass over a list, and these are half the
+//! bytes. They are made in memory from the byte codes, once lone queries keep coming to the list.
 //!
-//! Cauchy-Schwarz would bound what they lose too loosely to rule much out. So a fixed random *dither* is added to each
-//! byte before it is cut, and taken off again in the sum. Whatever the data, the losses of the coordinates are then
-//! uniform and independent, and their sum has a known spread. The bounds allow four such spreads beside the bytes' own
-//! margin, which is itself about two more.
+//! Cauchy-Schwarz would bound what they lose too loosely to rule much out. So a fixed random
+//! *dither* is added to each byte before it is cut, and taken off again in the sum. Whatever the
+//! data, the losses of the coordinates are then uniform and independent, and their sum has a known
+//! spread. The bounds allow four such spreads beside the bytes' own margin, which is itself about
+//! two more.
 
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicU8;
@@ -24,7 +25,8 @@ use crate::widest;
 const VISITS_BEFORE_MAKING: u8 = 4;
 /// The bytes that a step of four bits stands for.
 pub const STEP: f32 = 256.0 / 15.0;
-/// How far a product may be off, for a query of length 1. A uniform loss has a spread of its step over √12.
+/// How far a product may be off, for a query of length 1. A uniform loss has a spread of its step
+/// over √12.
 pub const DOUBT: f32 = 4.0 * STEP / 3.464;
 
 #[derive(Default)]
@@ -33,7 +35,8 @@ struct Slot {
     lines: OnceLock<Vec<Line>>,
 }
 
-/// Those of all lists. A block has a line for each two lines of bytes, and ends as a block of bytes does.
+/// Those of all lists. A block has a line for each two lines of bytes, and ends as a block of bytes
+/// does.
 pub struct Sieves {
     /// For each coordinate, in 256ths of a step.
     dither: Vec<u8>,
@@ -70,8 +73,14 @@ widest! {
 
 impl Sieves {
     pub fn new(lists: usize, block_lines: usize) -> Self {
-        let dither = generator(0, 6).random_iter().take(4 * (block_lines - ENDS)).collect();
-        Self { dither, slots: (0..lists).map(|_| Slot::default()).collect() }
+        let dither = generator(0, 6)
+            .random_iter()
+            .take(4 * (block_lines - ENDS))
+            .collect();
+        Self {
+            dither,
+            slots: (0..lists).map(|_| Slot::default()).collect(),
+        }
     }
 
     pub fn made(&self, list: usize) -> Option<&[Line]> {
@@ -81,11 +90,17 @@ impl Sieves {
     /// Counts a visit to the `list` of these `codes`, and gives its sieve if that is due.
     pub fn visited(&self, list: usize, codes: &[Line]) -> Option<&[Line]> {
         let Slot { visits, lines } = &self.slots[list];
-        let make = || lines.get_or_init(|| sieve_of(codes, &self.dither)).as_slice();
-        self.made(list).or_else(|| (visits.fetch_add(1, Relaxed) >= VISITS_BEFORE_MAKING).then(make))
+        let make = || {
+            lines
+                .get_or_init(|| sieve_of(codes, &self.dither))
+                .as_slice()
+        };
+        self.made(list)
+            .or_else(|| (visits.fetch_add(1, Relaxed) >= VISITS_BEFORE_MAKING).then(make))
     }
 
-    /// What to add to [`STEP`] times a sum of products with a `query`, whose bytes have this `total`.
+    /// What to add to [`STEP`] times a sum of products with a `query`, whose bytes have this
+    /// `total`.
     pub fn offset(&self, query: &[i8], total: i32) -> f32 {
         let dithered = f64::from(dot(query, &self.dither));
         let total = f64::from(total);

@@ -1,4 +1,5 @@
-//! The slack of a query: the most of what the whole segment, the query's surroundings and its strangeness ask for.
+//! The slack of a query: the most of what the whole segment, the query's surroundings and its
+//! strangeness ask for.
 
 use flyhash::Error::Damaged;
 
@@ -12,7 +13,8 @@ pub const COUNTS: [usize; 5] = [1, 3, 10, 30, 100];
 pub const KNOTS: usize = 17;
 /// A search aims to miss this share of what it may, for the chance in a sample.
 const CAUTION: f64 = 0.9;
-/// The root mean square need of ten neighbours in the hardest data that was tried: uniform noise in 16 dimensions.
+/// The root mean square need of ten neighbours in the hardest data that was tried: uniform noise in
+/// 16 dimensions.
 const HARDEST: f32 = 1.5;
 
 pub fn missed_at(knot: usize) -> f64 {
@@ -41,12 +43,17 @@ pub struct Slack {
 impl Slack {
     /// The same for every query.
     pub fn fixed(least: f32) -> Self {
-        Self { least, weights: [0.0; 2], strange: 0.0 }
+        Self {
+            least,
+            weights: [0.0; 2],
+            strange: 0.0,
+        }
     }
 
     /// With which any part of the data misses little more than this share of `count` neighbours.
     pub fn local(count: usize, missed: f64) -> Self {
-        // Needs fall off as in a Weibull distribution, between the exponential and Rayleigh's, and grow with the count.
+        // Needs fall off as in a Weibull distribution, between the exponential and Rayleigh's, and
+        // grow with the count.
         let tail = 0.85 * (-missed.ln()).powf(0.75) as f32;
         let decades = (count as f32 / 10.0).log10();
         let weights = match decades {
@@ -63,9 +70,14 @@ impl Slack {
 
     /// For a query at `distance` from the nearest centre, whose list has these `surroundings`.
     pub fn of(&self, surroundings: &Surroundings, distance: f32) -> f32 {
-        let local = self.weights[0] * surroundings.needs[0] + self.weights[1] * surroundings.needs[1];
-        let strangeness = (distance / surroundings.usual.max(f32::MIN_POSITIVE) - 1.15).clamp(0.0, 1.0);
-        self.least.max(local).max(self.strange * strangeness).max(f32::MIN_POSITIVE)
+        let local =
+            self.weights[0] * surroundings.needs[0] + self.weights[1] * surroundings.needs[1];
+        let strangeness =
+            (distance / surroundings.usual.max(f32::MIN_POSITIVE) - 1.15).clamp(0.0, 1.0);
+        self.least
+            .max(local)
+            .max(self.strange * strangeness)
+            .max(f32::MIN_POSITIVE)
     }
 }
 
@@ -78,33 +90,58 @@ pub struct Slacks(pub(super) Vec<Knot>);
 
 impl Slacks {
     pub(super) fn read(section: &Section) -> Result<Self> {
-        require(section.is_empty() || section.holds::<Knot>(COUNTS.len() * KNOTS), Damaged)?;
+        require(
+            section.is_empty() || section.holds::<Knot>(COUNTS.len() * KNOTS),
+            Damaged,
+        )?;
         Ok(Self(section.all()?.to_vec()))
     }
 
     /// For the count at `at` in [`COUNTS`]. A sample cannot vouch for the highest recalls.
     fn knot(&self, at: usize, recall: f64) -> Option<Knot> {
         let place = (-((1.0 - recall) * CAUTION).log2() - 1.0).max(0.0) * 2.0;
-        let &[low, high] = self.0.chunks(KNOTS).nth(at)?.get(place as usize..)?.first_chunk()?;
+        let &[low, high] = self
+            .0
+            .chunks(KNOTS)
+            .nth(at)?
+            .get(place as usize..)?
+            .first_chunk()?;
         Some([0, 1].map(|n| low[n] + (high[n] - low[n]) * place.fract() as f32))
     }
 
     /// What finds this share of `count` neighbours.
     pub fn reach(&self, count: usize, recall: f64) -> Reach {
-        let above = COUNTS.iter().position(|&tried| tried >= count).unwrap_or(COUNTS.len() - 1);
-        let below = COUNTS.iter().rposition(|&tried| tried <= count).unwrap_or(0);
+        let above = COUNTS
+            .iter()
+            .position(|&tried| tried >= count)
+            .unwrap_or(COUNTS.len() - 1);
+        let below = COUNTS
+            .iter()
+            .rposition(|&tried| tried <= count)
+            .unwrap_or(0);
         // Few neighbours make a small sample, and more than were tried need more.
-        let beyond = if count < 10 { 1.1 } else { (count as f32 / COUNTS[above] as f32).max(1.0).sqrt().sqrt() };
-        let Some(([below, _], [above, _])) = self.knot(below, recall).zip(self.knot(above, recall)) else {
+        let beyond = if count < 10 {
+            1.1
+        } else {
+            (count as f32 / COUNTS[above] as f32).max(1.0).sqrt().sqrt()
+        };
+        let Some(([below, _], [above, _])) = self.knot(below, recall).zip(self.knot(above, recall))
+        else {
             return Reach::All;
         };
         let local = Slack::local(count, ((1.0 - recall) * CAUTION).min(missed_at(0)));
-        Reach::Slack(Slack { least: below.max(above) * beyond, ..local })
+        Reach::Slack(Slack {
+            least: below.max(above) * beyond,
+            ..local
+        })
     }
 
     /// The least recall that the sample reached for any count, unless all lists are walked.
     pub fn reached(&self, recall: f64) -> Option<f32> {
-        (0..COUNTS.len()).filter_map(|at| self.knot(at, recall)).map(|[_, reached]| reached).reduce(f32::min)
+        (0..COUNTS.len())
+            .filter_map(|at| self.knot(at, recall))
+            .map(|[_, reached]| reached)
+            .reduce(f32::min)
     }
 }
 

@@ -1,4 +1,5 @@
-//! Rows and queries as points whose Euclidean distances rank as the metric does, and never overflow.
+//! Rows and queries as points whose Euclidean distances rank as the metric does, and never
+//! overflow.
 //!
 //! | Metric | A row | A query |
 //! |---|---|---|
@@ -70,8 +71,17 @@ widest! {
 impl Space {
     /// For rows whose lengths lie between these.
     pub fn new(metric: Metric, dim: usize, [shortest, longest]: [f64; 2]) -> Self {
-        let exponent = if longest > 0.0 { ((RADIUS / longest).to_bits() >> 52) as i32 - 1023 } else { 0 };
-        Self { metric, dim, exponent, has_axis: metric == Metric::Dot || (metric == Metric::Cosine && shortest == 0.0) }
+        let exponent = if longest > 0.0 {
+            ((RADIUS / longest).to_bits() >> 52) as i32 - 1023
+        } else {
+            0
+        };
+        Self {
+            metric,
+            dim,
+            exponent,
+            has_axis: metric == Metric::Dot || (metric == Metric::Cosine && shortest == 0.0),
+        }
     }
 
     /// The coordinates of a point.
@@ -84,24 +94,37 @@ impl Space {
         self.width().div_ceil(16)
     }
 
-    /// Rounding changes no squared distance by more than this share of the squares that it was summed from.
+    /// Rounding changes no squared distance by more than this share of the squares that it was
+    /// summed from.
     pub fn rounding(&self) -> f32 {
         4e-6 + 2e-8 * self.dim as f32
     }
 
-    /// And by this much besides: squares may vanish, and a dot product is rounded at the size of the sphere.
+    /// And by this much besides: squares may vanish, and a dot product is rounded at the size of
+    /// the sphere.
     pub fn blur(&self) -> f32 {
-        if self.metric == Metric::Dot { self.rounding() * (RADIUS * RADIUS) as f32 } else { 1e-30 }
+        if self.metric == Metric::Dot {
+            self.rounding() * (RADIUS * RADIUS) as f32
+        } else {
+            1e-30
+        }
     }
 
     /// Rounding may have moved two points by this much together, as they were put on the sphere.
     pub fn jitter(&self) -> f32 {
-        if self.metric == Metric::L2 { 0.0 } else { 1.5 * f32::EPSILON * RADIUS as f32 }
+        if self.metric == Metric::L2 {
+            0.0
+        } else {
+            1.5 * f32::EPSILON * RADIUS as f32
+        }
     }
 
-    /// The squared distance that no row exceeds whose measure from a query that was `placed` so came out as this.
+    /// The squared distance that no row exceeds whose measure from a query that was `placed` so
+    /// came out as this.
     pub fn bar(&self, placed: Placed, measure: f64) -> f32 {
-        let Placed::At { offset, factor } = placed else { return f32::NEG_INFINITY };
+        let Placed::At { offset, factor } = placed else {
+            return f32::NEG_INFINITY;
+        };
         let doubt = match self.metric {
             Metric::Cosine if measure > FINE_COSINES / 2.0 => self.rounding().into(),
             Metric::Cosine => 1e-14,
@@ -128,7 +151,9 @@ impl Space {
             Metric::L2 => self.write(row, self.factor(), 0.0, point),
             Metric::Cosine => _ = self.place_query(row, point),
             Metric::Dot => {
-                let height = (RADIUS.powi(2) - (length(row) * self.factor()).powi(2)).max(0.0).sqrt();
+                let height = (RADIUS.powi(2) - (length(row) * self.factor()).powi(2))
+                    .max(0.0)
+                    .sqrt();
                 self.write(row, self.factor(), height, point);
             }
         }
@@ -139,13 +164,46 @@ impl Space {
         let across = 2.0 * RADIUS * RADIUS;
         let (placed, factor, on_axis) = match self.metric {
             Metric::L2 if length * self.factor() > LONGEST_QUERY => (Placed::Beyond, 0.0, 0.0),
-            Metric::L2 if length == 0.0 => (Placed::At { offset: 0.0, factor: self.factor().powi(2) }, 0.0, 0.0),
-            Metric::L2 => (Placed::At { offset: 0.0, factor: self.factor().powi(2) }, self.factor(), 0.0),
-            Metric::Cosine if length > 0.0 => (Placed::At { offset: 0.0, factor: across }, RADIUS / length, 0.0),
-            Metric::Cosine if self.has_axis => (Placed::At { offset: 0.0, factor: across }, 0.0, RADIUS),
-            Metric::Dot if length > 0.0 => {
-                (Placed::At { offset: across, factor: 2.0 * RADIUS * self.factor() / length }, RADIUS / length, 0.0)
-            }
+            Metric::L2 if length == 0.0 => (
+                Placed::At {
+                    offset: 0.0,
+                    factor: self.factor().powi(2),
+                },
+                0.0,
+                0.0,
+            ),
+            Metric::L2 => (
+                Placed::At {
+                    offset: 0.0,
+                    factor: self.factor().powi(2),
+                },
+                self.factor(),
+                0.0,
+            ),
+            Metric::Cosine if length > 0.0 => (
+                Placed::At {
+                    offset: 0.0,
+                    factor: across,
+                },
+                RADIUS / length,
+                0.0,
+            ),
+            Metric::Cosine if self.has_axis => (
+                Placed::At {
+                    offset: 0.0,
+                    factor: across,
+                },
+                0.0,
+                RADIUS,
+            ),
+            Metric::Dot if length > 0.0 => (
+                Placed::At {
+                    offset: across,
+                    factor: 2.0 * RADIUS * self.factor() / length,
+                },
+                RADIUS / length,
+                0.0,
+            ),
             Metric::Cosine | Metric::Dot => (Placed::Level, 0.0, 0.0),
         };
         self.write(query, factor, on_axis, point);

@@ -32,7 +32,9 @@ fn awkward(count: usize, dim: usize, scale: f32, spread: f32, seed: u64) -> Vec<
     let offset = [0.0, 0.0, 1e4][seed as usize % 3];
     for row in 0..count {
         let factor = scale * 10f32.powf(spread * rng.random_range(-1.0..0.0));
-        rows.row_mut(row).iter_mut().for_each(|value| *value = (*value + offset) * factor);
+        rows.row_mut(row)
+            .iter_mut()
+            .for_each(|value| *value = (*value + offset) * factor);
         let earlier = rows.row(rng.random_range(0..=row)).to_vec();
         match rng.random_range(0..12) {
             0 => rows.row_mut(row).fill(0.0),
@@ -98,11 +100,23 @@ proptest! {
 #[test]
 fn bounds_on_plain_noise_are_within_a_few_hundredths() {
     let rows = Matrix::gaussian(301, 100, &mut generator(0, 0));
-    let vectors = RowSpool::of(&rows.as_rows().part(1..301), &Strings::default()).unwrap().take_vectors();
-    let lists = Lists::new(&vectors, &Partition::new(&vectors, Metric::L2, &Meter::silent()).unwrap(), None).unwrap();
+    let vectors = RowSpool::of(&rows.as_rows().part(1..301), &Strings::default())
+        .unwrap()
+        .take_vectors();
+    let lists = Lists::new(
+        &vectors,
+        &Partition::new(&vectors, Metric::L2, &Meter::silent()).unwrap(),
+        None,
+    )
+    .unwrap();
     let mut walker = Walker::default();
     let mut all = All(vec![Vec::new()]);
     walker.start(&lists, &rows.as_rows().part(0..1));
     walker.walk(&lists, Reach::All, 1, &mut all).unwrap();
-    assert!(all.0[0].len() == 300 && all.0[0].iter().all(|found| found.upper < 1.08 * found.lower));
+    assert!(
+        all.0[0].len() == 300
+            && all.0[0]
+                .iter()
+                .all(|found| found.upper < 1.08 * found.lower)
+    );
 }

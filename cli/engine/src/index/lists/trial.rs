@@ -1,7 +1,7 @@
 //! Stored rows as stand-ins for queries that the index has never seen.
 //!
-//! A stored row finds its own copies, the frames before and after it, and a centre that it has pulled towards itself.
-//! An unseen query may have none of that help, so all of it is held out.
+//! A stored row finds its own copies, the frames before and after it, and a centre that it has
+//! pulled towards itself. An unseen query may have none of that help, so all of it is held out.
 
 use std::ops::Range;
 
@@ -26,7 +26,8 @@ pub enum Holdout {
     List,
 }
 
-/// One stored row as a query. Other rows come nearest first by the codes, with their distances as points.
+/// One stored row as a query. Other rows come nearest first by the codes, with their distances as
+/// points.
 pub struct Trial {
     pub row: usize,
     /// The rows beside it in the input.
@@ -37,7 +38,11 @@ pub struct Trial {
 
 /// Nearest first, with their distances.
 fn listed(squares: Nearest) -> Vec<(u32, f32)> {
-    squares.into_hits(std::convert::identity).iter().map(|hit| (hit.row, (hit.distance as f32).sqrt())).collect()
+    squares
+        .into_hits(std::convert::identity)
+        .iter()
+        .map(|hit| (hit.row, (hit.distance as f32).sqrt()))
+        .collect()
 }
 
 struct Candidate {
@@ -62,10 +67,20 @@ impl Finder for Batch<'_> {
     }
 
     fn take(&mut self, query: usize, found: &[Found]) -> Result<()> {
-        let Candidate { row, stretch, floor, list, held_out, neighbours } = &mut self.candidates[query];
+        let Candidate {
+            row,
+            stretch,
+            floor,
+            list,
+            held_out,
+            neighbours,
+        } = &mut self.candidates[query];
         for found in found.iter().filter(|found| found.row != *row) {
             let squared = f32::midpoint(found.lower, found.upper).abs();
-            if squared < *floor || stretch.contains(&found.row) || *list == Some(self.homes[found.row as usize]) {
+            if squared < *floor
+                || stretch.contains(&found.row)
+                || *list == Some(self.homes[found.row as usize])
+            {
                 held_out.offer(squared.into(), found.row);
             } else {
                 neighbours.offer(squared.into(), found.row);
@@ -77,7 +92,8 @@ impl Finder for Batch<'_> {
 }
 
 impl Lists {
-    /// What `judge` makes of each of `rows` as a query for `count` neighbours. It also gets the distances of the centres.
+    /// What `judge` makes of each of `rows` as a query for `count` neighbours. It also gets the
+    /// distances of the centres.
     pub fn try_rows<T: Send>(
         &self,
         (vectors, homes): (&Vectors, &[u32]),
@@ -92,29 +108,64 @@ impl Lists {
             let candidate = |(query, &row): (usize, &usize)| {
                 let home = homes[row];
                 let row = row as u32;
-                let distances = (0..).zip(bytemuck::cast_slice::<_, f32>(walker.distances_of(self, query)));
-                let next =
-                    distances.filter(|&(list, _)| list != home).map(|(_, &far)| far).fold(f32::INFINITY, f32::min);
+                let distances = (0..).zip(bytemuck::cast_slice::<_, f32>(
+                    walker.distances_of(self, query),
+                ));
+                let next = distances
+                    .filter(|&(list, _)| list != home)
+                    .map(|(_, &far)| far)
+                    .fold(f32::INFINITY, f32::min);
                 Candidate {
                     row,
                     stretch: row.saturating_sub(side)..row + side + 1,
-                    floor: if next.is_finite() { (COPIES_WITHIN * next).powi(2) } else { 0.0 },
+                    floor: if next.is_finite() {
+                        (COPIES_WITHIN * next).powi(2)
+                    } else {
+                        0.0
+                    },
                     list: (holdout == Holdout::List).then_some(home),
-                    held_out: Nearest::new(if holdout == Holdout::List { count } else { usize::MAX }),
+                    held_out: Nearest::new(if holdout == Holdout::List {
+                        count
+                    } else {
+                        usize::MAX
+                    }),
                     neighbours: Nearest::new(count),
                 }
             };
             let candidates = rows.iter().enumerate().map(candidate).collect();
-            let mut batch = Batch { candidates, bars: vec![f32::INFINITY; rows.len()], homes };
+            let mut batch = Batch {
+                candidates,
+                bars: vec![f32::INFINITY; rows.len()],
+                homes,
+            };
             walker.walk(self, Reach::All, 2 * count, &mut batch)?;
-            let judged = |(query, Candidate { row, stretch, held_out, neighbours, .. })| {
-                let trial =
-                    Trial { row: row as usize, stretch, held_out: listed(held_out), neighbours: listed(neighbours) };
+            let judged = |(
+                query,
+                Candidate {
+                    row,
+                    stretch,
+                    held_out,
+                    neighbours,
+                    ..
+                },
+            )| {
+                let trial = Trial {
+                    row: row as usize,
+                    stretch,
+                    held_out: listed(held_out),
+                    neighbours: listed(neighbours),
+                };
                 judge(trial, walker.distances_of(self, query))
             };
-            batch.candidates.into_iter().enumerate().map(judged).collect()
+            batch
+                .candidates
+                .into_iter()
+                .enumerate()
+                .map(judged)
+                .collect()
         };
-        // More queries share a pass over the codes, but take memory, which must stay small beside the rows.
+        // More queries share a pass over the codes, but take memory, which must stay small beside
+        // the rows.
         let size = (vectors.len() / 512 / rayon::current_num_threads()).clamp(64, 512);
         let parts: Vec<Vec<T>> = rows.chunks(size).try_par_map_with(Walker::default, part)?;
         Ok(parts.into_iter().flatten().collect())

@@ -23,7 +23,8 @@ macro_rules! intrinsics {
         #[inline(always)]
         #[allow(unused_unsafe, reason = "some are plain casts")]
         fn $name $arguments -> $result {
-            // SAFETY: the type is private, and only the function above that has its features names it.
+            // SAFETY: the type is private, and only the function above that has its features names
+            // it.
             unsafe { $body }
         }
     )*};

@@ -1,8 +1,8 @@
 //! A file of sections that only ever grows. The manual's page on formats gives the layout.
 //!
-//! New sections and a new directory go after the end, and count from the moment that the header names that directory.
-//! The header is one small write, and nothing else is ever overwritten. So a kill leaves the old or the new sections,
-//! and those that a reader has mapped stay as they are.
+//! New sections and a new directory go after the end, and count from the moment that the header
+//! names that directory. The header is one small write, and nothing else is ever overwritten. So a
+//! kill leaves the old or the new sections, and those that a reader has mapped stay as they are.
 
 use std::fs::File;
 use std::io::{BufWriter, Read, Seek, SeekFrom, Write};
@@ -48,7 +48,10 @@ fn is_whole(header: &Header) -> bool {
 }
 
 fn first_line(bytes: &[u8]) -> Result<Header> {
-    require(bytes.starts_with(FileKind::Index.magic()), Error::NotA(FileKind::Index))?;
+    require(
+        bytes.starts_with(FileKind::Index.magic()),
+        Error::NotA(FileKind::Index),
+    )?;
     Ok(*bytes.first_chunk().ok_or(Damaged)?)
 }
 
@@ -78,7 +81,8 @@ fn directory_len(sections: usize) -> usize {
     (sections * size_of::<Entry>() + 4).next_multiple_of(LINE)
 }
 
-/// Gives the checksum of the checksums. Reading a section checks it, so new checksums never vouch for damage.
+/// Gives the checksum of the checksums. Reading a section checks it, so new checksums never vouch
+/// for damage.
 fn write_section(section: &Section, output: &mut impl Write) -> Result<u32> {
     const PIECE: usize = 16 * BLOCK;
     let len = section.range.len();
@@ -89,7 +93,9 @@ fn write_section(section: &Section, output: &mut impl Write) -> Result<u32> {
         let padding = |bytes: &[u8]| &[0; LINE][..bytes.len().wrapping_neg() % LINE];
         for block in piece.chunks(BLOCK) {
             let mut checksum = crc32fast::Hasher::new();
-            [block, padding(block)].iter().for_each(|bytes| checksum.update(bytes));
+            [block, padding(block)]
+                .iter()
+                .for_each(|bytes| checksum.update(bytes));
             checksums.extend(checksum.finalize().to_le_bytes());
         }
         output.write_all(piece)?;
@@ -100,7 +106,8 @@ fn write_section(section: &Section, output: &mut impl Write) -> Result<u32> {
     Ok(crc32fast::hash(&checksums))
 }
 
-/// Writes, from the byte `end` on, the `sections` that are not `stored` yet and then a directory of all.
+/// Writes, from the byte `end` on, the `sections` that are not `stored` yet and then a directory of
+/// all.
 fn write_sections(
     version: u32,
     sections: &[Section],
@@ -115,7 +122,11 @@ fn write_sections(
             directory.push(entry);
             continue;
         }
-        directory.push([end as u64, section.range.len() as u64, write_section(section, &mut output)?.into()]);
+        directory.push([
+            end as u64,
+            section.range.len() as u64,
+            write_section(section, &mut output)?.into(),
+        ]);
         end += stored_len(section);
     }
     let mut bytes = cast_slice::<_, u8>(&directory).to_vec();
@@ -123,7 +134,12 @@ fn write_sections(
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
     output.write_all(&bytes)?;
     output.flush()?;
-    Ok(Snapshot { version, sections: sections.to_vec(), directory, end: end + bytes.len() })
+    Ok(Snapshot {
+        version,
+        sections: sections.to_vec(),
+        directory,
+        end: end + bytes.len(),
+    })
 }
 
 /// Writes a whole file.
@@ -147,77 +163,141 @@ impl Snapshot {
     pub fn open(file: &File) -> Result<Self> {
         // A read may meet a writer's new header halfway.
         let mut tries = std::iter::repeat_with(|| read_header(file)).take(100);
-        let found = tries.find(|header| header.as_ref().map_or(true, is_whole)).ok_or(Damaged)??;
+        let found = tries
+            .find(|header| header.as_ref().map_or(true, is_whole))
+            .ok_or(Damaged)??;
         Self::new(&found, file.metadata()?.len() as usize, |end| {
-            // SAFETY: of the bytes before the end, writers change only the header, which is never read through the map.
+            // SAFETY: of the bytes before the end, writers change only the header, which is never
+            // read through the map.
             Ok(Store::Mapped(unsafe { MmapOptions::new().len(end).map(file) }?).into())
         })
     }
 
     /// Of a copy of a file's `bytes`.
     pub fn of_bytes(bytes: &[u8]) -> Result<Self> {
-        Self::new(&first_line(bytes)?, bytes.len(), |end| Ok(Section::of(&bytes[..end]).store))
+        Self::new(&first_line(bytes)?, bytes.len(), |end| {
+            Ok(Section::of(&bytes[..end]).store)
+        })
     }
 
     /// For a file of `len` bytes. `store` gives so many of its first.
-    fn new(header: &Header, len: usize, store: impl FnOnce(usize) -> Result<Arc<Store>>) -> Result<Self> {
+    fn new(
+        header: &Header,
+        len: usize,
+        store: impl FnOnce(usize) -> Result<Arc<Store>>,
+    ) -> Result<Self> {
         let [version, sections]: [u32; 2] = pod_read_unaligned(&header[8..16]);
         require(is_whole(header), Damaged)?;
-        require([if sections == 2 { EMPTY } else { PLAIN }, EXTENDED].contains(&version), Version { found: version })?;
+        require(
+            [if sections == 2 { EMPTY } else { PLAIN }, EXTENDED].contains(&version),
+            Version { found: version },
+        )?;
         let end = pod_read_unaligned::<u64>(&header[16..24]) as usize;
         // What lies beyond the end is a writer's, at work or killed.
-        require(end <= len, Error::IndexLength { expected: end, found: len })?;
-        let start = end.checked_sub(directory_len(sections as usize)).filter(|&start| start >= LINE).ok_or(Damaged)?;
+        require(
+            end <= len,
+            Error::IndexLength {
+                expected: end,
+                found: len,
+            },
+        )?;
+        let start = end
+            .checked_sub(directory_len(sections as usize))
+            .filter(|&start| start >= LINE)
+            .ok_or(Damaged)?;
         let store = store(end)?;
         let bytes = &store.bytes()?[..end];
-        require(crc32fast::hash(&bytes[start..end - 4]).to_le_bytes() == bytes[end - 4..], Damaged)?;
-        let directory: Vec<Entry> = pod_collect_to_vec(&bytes[start..][..sections as usize * size_of::<Entry>()]);
-        let sections: Vec<_> = directory.iter().map(|&entry| Self::section(&store, entry)).collect::<Result<_>>()?;
+        require(
+            crc32fast::hash(&bytes[start..end - 4]).to_le_bytes() == bytes[end - 4..],
+            Damaged,
+        )?;
+        let directory: Vec<Entry> =
+            pod_collect_to_vec(&bytes[start..][..sections as usize * size_of::<Entry>()]);
+        let sections: Vec<_> = directory
+            .iter()
+            .map(|&entry| Self::section(&store, entry))
+            .collect::<Result<_>>()?;
         if end <= CHECKED_AT_ONCE {
             sections.iter().try_for_each(Section::check)?;
         }
-        Ok(Self { version, sections, directory, end })
+        Ok(Self {
+            version,
+            sections,
+            directory,
+            end,
+        })
     }
 
     fn section(store: &Arc<Store>, entry: Entry) -> Result<Section> {
         let [start, len, seal] = entry.map(|number| number.min(1 << 56) as usize);
         let [body_len, checksums_len] = padded(len);
-        let checksums = store.bytes()?.get(start + body_len..start + body_len + checksums_len).ok_or(Damaged)?;
-        require(start >= LINE && start.is_multiple_of(LINE) && crc32fast::hash(checksums) as usize == seal, Damaged)?;
-        let guard = Guard::new(start..start + body_len, pod_collect_to_vec(&checksums[..4 * len.div_ceil(BLOCK)]));
+        let checksums = store
+            .bytes()?
+            .get(start + body_len..start + body_len + checksums_len)
+            .ok_or(Damaged)?;
+        require(
+            start >= LINE
+                && start.is_multiple_of(LINE)
+                && crc32fast::hash(checksums) as usize == seal,
+            Damaged,
+        )?;
+        let guard = Guard::new(
+            start..start + body_len,
+            pod_collect_to_vec(&checksums[..4 * len.div_ceil(BLOCK)]),
+        );
         Ok(Section::guarded(store, start..start + len, guard.into()))
     }
 
     fn entry(&self, section: &Section) -> Option<Entry> {
-        let is_same = |own: &Section| own.range == section.range && Arc::ptr_eq(&own.store, &section.store);
-        self.sections.iter().position(is_same).map(|at| self.directory[at])
+        let is_same =
+            |own: &Section| own.range == section.range && Arc::ptr_eq(&own.store, &section.store);
+        self.sections
+            .iter()
+            .position(is_same)
+            .map(|at| self.directory[at])
     }
 
-    /// The file at `path` to write to, if it is still as it was, and no other name would see it change.
+    /// The file at `path` to write to, if it is still as it was, and no other name would see it
+    /// change.
     fn reopen(&self, path: &Path) -> Option<File> {
         let mut file = File::options().read(true).write(true).open(path).ok()?;
         if names_of(&file).ok()? > 1 {
             return None;
         }
         let mut directory = vec![0; directory_len(self.directory.len())];
-        file.seek(SeekFrom::Start((self.end - directory.len()) as u64)).ok()?;
+        file.seek(SeekFrom::Start((self.end - directory.len()) as u64))
+            .ok()?;
         file.read_exact(&mut directory).ok()?;
-        let is_same = read_header(&file).ok()? == header(self.version, self.end, self.directory.len())
+        let is_same = read_header(&file).ok()?
+            == header(self.version, self.end, self.directory.len())
             && directory.starts_with(cast_slice(&self.directory));
         is_same.then_some(file)
     }
 
-    /// Makes `sections` those of the file by adding what it lacks. It does nothing where the file has changed, or a
-    /// third of it would be waste.
+    /// Makes `sections` those of the file by adding what it lacks. It does nothing where the file
+    /// has changed, or a third of it would be waste.
     pub fn extend(&self, path: &Path, version: u32, sections: &[Section]) -> Result<Option<Self>> {
-        let kept: usize = sections.iter().filter(|section| self.entry(section).is_some()).map(stored_len).sum();
-        let Some(mut file) = self.reopen(path).filter(|_| 3 * kept >= 2 * self.end) else { return Ok(None) };
-        // Windows will not cut a file that a reader has mapped. What lies past the end is only waste.
+        let kept: usize = sections
+            .iter()
+            .filter(|section| self.entry(section).is_some())
+            .map(stored_len)
+            .sum();
+        let Some(mut file) = self.reopen(path).filter(|_| 3 * kept >= 2 * self.end) else {
+            return Ok(None);
+        };
+        // Windows will not cut a file that a reader has mapped. What lies past the end is only
+        // waste.
         let cut_to_end = |file: &File| _ = file.set_len(self.end as u64);
         cut_to_end(&file);
         file.seek(SeekFrom::Start(self.end as u64))?;
-        let extended = write_sections(version, sections, |section| self.entry(section), self.end, &file)
-            .inspect_err(|_| cut_to_end(&file))?;
+        let extended = write_sections(
+            version,
+            sections,
+            |section| self.entry(section),
+            self.end,
+            &file,
+        )
+        .inspect_err(|_| cut_to_end(&file))?;
         flush_to_disk(&file)?;
         file.rewind()?;
         file.write_all(&header(version, extended.end, sections.len()))?;

@@ -1,4 +1,5 @@
-//! The checksums of a stretch of a file, which are checked a block at a time as the blocks are first used.
+//! The checksums of a stretch of a file, which are checked a block at a time as the blocks are
+//! first used.
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
@@ -21,7 +22,12 @@ impl Guard {
     /// There is a checksum for each block of `body`.
     pub fn new(body: Range<usize>, checksums: Vec<u32>) -> Self {
         let checked = checksums.iter().map(|_| AtomicBool::new(false)).collect();
-        Self { body, unchecked: checksums.len().into(), checksums, checked }
+        Self {
+            body,
+            unchecked: checksums.len().into(),
+            checksums,
+            checked,
+        }
     }
 
     /// Checks `file[place]`, which lies within the body.
@@ -39,7 +45,10 @@ impl Guard {
     fn check_block(&self, file: &[u8], block: usize) -> Result<()> {
         let start = self.body.start + block * BLOCK;
         let bytes = &file[start..self.body.end.min(start + BLOCK)];
-        require(crc32fast::hash(bytes) == self.checksums[block], Error::Checksum { byte: start })?;
+        require(
+            crc32fast::hash(bytes) == self.checksums[block],
+            Error::Checksum { byte: start },
+        )?;
         if !self.checked[block].swap(true, Relaxed) {
             self.unchecked.fetch_sub(1, Relaxed);
         }

@@ -24,7 +24,8 @@ pub const LINE: usize = size_of::<Line>();
 pub enum Store {
     Memory(Vec<Line>),
     Mapped(Mmap),
-    /// A file with no name. It is mapped only if it is searched, so that a build holds none of it in memory.
+    /// A file with no name. It is mapped only if it is searched, so that a build holds none of it
+    /// in memory.
     Scratch(Mutex<File>, OnceLock<Mmap>),
 }
 
@@ -34,7 +35,9 @@ impl Store {
         match self {
             Self::Memory(lines) => Ok(cast_slice(lines)),
             Self::Mapped(map) => Ok(map),
-            Self::Scratch(file, map) => map.get().map_or_else(|| map_scratch(file, map), |map| Ok(map)),
+            Self::Scratch(file, map) => map
+                .get()
+                .map_or_else(|| map_scratch(file, map), |map| Ok(map)),
         }
     }
 }
@@ -67,12 +70,20 @@ impl Section {
         let len = size_of_val(items);
         let mut lines = vec![Line::ZERO; len.div_ceil(LINE)];
         cast_slice_mut(&mut lines)[..len].copy_from_slice(cast_slice::<T, u8>(items));
-        Self { store: Store::Memory(lines).into(), range: 0..len, guard: None }
+        Self {
+            store: Store::Memory(lines).into(),
+            range: 0..len,
+            guard: None,
+        }
     }
 
     /// The bytes at `range` of a file, within those that `guard` covers.
     pub fn guarded(store: &Arc<Store>, range: Range<usize>, guard: Arc<Guard>) -> Self {
-        Self { store: store.clone(), range, guard: Some(guard) }
+        Self {
+            store: store.clone(),
+            range,
+            guard: Some(guard),
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -94,7 +105,8 @@ impl Section {
         if items.start > items.end || items.end > self.len::<T>() {
             return Err(Damaged.into());
         }
-        Ok(self.range.start + items.start * size_of::<T>()..self.range.start + items.end * size_of::<T>())
+        Ok(self.range.start + items.start * size_of::<T>()
+            ..self.range.start + items.end * size_of::<T>())
     }
 
     /// Some items, once their checksums are known to hold.
@@ -116,19 +128,29 @@ impl Section {
         self.get(0..self.len::<T>())
     }
 
-    /// All items with no check: for a section that was checked when it was opened, or to prefetch. A scratch file
-    /// that is not mapped gives none.
+    /// All items with no check: for a section that was checked when it was opened, or to prefetch.
+    /// A scratch file that is not mapped gives none.
     #[inline]
     pub fn trusted<T: Pod>(&self) -> &[T] {
         if matches!(&*self.store, Store::Scratch(_, map) if map.get().is_none()) {
             return &[];
         }
-        self.store.bytes().ok().and_then(|bytes| try_cast_slice(&bytes[self.range.clone()]).ok()).unwrap_or_default()
+        self.store
+            .bytes()
+            .ok()
+            .and_then(|bytes| try_cast_slice(&bytes[self.range.clone()]).ok())
+            .unwrap_or_default()
     }
 
     /// As [`Section::get`], but a scratch file that is not mapped is read into `buffer`.
-    pub fn fetch<'s, T: Pod>(&'s self, items: Range<usize>, buffer: &'s mut Vec<Line>) -> Result<&'s [T]> {
-        let Store::Scratch(file, map) = &*self.store else { return self.get(items) };
+    pub fn fetch<'s, T: Pod>(
+        &'s self,
+        items: Range<usize>,
+        buffer: &'s mut Vec<Line>,
+    ) -> Result<&'s [T]> {
+        let Store::Scratch(file, map) = &*self.store else {
+            return self.get(items);
+        };
         if map.get().is_some() {
             return self.get(items);
         }
@@ -148,6 +170,8 @@ impl Section {
 
     /// Checks every block.
     pub fn check(&self) -> Result<()> {
-        self.guard.as_ref().map_or(Ok(()), |guard| guard.check(self.store.bytes()?, guard.body.clone()))
+        self.guard.as_ref().map_or(Ok(()), |guard| {
+            guard.check(self.store.bytes()?, guard.body.clone())
+        })
     }
 }

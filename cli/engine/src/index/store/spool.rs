@@ -24,7 +24,10 @@ pub struct Spool {
 impl Spool {
     /// In a file with no name in `folder`, or in memory.
     pub fn new(folder: Option<&Path>) -> Self {
-        Self { folder: folder.map(Box::from), ..Self::default() }
+        Self {
+            folder: folder.map(Box::from),
+            ..Self::default()
+        }
     }
 
     pub fn push<T: Pod>(&mut self, items: &[T]) -> Result<()> {
@@ -36,7 +39,9 @@ impl Spool {
         self.len = self.len.max(at + bytes.len());
         if let Some(folder) = self.folder.take_if(|_| self.len > ALWAYS_IN_MEMORY) {
             let file = tempfile::tempfile_in(folder).or_else(|_| tempfile::tempfile())?;
-            self.file.insert(file).write_all(cast_slice(&std::mem::take(&mut self.lines)))?;
+            self.file
+                .insert(file)
+                .write_all(cast_slice(&std::mem::take(&mut self.lines)))?;
         }
         if let Some(file) = &mut self.file {
             file.seek(SeekFrom::Start(at as u64))?;
@@ -48,7 +53,13 @@ impl Spool {
     }
 
     pub fn finish(self) -> Section {
-        let store = self.file.map_or(Store::Memory(self.lines), |file| Store::Scratch(file.into(), OnceLock::new()));
-        Section { store: store.into(), range: 0..self.len, guard: None }
+        let store = self.file.map_or(Store::Memory(self.lines), |file| {
+            Store::Scratch(file.into(), OnceLock::new())
+        });
+        Section {
+            store: store.into(),
+            range: 0..self.len,
+            guard: None,
+        }
     }
 }

@@ -20,8 +20,8 @@ use crate::{Note, Observer, Result};
 /// The wiring is learnt from at most so many rows, and so many numbers.
 const TRAINING_ROWS: usize = 1 << 14;
 const TRAINING_VALUES: usize = 1 << 23;
-/// A list gets its own table where its centre is so many times as far from the mean as its rows are from it. The bytes of a
-/// shared table would be too coarse for it.
+/// A list gets its own table where its centre is so many times as far from the mean as its rows are
+/// from it. The bytes of a shared table would be too coarse for it.
 const TIGHT: f64 = 4.0;
 /// More rows are for no device, and are not built a second time to see what more flash would give.
 const MOST_ROWS_TO_TRY_MORE: usize = 100_000;
@@ -33,21 +33,42 @@ fn add_centres(head: &mut Head, vectors: &Vectors, partition: &Partition) -> Res
     let mut totals = vec![0i64; lists * width];
     let mut squares = vec![0i64; lists];
     // A plane makes the words hold the middle.
-    let words = Head { header: Header { planes: 1, ..head.header }, ..head.clone() }.words()?;
+    let words = Head {
+        header: Header {
+            planes: 1,
+            ..head.header
+        },
+        ..head.clone()
+    }
+    .words()?;
     let image = Image::new(&words)?;
     for_each_point(&image, vectors, |row, point, _| {
         let home = partition.homes[row] as usize;
-        totals[home * width..].iter_mut().zip(point).for_each(|(total, &value)| *total += i64::from(value));
-        squares[home] += point.iter().map(|&value| i64::from(value).pow(2)).sum::<i64>();
+        totals[home * width..]
+            .iter_mut()
+            .zip(point)
+            .for_each(|(total, &value)| *total += i64::from(value));
+        squares[home] += point
+            .iter()
+            .map(|&value| i64::from(value).pow(2))
+            .sum::<i64>();
     })?;
     let mut row = vec![0; head.header.byte_row_words(1)];
     let mut centre = vec![0; width];
     for ((totals, &size), squares) in totals.chunks(width).zip(&partition.sizes).zip(squares) {
-        let mean: Vec<i16> = totals.iter().map(|&total| (total as f64 / size as f64).round() as i16).collect();
+        let mean: Vec<i16> = totals
+            .iter()
+            .map(|&total| (total as f64 / size as f64).round() as i16)
+            .collect();
         write_row(&image, &mean, &mut row, &mut centre);
-        let product: i64 = totals.iter().zip(&centre).map(|(total, &value)| total * i64::from(value)).sum();
+        let product: i64 = totals
+            .iter()
+            .zip(&centre)
+            .map(|(total, &value)| total * i64::from(value))
+            .sum();
         let spread = (squares - 2 * product) as f64 / size as f64 + f64::from(row[0]);
-        head.own_tables.push(size > 1 && f64::from(row[0]) > TIGHT * TIGHT * spread);
+        head.own_tables
+            .push(size > 1 && f64::from(row[0]) > TIGHT * TIGHT * spread);
         head.centres.extend(&row);
     }
     head.header.centres = lists as u32;
@@ -59,7 +80,11 @@ fn residuals(head: &Head, vectors: &Vectors, homes: &[u32]) -> Result<Matrix> {
     let words = head.words()?;
     let image = Image::new(&words)?;
     let width = head.header.width();
-    let chosen = sample(vectors.len(), TRAINING_ROWS.min(TRAINING_VALUES / width), &mut generator(0, 5));
+    let chosen = sample(
+        vectors.len(),
+        TRAINING_ROWS.min(TRAINING_VALUES / width),
+        &mut generator(0, 5),
+    );
     let rows = vectors.select(&chosen)?;
     let mut point = vec![0; width];
     let mut values = Vec::new();
@@ -83,13 +108,21 @@ pub struct Beyond {
 impl Beyond {
     pub fn tell(self, observer: &dyn Observer) {
         if self.count > 0 {
-            observer.note(&Note::BeyondReach { count: self.count, first: self.first as usize });
+            observer.note(&Note::BeyondReach {
+                count: self.count,
+                first: self.first as usize,
+            });
         }
     }
 }
 
 /// Adds the rows of `segment` that have not been removed to `tagged`, by the core's own code.
-pub fn add_tags(head: &Head, segment: &Segment<()>, tagged: &mut Tagged, meter: &Meter) -> Result<Beyond> {
+pub fn add_tags(
+    head: &Head,
+    segment: &Segment<()>,
+    tagged: &mut Tagged,
+    meter: &Meter,
+) -> Result<Beyond> {
     const PART_ROWS: usize = 128;
     let words = head.words()?;
     let header = &head.header;
@@ -97,36 +130,47 @@ pub fn add_tags(head: &Head, segment: &Segment<()>, tagged: &mut Tagged, meter: 
     let mut beyond = Beyond::default();
     let tag_bytes = header.tag_bytes as usize;
     let kept_words = header.byte_row_words(header.planes);
-    segment.vectors.in_pieces(32 * PART_ROWS * segment.vectors.dim.min(256), |first, rows| {
-        meter.check()?;
-        let of_row = |room: &mut Room, row: usize| -> Result<(Code, Vec<u8>, Vec<u32>, bool)> {
-            let mut tag = vec![0; tag_bytes];
-            let mut kept = vec![0; kept_words];
-            let placed = room.place(readings!(header, rows.row(row))?);
-            let (point, spare) = room.point();
-            let is_reached = write_row(&image, point, &mut kept, spare) && placed.excess == 0;
-            Ok((room.encode(&mut tag), tag, kept, is_reached))
-        };
-        let of_part = |start: usize| -> Result<Vec<_>> {
-            let mut ram = vec![0; image.header().ram_words(0)];
-            let mut room = Room::new(&image, &mut ram, 0)?;
-            (start..rows.len().min(start + PART_ROWS)).map(|row| of_row(&mut room, row)).collect()
-        };
-        let encoded = (0..rows.len()).step_by(PART_ROWS).try_par_map(of_part)?;
-        for (row, (code, tag, kept, is_reached)) in (first as u32..).zip(encoded.into_iter().flatten()) {
-            if segment.is_removed(row) {
-                continue;
+    segment.vectors.in_pieces(
+        32 * PART_ROWS * segment.vectors.dim.min(256),
+        |first, rows| {
+            meter.check()?;
+            let of_row = |room: &mut Room, row: usize| -> Result<(Code, Vec<u8>, Vec<u32>, bool)> {
+                let mut tag = vec![0; tag_bytes];
+                let mut kept = vec![0; kept_words];
+                let placed = room.place(readings!(header, rows.row(row))?);
+                let (point, spare) = room.point();
+                let is_reached = write_row(&image, point, &mut kept, spare) && placed.excess == 0;
+                Ok((room.encode(&mut tag), tag, kept, is_reached))
+            };
+            let of_part = |start: usize| -> Result<Vec<_>> {
+                let mut ram = vec![0; image.header().ram_words(0)];
+                let mut room = Room::new(&image, &mut ram, 0)?;
+                (start..rows.len().min(start + PART_ROWS))
+                    .map(|row| of_row(&mut room, row))
+                    .collect()
+            };
+            let encoded = (0..rows.len()).step_by(PART_ROWS).try_par_map(of_part)?;
+            for (row, (code, tag, kept, is_reached)) in
+                (first as u32..).zip(encoded.into_iter().flatten())
+            {
+                if segment.is_removed(row) {
+                    continue;
+                }
+                tagged.push(segment.number(row), code, &tag, &kept)?;
+                if !is_reached {
+                    beyond = Beyond {
+                        count: beyond.count + 1,
+                        first: if beyond.count == 0 {
+                            segment.number(row)
+                        } else {
+                            beyond.first
+                        },
+                    };
+                }
             }
-            tagged.push(segment.number(row), code, &tag, &kept)?;
-            if !is_reached {
-                beyond = Beyond {
-                    count: beyond.count + 1,
-                    first: if beyond.count == 0 { segment.number(row) } else { beyond.first },
-                };
-            }
-        }
-        Ok(())
-    })?;
+            Ok(())
+        },
+    )?;
     Ok(beyond)
 }
 
@@ -138,8 +182,8 @@ pub struct Fitted {
 }
 
 impl Index {
-    /// Gives it the tags of all `rows`, whose names, labels and targets it has, and measures it. Where `planes`
-    /// are given, the rows are kept in so many.
+    /// Gives it the tags of all `rows`, whose names, labels and targets it has, and measures it.
+    /// Where `planes` are given, the rows are kept in so many.
     pub(in crate::index) fn fit_tags(
         &mut self,
         rows: &Segment<()>,
@@ -149,12 +193,23 @@ impl Index {
     ) -> Result<()> {
         let meter = Meter::new(observer, "indexing", None);
         let load = self.load()?;
-        let frame = Frame::of(options.blank_header(self.dim(), self.metric)?, &rows.vectors)?;
-        let keeping = TagOptions { keep_rows: options.keep_rows || planes > Some(0), ..*options };
-        let sizes = keeping.sizes(frame.head.header, &load, planes.unwrap_or(frame.exact_planes))?;
+        let frame = Frame::of(
+            options.blank_header(self.dim(), self.metric)?,
+            &rows.vectors,
+        )?;
+        let keeping = TagOptions {
+            keep_rows: options.keep_rows || planes > Some(0),
+            ..*options
+        };
+        let sizes = keeping.sizes(
+            frame.head.header,
+            &load,
+            planes.unwrap_or(frame.exact_planes),
+        )?;
         let partition = Partition::with_lists(sizes.lists(), &rows.vectors, self.metric, &meter)?;
         let trials = Trials::new(self.exact_index(rows, &partition)?, &meter)?;
-        let (store, recall, beyond) = self.tags_of(rows, &frame, sizes, &partition, &trials, &meter)?;
+        let (store, recall, beyond) =
+            self.tags_of(rows, &frame, sizes, &partition, &trials, &meter)?;
         beyond.tell(observer);
 
         let mut fitted = Fitted::default();
@@ -163,16 +218,24 @@ impl Index {
             && sizes.planes == 0
             && rows.rows <= MOST_ROWS_TO_TRY_MORE
         {
-            let larger =
-                TagOptions { flash: Some(2 * load.flash_bytes(&sizes)), ram: options.ram, ..TagOptions::default() };
+            let larger = TagOptions {
+                flash: Some(2 * load.flash_bytes(&sizes)),
+                ram: options.ram,
+                ..TagOptions::default()
+            };
             let larger = larger.sizes(frame.head.header, &load, frame.exact_planes)?;
             if (larger.planes, larger.tag_bytes) > (sizes.planes, sizes.tag_bytes) {
-                let partition = Partition::with_lists(larger.lists(), &rows.vectors, self.metric, &meter)?;
-                let (_, recall, _) = self.tags_of(rows, &frame, larger, &partition, &trials, &meter)?;
+                let partition =
+                    Partition::with_lists(larger.lists(), &rows.vectors, self.metric, &meter)?;
+                let (_, recall, _) =
+                    self.tags_of(rows, &frame, larger, &partition, &trials, &meter)?;
                 fitted.more_flash = Some((load.flash_bytes(&larger), recall));
             }
         }
-        self.tags = Some(TagStore { keeps_exactly: options.keep_rows, ..store });
+        self.tags = Some(TagStore {
+            keeps_exactly: options.keep_rows,
+            ..store
+        });
         (self.measured, self.fitted) = (recall, fitted);
         self.try_out(&trials)
     }
@@ -187,7 +250,14 @@ impl Index {
         trials: &Trials,
         meter: &Meter,
     ) -> Result<(TagStore, f32, Beyond)> {
-        let mut head = Head { header: Header { centres: 0, fan_in: 0, ..sizes }, ..frame.head.clone() };
+        let mut head = Head {
+            header: Header {
+                centres: 0,
+                fan_in: 0,
+                ..sizes
+            },
+            ..frame.head.clone()
+        };
         if sizes.centres > 0 {
             add_centres(&mut head, &rows.vectors, partition)?;
         }
@@ -202,8 +272,19 @@ impl Index {
         let beyond = add_tags(&head, rows, &mut tagged, meter)?;
         let words = head.write(tagged, None, self.folder.as_deref())?;
         let count = rows.live() as u32;
-        let mut store = TagStore { words, fitted_rows: count, measured_rows: count, keeps_exactly: false };
-        let recall = calibrate(&mut store, trials, self.wanted, self.folder.as_deref(), meter)?;
+        let mut store = TagStore {
+            words,
+            fitted_rows: count,
+            measured_rows: count,
+            keeps_exactly: false,
+        };
+        let recall = calibrate(
+            &mut store,
+            trials,
+            self.wanted,
+            self.folder.as_deref(),
+            meter,
+        )?;
         Ok((store, recall, beyond))
     }
 }

@@ -1,5 +1,6 @@
-//! A tag index: the words that the core searches, on the desktop as on a device. This folder builds and changes them.
-//! The names, labels and targets of its rows are in the index's segments, and join the words in an export.
+//! A tag index: the words that the core searches, on the desktop as on a device. This folder builds
+//! and changes them. The names, labels and targets of its rows are in the index's segments, and
+//! join the words in an export.
 
 mod calibrate;
 mod change;

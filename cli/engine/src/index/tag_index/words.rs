@@ -33,7 +33,12 @@ pub struct Tagged {
 impl Tagged {
     /// None yet. What is kept of them goes to a scratch file in `folder`, if given.
     pub fn new(folder: Option<&Path>) -> Self {
-        Self { numbers: Vec::new(), codes: Vec::new(), tags: Vec::new(), kept: Spool::new(folder) }
+        Self {
+            numbers: Vec::new(),
+            codes: Vec::new(),
+            tags: Vec::new(),
+            kept: Spool::new(folder),
+        }
     }
 
     /// The rows of `image` that are still `wanted`.
@@ -41,7 +46,11 @@ impl Tagged {
         let mut rows = Self::new(folder);
         let mut tag = vec![0; image.header().tag_bytes as usize];
         for list in 0..image.header().lists() {
-            for position in image.list(list).0.filter(|&position| wanted(image.number(position))) {
+            for position in image
+                .list(list)
+                .0
+                .filter(|&position| wanted(image.number(position)))
+            {
                 let code = image.read(list, position, &mut tag);
                 rows.push(image.number(position), code, &tag, image.kept(position))?;
             }
@@ -53,7 +62,11 @@ impl Tagged {
         self.numbers.push(number);
         self.codes.push(code);
         self.tags.extend(tag);
-        if kept.is_empty() { Ok(()) } else { self.kept.push(kept) }
+        if kept.is_empty() {
+            Ok(())
+        } else {
+            self.kept.push(kept)
+        }
     }
 }
 
@@ -67,13 +80,18 @@ struct Writer {
 impl Writer {
     fn put<T: Pod>(&mut self, items: &[T]) -> Result<()> {
         self.pending.extend(cast_slice::<_, u8>(items));
-        if self.pending.len() >= 1 << 16 && self.pending.len().is_multiple_of(4) { self.flush() } else { Ok(()) }
+        if self.pending.len() >= 1 << 16 && self.pending.len().is_multiple_of(4) {
+            self.flush()
+        } else {
+            Ok(())
+        }
     }
 
     /// Writes a whole region, with its padding.
     fn region<T: Pod>(&mut self, items: impl IntoIterator<Item = T>) -> Result<()> {
         items.into_iter().try_for_each(|item| self.put(&[item]))?;
-        self.pending.resize(self.pending.len().next_multiple_of(4), 0);
+        self.pending
+            .resize(self.pending.len().next_multiple_of(4), 0);
         Ok(())
     }
 
@@ -91,7 +109,9 @@ impl Writer {
 
 /// The name that a device has for a row: none, if it is just the row's number.
 pub fn device_name(index: &Index, number: u32) -> Result<Vec<u8>> {
-    let name = index.name(number as usize)?.filter(|name| **name != *number.to_string().as_bytes());
+    let name = index
+        .name(number as usize)?
+        .filter(|name| **name != *number.to_string().as_bytes());
     Ok(name.unwrap_or_default().into_owned())
 }
 
@@ -104,7 +124,9 @@ impl Head {
             middle: image.region(Region::Middle).to_vec(),
             cells: image.region(Region::Cells).to_vec(),
             centres: image.region(Region::Centres).to_vec(),
-            own_tables: (0..header.centres as usize).map(|list| image.list(list).1).collect(),
+            own_tables: (0..header.centres as usize)
+                .map(|list| image.list(list).1)
+                .collect(),
         }
     }
 
@@ -113,18 +135,40 @@ impl Head {
         Ok(self.write(Tagged::new(None), None, None)?.all()?.to_vec())
     }
 
-    /// The words of an index of `rows`. For a device they hold the names, labels and targets that an `index` has for those.
-    pub fn write(&self, rows: Tagged, index: Option<&Index>, folder: Option<&Path>) -> Result<Section> {
-        let Tagged { numbers, codes, tags, kept } = rows;
+    /// The words of an index of `rows`. For a device they hold the names, labels and targets that
+    /// an `index` has for those.
+    pub fn write(
+        &self,
+        rows: Tagged,
+        index: Option<&Index>,
+        folder: Option<&Path>,
+    ) -> Result<Section> {
+        let Tagged {
+            numbers,
+            codes,
+            tags,
+            kept,
+        } = rows;
         let mut order: Vec<usize> = (0..numbers.len()).collect();
         order.sort_unstable_by_key(|&row| (codes[row].list, numbers[row]));
         let in_order = || order.iter().map(|&row| numbers[row]);
         let entered = numbers.iter().max().map_or(0, |&last| last as usize + 1);
-        let load = index.map_or(Ok(Load { rows: numbers.len(), entered, ..Load::default() }), Index::load)?;
+        let load = index.map_or(
+            Ok(Load {
+                rows: numbers.len(),
+                entered,
+                ..Load::default()
+            }),
+            Index::load,
+        )?;
         let header = load.put(self.header);
         let words_of = |region: Region| header.region_words()[region as usize];
 
-        let mut out = Writer { spool: Spool::new(folder), pending: MAGIC.to_vec(), checksum: Default::default() };
+        let mut out = Writer {
+            spool: Spool::new(folder),
+            pending: MAGIC.to_vec(),
+            checksum: Default::default(),
+        };
         out.put(&[header])?;
         out.put(&self.mean)?;
         out.put(&self.middle[..2 * words_of(Region::Middle)])?;
@@ -166,7 +210,9 @@ fn write_details(out: &mut Writer, header: &Header, index: &Index, numbers: &[u3
         let class = |&number: &u32| Ok(index.class(number as usize)?.unwrap_or(NO_LABEL));
         out.region(numbers.iter().map(class).collect::<Result<Vec<u16>>>()?)?;
     }
-    numbers.iter().try_for_each(|&number| out.put(index.targets(number as usize)?))?;
+    numbers
+        .iter()
+        .try_for_each(|&number| out.put(index.targets(number as usize)?))?;
     if header.name_bytes > 0 {
         let mut names = Vec::new();
         for &number in numbers {

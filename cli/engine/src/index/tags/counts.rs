@@ -22,7 +22,8 @@ widest! {
 }
 
 widest! {
-    /// Writes the rows above `bar`, and the first `ties` rows at it, and returns how many. `rows` has 64 to spare.
+    /// Writes the rows above `bar`, and the first `ties` rows at it, and returns how many. `rows`
+    /// has 64 to spare.
     fn collect(lines: &[[u8; 64]], bar: u8, ties: usize, rows: &mut [u32]) -> usize {
         let mut len = 0;
         let mut ties = ties;
@@ -65,16 +66,30 @@ impl Counts {
         self.counters.resize(postings.stretches() * STRETCH, 0);
         self.counters[..self.rows].fill(0);
         let mut lists = Vec::with_capacity(cells.len());
-        for (stretch, counters) in self.counters.as_chunks_mut::<STRETCH>().0.iter_mut().enumerate() {
+        for (stretch, counters) in self
+            .counters
+            .as_chunks_mut::<STRETCH>()
+            .0
+            .iter_mut()
+            .enumerate()
+        {
             for &cell in cells {
-                lists.push(postings.list(stretch, cell).inspect(|list| prefetch(&list[..list.len().min(128)]))?);
+                lists.push(
+                    postings
+                        .list(stretch, cell)
+                        .inspect(|list| prefetch(&list[..list.len().min(128)]))?,
+                );
             }
             for list in lists.drain(..) {
-                let mut count = |row: u16| counters[usize::from(row)] = counters[usize::from(row)].wrapping_add(1);
+                let mut count = |row: u16| {
+                    counters[usize::from(row)] = counters[usize::from(row)].wrapping_add(1)
+                };
                 // Four rows to a load: the loop is bound by its loads and stores.
                 let (fours, rest) = list.as_chunks::<4>();
                 for four in fours.iter().map(|&four| bytemuck::cast::<_, u64>(four)) {
-                    [0, 16, 32, 48].into_iter().for_each(|shift| count((four >> shift) as u16));
+                    [0, 16, 32, 48]
+                        .into_iter()
+                        .for_each(|shift| count((four >> shift) as u16));
                 }
                 rest.iter().copied().for_each(count);
             }
@@ -91,10 +106,13 @@ impl Counts {
 
     /// Makes these rows share none.
     pub fn clear(&mut self, rows: impl IntoIterator<Item = u32>) {
-        rows.into_iter().filter(|&row| (row as usize) < self.rows).for_each(|row| self.counters[row as usize] = 0);
+        rows.into_iter()
+            .filter(|&row| (row as usize) < self.rows)
+            .for_each(|row| self.counters[row as usize] = 0);
     }
 
-    /// Replaces `rows` by the `count` that share most, and of equals the first, ascending. No count is above `most`.
+    /// Replaces `rows` by the `count` that share most, and of equals the first, ascending. No count
+    /// is above `most`.
     pub fn best(&self, count: usize, most: usize, rows: &mut Vec<u32>) {
         let counters = &self.counters[..self.rows];
         let count = count.min(self.rows);
@@ -115,8 +133,14 @@ impl Counts {
             }
         }
         rows.resize(count + 64, 0);
-        let len =
-            collect(self.counters[..self.rows.next_multiple_of(64)].as_chunks().0, low as u8, count - above, rows);
+        let len = collect(
+            self.counters[..self.rows.next_multiple_of(64)]
+                .as_chunks()
+                .0,
+            low as u8,
+            count - above,
+            rows,
+        );
         rows.truncate(len);
     }
 }

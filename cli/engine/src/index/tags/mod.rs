@@ -1,4 +1,5 @@
-//! Search by shared winners: alone where only tags are stored, and before the sketches in format version 1.
+//! Search by shared winners: alone where only tags are stored, and before the sketches in format
+//! version 1.
 
 mod counts;
 mod postings;

@@ -9,7 +9,8 @@ use crate::Result;
 use crate::error::require;
 use crate::index::store::{Section, Spool};
 
-/// Postings number rows within a stretch of this many, which halves their size and keeps its counters in cache.
+/// Postings number rows within a stretch of this many, which halves their size and keeps its
+/// counters in cache.
 pub const STRETCH: usize = 1 << 16;
 
 #[derive(Clone)]
@@ -17,7 +18,8 @@ pub struct Postings {
     pub rows: usize,
     cells: usize,
     winners: usize,
-    /// As `u64` for each stretch and cell, where its list starts in `lists`; and where the last list ends.
+    /// As `u64` for each stretch and cell, where its list starts in `lists`; and where the last
+    /// list ends.
     starts: Section,
     lists: Section,
 }
@@ -51,7 +53,12 @@ impl Postings {
             let mut stretch = vec![0u16; len * winners];
             each_winner(&mut |_, cell| next[cell + 1] += 1)?;
             (1..cells).for_each(|cell| next[cell] += next[cell - 1]);
-            starts.push(&next[..cells].iter().map(|start| (first * winners + start) as u64).collect::<Vec<_>>())?;
+            starts.push(
+                &next[..cells]
+                    .iter()
+                    .map(|start| (first * winners + start) as u64)
+                    .collect::<Vec<_>>(),
+            )?;
             each_winner(&mut |row, cell| {
                 stretch[next[cell]] = row as u16;
                 next[cell] += 1;
@@ -66,14 +73,25 @@ impl Postings {
         [self.starts.clone(), self.lists.clone()]
     }
 
-    pub fn from_sections([starts, lists]: [Section; Self::SECTIONS], rows: usize, model: &Model) -> Result<Self> {
+    pub fn from_sections(
+        [starts, lists]: [Section; Self::SECTIONS],
+        rows: usize,
+        model: &Model,
+    ) -> Result<Self> {
         let cells = model.shape().cells();
         let winners = model.winners();
         require(
-            starts.holds::<u64>(rows.div_ceil(STRETCH) * cells + 1) && lists.holds::<u16>(rows * winners),
+            starts.holds::<u64>(rows.div_ceil(STRETCH) * cells + 1)
+                && lists.holds::<u16>(rows * winners),
             Damaged,
         )?;
-        Ok(Self { rows, cells, winners, starts, lists })
+        Ok(Self {
+            rows,
+            cells,
+            winners,
+            starts,
+            lists,
+        })
     }
 
     pub fn stretches(&self) -> usize {
@@ -91,7 +109,11 @@ impl Postings {
     pub fn tag(&self, row: usize) -> Result<Vec<u32>> {
         let mut tag = Vec::new();
         for cell in 0..self.cells as u32 {
-            if self.list(row / STRETCH, cell)?.binary_search(&((row % STRETCH) as u16)).is_ok() {
+            if self
+                .list(row / STRETCH, cell)?
+                .binary_search(&((row % STRETCH) as u16))
+                .is_ok()
+            {
                 tag.push(cell);
             }
         }
@@ -105,14 +127,27 @@ impl Postings {
             let mut all = vec![0; len * self.winners];
             let mut filled = vec![0; len];
             for cell in 0..self.cells as u32 {
-                for row in self.list(stretch, cell)?.iter().map(|&row| usize::from(row)) {
-                    let filled = filled.get_mut(row).filter(|filled| **filled < self.winners).ok_or(Damaged)?;
+                for row in self
+                    .list(stretch, cell)?
+                    .iter()
+                    .map(|&row| usize::from(row))
+                {
+                    let filled = filled
+                        .get_mut(row)
+                        .filter(|filled| **filled < self.winners)
+                        .ok_or(Damaged)?;
                     all[row * self.winners + *filled] = cell;
                     *filled += 1;
                 }
             }
             let rows = all.chunks(self.winners).zip((stretch * STRETCH) as u32..);
-            tags.push(&rows.filter(|&(_, row)| kept(row)).flat_map(|(tag, _)| tag).copied().collect::<Vec<u32>>())?;
+            tags.push(
+                &rows
+                    .filter(|&(_, row)| kept(row))
+                    .flat_map(|(tag, _)| tag)
+                    .copied()
+                    .collect::<Vec<u32>>(),
+            )?;
         }
         Ok(())
     }

@@ -31,13 +31,40 @@ pub fn recall_of_tags(
         meter.check()?;
         let mut counts = Counts::default();
         let mut best = Vec::new();
-        counts.tally(postings, tags.fetch(trial.row * winners..(trial.row + 1) * winners, &mut Vec::new())?)?;
-        counts.clear(trial.stretch.chain(trial.held_out.iter().map(|&(row, _)| row)));
+        counts.tally(
+            postings,
+            tags.fetch(
+                trial.row * winners..(trial.row + 1) * winners,
+                &mut Vec::new(),
+            )?,
+        )?;
+        counts.clear(
+            trial
+                .stretch
+                .chain(trial.held_out.iter().map(|&(row, _)| row)),
+        );
         counts.best(STATED_NEIGHBOURS, winners, &mut best);
-        Ok([trial.neighbours.iter().filter(|(row, _)| best.contains(row)).count(), trial.neighbours.len()])
+        Ok([
+            trial
+                .neighbours
+                .iter()
+                .filter(|(row, _)| best.contains(row))
+                .count(),
+            trial.neighbours.len(),
+        ])
     };
     let rows = sample(vectors.len(), QUERIES, &mut generator(0, 1));
-    let counts = lists.try_rows((vectors, &partition.homes), &rows, STATED_NEIGHBOURS, Holdout::Copies, judge)?;
+    let counts = lists.try_rows(
+        (vectors, &partition.homes),
+        &rows,
+        STATED_NEIGHBOURS,
+        Holdout::Copies,
+        judge,
+    )?;
     let [found, wanted] = [0, 1].map(|n| counts.iter().map(|counts| counts[n]).sum::<usize>());
-    Ok(if wanted == 0 { 1.0 } else { found as f32 / wanted as f32 })
+    Ok(if wanted == 0 {
+        1.0
+    } else {
+        found as f32 / wanted as f32
+    })
 }

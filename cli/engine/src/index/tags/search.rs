@@ -17,14 +17,26 @@ pub struct TagSearcher<'i> {
 
 impl<'i> TagSearcher<'i> {
     pub fn new(tagger: &'i Tagger) -> Self {
-        Self { tagger, hasher: None, counts: Counts::default(), rows: Vec::new() }
+        Self {
+            tagger,
+            hasher: None,
+            counts: Counts::default(),
+            rows: Vec::new(),
+        }
     }
 
     /// The `probes` strongest cells of each query.
     pub fn probe(&mut self, queries: &Rows, probes: usize) -> Result<Vec<u32>> {
         let hasher = match &mut self.hasher {
             Some((made_for, hasher)) if *made_for == probes => hasher,
-            slot => &mut slot.insert((probes, Hasher::new(self.tagger.model.get().with_winners(probes)?))).1,
+            slot => {
+                &mut slot
+                    .insert((
+                        probes,
+                        Hasher::new(self.tagger.model.get().with_winners(probes)?),
+                    ))
+                    .1
+            }
         };
         self.tagger.hash(hasher, queries)
     }
@@ -43,11 +55,22 @@ impl<'i> TagSearcher<'i> {
             self.counts.best(nearest.count(), tag.len(), &mut self.rows);
             // Removed rows come in only among those that share nothing.
             if self.rows.iter().any(|&row| segment.is_removed(row)) {
-                self.counts.best(nearest.count() + segment.removed().len(), tag.len(), &mut self.rows);
+                self.counts.best(
+                    nearest.count() + segment.removed().len(),
+                    tag.len(),
+                    &mut self.rows,
+                );
             }
         }
-        for &row in chosen.map_or(&self.rows, |chosen| &chosen.rows).iter().filter(|&&row| !segment.is_removed(row)) {
-            nearest.offer(2.0 * tag.len().saturating_sub(self.counts.of(row).into()) as f64, segment.number(row));
+        for &row in chosen
+            .map_or(&self.rows, |chosen| &chosen.rows)
+            .iter()
+            .filter(|&&row| !segment.is_removed(row))
+        {
+            nearest.offer(
+                2.0 * tag.len().saturating_sub(self.counts.of(row).into()) as f64,
+                segment.number(row),
+            );
         }
         Ok(())
     }

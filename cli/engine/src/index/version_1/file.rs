@@ -21,11 +21,37 @@ use crate::{Error, Result};
 
 impl Index {
     pub(in crate::index) fn of_version_1(file: &File) -> Result<Self> {
-        let (words, [stored_model, starts, lists, values, projection, sketches, ends, names]) = sections(file)?;
-        let [_, metric, storage, rows, probes, candidates, finalists, length, wanted, measured] = words;
-        let [rows, probes, candidates, finalists] = [rows, probes, candidates, finalists].map(|count| count as usize);
+        let (
+            words,
+            [
+                stored_model,
+                starts,
+                lists,
+                values,
+                projection,
+                sketches,
+                ends,
+                names,
+            ],
+        ) = sections(file)?;
+        let [
+            _,
+            metric,
+            storage,
+            rows,
+            probes,
+            candidates,
+            finalists,
+            length,
+            wanted,
+            measured,
+        ] = words;
+        let [rows, probes, candidates, finalists] =
+            [rows, probes, candidates, finalists].map(|count| count as usize);
         let [length, wanted, measured] = [length, wanted, measured].map(f32::from_bits);
-        let metric = *[Metric::L2, Metric::Cosine].get(metric as usize).ok_or(Damaged)?;
+        let metric = *[Metric::L2, Metric::Cosine]
+            .get(metric as usize)
+            .ok_or(Damaged)?;
         let tagger = tagger(&stored_model, metric, length)?;
         let vectors = vectors(values, storage, rows, &tagger)?;
         let postings = Postings::from_sections([starts, lists], rows, &tagger.model.get())?;
@@ -34,10 +60,26 @@ impl Index {
         let stage = if vectors.storage == Storage::Tags {
             Stage::Tags(postings)
         } else {
-            require(projection.holds::<f32>(projection_len(vectors.dim)) && sketches.holds::<Sketch>(rows), Damaged)?;
+            require(
+                projection.holds::<f32>(projection_len(vectors.dim))
+                    && sketches.holds::<Sketch>(rows),
+                Damaged,
+            )?;
             let probes = (candidates < rows).then_some(probes);
-            let effort = Effort { recall: wanted, probes, candidates: Some(candidates), finalists: Some(finalists) };
-            Stage::Sketches(postings, Sketches { projection, sketches, effort })
+            let effort = Effort {
+                recall: wanted,
+                probes,
+                candidates: Some(candidates),
+                finalists: Some(finalists),
+            };
+            Stage::Sketches(
+                postings,
+                Sketches {
+                    projection,
+                    sketches,
+                    effort,
+                },
+            )
         };
         let names = Names::from_sections([ends, names, Section::default()], rows)?;
         let segment = Segment {
@@ -50,14 +92,20 @@ impl Index {
             vectors,
             stage,
         };
-        Ok(Self { measured, entered: rows, segments: vec![segment], ..Self::new(metric, tagger, stored_model, wanted) })
+        Ok(Self {
+            measured,
+            entered: rows,
+            segments: vec![segment],
+            ..Self::new(metric, tagger, stored_model, wanted)
+        })
     }
 }
 
 /// The words of the header, and the sections.
 fn sections(file: &File) -> Result<([u32; 10], [Section; 8])> {
     const HEADER: usize = 128;
-    // SAFETY: files of this version are replaced and never changed in place, so the mapped bytes stay as they are.
+    // SAFETY: files of this version are replaced and never changed in place, so the mapped bytes
+    // stay as they are.
     let map = unsafe { Mmap::map(file) }?;
     let header = map.get(..HEADER).ok_or(Damaged)?;
     let mut end = HEADER;
@@ -70,7 +118,10 @@ fn sections(file: &File) -> Result<([u32; 10], [Section; 8])> {
     let found = map.len();
     require(expected == found, Error::IndexLength { expected, found })?;
     let mut checksums: Vec<u32> = pod_collect_to_vec(&map[end..]);
-    require(checksums.pop() == Some(crc32fast::hash(&[header, &map[end..found - 4]].concat())), Damaged)?;
+    require(
+        checksums.pop() == Some(crc32fast::hash(&[header, &map[end..found - 4]].concat())),
+        Damaged,
+    )?;
     let words = pod_read_unaligned(&header[8..48]);
     let store = Arc::new(Store::Mapped(map));
     let guard = Arc::new(Guard::new(HEADER..end, checksums));

@@ -33,20 +33,31 @@ pub struct Dataset<'l> {
 impl Dataset<'_> {
     /// Tells of the segments that are too short to learn from.
     pub fn note_shorter_than(&self, window: usize, observer: &dyn Observer) {
-        let mut short = self.segments.iter().filter(|segment| segment.rows.len() < window);
+        let mut short = self
+            .segments
+            .iter()
+            .filter(|segment| segment.rows.len() < window);
         if let Some(first) = short.next() {
-            observer.note(&Note::ShortRecordings { count: 1 + short.count(), first: first.recording });
+            observer.note(&Note::ShortRecordings {
+                count: 1 + short.count(),
+                first: first.recording,
+            });
         }
     }
 
     /// How many of the first `classes` have no rows.
     pub fn absent_classes(&self, classes: usize) -> usize {
         let present: HashSet<usize> = self.segments.iter().map(|segment| segment.class).collect();
-        (0..classes).filter(|class| !present.contains(class)).count()
+        (0..classes)
+            .filter(|class| !present.contains(class))
+            .count()
     }
 
     /// The class of each row.
     pub fn classes(&self) -> Vec<usize> {
-        self.segments.iter().flat_map(|segment| segment.rows.clone().map(|_| segment.class)).collect()
+        self.segments
+            .iter()
+            .flat_map(|segment| segment.rows.clone().map(|_| segment.class))
+            .collect()
     }
 }

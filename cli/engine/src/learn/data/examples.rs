@@ -33,57 +33,85 @@ struct Run<'e> {
 impl<'e> Examples<'e> {
     /// Examples that are one recording with no labels.
     pub fn new(rows: &'e Rows<'e>) -> Self {
-        Self { rows, labels: None, starts: &[0], gaps: &[], rate: None, groups: None, background: None, weights: &[] }
+        Self {
+            rows,
+            labels: None,
+            starts: &[0],
+            gaps: &[],
+            rate: None,
+            groups: None,
+            background: None,
+            weights: &[],
+        }
     }
 
     /// These examples with a label for each row, or for each recording.
     #[must_use]
     pub fn with_labels(self, labels: &'e Strings) -> Self {
-        Self { labels: Some(labels), ..self }
+        Self {
+            labels: Some(labels),
+            ..self
+        }
     }
 
-    /// These examples with the first row of each recording, ascending from 0. No window spans two recordings, or two labels.
+    /// These examples with the first row of each recording, ascending from 0. No window spans two
+    /// recordings, or two labels.
     #[must_use]
     pub fn with_recordings(self, starts: &'e [usize]) -> Self {
         Self { starts, ..self }
     }
 
-    /// These examples with the rows a second, which a memory for a sensor keeps so that others can be compared with it.
+    /// These examples with the rows a second, which a memory for a sensor keeps so that others can
+    /// be compared with it.
     #[must_use]
     pub fn with_rate(self, rate: u32) -> Self {
         self.with_hertz(rate as f32)
     }
 
-    /// As [`Examples::with_rate`], for a rate that may be no whole number. A rate that is not above 0 counts as none.
+    /// As [`Examples::with_rate`], for a rate that may be no whole number. A rate that is not above
+    /// 0 counts as none.
     #[must_use]
     pub fn with_hertz(self, hertz: f32) -> Self {
-        Self { rate: Some(hertz).filter(|hertz| hertz.is_normal() && *hertz > 0.0), ..self }
+        Self {
+            rate: Some(hertz).filter(|hertz| hertz.is_normal() && *hertz > 0.0),
+            ..self
+        }
     }
 
-    /// These examples with the rows that follow a gap in their recording, ascending. No window spans one.
+    /// These examples with the rows that follow a gap in their recording, ascending. No window
+    /// spans one.
     #[must_use]
     pub fn with_gaps(self, gaps: &'e [usize]) -> Self {
         Self { gaps, ..self }
     }
 
-    /// These examples with a group, such as the speaker, for each row or for each recording. A sensor's held-out accuracy is then that on
-    /// groups of which it learnt nothing. A run of one label has the group of its first row.
+    /// These examples with a group, such as the speaker, for each row or for each recording. A
+    /// sensor's held-out accuracy is then that on groups of which it learnt nothing. A run of one
+    /// label has the group of its first row.
     #[must_use]
     pub fn with_groups(self, groups: &'e Strings) -> Self {
-        Self { groups: Some(groups), ..self }
+        Self {
+            groups: Some(groups),
+            ..self
+        }
     }
 
-    /// These examples with a weight above 0 for each row or for each recording: how much it counts, beside the others, as the classes are
-    /// fitted. Novelty, held-out figures and what is appended to a sensor's memory take no heed of it.
+    /// These examples with a weight above 0 for each row or for each recording: how much it counts,
+    /// beside the others, as the classes are fitted. Novelty, held-out figures and what is appended
+    /// to a sensor's memory take no heed of it.
     #[must_use]
     pub fn with_weights(self, weights: &'e [f32]) -> Self {
         Self { weights, ..self }
     }
 
-    /// These examples with the labels of the clips that [spotting](crate::Memory::spot) is to pass over, such as silence and other words.
+    /// These examples with the labels of the clips that [spotting](crate::Memory::spot) is to pass
+    /// over, such as silence and other words.
     #[must_use]
     pub fn with_background(self, labels: &'e Strings) -> Self {
-        Self { background: Some(labels), ..self }
+        Self {
+            background: Some(labels),
+            ..self
+        }
     }
 
     pub(crate) fn rows(&self) -> &'e Rows<'e> {
@@ -105,15 +133,28 @@ impl<'e> Examples<'e> {
 
     /// The group of each run, numbered as they first come; or none.
     fn groups_of(&self, runs: &[Run]) -> Result<Vec<usize>> {
-        let Some(groups) = self.groups else { return Ok(Vec::new()) };
+        let Some(groups) = self.groups else {
+            return Ok(Vec::new());
+        };
         let rows = self.rows.len();
         let found = groups.len();
         let mut numbers = HashMap::new();
-        require(found == rows || found == self.starts.len(), Error::Count { rows, found })?;
+        require(
+            found == rows || found == self.starts.len(),
+            Error::Count { rows, found },
+        )?;
         let number = |run: &Run| {
             let next = numbers.len();
             *numbers
-                .entry(groups.get(if found == rows { run.rows.start } else { run.recording }).map(composed))
+                .entry(
+                    groups
+                        .get(if found == rows {
+                            run.rows.start
+                        } else {
+                            run.recording
+                        })
+                        .map(composed),
+                )
                 .or_insert(next)
         };
         Ok(runs.iter().map(number).collect())
@@ -122,42 +163,77 @@ impl<'e> Examples<'e> {
     fn runs(&self) -> Result<Vec<Run<'e>>> {
         let rows = self.rows.len();
         let recordings = self.starts.len();
-        let ascend = self.starts.first() == Some(&0) && self.starts.iter().chain([&rows]).is_sorted_by(|a, b| a < b);
-        require(ascend, Error::Option { option: "the starts of recordings", wanted: "rows that ascend from 0" })?;
+        let ascend = self.starts.first() == Some(&0)
+            && self.starts.iter().chain([&rows]).is_sorted_by(|a, b| a < b);
+        require(
+            ascend,
+            Error::Option {
+                option: "the starts of recordings",
+                wanted: "rows that ascend from 0",
+            },
+        )?;
         let found = self.labels.map_or(rows, Strings::len);
-        require(found == rows || found == recordings, Error::Count { rows, found })?;
+        require(
+            found == rows || found == recordings,
+            Error::Count { rows, found },
+        )?;
         let mut runs: Vec<Run> = Vec::new();
         for (recording, &start) in self.starts.iter().enumerate() {
             let span = start..*self.starts.get(recording + 1).unwrap_or(&rows);
             let Some(labels) = self.labels.filter(|_| found == rows) else {
-                let label = self.labels.and_then(|labels| labels.get(recording)).unwrap_or_default();
-                runs.push(Run { rows: span, recording, label });
+                let label = self
+                    .labels
+                    .and_then(|labels| labels.get(recording))
+                    .unwrap_or_default();
+                runs.push(Run {
+                    rows: span,
+                    recording,
+                    label,
+                });
                 continue;
             };
             for row in span {
                 let label = labels.get(row).unwrap_or_default();
                 match runs.last_mut() {
                     Some(run) if row > start && run.label == label => run.rows.end += 1,
-                    _ => runs.push(Run { rows: row..row + 1, recording, label }),
+                    _ => runs.push(Run {
+                        rows: row..row + 1,
+                        recording,
+                        label,
+                    }),
                 }
             }
         }
         require(
             self.gaps.is_sorted_by(|a, b| a < b),
-            Error::Option { option: "the gaps", wanted: "rows that ascend" },
+            Error::Option {
+                option: "the gaps",
+                wanted: "rows that ascend",
+            },
         )?;
-        Ok(runs.into_iter().flat_map(|run| self.between_gaps(run)).collect())
+        Ok(runs
+            .into_iter()
+            .flat_map(|run| self.between_gaps(run))
+            .collect())
     }
 
     fn between_gaps(&self, run: Run<'e>) -> impl Iterator<Item = Run<'e>> {
         let Range { mut start, end } = run.rows;
         let later = &self.gaps[self.gaps.partition_point(|&gap| gap <= start)..];
-        let ends = later.iter().copied().take_while(move |&gap| gap < end).chain([end]);
-        ends.map(move |end| Run { rows: std::mem::replace(&mut start, end)..end, ..run })
+        let ends = later
+            .iter()
+            .copied()
+            .take_while(move |&gap| gap < end)
+            .chain([end]);
+        ends.map(move |end| Run {
+            rows: std::mem::replace(&mut start, end)..end,
+            ..run
+        })
     }
 
-    /// Checks them, and numbers their classes after the `known` ones: in sorted order, or for a sensor that goes on
-    /// learning in the order in which they first fill a `window`, as on a device.
+    /// Checks them, and numbers their classes after the `known` ones: in sorted order, or for a
+    /// sensor that goes on learning in the order in which they first fill a `window`, as on a
+    /// device.
     pub(crate) fn checked(
         &self,
         known: &Strings,
@@ -168,7 +244,14 @@ impl<'e> Examples<'e> {
         let runs = self.runs()?;
         let longest = runs.iter().map(|run| run.rows.len()).max().unwrap_or(0);
         if let Some(window) = window {
-            require(longest >= window, Error::NoWindow { label: None, longest, window })?;
+            require(
+                longest >= window,
+                Error::NoWindow {
+                    label: None,
+                    longest,
+                    window,
+                },
+            )?;
         }
         let mut new: Vec<&[u8]> = runs
             .iter()
@@ -184,8 +267,15 @@ impl<'e> Examples<'e> {
         new.into_iter().for_each(|label| classes.add(label));
         classes.note().inspect(|note| observer.note(note));
         let labels = classes.labels();
-        let segment =
-            |Run { rows, recording, label }| Segment { rows, recording, class: classes.find(label).unwrap_or(0) };
+        let segment = |Run {
+                           rows,
+                           recording,
+                           label,
+                       }| Segment {
+            rows,
+            recording,
+            class: classes.find(label).unwrap_or(0),
+        };
         let groups = self.groups_of(&runs)?;
         let segments = runs.into_iter().map(segment).collect();
         let background = classes_of(self.background.unwrap_or(&Strings::default()), &labels)?;

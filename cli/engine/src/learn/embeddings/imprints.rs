@@ -27,27 +27,43 @@ impl Imprints {
         rows.check_dim(self.0.width())?;
         rows.check_finite()?;
         let cosines = Matrix::product(directions(rows).view(), self.0.view().transpose());
-        let score = |cosines: &[f32]| (1.0 - cosines.iter().copied().fold(-1.0, f32::max)) / 2.0 * f32::from(u16::MAX);
-        Ok(cosines.rows().map(|cosines| score(cosines).round() as u16).collect())
+        let score = |cosines: &[f32]| {
+            (1.0 - cosines.iter().copied().fold(-1.0, f32::max)) / 2.0 * f32::from(u16::MAX)
+        };
+        Ok(cosines
+            .rows()
+            .map(|cosines| score(cosines).round() as u16)
+            .collect())
     }
 
     /// Adds those of the `chosen` ones among `rows`, which have these `classes`.
     pub fn add(&mut self, rows: &Rows, classes: &[usize], chosen: &[usize]) {
-        let mut sample: Vec<usize> = chosen.iter().copied().step_by(rows.len().div_ceil(MOST_ROWS)).collect();
+        let mut sample: Vec<usize> = chosen
+            .iter()
+            .copied()
+            .step_by(rows.len().div_ceil(MOST_ROWS))
+            .collect();
         sample.sort_by_key(|&row| classes[row]);
-        let wanted = ENOUGH.saturating_sub(self.0.height()).max(sample.len().div_ceil(ROWS_AN_IMPRINT));
-        let parts =
-            sample.chunk_by(|&a, &b| classes[a] == classes[b]).flat_map(|class| class.chunks(MOST_ROWS_TOGETHER));
+        let wanted = ENOUGH
+            .saturating_sub(self.0.height())
+            .max(sample.len().div_ceil(ROWS_AN_IMPRINT));
+        let parts = sample
+            .chunk_by(|&a, &b| classes[a] == classes[b])
+            .flat_map(|class| class.chunks(MOST_ROWS_TOGETHER));
         let of_part = |part: &[usize]| {
             let points = directions(&rows.select(part));
             let count = (wanted * part.len()).div_ceil(sample.len());
             if count >= part.len() {
                 points
             } else {
-                clusters(&points, count, &mut generator(0, 0)).0.with_lengths(|_| 1.0)
+                clusters(&points, count, &mut generator(0, 0))
+                    .0
+                    .with_lengths(|_| 1.0)
             }
         };
         let found: Vec<Matrix> = parts.par_map(of_part);
-        found.into_iter().for_each(|more| self.0.values.extend(more.values));
+        found
+            .into_iter()
+            .for_each(|more| self.0.values.extend(more.values));
     }
 }

@@ -1,5 +1,6 @@
-//! The learner of embeddings: plain tags of the centred rows. Their classes are fitted by ridge regression, which needs
-//! only sums over the rows, so classes can come one after another. Novelty is the angle to the nearest of many imprints.
+//! The learner of embeddings: plain tags of the centred rows. Their classes are fitted by ridge
+//! regression, which needs only sums over the rows, so classes can come one after another. Novelty
+//! is the angle to the nearest of many imprints.
 
 mod imprints;
 mod ridge;
@@ -40,23 +41,39 @@ pub struct Embeddings {
 /// `wiring`, with the sizes that suit embeddings where it has none.
 fn sized(wiring: &WiringOptions, inputs: usize) -> WiringOptions {
     let winners = wiring.winners.or(Some(Amount::Percent(PERCENT_OF_WINNERS)));
-    let fan_in = wiring.fan_in.or((inputs >= 4 * FAN_IN).then_some(Amount::Count(FAN_IN)));
-    WiringOptions { cells: wiring.cells.or(Some(Cells::Count(CELLS))), winners, fan_in, ..*wiring }
+    let fan_in = wiring
+        .fan_in
+        .or((inputs >= 4 * FAN_IN).then_some(Amount::Count(FAN_IN)));
+    WiringOptions {
+        cells: wiring.cells.or(Some(Cells::Count(CELLS))),
+        winners,
+        fan_in,
+        ..*wiring
+    }
 }
 
 impl Embeddings {
     /// A memory of nothing, with a model that suits `rows`.
     pub fn new(rows: &Rows, has_labels: bool, recipe: &PlainRecipe) -> Result<Self> {
         let model = match &recipe.model {
-            ModelSource::Drawn(wiring) => {
-                centred_model(&ModelSource::Drawn(sized(wiring, rows.dim())), rows, recipe.offsets)?
-            }
+            ModelSource::Drawn(wiring) => centred_model(
+                &ModelSource::Drawn(sized(wiring, rows.dim())),
+                rows,
+                recipe.offsets,
+            )?,
             ModelSource::Given(model) => model.clone(),
         };
-        let too_many = Error::Option { option: "the cells for embeddings", wanted: "at most 10,000" };
+        let too_many = Error::Option {
+            option: "the cells for embeddings",
+            wanted: "at most 10,000",
+        };
         require(model.get().shape().cells() <= MOST_CELLS, too_many)?;
         let plain = Plain::with_model(model, has_labels, None)?;
-        Ok(Self { plain, imprints: Imprints(Matrix::zeros(0, rows.dim())), sums: Sums::default() })
+        Ok(Self {
+            plain,
+            imprints: Imprints(Matrix::zeros(0, rows.dim())),
+            sums: Sums::default(),
+        })
     }
 
     /// Learns `data` too.
@@ -69,7 +86,11 @@ impl Embeddings {
             let model = self.plain.model.get();
             let cells = model.shape().cells();
             let tags: Vec<&[u32]> = tags.chunks(model.winners()).collect();
-            let rows = ridge::Rows { tags: &tags, classes: &classes, repeats: &data.weights.repeats(tags.len()) };
+            let rows = ridge::Rows {
+                tags: &tags,
+                classes: &classes,
+                repeats: &data.weights.repeats(tags.len()),
+            };
             let classifier = self.plain.with_classes(data.labels.len())?;
             let left_out = ridge::fit(&mut self.sums, classifier, cells, rows, &meter)?;
             findings.calibration = calibrate(classifier, &left_out);
@@ -77,17 +98,21 @@ impl Embeddings {
         // A copy of a row that was learnt would be held out in name only.
         let originals = data.rows.originals();
         let (held_out, learnt) = split(originals.len());
-        let [held_out, learnt] =
-            [held_out, learnt].map(|places| places.iter().map(|&at| originals[at]).collect::<Vec<_>>());
+        let [held_out, learnt] = [held_out, learnt]
+            .map(|places| places.iter().map(|&at| originals[at]).collect::<Vec<_>>());
         self.imprints.add(data.rows, &classes, &learnt);
         for part in held_out.chunks(ROWS_A_PART).take(MOST_PARTS) {
-            findings.normal.extend(self.imprints.scores(&data.rows.select(part))?);
+            findings
+                .normal
+                .extend(self.imprints.scores(&data.rows.select(part))?);
         }
         self.imprints.add(data.rows, &classes, &held_out);
         // These rows may be of only some classes, so an earlier threshold counts for half.
         let earlier = self.plain.threshold;
         let blended = |own: u16| earlier.map_or(own, |earlier| earlier.midpoint(own));
-        self.plain.threshold = bound(findings.normal.iter().copied(), FAMILIAR).map(blended).or(earlier);
+        self.plain.threshold = bound(findings.normal.iter().copied(), FAMILIAR)
+            .map(blended)
+            .or(earlier);
         meter.advance(1).map(|()| findings)
     }
 }

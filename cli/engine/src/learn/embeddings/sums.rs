@@ -1,5 +1,5 @@
-//! All that a ridge regression needs to know of the tags so far: how often each two cells won together, and each cell for
-//! each class.
+//! All that a ridge regression needs to know of the tags so far: how often each two cells won
+//! together, and each cell for each class.
 
 use crate::math::Matrix;
 use crate::parallel::Parallel;
@@ -8,8 +8,8 @@ use crate::{Result, widest};
 /// The tags that are counted at a time. A cell's bits for them fill 1 KB.
 const BLOCK: usize = 8192;
 
-/// The counts as they are stored, in LEB128: for each cell those with itself and all before it, and then for each class one for each cell.
-/// Each takes as many bytes of seven bits as it needs.
+/// The counts as they are stored, in LEB128: for each cell those with itself and all before it, and
+/// then for each class one for each cell. Each takes as many bytes of seven bits as it needs.
 #[derive(Clone, Debug, Default)]
 pub struct Sums(pub Vec<u8>);
 
@@ -41,9 +41,17 @@ impl Sums {
             }
             count
         };
-        let pairs = (0..cells).map(|cell| (0..=cell).map(|_| next()).collect()).collect();
-        let of_classes = (0..classes).map(|_| (0..cells).map(|_| next()).collect()).collect();
-        if bytes.len() == 0 { Ok(Counts { pairs, of_classes }) } else { Err(flyhash::Error::Damaged.into()) }
+        let pairs = (0..cells)
+            .map(|cell| (0..=cell).map(|_| next()).collect())
+            .collect();
+        let of_classes = (0..classes)
+            .map(|_| (0..cells).map(|_| next()).collect())
+            .collect();
+        if bytes.len() == 0 {
+            Ok(Counts { pairs, of_classes })
+        } else {
+            Err(flyhash::Error::Damaged.into())
+        }
     }
 }
 
@@ -52,13 +60,15 @@ impl Counts {
     pub fn add(&mut self, tags: &[&[u32]], classes: &[usize]) {
         for (tag, &class) in tags.iter().zip(classes) {
             let counts = &mut self.of_classes[class];
-            tag.iter().for_each(|&cell| counts[cell as usize] = counts[cell as usize].saturating_add(1));
+            tag.iter()
+                .for_each(|&cell| counts[cell as usize] = counts[cell as usize].saturating_add(1));
         }
         for block in tags.chunks(BLOCK) {
             let words = block.len().div_ceil(64);
             let mut wins = vec![0u64; words * self.pairs.len()];
             for (row, tag) in block.iter().enumerate() {
-                tag.iter().for_each(|&cell| wins[cell as usize * words + row / 64] |= 1 << (row % 64));
+                tag.iter()
+                    .for_each(|&cell| wins[cell as usize * words + row / 64] |= 1 << (row % 64));
             }
             let each = self.pairs.iter_mut().zip(wins.chunks(words));
             each.par_map(|(counts, own)| add_overlaps(own, &wins, counts));
@@ -69,7 +79,9 @@ impl Counts {
     pub fn pairs(&self) -> Matrix {
         let mut matrix = Matrix::zeros(self.pairs.len(), self.pairs.len());
         for (row, counts) in matrix.rows_mut().zip(&self.pairs) {
-            row.iter_mut().zip(counts).for_each(|(slot, &count)| *slot = count as f32);
+            row.iter_mut()
+                .zip(counts)
+                .for_each(|(slot, &count)| *slot = count as f32);
         }
         matrix
     }

@@ -9,8 +9,8 @@ use crate::learn::embeddings::Imprints;
 use crate::learn::plain::{Plain, TagLearner};
 use crate::{Hasher, Result, Rows, Tags, Values};
 
-/// A plain memory's answers for rows that come a few at a time: it runs on the calling thread and keeps its working
-/// memory. A sensor has a [`Listener`](crate::Listener) for that.
+/// A plain memory's answers for rows that come a few at a time: it runs on the calling thread and
+/// keeps its working memory. A sensor has a [`Listener`](crate::Listener) for that.
 #[derive(Debug)]
 pub struct Answerer<'m> {
     plain: &'m Plain,
@@ -22,12 +22,26 @@ pub struct Answerer<'m> {
 
 impl<'m> Answerer<'m> {
     fn new(plain: &'m Plain, imprints: Option<&'m Imprints>) -> Self {
-        Self { plain, imprints, hasher: Hasher::new(plain.model.get()), tags: Tags::default() }
+        Self {
+            plain,
+            imprints,
+            hasher: Hasher::new(plain.model.get()),
+            tags: Tags::default(),
+        }
     }
 
-    fn each<T>(&mut self, rows: &Rows, answer: impl Fn(&[u32]) -> Result<T, flyhash::Error>) -> Result<Vec<T>> {
+    fn each<T>(
+        &mut self,
+        rows: &Rows,
+        answer: impl Fn(&[u32]) -> Result<T, flyhash::Error>,
+    ) -> Result<Vec<T>> {
         self.hasher.hash(rows, Values::None, &mut self.tags)?;
-        Ok(self.tags.cells.chunks(self.plain.model.get().winners()).map(answer).collect::<Result<_, _>>()?)
+        Ok(self
+            .tags
+            .cells
+            .chunks(self.plain.model.get().winners())
+            .map(answer)
+            .collect::<Result<_, _>>()?)
     }
 
     /// The class of each row, as [`Memory::classify`] gives it.
@@ -44,7 +58,9 @@ impl<'m> Answerer<'m> {
             return self.each(rows, |tag| classifier.recognise(tag));
         };
         let each = self.classify(rows)?.into_iter().zip(self.novelty(rows)?);
-        Ok(each.map(|(answer, score)| (score <= threshold).then_some(answer)).collect())
+        Ok(each
+            .map(|(answer, score)| (score <= threshold).then_some(answer))
+            .collect())
     }
 
     /// The probability of each class for each row, as [`Memory::probabilities`] gives it.
@@ -52,7 +68,9 @@ impl<'m> Answerer<'m> {
         let classifier = self.plain.classifier().ok_or(OtherLearner)?;
         self.each(rows, |tag| {
             let mut probabilities = vec![0; classifier.classes()];
-            classifier.probabilities(tag, &mut probabilities).map(|()| probabilities)
+            classifier
+                .probabilities(tag, &mut probabilities)
+                .map(|()| probabilities)
         })
     }
 
@@ -61,7 +79,9 @@ impl<'m> Answerer<'m> {
         if let Some(imprints) = self.imprints {
             return imprints.scores(rows);
         }
-        let TagLearner::Novelty(novelty) = &self.plain.learner else { return Err(OtherLearner.into()) };
+        let TagLearner::Novelty(novelty) = &self.plain.learner else {
+            return Err(OtherLearner.into());
+        };
         self.each(rows, |tag| novelty.score(tag))
     }
 }
@@ -69,7 +89,9 @@ impl<'m> Answerer<'m> {
 /// [`Sensor::probabilities`], in a list of their own.
 pub fn probabilities(sensor: &mut Sensor<Vec<u32>>) -> Result<Vec<u16>, flyhash::Error> {
     let mut probabilities = vec![0; sensor.classes()];
-    sensor.probabilities(&mut probabilities).map(|()| probabilities)
+    sensor
+        .probabilities(&mut probabilities)
+        .map(|()| probabilities)
 }
 
 impl Memory {
@@ -77,7 +99,9 @@ impl Memory {
     pub fn answerer(&self) -> Option<Answerer<'_>> {
         match &self.learner {
             Learner::Plain(plain) => Some(Answerer::new(plain, None)),
-            Learner::Embeddings(embeddings) => Some(Answerer::new(&embeddings.plain, Some(&embeddings.imprints))),
+            Learner::Embeddings(embeddings) => {
+                Some(Answerer::new(&embeddings.plain, Some(&embeddings.imprints)))
+            }
             Learner::Sensor(_) => None,
         }
     }
@@ -94,11 +118,15 @@ impl Memory {
             Learner::Sensor(sensor) => return sensor.listener()?.each(rows, of_window),
         };
         let start = || Answerer::new(plain, imprints);
-        Ok(rows.in_parts(PART_ROWS, start, |answerer, _, part| of_rows(answerer, part))?.concat())
+        Ok(rows
+            .in_parts(PART_ROWS, start, |answerer, _, part| {
+                of_rows(answerer, part)
+            })?
+            .concat())
     }
 
-    /// The class of each row, or for a sensor of each window of one recording or of one clip, as its place among
-    /// [`Memory::labels`].
+    /// The class of each row, or for a sensor of each window of one recording or of one clip, as
+    /// its place among [`Memory::labels`].
     ///
     /// ```
     /// # use flyhash_engine::{Examples, LearnOptions, Rows, learn};
@@ -113,8 +141,9 @@ impl Memory {
         self.answer(rows, Answerer::classify, Sensor::classify)
     }
 
-    /// As [`Memory::classify`], but with `None` for what is of none of the classes. That is what [`Memory::novelty`] finds above the threshold;
-    /// or where there is none, what scores less for its best class than 99% of the held-out rows did.
+    /// As [`Memory::classify`], but with `None` for what is of none of the classes. That is what
+    /// [`Memory::novelty`] finds above the threshold; or where there is none, what scores less for
+    /// its best class than 99% of the held-out rows did.
     pub fn recognise(&self, rows: &Rows) -> Result<Vec<Option<Prediction>>> {
         self.answer(rows, Answerer::recognise, Sensor::recognise)
     }
@@ -124,7 +153,8 @@ impl Memory {
         self.answer(rows, Answerer::probabilities, probabilities)
     }
 
-    /// How new each row is, or for a sensor each window of one recording or one clip: from 0 for familiar to `u16::MAX`.
+    /// How new each row is, or for a sensor each window of one recording or one clip: from 0 for
+    /// familiar to `u16::MAX`.
     ///
     /// ```
     /// # use flyhash_engine::{Examples, LearnOptions, Rows, learn};

@@ -15,7 +15,8 @@ use crate::model::stored;
 use crate::{Gain, OwnedModel, Result, SensorMemory, Strings};
 
 const MAGIC: &[u8] = FileKind::Memory.magic();
-// A version is 1 more than the sum of those of these that hold. So a memory takes the lowest that has room for it.
+// A version is 1 more than the sum of those of these that hold. So a memory takes the lowest that
+// has room for it.
 const FOR_A_SENSOR: u32 = 1;
 /// The names of the inputs come before the labels.
 const WITH_NAMES: u32 = 2;
@@ -45,17 +46,31 @@ fn read_embeddings(rest: &mut &[u8]) -> Result<Embeddings> {
     let shape = plain.model.get().shape();
     let values = bytemuck::pod_collect_to_vec::<_, f32>(part(rest)?);
     let are_whole = !values.is_empty() && values.len().is_multiple_of(shape.inputs());
-    require(are_whole && values.iter().all(|value| value.is_finite()) && shape.cells() <= MOST_CELLS, Error::Damaged)?;
+    require(
+        are_whole && values.iter().all(|value| value.is_finite()) && shape.cells() <= MOST_CELLS,
+        Error::Damaged,
+    )?;
     let imprints = Imprints(Matrix::new(shape.inputs(), values));
-    Ok(Embeddings { plain, imprints, sums: Sums(part(rest)?.to_vec()) })
+    Ok(Embeddings {
+        plain,
+        imprints,
+        sums: Sums(part(rest)?.to_vec()),
+    })
 }
 
 fn read_sensor(rest: &mut &[u8], is_extended: bool) -> Result<SensorMemory> {
     let is_automatic = word(rest)? != 0;
     let rate = word(rest)?;
-    let rate = Some(if is_extended { f32::from_bits(rate) } else { rate as f32 })
-        .filter(|&rate| rate.is_normal() && rate > 0.0);
-    let model = Some(part(rest)?).filter(|bytes| !bytes.is_empty()).map(OwnedModel::from_bytes).transpose()?;
+    let rate = Some(if is_extended {
+        f32::from_bits(rate)
+    } else {
+        rate as f32
+    })
+    .filter(|&rate| rate.is_normal() && rate > 0.0);
+    let model = Some(part(rest)?)
+        .filter(|bytes| !bytes.is_empty())
+        .map(OwnedModel::from_bytes)
+        .transpose()?;
     let state = part(rest)?.to_vec();
     let header = Header::read(&state)?;
     let gain = |bytes: &[u8; 8]| {
@@ -64,9 +79,24 @@ fn read_sensor(rest: &mut &[u8], is_extended: bool) -> Result<SensorMemory> {
             .then_some(Gain { offset, gain })
             .ok_or(Error::Damaged)
     };
-    let gains: Vec<Gain> = part(rest)?.as_chunks().0.iter().map(gain).collect::<Result<_, _>>()?;
-    require(gains.len() == header.front_end.inputs() && header.has_scales(), Error::Damaged)?;
-    let memory = SensorMemory { model, state, header, gains, rate, is_automatic };
+    let gains: Vec<Gain> = part(rest)?
+        .as_chunks()
+        .0
+        .iter()
+        .map(gain)
+        .collect::<Result<_, _>>()?;
+    require(
+        gains.len() == header.front_end.inputs() && header.has_scales(),
+        Error::Damaged,
+    )?;
+    let memory = SensorMemory {
+        model,
+        state,
+        header,
+        gains,
+        rate,
+        is_automatic,
+    };
     memory.open()?;
     Ok(memory)
 }
@@ -74,7 +104,11 @@ fn read_sensor(rest: &mut &[u8], is_extended: bool) -> Result<SensorMemory> {
 impl Memory {
     /// The bytes of the memory's file.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let names = if self.columns.is_empty() { 0 } else { WITH_NAMES };
+        let names = if self.columns.is_empty() {
+            0
+        } else {
+            WITH_NAMES
+        };
         let gains = self
             .sensor()
             .iter()
@@ -84,15 +118,28 @@ impl Memory {
         let threshold = |plain: &Plain| plain.threshold.map_or(NO_THRESHOLD, u32::from);
         let (words, own): (Vec<u32>, Vec<&[u8]>) = match &self.learner {
             Learner::Plain(plain) => (vec![1 + names, threshold(plain)], Vec::new()),
-            Learner::Embeddings(Embeddings { plain, imprints, sums }) => {
-                (vec![1 + names + EXTENDED, threshold(plain)], vec![bytemuck::cast_slice(&imprints.0.values), &sums.0])
-            }
+            Learner::Embeddings(Embeddings {
+                plain,
+                imprints,
+                sums,
+            }) => (
+                vec![1 + names + EXTENDED, threshold(plain)],
+                vec![bytemuck::cast_slice(&imprints.0.values), &sums.0],
+            ),
             Learner::Sensor(sensor) => {
                 let rate = sensor.rate.unwrap_or(0.0);
                 let is_extended = rate.fract() > 0.0 || gains.iter().any(|&[_, gain]| gain == 0.0);
-                let (extended, rate) = if is_extended { (EXTENDED, rate.to_bits()) } else { (0, rate as u32) };
+                let (extended, rate) = if is_extended {
+                    (EXTENDED, rate.to_bits())
+                } else {
+                    (0, rate as u32)
+                };
                 (
-                    vec![1 + FOR_A_SENSOR + names + extended, sensor.is_automatic.into(), rate],
+                    vec![
+                        1 + FOR_A_SENSOR + names + extended,
+                        sensor.is_automatic.into(),
+                        rate,
+                    ],
                     vec![bytemuck::cast_slice(&gains)],
                 )
             }
@@ -100,7 +147,11 @@ impl Memory {
         let state = self.state();
         let mut bytes = [MAGIC, bytemuck::cast_slice(&words)].concat();
         let parts = [self.model().map_or(&[][..], OwnedModel::bytes), &state].into_iter();
-        for part in parts.chain(own).chain(self.columns.iter()).chain(self.labels.iter()) {
+        for part in parts
+            .chain(own)
+            .chain(self.columns.iter())
+            .chain(self.labels.iter())
+        {
             bytes.extend((part.len() as u32).to_le_bytes());
             bytes.extend(part);
         }
@@ -110,12 +161,21 @@ impl Memory {
 
     /// Checks and copies the bytes of a memory file.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        require(bytes.starts_with(MAGIC), crate::Error::NotA(FileKind::Memory))?;
+        require(
+            bytes.starts_with(MAGIC),
+            crate::Error::NotA(FileKind::Memory),
+        )?;
         let (checked, checksum) = bytes.split_last_chunk().ok_or(Error::Damaged)?;
         let rest = &mut checked.get(MAGIC.len()..).ok_or(Error::Damaged)?;
         let found = word(rest)?;
-        require((1..=1 + FOR_A_SENSOR + WITH_NAMES + EXTENDED).contains(&found), Error::Version { found })?;
-        require(crc32fast::hash(checked) == u32::from_le_bytes(*checksum), Error::Damaged)?;
+        require(
+            (1..=1 + FOR_A_SENSOR + WITH_NAMES + EXTENDED).contains(&found),
+            Error::Version { found },
+        )?;
+        require(
+            crc32fast::hash(checked) == u32::from_le_bytes(*checksum),
+            Error::Damaged,
+        )?;
         let [is_sensor, has_names, is_extended] =
             [FOR_A_SENSOR, WITH_NAMES, EXTENDED].map(|bit| (found - 1) & bit != 0);
         let learner = match (is_sensor, is_extended) {
@@ -123,8 +183,13 @@ impl Memory {
             (false, true) => Learner::Embeddings(read_embeddings(rest)?),
             (true, _) => Learner::Sensor(read_sensor(rest, is_extended)?),
         };
-        let mut memory = Self { learner, labels: Strings::default(), columns: Strings::default() };
-        memory.columns = Strings::load(rest, if has_names { memory.dim() } else { 0 }).ok_or(Error::Damaged)?;
+        let mut memory = Self {
+            learner,
+            labels: Strings::default(),
+            columns: Strings::default(),
+        };
+        memory.columns =
+            Strings::load(rest, if has_names { memory.dim() } else { 0 }).ok_or(Error::Damaged)?;
         while !rest.is_empty() {
             memory.labels.push(part(rest)?);
         }
@@ -133,12 +198,18 @@ impl Memory {
 
     /// Reads a memory file.
     pub fn load(path: &Path) -> Result<Self> {
-        stored::load(path, MAGIC, 2 * MOST_STATE_BYTES, |bytes| Self::from_bytes(&bytes))
+        stored::load(path, MAGIC, 2 * MOST_STATE_BYTES, |bytes| {
+            Self::from_bytes(&bytes)
+        })
     }
 
     /// Takes the state in a file that a device wrote.
     pub fn import_file(&mut self, path: &Path) -> Result<()> {
-        let magic = if self.sensor().is_some() { b"FLYSENSE" } else { b"FLYSTATE" };
+        let magic = if self.sensor().is_some() {
+            b"FLYSENSE"
+        } else {
+            b"FLYSTATE"
+        };
         stored::load(path, magic, MOST_STATE_BYTES, |state| self.import(&state))
     }
 }

@@ -31,9 +31,11 @@ impl<'m> Listener<'m> {
         Ok(())
     }
 
-    /// Takes the reading in one of `rows`, and says whether it completes a window. No reading completes a clip.
+    /// Takes the reading in one of `rows`, and says whether it completes a window. No reading
+    /// completes a clip.
     pub fn push(&mut self, rows: &Rows, row: usize) -> Result<bool> {
-        self.convert(&rows.part(row..row + 1)).map_err(|error| error.renumbered(|_| row))?;
+        self.convert(&rows.part(row..row + 1))
+            .map_err(|error| error.renumbered(|_| row))?;
         Ok(self.sensor.push(&self.samples)?)
     }
 
@@ -46,7 +48,8 @@ impl<'m> Listener<'m> {
     ) -> Result<()> {
         for first in span.clone().step_by(PART_ROWS) {
             let part = rows.part(first..span.end.min(first + PART_ROWS));
-            self.convert(&part).map_err(|error| error.renumbered(|row| first + row))?;
+            self.convert(&part)
+                .map_err(|error| error.renumbered(|row| first + row))?;
             let mut samples = &self.samples[..];
             while self.sensor.push_buffer(&mut samples)? {
                 visit(&mut self.sensor)?;
@@ -63,19 +66,34 @@ impl<'m> Listener<'m> {
     ) -> Result<Vec<T>> {
         let mut answers = Vec::new();
         self.sensor.restart();
-        self.push_all(rows, 0..rows.len(), |sensor| answer(sensor).map(|found| answers.push(found)))?;
+        self.push_all(rows, 0..rows.len(), |sensor| {
+            answer(sensor).map(|found| answers.push(found))
+        })?;
         if self.kind.example() == Example::Clip {
-            require(!rows.is_empty(), Error::TooFewRows { needed: 1, found: 0 })?;
+            require(
+                !rows.is_empty(),
+                Error::TooFewRows {
+                    needed: 1,
+                    found: 0,
+                },
+            )?;
             self.sensor.end_clip()?;
             answers.push(answer(&mut self.sensor)?);
         }
         Ok(answers)
     }
 
-    /// Takes `rows` as a whole clip, or as the samples of one window, and gives its pools as z-scores: 128 for one standard deviation.
-    /// There are four for each cell, or none if time is not hashed.
+    /// Takes `rows` as a whole clip, or as the samples of one window, and gives its pools as
+    /// z-scores: 128 for one standard deviation. There are four for each cell, or none if time is
+    /// not hashed.
     pub fn pools(&mut self, rows: &Rows) -> Result<Vec<i16>> {
-        require(!rows.is_empty(), Error::TooFewRows { needed: 1, found: 0 })?;
+        require(
+            !rows.is_empty(),
+            Error::TooFewRows {
+                needed: 1,
+                found: 0,
+            },
+        )?;
         self.convert(rows)?;
         if self.kind == Kind::Sound {
             let sound = std::mem::take(&mut self.samples);
@@ -94,7 +112,12 @@ impl SensorMemory {
     }
 
     pub(super) fn listener_in(&self, words: usize) -> Result<Listener<'_>> {
-        Ok(Listener { sensor: self.open_in(words)?, gains: &self.gains, kind: self.kind(), samples: Vec::new() })
+        Ok(Listener {
+            sensor: self.open_in(words)?,
+            gains: &self.gains,
+            kind: self.kind(),
+            samples: Vec::new(),
+        })
     }
 
     /// A copy that has learnt each window in turn as a device would, and their number.
@@ -103,11 +126,19 @@ impl SensorMemory {
         let mut windows = 0;
         for segment in &data.segments {
             let learn = |sensor: &mut Sensor<_>| {
-                if data.has_labels { sensor.learn(segment.class) } else { sensor.learn_normal() }
+                if data.has_labels {
+                    sensor.learn(segment.class)
+                } else {
+                    sensor.learn_normal()
+                }
             };
             let learnt = listener.each(&data.rows.part(segment.rows.clone()), |sensor| {
                 // Any error ends a long recording early, and the right one follows.
-                if observer.is_cancelled() { Err(flyhash::Error::NoWindow) } else { learn(sensor) }
+                if observer.is_cancelled() {
+                    Err(flyhash::Error::NoWindow)
+                } else {
+                    learn(sensor)
+                }
             });
             go_on(observer)?;
             windows += match learnt {

@@ -28,10 +28,12 @@ pub enum Learner {
     Sensor(SensorMemory),
 }
 
-/// What was learnt from rows: a trained model, with the labels of its classes. [`learn`](crate::learn()) makes one.
+/// What was learnt from rows: a trained model, with the labels of its classes.
+/// [`learn`](crate::learn()) makes one.
 ///
-/// A *plain* memory learns the tags of the rows as they are, and holds either classes or novelty, or for embeddings both.
-/// A memory for a *sensor* finds features and scales them first, and always holds novelty.
+/// A *plain* memory learns the tags of the rows as they are, and holds either classes or novelty,
+/// or for embeddings both. A memory for a *sensor* finds features and scales them first, and always
+/// holds novelty.
 #[derive(Clone, Debug)]
 pub struct Memory {
     pub(super) learner: Learner,
@@ -42,25 +44,35 @@ pub struct Memory {
 impl Memory {
     /// The memory's settings and sizes, if it is for a sensor.
     pub fn sensor(&self) -> Option<&SensorMemory> {
-        if let Learner::Sensor(sensor) = &self.learner { Some(sensor) } else { None }
+        if let Learner::Sensor(sensor) = &self.learner {
+            Some(sensor)
+        } else {
+            None
+        }
     }
 
     /// What one answer of the memory is for.
     #[doc(hidden)]
     pub fn example(&self) -> Example {
-        self.sensor().map_or(Example::Row, |sensor| sensor.kind().example())
+        self.sensor()
+            .map_or(Example::Row, |sensor| sensor.kind().example())
     }
 
-    /// Whether the memory takes audio, in the units of 16-bit samples. One of mel bands does. One that takes clips as they
-    /// are has not stored where they came from, so it does if they were like a sound file's: one or two unnamed channels
-    /// at an audible rate, of the size of 16-bit samples.
+    /// Whether the memory takes audio, in the units of 16-bit samples. One of mel bands does. One
+    /// that takes clips as they are has not stored where they came from, so it does if they were
+    /// like a sound file's: one or two unnamed channels at an audible rate, of the size of 16-bit
+    /// samples.
     #[doc(hidden)]
     pub fn is_audio(&self) -> bool {
-        let Some(sensor) = self.sensor() else { return false };
+        let Some(sensor) = self.sensor() else {
+            return false;
+        };
         match sensor.kind() {
             Kind::Row | Kind::Window | Kind::PooledWindow => false,
             Kind::Clip => {
-                sensor.rate().is_some_and(|rate| is_audio_format(self.dim(), rate))
+                sensor
+                    .rate()
+                    .is_some_and(|rate| is_audio_format(self.dim(), rate))
                     && self.columns.is_empty()
                     && sensor.gains.iter().copied().any(Gain::suits_audio)
             }
@@ -82,7 +94,9 @@ impl Memory {
     /// The length of the rows that the memory takes.
     pub fn dim(&self) -> usize {
         match &self.learner {
-            Learner::Plain(plain) | Learner::Embeddings(Embeddings { plain, .. }) => plain.model.get().shape().inputs(),
+            Learner::Plain(plain) | Learner::Embeddings(Embeddings { plain, .. }) => {
+                plain.model.get().shape().inputs()
+            }
             Learner::Sensor(sensor) => sensor.gains.len(),
         }
     }
@@ -92,23 +106,30 @@ impl Memory {
         &self.columns
     }
 
-    /// Names each input or channel. The memory's file keeps the names, and an [`Export`](crate::Export) does not.
+    /// Names each input or channel. The memory's file keeps the names, and an
+    /// [`Export`](crate::Export) does not.
     pub fn set_columns(&mut self, columns: Strings) -> Result<()> {
-        columns.check_columns(self.dim()).map(|()| self.columns = columns)
+        columns
+            .check_columns(self.dim())
+            .map(|()| self.columns = columns)
     }
 
-    /// The model that makes the memory's tags. A sensor's hashes what is made of its features, and a sensor that was
-    /// taught no classes may have none.
+    /// The model that makes the memory's tags. A sensor's hashes what is made of its features, and
+    /// a sensor that was taught no classes may have none.
     pub fn model(&self) -> Option<&OwnedModel> {
         match &self.learner {
-            Learner::Plain(plain) | Learner::Embeddings(Embeddings { plain, .. }) => Some(&plain.model),
+            Learner::Plain(plain) | Learner::Embeddings(Embeddings { plain, .. }) => {
+                Some(&plain.model)
+            }
             Learner::Sensor(sensor) => sensor.model.as_ref(),
         }
     }
 
     fn classifier(&self) -> Option<&Classifier<Vec<u8>>> {
         match &self.learner {
-            Learner::Plain(plain) | Learner::Embeddings(Embeddings { plain, .. }) => plain.classifier(),
+            Learner::Plain(plain) | Learner::Embeddings(Embeddings { plain, .. }) => {
+                plain.classifier()
+            }
             Learner::Sensor(_) => None,
         }
     }
@@ -131,12 +152,14 @@ impl Memory {
         matches!(self.learner, Learner::Embeddings(_))
     }
 
-    /// Whether the memory's classes have [probabilities](Memory::probabilities). They have if examples were held out as
-    /// they were learnt.
+    /// Whether the memory's classes have [probabilities](Memory::probabilities). They have if
+    /// examples were held out as they were learnt.
     pub fn is_calibrated(&self) -> bool {
         match self.sensor() {
             Some(sensor) => sensor.header.slope > 0,
-            None => self.classifier().is_some_and(|classifier| classifier.calibration().0 > 0),
+            None => self
+                .classifier()
+                .is_some_and(|classifier| classifier.calibration().0 > 0),
         }
     }
 
@@ -152,10 +175,13 @@ impl Memory {
         }
     }
 
-    /// The novelty above which a row, window or clip is an alarm, if there were rows enough to tell.
+    /// The novelty above which a row, window or clip is an alarm, if there were rows enough to
+    /// tell.
     pub fn threshold(&self) -> Option<u16> {
         match &self.learner {
-            Learner::Plain(plain) | Learner::Embeddings(Embeddings { plain, .. }) => plain.threshold,
+            Learner::Plain(plain) | Learner::Embeddings(Embeddings { plain, .. }) => {
+                plain.threshold
+            }
             Learner::Sensor(sensor) => sensor.open().ok().map(|sensor| sensor.threshold()),
         }
     }
@@ -171,7 +197,9 @@ impl Memory {
     /// Makes `score` the threshold of a memory of any kind.
     pub(super) fn put_threshold(&mut self, score: u16) -> Result<()> {
         match &mut self.learner {
-            Learner::Plain(plain) | Learner::Embeddings(Embeddings { plain, .. }) => plain.threshold = Some(score),
+            Learner::Plain(plain) | Learner::Embeddings(Embeddings { plain, .. }) => {
+                plain.threshold = Some(score)
+            }
             Learner::Sensor(_) => self.set_threshold(score)?,
         }
         Ok(())
@@ -198,32 +226,52 @@ impl Memory {
         }
     }
 
-    /// Takes the state that a device has learnt. A class that the device added is labelled by its number.
+    /// Takes the state that a device has learnt. A class that the device added is labelled by its
+    /// number.
     pub fn import(&mut self, state: &[u8]) -> Result<()> {
         let learner = match &self.learner {
             Learner::Plain(plain) => {
                 let imported = Plain::open(plain.model.clone(), state, plain.threshold)?;
-                require(imported.classifier().is_some() == plain.classifier().is_some(), flyhash::Error::OtherLearner)?;
+                require(
+                    imported.classifier().is_some() == plain.classifier().is_some(),
+                    flyhash::Error::OtherLearner,
+                )?;
                 Learner::Plain(imported)
             }
             Learner::Embeddings(_) => return Err(Error::NotForDevice),
             Learner::Sensor(sensor) => {
                 let header = Header::read(state)?;
-                require(header.front_end.inputs() == self.dim(), flyhash::Error::OtherModel)?;
+                require(
+                    header.front_end.inputs() == self.dim(),
+                    flyhash::Error::OtherModel,
+                )?;
                 require(header.has_scales(), flyhash::Error::NoScales)?;
                 // A device that started from nothing has no use for the wiring.
                 let model = sensor.model.clone().filter(|_| header.cells > 0);
-                let imported = SensorMemory { model, state: state.to_vec(), header, ..sensor.clone() };
+                let imported = SensorMemory {
+                    model,
+                    state: state.to_vec(),
+                    header,
+                    ..sensor.clone()
+                };
                 Learner::Sensor(imported.with_state_of(&mut imported.open()?))
             }
         };
-        let mut imported = Self { learner, labels: self.labels.clone(), columns: self.columns.clone() };
+        let mut imported = Self {
+            learner,
+            labels: self.labels.clone(),
+            columns: self.columns.clone(),
+        };
         let known = self.labels.len();
         let found = imported.classes();
         require(found >= known, Error::LostClasses { known, found })?;
         for class in known..found {
             let mut label = class.to_string();
-            while imported.labels.iter().any(|taken| taken == label.as_bytes()) {
+            while imported
+                .labels
+                .iter()
+                .any(|taken| taken == label.as_bytes())
+            {
                 label.push('+');
             }
             imported.labels.push(label.as_bytes());

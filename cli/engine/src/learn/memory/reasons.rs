@@ -17,9 +17,11 @@ const OWN_AXES: [&str; 3] = ["down", "forward", "side"];
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Reason {
-    /// The name of the column, or else `channel` and its number from 1. Two are joined by `&`. It is empty for a whole clip.
+    /// The name of the column, or else `channel` and its number from 1. Two are joined by `&`. It
+    /// is empty for a whole clip.
     pub channel: String,
-    /// The name of the feature, such as `strength`. It is empty where a row's numbers are its features.
+    /// The name of the feature, such as `strength`. It is empty where a row's numbers are its
+    /// features.
     pub feature: String,
     /// How far the feature lies above normal, or if negative below, in standard deviations.
     pub spreads: f32,
@@ -28,7 +30,9 @@ pub struct Reason {
 impl Reason {
     /// The reason's channel and feature, as one text.
     pub fn name(&self) -> String {
-        format!("{} {}", self.channel, self.feature).trim().to_owned()
+        format!("{} {}", self.channel, self.feature)
+            .trim()
+            .to_owned()
     }
 }
 
@@ -44,7 +48,8 @@ pub fn causes(sensor: &mut Sensor<Vec<u32>>) -> Result<Vec<Cause>, flyhash::Erro
     sensor.causes(&mut causes).map(|()| causes)
 }
 
-/// The name of a channel's feature `at`. Octaves and bins count from 1: the quickest octave, and the lowest bin.
+/// The name of a channel's feature `at`. Octaves and bins count from 1: the quickest octave, and
+/// the lowest bin.
 fn statistic_name(front_end: FrontEnd, at: usize) -> String {
     match at.checked_sub(STATISTICS.len()) {
         _ if front_end.kind() == Kind::Row => String::new(),
@@ -56,12 +61,21 @@ fn statistic_name(front_end: FrontEnd, at: usize) -> String {
 
 impl Memory {
     fn channel_name(&self, front_end: FrontEnd, channel: usize) -> String {
-        let own = |at: usize| self.columns.get(at).map(|name| String::from_utf8_lossy(name).into_owned());
+        let own = |at: usize| {
+            self.columns
+                .get(at)
+                .map(|name| String::from_utf8_lossy(name).into_owned())
+        };
         let own = |at: usize| own(at).unwrap_or_else(|| format!("channel {}", at + 1));
         match channel / 3 * 3 {
             _ if front_end.kind() == Kind::Sound => format!("mel band {}", channel + 1),
             first if front_end.takes_any_orientation() && first + 3 <= self.dim() => {
-                format!("{} ({} to {})", OWN_AXES[channel % 3], own(first), own(first + 2))
+                format!(
+                    "{} ({} to {})",
+                    OWN_AXES[channel % 3],
+                    own(first),
+                    own(first + 2)
+                )
             }
             _ => own(channel),
         }
@@ -74,12 +88,19 @@ impl Memory {
         let name = |channel| self.channel_name(front_end, channel);
         let mut gap = f32::from(cause.gap);
         let (channel, feature) = if cause.channel != Cause::NO_CHANNEL {
-            (name(cause.channel.into()), statistic_name(front_end, feature % each))
+            (
+                name(cause.channel.into()),
+                statistic_name(front_end, feature % each),
+            )
         } else if feature < front_end.statistics() {
-            let mut pairs = (0..channels).flat_map(|first| (first + 1..channels).map(move |second| (first, second)));
+            let mut pairs = (0..channels)
+                .flat_map(|first| (first + 1..channels).map(move |second| (first, second)));
             let at = feature.saturating_sub(channels * each);
             let (first, second) = pairs.nth(at / 2).unwrap_or_default();
-            (format!("{} & {}", name(first), name(second)), ["correlation", "lead"][at % 2].to_owned())
+            (
+                format!("{} & {}", name(first), name(second)),
+                ["correlation", "lead"][at % 2].to_owned(),
+            )
         } else if feature < front_end.linear_features() {
             (String::new(), "length".to_owned())
         } else {
@@ -87,17 +108,30 @@ impl Memory {
             gap = gap.abs();
             (String::new(), "shape".to_owned())
         };
-        Reason { channel, feature, spreads: gap / SPREAD as f32 }
+        Reason {
+            channel,
+            feature,
+            spreads: gap / SPREAD as f32,
+        }
     }
 
-    /// Up to three reasons for the `causes` that [`flyhash::Sensor::causes`] gave, the furthest first. Those that lie less
-    /// than a third as far are left out. A plain memory has none.
+    /// Up to three reasons for the `causes` that [`flyhash::Sensor::causes`] gave, the furthest
+    /// first. Those that lie less than a third as far are left out. A plain memory has none.
     pub fn reasons(&self, causes: &[Cause]) -> Vec<Reason> {
-        let (Some(sensor), Some(furthest)) = (self.sensor(), causes.first()) else { return Vec::new() };
+        let (Some(sensor), Some(furthest)) = (self.sensor(), causes.first()) else {
+            return Vec::new();
+        };
         let mut reasons: Vec<Reason> = Vec::new();
-        for cause in causes.iter().filter(|cause| cause.gap.unsigned_abs() > furthest.gap.unsigned_abs() / 3) {
+        for cause in causes
+            .iter()
+            .filter(|cause| cause.gap.unsigned_abs() > furthest.gap.unsigned_abs() / 3)
+        {
             let reason = self.reason(sensor.header.front_end, cause);
-            if reasons.len() < REASONS && reasons.iter().all(|earlier| earlier.name() != reason.name()) {
+            if reasons.len() < REASONS
+                && reasons
+                    .iter()
+                    .all(|earlier| earlier.name() != reason.name())
+            {
                 reasons.push(reason);
             }
         }

@@ -13,7 +13,8 @@ use crate::{Error, ModelSource, Observer, OwnedModel, Result, Rows, Values};
 /// The most bytes of weights.
 pub const MOST_STATE_BYTES: usize = 1 << 28;
 
-/// By default a memory of novelty grows with its rows, because once every cell has won, nothing is new.
+/// By default a memory of novelty grows with its rows, because once every cell has won, nothing is
+/// new.
 const NOVELTY_CELLS_PER_ROW: usize = 30;
 const MOST_NOVELTY_CELLS: usize = 100_000;
 /// By default the perceptron learns until a class leads by this much for each winner.
@@ -33,15 +34,19 @@ pub struct Plain {
     pub threshold: Option<u16>,
 }
 
-/// The model of `source`. Drawn wiring centres each input on its mean among `rows`, if `offsets` are wanted.
+/// The model of `source`. Drawn wiring centres each input on its mean among `rows`, if `offsets`
+/// are wanted.
 pub fn centred_model(source: &ModelSource, rows: &Rows, offsets: bool) -> Result<OwnedModel> {
     match source {
         ModelSource::Given(model) => Ok(model.clone()),
         // One row less its own mean is all zeros.
         ModelSource::Drawn(wiring) if !offsets || rows.len() == 1 => wiring.draw(rows.dim()),
-        ModelSource::Drawn(wiring) => {
-            OwnedModel::new(&wiring.draw(rows.dim())?.get().with_offsets(Means::of(rows).offsets())?)
-        }
+        ModelSource::Drawn(wiring) => OwnedModel::new(
+            &wiring
+                .draw(rows.dim())?
+                .get()
+                .with_offsets(Means::of(rows).offsets())?,
+        ),
     }
 }
 
@@ -52,7 +57,9 @@ impl Plain {
             // Centring would take away just what sets the seen rows apart from others.
             ModelSource::Drawn(wiring) if !has_labels => {
                 let for_rows = (NOVELTY_CELLS_PER_ROW * rows.len()).min(MOST_NOVELTY_CELLS);
-                wiring.or_cells(wiring.sizes(rows.dim())?.0.cells().max(for_rows)).draw(rows.dim())?
+                wiring
+                    .or_cells(wiring.sizes(rows.dim())?.0.cells().max(for_rows))
+                    .draw(rows.dim())?
             }
             source => centred_model(source, rows, recipe.offsets)?,
         };
@@ -63,21 +70,37 @@ impl Plain {
         let core = model.get();
         let cells = model.get().shape().cells();
         let learner = if has_labels {
-            let rule = rule.unwrap_or(Rule::Perceptron { margin: MARGIN_A_WINNER * core.winners() as u32 });
-            TagLearner::Classes(Classifier::new(&core, rule, vec![0; Classifier::byte_len(cells, 0)])?)
+            let rule = rule.unwrap_or(Rule::Perceptron {
+                margin: MARGIN_A_WINNER * core.winners() as u32,
+            });
+            TagLearner::Classes(Classifier::new(
+                &core,
+                rule,
+                vec![0; Classifier::byte_len(cells, 0)],
+            )?)
         } else {
             TagLearner::Novelty(Novelty::new(&core, vec![0; Novelty::byte_len(cells)])?)
         };
-        Ok(Self { model, learner, threshold: None })
+        Ok(Self {
+            model,
+            learner,
+            threshold: None,
+        })
     }
 
     /// With a state that was sealed with `model`.
     pub fn open(model: OwnedModel, state: &[u8], threshold: Option<u16>) -> Result<Self> {
         let learner = match Classifier::open(&model.get(), state.to_vec()) {
-            Err(flyhash::Error::OtherLearner) => TagLearner::Novelty(Novelty::open(&model.get(), state.to_vec())?),
+            Err(flyhash::Error::OtherLearner) => {
+                TagLearner::Novelty(Novelty::open(&model.get(), state.to_vec())?)
+            }
             classifier => TagLearner::Classes(classifier?),
         };
-        Ok(Self { model, learner, threshold })
+        Ok(Self {
+            model,
+            learner,
+            threshold,
+        })
     }
 
     /// The tag of each of `rows`, end to end.
@@ -86,7 +109,11 @@ impl Plain {
     }
 
     pub fn classifier(&self) -> Option<&Classifier<Vec<u8>>> {
-        if let TagLearner::Classes(classifier) = &self.learner { Some(classifier) } else { None }
+        if let TagLearner::Classes(classifier) = &self.learner {
+            Some(classifier)
+        } else {
+            None
+        }
     }
 
     pub fn state(&self) -> Vec<u8> {
@@ -105,7 +132,13 @@ impl Plain {
         if classifier.classes() < total {
             let len = Classifier::byte_len(model.shape().cells(), total);
             let mut bytes = classifier.seal().to_vec();
-            require(len <= MOST_STATE_BYTES, Error::TooManyClasses { classes: total, bytes: len })?;
+            require(
+                len <= MOST_STATE_BYTES,
+                Error::TooManyClasses {
+                    classes: total,
+                    bytes: len,
+                },
+            )?;
             bytes.resize(len, 0);
             *classifier = Classifier::open(&model, bytes)?;
             (classifier.classes()..total).try_for_each(|_| classifier.add_class().map(drop))?;

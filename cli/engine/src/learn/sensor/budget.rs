@@ -1,4 +1,5 @@
-//! What a sensor costs a device. The project's firmware is measured against these figures on each processor.
+//! What a sensor costs a device. The project's firmware is measured against these figures on each
+//! processor.
 
 use flyhash::fitting::{Encoding, FAN_IN, Header, MAX_IMPRINTS};
 use flyhash::{Shape, Wiring};
@@ -11,8 +12,9 @@ use crate::{Error, Result};
 /// The most stack of any call, the sensor's handle included.
 const STACK_BYTES: usize = 2304;
 const STACK_BYTES_WITH_POOLS: usize = 3072;
-/// The most code of firmware that makes all other calls than those that spot, with its tables and the float routines of `to_sample`.
-/// In C that includes the code for hashing time and for mel bands, whatever the memory.
+/// The most code of firmware that makes all other calls than those that spot, with its tables and
+/// the float routines of `to_sample`. In C that includes the code for hashing time and for mel
+/// bands, whatever the memory.
 const CODE_BYTES: usize = 44 << 10;
 /// Firmware that hashes time starts from no blank sensor.
 const CODE_BYTES_WITH_POOLS: usize = 42 << 10;
@@ -45,7 +47,9 @@ pub fn flash_bytes(header: &Header) -> usize {
 fn model_bytes(header: &Header) -> usize {
     let inputs = hash_inputs(header);
     let bands = Shape::new(inputs, header.cells, FAN_IN.min(inputs)).map(Wiring::banded_len);
-    bands.map_or(0, |bands| MODEL_BYTES + 2 * bands + 4 * header.readout_words())
+    bands.map_or(0, |bands| {
+        MODEL_BYTES + 2 * bands + 4 * header.readout_words()
+    })
 }
 
 /// What a device has to spare, in bytes.
@@ -56,30 +60,65 @@ pub struct Budget {
 }
 
 impl Budget {
-    pub const BOUNDLESS: Self = Self { ram: usize::MAX, flash: usize::MAX };
+    pub const BOUNDLESS: Self = Self {
+        ram: usize::MAX,
+        flash: usize::MAX,
+    };
 
-    /// The budget of `recipe` for a memory of this `encoding`. A tag's weights are few, so flash does not limit them unless asked to.
+    /// The budget of `recipe` for a memory of this `encoding`. A tag's weights are few, so flash
+    /// does not limit them unless asked to.
     pub fn of(recipe: &SensorRecipe, encoding: Encoding) -> Self {
         let usual = match encoding {
             Encoding::Tag => usize::MAX,
             Encoding::Pools => DEFAULT_FLASH,
         };
-        Self { ram: recipe.ram, flash: recipe.flash.unwrap_or(usual) }
+        Self {
+            ram: recipe.ram,
+            flash: recipe.flash.unwrap_or(usual),
+        }
     }
 
     /// What `header` needs, once a desktop has filled all imprints that are not spare.
     pub fn needed_by(header: &Header) -> Self {
-        let filled = Header { imprints: header.capacity - SPARE_IMPRINTS, ..*header };
-        Self { ram: ram_bytes(header), flash: flash_bytes(&filled) + model_bytes(header) }
+        let filled = Header {
+            imprints: header.capacity - SPARE_IMPRINTS,
+            ..*header
+        };
+        Self {
+            ram: ram_bytes(header),
+            flash: flash_bytes(&filled) + model_bytes(header),
+        }
     }
 
-    /// `header` with as many imprints as this allows, from `least` to `most` besides the spare ones.
+    /// `header` with as many imprints as this allows, from `least` to `most` besides the spare
+    /// ones.
     pub fn with_capacity(self, header: Header, least: usize, most: usize) -> Result<Header> {
-        let header = Header { capacity: least + SPARE_IMPRINTS, ..header };
+        let header = Header {
+            capacity: least + SPARE_IMPRINTS,
+            ..header
+        };
         let needed = Self::needed_by(&header);
-        require(needed.ram <= self.ram, Error::Ram { needed: needed.ram, allowed: self.ram })?;
-        require(needed.flash <= self.flash, Error::Flash { needed: needed.flash, allowed: self.flash })?;
-        let more = (self.ram - needed.ram).min(self.flash - needed.flash) / (4 * header.imprint_words());
-        Ok(Header { capacity: (header.capacity + more).min(most + SPARE_IMPRINTS).min(MAX_IMPRINTS), ..header })
+        require(
+            needed.ram <= self.ram,
+            Error::Ram {
+                needed: needed.ram,
+                allowed: self.ram,
+            },
+        )?;
+        require(
+            needed.flash <= self.flash,
+            Error::Flash {
+                needed: needed.flash,
+                allowed: self.flash,
+            },
+        )?;
+        let more =
+            (self.ram - needed.ram).min(self.flash - needed.flash) / (4 * header.imprint_words());
+        Ok(Header {
+            capacity: (header.capacity + more)
+                .min(most + SPARE_IMPRINTS)
+                .min(MAX_IMPRINTS),
+            ..header
+        })
     }
 }

@@ -25,12 +25,20 @@ impl SensorMemory {
 
     /// Its sensor, with so many `words` of RAM.
     pub(crate) fn open_in(&self, words: usize) -> Result<Sensor<'_, Vec<u32>>> {
-        Ok(Sensor::open(self.model.as_ref().map(OwnedModel::get), &self.state, vec![0; words])?)
+        Ok(Sensor::open(
+            self.model.as_ref().map(OwnedModel::get),
+            &self.state,
+            vec![0; words],
+        )?)
     }
 
     /// This memory, with what `sensor` has learnt.
     pub(crate) fn with_state_of(&self, sensor: &mut Sensor<Vec<u32>>) -> Self {
-        Self { state: sensor.seal().to_vec(), header: *sensor.header_mut(), ..self.clone() }
+        Self {
+            state: sensor.seal().to_vec(),
+            header: *sensor.header_mut(),
+            ..self.clone()
+        }
     }
 
     /// The kind of sensor that this memory is for.
@@ -46,7 +54,11 @@ impl SensorMemory {
 
     /// The mel bands that the memory turns sound into, or 0 if it takes samples as they are.
     pub fn mel_bands(&self) -> usize {
-        if self.kind() == Kind::Sound { self.header.front_end.channels() } else { 0 }
+        if self.kind() == Kind::Sound {
+            self.header.front_end.channels()
+        } else {
+            0
+        }
     }
 
     /// The samples that give an answer.
@@ -62,14 +74,15 @@ impl SensorMemory {
         self.header.front_end.pooling().dilations.into()
     }
 
-    /// How many samples of a clip become one as they come: because a device could not hold them all, or as a step of mel bands.
+    /// How many samples of a clip become one as they come: because a device could not hold them
+    /// all, or as a step of mel bands.
     pub fn averaging(&self) -> usize {
         let front_end = self.header.front_end;
         front_end.frame().map_or(1, |frame| frame.hop()) << front_end.pooling().halvings
     }
 
-    /// The samples in a window. At 1, each row is taken for itself. For clips, the most samples that are stored,
-    /// or the steps of mel bands.
+    /// The samples in a window. At 1, each row is taken for itself. For clips, the most samples
+    /// that are stored, or the steps of mel bands.
     pub fn window(&self) -> usize {
         self.header.front_end.window()
     }
@@ -112,9 +125,12 @@ impl SensorMemory {
         &self.gains
     }
 
-    /// The samples a second of the recordings that were learnt, if they said, to the nearest whole number above 0.
+    /// The samples a second of the recordings that were learnt, if they said, to the nearest whole
+    /// number above 0.
     pub fn rate(&self) -> Option<u32> {
-        self.rate.map(|hertz| hertz.round() as u32).filter(|&rate| rate > 0)
+        self.rate
+            .map(|hertz| hertz.round() as u32)
+            .filter(|&rate| rate > 0)
     }
 
     /// The samples a second of the recordings that were learnt, if they said, not rounded.
@@ -127,7 +143,8 @@ impl SensorMemory {
         self.header.front_end.takes_any_orientation()
     }
 
-    /// Whether [`SensorUse::WhereNeeded`](crate::SensorUse::WhereNeeded) made it, in place of a plain memory.
+    /// Whether [`SensorUse::WhereNeeded`](crate::SensorUse::WhereNeeded) made it, in place of a
+    /// plain memory.
     #[doc(hidden)]
     pub fn is_automatic(&self) -> bool {
         self.is_automatic
@@ -138,7 +155,8 @@ impl SensorMemory {
         ram_bytes(&self.header)
     }
 
-    /// The most bytes of flash that the memory takes on a Cortex-M: its state and wiring, and code built for size.
+    /// The most bytes of flash that the memory takes on a Cortex-M: its state and wiring, and code
+    /// built for size.
     pub fn flash_bytes(&self) -> usize {
         flash_bytes(&self.header) + self.model.as_ref().map_or(0, |model| model.bytes().len())
     }

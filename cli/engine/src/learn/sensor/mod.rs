@@ -1,7 +1,8 @@
 //! The learner of sensors: recordings → a memory, and how it did on those that were held out.
 //!
-//! Rows, windows, clips and sound each have their way to propose candidates. `input` cuts the examples and finds their
-//! features, `selection` cross-validates the candidates, and `fit` fills a state. All of it runs the core's own code.
+//! Rows, windows, clips and sound each have their way to propose candidates. `input` cuts the
+//! examples and finds their features, `selection` cross-validates the candidates, and `fit` fills a
+//! state. All of it runs the core's own code.
 
 pub mod budget;
 mod clips;
@@ -27,7 +28,8 @@ use input::split::Split;
 use plan::SPARE_IMPRINTS;
 use selection::task::Task;
 
-/// RAM that may grow becomes so many times what the smallest memory needs, which leaves room for a good one.
+/// RAM that may grow becomes so many times what the smallest memory needs, which leaves room for a
+/// good one.
 const GROWTH_OF_RAM: usize = 3;
 
 /// What this learner gives.
@@ -42,25 +44,61 @@ pub struct Outcome {
 fn check(data: &Dataset, input: Input, spans: &Spans, observer: &dyn Observer) -> Result<()> {
     let window = input.window();
     for class in 0..spans.classes {
-        let of_class = data.segments.iter().filter(|segment| segment.class == class);
-        let longest = of_class.map(|segment| segment.rows.len()).max().unwrap_or(0);
-        let label = data.labels.get(class).map(|label| String::from_utf8_lossy(label).into_owned());
-        require(longest >= window, Error::NoWindow { label, longest, window })?;
+        let of_class = data
+            .segments
+            .iter()
+            .filter(|segment| segment.class == class);
+        let longest = of_class
+            .map(|segment| segment.rows.len())
+            .max()
+            .unwrap_or(0);
+        let label = data
+            .labels
+            .get(class)
+            .map(|label| String::from_utf8_lossy(label).into_owned());
+        require(
+            longest >= window,
+            Error::NoWindow {
+                label,
+                longest,
+                window,
+            },
+        )?;
     }
     let found = spans.all.len();
-    require(data.has_labels || found >= FEWEST_EXAMPLES, Error::TooFewWindows { needed: FEWEST_EXAMPLES, found })?;
+    require(
+        data.has_labels || found >= FEWEST_EXAMPLES,
+        Error::TooFewWindows {
+            needed: FEWEST_EXAMPLES,
+            found,
+        },
+    )?;
     let most = MAX_IMPRINTS - SPARE_IMPRINTS;
-    require(spans.classes <= most, Error::TooManySensorClasses { classes: spans.classes, most })?;
+    require(
+        spans.classes <= most,
+        Error::TooManySensorClasses {
+            classes: spans.classes,
+            most,
+        },
+    )?;
 
     data.note_shorter_than(window, observer);
-    let divided = data.segments.chunk_by(|a, b| a.recording == b.recording).filter(|runs| runs.len() > 1).count();
+    let divided = data
+        .segments
+        .chunk_by(|a, b| a.recording == b.recording)
+        .filter(|runs| runs.len() > 1)
+        .count();
     if matches!(input, Input::Clips(_)) && divided > 0 {
         observer.note(&Note::DividedClips(divided));
     }
     let readings = data.rows.samples().floats();
     let channels = data.rows.dim();
-    let is_constant =
-        |&channel: &usize| readings[channel..].iter().step_by(channels).all(|&value| value == readings[channel]);
+    let is_constant = |&channel: &usize| {
+        readings[channel..]
+            .iter()
+            .step_by(channels)
+            .all(|&value| value == readings[channel])
+    };
     let constant: Vec<usize> = (0..channels).filter(is_constant).collect();
     if !constant.is_empty() {
         observer.note(&Note::ConstantChannels(constant));
@@ -71,27 +109,50 @@ fn check(data: &Dataset, input: Input, spans: &Spans, observer: &dyn Observer) -
     Ok(())
 }
 
-fn learn_within_ram(data: &Dataset, recipe: &SensorRecipe, split: &Split, observer: &dyn Observer) -> Result<Outcome> {
+fn learn_within_ram(
+    data: &Dataset,
+    recipe: &SensorRecipe,
+    split: &Split,
+    observer: &dyn Observer,
+) -> Result<Outcome> {
     let meter = &Meter::new(observer, "learning", Some(1));
     let task = |encoding: Encoding| {
         let budget = Budget::of(recipe, encoding);
-        Task { data, recipe, samples: &[], spans: &split.spans, folds: &split.folds, budget, meter }
+        Task {
+            data,
+            recipe,
+            samples: &[],
+            spans: &split.spans,
+            folds: &split.folds,
+            budget,
+            meter,
+        }
     };
     let (memory, held_out) = match recipe.input {
         Input::Rows { .. } => rows::learn(task(Encoding::Tag))?,
         Input::Windows { may_pool, .. } => windows::learn(task(Encoding::Tag), may_pool)?,
         Input::Clips(mel) => clips::learn(task(Encoding::Pools), mel)?,
     };
-    Ok(Outcome { memory, held_out, examples: split.spans.total })
+    Ok(Outcome {
+        memory,
+        held_out,
+        examples: split.spans.total,
+    })
 }
 
 pub fn learn(data: &Dataset, recipe: &SensorRecipe, observer: &dyn Observer) -> Result<Outcome> {
     let split = Split::new(data, recipe.input)?;
     check(data, recipe.input, &split.spans, observer)?;
     match learn_within_ram(data, recipe, &split, observer) {
-        Err(Error::Ram { needed, .. }) if recipe.grows_ram => {
-            learn_within_ram(data, &SensorRecipe { ram: GROWTH_OF_RAM * needed, ..*recipe }, &split, observer)
-        }
+        Err(Error::Ram { needed, .. }) if recipe.grows_ram => learn_within_ram(
+            data,
+            &SensorRecipe {
+                ram: GROWTH_OF_RAM * needed,
+                ..*recipe
+            },
+            &split,
+            observer,
+        ),
         outcome => outcome,
     }
 }

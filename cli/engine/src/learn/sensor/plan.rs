@@ -35,14 +35,27 @@ impl Plan {
             seed,
             ..WiringOptions::default()
         };
-        let model = (header.cells > 0).then(|| wiring.draw(hash_inputs(&header))).transpose()?;
+        let model = (header.cells > 0)
+            .then(|| wiring.draw(hash_inputs(&header)))
+            .transpose()?;
         let fingerprint = model.as_ref().map_or(0, |model| model.get().fingerprint());
-        Ok(Self { header: Header { fingerprint, ..header }, model, seed })
+        Ok(Self {
+            header: Header {
+                fingerprint,
+                ..header
+            },
+            model,
+            seed,
+        })
     }
 
     /// The wiring, with the words of a `readout` if there are any.
     pub fn model_with<'m>(&'m self, readout: &'m [u32]) -> Option<Model<'m>> {
         let model = self.model.as_ref()?.get();
-        Some(if readout.is_empty() { model } else { model.with_readout(readout) })
+        Some(if readout.is_empty() {
+            model
+        } else {
+            model.with_readout(readout)
+        })
     }
 }

@@ -18,13 +18,21 @@ fn best_samples(task: Task) -> Result<Samples> {
         let values: Vec<&[i16]> = linear.values[column..].chunks(rows.dim()).collect();
         task.spans.classes == 1 && usual_ranges(&values, 1)[0].spread_of_a_state().is_some()
     };
-    let Some(logs) = gains::with_logs(rows, &linear.gains, |column| !has_states(column)) else { return Ok(linear) };
+    let Some(logs) = gains::with_logs(rows, &linear.gains, |column| !has_states(column)) else {
+        return Ok(linear);
+    };
     if task.spans.classes < 2 || task.folds.each.is_empty() {
         return Ok(logs);
     }
     let front_end = statistics::front_end(&task, Statistics::default())?;
     let judged = |samples: Samples| {
-        let (losses, _) = statistics::by_z_scores(&Task { samples: &samples.values, ..task }, front_end)?;
+        let (losses, _) = statistics::by_z_scores(
+            &Task {
+                samples: &samples.values,
+                ..task
+            },
+            front_end,
+        )?;
         Ok((losses, samples))
     };
     Ok(clearly_best([logs, linear].into_iter().map(judged), Hurdle::NONE)?.1)
@@ -33,7 +41,14 @@ fn best_samples(task: Task) -> Result<Samples> {
 /// The memory, and how it did. `task` has no samples yet.
 pub fn learn(task: Task) -> Result<(SensorMemory, HeldOut)> {
     let Samples { gains, values } = best_samples(task)?;
-    let task = Task { samples: &values, ..task };
-    let validation = CrossValidation::new(task, statistics::choose(&task)?)?.nested(statistics::choose)?;
-    Ok((validation.finish(gains, task.data.rate, None)?, validation.held_out))
+    let task = Task {
+        samples: &values,
+        ..task
+    };
+    let validation =
+        CrossValidation::new(task, statistics::choose(&task)?)?.nested(statistics::choose)?;
+    Ok((
+        validation.finish(gains, task.data.rate, None)?,
+        validation.held_out,
+    ))
 }

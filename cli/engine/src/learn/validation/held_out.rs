@@ -16,7 +16,8 @@ pub struct HeldOutWindow {
     pub classes: (usize, usize),
     /// The window's score of novelty.
     pub score: u16,
-    /// Whether the window is an outlier: one of the few that lie so far from all others of their class that they do not count as normal.
+    /// Whether the window is an outlier: one of the few that lie so far from all others of their
+    /// class that they do not count as normal.
     pub is_set_aside: bool,
 }
 
@@ -24,26 +25,33 @@ pub struct HeldOutWindow {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct HeldOut {
-    /// The held-out windows, rows or clips, in the order of their rows. There are none if the recordings were too few and short.
+    /// The held-out windows, rows or clips, in the order of their rows. There are none if the
+    /// recordings were too few and short.
     pub windows: Vec<HeldOutWindow>,
-    /// Whether a class had one recording, so that parts of it were held out. Another recording will do worse.
+    /// Whether a class had one recording, so that parts of it were held out. Another recording will
+    /// do worse.
     pub divides_recordings: bool,
     /// The [groups](crate::Examples::with_groups) that the windows are of, or 0 if none were named.
     pub groups: usize,
-    /// Whether a class lay in too few groups to be held out, so that it was learnt even from those that were.
+    /// Whether a class lay in too few groups to be held out, so that it was learnt even from those
+    /// that were.
     pub shares_groups: bool,
-    /// The recordings of each class, at least, that were held out whole; or 0 if they were too few to show how far the next
-    /// will drift, so that the threshold has a wide allowance for that.
+    /// The recordings of each class, at least, that were held out whole; or 0 if they were too few
+    /// to show how far the next will drift, so that the threshold has a wide allowance for that.
     pub drift_recordings: usize,
     pub(crate) calibration: Option<Calibration>,
-    /// What the device's budget cost, if classes were learnt and it kept the memory from hashing time as it would have.
+    /// What the device's budget cost, if classes were learnt and it kept the memory from hashing
+    /// time as it would have.
     pub budget_cost: Option<BudgetCost>,
 }
 
 impl HeldOut {
     /// The share of the windows that were taken for their own class.
     pub fn accuracy(&self) -> f64 {
-        self.windows.iter().filter(|window| window.classes.0 == window.classes.1).count() as f64
+        self.windows
+            .iter()
+            .filter(|window| window.classes.0 == window.classes.1)
+            .count() as f64
             / self.windows.len() as f64
     }
 }

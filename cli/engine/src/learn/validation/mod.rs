@@ -1,4 +1,5 @@
-//! What all learners make of examples that they held out: probabilities, bounds of novelty, and figures to report.
+//! What all learners make of examples that they held out: probabilities, bounds of novelty, and
+//! figures to report.
 
 pub mod bounds;
 pub mod calibration;

@@ -17,22 +17,65 @@ pub struct Scalar {
 }
 
 impl Scalar {
-    pub const BYTE: Self = Self { kind: b'u', size: 1, big_endian: false };
-    pub const SIGNED_BYTE: Self = Self { kind: b'i', size: 1, big_endian: false };
-    pub const HALF: Self = Self { kind: b'f', size: 2, big_endian: false };
-    pub const BRAIN_FLOAT: Self = Self { kind: b'b', size: 2, big_endian: false };
-    pub const FLOAT: Self = Self { kind: b'f', size: 4, big_endian: false };
-    pub const SHORT: Self = Self { kind: b'i', size: 2, big_endian: false };
-    pub const INT: Self = Self { kind: b'i', size: 4, big_endian: false };
+    pub const BYTE: Self = Self {
+        kind: b'u',
+        size: 1,
+        big_endian: false,
+    };
+    pub const SIGNED_BYTE: Self = Self {
+        kind: b'i',
+        size: 1,
+        big_endian: false,
+    };
+    pub const HALF: Self = Self {
+        kind: b'f',
+        size: 2,
+        big_endian: false,
+    };
+    pub const BRAIN_FLOAT: Self = Self {
+        kind: b'b',
+        size: 2,
+        big_endian: false,
+    };
+    pub const FLOAT: Self = Self {
+        kind: b'f',
+        size: 4,
+        big_endian: false,
+    };
+    pub const SHORT: Self = Self {
+        kind: b'i',
+        size: 2,
+        big_endian: false,
+    };
+    pub const INT: Self = Self {
+        kind: b'i',
+        size: 4,
+        big_endian: false,
+    };
 
     pub fn new(kind: u8, size: usize, big_endian: bool) -> Option<Self> {
-        let known = matches!((kind, size), (b'f', 2 | 4 | 8 | 16) | (b'i' | b'u', 1 | 2 | 4 | 8));
-        known.then_some(Self { kind, size, big_endian: big_endian && size > 1 })
+        let known = matches!(
+            (kind, size),
+            (b'f', 2 | 4 | 8 | 16) | (b'i' | b'u', 1 | 2 | 4 | 8)
+        );
+        known.then_some(Self {
+            kind,
+            size,
+            big_endian: big_endian && size > 1,
+        })
     }
 
     pub fn name(self) -> String {
-        let kind = if self.kind == b'b' { "bf".to_owned() } else { char::from(self.kind).to_string() };
-        format!("{}{kind}{}", if self.big_endian { "big-endian " } else { "" }, 8 * self.size)
+        let kind = if self.kind == b'b' {
+            "bf".to_owned()
+        } else {
+            char::from(self.kind).to_string()
+        };
+        format!(
+            "{}{kind}{}",
+            if self.big_endian { "big-endian " } else { "" },
+            8 * self.size
+        )
     }
 
     /// Adds the numbers in `bytes` to `rows`.
@@ -42,8 +85,12 @@ impl Scalar {
             ($type:ty, $to_float:expr) => {{
                 let items = bytes.as_chunks().0.iter();
                 match self.big_endian {
-                    true => rows.floats.extend(items.map(|&item| $to_float(<$type>::from_be_bytes(item)))),
-                    false => rows.floats.extend(items.map(|&item| $to_float(<$type>::from_le_bytes(item)))),
+                    true => rows
+                        .floats
+                        .extend(items.map(|&item| $to_float(<$type>::from_be_bytes(item)))),
+                    false => rows
+                        .floats
+                        .extend(items.map(|&item| $to_float(<$type>::from_le_bytes(item)))),
                 }
             }};
             // Through f64, as text is, so that a large integer rounds alike in both.
@@ -62,7 +109,9 @@ impl Scalar {
             (b'i', _) => convert!(i64),
             (b'b', _) => convert!(half::bf16, f32::from),
             (_, 2) => convert!(half::f16, f32::from),
-            (_, 4) if !self.big_endian && add_finite_floats(bytes, &mut rows.floats) => return Ok(()),
+            (_, 4) if !self.big_endian && add_finite_floats(bytes, &mut rows.floats) => {
+                return Ok(());
+            }
             (_, 4) => convert!(f32, std::convert::identity),
             (_, 8) => convert!(f64),
             _ => convert!(u128, long_double),
@@ -90,8 +139,8 @@ widest! {
     }
 }
 
-/// numpy's `longdouble`, whose header does not say which of two types it is. It is read as this processor's C compiler
-/// has it: 80 bits on x86, and IEEE quadruple precision elsewhere.
+/// numpy's `longdouble`, whose header does not say which of two types it is. It is read as this
+/// processor's C compiler has it: 80 bits on x86, and IEEE quadruple precision elsewhere.
 fn long_double(bits: u128) -> f32 {
     let (top, significand) = if cfg!(any(target_arch = "x86", target_arch = "x86_64")) {
         ((bits >> 64) as u16, bits as u64)
@@ -103,7 +152,11 @@ fn long_double(bits: u128) -> f32 {
         return f32::NAN;
     }
     let magnitude = significand as f64 * 2f64.powi((exponent - 16383 - 63).clamp(-1000, 900));
-    (if top >> 15 == 1 { -magnitude } else { magnitude }) as f32
+    (if top >> 15 == 1 {
+        -magnitude
+    } else {
+        magnitude
+    }) as f32
 }
 
 impl Decode for Scalar {
@@ -112,8 +165,15 @@ impl Decode for Scalar {
     }
 
     fn decode_all(&self, piece: &Piece, rows: &mut FileRows) -> bool {
-        let Some(last) = piece.records.last() else { return false };
-        let is_one_run = piece.records.iter().map(|record| record.span.len()).sum::<usize>() == last.span.end;
+        let Some(last) = piece.records.last() else {
+            return false;
+        };
+        let is_one_run = piece
+            .records
+            .iter()
+            .map(|record| record.span.len())
+            .sum::<usize>()
+            == last.span.end;
         is_one_run && Scalar::decode(*self, &piece.bytes[..last.span.end], rows).is_ok()
     }
 }
@@ -125,7 +185,8 @@ pub struct Fixed {
     /// The rows that the header claims. They are compared with what is there, and never allocated.
     claimed: Option<u64>,
     row: u64,
-    /// Whether what follows the rows that are claimed, which had so many bytes, is right for the format.
+    /// Whether what follows the rows that are claimed, which had so many bytes, is right for the
+    /// format.
     pub may_follow: fn(&mut Source, u64) -> Result<bool>,
     /// What to say if something did follow, and whether that was so.
     pub sequel: Option<&'static str>,
@@ -134,7 +195,15 @@ pub struct Fixed {
 
 impl Fixed {
     pub fn new(source: Source, record_bytes: usize, claimed: Option<u64>) -> Self {
-        Self { source, record_bytes, claimed, row: 0, may_follow: |_, _| Ok(false), sequel: None, is_followed: false }
+        Self {
+            source,
+            record_bytes,
+            claimed,
+            row: 0,
+            may_follow: |_, _| Ok(false),
+            sequel: None,
+            is_followed: false,
+        }
     }
 }
 
@@ -142,32 +211,52 @@ impl Split for Fixed {
     fn split(&mut self, piece: &mut Piece, most_rows: usize) -> Result<()> {
         let size = self.record_bytes;
         // The rows of a live pipe are passed on as they come.
-        let most_rows =
-            if self.source.live { most_rows.min(self.source.peek(size)?.len() / size).max(1) } else { most_rows };
-        let wanted = self.claimed.map_or(u64::MAX, |claimed| claimed - self.row).min(most_rows as u64) as usize;
+        let most_rows = if self.source.live {
+            most_rows.min(self.source.peek(size)?.len() / size).max(1)
+        } else {
+            most_rows
+        };
+        let wanted = self
+            .claimed
+            .map_or(u64::MAX, |claimed| claimed - self.row)
+            .min(most_rows as u64) as usize;
         piece.bytes.resize(wanted * size, 0);
         let filled = self.source.fill(&mut piece.bytes)?;
-        let records =
-            (self.row..).zip(0..filled / size).map(|(place, n)| Record { span: n * size..(n + 1) * size, place });
+        let records = (self.row..).zip(0..filled / size).map(|(place, n)| Record {
+            span: n * size..(n + 1) * size,
+            place,
+        });
         piece.records.extend(records);
         self.row += (filled / size) as u64;
         let row = self.row;
         let offset = self.source.offset;
         match self.claimed {
             Some(claimed) if filled < wanted * size => {
-                bail!("row {row} (byte {offset}): the file is cut short; its header claims {claimed} rows")
+                bail!(
+                    "row {row} (byte {offset}): the file is cut short; its header claims {claimed} rows"
+                )
             }
             Some(claimed) if row == claimed && !self.source.peek(1)?.is_empty() => {
                 self.is_followed = (self.may_follow)(&mut self.source, claimed * size as u64)?;
-                ensure!(self.is_followed, "byte {offset}: more data follows the {claimed} rows that the header claims");
+                ensure!(
+                    self.is_followed,
+                    "byte {offset}: more data follows the {claimed} rows that the header claims"
+                );
             }
-            _ => ensure!(filled % size == 0, "row {row} (byte {offset}): the file is cut short inside the row"),
+            _ => ensure!(
+                filled % size == 0,
+                "row {row} (byte {offset}): the file is cut short inside the row"
+            ),
         }
         Ok(())
     }
 
     fn notes(&self) -> Vec<String> {
-        self.sequel.filter(|_| self.is_followed).map(str::to_owned).into_iter().collect()
+        self.sequel
+            .filter(|_| self.is_followed)
+            .map(str::to_owned)
+            .into_iter()
+            .collect()
     }
 }
 

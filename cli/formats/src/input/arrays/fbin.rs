@@ -1,4 +1,5 @@
-//! .fbin and its kin, from DiskANN and the big-ann benchmarks: the rows and their length as `u32`, then the values.
+//! .fbin and its kin, from DiskANN and the big-ann benchmarks: the rows and their length as `u32`,
+//! then the values.
 
 use std::io;
 
@@ -25,5 +26,10 @@ pub fn open(mut source: Source, format: Format) -> Result<Opened> {
         split.may_follow = |rest, ids| Ok(io::copy(rest, &mut io::sink())? == ids);
         split.sequel = Some("took the ids of a ground truth, and skipped the distances after them");
     }
-    Ok(Opened::new(format!("{kind} of {}", scalar.name()), dim, split, scalar))
+    Ok(Opened::new(
+        format!("{kind} of {}", scalar.name()),
+        dim,
+        split,
+        scalar,
+    ))
 }

@@ -1,4 +1,5 @@
-//! IDX, the format of MNIST: two zero bytes, a type, the number of axes, their big-endian lengths, and the values.
+//! IDX, the format of MNIST: two zero bytes, a type, the number of axes, their big-endian lengths,
+//! and the values.
 
 use anyhow::{Context, Result, ensure};
 
@@ -27,7 +28,23 @@ pub fn open(mut source: Source) -> Result<Opened> {
     let head = source.header(4)?;
     ensure!(is_idx(&head), "byte 0: not an IDX file");
     let axes = source.header(4 * usize::from(head[3]))?;
-    let axes: Vec<u64> = axes.as_chunks().0.iter().map(|&length| u32::from_be_bytes(length).into()).collect();
-    let dim = checked_dim(axes[1..].iter().fold(1, |dim, &axis| axis.saturating_mul(dim)), "header")?;
-    Ok(dense::open("IDX", source, scalar(head[2]).context("unknown type")?, dim, axes[0]))
+    let axes: Vec<u64> = axes
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&length| u32::from_be_bytes(length).into())
+        .collect();
+    let dim = checked_dim(
+        axes[1..]
+            .iter()
+            .fold(1, |dim, &axis| axis.saturating_mul(dim)),
+        "header",
+    )?;
+    Ok(dense::open(
+        "IDX",
+        source,
+        scalar(head[2]).context("unknown type")?,
+        dim,
+        axes[0],
+    ))
 }

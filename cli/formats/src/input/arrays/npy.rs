@@ -1,4 +1,5 @@
-//! numpy's .npy, versions 1 to 3. The first axis counts rows, and the others are flattened in C order.
+//! numpy's .npy, versions 1 to 3. The first axis counts rows, and the others are flattened in C
+//! order.
 
 use anyhow::{Context, Result, bail, ensure};
 
@@ -21,12 +22,24 @@ pub struct Header {
 
 /// The text after `key` in the header's Python dictionary.
 fn value_of<'h>(header: &'h str, key: &str) -> Result<&'h str> {
-    let after = |quote: char| header.split_once(&format!("{quote}{key}{quote}"))?.1.trim_start().strip_prefix(':');
-    Ok(after('\'').or_else(|| after('"')).with_context(|| format!("header: it has no '{key}'"))?.trim_start())
+    let after = |quote: char| {
+        header
+            .split_once(&format!("{quote}{key}{quote}"))?
+            .1
+            .trim_start()
+            .strip_prefix(':')
+    };
+    Ok(after('\'')
+        .or_else(|| after('"'))
+        .with_context(|| format!("header: it has no '{key}'"))?
+        .trim_start())
 }
 
 fn scalar(descr: &str) -> Result<Scalar> {
-    let Some(name) = descr.strip_prefix(['\'', '"']).and_then(|rest| rest.split(['\'', '"']).next()) else {
+    let Some(name) = descr
+        .strip_prefix(['\'', '"'])
+        .and_then(|rest| rest.split(['\'', '"']).next())
+    else {
         bail!("header: a structured array is not read; save its numbers as a plain array");
     };
     let (kind, size) = match name.trim_start_matches(['<', '>', '|', '=']).as_bytes() {
@@ -44,7 +57,10 @@ fn scalar(descr: &str) -> Result<Scalar> {
             b'V' => "raw bytes, as numpy saves bfloat16",
             _ => "an unknown type",
         };
-        format!("header: the array holds {what} ({}), and real numbers are needed", quoted(name.as_bytes()))
+        format!(
+            "header: the array holds {what} ({}), and real numbers are needed",
+            quoted(name.as_bytes())
+        )
     })
 }
 
@@ -52,10 +68,20 @@ impl Header {
     pub fn read(source: &mut Source) -> Result<Self> {
         let start = source.header(8)?;
         ensure!(start.starts_with(MAGIC), "byte 0: not a .npy file");
-        ensure!((1..=3).contains(&start[6]), "header: .npy version {} is not known", start[6]);
+        ensure!(
+            (1..=3).contains(&start[6]),
+            "header: .npy version {} is not known",
+            start[6]
+        );
         let length = source.header(if start[6] == 1 { 2 } else { 4 })?;
-        let length = length.iter().rev().fold(0, |length, &byte| length << 8 | usize::from(byte));
-        ensure!(length <= MOST_HEADER_BYTES, "header: it claims {length} bytes, and the limit is {MOST_HEADER_BYTES}");
+        let length = length
+            .iter()
+            .rev()
+            .fold(0, |length, &byte| length << 8 | usize::from(byte));
+        ensure!(
+            length <= MOST_HEADER_BYTES,
+            "header: it claims {length} bytes, and the limit is {MOST_HEADER_BYTES}"
+        );
         let text = String::from_utf8_lossy(&source.header(length)?).into_owned();
         let scalar = scalar(value_of(&text, "descr")?)?;
         let order = value_of(&text, "fortran_order")?;
@@ -63,13 +89,26 @@ impl Header {
             order.starts_with("True") || order.starts_with("False"),
             "header: 'fortran_order' is not True or False"
         );
-        let shape =
-            value_of(&text, "shape")?.strip_prefix('(').and_then(|rest| rest.split_once(')')).and_then(|(axes, _)| {
-                axes.trim().split_terminator(',').map(|axis| axis.trim().trim_end_matches('L').parse().ok()).collect()
+        let shape = value_of(&text, "shape")?
+            .strip_prefix('(')
+            .and_then(|rest| rest.split_once(')'))
+            .and_then(|(axes, _)| {
+                axes.trim()
+                    .split_terminator(',')
+                    .map(|axis| axis.trim().trim_end_matches('L').parse().ok())
+                    .collect()
             });
         let shape: Vec<u64> = shape.context("header: 'shape' is not a tuple of lengths")?;
-        ensure!((1..=64).contains(&shape.len()), "header: an array with {} axes has no rows", shape.len());
-        Ok(Self { scalar, fortran_order: order.starts_with("True"), shape })
+        ensure!(
+            (1..=64).contains(&shape.len()),
+            "header: an array with {} axes has no rows",
+            shape.len()
+        );
+        Ok(Self {
+            scalar,
+            fortran_order: order.starts_with("True"),
+            shape,
+        })
     }
 }
 
@@ -84,7 +123,11 @@ pub fn open_body(mut source: Source, header: &Header, options: &Options) -> Resu
         let (file, start) = source.into_file()?;
         let found = file.metadata()?.len() - start;
         let needed = bands::bytes_of(&header.shape, header.scalar.size);
-        let fault = if found < needed { "the file is cut short" } else { "more data follows" };
+        let fault = if found < needed {
+            "the file is cut short"
+        } else {
+            "more data follows"
+        };
         ensure!(
             found == needed,
             "header: it claims {} rows in {needed} bytes, but {fault}: it has {found}",
@@ -92,5 +135,9 @@ pub fn open_body(mut source: Source, header: &Header, options: &Options) -> Resu
         );
         source = bands::transposed(file, start, &header.shape, header.scalar.size);
     }
-    axes::arranged(dense::open(".npy", source, header.scalar, dim, rows), &header.shape, options)
+    axes::arranged(
+        dense::open(".npy", source, header.scalar, dim, rows),
+        &header.shape,
+        options,
+    )
 }

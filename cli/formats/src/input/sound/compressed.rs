@@ -1,4 +1,5 @@
-//! FLAC, Ogg Vorbis and MP3. Their decoder passes over damage as a player would, so the samples are counted here.
+//! FLAC, Ogg Vorbis and MP3. Their decoder passes over damage as a player would, so the samples are
+//! counted here.
 
 use std::io::{self, Read};
 use std::sync::{Mutex, PoisonError};
@@ -23,7 +24,10 @@ struct Shared(Mutex<Source>);
 
 impl Read for Shared {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        self.0.get_mut().unwrap_or_else(PoisonError::into_inner).read(bytes)
+        self.0
+            .get_mut()
+            .unwrap_or_else(PoisonError::into_inner)
+            .read(bytes)
     }
 }
 
@@ -51,7 +55,10 @@ impl Decoding {
     fn next(&mut self, samples: &mut Vec<f32>) -> Result<bool> {
         let Some(packet) = self.packets.next_packet().map_err(explained)? else {
             let claimed = self.claimed.unwrap_or(0);
-            ensure!(self.count >= claimed, "the file is cut short or damaged; it claims {claimed} samples");
+            ensure!(
+                self.count >= claimed,
+                "the file is cut short or damaged; it claims {claimed} samples"
+            );
             ensure!(
                 self.decoder.finalize().verify_ok != Some(false),
                 "the file is damaged: its samples fail their checksum"
@@ -62,10 +69,15 @@ impl Decoding {
             let decoded = self.decoder.decode(&packet).map_err(explained)?;
             let start = samples.len();
             let layout = (decoded.spec().rate(), decoded.spec().channels().count());
-            ensure!(layout == self.layout, "the rate or the channels change; {CONVERT}");
+            ensure!(
+                layout == self.layout,
+                "the rate or the channels change; {CONVERT}"
+            );
             samples.resize(start + decoded.samples_interleaved(), 0.0);
             decoded.copy_to_slice_interleaved(&mut samples[start..]);
-            samples[start..].iter_mut().for_each(|sample| *sample *= 32_768.0);
+            samples[start..]
+                .iter_mut()
+                .for_each(|sample| *sample *= 32_768.0);
             self.count += decoded.frames() as u64;
         }
         Ok(true)
@@ -80,22 +92,57 @@ impl Feed for Decoding {
 
 fn start(stream: Box<dyn MediaSource>) -> Result<Opened> {
     let stream = MediaSourceStream::new(stream, Default::default());
-    let packets = symphonia::default::get_probe().probe(&Hint::new(), stream, Default::default(), Default::default());
+    let packets = symphonia::default::get_probe().probe(
+        &Hint::new(),
+        stream,
+        Default::default(),
+        Default::default(),
+    );
     let packets = packets.map_err(explained)?;
-    let track = packets.default_track(TrackType::Audio).context("it has no sound")?;
-    let codec = track.codec_params.as_ref().and_then(|codec| codec.audio()).context("it has no sound")?;
+    let track = packets
+        .default_track(TrackType::Audio)
+        .context("it has no sound")?;
+    let codec = track
+        .codec_params
+        .as_ref()
+        .and_then(|codec| codec.audio())
+        .context("it has no sound")?;
     let options = AudioDecoderOptions::default().verify(true);
     let decoder = match symphonia::default::get_codecs().make_audio_decoder(codec, &options) {
         Err(Error::Unsupported(_)) => bail!("its codec, which may be Opus, is not read; {CONVERT}"),
         decoder => decoder.map_err(explained)?,
     };
-    let rate = codec.sample_rate.filter(|&rate| rate > 0).context("it states no rate")?;
-    let channels = checked_dim(codec.channels.as_ref().map_or(0, |channels| channels.count() as u64), "its channels")?;
+    let rate = codec
+        .sample_rate
+        .filter(|&rate| rate > 0)
+        .context("it states no rate")?;
+    let channels = checked_dim(
+        codec
+            .channels
+            .as_ref()
+            .map_or(0, |channels| channels.count() as u64),
+        "its channels",
+    )?;
     // Without the encoder's own note, the length of an MP3 is a guess.
-    let claimed = track.num_frames.filter(|_| codec.codec != CODEC_ID_MP3 || track.delay.is_some());
-    let kind =
-        format!("{} at {rate} Hz", decoder.codec_info().short_name.to_uppercase().replace("VORBIS", "Ogg Vorbis"));
-    let decoding = Decoding { track: track.id, packets, decoder, layout: (rate, channels), claimed, count: 0 };
+    let claimed = track
+        .num_frames
+        .filter(|_| codec.codec != CODEC_ID_MP3 || track.delay.is_some());
+    let kind = format!(
+        "{} at {rate} Hz",
+        decoder
+            .codec_info()
+            .short_name
+            .to_uppercase()
+            .replace("VORBIS", "Ogg Vorbis")
+    );
+    let decoding = Decoding {
+        track: track.id,
+        packets,
+        decoder,
+        layout: (rate, channels),
+        claimed,
+        count: 0,
+    };
     Ok(feed::open(kind, decoding, channels, Some(rate)))
 }
 

@@ -23,8 +23,13 @@ impl<F: Feed> Split for Fed<F> {
         let rows = most_rows.min(self.waiting.len() / self.channels);
         let size = 4 * self.channels;
         piece.bytes.clear();
-        piece.bytes.extend_from_slice(bytemuck::cast_slice(&self.waiting[..rows * self.channels]));
-        piece.records.extend((0..rows).map(|n| Record { span: n * size..(n + 1) * size, place: self.row + n as u64 }));
+        piece
+            .bytes
+            .extend_from_slice(bytemuck::cast_slice(&self.waiting[..rows * self.channels]));
+        piece.records.extend((0..rows).map(|n| Record {
+            span: n * size..(n + 1) * size,
+            place: self.row + n as u64,
+        }));
         self.waiting.drain(..rows * self.channels);
         self.row += rows as u64;
         Ok(())
@@ -32,5 +37,18 @@ impl<F: Feed> Split for Fed<F> {
 }
 
 pub fn open(kind: String, feed: impl Feed + 'static, channels: usize, rate: Option<u32>) -> Opened {
-    Opened { rate, ..Opened::new(kind, channels, Fed { feed, channels, waiting: Vec::new(), row: 0 }, Scalar::FLOAT) }
+    Opened {
+        rate,
+        ..Opened::new(
+            kind,
+            channels,
+            Fed {
+                feed,
+                channels,
+                waiting: Vec::new(),
+                row: 0,
+            },
+            Scalar::FLOAT,
+        )
+    }
 }

@@ -39,13 +39,26 @@ impl Decode for Depth {
     fn decode(&self, record: &[u8], rows: &mut FileRows) -> Result<(), Fault> {
         let start = rows.floats.len();
         match *self {
-            Self::Whole(1) => rows.floats.extend(record.iter().map(|&byte| (f32::from(byte) - 128.0) * 256.0)),
-            Self::Whole(2) => {
-                rows.floats.extend(record.as_chunks().0.iter().map(|&item| f32::from(i16::from_le_bytes(item))))
-            }
+            Self::Whole(1) => rows
+                .floats
+                .extend(record.iter().map(|&byte| (f32::from(byte) - 128.0) * 256.0)),
+            Self::Whole(2) => rows.floats.extend(
+                record
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .map(|&item| f32::from(i16::from_le_bytes(item))),
+            ),
             Self::Whole(size) => {
-                let top_bits = |item: &[u8]| item.iter().fold(0, |word: u32, &byte| word >> 8 | u32::from(byte) << 24);
-                rows.floats.extend(record.chunks(size).map(|item| top_bits(item) as i32 as f32 / 65_536.0));
+                let top_bits = |item: &[u8]| {
+                    item.iter()
+                        .fold(0, |word: u32, &byte| word >> 8 | u32::from(byte) << 24)
+                };
+                rows.floats.extend(
+                    record
+                        .chunks(size)
+                        .map(|item| top_bits(item) as i32 as f32 / 65_536.0),
+                );
             }
             Self::Float(scalar) => {
                 scalar.decode(record, rows)?;
@@ -58,7 +71,10 @@ impl Decode for Depth {
     }
 
     fn decode_all(&self, piece: &Piece, rows: &mut FileRows) -> bool {
-        piece.records.last().is_some_and(|last| self.decode(&piece.bytes[..last.span.end], rows).is_ok())
+        piece
+            .records
+            .last()
+            .is_some_and(|last| self.decode(&piece.bytes[..last.span.end], rows).is_ok())
     }
 }
 
@@ -72,9 +88,18 @@ struct Layout {
 
 impl Layout {
     fn read(chunk: &[u8]) -> Result<Self> {
-        let half = |at: usize| chunk.get(at..).and_then(<[u8]>::first_chunk).map(|&bytes| u16::from_le_bytes(bytes));
+        let half = |at: usize| {
+            chunk
+                .get(at..)
+                .and_then(<[u8]>::first_chunk)
+                .map(|&bytes| u16::from_le_bytes(bytes))
+        };
         let half = |at: usize| half(at).context("header: its format chunk is too short");
-        let code = if half(0)? == EXTENSIBLE { half(24)? } else { half(0)? };
+        let code = if half(0)? == EXTENSIBLE {
+            half(24)?
+        } else {
+            half(0)?
+        };
         let channels = checked_dim(half(2)?.into(), "header")?;
         let frame = usize::from(half(12)?);
         let size = frame / channels;
@@ -82,23 +107,38 @@ impl Layout {
             (PCM, _) if (1..=4).contains(&size) => Depth::Whole(size),
             (FLOAT, Some(scalar)) if size == 4 || size == 8 => Depth::Float(scalar),
             _ => {
-                let name = OTHER_ENCODINGS.iter().find(|other| other.0 == code).map(|other| other.1.to_owned());
+                let name = OTHER_ENCODINGS
+                    .iter()
+                    .find(|other| other.0 == code)
+                    .map(|other| other.1.to_owned());
                 let name = name.unwrap_or(format!("{size} bytes a sample"));
                 bail!(
                     "header: WAV of the encoding {code} ({name}) is not read; convert it: sox FILE -e signed -b 16 plain.wav"
                 )
             }
         };
-        ensure!(size * channels == frame, "header: {frame} bytes do not divide among {channels} channels");
-        Ok(Self { channels, rate: u32::from(half(4)?) | u32::from(half(6)?) << 16, size, depth })
+        ensure!(
+            size * channels == frame,
+            "header: {frame} bytes do not divide among {channels} channels"
+        );
+        Ok(Self {
+            channels,
+            rate: u32::from(half(4)?) | u32::from(half(6)?) << 16,
+            size,
+            depth,
+        })
     }
 }
 
-/// Whether `rest` is nothing or a further chunk, after any byte of padding, as opposed to samples that went uncounted.
+/// Whether `rest` is nothing or a further chunk, after any byte of padding, as opposed to samples
+/// that went uncounted.
 fn is_chunk_or_end(rest: &[u8]) -> bool {
     let rest = rest.strip_prefix(&[0]).unwrap_or(rest);
     rest.is_empty()
-        || rest.get(..3).is_some_and(|name| name.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_'))
+        || rest.get(..3).is_some_and(|name| {
+            name.iter()
+                .all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        })
 }
 
 pub fn open(mut source: Source) -> Result<Opened> {
@@ -114,23 +154,42 @@ pub fn open(mut source: Source) -> Result<Opened> {
         let padded = len as usize + len as usize % 2;
         match &head[..4] {
             b"data" => break len,
-            b"fmt " if len <= MOST_FORMAT_BYTES => layout = Some(Layout::read(&source.header(padded)?)?),
-            b"ds64" if (16..=MOST_FORMAT_BYTES).contains(&len) => {
-                long_size = Some(bytemuck::pod_read_unaligned::<u64>(&source.header(padded)?[8..16]));
+            b"fmt " if len <= MOST_FORMAT_BYTES => {
+                layout = Some(Layout::read(&source.header(padded)?)?)
             }
-            _ => (0..padded).step_by(1 << 16).try_for_each(|at| source.header((padded - at).min(1 << 16)).map(drop))?,
+            b"ds64" if (16..=MOST_FORMAT_BYTES).contains(&len) => {
+                long_size = Some(bytemuck::pod_read_unaligned::<u64>(
+                    &source.header(padded)?[8..16],
+                ));
+            }
+            _ => (0..padded)
+                .step_by(1 << 16)
+                .try_for_each(|at| source.header((padded - at).min(1 << 16)).map(drop))?,
         }
     };
-    let Layout { channels, rate, size, depth } = layout.context("header: the samples come before their format")?;
+    let Layout {
+        channels,
+        rate,
+        size,
+        depth,
+    } = layout.context("header: the samples come before their format")?;
     // A writer that came back to state the file's length has stated that of the samples too.
-    let is_finished = source.file_len() == Some(stated_len) && source.offset + u64::from(claimed) <= stated_len;
+    let is_finished =
+        source.file_len() == Some(stated_len) && source.offset + u64::from(claimed) <= stated_len;
     let bytes = match long_size.filter(|_| claimed == u32::MAX) {
         Some(bytes) => (1..i64::MAX as u64).contains(&bytes).then_some(bytes),
         None if claimed == 0 && !(is_finished && is_chunk_or_end(source.peek(8)?)) => None,
         None => (claimed < ENDLESS || is_finished).then_some(claimed.into()),
     };
-    let mut split = Fixed::new(source, channels * size, bytes.map(|bytes| bytes / (channels * size) as u64));
+    let mut split = Fixed::new(
+        source,
+        channels * size,
+        bytes.map(|bytes| bytes / (channels * size) as u64),
+    );
     split.may_follow = |rest, _| Ok(is_chunk_or_end(rest.peek(8)?));
     let kind = format!("WAV of {} bits at {rate} Hz", 8 * size);
-    Ok(Opened { rate: Some(rate).filter(|&rate| rate > 0), ..Opened::new(kind, channels, split, depth) })
+    Ok(Opened {
+        rate: Some(rate).filter(|&rate| rate > 0),
+        ..Opened::new(kind, channels, split, depth)
+    })
 }

@@ -1,4 +1,5 @@
-//! What terminals and sketches put around the numbers of a serial capture, and how it is taken off a line.
+//! What terminals and sketches put around the numbers of a serial capture, and how it is taken off
+//! a line.
 
 use std::borrow::Cow;
 
@@ -26,40 +27,61 @@ fn split_stamp(line: &[u8]) -> (&[u8], bool, &[u8]) {
         .iter()
         .rposition(|&byte| byte == b':')
         .and_then(|colon| Some(colon + line[colon..len].iter().position(|&byte| byte == b' ')?));
-    space.map_or((&[], false, line), |space| (&line[..space], false, line[space..].trim_ascii_start()))
+    space.map_or((&[], false, line), |space| {
+        (&line[..space], false, line[space..].trim_ascii_start())
+    })
 }
 
-/// Whether `line` starts as `10:15:00.120 -> ` or `[10:15:00] ` do, or with a time that its separator does not set off.
+/// Whether `line` starts as `10:15:00.120 -> ` or `[10:15:00] ` do, or with a time that its
+/// separator does not set off.
 pub fn has_stamp(line: &[u8]) -> bool {
     let (stamp, is_closed, rest) = split_stamp(line);
-    let is_time =
-        stamp.iter().filter(|&&byte| byte == b':').count() >= 2 || (stamp.starts_with(b"[") && stamp.contains(&b'.'));
-    let first = rest.split(|byte| b",;\t".contains(byte)).next().unwrap_or_default();
-    let is_zone =
-        matches!(first, [b'+', _, _, _, _] | [b'-', b'0', _, _, _]) && first[1..].iter().all(u8::is_ascii_digit);
-    let is_spaced = rest.windows(2).any(|two| two[0].is_ascii_digit() && two[1] == b' ');
+    let is_time = stamp.iter().filter(|&&byte| byte == b':').count() >= 2
+        || (stamp.starts_with(b"[") && stamp.contains(&b'.'));
+    let first = rest
+        .split(|byte| b",;\t".contains(byte))
+        .next()
+        .unwrap_or_default();
+    let is_zone = matches!(first, [b'+', _, _, _, _] | [b'-', b'0', _, _, _])
+        && first[1..].iter().all(u8::is_ascii_digit);
+    let is_spaced = rest
+        .windows(2)
+        .any(|two| two[0].is_ascii_digit() && two[1] == b' ');
     match is_closed {
         true => {
             is_time
                 && !rest.is_empty()
                 && !rest.starts_with(b",")
-                && stamp.split(|&byte| byte == b' ').filter(|part| part.contains(&b'.')).count() < 2
+                && stamp
+                    .split(|&byte| byte == b' ')
+                    .filter(|part| part.contains(&b'.'))
+                    .count()
+                    < 2
         }
         false => {
             is_time
                 && !is_spaced
                 && !is_zone
-                && ((first.len() < rest.len() && number::parse(first).is_some()) || pairs(rest).is_some())
+                && ((first.len() < rest.len() && number::parse(first).is_some())
+                    || pairs(rest).is_some())
         }
     }
 }
 
-/// The words, colon and space before a row of numbers between commas or the like, whose first they would join.
+/// The words, colon and space before a row of numbers between commas or the like, whose first they
+/// would join.
 pub fn caption(line: &[u8]) -> Option<&[u8]> {
-    let words = line.iter().take_while(|&&byte| byte.is_ascii_alphabetic() || byte == b' ').count();
-    let rest = line[words..].strip_prefix(b": ").filter(|_| words > 0 && pairs(line).is_none())?;
+    let words = line
+        .iter()
+        .take_while(|&&byte| byte.is_ascii_alphabetic() || byte == b' ')
+        .count();
+    let rest = line[words..]
+        .strip_prefix(b": ")
+        .filter(|_| words > 0 && pairs(line).is_none())?;
     let first = &rest[..rest.iter().position(|byte| b",;\t".contains(byte))?];
-    let is_spaced = rest.windows(2).any(|two| two[0].is_ascii_digit() && two[1] == b' ');
+    let is_spaced = rest
+        .windows(2)
+        .any(|two| two[0].is_ascii_digit() && two[1] == b' ');
     (number::parse(first.trim_ascii()).is_some() && !is_spaced).then(|| &line[..words + 2])
 }
 
@@ -72,9 +94,13 @@ pub fn pairs(line: &[u8]) -> Option<Vec<(&[u8], &[u8])>> {
         let Some(mark) = rest.iter().position(|byte| b":=".contains(byte)) else {
             return Some(pairs).filter(|pairs| !pairs.is_empty() && is_unit(rest.trim_ascii()));
         };
-        let label = rest[start..mark].rsplit(|byte| b"\t,;|".contains(byte)).next()?.trim_ascii();
+        let label = rest[start..mark]
+            .rsplit(|byte| b"\t,;|".contains(byte))
+            .next()?
+            .trim_ascii();
         let after = rest[mark + 1..].trim_ascii_start();
-        let (value, later) = after.split_at(after.iter().position(is_between).unwrap_or(after.len()));
+        let (value, later) =
+            after.split_at(after.iter().position(is_between).unwrap_or(after.len()));
         let lead = rest[start..mark].trim_ascii_end().strip_suffix(label)?;
         let is_plain = lead.is_empty() || (!pairs.is_empty() && is_unit(lead.trim_ascii()));
         if !(is_plain
@@ -99,7 +125,10 @@ fn is_unit(text: &[u8]) -> bool {
 
 impl Wrapping {
     pub fn is_some(&self) -> bool {
-        self.has_stamps || !self.caption.is_empty() || self.has_semicolons || !self.labels.is_empty()
+        self.has_stamps
+            || !self.caption.is_empty()
+            || self.has_semicolons
+            || !self.labels.is_empty()
     }
 
     pub fn taken_off<'l>(&self, mut line: &'l [u8]) -> Cow<'l, [u8]> {
@@ -114,10 +143,22 @@ impl Wrapping {
             let mut cells = vec![None; self.labels.len()];
             for (label, value) in pairs(line)? {
                 // A label that is new or comes twice leaves the line as it is, to be reported.
-                cells[self.labels.iter().position(|known| known == label)?].replace(value).is_none().then_some(())?;
+                cells[self.labels.iter().position(|known| known == label)?]
+                    .replace(value)
+                    .is_none()
+                    .then_some(())?;
             }
-            Some(cells.into_iter().map(Option::unwrap_or_default).collect::<Vec<_>>().join(&b','))
+            Some(
+                cells
+                    .into_iter()
+                    .map(Option::unwrap_or_default)
+                    .collect::<Vec<_>>()
+                    .join(&b','),
+            )
         };
-        (!self.labels.is_empty()).then(cells).flatten().map_or(line.into(), Cow::from)
+        (!self.labels.is_empty())
+            .then(cells)
+            .flatten()
+            .map_or(line.into(), Cow::from)
     }
 }

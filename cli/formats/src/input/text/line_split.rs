@@ -36,7 +36,8 @@ pub struct LineSplit<F> {
     pub is_whole: Option<Judge>,
     /// The lines so far, by their class.
     seen: [u64; 7],
-    /// Lines that are rows only if another follows: each with its class, and the number of like lines from it on.
+    /// Lines that are rows only if another follows: each with its class, and the number of like
+    /// lines from it on.
     held: VecDeque<(Line, Class, u64)>,
     /// Whether one has.
     are_due: bool,
@@ -68,8 +69,17 @@ impl<F: Fn(&[u8]) -> Class + Send> LineSplit<F> {
 
     fn hold(&mut self, number: u64, class: Class) {
         match self.held.back_mut() {
-            Some((line, _, count)) if line.text == self.text && line.number + *count == number => *count += 1,
-            _ => self.held.push_back((Line { text: self.text.clone(), number }, class, 1)),
+            Some((line, _, count)) if line.text == self.text && line.number + *count == number => {
+                *count += 1
+            }
+            _ => self.held.push_back((
+                Line {
+                    text: self.text.clone(),
+                    number,
+                },
+                class,
+                1,
+            )),
         }
     }
 
@@ -88,7 +98,11 @@ impl<F: Fn(&[u8]) -> Class + Send> LineSplit<F> {
 
     /// Whether the line at hand is the last of a capture, and too short.
     fn is_cut(&mut self, number: u64) -> bool {
-        let Some(is_whole) = self.is_whole.as_ref().filter(|_| self.lines.unended == Some(number)) else {
+        let Some(is_whole) = self
+            .is_whole
+            .as_ref()
+            .filter(|_| self.lines.unended == Some(number))
+        else {
             return false;
         };
         let is_cut = !is_whole(&self.text);
@@ -100,7 +114,9 @@ impl<F: Fn(&[u8]) -> Class + Send> LineSplit<F> {
     }
 
     fn end(&mut self) -> Result<()> {
-        self.held.drain(..).for_each(|(_, class, count)| self.seen[class as usize] += count);
+        self.held
+            .drain(..)
+            .for_each(|(_, class, count)| self.seen[class as usize] += count);
         let rows = self.seen[Class::Row as usize];
         let last = self.lines.number;
         match self.claimed {
@@ -113,7 +129,12 @@ impl<F: Fn(&[u8]) -> Class + Send> LineSplit<F> {
 }
 
 /// Appends lines to `text`, which starts at line `first`, until it leaves no quote open.
-pub fn close_quotes(lines: &mut Lines, text: &mut Vec<u8>, first: u64, is_open: impl Fn(&[u8]) -> bool) -> Result<()> {
+pub fn close_quotes(
+    lines: &mut Lines,
+    text: &mut Vec<u8>,
+    first: u64,
+    is_open: impl Fn(&[u8]) -> bool,
+) -> Result<()> {
     /// Bounds the work of looking again after each line that has a quote.
     const MOST_LINES: usize = 10_000;
     for _ in 0..MOST_LINES {
@@ -137,20 +158,33 @@ impl<F: Fn(&[u8]) -> Class + Send> Split for LineSplit<F> {
                 continue;
             }
             self.text.clear();
-            let Some(number) = self.lines.read(&mut self.text)? else { return self.end() };
+            let Some(number) = self.lines.read(&mut self.text)? else {
+                return self.end();
+            };
             let class = match (self.classify)(&self.text) {
                 Class::Row | Class::Open
-                    if !self.held.is_empty() && self.summary_line.is_none_or(|first| number < first) =>
+                    if !self.held.is_empty()
+                        && self.summary_line.is_none_or(|first| number < first) =>
                 {
-                    self.lines.put_back([Line { text: self.text.clone(), number }].into_iter());
+                    self.lines.put_back(
+                        [Line {
+                            text: self.text.clone(),
+                            number,
+                        }]
+                        .into_iter(),
+                    );
                     self.are_due = true;
                     continue;
                 }
-                Class::Row if self.summary_line.is_some_and(|first| number >= first) => Class::Summary,
+                Class::Row if self.summary_line.is_some_and(|first| number >= first) => {
+                    Class::Summary
+                }
                 Class::Row if self.is_cut(number) => continue,
                 Class::Gap if self.seen[Class::Row as usize] == 0 => Class::Empty,
                 Class::Open => {
-                    close_quotes(&mut self.lines, &mut self.text, number, |text| (self.classify)(text) == Class::Open)?;
+                    close_quotes(&mut self.lines, &mut self.text, number, |text| {
+                        (self.classify)(text) == Class::Open
+                    })?;
                     Class::Row
                 }
                 class => class,
@@ -175,7 +209,10 @@ impl<F: Fn(&[u8]) -> Class + Send> Split for LineSplit<F> {
             (seen(Class::Summary), "summary row"),
         ];
         let skipped = skipped.into_iter().filter(|(lines, _)| *lines > 0);
-        skipped.map(|(lines, what)| format!("skipped {}", count(lines, what))).chain(self.last_note.clone()).collect()
+        skipped
+            .map(|(lines, what)| format!("skipped {}", count(lines, what)))
+            .chain(self.last_note.clone())
+            .collect()
     }
 }
 

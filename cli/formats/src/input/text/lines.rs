@@ -44,8 +44,14 @@ impl Lines {
     /// Whether the next line of a live pipe is yet to come.
     pub fn would_wait(&self) -> bool {
         let buffered = self.source.buffered();
-        let rest = if self.after_return { buffered.strip_prefix(b"\n").unwrap_or(buffered) } else { buffered };
-        self.source.live && self.put_back.is_empty() && memchr::memchr2(b'\n', b'\r', rest).is_none()
+        let rest = if self.after_return {
+            buffered.strip_prefix(b"\n").unwrap_or(buffered)
+        } else {
+            buffered
+        };
+        self.source.live
+            && self.put_back.is_empty()
+            && memchr::memchr2(b'\n', b'\r', rest).is_none()
     }
 
     /// Appends the next line to `text`, and returns its number.
@@ -54,7 +60,8 @@ impl Lines {
             return self.read_wrapped(text);
         }
         let mut wrapped = Vec::new();
-        self.read_wrapped(&mut wrapped).inspect(|_| text.extend_from_slice(&self.wrapping.taken_off(&wrapped)))
+        self.read_wrapped(&mut wrapped)
+            .inspect(|_| text.extend_from_slice(&self.wrapping.taken_off(&wrapped)))
     }
 
     fn read_wrapped(&mut self, text: &mut Vec<u8>) -> Result<Option<u64>> {
@@ -68,9 +75,14 @@ impl Lines {
         let mut searched = 0;
         let len = loop {
             let buffered = self.source.buffered();
-            let found = memchr::memchr2(b'\n', b'\r', &buffered[searched..]).map(|at| searched + at);
+            let found =
+                memchr::memchr2(b'\n', b'\r', &buffered[searched..]).map(|at| searched + at);
             searched = found.unwrap_or(buffered.len());
-            ensure!(searched <= MOST_RECORD_BYTES, "line {}: longer than the limit of 16 MiB", self.number + 1);
+            ensure!(
+                searched <= MOST_RECORD_BYTES,
+                "line {}: longer than the limit of 16 MiB",
+                self.number + 1
+            );
             if found.is_some() || !self.source.read_more()? {
                 break searched;
             }

@@ -1,4 +1,5 @@
-//! svmlight: `label index:value ... # name`. The file does not state its dimension, so a first pass finds it.
+//! svmlight: `label index:value ... # name`. The file does not state its dimension, so a first pass
+//! finds it.
 
 use std::io::{Seek, SeekFrom};
 
@@ -16,9 +17,16 @@ use crate::message::quoted;
 
 /// A line's tokens with their columns, and its comment.
 fn parts(line: &[u8]) -> (impl Iterator<Item = (usize, &[u8])>, Option<&[u8]>) {
-    let (body, comment) =
-        memchr::memchr(b'#', line).map_or((line, None), |at| (&line[..at], Some(line[at + 1..].trim_ascii())));
-    ((1..).zip(body.split(u8::is_ascii_whitespace).filter(|token| !token.is_empty())), comment)
+    let (body, comment) = memchr::memchr(b'#', line).map_or((line, None), |at| {
+        (&line[..at], Some(line[at + 1..].trim_ascii()))
+    });
+    (
+        (1..).zip(
+            body.split(u8::is_ascii_whitespace)
+                .filter(|token| !token.is_empty()),
+        ),
+        comment,
+    )
 }
 
 fn pair(token: &[u8]) -> Option<(u64, &[u8])> {
@@ -29,12 +37,19 @@ fn pair(token: &[u8]) -> Option<(u64, &[u8])> {
 /// Whether the first line with more than a label is all `index:value` after it.
 pub fn is_svmlight(head: &[u8]) -> bool {
     let mut lines = head.split(|&byte| matches!(byte, b'\n' | b'\r'));
-    lines.find(|line| parts(line).0.nth(1).is_some()).is_some_and(|line| {
-        let is_pair = |token: &[u8]| {
-            token.starts_with(b"qid:") || pair(token).is_some_and(|(_, value)| number::parse(value).is_some())
-        };
-        parts(line).0.skip(1).take(8).all(|(_, token)| is_pair(token))
-    })
+    lines
+        .find(|line| parts(line).0.nth(1).is_some())
+        .is_some_and(|line| {
+            let is_pair = |token: &[u8]| {
+                token.starts_with(b"qid:")
+                    || pair(token).is_some_and(|(_, value)| number::parse(value).is_some())
+            };
+            parts(line)
+                .0
+                .skip(1)
+                .take(8)
+                .all(|(_, token)| is_pair(token))
+        })
 }
 
 struct Sparse {
@@ -61,14 +76,19 @@ impl Decode for Sparse {
                         "index {index} is outside {first} to {last}; see --dim and --index-base"
                     )));
                 }
-                Some((index, _)) if index < next => return Err(fault(format!("index {index} does not ascend"))),
+                Some((index, _)) if index < next => {
+                    return Err(fault(format!("index {index} does not ascend")));
+                }
                 Some((index, value)) => {
-                    let value = number::value(value, Style::Plain(Decimal::Point), rows.has_gaps).map_err(fault)?;
+                    let value = number::value(value, Style::Plain(Decimal::Point), rows.has_gaps)
+                        .map_err(fault)?;
                     rows.floats[start + (index - self.base) as usize] = value;
                     next = index + 1;
                 }
                 // An amount may follow the class, as in `1;10.0`.
-                None if column == 1 => label = token.split(|&byte| byte == b';').next().unwrap_or(token),
+                None if column == 1 => {
+                    label = token.split(|&byte| byte == b';').next().unwrap_or(token)
+                }
                 None if column == 2 && token.starts_with(b"qid:") => {}
                 None => return Err(fault(format!("{} is not index:value", quoted(token)))),
             }
@@ -97,33 +117,74 @@ pub fn open(source: Source, options: &Options) -> Result<Opened> {
         // What scikit-learn writes above a file that has a comment.
         from_zero |= !is_row && comment == Some(b"Column indices are zero-based");
         (named, any) = (named | (is_row && comment.is_some()), any | is_row);
-        has_amounts |= is_row && parts(&line.text).0.next().is_some_and(|(_, label)| label.contains(&b';'));
+        has_amounts |= is_row
+            && parts(&line.text)
+                .0
+                .next()
+                .is_some_and(|(_, label)| label.contains(&b';'));
         for (index, _) in tokens.filter_map(|(_, token)| pair(token)) {
             from_zero |= index == 0;
-            highest = if index > highest.0 { (index, line.number) } else { highest };
+            highest = if index > highest.0 {
+                (index, line.number)
+            } else {
+                highest
+            };
         }
     }
     ensure!(any, EMPTY);
     let mut notes = Vec::new();
     let base = options.index_base.map_or(u64::from(!from_zero), u64::from);
     if options.index_base.is_none() && !from_zero {
-        notes.push("took the indices to count from 1 (scikit-learn's default needs --index-base 0)".to_owned());
+        notes.push(
+            "took the indices to count from 1 (scikit-learn's default needs --index-base 0)"
+                .to_owned(),
+        );
     }
-    let dim = match options.dim.or(options.expected.as_ref().map(|expected| expected.dim)) {
+    let dim = match options
+        .dim
+        .or(options.expected.as_ref().map(|expected| expected.dim))
+    {
         Some(dim) => checked_dim(dim as u64, "--dim")?,
         None => {
-            let dim = checked_dim(highest.0.saturating_add(1) - base, &format!("line {}", highest.1))?;
-            notes.push(format!("took the dimension {dim} from the highest index (--dim sets it)"));
+            let dim = checked_dim(
+                highest.0.saturating_add(1) - base,
+                &format!("line {}", highest.1),
+            )?;
+            notes.push(format!(
+                "took the dimension {dim} from the highest index (--dim sets it)"
+            ));
             dim
         }
     };
     let labelled = matches!(options.label_column.as_deref(), Some("label"));
-    notes.extend((labelled && has_amounts).then(|| "took each label up to its semicolon".to_owned()));
+    notes.extend(
+        (labelled && has_amounts).then(|| "took each label up to its semicolon".to_owned()),
+    );
     file.seek(SeekFrom::Start(start))?;
-    let split = LineSplit::new(Lines::new(Source::new(file), options.skip_lines)?, classify_plain);
-    let file = Opened { named, notes, ..Opened::new("svmlight", dim, split, Sparse { base, dim, named, labelled }) };
+    let split = LineSplit::new(
+        Lines::new(Source::new(file), options.skip_lines)?,
+        classify_plain,
+    );
+    let file = Opened {
+        named,
+        notes,
+        ..Opened::new(
+            "svmlight",
+            dim,
+            split,
+            Sparse {
+                base,
+                dim,
+                named,
+                labelled,
+            },
+        )
+    };
     projection::apply(
         file,
-        &Options { label_column: options.label_column.clone().filter(|_| !labelled), ..options.clone() },
+        &Options {
+            label_column: options.label_column.clone().filter(|_| !labelled),
+            ..options.clone()
+        },
     )
 }

@@ -1,4 +1,5 @@
-//! A memory or a tag index as a library that the Arduino IDE installs from a zip, and that PlatformIO takes too.
+//! A memory or a tag index as a library that the Arduino IDE installs from a zip, and that
+//! PlatformIO takes too.
 
 mod sketch;
 
@@ -13,12 +14,19 @@ use serde_json::json;
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-/// Each target, and the folders in which Arduino looks for its archive: a platform's `build.mcu`, and for hard floats its
-/// `-mfpu` within that. Teensy and ESP32 platforms name the chip there, and others its core.
+/// Each target, and the folders in which Arduino looks for its archive: a platform's `build.mcu`,
+/// and for hard floats its `-mfpu` within that. Teensy and ESP32 platforms name the chip there, and
+/// others its core.
 const FOLDERS: [(&str, &[&str]); 10] = [
-    ("thumbv6m-none-eabi", &["cortex-m0", "cortex-m0plus", "mkl26z64"]),
+    (
+        "thumbv6m-none-eabi",
+        &["cortex-m0", "cortex-m0plus", "mkl26z64"],
+    ),
     ("thumbv7m-none-eabi", &["cortex-m3"]),
-    ("thumbv7em-none-eabi", &["cortex-m4", "cortex-m7", "mk20dx256"]),
+    (
+        "thumbv7em-none-eabi",
+        &["cortex-m4", "cortex-m7", "mk20dx256"],
+    ),
     (
         "thumbv7em-none-eabihf",
         &[
@@ -33,13 +41,27 @@ const FOLDERS: [(&str, &[&str]); 10] = [
     ),
     ("thumbv8m.base-none-eabi", &["cortex-m23"]),
     ("thumbv8m.main-none-eabi", &["cortex-m33"]),
-    ("thumbv8m.main-none-eabihf", &["cortex-m33/fpv4-sp-d16-hard", "cortex-m33/fpv5-sp-d16-hard"]),
-    ("thumbv8m.main-none-eabi+helium", &["cortex-m55", "cortex-m85"]),
+    (
+        "thumbv8m.main-none-eabihf",
+        &["cortex-m33/fpv4-sp-d16-hard", "cortex-m33/fpv5-sp-d16-hard"],
+    ),
+    (
+        "thumbv8m.main-none-eabi+helium",
+        &["cortex-m55", "cortex-m85"],
+    ),
     (
         "thumbv8m.main-none-eabihf+helium",
-        &["cortex-m55/hard", "cortex-m55/fpv5-d16-hard", "cortex-m85/hard", "cortex-m85/fpv5-d16-hard"],
+        &[
+            "cortex-m55/hard",
+            "cortex-m55/fpv5-d16-hard",
+            "cortex-m85/hard",
+            "cortex-m85/fpv5-d16-hard",
+        ],
     ),
-    ("riscv32imc-unknown-none-elf", &["esp32c2", "esp32c3", "esp32c6", "esp32h2"]),
+    (
+        "riscv32imc-unknown-none-elf",
+        &["esp32c2", "esp32c3", "esp32c6", "esp32h2"],
+    ),
 ];
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -78,8 +100,12 @@ pub enum Contents<'c> {
 pub fn library(contents: Contents, name: &str, archives: &Path) -> Result<Library> {
     let name = c_identifier(name);
     let (header, sketches) = match contents {
-        Contents::Memory(export, memory) => (export.c_header(&name)?, sketch::sketches(memory, &name)),
-        Contents::Index(export, index) => (export.c_header(&name), vec![sketch::of_index(index, &name)]),
+        Contents::Memory(export, memory) => {
+            (export.c_header(&name)?, sketch::sketches(memory, &name))
+        }
+        Contents::Index(export, index) => {
+            (export.c_header(&name), vec![sketch::of_index(index, &name)])
+        }
     };
     // Without the prefix, a name such as `math` would hide a header of the system's.
     let library = format!("flyhash_{name}");
@@ -96,9 +122,15 @@ pub fn library(contents: Contents, name: &str, archives: &Path) -> Result<Librar
     add("library.properties", properties(&library).as_bytes())?;
     add("library.json", format!("{manifest:#}\n").as_bytes())?;
     add("extras/pick_archive.py", include_bytes!("pick_archive.py"))?;
-    add("src/flyhash.h", &read(&archives.join("include").join("flyhash.h"))?)?;
+    add(
+        "src/flyhash.h",
+        &read(&archives.join("include").join("flyhash.h"))?,
+    )?;
     add("LICENSE", &read(&archives.join("LICENSE"))?)?;
-    add(&format!("src/{library}.h"), format!("#include \"flyhash.h\"\n\n{header}").as_bytes())?;
+    add(
+        &format!("src/{library}.h"),
+        format!("#include \"flyhash.h\"\n\n{header}").as_bytes(),
+    )?;
     for (title, text) in sketches {
         add(&format!("examples/{title}/{title}.ino"), text.as_bytes())?;
     }
@@ -111,9 +143,22 @@ pub fn library(contents: Contents, name: &str, archives: &Path) -> Result<Librar
             continue;
         }
         let archive = read(&path)?;
-        ensure!(archive.starts_with(b"!<arch>\n"), "{}: it is no archive", path.display());
-        folders.iter().try_for_each(|folder| add(&format!("src/{folder}/libflyhash.a"), &archive))?;
+        ensure!(
+            archive.starts_with(b"!<arch>\n"),
+            "{}: it is no archive",
+            path.display()
+        );
+        folders
+            .iter()
+            .try_for_each(|folder| add(&format!("src/{folder}/libflyhash.a"), &archive))?;
     }
-    ensure!(lacks.len() < FOLDERS.len(), "{}: it has no archive for a microcontroller", archives.join("lib").display());
-    Ok(Library { bytes: zip.finish()?.into_inner(), lacks })
+    ensure!(
+        lacks.len() < FOLDERS.len(),
+        "{}: it has no archive for a microcontroller",
+        archives.join("lib").display()
+    );
+    Ok(Library {
+        bytes: zip.finish()?.into_inner(),
+        lacks,
+    })
 }

@@ -16,8 +16,20 @@ mod banded;
 fn measure([name, worst]: [&str; 2], rows: &[i16], tags: &[u32]) {
     let rows = rows.as_chunks::<INPUTS>().0;
     let hash = |row: usize| black_box(&MODEL).hash::<WINNERS, _>(&rows[row]);
-    report(worst, clock::measure(name, rows.len(), |row| hash(row).map(|tag| _ = black_box(&tag))));
-    require(tags.as_chunks().0.iter().enumerate().all(|(row, tag)| hash(row) == Ok(*tag)), name);
+    report(
+        worst,
+        clock::measure(name, rows.len(), |row| {
+            hash(row).map(|tag| _ = black_box(&tag))
+        }),
+    );
+    require(
+        tags.as_chunks()
+            .0
+            .iter()
+            .enumerate()
+            .all(|(row, tag)| hash(row) == Ok(*tag)),
+        name,
+    );
 }
 
 macro_rules! measure {

@@ -1,5 +1,5 @@
-//! A sensor's whole chain for windows of 128 × 3 and six classes: samples, features, hash, class and novelty.
-//! `run` measures its instructions and its size.
+//! A sensor's whole chain for windows of 128 × 3 and six classes: samples, features, hash, class
+//! and novelty. `run` measures its instructions and its size.
 
 #![no_std]
 #![no_main]
@@ -19,10 +19,20 @@ static ANSWERS: &[[u16; 2]] = include!("../../generated/chain-answers.rs").as_ch
 
 fn listen(ram: &mut [u32]) -> Result<(), Error> {
     let (mut sensor, mut samples) = (Sensor::open(MODEL, &STATE, ram)?, SAMPLES);
-    require(!sensor.push_buffer(&mut samples.split_off(..(WINDOW - HOP) * CHANNELS).unwrap_or_default())?, "a start");
+    require(
+        !sensor.push_buffer(
+            &mut samples
+                .split_off(..(WINDOW - HOP) * CHANNELS)
+                .unwrap_or_default(),
+        )?,
+        "a start",
+    );
     let worst = clock::measure("chain", ANSWERS.len(), |window| {
         require(sensor.push_buffer(&mut samples)?, "a window");
-        require(ANSWERS.get(window) == Some(&[sensor.classify()?.class as u16, sensor.score()?]), "an answer");
+        require(
+            ANSWERS.get(window) == Some(&[sensor.classify()?.class as u16, sensor.score()?]),
+            "an answer",
+        );
         Ok(())
     });
     report("worst", worst);

@@ -1,4 +1,5 @@
-//! The least firmware that hashes: the fly's circuit on `i16` with its table in flash. `run` measures its size.
+//! The least firmware that hashes: the fly's circuit on `i16` with its table in flash. `run`
+//! measures its size.
 
 #![no_std]
 #![no_main]
@@ -18,7 +19,10 @@ static TAGS: &[[u32; circuit::WINNERS]] = include!("../../generated/circuit-tags
 fn main() -> ! {
     // The row is copied to RAM, as a reading would be, and the model is hidden from the optimiser.
     let same = ROWS.iter().zip(TAGS).all(|(&row, expected)| {
-        black_box(&circuit::MODEL).hash::<{ circuit::WINNERS }, _>(black_box(&row)).as_ref() == Ok(expected)
+        black_box(&circuit::MODEL)
+            .hash::<{ circuit::WINNERS }, _>(black_box(&row))
+            .as_ref()
+            == Ok(expected)
     });
     report("stack", peak_stack());
     exit(same)

@@ -1,5 +1,6 @@
-//! Gestures: it classifies strokes that it has not seen, finds some in a stream, and learns one more shape. Recordings stand
-//! in for the sensor, and each result is checked against the desktop's.
+//! Gestures: it classifies strokes that it has not seen, finds some in a stream, and learns one
+//! more shape. Recordings stand in for the sensor, and each result is checked against the
+//! desktop's.
 
 #![no_std]
 #![no_main]
@@ -18,7 +19,8 @@ type Device<'r> = Sensor<'static, &'r mut [u32]>;
 // Each clip is its length, and then its samples.
 static UNSEEN: &[i16] = &include!("../../generated/strokes-unseen.rs");
 static NEW: &[i16] = &include!("../../generated/strokes-new.rs");
-// For each unseen clip, the desktop's features, class, margin and score: before it has learnt the new shape, and after.
+// For each unseen clip, the desktop's features, class, margin and score: before it has learnt the
+// new shape, and after.
 static BEFORE: &[i32] = &include!("../../generated/strokes-before.rs");
 static AFTER: &[i32] = &include!("../../generated/strokes-after.rs");
 // Strokes between rests, and the start, end and class of each of the desktop's events.
@@ -28,7 +30,12 @@ static EVENTS: &[u64] = &include!("../../generated/strokes-events.rs");
 /// Takes a clip off the front of `clips`, and gives it to the sensor.
 fn hear(sensor: &mut Device, clips: &mut &[i16]) -> Result<(), Error> {
     let len = clips.split_off_first().map_or(0, |&len| len as usize);
-    for sample in clips.split_off(..len * CHANNELS).unwrap_or_default().as_chunks::<CHANNELS>().0 {
+    for sample in clips
+        .split_off(..len * CHANNELS)
+        .unwrap_or_default()
+        .as_chunks::<CHANNELS>()
+        .0
+    {
         sensor.push(sample)?;
     }
     sensor.end_clip()
@@ -39,9 +46,20 @@ fn compare(sensor: &mut Device, expected: &[i32]) -> Result<(), Error> {
     while !clips.is_empty() {
         hear(sensor, &mut clips)?;
         let prediction = sensor.classify()?;
-        let answers = [prediction.class as i32, prediction.margin as i32, sensor.score()?.into()];
-        let mut found = sensor.features()?.iter().map(|&feature| feature.into()).chain(answers);
-        require(found.all(|number| expected.next() == Some(&number)), "a clip");
+        let answers = [
+            prediction.class as i32,
+            prediction.margin as i32,
+            sensor.score()?.into(),
+        ];
+        let mut found = sensor
+            .features()?
+            .iter()
+            .map(|&feature| feature.into())
+            .chain(answers);
+        require(
+            found.all(|number| expected.next() == Some(&number)),
+            "a clip",
+        );
     }
     require(expected.next().is_none(), "the number of clips");
     Ok(())
@@ -50,7 +68,10 @@ fn compare(sensor: &mut Device, expected: &[i32]) -> Result<(), Error> {
 fn spot(sensor: &mut Device) -> Result<(), Error> {
     let (mut stream, mut expected) = (STREAM, EVENTS);
     let mut compare = |event: Event| {
-        require(expected.split_off(..3) == Some(&[event.start, event.end, event.class as u64]), "an event");
+        require(
+            expected.split_off(..3) == Some(&[event.start, event.end, event.class as u64]),
+            "an event",
+        );
     };
     while let Some(event) = sensor.spot(&mut stream, 100)? {
         compare(event);
@@ -77,7 +98,10 @@ fn go_on_from_the_desktop(ram: &mut [u32]) -> Result<(), Error> {
         hear(sensor, &mut new)?;
         sensor.learn(LABELS.len())?;
     }
-    require(sensor.seal() == include_bytes!("../../generated/strokes-after.state"), "the state");
+    require(
+        sensor.seal() == include_bytes!("../../generated/strokes-after.state"),
+        "the state",
+    );
     compare(sensor, AFTER)
 }
 

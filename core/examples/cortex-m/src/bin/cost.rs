@@ -33,7 +33,8 @@ static MATRIX: [Packed; CELLS] = {
     matrix
 };
 
-/// Wiring that passes each input on as it is, so that the dense sums go through the core's own selection.
+/// Wiring that passes each input on as it is, so that the dense sums go through the core's own
+/// selection.
 static IDENTITY: [u16; CELLS] = {
     let (mut table, mut cell) = ([0; CELLS], 0);
     while cell < CELLS {
@@ -58,15 +59,21 @@ fn multiply_add(a: u32, b: u32, mut sum: i32) -> i32 {
     sum
 }
 
-/// The dense product, as a DSP library has it: two cells share each load of the row, and the loop is unrolled by five.
+/// The dense product, as a DSP library has it: two cells share each load of the row, and the loop
+/// is unrolled by five.
 #[cfg(not(feature = "helium"))]
 #[inline(never)]
 fn dense_sums(matrix: &[Packed; CELLS], row: &[i16; INPUTS], sums: &mut [i16; CELLS]) {
-    let row: Packed = core::array::from_fn(|n| u32::from(row[2 * n] as u16) | (row[2 * n + 1] as u32) << 16);
+    let row: Packed =
+        core::array::from_fn(|n| u32::from(row[2 * n] as u16) | (row[2 * n + 1] as u32) << 16);
     for ([upper, lower], sums) in matrix.as_chunks().0.iter().zip(sums.as_chunks_mut().0) {
         let (mut a, mut b) = (0, 0);
-        for ((x, upper), lower) in
-            row.as_chunks::<5>().0.iter().zip(upper.as_chunks::<5>().0).zip(lower.as_chunks::<5>().0)
+        for ((x, upper), lower) in row
+            .as_chunks::<5>()
+            .0
+            .iter()
+            .zip(upper.as_chunks::<5>().0)
+            .zip(lower.as_chunks::<5>().0)
         {
             macro_rules! unrolled {
                 ($($n:literal)*) => {$((a, b) = (multiply_add(x[$n], upper[$n], a), multiply_add(x[$n], lower[$n], b));)*};
@@ -77,12 +84,14 @@ fn dense_sums(matrix: &[Packed; CELLS], row: &[i16; INPUTS], sums: &mut [i16; CE
     }
 }
 
-/// The same with Helium, where the row stays in seven vectors. Its last ends in zeros, which hide the next cell's weights.
+/// The same with Helium, where the row stays in seven vectors. Its last ends in zeros, which hide
+/// the next cell's weights.
 #[cfg(feature = "helium")]
 #[inline(never)]
 fn dense_sums(matrix: &[Packed; CELLS], row: &[i16; INPUTS], sums: &mut [i16; CELLS]) {
     let row: [i16; 56] = core::array::from_fn(|n| row.get(n).copied().unwrap_or(0));
-    // SAFETY: it writes only `sums`, and restores the higher vectors. It reads 12 bytes past the matrix, which is in flash.
+    // SAFETY: it writes only `sums`, and restores the higher vectors. It reads 12 bytes past the
+    // matrix, which is in flash.
     unsafe {
         core::arch::asm!(
             ".cpu cortex-m55",
@@ -111,13 +120,19 @@ fn measure(name: &str, step: impl FnMut(usize) -> Result<(), Error>) -> u32 {
 }
 
 fn hashing() -> Result<(), Error> {
-    let hash =
-        |model: &Model, row: usize| black_box(model).hash::<WINNERS, _>(&ROWS[row]).map(|tag| _ = black_box(&tag));
+    let hash = |model: &Model, row: usize| {
+        black_box(model)
+            .hash::<WINNERS, _>(&ROWS[row])
+            .map(|tag| _ = black_box(&tag))
+    };
     report("worst", measure("table", |row| hash(&MODEL, row)));
     let tableless = Model::new(Wiring::tableless(MODEL.shape(), 0)?, WINNERS)?;
     measure("tableless", |row| hash(&tableless, row));
 
-    let selection = Model::new(Wiring::new(Shape::new(CELLS, CELLS, 1)?, &IDENTITY)?, WINNERS)?;
+    let selection = Model::new(
+        Wiring::new(Shape::new(CELLS, CELLS, 1)?, &IDENTITY)?,
+        WINNERS,
+    )?;
     let mut sums = [0; CELLS];
     measure("product", |row| {
         dense_sums(black_box(&MATRIX), &ROWS[row], black_box(&mut sums));
@@ -135,13 +150,27 @@ fn hashing() -> Result<(), Error> {
 fn learning() -> Result<(), Error> {
     let bytes = &mut [0; Classifier::byte_len(CELLS, CLASSES)][..];
     let mut novelty = Novelty::new(&MODEL, &mut *bytes)?;
-    measure("novelty", |row| novelty.learn(&TAGS[row]).map(|score| _ = black_box(score)));
-    for (rule, name) in [(Rule::Counts, "counts"), (Rule::Perceptron { margin: 3 * WINNERS as u32 }, "perceptron")] {
+    measure("novelty", |row| {
+        novelty.learn(&TAGS[row]).map(|score| _ = black_box(score))
+    });
+    for (rule, name) in [
+        (Rule::Counts, "counts"),
+        (
+            Rule::Perceptron {
+                margin: 3 * WINNERS as u32,
+            },
+            "perceptron",
+        ),
+    ] {
         let mut classifier = Classifier::new(&MODEL, rule, &mut *bytes)?;
         while classifier.add_class().is_ok() {}
         measure(name, |row| classifier.learn(&TAGS[row], row % CLASSES));
         if rule != Rule::Counts {
-            measure("classify", |row| classifier.classify(&TAGS[row]).map(|class| _ = black_box(class)));
+            measure("classify", |row| {
+                classifier
+                    .classify(&TAGS[row])
+                    .map(|class| _ = black_box(class))
+            });
         }
     }
     Ok(())

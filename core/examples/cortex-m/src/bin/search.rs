@@ -1,5 +1,6 @@
-//! Search: it finds the neighbours of some queries, enrols new rows, and still has those after a restart. Each result is
-//! checked against the desktop's. RAM stands in for the journal's flash, and a file of the host's keeps it over the restart.
+//! Search: it finds the neighbours of some queries, enrols new rows, and still has those after a
+//! restart. Each result is checked against the desktop's. RAM stands in for the journal's flash,
+//! and a file of the host's keeps it over the restart.
 
 #![no_std]
 #![no_main]
@@ -16,11 +17,13 @@ mod references;
 const NEIGHBOURS: usize = 10;
 static QUERIES: &[u8] = &include!("../../generated/search-queries.rs");
 static NEW: &[u8] = &include!("../../generated/search-new.rs");
-// The number of each of the desktop's neighbours, and the bits of its distance: before the changes, and after.
+// The number of each of the desktop's neighbours, and the bits of its distance: before the changes,
+// and after.
 static BEFORE: &[u32] = &include!("../../generated/search-before.rs");
 static AFTER: &[u32] = &include!("../../generated/search-after.rs");
 
-/// A part's flash. Writing can only clear bits, and here the power fails halfway through the first write.
+/// A part's flash. Writing can only clear bits, and here the power fails halfway through the first
+/// write.
 struct Pages<'p> {
     words: &'p mut [u32],
     has_failed: bool,
@@ -32,8 +35,19 @@ impl Flash for Pages<'_> {
     }
 
     fn write(&mut self, offset: usize, bytes: &[u8]) {
-        let written = bytes.len() / if core::mem::replace(&mut self.has_failed, true) { 4 } else { 8 };
-        for (word, &bytes) in self.words.iter_mut().skip(offset / 4).zip(bytes.as_chunks().0).take(written) {
+        let written = bytes.len()
+            / if core::mem::replace(&mut self.has_failed, true) {
+                4
+            } else {
+                8
+            };
+        for (word, &bytes) in self
+            .words
+            .iter_mut()
+            .skip(offset / 4)
+            .zip(bytes.as_chunks().0)
+            .take(written)
+        {
             *word &= u32::from_le_bytes(bytes);
         }
     }
@@ -42,8 +56,14 @@ impl Flash for Pages<'_> {
 fn compare(index: &mut TagIndex<Pages>, mut expected: &[u32]) -> Result<(), Error> {
     for query in QUERIES.as_chunks::<INPUTS>().0 {
         for found in index.search(query, NEIGHBOURS)? {
-            require(expected.split_off(..2) == Some(&[found.row, found.distance.to_bits()]), "a neighbour");
-            require((found.details.name == b"enrolled") == (found.row as usize >= ROWS), "a name");
+            require(
+                expected.split_off(..2) == Some(&[found.row, found.distance.to_bits()]),
+                "a neighbour",
+            );
+            require(
+                (found.details.name == b"enrolled") == (found.row as usize >= ROWS),
+                "a name",
+            );
         }
     }
     require(expected.is_empty(), "the number of neighbours");
@@ -53,18 +73,34 @@ fn compare(index: &mut TagIndex<Pages>, mut expected: &[u32]) -> Result<(), Erro
 #[inline(never)]
 fn run(words: &mut [u32], is_restart: bool) -> Result<(), Error> {
     let ram = &mut [0; RAM_WORDS];
-    let index = &mut TagIndex::open(&INDEX, Pages { words, has_failed: false }, ram)?;
+    let index = &mut TagIndex::open(
+        &INDEX,
+        Pages {
+            words,
+            has_failed: false,
+        },
+        ram,
+    )?;
     if !is_restart {
         let mut queries = QUERIES.as_chunks::<INPUTS>().0.iter();
         clock::measure("query", queries.len(), |_| {
             let query = queries.next().map_or(&[][..], |query| query);
-            index.search(query, NEIGHBOURS).map(|found| _ = core::hint::black_box(found.last()))
+            index
+                .search(query, NEIGHBOURS)
+                .map(|found| _ = core::hint::black_box(found.last()))
         });
         compare(index, BEFORE)?;
         let details = Details::new(b"enrolled", None, &[]);
-        require(index.add(&[0u8; INPUTS], details) == Err(Error::NotWritten), "a write that is cut off");
+        require(
+            index.add(&[0u8; INPUTS], details) == Err(Error::NotWritten),
+            "a write that is cut off",
+        );
         let mut rows = NEW.as_chunks::<INPUTS>().0.iter();
-        clock::measure("add", rows.len(), |_| index.add(rows.next().map_or(&[][..], |row| row), details).map(drop));
+        clock::measure("add", rows.len(), |_| {
+            index
+                .add(rows.next().map_or(&[][..], |row| row), details)
+                .map(drop)
+        });
         index.remove(BEFORE[0])?;
         print_hex("journal", index.journal());
     }

@@ -1,9 +1,12 @@
-//! A sensor: it recognises exercises, learns one more, and then learns what is normal from nothing. Recordings stand in
-//! for the sensor, and each result is checked against the desktop's.
+//! A sensor: it recognises exercises, learns one more, and then learns what is normal from nothing.
+//! Recordings stand in for the sensor, and each result is checked against the desktop's.
 
 #![no_std]
 #![no_main]
-#![allow(clippy::approx_constant, reason = "the recordings have all sorts of numbers")]
+#![allow(
+    clippy::approx_constant,
+    reason = "the recordings have all sorts of numbers"
+)]
 
 use exercises::{CHANNELS, GAINS, HOP, LABELS, MODEL, OFFSETS, RAM_WORDS, STATE, WINDOW};
 use flyhash::{Error, Sensor, to_sample};
@@ -17,13 +20,23 @@ mod exercises;
 type Recording = [[f32; CHANNELS]; 384];
 type Device<'r> = Sensor<'static, &'r mut [u32]>;
 
-static UNSEEN: &[Recording] = include!("../../generated/unseen.rs").as_chunks().0.as_chunks().0;
-static ROWING: &[Recording] = include!("../../generated/rowing.rs").as_chunks().0.as_chunks().0;
-// For each unseen window, the desktop's features, class and score: before it has learnt rowing, and after.
+static UNSEEN: &[Recording] = include!("../../generated/unseen.rs")
+    .as_chunks()
+    .0
+    .as_chunks()
+    .0;
+static ROWING: &[Recording] = include!("../../generated/rowing.rs")
+    .as_chunks()
+    .0
+    .as_chunks()
+    .0;
+// For each unseen window, the desktop's features, class and score: before it has learnt rowing, and
+// after.
 static BEFORE: &[i32] = &include!("../../generated/before.rs");
 static AFTER: &[i32] = &include!("../../generated/after.rs");
 
-/// Calls `on_window` for each window of some recordings, whose readings are multiplied by `strength`.
+/// Calls `on_window` for each window of some recordings, whose readings are multiplied by
+/// `strength`.
 fn stream(
     sensor: &mut Device,
     recordings: &[Recording],
@@ -47,8 +60,15 @@ fn compare(sensor: &mut Device, expected: &[i32]) -> Result<(), Error> {
     let mut expected = expected.iter();
     stream(sensor, UNSEEN, 1.0, &mut |sensor| {
         let answers = [sensor.classify()?.class as i32, sensor.score()?.into()];
-        let mut found = sensor.features()?.iter().map(|&feature| feature.into()).chain(answers);
-        require(found.all(|number| expected.next() == Some(&number)), "a window");
+        let mut found = sensor
+            .features()?
+            .iter()
+            .map(|&feature| feature.into())
+            .chain(answers);
+        require(
+            found.all(|number| expected.next() == Some(&number)),
+            "a window",
+        );
         Ok(())
     })?;
     require(expected.next().is_none(), "the number of windows");
@@ -59,8 +79,13 @@ fn compare(sensor: &mut Device, expected: &[i32]) -> Result<(), Error> {
 fn go_on_from_the_desktop(ram: &mut [u32]) -> Result<(), Error> {
     let sensor = &mut Sensor::open(MODEL, &STATE, ram)?;
     compare(sensor, BEFORE)?;
-    stream(sensor, ROWING, 1.0, &mut |sensor| sensor.learn(LABELS.len()))?;
-    require(sensor.seal() == include_bytes!("../../generated/rowing.state"), "the state");
+    stream(sensor, ROWING, 1.0, &mut |sensor| {
+        sensor.learn(LABELS.len())
+    })?;
+    require(
+        sensor.seal() == include_bytes!("../../generated/rowing.state"),
+        "the state",
+    );
     compare(sensor, AFTER)
 }
 
@@ -68,7 +93,13 @@ fn go_on_from_the_desktop(ram: &mut [u32]) -> Result<(), Error> {
 fn start_from_nothing(ram: &mut [u32]) -> Result<(), Error> {
     let sensor = &mut Sensor::new(CHANNELS, WINDOW, HOP, ram)?;
     stream(sensor, ROWING, 1.0, &mut |sensor| sensor.learn_normal())?;
-    report("checksum", sensor.seal().last_chunk().map_or(0, |&bytes| u32::from_le_bytes(bytes)));
+    report(
+        "checksum",
+        sensor
+            .seal()
+            .last_chunk()
+            .map_or(0, |&bytes| u32::from_le_bytes(bytes)),
+    );
     let two_others_rowing = UNSEEN.last_chunk::<2>().map_or(&[][..], |last| last);
     for (strength, expected) in [(1.0, 0), (5.0, 10)] {
         let mut alarms = 0;

@@ -1,5 +1,5 @@
-//! Keyword spotting: it finds words in a stream, learns one more, and then finds that too. A file stands in for the
-//! microphone, and each event is checked against the desktop's.
+//! Keyword spotting: it finds words in a stream, learns one more, and then finds that too. A file
+//! stands in for the microphone, and each event is checked against the desktop's.
 
 #![no_std]
 #![no_main]
@@ -19,13 +19,21 @@ const SENSITIVITY: u16 = 100;
 // The samples of the stream, and of each clip of the new word.
 const STREAM: [usize; 1] = include!("../../generated/words-stream.rs");
 static NEW: &[usize] = &include!("../../generated/words-new.rs");
-// The start, end and class of each of the desktop's events: before it has learnt the new word, and after.
+// The start, end and class of each of the desktop's events: before it has learnt the new word, and
+// after.
 static BEFORE: &[u64] = &include!("../../generated/words-before.rs");
 static AFTER: &[u64] = &include!("../../generated/words-after.rs");
 
-fn spot(sensor: &mut Device, microphone: &mut Microphone, mut expected: &[u64]) -> Result<(), Error> {
+fn spot(
+    sensor: &mut Device,
+    microphone: &mut Microphone,
+    mut expected: &[u64],
+) -> Result<(), Error> {
     let mut compare = |event: Event| {
-        require(expected.split_off(..3) == Some(&[event.start, event.end, event.class as u64]), "an event");
+        require(
+            expected.split_off(..3) == Some(&[event.start, event.end, event.class as u64]),
+            "an event",
+        );
     };
     microphone.listen(STREAM[0], &mut |mut buffer| {
         while let Some(event) = sensor.spot(&mut buffer, SENSITIVITY)? {
@@ -42,16 +50,27 @@ fn spot(sensor: &mut Device, microphone: &mut Microphone, mut expected: &[u64]) 
 
 #[inline(never)]
 fn go_on_from_the_desktop(ram: &mut [u32]) -> Result<(), Error> {
-    let (sensor, microphone) = (&mut Sensor::open(MODEL, &STATE, ram)?, &mut Microphone::open());
+    let (sensor, microphone) = (
+        &mut Sensor::open(MODEL, &STATE, ram)?,
+        &mut Microphone::open(),
+    );
     let instructions = clock::measure("stream", 1, |_| spot(sensor, microphone, BEFORE));
-    report("second", instructions / (STREAM[0] * 100 / RATE) as u32 * 100);
+    report(
+        "second",
+        instructions / (STREAM[0] * 100 / RATE) as u32 * 100,
+    );
 
     for &samples in NEW {
-        microphone.listen(samples, &mut |mut buffer| sensor.push_buffer(&mut buffer).map(drop))?;
+        microphone.listen(samples, &mut |mut buffer| {
+            sensor.push_buffer(&mut buffer).map(drop)
+        })?;
         sensor.end_clip()?;
         sensor.learn(LABELS.len())?;
     }
-    require(sensor.seal() == include_bytes!("../../generated/words-after.state"), "the state");
+    require(
+        sensor.seal() == include_bytes!("../../generated/words-after.state"),
+        "the state",
+    );
     spot(sensor, microphone, AFTER)
 }
 

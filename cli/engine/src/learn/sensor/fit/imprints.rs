@@ -1,7 +1,8 @@
 //! The imprints, and the whitening that shapes the space in which they lie.
 
 use flyhash::fitting::{
-    DIRECTION_UNIT, Example, FACTOR_UNIT, Header, Imprint, MOST_EXAMPLES, NORMAL, SIXTEENTHS, SPREAD, z_score,
+    DIRECTION_UNIT, Example, FACTOR_UNIT, Header, Imprint, MOST_EXAMPLES, NORMAL, SIXTEENTHS,
+    SPREAD, z_score,
 };
 
 use super::discriminant::covariance;
@@ -28,7 +29,8 @@ const WHITENING_RIDGE: f32 = 0.2;
 const FACTOR: f32 = FACTOR_UNIT as f32;
 
 impl Fit<'_> {
-    /// Evens out how much a class varies: in each feature, and then along the directions in which it varies most.
+    /// Evens out how much a class varies: in each feature, and then along the directions in which
+    /// it varies most.
     pub(super) fn set_whitening(&mut self) -> Result<()> {
         let features = self.features.front_end.features();
         let count = self.fitted.header.directions;
@@ -41,53 +43,79 @@ impl Fit<'_> {
         }
         let within = covariance(Matrix::new(features, z_scores), &members);
         let variance = |feature: usize| {
-            let least = self.features.front_end.least_spread(feature, |feature| parts.scales[feature][0]);
+            let least = self
+                .features
+                .front_end
+                .least_spread(feature, |feature| parts.scales[feature][0]);
             let [_, gain] = parts.scales[feature];
-            let least =
-                f32::from(z_score(least.min(i16::MAX as u32) as i16, [0, gain])) / (SIXTEENTHS as i32 * SPREAD) as f32;
+            let least = f32::from(z_score(least.min(i16::MAX as u32) as i16, [0, gain]))
+                / (SIXTEENTHS as i32 * SPREAD) as f32;
             within.row(feature)[feature].max(least * least)
         };
         let variances: Vec<f32> = (0..features).map(variance).collect();
         let pooled = POOLED_VARIANCE * variances.iter().sum::<f32>() / features as f32;
         let factor = |variance: &f32| {
-            (FACTOR / (pooled + (1.0 - POOLED_VARIANCE) * variance).sqrt()).round().clamp(1.0, u8::MAX.into())
+            (FACTOR / (pooled + (1.0 - POOLED_VARIANCE) * variance).sqrt())
+                .round()
+                .clamp(1.0, u8::MAX.into())
         };
         let factors: Vec<f32> = variances.iter().map(factor).collect();
         let (stored_factors, directions) = parts.whitening.writable().split_at_mut(features);
-        stored_factors.iter_mut().zip(&factors).for_each(|(slot, &factor)| *slot = factor as u8 as i8);
+        stored_factors
+            .iter_mut()
+            .zip(&factors)
+            .for_each(|(slot, &factor)| *slot = factor as u8 as i8);
         if count == 0 {
             return Ok(());
         }
 
         let entry = |at: usize| {
-            within.row(at / features)[at % features] * factors[at / features] * factors[at % features]
+            within.row(at / features)[at % features]
+                * factors[at / features]
+                * factors[at % features]
                 / (FACTOR * FACTOR)
         };
         let stretched = Matrix::new(features, (0..features * features).map(entry).collect());
         let (largest, vectors) = leading_eigenvectors(&stretched, count);
-        let total: f32 = (0..features).map(|feature| stretched.row(feature)[feature]).sum();
+        let total: f32 = (0..features)
+            .map(|feature| stretched.row(feature)[feature])
+            .sum();
         let rest = (total - largest.iter().sum::<f32>()).max(0.0) / (features - count) as f32;
-        for ((stored, vector), variance) in directions.chunks_mut(features).zip(vectors.rows()).zip(largest) {
+        for ((stored, vector), variance) in directions
+            .chunks_mut(features)
+            .zip(vectors.rows())
+            .zip(largest)
+        {
             // The core takes a direction's share twice, so each carries the root of what is shrunk.
-            let shrunk = (1.0 - ((rest + WHITENING_RIDGE) / (variance + WHITENING_RIDGE)).sqrt()).max(0.0);
-            stored
-                .iter_mut()
-                .zip(vector)
-                .for_each(|(slot, share)| *slot = (DIRECTION_UNIT as f32 * shrunk.sqrt() * share).round() as i8);
+            let shrunk =
+                (1.0 - ((rest + WHITENING_RIDGE) / (variance + WHITENING_RIDGE)).sqrt()).max(0.0);
+            stored.iter_mut().zip(vector).for_each(|(slot, share)| {
+                *slot = (DIRECTION_UNIT as f32 * shrunk.sqrt() * share).round() as i8
+            });
         }
         Ok(())
     }
 
     pub(super) fn set_imprints(&mut self) -> Result<()> {
-        let Header { front_end, capacity, taught, .. } = self.fitted.header;
+        let Header {
+            front_end,
+            capacity,
+            taught,
+            ..
+        } = self.fitted.header;
         let seed = self.fitted.plan.seed;
         let [mut points, mut outliers] = [(); 2].map(|()| vec![Vec::new(); self.spans.classes]);
         let mut parts = self.fitted.parts()?;
         for &at in self.given {
-            let points = if self.learnt.binary_search(&at).is_ok() { &mut points } else { &mut outliers };
+            let points = if self.learnt.binary_search(&at).is_ok() {
+                &mut points
+            } else {
+                &mut outliers
+            };
             standardise(&mut parts, self.features.row(at));
             parts.whiten();
-            points[self.spans.all[at].class].extend(parts.point.iter().map(|&value| f32::from(value)));
+            points[self.spans.all[at].class]
+                .extend(parts.point.iter().map(|&value| f32::from(value)));
         }
         let mut imprints = parts.imprints;
         for (class, (points, outliers)) in points.into_iter().zip(outliers).enumerate() {
@@ -102,7 +130,8 @@ impl Fit<'_> {
             };
             let count = ((capacity - SPARE_IMPRINTS - imprints.len) / classes_left).min(wanted);
             let (centres, sizes) = clusters(&points, count, &mut generator(seed, class as u64));
-            // The faintest of a group of faults pass for usual. Their imprint is the nearest to more outliers than it has examples.
+            // The faintest of a group of faults pass for usual. Their imprint is the nearest to
+            // more outliers than it has examples.
             let drawn = nearest_counts(&Matrix::new(front_end.features(), outliers), &centres);
             for (at, (centre, size)) in centres.rows().zip(sizes).enumerate() {
                 if drawn[at] > size && size <= FEW_EXAMPLES && drawn.len() > 1 {
@@ -110,7 +139,11 @@ impl Fit<'_> {
                 }
                 let point: Vec<i16> = centre.iter().map(|value| value.round() as i16).collect();
                 let owner = if taught == 0 { NORMAL } else { class as i16 };
-                imprints.push(Imprint { owner, examples: size.min(MOST_EXAMPLES as usize) as i16, point: &point });
+                imprints.push(Imprint {
+                    owner,
+                    examples: size.min(MOST_EXAMPLES as usize) as i16,
+                    point: &point,
+                });
             }
         }
         self.fitted.header.imprints = imprints.len;

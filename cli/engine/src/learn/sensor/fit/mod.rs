@@ -1,4 +1,5 @@
-//! Examples and a plan → a sensor's state. Z-scores, tags and points come from the core, so they are a device's.
+//! Examples and a plan → a sensor's state. Z-scores, tags and points come from the core, so they
+//! are a device's.
 
 pub mod discriminant;
 mod imprints;
@@ -30,16 +31,27 @@ pub struct Fitted<'f> {
 
 impl Fitted<'_> {
     pub fn parts(&mut self) -> Result<Parts<'_>> {
-        Ok(Parts::new(&self.header, &mut self.ram, Storage::Ram(&mut self.readout))?)
+        Ok(Parts::new(
+            &self.header,
+            &mut self.ram,
+            Storage::Ram(&mut self.readout),
+        )?)
     }
 
     fn pool_parts(&mut self) -> Result<PoolParts<'_>> {
-        Ok(PoolParts::new(&self.header, Storage::Ram(&mut self.readout))?)
+        Ok(PoolParts::new(
+            &self.header,
+            Storage::Ram(&mut self.readout),
+        )?)
     }
 
     /// A sensor that knows what this does.
     pub fn sensor(&self) -> Sensor<'_, Vec<u32>> {
-        Sensor::with_header(self.header, self.plan.model_with(&self.readout), self.ram.clone())
+        Sensor::with_header(
+            self.header,
+            self.plan.model_with(&self.readout),
+            self.ram.clone(),
+        )
     }
 }
 
@@ -49,7 +61,8 @@ pub struct Fit<'f> {
     spans: &'f Spans,
     /// Where there are pools, a copy in which they are on their scales.
     features: Cow<'f, Features>,
-    /// The readout learns all of these, as it follows no z-score far, and a rare example may well be one of its class.
+    /// The readout learns all of these, as it follows no z-score far, and a rare example may well
+    /// be one of its class.
     given: &'f [usize],
     /// The given examples, less any outliers.
     learnt: Vec<usize>,
@@ -62,14 +75,27 @@ pub struct Fit<'f> {
 
 impl<'f> Fit<'f> {
     /// A fit with its scales, and nothing else yet.
-    pub fn new(plan: &'f Plan, spans: &'f Spans, features: &'f Features, given: &'f [usize]) -> Result<Self> {
+    pub fn new(
+        plan: &'f Plan,
+        spans: &'f Spans,
+        features: &'f Features,
+        given: &'f [usize],
+    ) -> Result<Self> {
         let mut is_kept = vec![false; spans.classes];
-        given.iter().for_each(|&at| is_kept[spans.all[at].class] |= !features.is_outlier[at]);
+        given
+            .iter()
+            .for_each(|&at| is_kept[spans.all[at].class] |= !features.is_outlier[at]);
         let is_usual = |&at: &usize| !(features.is_outlier[at] && is_kept[spans.all[at].class]);
         let learnt: Vec<usize> = given.iter().copied().filter(is_usual).collect();
-        let saturated = learnt.iter().fold(0, |saturated, &at| saturated | features.saturated[at]);
+        let saturated = learnt
+            .iter()
+            .fold(0, |saturated, &at| saturated | features.saturated[at]);
         // Any threshold says that there are scales.
-        let header = Header { threshold: 1, saturated, ..plan.header };
+        let header = Header {
+            threshold: 1,
+            saturated,
+            ..plan.header
+        };
         let fitted = Fitted {
             plan,
             header,
@@ -100,8 +126,15 @@ impl<'f> Fit<'f> {
     }
 
     pub fn members(&self, places: &[usize]) -> Members {
-        let (classes, weights) = places.iter().map(|&at| (self.spans.all[at].class, self.spans.all[at].weight)).unzip();
-        Members { classes, weights, count: self.spans.classes }
+        let (classes, weights) = places
+            .iter()
+            .map(|&at| (self.spans.all[at].class, self.spans.all[at].weight))
+            .unzip();
+        Members {
+            classes,
+            weights,
+            count: self.spans.classes,
+        }
     }
 
     /// Fits all but the threshold and the territory.

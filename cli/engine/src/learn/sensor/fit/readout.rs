@@ -13,11 +13,13 @@ use crate::parallel::Parallel;
 /// A stored weight of a z-score, for a weight of 1 of a spread.
 const PER_Z_SCORE: f32 = 256.0 / SPREAD as f32;
 
-/// What a device's correction of a cell counts for at least, where no cell has a weight to set that.
+/// What a device's correction of a cell counts for at least, where no cell has a weight to set
+/// that.
 const LEAST_LOGISTIC_UNIT: f32 = 0.01;
 /// Weights that are all 0 still need a unit to be divided by.
 const LEAST_UNIT: f32 = 1e-9;
-/// Weights in RAM fill most of a byte, which leaves a device room to correct them. Those in flash fill all of it.
+/// Weights in RAM fill most of a byte, which leaves a device room to correct them. Those in flash
+/// fill all of it.
 const MOST_CORRECTABLE_WEIGHT: f32 = 100.0;
 /// A feature's weight is an `i16`, with some room for rounding.
 const MOST_LINEAR_WEIGHT: f32 = 32_000.0;
@@ -28,8 +30,9 @@ pub fn in_spreads(z_score: i16) -> f32 {
 }
 
 impl Fit<'_> {
-    /// What the readout sees of some examples: their z-scores in spreads, and then those of their pools, or else a 1 for each
-    /// winning cell. Each z-score is first moved by chance, by up to so many spreads of `drift`.
+    /// What the readout sees of some examples: their z-scores in spreads, and then those of their
+    /// pools, or else a 1 for each winning cell. Each z-score is first moved by chance, by up to so
+    /// many spreads of `drift`.
     pub fn inputs(&mut self, places: &[usize], drift: f32) -> Result<Matrix> {
         let rng = &mut generator(0, 0);
         let reach = (drift * SPREAD as f32) as i16;
@@ -48,14 +51,20 @@ impl Fit<'_> {
             for z_score in parts.z_scores.iter_mut().filter(|_| reach > 0) {
                 *z_score = z_score.saturating_add(rng.random_range(-reach..=reach));
             }
-            for (slot, (&z_score, emphasis)) in of_features.iter_mut().zip(parts.z_scores.iter().zip(&self.emphases)) {
+            for (slot, (&z_score, emphasis)) in of_features
+                .iter_mut()
+                .zip(parts.z_scores.iter().zip(&self.emphases))
+            {
                 *slot = in_spreads(z_score) * emphasis;
             }
             match header.kind().encoding() {
                 Encoding::Tag if model.is_none() => {}
                 Encoding::Tag => {
                     parts.encode(&header, model.as_ref())?;
-                    parts.tag.iter().for_each(|&cell| of_hash[cell as usize] = 1.0);
+                    parts
+                        .tag
+                        .iter()
+                        .for_each(|&cell| of_hash[cell as usize] = 1.0);
                 }
                 Encoding::Pools => {
                     for (slot, &pool) in of_hash.iter_mut().zip(self.features.pools_of(at)) {
@@ -79,25 +88,51 @@ impl Fit<'_> {
         }
         let solved = |method: &Method| match method {
             Method::Logistic => self.logistic.clone(),
-            Method::Discriminant(ridge) => self.moments.as_ref().map(|moments| moments.solve(*ridge)),
+            Method::Discriminant(ridge) => {
+                self.moments.as_ref().map(|moments| moments.solve(*ridge))
+            }
         };
-        Ok(methods.iter().par_map(solved).into_iter().flatten().collect())
+        Ok(methods
+            .iter()
+            .par_map(solved)
+            .into_iter()
+            .flatten()
+            .collect())
     }
 
     pub(super) fn set_weights(&mut self, method: Method) -> Result<()> {
         let header = self.fitted.header;
         let linear = self.emphases.len();
-        let Discriminant { mut weights, biases } = self.solve(&[method])?.swap_remove(0);
+        let Discriminant {
+            mut weights,
+            biases,
+        } = self.solve(&[method])?.swap_remove(0);
         let (per_cell, most) = match header.kind().encoding() {
             Encoding::Tag => (1.0, MOST_CORRECTABLE_WEIGHT),
             Encoding::Pools => (PER_Z_SCORE, f32::from(i8::MAX)),
         };
-        let stored_per_unit = |at: usize| self.emphases.get(at).map_or(per_cell, |emphasis| PER_Z_SCORE * emphasis);
-        let needed = |(at, weight): (usize, &f32)| {
-            weight.abs() * stored_per_unit(at) / if at < linear { MOST_LINEAR_WEIGHT } else { most }
+        let stored_per_unit = |at: usize| {
+            self.emphases
+                .get(at)
+                .map_or(per_cell, |emphasis| PER_Z_SCORE * emphasis)
         };
-        let least = if method == Method::Logistic { LEAST_LOGISTIC_UNIT } else { LEAST_UNIT };
-        let unit = weights.rows().flat_map(|row| row.iter().enumerate().map(needed)).fold(least, f32::max);
+        let needed = |(at, weight): (usize, &f32)| {
+            weight.abs() * stored_per_unit(at)
+                / if at < linear {
+                    MOST_LINEAR_WEIGHT
+                } else {
+                    most
+                }
+        };
+        let least = if method == Method::Logistic {
+            LEAST_LOGISTIC_UNIT
+        } else {
+            LEAST_UNIT
+        };
+        let unit = weights
+            .rows()
+            .flat_map(|row| row.iter().enumerate().map(needed))
+            .fold(least, f32::max);
 
         self.fitted.unit = unit;
         for (class, row) in weights.rows_mut().enumerate() {
@@ -108,12 +143,27 @@ impl Fit<'_> {
             });
             let mut parts = self.fitted.parts()?;
             let mut own = parts.readout.of(class).ok_or(flyhash::Error::Class)?;
-            own.of_features.writable().iter_mut().zip(&mut stored).for_each(|(slot, weight)| *slot = weight as i16);
-            own.of_cells.writable().iter_mut().zip(&mut stored).for_each(|(slot, weight)| *slot = weight as i8);
+            own.of_features
+                .writable()
+                .iter_mut()
+                .zip(&mut stored)
+                .for_each(|(slot, weight)| *slot = weight as i16);
+            own.of_cells
+                .writable()
+                .iter_mut()
+                .zip(&mut stored)
+                .for_each(|(slot, weight)| *slot = weight as i8);
             if header.kind().encoding() == Encoding::Pools {
                 let mut pools = self.fitted.pool_parts()?.weights;
-                let groups = pools.writable().iter_mut().skip(class).step_by(header.taught);
-                groups.flatten().zip(stored).for_each(|(slot, weight)| *slot = weight as i8);
+                let groups = pools
+                    .writable()
+                    .iter_mut()
+                    .skip(class)
+                    .step_by(header.taught);
+                groups
+                    .flatten()
+                    .zip(stored)
+                    .for_each(|(slot, weight)| *slot = weight as i8);
             }
         }
         // Pools lie far from 0, so the rounding of their weights would shift a class.
@@ -123,7 +173,13 @@ impl Fit<'_> {
         };
         let mut parts = self.fitted.parts()?;
         for (class, bias) in biases.into_iter().enumerate() {
-            parts.readout.of(class).ok_or(flyhash::Error::Class)?.bias.writable().fill(bias.round() as i32);
+            parts
+                .readout
+                .of(class)
+                .ok_or(flyhash::Error::Class)?
+                .bias
+                .writable()
+                .fill(bias.round() as i32);
         }
         Ok(())
     }

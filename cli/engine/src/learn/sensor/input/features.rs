@@ -16,8 +16,8 @@ use crate::parallel::Parallel;
 const AS_IT_IS: Scale = [0, 1];
 /// The examples that a thread takes at a time.
 const PART: usize = 16;
-/// A channel's root mean square becomes so many spreads. That is fine enough for the hash, and leaves room for an example
-/// that is 30 times as strong.
+/// A channel's root mean square becomes so many spreads. That is fine enough for the hash, and
+/// leaves room for an example that is 30 times as strong.
 const SPREADS_A_DEVIATION: f64 = 4.0;
 /// No example counts for more than so many times the variance that nine in ten stay within.
 const MOST_OF_USUAL_VARIANCE: f64 = 16.0;
@@ -46,9 +46,13 @@ fn channel_scales(spans: &Spans, samples: &[i16], front_end: FrontEnd) -> Vec<Sc
     }
     let of_channel = |channel: usize| {
         let variance = |span: &Span| {
-            let values = span.of(samples, channels)[channel..].iter().step_by(channels).map(|&value| i64::from(value));
-            let (total, squares) =
-                values.fold((0, 0), |(total, squares), value| (total + value, squares + value * value));
+            let values = span.of(samples, channels)[channel..]
+                .iter()
+                .step_by(channels)
+                .map(|&value| i64::from(value));
+            let (total, squares) = values.fold((0, 0), |(total, squares), value| {
+                (total + value, squares + value * value)
+            });
             (squares as f64 / span.len as f64 - (total as f64 / span.len as f64).powi(2)).max(0.0)
         };
         let variances: Vec<f64> = spans.all.iter().map(variance).collect();
@@ -56,22 +60,39 @@ fn channel_scales(spans: &Spans, samples: &[i16], front_end: FrontEnd) -> Vec<Sc
         let most = Some(MOST_OF_USUAL_VARIANCE * quantile(variances.iter().copied(), 0.9))
             .filter(|&most| most > 0.0)
             .unwrap_or(f64::MAX);
-        variances.iter().map(|variance| variance.min(most)).sum::<f64>() / variances.len() as f64
+        variances
+            .iter()
+            .map(|variance| variance.min(most))
+            .sum::<f64>()
+            / variances.len() as f64
     };
     let mut variances: Vec<f64> = (0..channels).map(of_channel).collect();
     if front_end.takes_any_orientation() {
-        variances.as_chunks_mut::<3>().0.iter_mut().for_each(|axes| *axes = [axes.iter().sum::<f64>() / 3.0; 3]);
+        variances
+            .as_chunks_mut::<3>()
+            .0
+            .iter_mut()
+            .for_each(|axes| *axes = [axes.iter().sum::<f64>() / 3.0; 3]);
     }
     variances
         .into_iter()
-        .map(|variance| scale(0, (f64::from(SIXTEENTHS) * variance.sqrt() / SPREADS_A_DEVIATION) as u32))
+        .map(|variance| {
+            scale(
+                0,
+                (f64::from(SIXTEENTHS) * variance.sqrt() / SPREADS_A_DEVIATION) as u32,
+            )
+        })
         .collect()
 }
 
 impl Features {
     /// `samples` are all rows, end to end. A sensor works them out, so they are a device's.
     pub fn of(spans: &Spans, samples: &[i16], plan: &Plan) -> Result<Self> {
-        let header = Header { taught: 0, classes: 0, ..plan.header };
+        let header = Header {
+            taught: 0,
+            classes: 0,
+            ..plan.header
+        };
         let front_end = header.front_end;
         let mut readout = vec![0; header.readout_words()];
         let mut channels = Vec::new();
@@ -82,12 +103,18 @@ impl Features {
             pools.scales.writable().fill([AS_IT_IS; POOLS]);
         }
         let of_part = |part: &[Span]| -> Result<_> {
-            let mut sensor = Sensor::with_header(header, plan.model_with(&readout), vec![0; header.ram_words()]);
+            let mut sensor = Sensor::with_header(
+                header,
+                plan.model_with(&readout),
+                vec![0; header.ram_words()],
+            );
             let mut values = Vec::new();
             let mut pools = Vec::new();
             let mut saturated = Vec::new();
             for span in part {
-                saturated.push(sensor.present_samples(span.of(samples, front_end.channels()), &mut pools)?);
+                saturated.push(
+                    sensor.present_samples(span.of(samples, front_end.channels()), &mut pools)?,
+                );
                 values.extend_from_slice(sensor.features()?);
             }
             Ok((values, pools, saturated))

@@ -1,4 +1,5 @@
-//! Where the examples of some recordings lie. A row is a span of one, and a clip takes all of its segment.
+//! Where the examples of some recordings lie. A row is a span of one, and a clip takes all of its
+//! segment.
 
 use std::ops::Range;
 
@@ -35,29 +36,57 @@ fn spans(
     hop: usize,
 ) -> impl ExactSizeIterator<Item = (usize, usize)> + use<> {
     let len = window.unwrap_or(rows.len());
-    (rows.start..(rows.end + 1).saturating_sub(len)).step_by(hop).map(move |start| (start, len))
+    (rows.start..(rows.end + 1).saturating_sub(len))
+        .step_by(hop)
+        .map(move |start| (start, len))
 }
 
 impl Spans {
     /// More examples than `most` add time and no accuracy, so large classes are thinned evenly.
     pub fn cut(segments: &[Segment], window: Option<usize>, hop: usize, most: usize) -> Self {
-        let classes = segments.iter().map(|segment| segment.class + 1).max().unwrap_or(1);
+        let classes = segments
+            .iter()
+            .map(|segment| segment.class + 1)
+            .max()
+            .unwrap_or(1);
         let mut sizes = vec![0; classes];
-        segments.iter().for_each(|segment| sizes[segment.class] += spans(&segment.rows, window, hop).len());
+        segments
+            .iter()
+            .for_each(|segment| sizes[segment.class] += spans(&segment.rows, window, hop).len());
         let total: usize = sizes.iter().sum();
-        let share = if total > most { (most / classes).max(1) } else { total };
+        let share = if total > most {
+            (most / classes).max(1)
+        } else {
+            total
+        };
         let mut all = Vec::new();
         let mut owed = vec![0; classes];
-        for (segment, &Segment { ref rows, class, .. }) in segments.iter().enumerate() {
+        for (
+            segment,
+            &Segment {
+                ref rows, class, ..
+            },
+        ) in segments.iter().enumerate()
+        {
             for (start, len) in spans(rows, window, hop) {
                 owed[class] += share.min(sizes[class]);
                 if owed[class] >= sizes[class] {
                     owed[class] -= sizes[class];
-                    all.push(Span { start, len, segment, class, weight: 1.0 });
+                    all.push(Span {
+                        start,
+                        len,
+                        segment,
+                        class,
+                        weight: 1.0,
+                    });
                 }
             }
         }
-        Self { all, total, classes }
+        Self {
+            all,
+            total,
+            classes,
+        }
     }
 }
 

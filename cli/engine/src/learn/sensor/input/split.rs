@@ -12,7 +12,8 @@ use crate::learn::recipe::Input;
 
 /// Above this many features, a fit takes seconds.
 pub const MANY_FEATURES: usize = 256;
-/// More examples are sampled; and fewer where they have many features, as the work grows with their square.
+/// More examples are sampled; and fewer where they have many features, as the work grows with their
+/// square.
 const MOST_EXAMPLES: usize = 40_000;
 const MOST_WITH_MANY_FEATURES: usize = 6000;
 /// With many features, one fold that holds out so many examples is enough.
@@ -31,7 +32,13 @@ impl Split {
     pub fn new(data: &Dataset, input: Input) -> Result<Self> {
         let has_many_features = match input {
             Input::Rows { .. } | Input::Windows { .. } => {
-                FrontEnd::new(data.rows.dim(), input.window(), input.hop(), Statistics::default())?.features()
+                FrontEnd::new(
+                    data.rows.dim(),
+                    input.window(),
+                    input.hop(),
+                    Statistics::default(),
+                )?
+                .features()
                     > MANY_FEATURES
             }
             Input::Clips(_) => true,
@@ -40,7 +47,12 @@ impl Split {
             return Ok(Self::of_at_most(MOST_EXAMPLES, data, input));
         }
         let mut split = Self::of_at_most(MOST_WITH_MANY_FEATURES, data, input);
-        if split.folds.each.first().is_some_and(|fold| fold.held_out.len() >= ENOUGH_IN_ONE_FOLD) {
+        if split
+            .folds
+            .each
+            .first()
+            .is_some_and(|fold| fold.held_out.len() >= ENOUGH_IN_ONE_FOLD)
+        {
             split.folds.each.truncate(1);
         }
         Ok(split)

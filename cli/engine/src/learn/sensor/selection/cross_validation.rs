@@ -4,7 +4,8 @@ use std::collections::HashSet;
 
 use flyhash::Sensor;
 use flyhash::fitting::{
-    ENOUGH_RECORDINGS, Encoding, EventLimits, Example, Fitting, Header, Kind, NormalScores, Novelty, Scale, threshold,
+    ENOUGH_RECORDINGS, Encoding, EventLimits, Example, Fitting, Header, Kind, NormalScores,
+    Novelty, Scale, threshold,
 };
 
 use super::event_limits;
@@ -46,39 +47,62 @@ fn recordings(task: &Task) -> usize {
         of_class[span.class].insert(group.unwrap_or(task.data.segments[span.segment].recording));
     }
     // Copies share a fold.
-    let most = Some(task.folds.each.len()).filter(|&folds| folds < ENOUGH_RECORDINGS - 1).unwrap_or(usize::MAX);
+    let most = Some(task.folds.each.len())
+        .filter(|&folds| folds < ENOUGH_RECORDINGS - 1)
+        .unwrap_or(usize::MAX);
     of_class.iter().map(HashSet::len).fold(most, usize::min)
 }
 
-/// How far a taught imprint's examples stay its own: one spread, and a share of their whole distance from it, which
-/// grows with the root of the features.
+/// How far a taught imprint's examples stay its own: one spread, and a share of their whole
+/// distance from it, which grows with the root of the features.
 fn territory(learnt: &[Novelty], header: &Header, held_out: &HeldOut) -> u32 {
-    /// Words lie nearer to one another than to their own speakers, so a wide one would leave a new word no room.
+    /// Words lie nearer to one another than to their own speakers, so a wide one would leave a new
+    /// word no room.
     const SHARE_OF_WORDS: f64 = 0.05;
     const SHARE_OF_CLIPS: f64 = 0.15;
-    /// The more the taught classes overlap, the more will one that is added later. So mistakes raise the share.
+    /// The more the taught classes overlap, the more will one that is added later. So mistakes
+    /// raise the share.
     const LEAST_SHARE: f64 = 0.13;
     const SHARE_A_MISTAKE: f64 = 5.0;
     const MOST_SHARE: f64 = 0.5;
-    let squares: f64 = learnt.iter().map(|novelty| f64::from(novelty.distance).powi(2)).sum();
+    let squares: f64 = learnt
+        .iter()
+        .map(|novelty| f64::from(novelty.distance).powi(2))
+        .sum();
     let spread = (squares / learnt.len() as f64).sqrt();
-    let mistakes = if held_out.windows.is_empty() { 0.0 } else { 1.0 - held_out.accuracy() };
+    let mistakes = if held_out.windows.is_empty() {
+        0.0
+    } else {
+        1.0 - held_out.accuracy()
+    };
     let share = match header.kind() {
         Kind::Sound => SHARE_OF_WORDS,
         Kind::Clip => SHARE_OF_CLIPS,
-        Kind::Row | Kind::Window | Kind::PooledWindow => (LEAST_SHARE + SHARE_A_MISTAKE * mistakes).min(MOST_SHARE),
+        Kind::Row | Kind::Window | Kind::PooledWindow => {
+            (LEAST_SHARE + SHARE_A_MISTAKE * mistakes).min(MOST_SHARE)
+        }
     };
     (spread * (1.0 + share * (header.front_end.features() as f64).sqrt())) as u32
 }
 
 impl<'t> CrossValidation<'t> {
-    pub fn new(task: Task<'t>, Chosen { plan, features, methods }: Chosen) -> Result<Self> {
+    pub fn new(
+        task: Task<'t>,
+        Chosen {
+            plan,
+            features,
+            methods,
+        }: Chosen,
+    ) -> Result<Self> {
         task.meter.describe("holding out");
         task.meter.extend(task.folds.each.len() as u64 + 1);
         let places = task.folds.each.iter().flat_map(|fold| &fold.held_out);
-        let groups: HashSet<_> = places.filter_map(|&at| task.data.groups.get(task.spans.all[at].segment)).collect();
+        let groups: HashSet<_> = places
+            .filter_map(|&at| task.data.groups.get(task.spans.all[at].segment))
+            .collect();
         let recordings = recordings(&task);
-        let show_drift = recordings >= ENOUGH_RECORDINGS || plan.header.kind().example() == Example::Clip;
+        let show_drift =
+            recordings >= ENOUGH_RECORDINGS || plan.header.kind().example() == Example::Clip;
         let held_out = HeldOut {
             divides_recordings: task.folds.divides_recordings,
             groups: groups.len(),
@@ -86,36 +110,67 @@ impl<'t> CrossValidation<'t> {
             drift_recordings: if show_drift { recordings } else { 0 },
             ..HeldOut::default()
         };
-        let mut own = Self { task, plan, features, method: methods[0], held_out, leads: Vec::new(), recordings };
+        let mut own = Self {
+            task,
+            plan,
+            features,
+            method: methods[0],
+            held_out,
+            leads: Vec::new(),
+            recordings,
+        };
         let (fits, method) = task.best_method(&own.plan, &own.features, &methods)?;
         own.method = method;
         let each = fits.into_iter().zip(&task.folds.each);
-        let mut answers = each.try_par_map(|(fit, fold)| own.hold_out(fit, fold))?.concat();
+        let mut answers = each
+            .try_par_map(|(fit, fold)| own.hold_out(fit, fold))?
+            .concat();
         answers.sort_by_key(|(window, _)| window.row);
         let (windows, scored): (_, Vec<Scored>) = answers.into_iter().unzip();
         own.held_out.windows = windows;
-        own.held_out.calibration = task.data.has_labels.then(|| Calibration::fit(&scored)).flatten();
+        own.held_out.calibration = task
+            .data
+            .has_labels
+            .then(|| Calibration::fit(&scored))
+            .flatten();
         own.leads = scored.iter().map(Scored::lead).collect();
         Ok(own)
     }
 
-    /// Nested cross-validation. The setting that did best on a few examples was partly lucky there. So each fold gets the
-    /// answers of what `choose`, which gave this plan, gives without it.
+    /// Nested cross-validation. The setting that did best on a few examples was partly lucky there.
+    /// So each fold gets the answers of what `choose`, which gave this plan, gives without it.
     pub fn nested(mut self, choose: impl Fn(&Task) -> Result<Chosen> + Sync) -> Result<Self> {
         let task = self.task;
         if self.plan.header.taught < 2 || self.held_out.windows.len() > MOST_FOR_NESTING {
             return Ok(self);
         }
         let of_fold = |fold: &Fold| -> Result<_> {
-            let inner = Task { folds: &task.folds.within(fold, task.spans), ..task };
-            let outer = Task { folds: &Folds { each: vec![fold.clone()], ..*task.folds }, ..task };
+            let inner = Task {
+                folds: &task.folds.within(fold, task.spans),
+                ..task
+            };
+            let outer = Task {
+                folds: &Folds {
+                    each: vec![fold.clone()],
+                    ..*task.folds
+                },
+                ..task
+            };
             let mut chosen = choose(&inner)?;
-            chosen.methods = vec![inner.best_method(&chosen.plan, &chosen.features, &chosen.methods)?.1];
+            chosen.methods = vec![
+                inner
+                    .best_method(&chosen.plan, &chosen.features, &chosen.methods)?
+                    .1,
+            ];
             Ok(CrossValidation::new(outer, chosen)?.held_out.windows)
         };
         let mut answers = task.folds.each.iter().try_par_map(of_fold)?.concat();
         answers.sort_by_key(|window| window.row);
-        self.held_out.windows.iter_mut().zip(answers).for_each(|(window, answer)| window.classes = answer.classes);
+        self.held_out
+            .windows
+            .iter_mut()
+            .zip(answers)
+            .for_each(|(window, answer)| window.classes = answer.classes);
         Ok(self)
     }
 
@@ -134,7 +189,8 @@ impl<'t> CrossValidation<'t> {
             Encoding::Tag => sensor.present(self.features.row(at))?,
             // Pools are worked out anew, as each fit has its own scales for them.
             Encoding::Pools => {
-                let samples = self.task.spans.all[at].of(self.task.samples, self.features.front_end.channels());
+                let samples = self.task.spans.all[at]
+                    .of(self.task.samples, self.features.front_end.channels());
                 sensor.present_samples(samples, &mut Vec::new())?;
             }
         }
@@ -149,15 +205,23 @@ impl<'t> CrossValidation<'t> {
             let span = self.task.spans.all[at];
             let segment = &self.task.data.segments[span.segment];
             let score = self.present(&mut sensor, at)?.score;
-            let answer = if self.task.data.has_labels { sensor.classify()?.class } else { 0 };
+            let answer = if self.task.data.has_labels {
+                sensor.classify()?.class
+            } else {
+                0
+            };
             let rows = match fitted.header.kind() {
                 // A sound's span lies among the mel bands.
                 Kind::Sound => segment.rows.clone(),
-                Kind::Row | Kind::Window | Kind::PooledWindow | Kind::Clip => span.start..span.start + span.len,
+                Kind::Row | Kind::Window | Kind::PooledWindow | Kind::Clip => {
+                    span.start..span.start + span.len
+                }
             };
             let mut parts = sensor.parts_mut()?;
             parts.standardise();
-            let scores = (0..fitted.header.taught).map(|class| parts.class_score(class) as f32 * fitted.unit).collect();
+            let scores = (0..fitted.header.taught)
+                .map(|class| parts.class_score(class) as f32 * fitted.unit)
+                .collect();
             let window = HeldOutWindow {
                 recording: segment.recording,
                 row: rows.start,
@@ -166,7 +230,13 @@ impl<'t> CrossValidation<'t> {
                 score,
                 is_set_aside: self.features.is_outlier[at],
             };
-            Ok((window, Scored { scores, class: span.class }))
+            Ok((
+                window,
+                Scored {
+                    scores,
+                    class: span.class,
+                },
+            ))
         };
         let answers = fold.held_out.iter().map(answer).collect();
         self.task.meter.advance(1).and(answers)
@@ -174,34 +244,68 @@ impl<'t> CrossValidation<'t> {
 
     /// The scores that normal examples stay within, given the novelty of those that were `learnt`.
     fn normal_scores(&self, learnt: &[Novelty]) -> NormalScores {
-        let normal: Vec<_> = self.held_out.windows.iter().copied().filter(|window| !window.is_set_aside).collect();
+        let normal: Vec<_> = self
+            .held_out
+            .windows
+            .iter()
+            .copied()
+            .filter(|window| !window.is_set_aside)
+            .collect();
         let held_out = match self.plan.header.kind().example() {
             Example::Clip => bound(normal.iter().map(|clip| clip.score), NORMAL_SHARE),
             Example::Row | Example::Window => usual_bound(&normal),
         };
         let learnt = bound(learnt.iter().map(|novelty| novelty.score), NORMAL_SHARE).unwrap_or(0);
-        NormalScores { held_out: held_out.unwrap_or(u16::MAX).max(learnt), learnt, recordings: self.recordings }
+        NormalScores {
+            held_out: held_out.unwrap_or(u16::MAX).max(learnt),
+            learnt,
+            recordings: self.recordings,
+        }
     }
 
     /// Learns all examples. Clips come with the `limits` of events that follow from their samples.
-    pub fn finish(&self, gains: Vec<Gain>, rate: Option<f32>, limits: Option<EventLimits>) -> Result<SensorMemory> {
+    pub fn finish(
+        &self,
+        gains: Vec<Gain>,
+        rate: Option<f32>,
+        limits: Option<EventLimits>,
+    ) -> Result<SensorMemory> {
         let all: Vec<usize> = (0..self.task.spans.all.len()).collect();
-        let mut fitted: Fitted = Fit::new(&self.plan, self.task.spans, &self.features, &all)?.complete(self.method)?;
+        let mut fitted: Fitted =
+            Fit::new(&self.plan, self.task.spans, &self.features, &all)?.complete(self.method)?;
         let usual = all.iter().filter(|&&at| !self.features.is_outlier[at]);
-        let learnt = usual.try_par_map_with(|| fitted.sensor(), |sensor, &at| self.present(sensor, at))?;
+        let learnt =
+            usual.try_par_map_with(|| fitted.sensor(), |sensor, &at| self.present(sensor, at))?;
         fitted.header.territory = territory(&learnt, &fitted.header, &self.held_out);
-        fitted.header.threshold = threshold(&self.features.front_end, &fitted.parts()?, self.normal_scores(&learnt));
-        fitted.header.slope = self.held_out.calibration.map_or(0, |calibration| calibration.slope(fitted.unit));
+        fitted.header.threshold = threshold(
+            &self.features.front_end,
+            &fitted.parts()?,
+            self.normal_scores(&learnt),
+        );
+        fitted.header.slope = self
+            .held_out
+            .calibration
+            .map_or(0, |calibration| calibration.slope(fitted.unit));
         let mut sensor = fitted.sensor();
         if let Some(limits) = limits {
             let background = &self.task.data.background;
-            let answers = self.held_out.windows.iter().zip(self.leads.iter().map(|lead| lead / fitted.unit));
+            let answers = self
+                .held_out
+                .windows
+                .iter()
+                .zip(self.leads.iter().map(|lead| lead / fitted.unit));
             let mut parts = sensor.event_parts_mut()?;
-            *parts.limits = event_limits::with_answers(limits, background, answers, fitted.header.threshold);
+            *parts.limits =
+                event_limits::with_answers(limits, background, answers, fitted.header.threshold);
             parts.set_background(background);
         }
         Ok(SensorMemory {
-            model: self.plan.model_with(&fitted.readout).as_ref().map(OwnedModel::new).transpose()?,
+            model: self
+                .plan
+                .model_with(&fitted.readout)
+                .as_ref()
+                .map(OwnedModel::new)
+                .transpose()?,
             state: sensor.seal().to_vec(),
             header: fitted.header,
             gains,

@@ -1,4 +1,5 @@
-//! Which features, sizes and fit a sensor gets: each candidate is cross-validated, within a device's budget.
+//! Which features, sizes and fit a sensor gets: each candidate is cross-validated, within a
+//! device's budget.
 
 pub mod cross_validation;
 pub mod event_limits;

@@ -9,7 +9,8 @@ use crate::learn::sensor::fit::discriminant::{Method, Ridge};
 use crate::learn::sensor::plan::Plan;
 use crate::{BudgetCost, Result};
 
-/// The ridge, as a share of the mean squared length of one example's inputs. From 0.01 to 0.3 it matters little.
+/// The ridge, as a share of the mean squared length of one example's inputs. From 0.01 to 0.3 it
+/// matters little.
 const SHRINKAGE: f64 = 0.05;
 /// Speakers differ more than the clips of one machine or hand do.
 const SHRINKAGE_OF_SOUND: f64 = 0.3;
@@ -21,7 +22,11 @@ const ERRORS_OF_LUCK: f64 = 3.5;
 
 /// Held-out examples will weigh the statistics against the pools.
 fn choose(task: &Task, header: Header) -> Result<Chosen> {
-    let shrinkage = if header.kind() == Kind::Sound { SHRINKAGE_OF_SOUND } else { SHRINKAGE };
+    let shrinkage = if header.kind() == Kind::Sound {
+        SHRINKAGE_OF_SOUND
+    } else {
+        SHRINKAGE
+    };
     let per_input = shrinkage / task.spans.all.len() as f64;
     let ridges = SHARES_OF_STATISTICS.map(|share| Ridge {
         of_features: per_input * header.front_end.linear_features() as f64 / share,
@@ -29,8 +34,16 @@ fn choose(task: &Task, header: Header) -> Result<Chosen> {
     });
     let plan = Plan::new(header, task.recipe.seed)?;
     task.meter.describe("hashing time");
-    let choices = if header.front_end.statistics() == 0 { 1 } else { ridges.len() };
-    Ok(Chosen { features: task.features(&plan)?, plan, methods: ridges.map(Method::Discriminant)[..choices].to_vec() })
+    let choices = if header.front_end.statistics() == 0 {
+        1
+    } else {
+        ridges.len()
+    };
+    Ok(Chosen {
+        features: task.features(&plan)?,
+        plan,
+        methods: ridges.map(Method::Discriminant)[..choices].to_vec(),
+    })
 }
 
 impl BudgetCost {
@@ -54,9 +67,11 @@ fn hash_alike(a: &Header, b: &Header) -> bool {
 
 pub fn cross_validate<'t>(task: Task<'t>, header: Header) -> Result<CrossValidation<'t>> {
     let validation = CrossValidation::new(task, choose(&task, header)?)?;
-    // Choosing anew for each fold takes five times as long, so it is done only where the accuracy might be all luck.
+    // Choosing anew for each fold takes five times as long, so it is done only where the accuracy
+    // might be all luck.
     let chance = 1.0 / task.spans.classes as f64;
-    let luck = ERRORS_OF_LUCK * (chance * (1.0 - chance) / validation.held_out.windows.len() as f64).sqrt();
+    let luck = ERRORS_OF_LUCK
+        * (chance * (1.0 - chance) / validation.held_out.windows.len() as f64).sqrt();
     if validation.held_out.accuracy() < chance + luck {
         validation.nested(|task| choose(task, header))
     } else {
@@ -64,9 +79,19 @@ pub fn cross_validate<'t>(task: Task<'t>, header: Header) -> Result<CrossValidat
     }
 }
 
-/// The sizes that no budget limits, if those are not `within` it, and if there is an accuracy to compare.
-pub fn free_sizes(task: Task, sizes: impl Fn(&Task) -> Result<Header>, within: Option<Header>) -> Option<Header> {
-    let has_accuracy = task.data.has_labels && task.spans.classes > 1 && !task.folds.each.is_empty();
-    let free = sizes(&Task { budget: Budget::BOUNDLESS, ..task }).ok();
+/// The sizes that no budget limits, if those are not `within` it, and if there is an accuracy to
+/// compare.
+pub fn free_sizes(
+    task: Task,
+    sizes: impl Fn(&Task) -> Result<Header>,
+    within: Option<Header>,
+) -> Option<Header> {
+    let has_accuracy =
+        task.data.has_labels && task.spans.classes > 1 && !task.folds.each.is_empty();
+    let free = sizes(&Task {
+        budget: Budget::BOUNDLESS,
+        ..task
+    })
+    .ok();
     free.filter(|free| has_accuracy && within.is_none_or(|within| !hash_alike(&within, free)))
 }

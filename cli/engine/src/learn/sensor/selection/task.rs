@@ -19,10 +19,11 @@ use crate::parallel::Parallel;
 
 /// More imprints cost a device time and gain nothing.
 pub const MOST_IMPRINTS: usize = 128;
-/// A larger or bolder setting must lose at most this share of what an earlier one does, as a smaller gain may be luck.
+/// A larger or bolder setting must lose at most this share of what an earlier one does, as a
+/// smaller gain may be luck.
 const CLEAR_GAIN: f64 = 0.98;
-/// Held-out rows are mostly of the same days as those that were learnt, and so reward a bold fit. So they are judged
-/// again with each column moved by up to this many spreads.
+/// Held-out rows are mostly of the same days as those that were learnt, and so reward a bold fit.
+/// So they are judged again with each column moved by up to this many spreads.
 const DRIFT: f32 = 0.7;
 /// A gain on rows of fewer standard errors than this lies within the noise.
 const ERRORS_OF_ROWS: f64 = 2.0;
@@ -43,7 +44,11 @@ pub struct Task<'t> {
 impl<'t> Task<'t> {
     /// This task, on the examples of another `split`.
     pub fn on(self, split: &'t Split) -> Self {
-        Self { spans: &split.spans, folds: &split.folds, ..self }
+        Self {
+            spans: &split.spans,
+            folds: &split.folds,
+            ..self
+        }
     }
 
     /// A split of no more than `most` of the examples, for work that all would make slow.
@@ -63,13 +68,21 @@ impl<'t> Task<'t> {
         features: &'j Features,
         methods: &[Method],
     ) -> Result<(Vec<Fit<'j>>, Method)> {
-        let compared = if methods.len() > 1 && plan.header.taught > 1 { methods } else { &[] };
+        let compared = if methods.len() > 1 && plan.header.taught > 1 {
+            methods
+        } else {
+            &[]
+        };
         let (fits, losses) = self.judge(plan, features, compared)?;
-        let best = clearly_best(losses.into_iter().zip(methods).map(Ok), Hurdle::of(features.front_end));
+        let best = clearly_best(
+            losses.into_iter().zip(methods).map(Ok),
+            Hurdle::of(features.front_end),
+        );
         Ok((fits, best.map_or(methods[0], |(_, &method)| method)))
     }
 
-    /// A fit for each fold, as far as no method matters; and the losses over all folds by each of `methods`.
+    /// A fit for each fold, as far as no method matters; and the losses over all folds by each of
+    /// `methods`.
     pub fn judge<'j>(
         &'j self,
         plan: &'j Plan,
@@ -85,19 +98,39 @@ impl<'t> Task<'t> {
             }
             let held_out = fit.inputs(&fold.held_out, 0.0)?;
             let members = fit.members(&fold.held_out);
-            let drifted = is_of_rows.then(|| fit.inputs(&fold.held_out, DRIFT)).transpose()?;
+            let drifted = is_of_rows
+                .then(|| fit.inputs(&fold.held_out, DRIFT))
+                .transpose()?;
             let losses = |fitted: &Discriminant| {
                 let mut losses = fitted.losses(&held_out, &members);
-                let later = drifted.iter().flat_map(|drifted| fitted.losses(drifted, &members));
-                losses.iter_mut().zip(later).for_each(|(loss, later)| *loss = loss.midpoint(later));
+                let later = drifted
+                    .iter()
+                    .flat_map(|drifted| fitted.losses(drifted, &members));
+                losses
+                    .iter_mut()
+                    .zip(later)
+                    .for_each(|(loss, later)| *loss = loss.midpoint(later));
                 losses
             };
             let losses = fit.solve(methods)?.iter().map(losses).collect();
             Ok((fit, losses))
         };
-        let (fits, each): (Vec<Fit>, Vec<Vec<_>>) = self.folds.each.iter().try_par_map(of_fold)?.into_iter().unzip();
+        let (fits, each): (Vec<Fit>, Vec<Vec<_>>) = self
+            .folds
+            .each
+            .iter()
+            .try_par_map(of_fold)?
+            .into_iter()
+            .unzip();
         self.meter.advance(1)?;
-        let of_method = |method: usize| Losses(each.iter().flat_map(|losses| &losses[method]).copied().collect());
+        let of_method = |method: usize| {
+            Losses(
+                each.iter()
+                    .flat_map(|losses| &losses[method])
+                    .copied()
+                    .collect(),
+            )
+        };
         Ok((fits, (0..methods.len()).map(of_method).collect()))
     }
 }
@@ -122,28 +155,52 @@ pub struct Hurdle {
 }
 
 impl Hurdle {
-    pub const NONE: Self = Self { examples: 0.0, errors: 0.0 };
+    pub const NONE: Self = Self {
+        examples: 0.0,
+        errors: 0.0,
+    };
 
-    /// Where no setting errs, as when each class has one recording, held-out windows do not show the drift between
-    /// recordings, which the most cautious setting bears best. So a later one must spare a whole window. Rows seldom show
-    /// drift at all, and get the simplest fit that lies within the noise of the best.
+    /// Where no setting errs, as when each class has one recording, held-out windows do not show
+    /// the drift between recordings, which the most cautious setting bears best. So a later one
+    /// must spare a whole window. Rows seldom show drift at all, and get the simplest fit that lies
+    /// within the noise of the best.
     pub fn of(front_end: FrontEnd) -> Self {
-        Self { examples: 1.0, errors: if front_end.kind() == Kind::Row { ERRORS_OF_ROWS } else { 0.0 } }
+        Self {
+            examples: 1.0,
+            errors: if front_end.kind() == Kind::Row {
+                ERRORS_OF_ROWS
+            } else {
+                0.0
+            },
+        }
     }
 
     fn is_passed(self, later: &Losses, earlier: &Losses) -> bool {
-        let gains: Vec<f64> = earlier.0.iter().zip(&later.0).map(|(earlier, later)| earlier - later).collect();
+        let gains: Vec<f64> = earlier
+            .0
+            .iter()
+            .zip(&later.0)
+            .map(|(earlier, later)| earlier - later)
+            .collect();
         let noise = self.errors * mean_and_std(&gains).1 * (gains.len() as f64).sqrt();
-        later.0.iter().sum::<f64>() + self.examples.max(noise) < CLEAR_GAIN * earlier.0.iter().sum::<f64>()
+        later.0.iter().sum::<f64>() + self.examples.max(noise)
+            < CLEAR_GAIN * earlier.0.iter().sum::<f64>()
     }
 }
 
-/// Of some settings and their losses, the cheapest first: the last that clearly gained on those before it.
-pub fn clearly_best<T>(judged: impl Iterator<Item = Result<(Losses, T)>>, hurdle: Hurdle) -> Result<(Losses, T)> {
+/// Of some settings and their losses, the cheapest first: the last that clearly gained on those
+/// before it.
+pub fn clearly_best<T>(
+    judged: impl Iterator<Item = Result<(Losses, T)>>,
+    hurdle: Hurdle,
+) -> Result<(Losses, T)> {
     let mut best: Option<(Losses, T)> = None;
     for next in judged {
         let next = next?;
-        if best.as_ref().is_none_or(|best| hurdle.is_passed(&next.0, &best.0)) {
+        if best
+            .as_ref()
+            .is_none_or(|best| hurdle.is_passed(&next.0, &best.0))
+        {
             best = Some(next);
         }
     }

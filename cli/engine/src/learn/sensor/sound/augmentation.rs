@@ -12,7 +12,8 @@ const DELAY: f32 = 2.0;
 const SHIFT: f32 = 1.5;
 /// Below this band, where mels are like hertz, they move less.
 const LINEAR_BANDS: f32 = 8.0;
-/// In octaves: noise lies 18 to 54 dB down, and is mostly fainter in the low bands, as white noise is.
+/// In octaves: noise lies 18 to 54 dB down, and is mostly fainter in the low bands, as white noise
+/// is.
 const NOISE_DEPTH: f32 = 12.0;
 const NOISE_RANGE: f32 = 6.0;
 const TILT: f32 = 3.0;
@@ -42,7 +43,9 @@ pub fn add_variant(bands: &[i16], rng: &mut Generator, samples: &mut Vec<i16>) {
         let moment = middle + (step as f32 - middle) * pace + delay;
         for band in 0..MELS {
             let pitch = band as f32 + shift * (band as f32 / LINEAR_BANDS).min(1.0);
-            let value = between(pitch, MELS, |band| between(moment, steps, |step| bands[step * MELS + band].into()));
+            let value = between(pitch, MELS, |band| {
+                between(moment, steps, |step| bands[step * MELS + band].into())
+            });
             let noise = noise - tilt * (1.0 - band as f32 / (MELS - 1) as f32) + within(OCTAVE);
             samples.push((value.max(noise) as i16).max(-DEPTH));
         }

@@ -1,4 +1,5 @@
-//! Clips of audio → a memory. They become mel bands, which are then hashed over time as the channels of any clip are.
+//! Clips of audio → a memory. They become mel bands, which are then hashed over time as the
+//! channels of any clip are.
 
 mod augmentation;
 mod sizes;

@@ -1,7 +1,8 @@
-//! What Arrow's writers say of their columns beyond Parquet's own types. To Parquet, a duration is a plain integer.
+//! What Arrow's writers say of their columns beyond Parquet's own types. To Parquet, a duration is
+//! a plain integer.
 //!
-//! It is a flatbuffer of Arrow's schema, in base64. A few of its fields are read here, as Arrow's crates would lengthen
-//! every build.
+//! It is a flatbuffer of Arrow's schema, in base64. A few of its fields are read here, as Arrow's
+//! crates would lengthen every build.
 
 use base64::Engine;
 
@@ -21,10 +22,18 @@ impl<'b> Table<'b> {
 
     /// Where a field is, unless it has its default.
     fn field(self, number: usize) -> Option<usize> {
-        let fields = self.1.checked_add_signed((i32::from_le_bytes(self.bytes(self.1)?) as isize).checked_neg()?)?;
-        let entry = |at: usize| self.bytes(fields + at).map(|bytes| usize::from(u16::from_le_bytes(bytes)));
+        let fields = self.1.checked_add_signed(
+            (i32::from_le_bytes(self.bytes(self.1)?) as isize).checked_neg()?,
+        )?;
+        let entry = |at: usize| {
+            self.bytes(fields + at)
+                .map(|bytes| usize::from(u16::from_le_bytes(bytes)))
+        };
         let at = 4 + 2 * number;
-        (at < entry(0)?).then(|| entry(at))?.filter(|&offset| offset > 0).map(|offset| self.1 + offset)
+        (at < entry(0)?)
+            .then(|| entry(at))?
+            .filter(|&offset| offset > 0)
+            .map(|offset| self.1 + offset)
     }
 
     fn scalar<const N: usize>(self, number: usize) -> Option<[u8; N]> {
@@ -38,11 +47,13 @@ impl<'b> Table<'b> {
     /// Where the items of a vector start, and their number.
     fn vector(self, number: usize) -> Option<(usize, usize)> {
         let at = self.follow(self.field(number)?)?;
-        self.bytes(at).map(|len| (at + 4, u32::from_le_bytes(len) as usize))
+        self.bytes(at)
+            .map(|len| (at + 4, u32::from_le_bytes(len) as usize))
     }
 
     fn text(self, number: usize) -> Option<&'b [u8]> {
-        self.vector(number).and_then(|(start, len)| self.0.get(start..)?.get(..len))
+        self.vector(number)
+            .and_then(|(start, len)| self.0.get(start..)?.get(..len))
     }
 
     fn tables(self, number: usize) -> impl Iterator<Item = Self> {
@@ -72,21 +83,32 @@ const DURATION: u8 = 18;
 
 fn is_permuted(tensor: &[u8]) -> bool {
     let tensor: serde_json::Value = serde_json::from_slice(tensor).unwrap_or_default();
-    tensor["permutation"].as_array().is_some_and(|axes| axes.iter().zip(0u64..).any(|(axis, plain)| *axis != plain))
+    tensor["permutation"]
+        .as_array()
+        .is_some_and(|axes| axes.iter().zip(0u64..).any(|(axis, plain)| *axis != plain))
 }
 
 fn type_of(field: Table) -> Option<Type> {
-    let said = |key: &[u8]| field.tables(METADATA).take(64).find(|pair| pair.text(0) == Some(key))?.text(1);
-    match (said(b"ARROW:extension:name").unwrap_or_default(), field.scalar(TYPE_TAG)?) {
+    let said = |key: &[u8]| {
+        field
+            .tables(METADATA)
+            .take(64)
+            .find(|pair| pair.text(0) == Some(key))?
+            .text(1)
+    };
+    match (
+        said(b"ARROW:extension:name").unwrap_or_default(),
+        field.scalar(TYPE_TAG)?,
+    ) {
         (b"pandas.period" | b"pandas.interval", _) | (_, [INTERVAL]) => Some(Type::Span),
-        (b"arrow.fixed_shape_tensor", _) => {
-            is_permuted(said(b"ARROW:extension:metadata")?).then_some(Type::Unread("a tensor with permuted axes"))
-        }
+        (b"arrow.fixed_shape_tensor", _) => is_permuted(said(b"ARROW:extension:metadata")?)
+            .then_some(Type::Unread("a tensor with permuted axes")),
         (_, [DURATION]) => {
             let unit = field.table(TYPE)?.scalar(0).map_or(1, i16::from_le_bytes);
             Some(Type::Duration(1e-3f64.powi(unit.into())))
         }
-        (_, [INT]) => (i32::from_le_bytes(field.table(TYPE)?.scalar(0)?) > 64).then_some(Type::Unread("of 128 bits")),
+        (_, [INT]) => (i32::from_le_bytes(field.table(TYPE)?.scalar(0)?) > 64)
+            .then_some(Type::Unread("of 128 bits")),
         _ => None,
     }
 }
@@ -95,7 +117,10 @@ fn type_of(field: Table) -> Option<Type> {
 pub fn types(schema: &str, leaves: usize) -> Option<Vec<Option<Type>>> {
     let bytes = base64::prelude::BASE64_STANDARD.decode(schema).ok()?;
     // The message follows its length, and in newer files a mark before that.
-    let start = Table(bytes.get(if bytes.starts_with(&[0xff; 4]) { 8 } else { 4 }..)?, 0);
+    let start = Table(
+        bytes.get(if bytes.starts_with(&[0xff; 4]) { 8 } else { 4 }..)?,
+        0,
+    );
     let schema = Table(start.0, start.follow(0)?).table(2)?;
     let mut open = vec![(schema.tables(1), None)];
     let mut types = Vec::new();

@@ -74,12 +74,24 @@ fn read<T: DataType, V>(
 
 fn from_big_endian(bytes: &[u8]) -> f64 {
     let sign = bytes.first().map_or(0.0, |&first| -f64::from(first >> 7));
-    bytes.iter().fold(sign, |number, &byte| 256.0 * number + f64::from(byte))
+    bytes
+        .iter()
+        .fold(sign, |number, &byte| 256.0 * number + f64::from(byte))
 }
 
 fn uuid(bytes: &[u8]) -> Vec<u8> {
-    let digits = |(at, byte): (usize, &u8)| format!("{}{byte:02x}", if [4, 6, 8, 10].contains(&at) { "-" } else { "" });
-    bytes.iter().enumerate().map(digits).collect::<String>().into_bytes()
+    let digits = |(at, byte): (usize, &u8)| {
+        format!(
+            "{}{byte:02x}",
+            if [4, 6, 8, 10].contains(&at) { "-" } else { "" }
+        )
+    };
+    bytes
+        .iter()
+        .enumerate()
+        .map(digits)
+        .collect::<String>()
+        .into_bytes()
 }
 
 impl Column {
@@ -88,7 +100,15 @@ impl Column {
         let pages = Pages::new(file, group.column(at), group.num_rows() as usize)?;
         let reader = get_column_reader(column.clone(), Box::new(pages));
         let values = Values::Floats(Vec::new());
-        Ok(Self { column, reader, values, depths: Vec::new(), repeats: Vec::new(), level: 0, value: 0 })
+        Ok(Self {
+            column,
+            reader,
+            values,
+            depths: Vec::new(),
+            repeats: Vec::new(),
+            level: 0,
+            value: 0,
+        })
     }
 
     /// Reads the next `rows`, for [`Column::next_row`].
@@ -101,26 +121,50 @@ impl Column {
         let logical = self.column.logical_type_ref();
         let unit = 10f64.powi(self.column.type_scale());
         self.values = match (&mut self.reader, self.column.converted_type()) {
-            (ColumnReader::FloatColumnReader(reader), _) => Values::Floats(read(reader, rows, levels, |value| value)?),
+            (ColumnReader::FloatColumnReader(reader), _) => {
+                Values::Floats(read(reader, rows, levels, |value| value)?)
+            }
             (ColumnReader::DoubleColumnReader(reader), _) => {
                 Values::Doubles(read(reader, rows, levels, |value| value)?)
             }
-            (ColumnReader::BoolColumnReader(reader), _) => Values::Whole(read(reader, rows, levels, i128::from)?),
+            (ColumnReader::BoolColumnReader(reader), _) => {
+                Values::Whole(read(reader, rows, levels, i128::from)?)
+            }
             (ColumnReader::Int96ColumnReader(reader), _) => {
                 Values::Whole(read(reader, rows, levels, |time| time.to_nanos().into())?)
             }
-            (ColumnReader::Int32ColumnReader(reader), kind) => match (kind, read(reader, rows, levels, i128::from)?) {
-                (DECIMAL, whole) => Values::Doubles(whole.into_iter().map(|value| value as f64 / unit).collect()),
-                (UINT_32, whole) => Values::Whole(whole.into_iter().map(|value| (value as u32).into()).collect()),
-                (_, whole) => Values::Whole(whole),
-            },
-            (ColumnReader::Int64ColumnReader(reader), kind) => match (kind, read(reader, rows, levels, i128::from)?) {
-                (DECIMAL, whole) => Values::Doubles(whole.into_iter().map(|value| value as f64 / unit).collect()),
-                (UINT_64, whole) => Values::Whole(whole.into_iter().map(|value| (value as u64).into()).collect()),
-                (_, whole) => Values::Whole(whole),
-            },
+            (ColumnReader::Int32ColumnReader(reader), kind) => {
+                match (kind, read(reader, rows, levels, i128::from)?) {
+                    (DECIMAL, whole) => Values::Doubles(
+                        whole.into_iter().map(|value| value as f64 / unit).collect(),
+                    ),
+                    (UINT_32, whole) => Values::Whole(
+                        whole
+                            .into_iter()
+                            .map(|value| (value as u32).into())
+                            .collect(),
+                    ),
+                    (_, whole) => Values::Whole(whole),
+                }
+            }
+            (ColumnReader::Int64ColumnReader(reader), kind) => {
+                match (kind, read(reader, rows, levels, i128::from)?) {
+                    (DECIMAL, whole) => Values::Doubles(
+                        whole.into_iter().map(|value| value as f64 / unit).collect(),
+                    ),
+                    (UINT_64, whole) => Values::Whole(
+                        whole
+                            .into_iter()
+                            .map(|value| (value as u64).into())
+                            .collect(),
+                    ),
+                    (_, whole) => Values::Whole(whole),
+                }
+            }
             (ColumnReader::ByteArrayColumnReader(reader), DECIMAL) => {
-                Values::Doubles(read(reader, rows, levels, |bytes| from_big_endian(bytes.data()) / unit)?)
+                Values::Doubles(read(reader, rows, levels, |bytes| {
+                    from_big_endian(bytes.data()) / unit
+                })?)
             }
             (ColumnReader::ByteArrayColumnReader(reader), _) => {
                 Values::Texts(read(reader, rows, levels, |bytes| bytes.data().to_vec())?)
@@ -129,10 +173,13 @@ impl Column {
                 let all = read(reader, rows, levels, |bytes| bytes)?;
                 let all = all.iter().map(|bytes| bytes.data());
                 match (kind, logical) {
-                    (DECIMAL, _) => Values::Doubles(all.map(|bytes| from_big_endian(bytes) / unit).collect()),
-                    (_, Some(LogicalType::Float16)) => {
-                        Values::Floats(all.map(|bytes| half::f16::from_le_bytes([bytes[0], bytes[1]]).into()).collect())
+                    (DECIMAL, _) => {
+                        Values::Doubles(all.map(|bytes| from_big_endian(bytes) / unit).collect())
                     }
+                    (_, Some(LogicalType::Float16)) => Values::Floats(
+                        all.map(|bytes| half::f16::from_le_bytes([bytes[0], bytes[1]]).into())
+                            .collect(),
+                    ),
                     (_, Some(LogicalType::Uuid)) => Values::Texts(all.map(uuid).collect()),
                     _ => Values::Texts(all.map(<[u8]>::to_vec).collect()),
                 }
@@ -153,7 +200,11 @@ impl Column {
             }
             self.value += usize::from(depth == full);
             self.level += 1;
-            if self.repeats.get(self.level).is_none_or(|&repeat| repeat == 0) {
+            if self
+                .repeats
+                .get(self.level)
+                .is_none_or(|&repeat| repeat == 0)
+            {
                 return;
             }
         }

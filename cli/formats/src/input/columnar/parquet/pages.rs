@@ -30,13 +30,21 @@ fn refusal(cause: impl ToString) -> ParquetError {
 impl Pages {
     pub fn new(file: &Arc<File>, chunk: &ColumnChunkMetaData, rows: usize) -> Result<Self> {
         if let Some(other) = chunk.file_path().filter(|path| !path.is_empty()) {
-            return Err(refusal(format!("its values are in the file {other:?}; name the folder")));
+            return Err(refusal(format!(
+                "its values are in the file {other:?}; name the folder"
+            )));
         }
         let (start, len) = chunk.byte_range();
         if start.saturating_add(len) > file.metadata()?.len() {
-            return Err(refusal(format!("it claims {len} bytes from byte {start}, beyond the end of the file")));
+            return Err(refusal(format!(
+                "it claims {len} bytes from byte {start}, beyond the end of the file"
+            )));
         }
-        let as_stored = chunk.clone().into_builder().set_compression(Compression::UNCOMPRESSED).build()?;
+        let as_stored = chunk
+            .clone()
+            .into_builder()
+            .set_compression(Compression::UNCOMPRESSED)
+            .build()?;
         Ok(Self {
             stored: SerializedPageReader::new(file.clone(), &as_stored, rows, None)?,
             codec: chunk.compression(),
@@ -46,8 +54,9 @@ impl Pages {
 
     /// `page` with all but its first `plain` bytes unpacked.
     fn unpack(&self, page: &[u8], plain: usize) -> Result<Vec<u8>> {
-        let (levels, packed) =
-            page.split_at_checked(plain).ok_or_else(|| refusal("a page is shorter than its levels"))?;
+        let (levels, packed) = page
+            .split_at_checked(plain)
+            .ok_or_else(|| refusal("a page is shorter than its levels"))?;
         let mut bytes = levels.to_vec();
         let too_large = || refusal("a page is larger than the limit of 256 MiB");
         match self.codec {
@@ -55,13 +64,18 @@ impl Pages {
             Compression::SNAPPY => {
                 // No byte of snappy stands for more than 22.
                 let len = snap::raw::decompress_len(packed).map_err(refusal)?;
-                let len =
-                    Some(len).filter(|&len| len <= MOST_PAGE_BYTES.min(32 * packed.len())).ok_or_else(too_large)?;
+                let len = Some(len)
+                    .filter(|&len| len <= MOST_PAGE_BYTES.min(32 * packed.len()))
+                    .ok_or_else(too_large)?;
                 bytes.resize(plain + len, 0);
-                snap::raw::Decoder::new().decompress(packed, &mut bytes[plain..]).map_err(refusal)?;
+                snap::raw::Decoder::new()
+                    .decompress(packed, &mut bytes[plain..])
+                    .map_err(refusal)?;
             }
             Compression::ZSTD(_) | Compression::GZIP(_) => {
-                Unpacked::new(packed).take(MOST_PAGE_BYTES as u64).read_to_end(&mut bytes)?;
+                Unpacked::new(packed)
+                    .take(MOST_PAGE_BYTES as u64)
+                    .read_to_end(&mut bytes)?;
                 if bytes.len() >= MOST_PAGE_BYTES {
                     return Err(too_large());
                 }
@@ -84,19 +98,36 @@ impl Pages {
 
 impl PageReader for Pages {
     fn get_next_page(&mut self) -> Result<Option<Page>> {
-        let Some(mut page) = self.stored.get_next_page()? else { return Ok(None) };
+        let Some(mut page) = self.stored.get_next_page()? else {
+            return Ok(None);
+        };
         let (bytes, plain) = match &mut page {
             Page::DataPage { buf, .. } | Page::DictionaryPage { buf, .. } => (buf, Some(0)),
-            Page::DataPageV2 { buf, def_levels_byte_len, rep_levels_byte_len, is_compressed, .. } => {
-                (buf, is_compressed.then_some(*def_levels_byte_len as usize + *rep_levels_byte_len as usize))
-            }
+            Page::DataPageV2 {
+                buf,
+                def_levels_byte_len,
+                rep_levels_byte_len,
+                is_compressed,
+                ..
+            } => (
+                buf,
+                is_compressed
+                    .then_some(*def_levels_byte_len as usize + *rep_levels_byte_len as usize),
+            ),
         };
         if let Some(plain) = plain.filter(|_| self.codec != Compression::UNCOMPRESSED) {
             *bytes = self.unpack(bytes, plain)?.into();
         }
-        let most = if page.is_dictionary_page() { page.buffer().len() as u32 } else { self.most_values };
+        let most = if page.is_dictionary_page() {
+            page.buffer().len() as u32
+        } else {
+            self.most_values
+        };
         if page.num_values() > most {
-            return Err(refusal(format!("a page claims {} values, where {most} is the most", page.num_values())));
+            return Err(refusal(format!(
+                "a page claims {} values, where {most} is the most",
+                page.num_values()
+            )));
         }
         Ok(Some(page))
     }

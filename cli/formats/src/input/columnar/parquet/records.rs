@@ -25,23 +25,35 @@ pub enum Gives {
     Indices,
 }
 
-/// The lengths of a record's vector and name as `u32`, and its time. Those two and its label follow.
+/// The lengths of a record's vector and name as `u32`, and its time. Those two and its label
+/// follow.
 const HEAD: usize = 16;
 
 /// `values` at their `indices` among so many zeros.
 fn dense(values: &[u8], indices: &[f32], size: f32) -> Result<Vec<u8>> {
-    ensure!((0.0..=Rows::MAX_DIM as f32).contains(&size), "a sparse vector has {size} numbers, and the limit is 65536");
-    ensure!(values.len() == 4 * indices.len(), "a sparse vector has not as many values as indices");
+    ensure!(
+        (0.0..=Rows::MAX_DIM as f32).contains(&size),
+        "a sparse vector has {size} numbers, and the limit is 65536"
+    );
+    ensure!(
+        values.len() == 4 * indices.len(),
+        "a sparse vector has not as many values as indices"
+    );
     let mut all = vec![[0; 4]; size as usize];
     for (&index, value) in indices.iter().zip(values.as_chunks().0) {
         let place = all.get_mut(index as usize).filter(|_| index >= 0.0);
-        *place.with_context(|| format!("a sparse vector of {size} numbers has the index {index}"))? = *value;
+        *place.with_context(|| {
+            format!("a sparse vector of {size} numbers has the index {index}")
+        })? = *value;
     }
     Ok(all.into_flattened())
 }
 
 /// Makes `record` of the next row of `columns`.
-pub fn assemble<'c>(columns: impl Iterator<Item = (&'c mut Column, Gives)>, record: &mut Vec<u8>) -> Result<()> {
+pub fn assemble<'c>(
+    columns: impl Iterator<Item = (&'c mut Column, Gives)>,
+    record: &mut Vec<u8>,
+) -> Result<()> {
     let mut name = Vec::new();
     let mut label = Vec::new();
     let mut time = f64::NAN;
@@ -51,7 +63,9 @@ pub fn assemble<'c>(columns: impl Iterator<Item = (&'c mut Column, Gives)>, reco
     record.resize(HEAD, 0);
     for (column, gives) in columns {
         match gives {
-            Gives::Numbers => column.next_row(|item| record.extend_from_slice(&item.number().to_le_bytes())),
+            Gives::Numbers => {
+                column.next_row(|item| record.extend_from_slice(&item.number().to_le_bytes()))
+            }
             Gives::Text => column.next_row(|item| record.extend(item.text())),
             Gives::Name => column.next_row(|item| name.push(item.text())),
             Gives::Label => column.next_row(|item| label = item.text()),
@@ -88,16 +102,22 @@ impl Decode for Records {
         match vector.len() {
             0 if rows.has_gaps => rows.floats.extend(std::iter::repeat_n(f32::NAN, self.dim)),
             0 => return Err(Fault::new(1, "the list is null or empty")),
-            _ if self.is_text => list::read(vector, self.dim, rows).map_err(|(_, cause)| Fault::new(1, cause))?,
+            _ if self.is_text => {
+                list::read(vector, self.dim, rows).map_err(|(_, cause)| Fault::new(1, cause))?
+            }
             len if len != 4 * self.dim => return Err(Fault::ragged(len / 4, self.dim, "numbers")),
-            _ => Scalar::FLOAT
-                .decode(vector, rows)
-                .map_err(|fault| Fault { cause: fault.cause.replace("NaN", "null or NaN"), ..fault })?,
+            _ => Scalar::FLOAT.decode(vector, rows).map_err(|fault| Fault {
+                cause: fault.cause.replace("NaN", "null or NaN"),
+                ..fault
+            })?,
         }
         if self.named {
             rows.names.push(name);
         }
-        rows.times.extend(self.timed.then(|| bytemuck::pod_read_unaligned::<f64>(&record[8..HEAD])));
+        rows.times.extend(
+            self.timed
+                .then(|| bytemuck::pod_read_unaligned::<f64>(&record[8..HEAD])),
+        );
         match label {
             [] if self.labelled => return Err(Fault::new(1, "the label is null or empty")),
             [] => {}

@@ -1,4 +1,5 @@
-//! A JSON row with a field for each input, as loggers write it: `{"t": 20, "x": 0.1, "y": 9.8, "label": "idle"}`.
+//! A JSON row with a field for each input, as loggers write it: `{"t": 20, "x": 0.1, "y": 9.8,
+//! "label": "idle"}`.
 
 use anyhow::Result;
 
@@ -22,13 +23,21 @@ pub fn text(value: &[u8]) -> Vec<u8> {
 pub fn cells(head: &[u8], key: &str) -> Vec<Vec<u8>> {
     let key = format!("\"{key}\"");
     let value = |at: usize| {
-        let rest = head[at + key.len()..].trim_ascii_start().strip_prefix(b":")?;
-        Some(text(rest[..memchr::memchr2(b',', b'}', rest)?].trim_ascii()))
+        let rest = head[at + key.len()..]
+            .trim_ascii_start()
+            .strip_prefix(b":")?;
+        Some(text(
+            rest[..memchr::memchr2(b',', b'}', rest)?].trim_ascii(),
+        ))
     };
-    memchr::memmem::find_iter(head, &key).filter_map(value).take(256).collect()
+    memchr::memmem::find_iter(head, &key)
+        .filter_map(value)
+        .take(256)
+        .collect()
 }
 
-/// Adds the fields of `object`, in the file's order. It gives up on a list of numbers, and on keys that count rows.
+/// Adds the fields of `object`, in the file's order. It gives up on a list of numbers, and on keys
+/// that count rows.
 fn find_fields(object: &[u8], path: &mut Path, found: &mut Vec<(Path, Kind)>) -> Option<()> {
     let mut members = Vec::from_iter(members(object).ok()?);
     members.sort_by_key(|(_, value)| value.get().as_ptr());
@@ -38,7 +47,11 @@ fn find_fields(object: &[u8], path: &mut Path, found: &mut Vec<(Path, Kind)>) ->
         path.push(key);
         match value {
             _ if is_row_number => return None,
-            [b'[', rest @ ..] if matches!(rest.trim_ascii_start(), [b'-' | b'0'..=b'9' | b'[', ..]) => return None,
+            [b'[', rest @ ..]
+                if matches!(rest.trim_ascii_start(), [b'-' | b'0'..=b'9' | b'[', ..]) =>
+            {
+                return None;
+            }
             [b'{', ..] if path.len() < MOST_DEPTH => find_fields(value, path, found)?,
             [b'"', inner @ .., b'"'] if !inner.is_empty() && number::is_missing(inner) => {
                 found.push((path.clone(), Kind::Number))
@@ -69,17 +82,34 @@ impl Fields {
         let is_flat = find_fields(record, &mut Vec::new(), &mut found).is_some();
         // A lone number is more often a count or a code beside text.
         let fewest = if options.is_timed() { 1 } else { 2 };
-        if !is_flat || found.iter().filter(|(_, kind)| *kind == Kind::Number).count() < fewest {
+        if !is_flat
+            || found
+                .iter()
+                .filter(|(_, kind)| *kind == Kind::Number)
+                .count()
+                < fewest
+        {
             return Ok(None);
         }
-        let column =
-            |(path, kind): &(Path, Kind)| Column { name: path.join(".").into_bytes(), kind: *kind, is_index: false };
+        let column = |(path, kind): &(Path, Kind)| Column {
+            name: path.join(".").into_bytes(),
+            kind: *kind,
+            is_index: false,
+        };
         let columns: Vec<Column> = found.iter().map(column).collect();
-        let plan = typed::plan(&columns, options, |at| cells(head, found[at].0.last().map_or("", String::as_str)))?;
+        let plan = typed::plan(&columns, options, |at| {
+            cells(head, found[at].0.last().map_or("", String::as_str))
+        })?;
         checked_dim(plan.inputs() as u64, "the first row")?;
         let clock = plan.clock.map(|at| found[at].0.clone());
-        let fields = found.into_iter().zip(&plan.roles).map(|((path, _), &role)| (path, role));
-        let layout = Layout { fields: fields.filter(|(_, role)| *role != Role::Skip).collect(), clock };
+        let fields = found
+            .into_iter()
+            .zip(&plan.roles)
+            .map(|((path, _), &role)| (path, role));
+        let layout = Layout {
+            fields: fields.filter(|(_, role)| *role != Role::Skip).collect(),
+            clock,
+        };
         Ok((!plan.roles.contains(&Role::List)).then_some(Self { plan, layout }))
     }
 
@@ -99,20 +129,28 @@ impl Decode for Layout {
                 (Role::Value, Err(_)) if rows.has_gaps => rows.floats.push(f32::NAN),
                 (_, Err(fault)) => return Err(fault),
                 (Role::Label, Ok(value @ (b"null" | b"\"\""))) => {
-                    return Err(fault_at(record, value, "the label is null or empty".to_owned()));
+                    return Err(fault_at(
+                        record,
+                        value,
+                        "the label is null or empty".to_owned(),
+                    ));
                 }
                 (Role::Label, Ok(value)) => rows.labels.push(&text(value)),
                 (Role::Name, Ok(value)) => name.push(text(value)),
                 (_, Ok(value)) => {
                     let number = number::value(value, Style::Plain(Decimal::Point), rows.has_gaps);
-                    rows.floats.push(number.map_err(|cause| fault_at(record, value, cause))?);
+                    rows.floats
+                        .push(number.map_err(|cause| fault_at(record, value, cause))?);
                 }
             }
         }
         if !name.is_empty() {
             rows.names.push(&name.join(&b' '));
         }
-        let time = |path| field(record, &top, path).map_or(f64::NAN, |time| clock::time(&text(time), Style::Unknown));
+        let time = |path| {
+            field(record, &top, path)
+                .map_or(f64::NAN, |time| clock::time(&text(time), Style::Unknown))
+        };
         rows.times.extend(self.clock.as_ref().map(time));
         Ok(())
     }

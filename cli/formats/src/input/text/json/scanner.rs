@@ -1,4 +1,5 @@
-//! Cuts JSON into records. Only brackets and strings are followed, so that a file of any size streams.
+//! Cuts JSON into records. Only brackets and strings are followed, so that a file of any size
+//! streams.
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
@@ -17,7 +18,8 @@ pub struct Scanner {
     /// The closing brackets that are awaited.
     pub open: Vec<u8>,
     after_item: bool,
-    /// The key whose array gave rows in this top-level value. A second one would mix two sets of vectors.
+    /// The key whose array gave rows in this top-level value. A second one would mix two sets of
+    /// vectors.
     pub rows_key: Option<String>,
     /// The first record, which was read to learn the layout.
     pub held: Option<(Vec<u8>, u64)>,
@@ -25,7 +27,15 @@ pub struct Scanner {
 
 impl Scanner {
     pub fn new(source: Source) -> Self {
-        Self { source, line: 1, enter: false, open: Vec::new(), after_item: false, rows_key: None, held: None }
+        Self {
+            source,
+            line: 1,
+            enter: false,
+            open: Vec::new(),
+            after_item: false,
+            rows_key: None,
+            held: None,
+        }
     }
 
     pub fn advance(&mut self, len: usize) {
@@ -56,7 +66,10 @@ impl Scanner {
     }
 
     pub fn cut(&self) -> String {
-        format!("line {}: the file is cut short inside a JSON value", self.line)
+        format!(
+            "line {}: the file is cut short inside a JSON value",
+            self.line
+        )
     }
 
     /// The length of the value that starts here, or `None` if it is above the limit.
@@ -75,7 +88,10 @@ impl Scanner {
                     b'"' => in_string = !in_string,
                     _ if in_string => {}
                     b'[' | b'{' if depth == MOST_DEPTH => {
-                        bail!("line {}: JSON nested deeper than the limit of {MOST_DEPTH}", self.line)
+                        bail!(
+                            "line {}: JSON nested deeper than the limit of {MOST_DEPTH}",
+                            self.line
+                        )
                     }
                     b'[' | b'{' => depth += 1,
                     b']' | b'}' | b',' if depth == 0 => return Ok(Some((at - 1).max(1))),
@@ -92,9 +108,12 @@ impl Scanner {
     }
 
     pub fn take_value(&mut self) -> Result<Vec<u8>> {
-        let len = self
-            .value_len()?
-            .with_context(|| format!("line {}: a JSON value is longer than the limit of 16 MiB", self.line))?;
+        let len = self.value_len()?.with_context(|| {
+            format!(
+                "line {}: a JSON value is longer than the limit of 16 MiB",
+                self.line
+            )
+        })?;
         let value = self.source.buffered()[..len].to_vec();
         self.advance(len);
         self.after_item = true;
@@ -102,7 +121,11 @@ impl Scanner {
     }
 
     pub fn push(&mut self, bracket: u8) -> Result<()> {
-        ensure!(self.open.len() < MOST_DEPTH, "line {}: JSON nested deeper than the limit of {MOST_DEPTH}", self.line);
+        ensure!(
+            self.open.len() < MOST_DEPTH,
+            "line {}: JSON nested deeper than the limit of {MOST_DEPTH}",
+            self.line
+        );
         self.open.push(if bracket == b'[' { b']' } else { b'}' });
         self.advance(1);
         self.after_item = false;
@@ -117,7 +140,8 @@ impl Scanner {
         self.expect(b':').map(|()| key)
     }
 
-    /// Enters the value of the member that starts here if it leads to rows, and else passes over it.
+    /// Enters the value of the member that starts here if it leads to rows, and else passes over
+    /// it.
     pub fn member(&mut self) -> Result<()> {
         let key = self.key()?;
         let first = self.next_byte()?.with_context(|| self.cut())?;
@@ -125,7 +149,10 @@ impl Scanner {
         if !ROW_KEYS.contains(&key.as_str()) || !(first == b'{' || has_rows) {
             return self.take_value().map(drop);
         }
-        if let Some(earlier) = has_rows.then(|| self.rows_key.replace(key.clone())).flatten() {
+        if let Some(earlier) = has_rows
+            .then(|| self.rows_key.replace(key.clone()))
+            .flatten()
+        {
             bail!(
                 "line {}: both \"{earlier}\" and \"{key}\" hold rows; pick one out first, as with jq .{key}",
                 self.line
@@ -145,7 +172,8 @@ impl Scanner {
                     self.open.pop();
                     self.advance(1);
                     self.after_item = true;
-                    let is_rowless = self.open.is_empty() && self.rows_key.take().is_none() && closing == b'}';
+                    let is_rowless =
+                        self.open.is_empty() && self.rows_key.take().is_none() && closing == b'}';
                     ensure!(
                         !is_rowless,
                         "line {}: the object has no list of rows under any of {ROW_KEYS:?}",
@@ -178,7 +206,10 @@ impl Scanner {
 impl Split for Scanner {
     fn split(&mut self, piece: &mut Piece, most_rows: usize) -> Result<()> {
         while piece.has_room(most_rows) {
-            let Some((record, line)) = self.held.take().map_or_else(|| self.next_record(), |held| Ok(Some(held)))?
+            let Some((record, line)) = self
+                .held
+                .take()
+                .map_or_else(|| self.next_record(), |held| Ok(Some(held)))?
             else {
                 break;
             };

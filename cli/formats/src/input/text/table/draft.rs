@@ -29,10 +29,19 @@ pub struct Cells {
 impl Cells {
     pub fn new(text: &[u8], line: u64, separator: Separator) -> Result<Self> {
         let fields = separator.fields(text).take(MOST_FIELDS);
-        let mut texts: Vec<_> = fields.map(|field| unquoted(field.text).trim_ascii().to_vec()).collect();
-        ensure!(texts.len() < MOST_FIELDS, "line {line}: more columns than the limit; a row may have 65536 numbers");
+        let mut texts: Vec<_> = fields
+            .map(|field| unquoted(field.text).trim_ascii().to_vec())
+            .collect();
+        ensure!(
+            texts.len() < MOST_FIELDS,
+            "line {line}: more columns than the limit; a row may have 65536 numbers"
+        );
         while texts.pop_if(|text| text.is_empty()).is_some() {}
-        Ok(Self { line, looks: texts.iter().map(|text| look(text)).collect(), texts })
+        Ok(Self {
+            line,
+            looks: texts.iter().map(|text| look(text)).collect(),
+            texts,
+        })
     }
 
     pub fn having(&self, look: Look) -> usize {
@@ -46,10 +55,14 @@ impl Cells {
 
     /// Takes lists for text, unless they are plain numbers in square brackets.
     pub fn overlook_lists(&mut self) {
-        let is_plain =
-            |text: &[u8]| list::plain_items(text).is_some() && !text.contains(&b'(') && !text.starts_with(b"[[");
-        let lists =
-            self.looks.iter_mut().zip(&self.texts).filter(|(look, text)| **look == Look::List && !is_plain(text));
+        let is_plain = |text: &[u8]| {
+            list::plain_items(text).is_some() && !text.contains(&b'(') && !text.starts_with(b"[[")
+        };
+        let lists = self
+            .looks
+            .iter_mut()
+            .zip(&self.texts)
+            .filter(|(look, text)| **look == Look::List && !is_plain(text));
         lists.for_each(|(look, _)| *look = Look::Text);
     }
 }
@@ -60,7 +73,9 @@ pub fn commonest<T: Ord>(values: impl Iterator<Item = T>) -> Option<T> {
     for (at, value) in values.enumerate() {
         seen.entry(value).or_insert((0, usize::MAX - at)).0 += 1;
     }
-    seen.into_iter().max_by_key(|&(_, rank)| rank).map(|(value, _)| value)
+    seen.into_iter()
+        .max_by_key(|&(_, rank)| rank)
+        .map(|(value, _)| value)
 }
 
 pub struct Draft<'o> {
@@ -100,7 +115,12 @@ pub struct Draft<'o> {
 }
 
 impl<'o> Draft<'o> {
-    pub fn new(lines: Lines, format: Format, options: &'o Options, is_legacy: bool) -> Result<Self> {
+    pub fn new(
+        lines: Lines,
+        format: Format,
+        options: &'o Options,
+        is_legacy: bool,
+    ) -> Result<Self> {
         let mut draft = Self {
             options,
             format,
@@ -129,23 +149,36 @@ impl<'o> Draft<'o> {
     }
 
     /// Takes the first lines anew. On a live pipe it stops at the first that could be a row.
-    pub fn resample(&mut self, mut next: impl FnMut(&mut Lines) -> Result<Option<Line>>) -> Result<()> {
+    pub fn resample(
+        &mut self,
+        mut next: impl FnMut(&mut Lines) -> Result<Option<Line>>,
+    ) -> Result<()> {
         let is_row = |line: &Line| {
             let is_header = |separator: Separator| {
-                separator.fields(&line.text).filter(|field| look(field.text) == Look::Text).count() > 1
+                separator
+                    .fields(&line.text)
+                    .filter(|field| look(field.text) == Look::Text)
+                    .count()
+                    > 1
             };
-            let is_plain =
-                SEPARATORS.iter().any(|&separator| cell::is_rowlike(&line.text, separator) && !is_header(separator));
-            let is_labelled = || crate::input::text::capture::pairs(&line.text).is_some_and(|pairs| pairs.len() > 1);
+            let is_plain = SEPARATORS
+                .iter()
+                .any(|&separator| cell::is_rowlike(&line.text, separator) && !is_header(separator));
+            let is_labelled = || {
+                crate::input::text::capture::pairs(&line.text).is_some_and(|pairs| pairs.len() > 1)
+            };
             !is_comment(&line.text)
                 && !line.text.starts_with(b",0,")
                 && (is_plain || is_labelled() || crate::input::text::capture::has_stamp(&line.text))
         };
-        self.lines.put_back(std::mem::take(&mut self.sample).into_iter());
+        self.lines
+            .put_back(std::mem::take(&mut self.sample).into_iter());
         let mut bytes = 0;
         let mut rows = 0;
         self.is_all = false;
-        while (rows < SAMPLE_LINES && bytes < SAMPLE_BYTES) || (rows < 8 && bytes < 16 * SAMPLE_BYTES) {
+        while (rows < SAMPLE_LINES && bytes < SAMPLE_BYTES)
+            || (rows < 8 && bytes < 16 * SAMPLE_BYTES)
+        {
             if self.lines.would_wait() && self.sample.iter().any(is_row) {
                 break;
             }
@@ -166,7 +199,9 @@ impl<'o> Draft<'o> {
 
     /// The sampled lines that are neither blank nor comments.
     pub fn content(&self) -> impl Iterator<Item = &Line> {
-        self.sample.iter().filter(|line| !line.text.trim_ascii().is_empty() && !self.classifier.is_comment(&line.text))
+        self.sample.iter().filter(|line| {
+            !line.text.trim_ascii().is_empty() && !self.classifier.is_comment(&line.text)
+        })
     }
 
     /// Takes away the first row, as it is none.
@@ -176,7 +211,13 @@ impl<'o> Draft<'o> {
     }
 
     pub fn add_header(&mut self, cells: &Cells) {
-        self.headers.push(cells.texts.iter().map(|text| as_unicode(text).into_owned()).collect());
+        self.headers.push(
+            cells
+                .texts
+                .iter()
+                .map(|text| as_unicode(text).into_owned())
+                .collect(),
+        );
         self.header_lines.push(cells.line);
     }
 
@@ -191,12 +232,17 @@ impl<'o> Draft<'o> {
 
     /// The columns that have this role.
     pub fn having(&self, role: Role) -> Vec<usize> {
-        (0..self.roles.len()).filter(|&at| self.roles[at] == role).collect()
+        (0..self.roles.len())
+            .filter(|&at| self.roles[at] == role)
+            .collect()
     }
 
     /// Those of them of which no flag speaks.
     pub fn guessed(&self, role: Role) -> Vec<usize> {
-        self.having(role).into_iter().filter(|&at| self.stated[at].is_none()).collect()
+        self.having(role)
+            .into_iter()
+            .filter(|&at| self.stated[at].is_none())
+            .collect()
     }
 }
 
@@ -208,7 +254,11 @@ pub struct Column<'d> {
 impl Column<'_> {
     /// Its cells in the rows of the usual width.
     pub fn cells(&self) -> impl Iterator<Item = (&[u8], Look)> {
-        let usual = self.draft.rows.iter().filter(|row| row.texts.len() <= self.draft.width);
+        let usual = self
+            .draft
+            .rows
+            .iter()
+            .filter(|row| row.texts.len() <= self.draft.width);
         usual.filter_map(|row| Some((&row.texts.get(self.at)?[..], row.looks[self.at])))
     }
 
@@ -217,16 +267,24 @@ impl Column<'_> {
     }
 
     pub fn numbers(&self) -> Vec<f64> {
-        self.cells().filter(|&(_, look)| look == Look::Number).filter_map(|(text, _)| any_number(text)).collect()
+        self.cells()
+            .filter(|&(_, look)| look == Look::Number)
+            .filter_map(|(text, _)| any_number(text))
+            .collect()
     }
 
     fn headers(&self) -> impl DoubleEndedIterator<Item = &[u8]> {
-        self.draft.headers.iter().map(|header| header.get(self.at).map_or(&[][..], Vec::as_slice))
+        self.draft
+            .headers
+            .iter()
+            .map(|header| header.get(self.at).map_or(&[][..], Vec::as_slice))
     }
 
     /// The lowest header that is not empty.
     pub fn header(&self) -> Option<&[u8]> {
-        self.headers().rev().reduce(|name, above| if name.is_empty() { above } else { name })
+        self.headers()
+            .rev()
+            .reduce(|name, above| if name.is_empty() { above } else { name })
     }
 
     pub fn is_headed(&self, words: &[&str]) -> bool {
@@ -246,8 +304,14 @@ impl Column<'_> {
 
     /// The first number, if the cells count up by one.
     pub fn counts_from(&self) -> Option<f64> {
-        let numbers: Vec<f64> = self.cells().map(|(text, _)| any_number(text)).collect::<Option<_>>()?;
-        numbers.first().copied().filter(|_| numbers.windows(2).all(|pair| pair[1] == pair[0] + 1.0))
+        let numbers: Vec<f64> = self
+            .cells()
+            .map(|(text, _)| any_number(text))
+            .collect::<Option<_>>()?;
+        numbers
+            .first()
+            .copied()
+            .filter(|_| numbers.windows(2).all(|pair| pair[1] == pair[0] + 1.0))
     }
 
     pub fn shown(&self) -> String {

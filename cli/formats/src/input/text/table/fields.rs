@@ -65,25 +65,46 @@ impl Separator {
         let closed = line.starts_with(b"\"").then(|| closing_quote(line));
         let ends_field = |&end: &usize| match self {
             Self::Spaces => line.get(end).is_none_or(|&byte| self.matches(byte)),
-            Self::Byte(_) => self.unpadded(&line[end..]).first().is_none_or(|&byte| self.matches(byte)),
+            Self::Byte(_) => self
+                .unpadded(&line[end..])
+                .first()
+                .is_none_or(|&byte| self.matches(byte)),
         };
         // A list that no quotes hold together has its brackets for that.
         let bracketed = || match line {
-            [open @ (b'[' | b'{'), b'0'..=b'9' | b'-' | b' ', ..] => memchr::memchr(open + 2, line).map(|at| at + 1),
+            [open @ (b'[' | b'{'), b'0'..=b'9' | b'-' | b' ', ..] => {
+                memchr::memchr(open + 2, line).map(|at| at + 1)
+            }
             _ => None,
         };
-        let from = closed.flatten().or_else(bracketed).filter(ends_field).unwrap_or(0);
-        let end = line[from..].iter().position(|&byte| self.matches(byte)).map(|at| from + at);
-        let rest =
-            end.map(|end| &line[end + 1..]).filter(|rest| self != Self::Spaces || !self.unpadded(rest).is_empty());
-        Field { text: line[..end.unwrap_or(line.len())].trim_ascii_end(), rest, is_open: closed == Some(None) }
+        let from = closed
+            .flatten()
+            .or_else(bracketed)
+            .filter(ends_field)
+            .unwrap_or(0);
+        let end = line[from..]
+            .iter()
+            .position(|&byte| self.matches(byte))
+            .map(|at| from + at);
+        let rest = end
+            .map(|end| &line[end + 1..])
+            .filter(|rest| self != Self::Spaces || !self.unpadded(rest).is_empty());
+        Field {
+            text: line[..end.unwrap_or(line.len())].trim_ascii_end(),
+            rest,
+            is_open: closed == Some(None),
+        }
     }
 
-    /// Whether `line` ends inside quotes. A lone quote before a row of numbers is a name in a file that quotes nothing.
+    /// Whether `line` ends inside quotes. A lone quote before a row of numbers is a name in a file
+    /// that quotes nothing.
     pub fn leaves_quote_open(self, line: &[u8]) -> bool {
         let is_lone_quote = || {
             self.first(line).text == b"\""
-                && self.fields(line).skip(1).all(|field| number::parse(field.text).is_some())
+                && self
+                    .fields(line)
+                    .skip(1)
+                    .all(|field| number::parse(field.text).is_some())
                 && self.first(line).rest.is_some()
         };
         self != Self::Spaces
@@ -93,7 +114,9 @@ impl Separator {
     }
 
     pub fn fields(self, line: &[u8]) -> impl Iterator<Item = Field<'_>> {
-        std::iter::successors(Some(self.first(line)), move |field| field.rest.map(|rest| self.first(rest)))
+        std::iter::successors(Some(self.first(line)), move |field| {
+            field.rest.map(|rest| self.first(rest))
+        })
     }
 }
 
@@ -114,12 +137,17 @@ pub fn unquoted(field: &[u8]) -> Cow<'_, [u8]> {
     inner.iter().copied().filter(keep).collect()
 }
 
-/// Text as UTF-8. Each byte that is not UTF-8 is taken for windows-1252, and only then is the result owned.
+/// Text as UTF-8. Each byte that is not UTF-8 is taken for windows-1252, and only then is the
+/// result owned.
 pub fn as_unicode(text: &[u8]) -> Cow<'_, [u8]> {
     match str::from_utf8(text) {
         Ok(_) => text.into(),
         Err(_) => {
-            let legacy = |bytes| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0;
+            let legacy = |bytes| {
+                encoding_rs::WINDOWS_1252
+                    .decode_without_bom_handling(bytes)
+                    .0
+            };
             text.utf8_chunks()
                 .flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())])
                 .collect::<String>()

@@ -1,4 +1,5 @@
-//! Tables and word vectors in text. Rules fix the layout from the first lines, and every later line must fit it.
+//! Tables and word vectors in text. Rules fix the layout from the first lines, and every later line
+//! must fit it.
 
 mod cell;
 mod classify;
@@ -29,50 +30,98 @@ use rules::RULES;
 
 /// With `is_legacy`, it takes the columns that release 1 took.
 pub fn open(source: Source, format: Format, options: &Options, is_legacy: bool) -> Result<Opened> {
-    let mut draft = Draft::new(Lines::new(source, options.skip_lines)?, format, options, is_legacy)?;
-    RULES.iter().filter(|rule| !(is_legacy && rule.is_new)).try_for_each(|rule| (rule.apply)(&mut draft))?;
+    let mut draft = Draft::new(
+        Lines::new(source, options.skip_lines)?,
+        format,
+        options,
+        is_legacy,
+    )?;
+    RULES
+        .iter()
+        .filter(|rule| !(is_legacy && rule.is_new))
+        .try_for_each(|rule| (rule.apply)(&mut draft))?;
     draft.finish()
 }
 
 impl Draft<'_> {
     fn dim(&self) -> Result<usize> {
-        let len =
-            |&at: &usize| Some(list::items(self.column(at).cells().find(|&(_, look)| look == Look::List)?.0).count());
-        let dim = self.having(Role::List).first().and_then(len).unwrap_or(self.having(Role::Value).len());
+        let len = |&at: &usize| {
+            Some(
+                list::items(
+                    self.column(at)
+                        .cells()
+                        .find(|&(_, look)| look == Look::List)?
+                        .0,
+                )
+                .count(),
+            )
+        };
+        let dim = self
+            .having(Role::List)
+            .first()
+            .and_then(len)
+            .unwrap_or(self.having(Role::Value).len());
         checked_dim(dim as u64, &format!("line {}", self.first_line()))
     }
 
-    /// Those of the inputs, from the header that has most of the expected ones, or else the highest that has all.
+    /// Those of the inputs, from the header that has most of the expected ones, or else the highest
+    /// that has all.
     fn names(&self) -> Strings {
         let values = self.having(Role::Value);
-        let of_header =
-            |header: &Vec<Vec<u8>>| telling(values.iter().map(|&at| header.get(at).map_or(&[][..], Vec::as_slice)));
+        let of_header = |header: &Vec<Vec<u8>>| {
+            telling(
+                values
+                    .iter()
+                    .map(|&at| header.get(at).map_or(&[][..], Vec::as_slice)),
+            )
+        };
         let known = |names: &Strings| {
-            let expected = self.options.expected.iter().map(|expected| &expected.columns);
-            expected.flat_map(|expected| positions(expected, &names.iter().collect::<Vec<_>>())).flatten().count()
+            let expected = self
+                .options
+                .expected
+                .iter()
+                .map(|expected| &expected.columns);
+            expected
+                .flat_map(|expected| positions(expected, &names.iter().collect::<Vec<_>>()))
+                .flatten()
+                .count()
         };
         // Between spaces, a name with a space in it would shift all that follow.
-        let headers = self
-            .headers
-            .iter()
-            .rev()
-            .filter(|header| self.separator() != Separator::Spaces || header.len() == self.width);
-        headers.map(of_header).filter(|names| !names.is_empty()).max_by_key(known).unwrap_or_default()
+        let headers =
+            self.headers.iter().rev().filter(|header| {
+                self.separator() != Separator::Spaces || header.len() == self.width
+            });
+        headers
+            .map(of_header)
+            .filter(|names| !names.is_empty())
+            .max_by_key(known)
+            .unwrap_or_default()
     }
 
     /// The first column that tells the time, if that matters, and the seconds in its unit.
     fn clock(&self) -> Option<(usize, Option<f64>)> {
-        let is_skipped = |at: usize| self.options.skip_columns.is_some() && self.stated[at] == Some(Role::Skip);
+        let is_skipped =
+            |at: usize| self.options.skip_columns.is_some() && self.stated[at] == Some(Role::Skip);
         let of_column = |at: usize| {
             let names = || self.headers.iter().filter_map(|header| header.get(at));
             let column = self.column(at);
             let (first, _) = column.cells().next()?;
-            let is_time = names().any(|name| tells_time(name)) && clock::time(first, self.style).is_finite();
-            is_time.then(|| (at, clock::stamp(first).map(|_| 1.0).or_else(|| names().find_map(|name| time_unit(name)))))
+            let is_time =
+                names().any(|name| tells_time(name)) && clock::time(first, self.style).is_finite();
+            is_time.then(|| {
+                (
+                    at,
+                    clock::stamp(first)
+                        .map(|_| 1.0)
+                        .or_else(|| names().find_map(|name| time_unit(name))),
+                )
+            })
         };
-        let apart =
-            (0..self.roles.len()).filter(|&at| matches!(self.roles[at], Role::Name | Role::Skip) && !is_skipped(at));
-        apart.filter(|_| self.options.is_timed()).find_map(of_column)
+        let apart = (0..self.roles.len())
+            .filter(|&at| matches!(self.roles[at], Role::Name | Role::Skip) && !is_skipped(at));
+        apart
+            .filter(|_| self.options.is_timed())
+            .find_map(of_column)
     }
 
     fn finish(mut self) -> Result<Opened> {
@@ -81,32 +130,57 @@ impl Draft<'_> {
         let columns = self.names();
         let separator = self.separator();
         let target_places = target_places(self.options, &self.roles, &self.headers)?;
-        let mut rows = self
+        let mut rows = self.sample.iter().filter(|line| {
+            line.number > self.start && self.classifier.classify(&line.text) == Class::Row
+        });
+        if separator != Separator::Spaces
+            && rows.all(|line| separator.fields(&line.text).count() > self.width)
+        {
+            self.notes
+                .push("skipped empty columns at the end".to_owned());
+        }
+        let above = self
             .sample
             .iter()
-            .filter(|line| line.number > self.start && self.classifier.classify(&line.text) == Class::Row);
-        if separator != Separator::Spaces && rows.all(|line| separator.fields(&line.text).count() > self.width) {
-            self.notes.push("skipped empty columns at the end".to_owned());
-        }
-        let above =
-            self.sample.iter().filter(|line| line.number < self.start && !self.header_lines.contains(&line.number));
-        let comments = above.filter(|line| self.classifier.is_comment(&line.text)).count();
-        self.notes.extend((comments > 0).then(|| format!("skipped {} above the header", count(comments, "comment"))));
+            .filter(|line| line.number < self.start && !self.header_lines.contains(&line.number));
+        let comments = above
+            .filter(|line| self.classifier.is_comment(&line.text))
+            .count();
+        self.notes.extend(
+            (comments > 0)
+                .then(|| format!("skipped {} above the header", count(comments, "comment"))),
+        );
 
         // A short header of numbers might come again as a row.
-        let header = self.sample.iter().find(|line| self.header_lines.first() == Some(&line.number));
+        let header = self
+            .sample
+            .iter()
+            .find(|line| self.header_lines.first() == Some(&line.number));
         self.classifier.header = header
             .map(|line| line.text.clone())
             .filter(|text| self.width >= 4 || text.iter().any(u8::is_ascii_alphabetic));
         self.classifier.roles = self.roles.clone();
-        let Self { mut lines, sample, start, classifier, roles, style, is_words, notes, .. } = self;
-        // What lies between the head and the first row is looked at again, as it may be a row named `#`.
+        let Self {
+            mut lines,
+            sample,
+            start,
+            classifier,
+            roles,
+            style,
+            is_words,
+            notes,
+            ..
+        } = self;
+        // What lies between the head and the first row is looked at again, as it may be a row named
+        // `#`.
         lines.put_back(sample.into_iter().filter(|line| line.number > start));
         let judge = classifier.clone();
         let mut split = LineSplit::new(lines, move |line: &[u8]| classifier.classify(line));
         split.claimed = self.claimed;
         split.summary_line = self.summary_line;
-        split.is_whole = self.is_capture.then(|| Box::new(move |line: &[u8]| judge.is_whole(line)) as _);
+        split.is_whole = self
+            .is_capture
+            .then(|| Box::new(move |line: &[u8]| judge.is_whole(line)) as _);
         let kind = if is_words {
             "word vectors in text".to_owned()
         } else {

@@ -28,7 +28,8 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Reads a plain number and its separator off the front of `text`. Nearly every field of a table ends here.
+    /// Reads a plain number and its separator off the front of `text`. Nearly every field of a
+    /// table ends here.
     #[inline]
     fn plain_value<'t>(&self, text: &'t [u8]) -> Option<(f32, Option<&'t [u8]>)> {
         let text = self.separator.unpadded(text);
@@ -41,18 +42,29 @@ impl Layout {
         (value as f32).is_finite().then_some((value as f32, rest))
     }
 
-    /// Where a name with spaces in it ends, as `. . .` does in GloVe: the surplus fields, if none is a number.
+    /// Where a name with spaces in it ends, as `. . .` does in GloVe: the surplus fields, if none
+    /// is a number.
     fn spaced_name<'l>(&self, line: &'l [u8]) -> Option<(&'l [u8], Option<&'l [u8]>)> {
         let is_word = |text: &[u8]| number::parse_styled(&unquoted(text), self.style).is_none();
-        self.separator.fields(line).nth(1).filter(|second| is_word(second.text))?;
-        let surplus = self.separator.fields(line).count().checked_sub(self.roles.len())?;
+        self.separator
+            .fields(line)
+            .nth(1)
+            .filter(|second| is_word(second.text))?;
+        let surplus = self
+            .separator
+            .fields(line)
+            .count()
+            .checked_sub(self.roles.len())?;
         let last = self
             .separator
             .fields(line)
             .take(surplus + 1)
             .skip(1)
             .try_fold(None, |_, field| is_word(field.text).then_some(Some(field)))??;
-        Some((line[..line.len() - last.rest.map_or(0, <[u8]>::len)].trim_ascii(), last.rest))
+        Some((
+            line[..line.len() - last.rest.map_or(0, <[u8]>::len)].trim_ascii(),
+            last.rest,
+        ))
     }
 
     fn text<'t>(&self, field: &'t [u8]) -> Cow<'t, [u8]> {
@@ -81,7 +93,10 @@ impl Layout {
 
 impl Decode for Layout {
     fn decode(&self, line: &[u8], rows: &mut FileRows) -> Result<(), Fault> {
-        let has_points = !matches!(self.style, Style::Plain(Decimal::Comma) | Style::Grouped(Decimal::Comma));
+        let has_points = !matches!(
+            self.style,
+            Style::Plain(Decimal::Comma) | Style::Grouped(Decimal::Comma)
+        );
         let mut rest = Some(line);
         let mut name = None::<Cow<[u8]>>;
         for (column, &role) in (1..).zip(&self.roles) {
@@ -95,39 +110,72 @@ impl Decode for Layout {
             }
             let is_needed = matches!(role, Role::Value | Role::List | Role::Label);
             let field = match rest.map(|text| self.separator.first(text)) {
-                Some(field) if !(field.text.is_empty() && self.separator == Separator::Spaces) => field,
+                Some(field) if !(field.text.is_empty() && self.separator == Separator::Spaces) => {
+                    field
+                }
                 // A spreadsheet may drop the separators before empty cells at the end of a line.
                 _ if !is_needed && self.separator != Separator::Spaces => self.separator.first(b""),
-                _ => return Err(Fault::ragged(self.width_of(line), self.roles.len(), "columns")),
+                _ => {
+                    return Err(Fault::ragged(
+                        self.width_of(line),
+                        self.roles.len(),
+                        "columns",
+                    ));
+                }
             };
             let mut text = field.text;
             rest = field.rest;
             if self.clock == Some(column) {
-                rows.times.push(clock::time(unquoted(text).trim_ascii(), self.style));
+                rows.times
+                    .push(clock::time(unquoted(text).trim_ascii(), self.style));
             }
             match role {
                 Role::Value => {
-                    let hint = if column == 1 { "; --id-column 1 reads this column as names" } else { "" };
-                    let hint = |cause: String| if cause.ends_with("not a number") { cause + hint } else { cause };
-                    let value = number::value(unquoted(text).trim_ascii(), self.style, rows.has_gaps);
-                    rows.floats.push(value.map_err(|cause| Fault::new(column, hint(cause)))?);
+                    let hint = if column == 1 {
+                        "; --id-column 1 reads this column as names"
+                    } else {
+                        ""
+                    };
+                    let hint = |cause: String| {
+                        if cause.ends_with("not a number") {
+                            cause + hint
+                        } else {
+                            cause
+                        }
+                    };
+                    let value =
+                        number::value(unquoted(text).trim_ascii(), self.style, rows.has_gaps);
+                    rows.floats
+                        .push(value.map_err(|cause| Fault::new(column, hint(cause)))?);
                 }
                 Role::List => list::read(unquoted(text).trim_ascii(), self.dim, rows)
                     .map_err(|(_, cause)| Fault::new(column, cause))?,
-                Role::Label if unquoted(text).is_empty() => return Err(Fault::new(column, "the label is empty")),
+                Role::Label if unquoted(text).is_empty() => {
+                    return Err(Fault::new(column, "the label is empty"));
+                }
                 Role::Label => rows.labels.push(&self.text(text)),
                 Role::Name => {
                     if column == 1 && self.separator == Separator::Spaces {
                         (text, rest) = self.spaced_name(line).unwrap_or((text, rest));
                     }
                     let part = self.text(text);
-                    name = Some(name.map_or(part.clone(), |name| [&name[..], &part].join(&b' ').into()));
+                    name = Some(
+                        name.map_or(part.clone(), |name| [&name[..], &part].join(&b' ').into()),
+                    );
                 }
                 Role::Skip => {}
             }
         }
-        if rest.is_some_and(|rest| self.separator.fields(rest).any(|field| !unquoted(field.text).is_empty())) {
-            return Err(Fault::ragged(self.width_of(line), self.roles.len(), "columns"));
+        if rest.is_some_and(|rest| {
+            self.separator
+                .fields(rest)
+                .any(|field| !unquoted(field.text).is_empty())
+        }) {
+            return Err(Fault::ragged(
+                self.width_of(line),
+                self.roles.len(),
+                "columns",
+            ));
         }
         if let Some(name) = name {
             if self.separator != Separator::Spaces && name.eq_ignore_ascii_case(b"total") {
@@ -140,9 +188,16 @@ impl Decode for Layout {
 
     fn notes(&self) -> Vec<String> {
         let notes = [
-            (&self.saw_legacy, "took text that is not UTF-8 for windows-1252 (--encoding names another)"),
+            (
+                &self.saw_legacy,
+                "took text that is not UTF-8 for windows-1252 (--encoding names another)",
+            ),
             (&self.saw_total, "took the row named Total as data"),
         ];
-        notes.into_iter().filter(|(seen, _)| seen.load(Relaxed)).map(|(_, note)| note.to_owned()).collect()
+        notes
+            .into_iter()
+            .filter(|(seen, _)| seen.load(Relaxed))
+            .map(|(_, note)| note.to_owned())
+            .collect()
     }
 }

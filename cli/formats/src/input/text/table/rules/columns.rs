@@ -10,7 +10,8 @@ use crate::input::text::table::draft::{Column, Draft};
 
 /// `is_first` says that only empty columns come before it.
 fn guess(column: &Column, is_first: bool) -> Role {
-    let is_blank = column.cells().all(|(text, _)| text.is_empty()) && column.header().is_none_or(<[u8]>::is_empty);
+    let is_blank = column.cells().all(|(text, _)| text.is_empty())
+        && column.header().is_none_or(<[u8]>::is_empty);
     let text = column.having(Look::Text);
     let meaning = column.meaning();
     if 4 * column.having(Look::List) > text + column.having(Look::Number) {
@@ -31,7 +32,11 @@ pub fn by_look_and_header(draft: &mut Draft) -> Result<()> {
     draft.stated = stated_roles(draft.options, draft.width, &draft.headers)?;
     let mut is_first = true;
     for at in 0..draft.width {
-        let role = if draft.is_words && at == 0 { Role::Name } else { guess(&draft.column(at), is_first) };
+        let role = if draft.is_words && at == 0 {
+            Role::Name
+        } else {
+            guess(&draft.column(at), is_first)
+        };
         is_first &= draft.column(at).cells().all(|(text, _)| text.is_empty());
         draft.roles.push(role);
     }
@@ -43,18 +48,32 @@ pub fn clocks_and_counters(draft: &mut Draft) -> Result<()> {
         Meaning::Counter => counts_up(&draft.column(at).numbers()),
         meaning => meaning == Meaning::Clock,
     };
-    let (clocks, others): (Vec<usize>, Vec<usize>) = draft.having(Role::Value).into_iter().partition(is_clock);
-    clocks.into_iter().filter(|_| !others.is_empty()).for_each(|at| draft.roles[at] = Role::Skip);
+    let (clocks, others): (Vec<usize>, Vec<usize>) =
+        draft.having(Role::Value).into_iter().partition(is_clock);
+    clocks
+        .into_iter()
+        .filter(|_| !others.is_empty())
+        .for_each(|at| draft.roles[at] = Role::Skip);
     Ok(())
 }
 
-/// Those that a model or an earlier file has names for are the inputs, whatever the rules above made of them.
+/// Those that a model or an earlier file has names for are the inputs, whatever the rules above
+/// made of them.
 pub fn known_columns(draft: &mut Draft) -> Result<()> {
-    let Some(expected) = &draft.options.expected else { return Ok(()) };
-    let found =
-        |header: &Vec<Vec<u8>>| positions(&expected.columns, &header.iter().map(Vec::as_slice).collect::<Vec<_>>());
-    let known =
-        draft.headers.iter().map(|header| Vec::from_iter(found(header).into_iter().flatten())).max_by_key(Vec::len);
+    let Some(expected) = &draft.options.expected else {
+        return Ok(());
+    };
+    let found = |header: &Vec<Vec<u8>>| {
+        positions(
+            &expected.columns,
+            &header.iter().map(Vec::as_slice).collect::<Vec<_>>(),
+        )
+    };
+    let known = draft
+        .headers
+        .iter()
+        .map(|header| Vec::from_iter(found(header).into_iter().flatten()))
+        .max_by_key(Vec::len);
     if let Some(known) = known.filter(|known| !known.is_empty()) {
         [Role::Value, Role::List]
             .iter()
@@ -62,7 +81,10 @@ pub fn known_columns(draft: &mut Draft) -> Result<()> {
             .collect::<Vec<_>>()
             .into_iter()
             .for_each(|at| draft.roles[at] = Role::Skip);
-        known.into_iter().filter(|&at| at < draft.width).for_each(|at| draft.roles[at] = Role::Value);
+        known
+            .into_iter()
+            .filter(|&at| at < draft.width)
+            .for_each(|at| draft.roles[at] = Role::Value);
     }
     Ok(())
 }
@@ -84,19 +106,32 @@ pub fn one_list(draft: &mut Draft) -> Result<()> {
     let line = draft.first_line();
     let values = draft.having(Role::Value);
     match draft.having(Role::List)[..] {
-        [] => ensure!(!values.is_empty(), "line {line}: no column of numbers is left"),
+        [] => ensure!(
+            !values.is_empty(),
+            "line {line}: no column of numbers is left"
+        ),
         [list] => {
             ensure!(
                 draft.options.target_columns.is_none(),
                 "--targets: beside a column of lists, give a file of targets"
             );
-            ensure!(values == draft.guessed(Role::Value), "--columns: a list cannot be joined with other columns");
-            values.into_iter().for_each(|at| draft.roles[at] = Role::Skip);
-            draft.notes.push(format!("took the vector from the lists in column {}", draft.column(list).shown()));
+            ensure!(
+                values == draft.guessed(Role::Value),
+                "--columns: a list cannot be joined with other columns"
+            );
+            values
+                .into_iter()
+                .for_each(|at| draft.roles[at] = Role::Skip);
+            draft.notes.push(format!(
+                "took the vector from the lists in column {}",
+                draft.column(list).shown()
+            ));
         }
         [first, second, ..] => {
             let [first, second] = [first, second].map(|at| draft.column(at).shown());
-            bail!("line {line}: columns {first} and {second} both hold lists; choose one with --columns")
+            bail!(
+                "line {line}: columns {first} and {second} both hold lists; choose one with --columns"
+            )
         }
     }
     Ok(())
@@ -107,10 +142,13 @@ pub fn stray_text(draft: &mut Draft) -> Result<()> {
     let line = draft.first_line();
     let values = draft.having(Role::Value);
     let names = draft.guessed(Role::Name);
-    let (Some(&first), Some(&last)) = (values.first(), values.last()) else { return Ok(()) };
+    let (Some(&first), Some(&last)) = (values.first(), values.last()) else {
+        return Ok(());
+    };
     for &at in names.iter().filter(|&&at| at > 0) {
         let column = draft.column(at);
-        let is_apart = column.header().is_some_and(|name| !name.is_empty()) || at < first || at > last;
+        let is_apart =
+            column.header().is_some_and(|name| !name.is_empty()) || at < first || at > last;
         ensure!(
             column.having(Look::Text) == 0 || (column.having(Look::Number) == 0 && is_apart),
             "line {line}, column {}: text stands among the numbers; leave it out with --skip-columns {n}, or name rows by it with --id-column {n}",
@@ -126,10 +164,14 @@ pub fn stray_text(draft: &mut Draft) -> Result<()> {
 }
 
 pub fn row_numbers(draft: &mut Draft) -> Result<()> {
-    let [first, _, ..] = draft.having(Role::Value)[..] else { return Ok(()) };
+    let [first, _, ..] = draft.having(Role::Value)[..] else {
+        return Ok(());
+    };
     let column = draft.column(first);
     let is_vouched_for = draft.stated[first].is_some()
-        || column.header().is_some_and(|name| name.iter().any(u8::is_ascii_digit))
+        || column
+            .header()
+            .is_some_and(|name| name.iter().any(u8::is_ascii_digit))
         || draft
             .options
             .expected
@@ -149,23 +191,34 @@ pub fn row_numbers(draft: &mut Draft) -> Result<()> {
     Ok(())
 }
 
-/// Of the columns that could name rows, the first does. pandas' default index only repeats the row's number.
+/// Of the columns that could name rows, the first does. pandas' default index only repeats the
+/// row's number.
 pub fn one_name(draft: &mut Draft) -> Result<()> {
     let mut is_named = draft.options.id_column.is_some();
-    for at in
-        draft.having(Role::Name).into_iter().filter(|&at| draft.stated[at] != Some(Role::Name)).collect::<Vec<_>>()
+    for at in draft
+        .having(Role::Name)
+        .into_iter()
+        .filter(|&at| draft.stated[at] != Some(Role::Name))
+        .collect::<Vec<_>>()
     {
-        let is_index = draft.column(at).is_headed(&NAME_WORDS[..2]) && draft.column(at).counts_from() == Some(0.0);
+        let is_index = draft.column(at).is_headed(&NAME_WORDS[..2])
+            && draft.column(at).counts_from() == Some(0.0);
         if is_named || is_index {
             draft.roles[at] = Role::Skip;
         } else if !draft.is_words {
-            draft.notes.push(format!("took names from column {}", draft.column(at).shown()));
+            draft.notes.push(format!(
+                "took names from column {}",
+                draft.column(at).shown()
+            ));
         }
         is_named |= !is_index;
     }
     let skipped = draft.guessed(Role::Skip);
     if !skipped.is_empty() {
-        draft.notes.push(format!("skipped column {}", listed(skipped.iter().map(|&at| draft.column(at).shown()))));
+        draft.notes.push(format!(
+            "skipped column {}",
+            listed(skipped.iter().map(|&at| draft.column(at).shown()))
+        ));
     }
     Ok(())
 }

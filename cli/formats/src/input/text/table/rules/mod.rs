@@ -1,4 +1,5 @@
-//! Every guess about a table, in the order in which they are made. The manual's page on files has the same list.
+//! Every guess about a table, in the order in which they are made. The manual's page on files has
+//! the same list.
 
 mod columns;
 mod head;
@@ -13,16 +14,25 @@ pub struct Rule {
     #[cfg_attr(not(test), expect(dead_code, reason = "a test holds the manual to it"))]
     pub name: &'static str,
     pub apply: fn(&mut Draft) -> Result<()>,
-    /// Whether it may choose other columns than release 1 did, which a model of that release may need undone.
+    /// Whether it may choose other columns than release 1 did, which a model of that release may
+    /// need undone.
     pub is_new: bool,
 }
 
 const fn rule(name: &'static str, apply: fn(&mut Draft) -> Result<()>) -> Rule {
-    Rule { name, apply, is_new: false }
+    Rule {
+        name,
+        apply,
+        is_new: false,
+    }
 }
 
 const fn new_rule(name: &'static str, apply: fn(&mut Draft) -> Result<()>) -> Rule {
-    Rule { name, apply, is_new: true }
+    Rule {
+        name,
+        apply,
+        is_new: true,
+    }
 }
 
 pub const RULES: [Rule; 27] = [
@@ -59,13 +69,17 @@ pub const RULES: [Rule; 27] = [
 mod tests {
     #[test]
     fn the_manual_lists_the_rules_in_their_order() {
-        let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/files.md")).unwrap();
+        let page =
+            std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/files.md"))
+                .unwrap();
         let table = page
             .lines()
             .skip_while(|line| !line.starts_with("| Rule |"))
             .skip(2)
             .take_while(|line| line.starts_with('|'));
-        let listed: Vec<&str> = table.map(|line| line.split('|').nth(1).unwrap().trim()).collect();
+        let listed: Vec<&str> = table
+            .map(|line| line.split('|').nth(1).unwrap().trim())
+            .collect();
         assert_eq!(listed, super::RULES.map(|rule| rule.name));
     }
 }

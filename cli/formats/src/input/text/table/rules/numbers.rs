@@ -11,34 +11,61 @@ use crate::input::text::table::classify::is_summary;
 use crate::input::text::table::draft::{Cells, Draft};
 use crate::input::text::table::fields::Separator;
 
-/// For each number of `last`, whether it is the sum or the mean of its column in `rows`, but for rounding.
-fn sums_up<'r>(last: &'r Cells, rows: &'r [Cells], share: f64) -> impl Iterator<Item = [bool; 2]> + 'r {
-    let number =
-        |row: &Cells, at: usize| row.texts.get(at).and_then(|text| any_number(text)).filter(|value| value.is_finite());
-    (0..last.texts.len()).filter_map(move |at| Some((at, number(last, at)?))).map(move |(at, stated)| {
-        let sum: f64 = rows.iter().filter_map(|row| number(row, at)).sum();
-        [sum, sum / rows.len() as f64].map(|found| stated != 0.0 && (found - stated).abs() <= share * stated.abs())
-    })
+/// For each number of `last`, whether it is the sum or the mean of its column in `rows`, but for
+/// rounding.
+fn sums_up<'r>(
+    last: &'r Cells,
+    rows: &'r [Cells],
+    share: f64,
+) -> impl Iterator<Item = [bool; 2]> + 'r {
+    let number = |row: &Cells, at: usize| {
+        row.texts
+            .get(at)
+            .and_then(|text| any_number(text))
+            .filter(|value| value.is_finite())
+    };
+    (0..last.texts.len())
+        .filter_map(move |at| Some((at, number(last, at)?)))
+        .map(move |(at, stated)| {
+            let sum: f64 = rows.iter().filter_map(|row| number(row, at)).sum();
+            [sum, sum / rows.len() as f64]
+                .map(|found| stated != 0.0 && (found - stated).abs() <= share * stated.abs())
+        })
 }
 
-/// The last rows are no vectors if they sum up the others. With no name to say so, that must be beyond chance.
+/// The last rows are no vectors if they sum up the others. With no name to say so, that must be
+/// beyond chance.
 pub fn totals(draft: &mut Draft) -> Result<()> {
     if draft.separator() == Separator::Spaces || draft.is_words {
         return Ok(());
     }
     draft.classifier.trusts_summaries = !draft.is_all;
     let is_named = |row: &&Cells| {
-        let name = row.texts.iter().zip(&row.looks).find(|(_, look)| **look == Look::Text);
+        let name = row
+            .texts
+            .iter()
+            .zip(&row.looks)
+            .find(|(_, look)| **look == Look::Text);
         name.is_some_and(|(name, _)| {
             is_summary(name)
-                || is_among(name, &["sum", "mean", "avg", "min", "max", "median", "std", "stdev", "sd", "count"])
+                || is_among(
+                    name,
+                    &[
+                        "sum", "mean", "avg", "min", "max", "median", "std", "stdev", "sd", "count",
+                    ],
+                )
         })
     };
     let named = draft.rows.iter().rev().take_while(is_named).count();
     let (rows, last) = draft.rows.split_at(draft.rows.len() - named.max(1));
     let is_summed = match named {
         0 => {
-            let digits = last[0].texts.iter().flatten().filter(|byte| (b'1'..=b'9').contains(byte)).count();
+            let digits = last[0]
+                .texts
+                .iter()
+                .flatten()
+                .filter(|byte| (b'1'..=b'9').contains(byte))
+                .count();
             let is_bare = last[0].having(Look::Text) + last[0].having(Look::List) == 0;
             is_bare
                 && rows.len() >= 3
@@ -46,9 +73,12 @@ pub fn totals(draft: &mut Draft) -> Result<()> {
                 && last[0].numbers() >= 2
                 && sums_up(&last[0], rows, 1e-7).all(|[is_sum, _]| is_sum)
         }
-        _ => last
-            .iter()
-            .any(|row| 2 * sums_up(row, rows, 0.01).filter(|is| is.contains(&true)).count() >= row.numbers().max(1)),
+        _ => last.iter().any(|row| {
+            2 * sums_up(row, rows, 0.01)
+                .filter(|is| is.contains(&true))
+                .count()
+                >= row.numbers().max(1)
+        }),
     };
     if draft.is_all && rows.len() >= 2 && is_summed {
         draft.summary_line = Some(last[0].line);
@@ -59,14 +89,20 @@ pub fn totals(draft: &mut Draft) -> Result<()> {
 
 pub fn decimal_mark(draft: &mut Draft) -> Result<()> {
     let values = draft.having(Role::Value);
-    let cells = draft
-        .rows
-        .iter()
-        .flat_map(|row| values.iter().filter_map(|&at| Some((row.line, at + 1, &row.texts.get(at)?[..]))));
-    draft.style =
-        draft.options.decimal.map_or_else(|| guess_style(cells, draft.separator()), |mark| Ok(Style::Grouped(mark)))?;
+    let cells = draft.rows.iter().flat_map(|row| {
+        values
+            .iter()
+            .filter_map(|&at| Some((row.line, at + 1, &row.texts.get(at)?[..])))
+    });
+    draft.style = draft.options.decimal.map_or_else(
+        || guess_style(cells, draft.separator()),
+        |mark| Ok(Style::Grouped(mark)),
+    )?;
     if draft.options.decimal.is_none()
-        && matches!(draft.style, Style::Plain(Decimal::Comma) | Style::Grouped(Decimal::Comma))
+        && matches!(
+            draft.style,
+            Style::Plain(Decimal::Comma) | Style::Grouped(Decimal::Comma)
+        )
     {
         draft.notes.push("took commas as decimal marks".to_owned());
     }
@@ -75,8 +111,12 @@ pub fn decimal_mark(draft: &mut Draft) -> Result<()> {
 
 /// Whether rounding to `f32` takes away much of what tells `numbers` apart.
 fn loses_digits(numbers: &[f64]) -> bool {
-    let lost = numbers.iter().map(|&value| (f64::from(value as f32) - value).abs()).fold(0.0, f64::max);
-    let [low, high] = [f64::min, f64::max].map(|pick| numbers.iter().copied().reduce(pick).unwrap_or(0.0));
+    let lost = numbers
+        .iter()
+        .map(|&value| (f64::from(value as f32) - value).abs())
+        .fold(0.0, f64::max);
+    let [low, high] =
+        [f64::min, f64::max].map(|pick| numbers.iter().copied().reduce(pick).unwrap_or(0.0));
     let mut sorted = numbers.to_vec();
     let merges = |pair: &[f64]| pair[1] - pair[0] >= 0.005 && pair[0] as f32 == pair[1] as f32;
     low < high
