@@ -90,96 +90,42 @@ impl Settings {
             ModelSource::Drawn(wiring) => wiring,
             ModelSource::Given(_) => WiringOptions::default(),
         };
+        #[rustfmt::skip]
         let table = [
             (self.window.is_some(), "window", For::Sensor, When::Always),
             (self.hop.is_some(), "hop", For::Sensor, When::Always),
             (self.clips, "clips", For::Sensor, When::Always),
-            (
-                self.any_orientation,
-                "any_orientation",
-                For::Sensor,
-                When::New,
-            ),
+            (self.any_orientation, "any_orientation", For::Sensor, When::New),
             (self.ram.is_some(), "ram", For::Sensor, When::New),
             (self.flash.is_some(), "flash", For::Sensor, When::New),
-            (
-                self.sensitivity.is_some(),
-                "sensitivity",
-                For::Sensor,
-                When::Always,
-            ),
+            (self.sensitivity.is_some(), "sensitivity", For::Sensor, When::Always),
             (besides.report, "report", For::Sensor, When::New),
-            (
-                besides.channel_axis,
-                "channel_axis",
-                For::Sensor,
-                When::Always,
-            ),
-            (
-                besides.sample_rate,
-                "sample_rate",
-                For::Sensor,
-                When::Always,
-            ),
-            (
-                besides.contamination,
-                "contamination",
-                For::Sensor,
-                When::New,
-            ),
+            (besides.channel_axis, "channel_axis", For::Sensor, When::Always),
+            (besides.sample_rate, "sample_rate", For::Sensor, When::Always),
+            (besides.contamination, "contamination", For::Sensor, When::New),
             (besides.model, "model", For::Tags, When::New),
             (wiring.cells.is_some(), "cells", For::Tags, When::New),
             (wiring.winners.is_some(), "winners", For::Tags, When::New),
             (wiring.fan_in.is_some(), "fan_in", For::Tags, When::New),
-            (
-                wiring.normalization != Normalization::default(),
-                "normalize",
-                For::Tags,
-                When::New,
-            ),
+            (wiring.normalization != Normalization::default(), "normalize", For::Tags, When::New),
             (besides.rule, "rule", For::Plain, When::New),
             (besides.margin, "margin", For::Plain, When::New),
             (self.no_offsets, "offsets=False", For::Tags, When::New),
             (self.passes.is_some(), "passes", For::Plain, When::Always),
             (self.in_order, "in_order", For::Plain, When::Always),
             (self.rate.is_some(), "rate", For::Plain, When::Always),
-            (
-                self.recovery.is_some(),
-                "recovery",
-                For::Plain,
-                When::Always,
-            ),
+            (self.recovery.is_some(), "recovery", For::Plain, When::Always),
             (self.no_pools, "pools=False", For::Any, When::New),
             (self.mel == Some(true), "mel", For::Any, When::New),
             (self.mel == Some(false), "mel=False", For::Any, When::New),
-            (
-                self.false_alarms.is_some(),
-                "false_alarms",
-                For::Any,
-                When::New,
-            ),
+            (self.false_alarms.is_some(), "false_alarms", For::Any, When::New),
             (besides.faults, "faults", For::Any, When::New),
             (besides.groups, "groups", For::Any, When::New),
             (besides.seed, "seed", For::Any, When::New),
             (wiring.banded, "banded", For::Any, When::New),
-            (
-                self.embeddings == Some(true),
-                "embeddings",
-                For::Embeddings,
-                When::Always,
-            ),
-            (
-                self.sensor == Some(true),
-                "sensor=True",
-                For::Sensor,
-                When::Always,
-            ),
-            (
-                self.sensor == Some(false),
-                "sensor=False",
-                For::Tags,
-                When::Always,
-            ),
+            (self.embeddings == Some(true), "embeddings", For::Embeddings, When::Always),
+            (self.sensor == Some(true), "sensor=True", For::Sensor, When::Always),
+            (self.sensor == Some(false), "sensor=False", For::Tags, When::Always),
         ];
         table
             .into_iter()
@@ -242,92 +188,37 @@ impl Settings {
         }
         let has_rate = self.false_alarms.is_some();
         let lacks_clips = !self.clips && !besides.append;
+        #[rustfmt::skip]
         let refused = first([
-            (
-                self.clips && self.window.is_some(),
-                Conflict::Exclusive("clips", "window"),
-            ),
-            (
-                self.hop.is_some() && self.window.is_none(),
-                Conflict::NeedsWindow("hop"),
-            ),
-            (
-                besides.sample_rate && lacks_clips,
-                Conflict::NeedsClips("sample_rate"),
-            ),
+            (self.clips && self.window.is_some(), Conflict::Exclusive("clips", "window")),
+            (self.hop.is_some() && self.window.is_none(), Conflict::NeedsWindow("hop")),
+            (besides.sample_rate && lacks_clips, Conflict::NeedsClips("sample_rate")),
             (besides.background && lacks_clips, Conflict::Background),
-            (
-                has_rate && besides.faults,
-                Conflict::TwoThresholds("false_alarms", "faults"),
-            ),
-            (
-                has_rate && besides.contamination,
-                Conflict::TwoThresholds("false_alarms", "contamination"),
-            ),
-            (
-                besides.faults && besides.contamination,
-                Conflict::TwoThresholds("faults", "contamination"),
-            ),
+            (has_rate && besides.faults, Conflict::TwoThresholds("false_alarms", "faults")),
+            (has_rate && besides.contamination, Conflict::TwoThresholds("false_alarms", "contamination")),
+            (besides.faults && besides.contamination, Conflict::TwoThresholds("faults", "contamination")),
         ]);
         if let Some(conflict) = refused {
             return Err(conflict);
         }
         let has_sensitivity = self.sensitivity.is_some();
+        #[rustfmt::skip]
         let idle = [
-            (
-                self.mel == Some(true) && !self.clips,
-                Conflict::NeedsClips("mel"),
-            ),
-            (
-                self.mel == Some(false) && !self.clips,
-                Conflict::NeedsClips("mel=False"),
-            ),
-            (
-                self.no_pools && self.window.is_none(),
-                Conflict::NeedsWindow("pools=False"),
-            ),
+            (self.mel == Some(true) && !self.clips, Conflict::NeedsClips("mel")),
+            (self.mel == Some(false) && !self.clips, Conflict::NeedsClips("mel=False")),
+            (self.no_pools && self.window.is_none(), Conflict::NeedsWindow("pools=False")),
             (besides.groups && !self.wants_sensor(), Conflict::Groups),
-            (
-                besides.rule && !besides.labels,
-                Conflict::NeedsLabels("rule"),
-            ),
-            (
-                besides.margin && !besides.labels,
-                Conflict::NeedsLabels("margin"),
-            ),
-            (
-                self.no_offsets && !besides.labels,
-                Conflict::NeedsLabels("offsets=False"),
-            ),
-            (
-                self.passes.is_some() && !besides.labels,
-                Conflict::NeedsLabels("passes"),
-            ),
-            (
-                self.in_order && !besides.labels,
-                Conflict::NeedsLabels("in_order"),
-            ),
-            (
-                self.rate.is_some() && besides.labels,
-                Conflict::Exclusive("rate", "labels"),
-            ),
-            (
-                self.recovery.is_some() && besides.labels,
-                Conflict::Exclusive("recovery", "labels"),
-            ),
-            (
-                self.no_offsets && besides.model,
-                Conflict::Exclusive("offsets=False", "model"),
-            ),
+            (besides.rule && !besides.labels, Conflict::NeedsLabels("rule")),
+            (besides.margin && !besides.labels, Conflict::NeedsLabels("margin")),
+            (self.no_offsets && !besides.labels, Conflict::NeedsLabels("offsets=False")),
+            (self.passes.is_some() && !besides.labels, Conflict::NeedsLabels("passes")),
+            (self.in_order && !besides.labels, Conflict::NeedsLabels("in_order")),
+            (self.rate.is_some() && besides.labels, Conflict::Exclusive("rate", "labels")),
+            (self.recovery.is_some() && besides.labels, Conflict::Exclusive("recovery", "labels")),
+            (self.no_offsets && besides.model, Conflict::Exclusive("offsets=False", "model")),
             // The sensitivity moves the threshold from where the other has set it.
-            (
-                has_sensitivity && has_rate,
-                Conflict::TwoThresholds("false_alarms", "sensitivity"),
-            ),
-            (
-                has_sensitivity && besides.faults,
-                Conflict::TwoThresholds("faults", "sensitivity"),
-            ),
+            (has_sensitivity && has_rate, Conflict::TwoThresholds("false_alarms", "sensitivity")),
+            (has_sensitivity && besides.faults, Conflict::TwoThresholds("faults", "sensitivity")),
         ];
         Ok(idle
             .into_iter()
