@@ -15,18 +15,18 @@ ROWS = noise(240, 3) + 3 * LABELS[:, None]
 # The same rows as twelve clips.
 CLIPS, CLIP_LABELS = ROWS.reshape(12, 20, 3).transpose(0, 2, 1), LABELS[::20]
 
-# Both give one memory; both refuse; or the option is idle, so that `flycli` refuses it and Python warns.
-SAME, REFUSED, IDLE = "same", "refused", "idle"
+# Both give one memory; both do so with a warning; both refuse; or `flycli` refuses an idle option and Python warns.
+SAME, WARNED, REFUSED, IDLE = "same", "warned", "refused", "idle"
 CLASSES = [
-    ({"sensor": True}, SAME, None),
-    ({"sensor": False}, SAME, None),
-    ({"window": 16}, SAME, None),
-    ({"window": 16, "hop": 5, "ram": 9000, "seed": 3}, SAME, None),
-    ({"window": 16, "pools": False, "any_orientation": True}, SAME, None),
-    ({"clips": True, "mel": False, "flash": 60000}, SAME, None),
-    ({"clips": True, "any_orientation": True}, SAME, None),
-    ({"cells": 200, "winners": 9, "rule": "counts", "passes": 2}, SAME, None),
-    ({"embeddings": True, "cells": 200}, SAME, None),
+    ({"sensor": True}, SAME, ""),
+    ({"sensor": False}, SAME, ""),
+    ({"window": 16}, SAME, ""),
+    ({"window": 16, "hop": 5, "ram": 9000, "seed": 3}, SAME, ""),
+    ({"window": 16, "pools": False, "any_orientation": True}, SAME, ""),
+    ({"clips": True, "mel": False, "flash": 60000}, SAME, ""),
+    ({"clips": True, "any_orientation": True}, SAME, ""),
+    ({"cells": 200, "winners": 9, "rule": "counts", "passes": 2}, SAME, ""),
+    ({"embeddings": True, "cells": 200}, SAME, ""),
     ({"window": 16, "cells": 200}, REFUSED, "{window} is for sensors, and does not go with {cells}"),
     ({"ram": 9000, "sensor": False}, REFUSED, "{ram} is for sensors, and does not go with {sensor}"),
     ({"clips": True, "rule": "counts"}, REFUSED, "{clips} is for sensors, and does not go with {rule}"),
@@ -39,15 +39,16 @@ CLASSES = [
     ({"any_orientation": True}, REFUSED, "examples in any orientation must be windows or clips"),
     ({"clips": True, "mel": True}, REFUSED, "clips for mel bands must be one or two channels"),
     ({"window": 16, "ram": 1000}, REFUSED, "the smallest memory takes"),
-    ({"window": 16, "mel": True}, IDLE, "{mel} is for"),
+    ({"window": 16, "mel": True}, WARNED, "{mel} has no effect with {window}"),
+    ({"clips": True, "pools": False}, WARNED, "{pools} has no effect with {clips}"),
     ({"cells": 200, "mel": False}, IDLE, "{mel} is for"),
-    ({"clips": True, "pools": False}, IDLE, "{pools} needs a window"),
+    ({"sensor": True, "pools": False}, IDLE, "{pools} needs a window"),
 ]
 NOVELTY = [
-    ({"sensitivity": 150}, SAME, None),
-    ({"window": 8, "false_alarms": 0.1}, SAME, None),
-    ({"cells": 500, "rate": 9, "recovery": 100}, SAME, None),
-    ({"clips": True}, SAME, None),
+    ({"sensitivity": 150}, SAME, ""),
+    ({"window": 8, "false_alarms": 0.1}, SAME, ""),
+    ({"cells": 500, "rate": 9, "recovery": 100}, SAME, ""),
+    ({"clips": True}, SAME, ""),
     ({"sensitivity": 150, "rate": 9}, REFUSED, "{sensitivity} is for sensors, and does not go with {rate}"),
     ({"false_alarms": 0.1, "sensitivity": 150}, IDLE, "{false_alarms} and {sensitivity} each set the threshold"),
 ]
@@ -85,19 +86,15 @@ def with_parameters(options, has_labels):
 )
 def test_both_take_options_alike(has_labels, options, outcome, words):
     done = with_flags(options, has_labels)
-    if outcome == SAME:
-        assert done.returncode == 0, done.stderr
-        with_parameters(options, has_labels)
-        assert same_bytes("ours.mem", "theirs.mem")
-        return
-    assert done.returncode != 0
+    assert (done.returncode == 0) == (outcome in (SAME, WARNED)), done.stderr
     assert words.format(**{name: as_flag(name, value) for name, value in options.items()}) in done.stderr
     said = words.format(**{name: as_parameter(name, value) for name, value in options.items()})
-    if outcome == IDLE:
-        assert said in with_parameters(options, has_labels)
-    else:
+    if outcome == REFUSED:
         with pytest.raises(ValueError, match=said):
             with_parameters(options, has_labels)
+    else:
+        assert said in with_parameters(options, has_labels)
+        assert outcome == IDLE or same_bytes("ours.mem", "theirs.mem")
 
 
 def test_a_sensor_that_flycli_took_by_itself_has_a_device_s_scores_in_python():

@@ -17,6 +17,9 @@ pub enum Conflict {
     },
     /// The first option does not go with the second.
     Exclusive(Name, Name),
+    /// The first option changes nothing beside the second. Every caller has always taken the two
+    /// together, so none may refuse them.
+    NoEffect(Name, Name),
     /// Both options set the threshold.
     TwoThresholds(Name, Name),
     /// The option is for windows, and there are none.
@@ -64,6 +67,9 @@ impl Conflict {
             }
             Self::Exclusive(option, other) => {
                 format!("{} does not go with {}", spell(option), spell(other))
+            }
+            Self::NoEffect(option, other) => {
+                format!("{} has no effect with {}", spell(option), spell(other))
             }
             Self::TwoThresholds(first, second) => {
                 format!(

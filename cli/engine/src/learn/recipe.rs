@@ -11,7 +11,7 @@ use super::data::dataset::Dataset;
 use super::data::embeddings::are_embeddings;
 use super::options::{DEFAULT_RAM, DEFAULT_RAM_OF_CLIPS, Preference, Settings};
 use crate::error::require;
-use crate::{Error, ModelSource, Result, WiringOptions};
+use crate::{Cells, Error, ModelSource, Result, WiringOptions};
 
 /// Fewer rows would set no threshold, so they are not taken for embeddings unasked.
 const FEWEST_EMBEDDINGS: usize = 50;
@@ -90,6 +90,11 @@ impl Settings {
             ModelSource::Drawn(wiring) => wiring,
             ModelSource::Given(_) => WiringOptions::default(),
         };
+        let cells = match wiring.cells {
+            Some(Cells::PerInput(_)) => "expansion",
+            Some(Cells::PerWinner(_)) => "cells_per_winner",
+            Some(Cells::Count(_)) | None => "cells",
+        };
         #[rustfmt::skip]
         let table = [
             (self.window.is_some(), "window", For::Sensor, When::Always),
@@ -104,7 +109,7 @@ impl Settings {
             (besides.sample_rate, "sample_rate", For::Sensor, When::Always),
             (besides.contamination, "contamination", For::Sensor, When::New),
             (besides.model, "model", For::Tags, When::New),
-            (wiring.cells.is_some(), "cells", For::Tags, When::New),
+            (wiring.cells.is_some(), cells, For::Tags, When::New),
             (wiring.winners.is_some(), "winners", For::Tags, When::New),
             (wiring.fan_in.is_some(), "fan_in", For::Tags, When::New),
             (wiring.normalization != Normalization::default(), "normalize", For::Tags, When::New),
@@ -116,8 +121,7 @@ impl Settings {
             (self.rate.is_some(), "rate", For::Plain, When::Always),
             (self.recovery.is_some(), "recovery", For::Plain, When::Always),
             (self.no_pools, "pools=False", For::Any, When::New),
-            (self.mel == Some(true), "mel", For::Any, When::New),
-            (self.mel == Some(false), "mel=False", For::Any, When::New),
+            (self.mel.is_some(), self.mel_name(), For::Any, When::New),
             (self.false_alarms.is_some(), "false_alarms", For::Any, When::New),
             (besides.faults, "faults", For::Any, When::New),
             (besides.groups, "groups", For::Any, When::New),
@@ -136,6 +140,14 @@ impl Settings {
                 when,
             })
             .collect()
+    }
+
+    fn mel_name(&self) -> Name {
+        if self.mel == Some(false) {
+            "mel=False"
+        } else {
+            "mel"
+        }
     }
 
     /// Whether an option that was given is for just these `learners`.
@@ -186,12 +198,13 @@ impl Settings {
                 return Err(Conflict::Exclusive(option.name, "append"));
             }
         }
+        let has_window = self.window.is_some();
         let has_rate = self.false_alarms.is_some();
         let lacks_clips = !self.clips && !besides.append;
         #[rustfmt::skip]
         let refused = first([
-            (self.clips && self.window.is_some(), Conflict::Exclusive("clips", "window")),
-            (self.hop.is_some() && self.window.is_none(), Conflict::NeedsWindow("hop")),
+            (self.clips && has_window, Conflict::Exclusive("clips", "window")),
+            (self.hop.is_some() && !has_window, Conflict::NeedsWindow("hop")),
             (besides.sample_rate && lacks_clips, Conflict::NeedsClips("sample_rate")),
             (besides.background && lacks_clips, Conflict::Background),
             (has_rate && besides.faults, Conflict::TwoThresholds("false_alarms", "faults")),
@@ -201,12 +214,14 @@ impl Settings {
         if let Some(conflict) = refused {
             return Err(conflict);
         }
+        let mel = self.mel_name();
         let has_sensitivity = self.sensitivity.is_some();
         #[rustfmt::skip]
         let idle = [
-            (self.mel == Some(true) && !self.clips, Conflict::NeedsClips("mel")),
-            (self.mel == Some(false) && !self.clips, Conflict::NeedsClips("mel=False")),
-            (self.no_pools && self.window.is_none(), Conflict::NeedsWindow("pools=False")),
+            (self.mel.is_some() && has_window, Conflict::NoEffect(mel, "window")),
+            (self.mel.is_some() && !has_window && !self.clips, Conflict::NeedsClips(mel)),
+            (self.no_pools && self.clips, Conflict::NoEffect("pools=False", "clips")),
+            (self.no_pools && !has_window && !self.clips, Conflict::NeedsWindow("pools=False")),
             (besides.groups && !self.wants_sensor(), Conflict::Groups),
             (besides.rule && !besides.labels, Conflict::NeedsLabels("rule")),
             (besides.margin && !besides.labels, Conflict::NeedsLabels("margin")),

@@ -7,8 +7,9 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
-use flyhash_engine::internal::{Preference, Settings, Threshold};
+use flyhash_engine::internal::{Conflict, Preference, Settings, Threshold};
 use flyhash_engine::{Error, Learnt, Memory, ModelSource, Note, Observer, Progress, Strings};
+use flyhash_formats::message::Usage;
 use flyhash_formats::output::{Output, lock, refuse_overwrites, save};
 use flyhash_formats::usage;
 
@@ -86,8 +87,8 @@ impl Observer for Naming<'_> {
 }
 
 impl Learn {
-    /// The flags as the engine's settings, once it has found that they go together. A flag that
-    /// would do nothing is refused.
+    /// The flags as the engine's settings, once it has found that they go together. An idle
+    /// flag is most likely a mistake, and is refused where it may be.
     fn settings(&self) -> Result<Settings> {
         let wiring = self.model.wiring.options();
         let mut settings = Settings {
@@ -113,10 +114,14 @@ impl Learn {
         settings.besides.background = !self.background.is_empty();
         settings.besides.model = self.model.model.is_some();
         settings.besides.seed = self.model.wiring.has_seed();
-        match settings.check().map(|idle| idle.first().copied()) {
-            Ok(None) => Ok(settings),
-            Ok(Some(conflict)) | Err(conflict) => usage!("{}", in_flags(conflict)),
+        let refused = |conflict| Usage(in_flags(conflict));
+        for idle in settings.check().map_err(refused)? {
+            match idle {
+                Conflict::NoEffect(..) => note(format_args!("warning: {}", in_flags(idle))),
+                _ => return Err(refused(idle).into()),
+            }
         }
+        Ok(settings)
     }
 
     /// Refuses flags that do not suit the memory that is appended to.
