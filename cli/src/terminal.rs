@@ -26,7 +26,7 @@ fn new_bar(progress: &Progress) -> ProgressBar {
     let (bar, template) = match progress.total {
         Some(total) => (
             ProgressBar::new(total),
-            "{prefix} {wide_bar} {percent}% {eta} {msg}",
+            "{prefix} {spinner} {elapsed} {wide_bar} {percent}% {eta} {msg}",
         ),
         None => (
             ProgressBar::no_length(),
@@ -39,9 +39,8 @@ fn new_bar(progress: &Progress) -> ProgressBar {
         .with_style(style)
         .with_prefix(progress.task)
         .with_finish(ProgressFinish::AndClear);
-    if progress.total.is_none() {
-        bar.enable_steady_tick(Duration::from_millis(100));
-    }
+    // A step may take seconds, and the work must not seem to have stopped.
+    bar.enable_steady_tick(Duration::from_millis(100));
     bar
 }
 
@@ -75,6 +74,8 @@ impl Observer for Terminal {
             Note::Blind(_) => note(format_args!(
                 "{said}; learn with --sensor, and with no wiring flags"
             )),
+            Note::ManyMicrophones(_) => note(format_args!("{said} with --columns 1")),
+            Note::NearCopies => note(format_args!("{said}; `flycli dedup` finds them")),
             Note::LikeEmbeddings => note(format_args!("{said}, which --embeddings learns better")),
             Note::IgnoresStrength => note(format_args!("{said} without --sensor")),
             Note::KnownNames {

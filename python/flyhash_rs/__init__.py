@@ -19,6 +19,7 @@ from ._dedup import ChainWarning, Duplicates, dedup
 from ._hash import FlyHash
 from ._index import Hits, Index
 from ._learner import Reason
+from ._mismatch import MismatchWarning
 from ._native import VERSION
 from ._novelty import FlyNovelty
 from ._pools import FlyPools
@@ -34,6 +35,7 @@ __all__ = [
     "FlyPools",
     "Hits",
     "Index",
+    "MismatchWarning",
     "Reason",
     "dedup",
 ]

@@ -10,7 +10,7 @@ from sklearn.base import ClassifierMixin
 from sklearn.utils import Tags
 from sklearn.utils.multiclass import unique_labels
 
-from . import _labels, _names, _native, _options, _sound, _weights
+from . import _clips, _labels, _mismatch, _names, _native, _options, _sound, _weights
 from ._docs import with_shared_docs
 from ._estimator import Path
 from ._learner import NO_HINTS, Answers, Hints, Learner, Learnt
@@ -144,7 +144,8 @@ class FlyClassifier(ClassifierMixin, Learner):
 
         def label(count: int) -> list[bytes]:
             if len(labels) != count:
-                raise ValueError(f"there are {len(labels)} labels for {count} rows, recordings or clips")
+                advice = "; for aeon's pd-multiindex, set clips=True" if _clips.is_multiindex(X) else ""
+                raise ValueError(f"there are {len(labels)} labels for {count} rows, recordings or clips{advice}")
             return _labels.encode_all(labels, texts)
 
         learnt = self._fit(X, label, is_partial, hints)
@@ -242,7 +243,6 @@ class FlyClassifier(ClassifierMixin, Learner):
         rows, _ = _sound.at_rate(clip.rows, clip.starts, self.sample_rate, memory)
         own, rate = (self.sample_rate, memory.rate) if self.sample_rate and memory.rate else (1, 1)
         labels = self.classes_[self._places].tolist()
-        return [
-            _sound.Event(start * own // rate, end * own // rate, labels[number])
-            for start, end, number in memory.spot(rows, percent)
-        ]
+        events = memory.spot(rows, percent)
+        _mismatch.warn(memory.mismatch(rows, [0], "spotting") if len(rows) else None)
+        return [_sound.Event(start * own // rate, end * own // rate, labels[number]) for start, end, number in events]

@@ -1,6 +1,7 @@
 """Clips in the forms of aeon, sktime and tslearn, as samples end to end."""
 
 from collections.abc import Sequence
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,20 +54,41 @@ def _of_array(X: NDArray[Any], axis: object, channels: int | None) -> Clips | No
     return Clips(rows, list(range(0, len(rows), X.shape[1])), None) if np.isfinite(rows).all() else None
 
 
+def is_multiindex(X: Any) -> bool:
+    """Whether X is a frame whose index has a level for the clip, and then one for the time."""
+    return hasattr(X, "columns") and getattr(getattr(X, "index", None), "nlevels", 1) > 1
+
+
+def _may_be_turned(item: Any, axis: object) -> bool:
+    """Whether a clip may be channels × samples. A frame whose columns have names is not, unless `axis` says so."""
+    if isinstance(item, np.ndarray):
+        return item.ndim == 2
+    return axis is not None or all(isinstance(label, Real) for label in getattr(item, "column_names", item.columns))
+
+
 def read(X: Any, axis: object, channels: int | None) -> Clips:
     """X is an array of three axes, or a list of matrices; or for one channel a matrix or a list of vectors."""
+    if is_multiindex(X):
+        if axis == "first":
+            raise ValueError('a pd-multiindex has a column for each channel, so it takes no channel_axis="first"')
+        levels = list(range(X.index.nlevels - 1))
+        X, axis = [clip for _, clip in X.groupby(level=levels if len(levels) > 1 else 0, sort=False)], "last"
     if not isinstance(X, Sequence) and getattr(X, "dtype", None) != np.dtype(object):
         X = as_array(X)
         X = X[:, None] if X.ndim == 2 and axis != "last" else X[:, :, None] if X.ndim == 2 else X
         if X.ndim != 3:
-            raise ValueError(f"X must be clips × channels × samples, and has the shape {X.shape}")
+            raise ValueError(
+                f"X must be clips × channels × samples, and has the shape {X.shape}. "
+                "Reshape your data: X.reshape(1, 1, -1) is one clip of one channel"
+            )
         if clips := _of_array(X, axis, channels if X.shape[1] > 1 else 1):
             return clips
     items = [item if hasattr(item, "columns") else as_array(item) for item in X]
-    shapes = {item.shape for item in items if isinstance(item, np.ndarray) and item.ndim == 2}
+    shapes = {item.shape for item in items if _may_be_turned(item, axis)}
     are_turned = bool(shapes) and _channels_first(shapes, axis, channels)
 
     def as_samples(item: Any) -> Any:
+        item = as_array(item) if are_turned and _may_be_turned(item, axis) else item
         if not isinstance(item, np.ndarray) or item.ndim not in (1, 2):
             return item
         return _without_padding(item[:, None] if item.ndim == 1 else item.T if are_turned else item)

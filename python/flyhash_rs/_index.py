@@ -1,5 +1,6 @@
 """The nearest rows."""
 
+import os
 import threading
 import warnings
 from collections.abc import Iterable
@@ -8,11 +9,14 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _names, _native, _options
+from . import _mismatch, _names, _native, _options
 from ._estimator import Path
 from ._hash import FlyHash
 from ._names import Name
 from ._rows import Rows, as_rows, check_some
+
+# To hold fewer queries to the rows of the index would take longer than their search.
+_FEWEST_CHECKED = 8
 
 
 class Hits(NamedTuple):
@@ -76,6 +80,8 @@ class Index:
             raise TypeError("an Index comes from Index.build, Index.empty or Index.open")
         self._native = native
         self._changing = threading.Lock()
+        # The files that it was opened from or saved to, as they were then.
+        self._stamps: dict[str, bytes | None] = {}
         self.threads = _options.threads(threads)
 
     @classmethod
@@ -170,20 +176,24 @@ class Index:
     @classmethod
     def open(cls, path: Path, *, threads: int | None = None) -> Self:
         """Maps a file that `save` or `flycli index` wrote. Changes reach it only through `save`."""
+        stamp = _native.Index.stamp(path)
         native = _native.Index.open(path)
         if native.is_outdated:
             message = "an index of release 1 finds less than its recall where rows have copies; save builds it anew"
             warnings.warn(f"{path}: {message}", stacklevel=2)
-        return cls(native, threads)
+        index = cls(native, threads)
+        index._stamps[os.path.realpath(path)] = stamp
+        return index
 
     def save(self, path: Path) -> None:
         """Writes the file that `flycli` would. It appears whole or not at all.
 
         To the file that it was opened from or last saved to, only what is new is added. If another writer has changed
-        that meanwhile, it is replaced.
+        that meanwhile, this raises `OSError` and leaves the file as it is.
         """
         with self._changing:
-            self._native = self._native.save(path)
+            file = os.path.realpath(path)
+            self._native, self._stamps[file] = self._native.save(path, self._stamps.get(file))
 
     def export(self, path: Path, *, tableless: bool = False) -> None:
         """Writes a tag index for firmware, as .h, .rs or .bin.
@@ -266,7 +276,9 @@ class Index:
         count = _options.optional_count("neighbours", neighbours, most=2**63) or (10 if within is None else 2**63)
         native = self._native
         numbers = None if among is None else native.find_all(_names.encode_rows(among))
-        return Hits(*native.search(queries, count, within, numbers, recall, threads))
+        hits = Hits(*native.search(queries, count, within, numbers, recall, threads))
+        _mismatch.warn(native.mismatch(queries) if len(queries) >= _FEWEST_CHECKED else None)
+        return hits
 
     def classify(self, X: ArrayLike, neighbours: int = 3, *, reject: bool = False) -> NDArray[np.object_]:
         """The label, as `str`, that most of each row's nearest `neighbours` have. Of equals, that of the nearest wins.
@@ -364,7 +376,7 @@ class Index:
         return len(self._native)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._native, self.threads)
+        return type(self), (self._native, self.threads), {"_stamps": dict(self._stamps)}
 
     def __repr__(self) -> str:
         return f"<Index of {len(self)} rows of {self.dim} by {self.metric}, recall {self.recall:.3f}>"

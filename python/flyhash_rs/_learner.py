@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.exceptions import NotFittedError
 
-from . import _clips, _labels, _names, _native, _options, _recordings, _sound, _weights
+from . import _clips, _labels, _mismatch, _names, _native, _options, _recordings, _sound, _weights
 from ._estimator import Estimator
 from ._examples import Examples
 from ._recordings import Recording
@@ -67,6 +67,13 @@ class Data(NamedTuple):
     rate: int | None = None
     faults: Rows | None = None
     fault_starts: list[int] = []
+
+
+def _check(memory: _native.Memory, rows: Rows, starts: list[int], question: object) -> None:
+    """Warns of recordings with these `starts` that are unlike all that `memory` has learnt."""
+    purpose = "novelty" if question in (_native.Memory.novelty, _native.Memory.why) else "answers"
+    if len(rows):
+        _mismatch.warn(memory.mismatch(rows, starts, purpose), len(starts))
 
 
 class Learner(Estimator[_native.Memory]):
@@ -257,11 +264,14 @@ class Learner(Estimator[_native.Memory]):
         if memory.has_clips:
             clips = self._clips(X, memory)
             rows, starts = _sound.at_rate(clips.rows, clips.starts, self.sample_rate, memory)
-            return question(memory, rows, starts, _options.threads(self.threads))
-        recordings, are_several = self._recordings(X, memory)
-        if are_several:
-            raise ValueError("X must be one recording, of samples × channels; predict takes several")
-        return question(memory, recordings[0].rows, [0], _options.threads(self.threads))
+        else:
+            recordings, are_several = self._recordings(X, memory)
+            if are_several:
+                raise ValueError("X must be one recording, of samples × channels; predict takes several")
+            rows, starts = recordings[0].rows, [0]
+        answers = question(memory, rows, starts, _options.threads(self.threads))
+        _check(memory, rows, starts, question)
+        return answers
 
     def _of_items(
         self,
@@ -276,6 +286,7 @@ class Learner(Estimator[_native.Memory]):
         if memory.has_clips:
             return question(memory, *_sound.at_rate(*_recordings.joined(recordings), self.sample_rate, memory), threads)
         answers = [question(memory, recording.rows, [0], threads) for recording in recordings]
+        _check(memory, *_recordings.joined(recordings), question)
         if window == hop == 1:
             return answers[0]
         for number, (_, rows) in enumerate(recordings):

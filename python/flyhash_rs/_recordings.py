@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import _names, _native
-from ._rows import Rows, as_array, as_rows, check_some
+from ._rows import NotANumber, Rows, as_array, as_rows, check_some
 
 
 class Recording(NamedTuple):
@@ -44,7 +44,8 @@ def several(X: Any, noun: str = "recording") -> list[Recording]:
             if recordings:
                 check_alike(recordings[0], Recording(source, rows))
         except ValueError as error:
-            raise ValueError(f"{noun} {number}: {error}") from None
+            kind = NotANumber if isinstance(error, NotANumber) else ValueError
+            raise kind(f"{noun} {number}: {error}") from None
         recordings.append(Recording(source, rows))
     if not recordings:
         raise ValueError(f"X has no {noun}s")

@@ -48,7 +48,7 @@ def _have_16_bits(arrays: list[NDArray[Any]]) -> bool:
 
 
 def in_mono(rows: Rows) -> Rows:
-    return _native.conformed(rows, [0], 1, None)[0] if rows.shape[1] == 2 else rows
+    return _native.conformed(rows, [0], 1, None, False)[0] if rows.shape[1] == 2 else rows
 
 
 def read(X: Any, axis: object, memory: _native.Memory | None) -> _clips.Clips:
@@ -62,11 +62,14 @@ def read(X: Any, axis: object, memory: _native.Memory | None) -> _clips.Clips:
     if not (memory and not memory.has_mel_bands and _have_16_bits(arrays)):
         arrays = [_in_16_bits(array) for array in arrays]
     clips = _clips.read(arrays if is_ragged else arrays[0], axis, memory.dim if memory else None)
-    return clips._replace(rows=in_mono(clips.rows)) if memory and memory.dim == 1 else clips
+    if memory and memory.dim == 1 and clips.rows.shape[1] == 2:
+        return clips._replace(rows=_native.conformed(clips.rows, clips.starts, 1, None, False)[0])
+    return clips
 
 
 def at_rate(rows: Rows, starts: list[int], own: int | None, memory: _native.Memory) -> tuple[Rows, list[int]]:
-    """Clips that have their `own` rate, at that of the memory."""
-    if own is None or memory.rate is None or own == memory.rate:
+    """Clips that have their `own` rate, at that of the memory; and for mel bands, at a level that 16 bits can hold."""
+    rates = (own, memory.rate) if own and memory.rate and own != memory.rate else None
+    if rates is None and not memory.has_mel_bands:
         return rows, starts
-    return _native.conformed(rows, starts, memory.dim, (own, memory.rate))
+    return _native.conformed(rows, starts, memory.dim, rates, memory.has_mel_bands)

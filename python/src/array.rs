@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use flyhash_engine::internal::{Conversion, InputCheck, Levelling};
 use flyhash_engine::{Error, Observer, Result, Rows, flyhash};
 use numpy::{PyArray2, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
@@ -131,6 +132,49 @@ impl<'a> View<'a> {
             .map_err(|error| self.locate(error))
     }
 
+    /// The rows of the recordings or clips that have these `starts`.
+    fn spans(self, starts: &[usize]) -> PyResult<Vec<Range<usize>>> {
+        let ends = starts.iter().skip(1).chain([&self.len]);
+        let spans: Vec<Range<usize>> = starts
+            .iter()
+            .zip(ends)
+            .map(|(&start, &end)| start..end)
+            .collect();
+        if spans
+            .iter()
+            .any(|span| span.is_empty() || span.end > self.len)
+        {
+            return Err(PyValueError::new_err(
+                "the starts of clips must ascend within the rows",
+            ));
+        }
+        Ok(spans)
+    }
+
+    /// The first of the recordings with these `starts` that `check` finds unlike all that was
+    /// learnt, and the warning.
+    pub fn mismatch(
+        self,
+        py: Python,
+        starts: &[usize],
+        mut check: InputCheck,
+    ) -> PyResult<Option<(usize, String)>> {
+        const ROWS_AT_A_TIME: usize = 4096;
+        let spans = self.spans(starts)?;
+        let found = py.detach(|| {
+            for span in spans {
+                for first in span.clone().step_by(ROWS_AT_A_TIME) {
+                    let count = ROWS_AT_A_TIME.min(span.end - first);
+                    self.visit(first, count, |rows| check.see(rows, 0..count))?;
+                }
+                check.end_recording()?;
+            }
+            check.finish()
+        });
+        let found = found.map_err(|error| self.locate(error))?;
+        Ok(found.map(|found| (found.recording, found.text)))
+    }
+
     /// What `work` makes of each clip, end to end. Each thread gets its state from `start`.
     pub fn of_clips<S, T: Clone + Send>(
         self,
@@ -141,19 +185,7 @@ impl<'a> View<'a> {
         work: impl Fn(&mut S, &Rows) -> Result<Vec<T>> + Sync,
     ) -> PyResult<Vec<T>> {
         const PART: usize = 32;
-        let spans: Vec<Range<usize>> = starts
-            .iter()
-            .zip(starts.iter().skip(1).chain([&self.len]))
-            .map(|(&a, &b)| a..b)
-            .collect();
-        if spans
-            .iter()
-            .any(|span| span.is_empty() || span.end > self.len)
-        {
-            return Err(PyValueError::new_err(
-                "the starts of clips must ascend within the rows",
-            ));
-        }
+        let spans = self.spans(starts)?;
         let mut parts = vec![Vec::new(); spans.len().div_ceil(PART)];
         let work = &work;
         let start = || {
@@ -214,24 +246,32 @@ pub fn check_finite(rows: &Bound<PyAny>) -> PyResult<()> {
 type Clips<'py> = (Bound<'py, numpy::PyArray2<f32>>, Vec<usize>);
 
 /// Clips of audio with these `starts`, as they would be in so many `channels` and at the second of
-/// `rates`.
+/// `rates`. If their level `is_free`, it becomes one that 16 bits can hold.
 #[pyfunction]
 pub fn conformed<'py>(
     rows: &Bound<'py, PyAny>,
     starts: Vec<usize>,
     channels: usize,
     rates: Option<[u32; 2]>,
+    is_free: bool,
 ) -> PyResult<Clips<'py>> {
     let array = Array::of(rows)?;
     let view = array.view()?;
-    let ends = starts.iter().skip(1).chain([&view.len]);
+    let conversion = Conversion {
+        channels,
+        rates,
+        levelling: if is_free {
+            Levelling::Recorded
+        } else {
+            Levelling::Never
+        },
+    };
     let mut samples = Vec::new();
     let mut new_starts = Vec::new();
     let mut len = 0;
-    for (&start, &end) in starts.iter().zip(ends) {
-        let clip = view.part(start..end).map_err(to_python)?;
-        let clip =
-            flyhash_engine::internal::conformed(&clip, channels, rates).map_err(to_python)?;
+    for span in view.spans(&starts)? {
+        let clip = view.part(span).map_err(to_python)?;
+        let clip = conversion.of(&clip).map_err(to_python)?;
         new_starts.push(len);
         len += clip.len();
         samples.extend_from_slice(&clip.samples().floats());

@@ -1,9 +1,11 @@
 //! Indexes. Like the engine's, one never changes: adding and removing give another.
 
 use std::borrow::Cow;
-use std::io;
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::PathBuf;
 
+use flyhash_engine::internal::InputCheck;
 use flyhash_engine::{
     AppendOptions, Effort, Error, Hit, IndexExport, IndexOptions, Metric, ModelSource, Result,
     RowSpool, Rows, Searcher, Storage, Strings, TagOptions,
@@ -294,8 +296,34 @@ impl Index {
             .or_raise()
     }
 
-    /// Gives one that knows what the file now has.
-    fn save(&self, py: Python, path: PathBuf) -> PyResult<Self> {
+    /// The warning for `queries` that are unlike all of its rows.
+    fn mismatch(&self, queries: &Bound<PyAny>) -> PyResult<Option<(usize, String)>> {
+        Array::of(queries)?
+            .view()?
+            .mismatch(queries.py(), &[0], InputCheck::of_index(&self.0))
+    }
+
+    /// What tells the index at `path` from any that another writer leaves there, if there is one.
+    #[staticmethod]
+    fn stamp(path: PathBuf) -> Option<Vec<u8>> {
+        /// A file starts with its length, and ends with a checksum of its sections' checksums.
+        const EDGE: usize = 64;
+        let mut file = path.is_file().then(|| File::open(path))?.ok()?;
+        let mut stamp = vec![0; 2 * EDGE];
+        file.read_exact(&mut stamp[..EDGE]).ok()?;
+        file.seek(SeekFrom::End(-(EDGE as i64))).ok()?;
+        file.read_exact(&mut stamp[EDGE..]).ok()?;
+        Some(stamp)
+    }
+
+    /// Gives one that knows what the file now has, and the file's stamp. It refuses a file that had
+    /// a `known` stamp, and has another.
+    fn save(
+        &self,
+        py: Python,
+        path: PathBuf,
+        known: Option<Vec<u8>>,
+    ) -> PyResult<(Self, Option<Vec<u8>>)> {
         let saved = |monitor: &Monitor| {
             let _lock = lock(&path, &()).map_err(|error| match error.downcast::<io::Error>() {
                 Ok(cause) => Error::File {
@@ -304,12 +332,23 @@ impl Index {
                 },
                 Err(error) => io::Error::other(error).into(),
             })?;
-            self.0.saved_in_place(&path)?.map_or_else(
-                || files::write(&path, monitor, |file| self.0.written(file)),
-                Ok,
-            )
+            if known
+                .zip(Self::stamp(path.clone()))
+                .is_some_and(|(known, found)| known != found)
+            {
+                let message = format!(
+                    "{}: another writer has changed it since it was opened or saved, and that change would be lost; open it again, or save elsewhere",
+                    path.display()
+                );
+                return Err(io::Error::other(message).into());
+            }
+            let saved = match self.0.saved_in_place(&path)? {
+                Some(saved) => saved,
+                None => files::write(&path, monitor, |file| self.0.written(file))?,
+            };
+            Ok((Self(saved), Self::stamp(path.clone())))
         };
-        in_pool(py, None, 1, saved)?.map(Self).or_raise()
+        in_pool(py, None, 1, saved)?.or_raise()
     }
 
     fn name(&self, number: usize) -> PyResult<Option<Cow<'_, [u8]>>> {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 
 use flyhash_engine::flyhash::{self, Prediction, Rule, Sensor};
-use flyhash_engine::internal::{Example, Kind, causes, probabilities};
+use flyhash_engine::internal::{Example, InputCheck, Kind, Purpose, causes, probabilities};
 use flyhash_engine::{
     Answerer, Error, Examples, Export, HeldOut, Listener, Note, Observer, Reason, Result, Rows,
     Strings,
@@ -15,7 +15,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyList, PyType};
 
 use crate::array::Array;
-use crate::errors::OrRaise;
+use crate::errors::{OrRaise, choice};
 use crate::model::{Model, part_rows};
 use crate::settings::{Settings, message};
 use crate::{files, names};
@@ -49,7 +49,7 @@ struct Data<'py> {
 
 fn examples<'e>(rows: &'e Rows<'e>, starts: &'e [usize], rate: Option<u32>) -> Examples<'e> {
     let examples = Examples::new(rows).with_recordings(starts);
-    rate.map_or(examples, |rate| examples.with_rate(rate))
+    rate.map_or(examples, |rate| examples.with_rate(rate).with_sound(true))
 }
 
 #[pyclass(frozen, module = "flyhash_rs._native")]
@@ -320,6 +320,24 @@ impl Memory {
         self.answer(rows, &starts, threads, of_rows, |sensor| {
             Ok(widened([sensor.score()?]))
         })
+    }
+
+    /// The first of the recordings with these `starts` that is unlike all that was learnt, and the
+    /// warning.
+    fn mismatch(
+        &self,
+        rows: &Bound<PyAny>,
+        starts: Vec<usize>,
+        purpose: &str,
+    ) -> PyResult<Option<(usize, String)>> {
+        let purposes = [
+            ("answers", Purpose::Answers),
+            ("novelty", Purpose::Novelty),
+            ("spotting", Purpose::Spotting),
+        ];
+        let check =
+            InputCheck::of_memory(&self.0, choice("purpose", purpose, &purposes)?).or_raise()?;
+        Array::of(rows)?.view()?.mismatch(rows.py(), &starts, check)
     }
 
     /// The levels of the pools of each clip, end to end.

@@ -85,6 +85,16 @@ pub enum Error {
     /// The smallest memory for this sensor has `needed` bytes of flash, where fewer are `allowed`.
     #[error("the smallest memory takes {needed} bytes of flash, above {allowed}")]
     Flash { needed: usize, allowed: usize },
+    /// The smallest memory of so many `classes` takes this `ram` and `flash` in bytes, and either
+    /// is more than is allowed. With a few classes, the error is [`Error::Ram`] or [`Error::Flash`].
+    #[error(
+        "for {classes} classes the smallest memory takes {ram} bytes of RAM and {flash} of flash, which is above the budget"
+    )]
+    ClassesBeyondBudget {
+        classes: usize,
+        ram: usize,
+        flash: usize,
+    },
     /// Clips have at `most` so many channels, and not these `channels`.
     #[error(
         "the clips have {channels} channels, above the limit of {most}; a row must be one sample"

@@ -7,6 +7,7 @@ mod export;
 mod file_kind;
 mod hash;
 mod index;
+mod input_check;
 mod learn;
 mod math;
 mod model;
@@ -45,13 +46,14 @@ pub mod internal {
     pub use crate::disk::{flush_to_disk, real_path};
     pub use crate::eval::encode::project;
     pub use crate::export::{c_identifier, c_text};
+    pub use crate::input_check::{InputCheck, Mismatch, Purpose};
     pub use crate::learn::{
         Besides, Classes, Conflict, LEAST_SOUND_RATE, Preference, Settings, Threshold, causes,
-        conformed, mono, probabilities,
+        probabilities,
     };
     pub use crate::math::{Matrix, mean_and_std, random};
     pub use crate::observer::Meter;
-    pub use crate::rows::Resampler;
+    pub use crate::rows::audio::{Conversion, Converter, Levelling};
     pub use crate::spelling::{composed, folded, to_unicode};
     pub use crate::train::frank_wolfe::{Schedule, solve};
     pub use crate::train::lifting::Lifting;

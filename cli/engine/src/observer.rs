@@ -86,6 +86,18 @@ pub enum Note {
     DividedClips(usize),
     /// These channels, counted from 0, never change.
     ConstantChannels(Vec<usize>),
+    /// Clips of sound have so many channels, and so were learnt without mel bands.
+    ManyMicrophones(usize),
+    /// Many rows have near-copies, which were learnt while they were held out.
+    NearCopies,
+    /// Some rows are many times as long as the others, and were left out of the mean that is taken
+    /// off each row.
+    HugeRows {
+        /// The number of such rows.
+        count: usize,
+        /// The first such row, counted from 0.
+        first: usize,
+    },
     /// The rows are like embeddings, and were not learnt as such.
     LikeEmbeddings,
     /// The labels of each of these sets are classes apart, though they differ only by case, a final
@@ -135,6 +147,17 @@ impl fmt::Display for Note {
                     shown.join("; ")
                 )
             }
+            Self::ManyMicrophones(channels) => write!(
+                f,
+                "warning: mel bands take one or two channels, so these {channels} are learnt as a vibration; for words or sounds, take one"
+            ),
+            Self::NearCopies => f.write_str(
+                "warning: many rows have near-copies, which were learnt while they were held out, so the accuracy and the probabilities are too high for new rows",
+            ),
+            Self::HugeRows { count, first } => write!(
+                f,
+                "warning: {count} of the rows, such as row {first} (from 0), are many times as long as the others, and were left out of the mean row"
+            ),
             Self::LikeEmbeddings => f.write_str("these rows look like embeddings"),
             Self::IgnoresStrength => f.write_str("a row's level and strength are ignored"),
             Self::ShortRecordings { count, .. } => {

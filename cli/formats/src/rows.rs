@@ -3,7 +3,10 @@
 use std::borrow::Cow;
 use std::num::NonZero;
 
+use anyhow::{Result, ensure};
 use flyhash_engine::{Rows, Samples, Strings};
+
+use crate::input::Time;
 
 const WHOLE: &str = "a file's rows are whole, and their length was checked when it was opened";
 
@@ -70,6 +73,8 @@ pub struct FileRows {
     pub(crate) has_cases: bool,
     /// The rows a second of the file itself, if these may have been resampled.
     pub own_rate: Option<u32>,
+    /// The rows that a file of sound says it has.
+    pub(crate) stated_rows: Option<u64>,
     /// One for each row, or none.
     pub names: Strings,
     /// One for each row, or none.
@@ -80,7 +85,9 @@ pub struct FileRows {
     /// One for each row.
     pub places: Vec<Place>,
     /// One for each row if its time is read, and else none.
-    pub(crate) times: Vec<f64>,
+    pub(crate) times: Vec<Time>,
+    /// The sensor of each row of a long table, until that is pivoted.
+    pub(crate) keys: Strings,
     /// The rows that follow a gap in those times.
     pub after_gaps: Vec<usize>,
     /// The number of the first row, counted on through all files.
@@ -139,8 +146,17 @@ impl FileRows {
     }
 
     /// Adds all of `other`, and widens all to floats if either side has them.
-    pub fn append(&mut self, other: &Self) {
+    pub fn append(&mut self, other: &Self) -> Result<()> {
         let len = self.len();
+        let count = other.samples().count();
+        let room = match self.floats.is_empty() && other.floats.is_empty() {
+            true => self.bytes.try_reserve(count),
+            false => self.floats.try_reserve(self.bytes.len() + count),
+        };
+        ensure!(
+            room.and(self.places.try_reserve(other.len())).is_ok(),
+            "this command holds all rows, and there is no memory for more than {len}"
+        );
         self.after_gaps
             .extend(other.after_gaps.iter().map(|row| len + row));
         if self.floats.is_empty() && other.floats.is_empty() {
@@ -150,13 +166,34 @@ impl FileRows {
                 .extend(std::mem::take(&mut self.bytes).into_iter().map(f32::from));
             self.floats.extend_from_slice(&other.samples().floats());
         }
+        self.add_texts_and_targets(other);
+        self.places.extend_from_slice(&other.places);
+        Ok(())
+    }
+
+    /// Gives the last row the name and the key that have these parts, if there are any.
+    pub(crate) fn add_name_and_key(&mut self, name: &[Vec<u8>], key: &[Vec<u8>]) {
+        for (parts, all) in [(name, &mut self.names), (key, &mut self.keys)] {
+            if !parts.is_empty() {
+                all.push(&parts.join(&b' '));
+            }
+        }
+    }
+
+    fn add_texts_and_targets(&mut self, other: &Self) {
         other.names.iter().for_each(|name| self.names.push(name));
         other
             .labels
             .iter()
             .for_each(|label| self.labels.push(label));
         self.targets.extend(&other.targets);
-        self.places.extend_from_slice(&other.places);
+    }
+
+    /// Adds what a decoder gave to `other` besides its values, which the caller has changed.
+    pub(crate) fn add_all_but_values(&mut self, other: &Self) {
+        self.add_texts_and_targets(other);
+        self.targets_each = other.targets_each;
+        self.times.extend(&other.times);
     }
 
     /// Drops all rows and keeps their memory, for rows of `dim` from `first_row` on.
@@ -174,6 +211,7 @@ impl FileRows {
         self.targets.truncate(len * self.targets_each);
         self.places.truncate(len);
         self.times.truncate(len);
+        self.keys.truncate(len);
         self.after_gaps.retain(|&row| row < len);
     }
 

@@ -1,6 +1,7 @@
 //! The command line. Each command parses its flags and calls the libraries.
 
 mod answer;
+mod checking;
 mod dedup;
 mod eval;
 mod export;

@@ -4,13 +4,15 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
+use flyhash_engine::internal::{Example, InputCheck};
 use flyhash_engine::{Effort, Error, Hit, Index, Searcher, Storage};
 use flyhash_formats::input::Reader;
 use flyhash_formats::message::Usage;
 use flyhash_formats::output::{EncodedHits, HitWriter, refuse_overwrite};
 use flyhash_formats::usage;
 
-use crate::flags::{ReadingFlags, from, names_in, share};
+use super::checking::Checking;
+use crate::flags::{ReadingFlags, from, known_name, names_in, share};
 use crate::present::search_method;
 use crate::terminal::{Terminal, note};
 
@@ -149,10 +151,9 @@ impl Search {
                 index.has_names(),
                 "its rows have no names; --row takes a number"
             );
-            Ok(*index
-                .find(name.as_bytes())?
-                .first()
-                .ok_or_else(|| Error::NoSuchName(name.clone().into()))?)
+            let known = known_name(name.as_bytes(), index)?;
+            let known = known.ok_or_else(|| Error::NoSuchName(name.clone().into()))?;
+            Ok(index.find(&known)?[0])
         };
         self.name
             .iter()
@@ -265,6 +266,7 @@ impl Search {
                 count
             },
         );
+        let mut checking = Checking::new(InputCheck::of_index(&index), &reader, Example::Row);
         reader.stream(
             || self.searcher(&index, &among).ok(),
             |searcher, rows, encoded: &mut EncodedHits| {
@@ -290,8 +292,13 @@ impl Search {
                     .try_for_each(&mut encode)
                     .with_context(named)
             },
-            |encoded, rows| writer.add(encoded, rows.len()),
+            |encoded, rows| {
+                checking
+                    .see(rows)
+                    .and_then(|()| writer.add(encoded, rows.len()))
+            },
         )?;
+        checking.finish()?;
         writer.finish()
     }
 }

@@ -6,13 +6,14 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::Args;
 use flyhash::Event;
-use flyhash_engine::internal::Example;
+use flyhash_engine::internal::{Example, InputCheck, Purpose};
 use flyhash_engine::{Memory, Spotter};
 use flyhash_formats::FileRows;
 use flyhash_formats::input::{Divider, Locator, Options, Reader};
 use flyhash_formats::message::count;
 use flyhash_formats::output::{Output, refuse_overwrites, write_name, write_text};
 
+use super::checking::Checking;
 use crate::flags::{ClipFlags, ReadingFlags, percent, reading_for};
 use crate::present::{Timeline, spot_report};
 use crate::terminal::{Terminal, note};
@@ -180,19 +181,21 @@ impl Spot {
         // As in a log that is cut into windows, ids that tell the time or count the rows divide
         // nothing.
         let mut divider = Divider::new(Example::Window, reader.has_ids());
+        let check = InputCheck::of_memory(&memory, Purpose::Spotting)?;
+        let mut checking = Checking::new(check, &reader, Example::Window);
         reader.for_each(|rows| {
             let mut first = 0;
-            for row in 0..rows.len() {
-                if divider.begins(rows, row) {
-                    search.hear(rows, first..row)?;
-                    search.end_stream()?;
-                    search.begin_stream(rows, row, divider.has_ids());
-                    first = row;
-                }
+            for row in divider.beginnings(rows) {
+                search.hear(rows, first..row)?;
+                search.end_stream()?;
+                search.begin_stream(rows, row, divider.has_ids());
+                first = row;
             }
-            search.hear(rows, first..rows.len())
+            search.hear(rows, first..rows.len())?;
+            checking.see(rows)
         })?;
         search.end_stream()?;
+        checking.finish()?;
         search.output.finish()?;
         if let Some((mut report, timeline)) = report.zip(search.timeline) {
             report.put(

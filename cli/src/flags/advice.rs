@@ -46,7 +46,12 @@ pub fn advised(error: anyhow::Error) -> anyhow::Error {
         )),
         Error::TooLargeToLift => usage(format!("{error:#}; lower --cells or --rows")),
         Error::Ram { .. } => usage(format!(
-            "{error:#}; raise --ram, or take a shorter --window or fewer --columns"
+            "{error:#}; raise --ram, or take fewer --columns or, with windows, shorter ones"
+        )),
+        Error::ClassesBeyondBudget { ram, flash, .. } => usage(format!(
+            "{error:#}; take fewer classes, or give at least --ram {}KB --flash {}KB",
+            ram.div_ceil(1024),
+            flash.div_ceil(1024)
         )),
         Error::Flash { .. } => usage(format!("{error:#}; raise --flash")),
         Error::IndexFlash { .. } => usage(format!(

@@ -19,7 +19,7 @@ pub use export::{Export, Part};
 pub use groups::GroupFlags;
 pub use labels::{LabelFlags, Labels};
 pub use learning::{PlainFlags, SensorFlags};
-pub use names::names_in;
+pub use names::{known_name, names_in};
 pub use numbers::{amount, bytes, from, percent, positive, share};
 pub use reading::{ClipFlags, ReadingFlags, reading_for};
 pub use targets::{TargetFlags, Targets};

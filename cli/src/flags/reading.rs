@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use clap::Args;
-use flyhash_engine::internal::Example;
+use flyhash_engine::internal::{Example, Levelling};
 use flyhash_engine::{Memory, SensorMemory};
 use flyhash_formats::input::{ChannelAxis, Decimal, Encoding, Format, Options};
 use flyhash_formats::usage;
@@ -27,6 +27,13 @@ pub struct ReadingFlags {
     /// The column or JSON field that names each row, or each recording of a long table
     #[arg(long, value_name = "COLUMN")]
     id_column: Option<String>,
+    /// For a long table: the column that names each row's sensor. Each becomes a channel, lined up
+    /// by time
+    #[arg(long, value_name = "COLUMN")]
+    pivot: Option<String>,
+    /// Each number is a byte of eight packed bits, as from numpy.packbits
+    #[arg(long, hide_short_help = true)]
+    bits: bool,
     /// The table starts with a header
     #[arg(long, conflicts_with = "no_header")]
     header: bool,
@@ -79,6 +86,8 @@ impl ReadingFlags {
             columns: self.columns.clone(),
             skip_columns: self.skip_columns.clone(),
             id_column: self.id_column.clone(),
+            pivot: self.pivot.clone(),
+            bits: self.bits,
             header: self.header,
             no_header: self.no_header,
             skip_lines: self.skip_lines,
@@ -106,6 +115,7 @@ pub fn reading_for(memory: &Memory, path: &Path, options: Options) -> Options {
             .and_then(SensorMemory::hertz)
             .map(|hertz| (hertz, owner.clone())),
         window: sensor.map_or(1, SensorMemory::window),
+        is_level_free: memory.levelling() != Levelling::Never,
         mixes_names: true,
         ..options.expecting(memory.dim(), memory.columns(), owner)
     }

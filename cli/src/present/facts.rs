@@ -197,25 +197,21 @@ pub fn held_out_facts(
         }
         Example::Window => format!("{}, as whole recordings", count(windows, "window")),
     };
-    let normal = || {
-        held_out
-            .windows
-            .iter()
-            .filter(|window| !window.is_set_aside)
+    let alarms = held_out
+        .windows
+        .iter()
+        .filter(|window| Some(window.score) > memory.threshold());
+    let besides = match alarms.clone().filter(|window| window.is_set_aside).count() {
+        0 => String::new(),
+        aside => format!(", with {aside} that were set aside"),
     };
-    let alarms = normal()
-        .filter(|window| Some(window.score) > memory.threshold())
-        .count();
-    let besides = if normal().count() < windows {
-        ", besides any that were set aside"
-    } else {
-        ""
-    };
+    let alarms = alarms.count();
     let mut facts = vec![("held out", what)];
     facts.extend(
         (!memory.labels().is_empty())
             .then(|| ("accuracy", format!("{:.4} on those", held_out.accuracy()))),
     );
+    facts.extend(worst_class(memory, held_out).map(|worst| ("worst class", worst)));
     facts.push((
         "alarms",
         format!(
@@ -237,6 +233,38 @@ pub fn held_out_facts(
             .map(|cost| ("budget", budget_cost(cost, held_out.accuracy()))),
     );
     facts
+}
+
+/// The class of which least was found, as the accuracy of all hides a rare one. There is none if all
+/// were found.
+fn worst_class(memory: &Memory, held_out: &HeldOut) -> Option<String> {
+    let mut tallies = vec![(0usize, 0usize); memory.labels().len()];
+    for window in &held_out.windows {
+        let (truth, answer) = window.classes;
+        let (found, all) = tallies.get_mut(truth)?;
+        *found += usize::from(answer == truth);
+        *all += 1;
+    }
+    let each = || memory.labels().iter().zip(&tallies);
+    let untried = each().find(|(_, (_, all))| *all == 0);
+    let untried = untried.map(|(label, _)| {
+        format!(
+            "unknown, as {} has too few examples to hold any out",
+            quoted(label)
+        )
+    });
+    let share = |(found, all): &(usize, usize)| *found as f64 / *all as f64;
+    let worst = each()
+        .filter(|(_, (found, all))| found < all)
+        .min_by(|a, b| share(a.1).total_cmp(&share(b.1)));
+    untried.or(worst.map(|(label, tally)| {
+        format!(
+            "{}, with {:.4} of its {}",
+            quoted(label),
+            share(tally),
+            tally.1
+        )
+    }))
 }
 
 pub fn calibration_error(found: &Calibration) -> String {

@@ -160,6 +160,17 @@ impl<B: AsRef<[u8]>> Classifier<B> {
         class * size..(class + 1) * size
     }
 
+    /// The examples that a class has learnt.
+    #[doc(hidden)]
+    pub fn examples(&self, class: usize) -> u32 {
+        let head = self
+            .0
+            .weights()
+            .get(self.span(class))
+            .and_then(<[u8]>::first_chunk);
+        head.map_or(0, |&examples| u32::from_le_bytes(examples))
+    }
+
     /// `None` for a class with no example.
     #[doc(hidden)]
     pub fn score(&self, class: usize, tag: &[u32]) -> Option<i64> {

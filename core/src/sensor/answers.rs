@@ -85,7 +85,7 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         let parts = self.whitened()?;
         let nearest = parts.imprints.nearest(parts.point, &|_, _| !is_saturated);
         Ok(nearest.map_or(Novelty::UTMOST, |nearest| {
-            parts.imprints.novelty(parts.point, nearest)
+            parts.imprints.novelty(parts.point, nearest, &parts.scales)
         }))
     }
 

@@ -1,11 +1,13 @@
 //! What the engine needs to fit a sensor on the desktop, and the tests to run a device's hash
 //! there. Not a stable interface.
 
-pub use super::features::scale::{QUARTERS, SIXTEENTHS, SPREAD, Scale, scale, spread, z_score};
+pub use super::features::scale::{
+    EIGHTHS, QUARTERS, SIXTEENTHS, SPREAD, Scale, discounted, scale, spread, z_score,
+};
 pub use super::features::statistics::extract;
 pub use super::front_end::{FrontEnd, Pooling, Statistics};
 use super::handle::{Intake, cut};
-pub use super::header::{Header, MAX_IMPRINTS, USUAL_SENSITIVITY};
+pub use super::header::{Header, MAX_IMPRINTS, Scoring, USUAL_SENSITIVITY};
 use super::input::orientation::Align;
 pub use super::input::orientation::align;
 use super::input::{sound, window};
@@ -13,7 +15,7 @@ pub use super::kernels::products::standardise_pools;
 pub use super::kind::{Encoding, Example, Kind};
 pub use super::layout::Misfit;
 pub use super::novelty::cold_start::FEWEST_EXAMPLES;
-pub use super::novelty::imprints::{Imprint, MOST_EXAMPLES, NORMAL, Novelty};
+pub use super::novelty::imprints::{Imprint, MOST_EXAMPLES, NORMAL, Novelty, share_of_widest_gap};
 pub use super::novelty::range::{UsualRange, most_outliers};
 pub use super::novelty::threshold::{ENOUGH_RECORDINGS, NormalScores, threshold};
 pub use super::novelty::whitening::{DIRECTION_UNIT, FACTOR_UNIT};

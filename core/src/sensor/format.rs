@@ -13,6 +13,7 @@ use crate::time::Frame;
 
 static VERSION_1: Head = *b"FLYSENSE\x01\0\0\0";
 static VERSION_2: Head = *b"FLYSENSE\x02\0\0\0";
+static VERSION_3: Head = *b"FLYSENSE\x03\0\0\0";
 /// The byte of a state that has its version.
 const VERSION_AT: usize = 8;
 /// The byte of a state that has its flags.
@@ -47,6 +48,7 @@ fn head(scoring: Scoring) -> &'static Head {
     match scoring {
         Scoring::Distance => &VERSION_1,
         Scoring::DistanceOrWidestGap => &VERSION_2,
+        Scoring::DistanceOrDiscountedGap => &VERSION_3,
     }
 }
 
@@ -186,18 +188,17 @@ impl StoredHeader {
 impl Header {
     /// Checks the state at the start of `bytes`, which may be longer, and gives its header.
     pub fn read(bytes: &[u8]) -> Result<Self, Error> {
-        let is_version_2 = bytes.get(VERSION_AT) == Some(&VERSION_2[VERSION_AT]);
-        let scoring = if is_version_2 {
-            Scoring::DistanceOrWidestGap
-        } else {
-            Scoring::Distance
+        let scoring = match bytes.get(VERSION_AT) {
+            Some(2) => Scoring::DistanceOrWidestGap,
+            Some(3) => Scoring::DistanceOrDiscountedGap,
+            _ => Scoring::Distance,
         };
         let (words, _) =
             envelope::words::<HEADER_WORDS>(envelope::after_head(head(scoring), bytes)?)?;
         let stored: &StoredHeader = must_cast_ref(&words);
         let front_end = decode(&stored.front_end).ok_or(Error::Damaged)?;
-        let suits_version =
-            is_version_2 || (stored.front_end.flags <= PAIRS && stored.front_end.dilations == 0);
+        let suits_version = scoring != Scoring::Distance
+            || (stored.front_end.flags <= PAIRS && stored.front_end.dilations == 0);
         if !suits_version || !stored.is_consistent(front_end.kind) {
             return Err(Error::Damaged);
         }

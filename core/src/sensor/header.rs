@@ -20,6 +20,8 @@ pub enum Scoring {
     /// Their root mean square or a share of the widest, whichever is more. A mean alone would hide
     /// one faulty feature.
     DistanceOrWidestGap,
+    /// The same, where some scales have a discount.
+    DistanceOrDiscountedGap,
 }
 
 /// The sizes and settings of a sensor's state. `format.rs` stores them.

@@ -71,13 +71,16 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         let is_added_word =
             self.header.kind() == Kind::Sound && (taught as i16..CORRECTED).contains(&owner);
         let Parts {
-            imprints, point, ..
+            imprints,
+            point,
+            scales,
+            ..
         } = &mut self.whitened()?;
         // An example of no class is normal enough beside the imprint of any, but moves only one of
         // its own kind.
         let nearest = imprints.nearest(point, &|_, other| other == owner || owner == NORMAL);
         let is_near = nearest.is_some_and(|nearest| {
-            is_added_word || u32::from(imprints.novelty(point, nearest).score) <= threshold
+            is_added_word || u32::from(imprints.novelty(point, nearest, scales).score) <= threshold
         });
         if !is_near && (!imprints.is_full() || imprints.join_nearest()) {
             imprints.push(Imprint {

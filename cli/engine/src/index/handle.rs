@@ -263,6 +263,15 @@ impl Index {
         Ok(rows)
     }
 
+    /// Up to `most` of the stored rows, evenly spread, if the index holds any.
+    pub(crate) fn some_vectors(&self, most: usize) -> Option<Rows<'static>> {
+        let numbers = (0..self.entered).step_by(self.entered.div_ceil(most).max(1));
+        let numbers: Vec<usize> = numbers
+            .filter(|&number| self.locate(number).is_ok())
+            .collect();
+        self.vectors(&numbers).ok().filter(|rows| !rows.is_empty())
+    }
+
     /// The segment of the row with this number, and the row within it.
     pub(super) fn locate(&self, number: usize) -> Result<(&Segment, usize)> {
         if number >= self.entered {

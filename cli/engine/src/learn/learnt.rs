@@ -1,16 +1,16 @@
 //! What learning gave, and where its threshold of novelty is put: by a wanted rate of false alarms,
 //! or by known faults.
 
-use super::data::audio::conformed;
 use super::data::dataset::Dataset;
 use super::data::examples::Examples;
 use super::memory::{Learner, Memory};
 use super::options::Settings;
-use super::plain::training::Findings;
+use super::plain::training::{FAMILIAR, Findings};
 use super::sensor::Outcome;
 use super::validation::bounds::bound;
 use crate::error::require;
-use crate::{Calibration, Error, HeldOut, Result, Strings};
+use crate::rows::audio::Conversion;
+use crate::{Calibration, Error, HeldOut, Note, Observer, Result, Strings};
 
 /// The share of the known faults that may be too faint to count, as at the start of a recording.
 const FAINT_FAULTS: f64 = 0.1;
@@ -107,8 +107,22 @@ impl Learnt {
         }
     }
 
-    /// Sets the threshold so that at most this `share` of the held-out examples alarm. It allows
-    /// for no drift but theirs.
+    /// An append has `kept` its memory's threshold, which a user may have chosen. This tells if the
+    /// new rows would have set a far other one.
+    pub(super) fn keep_threshold(&mut self, kept: u16, observer: &dyn Observer) {
+        self.threshold_rows = 0;
+        let way = match bound(self.normal.iter().copied(), FAMILIAR) {
+            Some(own) if own < kept / 2 => "less than half",
+            Some(own) if own / 2 > kept => "more than twice",
+            _ => return,
+        };
+        observer.note(&Note::Text(format!(
+            "the threshold stays, though these rows would set one {way} as high; learn from all rows anew to move it"
+        )));
+    }
+
+    /// Sets the threshold so that at most this `share` of the held-out examples alarm, with any
+    /// that were set aside. It allows for no drift but theirs.
     pub fn set_false_alarms(&mut self, share: f64) -> Result<()> {
         let wanted = "above 0 and at most a half";
         require(
@@ -121,11 +135,17 @@ impl Learnt {
         // The next score is as likely to fall in any gap between those that were seen, or above
         // them all.
         let needed = (1.0 / share - 1.0 - 1e-9).ceil() as usize;
-        let found = self.normal.len();
+        // Glitches will come again, and so will the tails of what is normal.
+        let set_aside = self.held_out.iter().flat_map(|held_out| &held_out.windows);
+        let set_aside = set_aside
+            .filter(|window| window.is_set_aside)
+            .map(|window| window.score);
+        let scores: Vec<u16> = self.normal.iter().copied().chain(set_aside).collect();
+        let found = scores.len();
         require(found >= needed, Error::TooFewHeldOut { needed, found })?;
         let within = ((1.0 - share) * (found + 1) as f64 / found as f64).min(1.0);
         self.memory
-            .put_threshold(bound(self.normal.iter().copied(), within).unwrap_or(0))
+            .put_threshold(bound(scores, within).unwrap_or(0))
     }
 
     /// Lowers the threshold to midway between the held-out examples and the
@@ -157,18 +177,18 @@ impl Learnt {
         let rates = own_rate
             .zip(self.memory.sensor().and_then(|sensor| sensor.rate()))
             .map(<[u32; 2]>::from);
-        let channels = if rates.is_some() {
-            self.memory.dim()
-        } else {
-            data.rows.dim()
+        let conversion = match rates {
+            Some(_) => Conversion {
+                channels: self.memory.dim(),
+                rates,
+                levelling: self.memory.levelling(),
+            },
+            None => Conversion::to_channels(data.rows.dim()),
         };
         let mut scores = Vec::new();
         for segment in &data.segments {
-            scores.extend(self.memory.novelty(&conformed(
-                &data.rows.part(segment.rows.clone()),
-                channels,
-                rates,
-            )?)?);
+            let recording = data.rows.part(segment.rows.clone());
+            scores.extend(self.memory.novelty(&conversion.of(&recording)?)?);
         }
         let longest = data
             .segments

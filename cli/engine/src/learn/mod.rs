@@ -21,15 +21,16 @@ mod recipe;
 mod sensor;
 mod validation;
 
-use flyhash::Rule;
 use flyhash::fitting::Example;
+use flyhash::{Offsets, Rule};
 
 use crate::{Error, Note, Observer, Result, Strings};
 pub use conflict::Conflict;
-pub use data::audio::{LEAST_RATE as LEAST_SOUND_RATE, conformed, mono};
+pub use data::audio::LEAST_RATE as LEAST_SOUND_RATE;
 use data::dataset::Dataset;
 use data::embeddings::are_embeddings;
 pub use data::examples::Examples;
+use data::huge_rows;
 pub use data::labels::Classes;
 use embeddings::Embeddings;
 pub use learnt::{Learnt, Threshold};
@@ -38,6 +39,7 @@ pub use memory::{Answerer, Listener, Memory, Reason, Spotter, causes, probabilit
 pub use options::{Besides, LearnOptions, Preference, SensorOptions, SensorUse, Settings};
 use plain::Plain;
 use recipe::{IfBlind, PlainRecipe, Recipe, Training};
+pub(crate) use sensor::envelope;
 pub use sensor::input::gains::Gain;
 pub use sensor::memory::SensorMemory;
 pub use validation::calibration::Calibration;
@@ -76,7 +78,8 @@ pub fn learn(
 impl Memory {
     /// A copy of this memory that has learnt `examples` too. New labels become classes. A plain
     /// memory takes labels just if it is of classes. One for a sensor learns each window in turn as
-    /// a device would, and keeps its scales and threshold.
+    /// a device would, and keeps its scales. A threshold stays, and a calibration moves only by the
+    /// share that the new rows have of all.
     pub fn append(
         &self,
         examples: &Examples,
@@ -100,11 +103,8 @@ impl Settings {
             return append(memory, examples, Training::new(self), observer);
         }
         let is_mixed = self.mixes_stereo && self.example() == Example::Clip;
-        let rows = conformed(
-            examples.rows(),
-            if is_mixed { 1 } else { examples.rows().dim() },
-            None,
-        )?;
+        let channels = if is_mixed { 1 } else { examples.rows().dim() };
+        let rows = examples.in_channels(channels)?;
         let data = &examples
             .with_rows(&rows)
             .checked(&Strings::default(), None, observer)?;
@@ -136,6 +136,18 @@ impl Settings {
     }
 }
 
+/// Only a mean that is taken off makes a row's length matter.
+fn note_huge_rows(data: &Dataset, plain: &Plain, observer: &dyn Observer) {
+    if !matches!(plain.model.get().offsets(), Offsets::None)
+        && let huge @ [first, ..] = &huge_rows::find(data.rows)[..]
+    {
+        observer.note(&Note::HugeRows {
+            count: huge.len(),
+            first: *first,
+        });
+    }
+}
+
 fn learn_plain(
     data: &Dataset,
     recipe: &PlainRecipe,
@@ -163,6 +175,7 @@ fn learn_plain(
         None if !data.has_labels => observer.note(&Note::IgnoresStrength),
         None => {}
     }
+    note_huge_rows(data, &plain, observer);
     let findings = plain.train(&tags, data, &recipe.training, observer)?;
     Ok(Learnt::of_tags(Learner::Plain(plain), data, findings))
 }
@@ -172,6 +185,7 @@ fn learn_embeddings(
     data: &Dataset,
     observer: &dyn Observer,
 ) -> Result<Learnt> {
+    note_huge_rows(data, &embeddings.plain, observer);
     let findings = embeddings.train(data, observer)?;
     Ok(Learnt::of_tags(
         Learner::Embeddings(embeddings),
@@ -221,5 +235,8 @@ fn append(
         }
     };
     learnt.memory.columns = memory.columns.clone();
+    if let Some(kept) = memory.threshold() {
+        learnt.keep_threshold(kept, observer);
+    }
     Ok(learnt)
 }

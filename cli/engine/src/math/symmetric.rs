@@ -124,19 +124,34 @@ impl Cholesky {
         rows.chunks(LANES).par_map(squares).concat()
     }
 
-    /// The x for which L Lᵀ x is `target`.
-    pub fn solve(&self, target: &[f32]) -> Vec<f32> {
-        let mut solution = Vec::new();
-        forward(&self.0, target, &mut solution);
-        for (at, row) in self.0.iter().enumerate().rev() {
-            solution[at] /= row[at];
-            let (earlier, found) = solution.split_at_mut(at);
-            earlier
-                .iter_mut()
-                .zip(row)
-                .for_each(|(value, entry)| *value -= entry * found[0]);
-        }
-        solution.into_iter().map(|value| value as f32).collect()
+    /// For each row of `targets`, the x for which L Lᵀ x is that.
+    pub fn solve(&self, targets: &Matrix) -> Matrix {
+        /// So many are solved side by side, so that L is fetched once for them all.
+        const TOGETHER: usize = 16;
+        let solved = |targets: &[f32]| {
+            let targets = || targets.chunks(self.0.len());
+            let mut solutions = vec![Vec::new(); targets().len()];
+            for rows in 1..=self.0.len() {
+                let each = targets().zip(&mut solutions);
+                each.for_each(|(target, solution)| forward(&self.0[..rows], target, solution));
+            }
+            for (at, row) in self.0.iter().enumerate().rev() {
+                for solution in &mut solutions {
+                    solution[at] /= row[at];
+                    let (earlier, found) = solution.split_at_mut(at);
+                    take_away(earlier, row, found[0]);
+                }
+            }
+            Vec::from_iter(solutions.into_iter().flatten().map(|value| value as f32))
+        };
+        let parts = targets.values.chunks(TOGETHER * self.0.len());
+        Matrix::new(self.0.len(), parts.par_map(solved).concat())
+    }
+}
+
+widest! {
+    fn take_away(values: &mut [f64], row: &[f64], times: f64) {
+        values.iter_mut().zip(row).for_each(|(value, entry)| *value -= entry * times);
     }
 }
 
@@ -187,7 +202,7 @@ mod tests {
         let target = Matrix::gaussian(1, 150, &mut generator(2, 0));
         let solution = Matrix::new(
             150,
-            Cholesky::new(&covariance, |_| 0.1).solve(&target.values),
+            Cholesky::new(&covariance, |_| 0.1).solve(&target).values,
         );
         let product = Matrix::product(solution.view(), covariance.view());
         assert!((0..150).all(|at| {

@@ -1,6 +1,6 @@
 //! Vectors in memory, and their names.
 
-mod resampler;
+pub mod audio;
 mod reservoir;
 mod samples;
 mod strings;
@@ -13,7 +13,6 @@ use flyhash::Shape;
 use crate::error::require;
 use crate::parallel::Parallel;
 use crate::{Error, Result};
-pub use resampler::Resampler;
 pub use reservoir::Reservoir;
 pub use samples::Samples;
 pub use strings::Strings;

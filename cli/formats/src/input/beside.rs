@@ -1,7 +1,8 @@
 //! Labels that stand outside a file: in the `info.labels` of an export of Edge Impulse, or in a
 //! folder's name such as `label=cat`, which is how Hive, Spark and Arrow partition a table.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
+use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -19,6 +20,31 @@ pub struct Listed {
     /// Empty if it is unlabelled.
     spans: Spans,
     is_enabled: bool,
+    /// Such as `training`, or empty.
+    category: String,
+}
+
+/// The labels of all rows, from those of some `parts`. Of parts that overlap, the later one holds.
+fn spans(parts: &[(Range<u64>, Vec<u8>)]) -> Result<Spans> {
+    let mut edges: Vec<(u64, usize)> = (0..parts.len())
+        .flat_map(|part| [(parts[part].0.start, part), (parts[part].0.end, part)])
+        .collect();
+    edges.sort_unstable();
+    let mut open = BTreeSet::new();
+    let mut spans = Spans::new();
+    for (row, part) in edges {
+        let done = spans.last().map_or(0, |(end, _)| *end);
+        if row > done {
+            let &latest: &usize = open
+                .last()
+                .with_context(|| format!("its labels leave a gap at sample {done}"))?;
+            spans.push((row, parts[latest].1.clone()));
+        }
+        if !open.remove(&part) {
+            open.insert(part);
+        }
+    }
+    Ok(spans)
 }
 
 impl Listed {
@@ -33,24 +59,17 @@ impl Listed {
             Some("unlabeled") => Vec::new(),
             Some("label") => vec![(u64::MAX, text(&label["label"])?)],
             Some("multi-label") => {
-                let mut parts: Vec<&Value> = label["labels"]
+                let part = |part: &Value| {
+                    let [first, last] = ["startIndex", "endIndex"].map(|key| part[key].as_u64());
+                    let rows = first.zip(last).filter(|(first, last)| first <= last);
+                    let (first, last) =
+                        rows.context("a label has no startIndex up to its endIndex")?;
+                    Ok((first..last.saturating_add(1), text(&part["label"])?))
+                };
+                let parts = label["labels"]
                     .as_array()
-                    .context("its labels are no list")?
-                    .iter()
-                    .collect();
-                parts.sort_by(|a, b| a["startIndex"].as_u64().cmp(&b["startIndex"].as_u64()));
-                let mut spans = Spans::new();
-                for part in parts {
-                    let next = spans.last().map_or(0, |(end, _)| *end);
-                    let last = part["endIndex"]
-                        .as_u64()
-                        .filter(|&last| part["startIndex"] == next && last >= next);
-                    let last = last.with_context(|| {
-                        format!("its labels leave a gap or overlap at sample {next}")
-                    })?;
-                    spans.push((last.saturating_add(1), text(&part["label"])?));
-                }
-                spans
+                    .context("its labels are no list")?;
+                spans(&parts.iter().map(part).collect::<Result<Vec<_>>>()?)?
             }
             Some(other) => bail!(
                 "labels of the type {} are not read",
@@ -60,6 +79,7 @@ impl Listed {
         Ok(Self {
             spans,
             is_enabled: entry["enabled"] != false,
+            category: entry["category"].as_str().unwrap_or_default().to_owned(),
         })
     }
 
@@ -75,6 +95,11 @@ impl Listed {
         } else {
             None
         }
+    }
+
+    /// The part of its export that it is in, such as `training`; or nothing.
+    pub fn category(&self) -> &str {
+        &self.category
     }
 
     /// Whether it was left in use.
@@ -94,8 +119,10 @@ fn key(path: &str) -> Vec<u8> {
 
 fn read_listing(path: &Path) -> Result<HashMap<Vec<u8>, Listed>> {
     let bytes = std::fs::read(path)?;
-    let listing: Value =
-        serde_json::from_slice(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes))?;
+    let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes);
+    let values = serde_json::Deserializer::from_slice(bytes).into_iter();
+    let values: Vec<Value> = values.collect::<Result<_, _>>()?;
+    let (listing, lines) = values.split_first().context("it is empty")?;
     ensure!(
         listing["version"] == 1,
         "its version is {}, and only 1 is read",
@@ -110,13 +137,16 @@ fn read_listing(path: &Path) -> Result<HashMap<Vec<u8>, Listed>> {
             Listed::of(entry).with_context(|| quoted(path.as_bytes()))?,
         ))
     };
-    listing["files"]
-        .as_array()
-        .context("it has no list of files")?
-        .iter()
-        .enumerate()
-        .map(entry)
-        .collect()
+    // A large export has a line for each file.
+    let files: Vec<&Value> = match listing["files"].as_array() {
+        Some(files) if lines.is_empty() => files.iter().collect(),
+        _ if listing["__ndjson"] == true => {
+            let of_files = lines.iter().filter(|line| line["__key"] == "files");
+            of_files.map(|line| &line["__item"]).collect()
+        }
+        _ => bail!("it is not one list of files"),
+    };
+    files.into_iter().enumerate().map(entry).collect()
 }
 
 impl Listings {

@@ -15,6 +15,8 @@ pub enum Role {
     List,
     Name,
     Label,
+    /// It says which sensor a row of a long table is of.
+    Key,
     Skip,
 }
 
@@ -30,6 +32,7 @@ pub fn stated_roles(
         ("--skip-columns", &options.skip_columns, Role::Skip),
         ("--targets", &options.target_columns, Role::Value),
         ("--id-column", &options.id_column, Role::Name),
+        ("--pivot", &options.pivot, Role::Key),
         ("--labels", &options.label_column, Role::Label),
     ] {
         let Some(list) = list else { continue };

@@ -5,14 +5,21 @@ use flyhash_engine::internal::LEAST_SOUND_RATE;
 
 use super::Expected;
 use super::arrays::{cbor, fbin, idx, npy, npz, tensors, vecs, word2vec};
-use super::record::{Cases, EMPTY, Opened};
+use super::record::{Cases, EMPTY, Opened, advised};
 use super::sound::{converted, pcm, wav};
 use super::source::Source;
 use super::text::encoding::as_utf8;
 use super::text::{arff, json, series, svmlight, table};
-use super::{ChannelAxis, Format, Options, cases, marks, matching, projection, refusals};
+use super::{
+    ChannelAxis, Format, Options, bits, cases, long, marks, matching, projection, refusals,
+};
 
 pub fn open(source: Source, name: &str, options: &Options) -> Result<Opened> {
+    if options.pivot.is_some() {
+        return long::pivoted(source, options, |source, options| {
+            open_rows(source, name, options)
+        });
+    }
     if !options.clips || options.channel_axis != Some(ChannelAxis::None) {
         return open_rows(source, name, options);
     }
@@ -46,6 +53,8 @@ fn open_rows(source: Source, name: &str, options: &Options) -> Result<Opened> {
         4096
     };
     ensure!(!source.peek(wanted)?.is_empty(), EMPTY);
+    wav::skip_tag_before(&mut source)?;
+    let is_live = source.live;
     let name = name.to_lowercase();
     let extension = name
         .trim_end_matches(".gz")
@@ -90,6 +99,7 @@ fn open_rows(source: Source, name: &str, options: &Options) -> Result<Opened> {
             options,
         )?,
     };
+    file.is_sound = matches!(format, Some(Format::Wav | Format::Compressed | Format::Pcm));
     file.notes.splice(0..0, notes);
     file.kind.extend(packing.map(|how| format!(", {how}")));
     if let (Some(own), Some(stated)) = (file.rate, options.sample_rate) {
@@ -99,10 +109,17 @@ fn open_rows(source: Source, name: &str, options: &Options) -> Result<Opened> {
         );
     }
     file.rate = file.rate.or(options.sample_rate);
-    let file = matching::apply(super::targets::apply(file, options)?, options)?;
-    let is_sound = matches!(format, Some(Format::Wav | Format::Compressed | Format::Pcm));
-    if is_sound || (options.sample_rate.is_some() && file.cases == Cases::No) {
-        converted(file, options)
+    let file = super::targets::apply(file, options)?;
+    let file = if options.bits {
+        bits::unpacked(file)?
+    } else {
+        file
+    };
+    let advice = file.advice.clone();
+    let file = matching::apply(file, options).map_err(|error| advised(error, advice.as_ref()))?;
+    if file.is_sound || (options.sample_rate.is_some() && file.cases == Cases::No && !file.has_keys)
+    {
+        converted(file, options, is_live)
     } else {
         Ok(file)
     }
@@ -218,9 +235,9 @@ fn open_text(
         .expected
         .as_ref()
         .filter(|expected| expected.is_stored && expected.columns.is_empty());
-    let file = match stored
-        .filter(|_| !options.clips && !matches!(format, Format::Json | Format::Svmlight))
-    {
+    let file = match stored.filter(|_| {
+        !options.clips && !options.bits && !matches!(format, Format::Json | Format::Svmlight)
+    }) {
         Some(stored) => open_to_fit(stored, source, format, options),
         None => open_as(source, format, options),
     };

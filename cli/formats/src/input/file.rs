@@ -8,12 +8,12 @@ use anyhow::{Context, Error, Result, bail, ensure};
 use flyhash_engine::internal::Meter;
 use flyhash_engine::{Note, Observer};
 
-use super::clock::{Clock, check_rate};
 use super::decoder::Decoder;
 use super::gaps::Gaps;
-use super::record::{Cases, EMPTY, Opened, Piece};
+use super::record::{Cases, EMPTY, Opened, Piece, advised};
 use super::source::{Extent, Source};
-use super::{Options, detect, pipeline};
+use super::time::{Clock, check_rate};
+use super::{Options, bits, detect, pipeline};
 use crate::FileRows;
 use crate::message::count;
 
@@ -36,6 +36,8 @@ pub struct OpenFile {
     clock: Clock,
     /// The gaps in its time so far.
     pauses: usize,
+    /// Whether its first rows look like packed bits.
+    looks_packed: bool,
 }
 
 /// What goes on from one file to the next.
@@ -80,6 +82,7 @@ impl OpenFile {
             name,
             clock,
             pauses: 0,
+            looks_packed: false,
             opened,
             extent,
             live,
@@ -103,8 +106,13 @@ impl OpenFile {
             } else {
                 ("rows", "number")
             };
+            let remedy = match dim {
+                _ if dim == bits::A_BYTE * found => "; if those are packed bits, give --bits",
+                1 if file.opened.is_sound => "; --columns 1 takes the first",
+                _ => "",
+            };
             bail!(
-                "{name}: its {things} have {} but {owner} takes {dim} (read as {how})",
+                "{name}: its {things} have {} but {owner} takes {dim} (read as {how}){remedy}",
                 count(found, parts)
             );
         }
@@ -142,11 +150,20 @@ impl OpenFile {
                 count(self.pauses, "gap")
             )
         });
+        let disorder = self.clock.is_disordered.then_some(
+            "its time falls nearly as often as it rises, and its rows are taken in the order in which they stand",
+        );
+        let bits = self.looks_packed.then_some(bits::ADVICE);
+        let warnings = disorder
+            .into_iter()
+            .chain(bits)
+            .chain(self.opened.advice.as_deref());
         [
             self.opened.notes.clone(),
             self.opened.split.notes(),
             self.opened.decode.notes(),
             bad.into_iter().chain(filled).chain(pauses).collect(),
+            warnings.map(|text| format!("warning: {text}")).collect(),
         ]
         .concat()
     }
@@ -159,6 +176,7 @@ impl OpenFile {
             extent,
             clock,
             pauses,
+            looks_packed,
             ..
         } = self;
         let Run {
@@ -198,6 +216,7 @@ impl OpenFile {
             chunk.rows.restart(file.dim, next_row);
             chunk.rows.has_cases = has_cases;
             chunk.rows.own_rate = file.own_rate;
+            chunk.rows.stated_rows = file.stated_rows;
             next_row += piece.records.len() as u64;
             has_ended = chunk.failure.is_some() || piece.records.is_empty();
             true
@@ -222,6 +241,7 @@ impl OpenFile {
         let give = |chunk: &mut Chunk| {
             chunk.failure.take().map_or(Ok(()), Err)?;
             clock.see(&mut chunk.rows).with_context(|| name.clone())?;
+            *looks_packed |= good == 0 && bits::look_packed(&chunk.rows);
             *pauses += chunk.rows.after_gaps.len();
             (good, bad) = (
                 good + chunk.rows.len() as u64,
@@ -252,7 +272,7 @@ impl OpenFile {
         };
         let outcome = pipeline::run(threads, || (start(), Piece::default()), take, work, give);
         self.bad_rows = bad;
-        outcome?;
+        outcome.map_err(|error| advised(error, self.opened.advice.as_ref()))?;
         self.clock.end().with_context(|| self.name.clone())?;
         run.files += 1;
         run.rows = next_row;

@@ -11,7 +11,7 @@ pub fn is_hdf5(head: &[u8]) -> bool {
 }
 
 /// The bytes of the MP3 frame that `head` starts with.
-fn mp3_frame(head: &[u8]) -> Option<usize> {
+pub fn mp3_frame(head: &[u8]) -> Option<usize> {
     const KILOBITS: [[usize; 14]; 2] = [
         [8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160],
         [
@@ -38,18 +38,26 @@ fn mp3_frame(head: &[u8]) -> Option<usize> {
 }
 
 /// A bare MP3 has no mark of its own, but each frame says where the next begins.
+pub fn is_mp3(head: &[u8]) -> bool {
+    (0..3)
+        .try_fold(head, |rest, _| rest.get(mp3_frame(rest)?..))
+        .is_some()
+}
+
+/// The bytes of the tag of ID3's second version that `head` starts with.
+pub fn id3_len(head: &[u8]) -> Option<usize> {
+    const HEAD: usize = 10;
+    const HAS_FOOTER: u8 = 0x10;
+    let [b'I', b'D', b'3', 2..=4, 0, flags, size @ ..] = head.first_chunk::<HEAD>()? else {
+        return None;
+    };
+    let size = size
+        .iter()
+        .fold(0, |size, byte| size << 7 | usize::from(byte & 127));
+    Some(HEAD + size + if flags & HAS_FOOTER != 0 { HEAD } else { 0 })
+}
+
 pub fn is_compressed(head: &[u8]) -> bool {
-    [
-        &b"fLaC\0"[..],
-        b"fLaC\x80",
-        b"OggS\0",
-        b"ID3\x02\0",
-        b"ID3\x03\0",
-        b"ID3\x04\0",
-    ]
-    .iter()
-    .any(|mark| head.starts_with(mark))
-        || (0..3)
-            .try_fold(head, |rest, _| rest.get(mp3_frame(rest)?..))
-            .is_some()
+    let marks = [b"fLaC\0", b"fLaC\x80", b"OggS\0"];
+    marks.iter().any(|mark| head.starts_with(*mark)) || id3_len(head).is_some() || is_mp3(head)
 }

@@ -127,6 +127,12 @@ pub fn tells_time(name: &[u8]) -> bool {
     }
 }
 
+/// Whether a column may say in which order readings came, as `sensorTimestamp` or `frame` may.
+pub fn may_order(name: &[u8]) -> bool {
+    let is_clock = |word: &String| word == "nanos" || CLOCKS.split(' ').any(|clock| clock == word);
+    Meaning::of(name) == Meaning::Counter || words(name).iter().any(is_clock)
+}
+
 /// Whether `numbers` rise as a clock or a counter does, which may stall or start again now and
 /// then.
 pub fn counts_up(numbers: &[f64]) -> bool {

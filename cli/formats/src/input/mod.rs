@@ -6,9 +6,9 @@
 
 mod arrays;
 mod beside;
+mod bits;
 mod cases;
 mod caught;
-mod clock;
 #[cfg(feature = "all-formats")]
 mod columnar;
 mod columns;
@@ -18,6 +18,7 @@ mod file;
 mod gaps;
 mod labels;
 mod locator;
+mod long;
 mod marks;
 mod matching;
 mod meaning;
@@ -34,6 +35,7 @@ mod sound;
 mod source;
 mod targets;
 mod text;
+mod time;
 mod turns;
 mod typed;
 
@@ -49,3 +51,4 @@ pub use locator::Locator;
 pub use options::{ChannelAxis, Decimal, Expected, Format, Options};
 pub use reader::Reader;
 pub use recordings::{Divider, Recordings};
+pub(crate) use time::Time;

@@ -111,6 +111,11 @@ pub struct Options {
     pub skip_columns: Option<String>,
     /// The column or JSON field that names each row.
     pub id_column: Option<String>,
+    /// The columns that say which sensor each row of a long table is of. Each sensor becomes a
+    /// channel.
+    pub pivot: Option<String>,
+    /// Each number is a byte of eight packed bits.
+    pub bits: bool,
     /// The table starts with a header.
     pub header: bool,
     /// The table has no header or title.
@@ -151,6 +156,8 @@ pub struct Options {
     pub expected_rate: Option<(u32, String)>,
     /// The same to three digits, for a time column or a stated interval.
     pub expected_hertz: Option<(f32, String)>,
+    /// Whether the level of sound does not matter, so that it may be changed.
+    pub is_level_free: bool,
     /// The rows of a window, if they are cut into windows. Their time is then read, as that of
     /// clips is.
     pub window: usize,

@@ -100,11 +100,17 @@ impl<'o> Reader<'o> {
             );
             observer.note(&Note::Text(text));
         }
+        // A long table is read once through before its channels are known.
+        let surveying = options
+            .pivot
+            .as_ref()
+            .map(|_| Meter::new(observer, "surveying", None));
         let file = open_file(
             paths.first().context("there is no input")?,
             options,
             &mut Listings::default(),
         )?;
+        drop(surveying);
         let more = if inputs.len() > 1 {
             format!(" and {} more", inputs.len() - 1)
         } else {
@@ -235,6 +241,16 @@ impl<'o> Reader<'o> {
         self.file.opened.cases == Cases::Flattened
     }
 
+    /// Whether the present file is a pipe whose rows are passed on as they come.
+    pub fn is_live(&self) -> bool {
+        self.file.live
+    }
+
+    /// Whether the present file is one of sound.
+    pub fn is_sound(&self) -> bool {
+        self.file.opened.is_sound
+    }
+
     /// Whether an id column was named.
     pub fn has_ids(&self) -> bool {
         self.options.id_column.is_some()
@@ -269,10 +285,8 @@ impl<'o> Reader<'o> {
     /// Reads all rows into memory.
     pub fn read_all(&mut self) -> Result<FileRows> {
         let mut all = FileRows::new(self.dim());
-        self.for_each(|rows| {
-            all.append(rows);
-            Ok(())
-        })?;
+        let name = self.name.clone();
+        self.for_each(|rows| all.append(rows).context(name.clone()))?;
         Ok(all)
     }
 
@@ -280,8 +294,10 @@ impl<'o> Reader<'o> {
     /// they would dwarf the samples of a long recording.
     pub fn read_recordings(&mut self, mut divider: Divider, kept: bool) -> Result<Recordings> {
         let mut all = Recordings::new(self.dim());
+        let locator = self.locator();
         self.for_each(|rows| {
-            all.add(rows, &mut divider);
+            let file = || locator.names()[rows.places[0].file].clone();
+            all.add(rows, &mut divider).with_context(file)?;
             if !kept {
                 all.rows.places.clear();
                 all.rows.names.truncate(0);

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, anyhow, ensure};
 use flyhash_engine::{Rows, Strings};
 
 use crate::FileRows;
+use crate::message::Usage;
 
 pub const EMPTY: &str = "the input is empty: it has no rows of numbers";
 
@@ -154,10 +155,20 @@ pub struct Opened {
     pub rate: Option<u32>,
     /// Those of the file itself, if its rows are converted.
     pub own_rate: Option<u32>,
+    /// Whether it is a file of sound.
+    pub is_sound: bool,
+    /// Whether its samples are known to be whole numbers of 16 bits, as a device's are.
+    pub has_16_bits: bool,
+    /// The rows that a file of sound says it has.
+    pub stated_rows: Option<u64>,
     /// The seconds from one row to the next, if the file says that.
     pub interval: Option<f64>,
     /// The seconds in a unit of its rows' times, if those are read and the file says.
     pub time_unit: Option<f64>,
+    /// Whether its rows have the keys and times that `--pivot` takes.
+    pub has_keys: bool,
+    /// What to say if it looks like a long table, and is not pivoted.
+    pub advice: Option<String>,
     /// Whether its records are whole clips.
     pub cases: Cases,
     /// The labels of its rows, if they are stated outside it.
@@ -201,8 +212,13 @@ impl Opened {
             target_names: Strings::default(),
             rate: None,
             own_rate: None,
+            is_sound: false,
+            has_16_bits: false,
+            stated_rows: None,
             interval: None,
             time_unit: None,
+            has_keys: false,
+            advice: None,
             cases: Cases::No,
             labels: None,
             notes: Vec::new(),
@@ -218,4 +234,12 @@ pub fn checked_dim(claimed: u64, place: &str) -> Result<usize> {
         "{place}: a dimension of {claimed} is outside the limits of 1 to {limit}"
     );
     Ok(claimed as usize)
+}
+
+/// `error`, followed by any `advice`.
+pub fn advised(error: anyhow::Error, advice: Option<&String>) -> anyhow::Error {
+    match advice {
+        Some(advice) if !error.is::<Usage>() => anyhow!("{error:#}; {advice}"),
+        _ => error,
+    }
 }

@@ -1,9 +1,13 @@
 //! Where one recording ends and the next begins: at a new file, a new case, or a new id.
 
+use anyhow::{Result, ensure};
 use flyhash_engine::Strings;
 use flyhash_engine::internal::Example;
 
 use crate::{FileRows, Place};
+
+/// Learning takes about 12 bytes for each.
+const MOST_SAMPLES: u64 = 1 << 28;
 
 /// What the values of an id column mean.
 #[derive(Clone, Copy, PartialEq)]
@@ -16,6 +20,7 @@ enum Ids {
 
 /// Is shown each row in turn.
 pub struct Divider {
+    example: Example,
     ids: Ids,
     last: Option<Place>,
     id: Vec<u8>,
@@ -37,6 +42,7 @@ impl Divider {
             Example::Row | Example::Window | Example::Clip => Ids::Rows,
         };
         Self {
+            example,
             ids,
             last: None,
             id: Vec::new(),
@@ -63,6 +69,19 @@ impl Divider {
         self.runs = [1, if is_new { 0 } else { self.runs[0] }];
         id.clone_into(&mut self.id);
         is_new || divides
+    }
+
+    /// Those of the next `rows` that begin a recording.
+    pub fn beginnings(&mut self, rows: &FileRows) -> Vec<usize> {
+        // No chunk spans two files, so without ids and cases only its first row can.
+        let may_begin = if self.has_ids() || rows.has_cases {
+            rows.len()
+        } else {
+            rows.len().min(1)
+        };
+        (0..may_begin)
+            .filter(|&row| self.begins(rows, row))
+            .collect()
     }
 
     /// Whether an id names a whole recording.
@@ -93,19 +112,23 @@ impl Recordings {
         }
     }
 
-    pub(super) fn add(&mut self, rows: &FileRows, divider: &mut Divider) {
-        for row in 0..rows.len() {
-            if divider.begins(rows, row) {
-                self.starts.push(self.rows.len() + row);
-                self.places.push(rows.places[row]);
-                self.ids.push(
-                    rows.names
-                        .get(row)
-                        .filter(|_| divider.has_ids())
-                        .unwrap_or_default(),
-                );
-            }
+    pub(super) fn add(&mut self, rows: &FileRows, divider: &mut Divider) -> Result<()> {
+        let so_far = self.rows.len() - self.starts.last().unwrap_or(&0);
+        let len = rows.stated_rows.unwrap_or(0).max(so_far as u64);
+        ensure!(
+            len <= MOST_SAMPLES || divider.example != Example::Clip,
+            "a clip that is learnt is held in memory, and may have {MOST_SAMPLES} samples, which is 4.6 hours at 16 kHz; take a part of it"
+        );
+        for row in divider.beginnings(rows) {
+            self.starts.push(self.rows.len() + row);
+            self.places.push(rows.places[row]);
+            self.ids.push(
+                rows.names
+                    .get(row)
+                    .filter(|_| divider.has_ids())
+                    .unwrap_or_default(),
+            );
         }
-        self.rows.append(rows);
+        self.rows.append(rows)
     }
 }

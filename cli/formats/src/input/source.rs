@@ -158,6 +158,27 @@ impl Source {
         })
     }
 
+    /// What a `pass` makes of the whole stream, of which nothing is read yet; and the stream again.
+    pub fn after_a_first_pass<T>(self, pass: impl FnOnce(Self) -> Result<T>) -> Result<(T, Self)> {
+        let of_file = |file: &File| -> Result<Self> {
+            Ok(Self {
+                file: Some(file.try_clone()?),
+                ..Self::new(file.try_clone()?)
+            })
+        };
+        let (mut file, again) = match &self.file {
+            Some(file) => (file.try_clone()?, self),
+            None => {
+                let (file, _) = self.into_file()?;
+                (file.try_clone()?, of_file(&file)?)
+            }
+        };
+        let made = pass(of_file(&file)?)?;
+        // All handles of a file share its position.
+        file.rewind()?;
+        Ok((made, again))
+    }
+
     /// The bytes that are already here.
     pub fn buffered(&self) -> &[u8] {
         &self.buffer[self.start..self.end]
@@ -215,12 +236,7 @@ impl Source {
         Ok(filled)
     }
 
-    /// Whether it is still just the bytes of a file.
-    pub fn is_file(&self) -> bool {
-        self.file.is_some()
-    }
-
-    /// The bytes of that file.
+    /// The bytes of its file, while it is still just those.
     pub fn file_len(&self) -> Option<u64> {
         Some(self.file.as_ref()?.metadata().ok()?.len())
     }

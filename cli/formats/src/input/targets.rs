@@ -33,14 +33,10 @@ impl Decode for Targets {
                 .filter(|(_, is_input)| **is_input)
                 .map(|(value, _)| value),
         );
-        rows.targets_each = self.places.len();
-        rows.targets
-            .extend(self.places.iter().map(|&place| values[place]));
-        whole.names.iter().for_each(|name| rows.names.push(name));
-        whole
-            .labels
-            .iter()
-            .for_each(|label| rows.labels.push(label));
+        let targets = self.places.iter().map(|&place| values[place]).collect();
+        whole.targets_each = self.places.len();
+        whole.targets = targets;
+        rows.add_all_but_values(&whole);
         Ok(())
     }
 

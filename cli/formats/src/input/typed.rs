@@ -3,12 +3,14 @@
 use anyhow::{Result, bail, ensure};
 use flyhash_engine::Strings;
 
+use super::Options;
 use super::columns::{Role, listed, stated_roles, target_places};
+use super::long::columns::Columns;
 use super::matching::{positions, telling};
-use super::meaning::{Meaning, VECTOR_WORDS, counts_up, is_among, tells_time, time_unit};
+use super::meaning::{Meaning, VECTOR_WORDS, counts_up, is_among, tells_time};
 use super::record::Opened;
-use super::text::number::{self, Style};
-use super::{Options, clock};
+use super::text::number;
+use super::time::{Candidate, TimeColumns};
 use crate::message::quoted;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,9 +57,9 @@ impl Column {
 /// The roles of some columns, with what was guessed.
 pub struct Plan {
     pub roles: Vec<Role>,
-    /// The column whose times are read.
-    pub clock: Option<usize>,
-    time_unit: Option<f64>,
+    /// The columns whose times are read.
+    pub clock: Option<TimeColumns>,
+    advice: Option<String>,
     /// Of the columns that are inputs.
     names: Strings,
     target_places: Vec<usize>,
@@ -77,18 +79,20 @@ impl Plan {
     pub fn describe(self, file: Opened) -> Opened {
         let Self {
             roles,
-            time_unit,
+            clock,
+            advice,
             names,
             target_places,
             notes,
-            ..
         } = self;
         Opened {
             named: roles.contains(&Role::Name),
             notes,
             columns: names,
             target_places,
-            time_unit,
+            time_unit: clock.and_then(|clock| clock.unit),
+            has_keys: roles.contains(&Role::Key) && clock.is_some(),
+            advice,
             ..file
         }
     }
@@ -139,25 +143,22 @@ fn vector_column(columns: &[Column], stated: &[Option<Role>]) -> Result<Option<u
     }
 }
 
-/// The seconds in a unit of a column that tells the time, as far as that is known.
-fn as_clock(column: &Column, first_cells: impl FnOnce() -> Vec<Vec<u8>>) -> Option<Option<f64>> {
-    match column.kind {
-        Kind::Moment(unit) => Some(Some(unit)),
-        Kind::Date => clock::stamp(first_cells().first()?).map(|_| Some(1.0)),
-        Kind::Duration(unit) => unit
-            .filter(|_| column.is_index || tells_time(&column.name))
-            .map(Some),
-        Kind::Number | Kind::Text
-            if tells_time(&column.name) || column.is_index && column.kind == Kind::Text =>
-        {
-            let first = first_cells()
-                .into_iter()
-                .next()
-                .filter(|first| clock::time(first, Style::Unknown).is_finite())?;
-            let unit = clock::stamp(&first).map(|_| 1.0);
-            (unit.is_some() || tells_time(&column.name)).then(|| unit.or(time_unit(&column.name)))
+impl Column {
+    /// The seconds in its unit, if its type says that it tells the time.
+    fn time_unit(&self) -> Option<f64> {
+        match self.kind {
+            Kind::Moment(unit) => Some(unit),
+            Kind::Duration(unit) => unit.filter(|_| self.is_index || tells_time(&self.name)),
+            _ => None,
         }
-        _ => None,
+    }
+
+    /// Whether its cells may tell a time or name a sensor.
+    fn has_plain_cells(&self) -> bool {
+        !matches!(
+            self.kind,
+            Kind::List | Kind::Unread(_) | Kind::Part | Kind::Duration(None)
+        )
     }
 }
 
@@ -205,6 +206,21 @@ pub fn plan(
         None => Role::Skip,
     };
     let mut roles: Vec<Role> = (0..columns.len()).map(role).collect();
+    let candidate = |at: usize| Candidate {
+        at,
+        names: vec![header[at].clone()],
+        first_cells: Vec::from_iter(columns[at].has_plain_cells().then(|| first_cells(at)))
+            .concat(),
+        unit: columns[at].time_unit(),
+    };
+    let log = Columns {
+        roles: &mut roles,
+        stated: &stated,
+        names: header.clone(),
+        candidate: &candidate,
+        is_all: false,
+    }
+    .examine(options)?;
     ensure!(
         roles
             .iter()
@@ -229,7 +245,7 @@ pub fn plan(
     if let Some(at) = by_word
         .or_else(by_pandas)
         .or_else(by_type)
-        .filter(|_| options.id_column.is_none())
+        .filter(|_| options.id_column.is_none() && options.pivot.is_none())
     {
         notes.push(format!("took names from {}", quoted(&columns[at].name)));
         roles[at] = Role::Name;
@@ -249,17 +265,12 @@ pub fn plan(
             listed(skipped.iter().map(|&at| quoted(&columns[at].name)))
         ));
     }
-    let apart = (0..columns.len())
-        .filter(|&at| roles[at] == Role::Name || (roles[at] == Role::Skip && is_free(at)));
-    let clock = apart
-        .filter(|_| options.is_timed())
-        .find_map(|at| Some((at, as_clock(&columns[at], || first_cells(at))?)));
     let names = telling(having(Role::Value).into_iter().map(|at| &columns[at].name));
     let target_places = target_places(options, &roles, &[header])?;
     Ok(Plan {
         target_places,
-        clock: clock.map(|(at, _)| at),
-        time_unit: clock.and_then(|(_, unit)| unit),
+        clock: log.time,
+        advice: log.advice,
         names,
         roles,
         notes,

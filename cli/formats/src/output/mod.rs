@@ -14,7 +14,8 @@ mod table;
 mod tags;
 mod vectors;
 
-pub use escape::{write_json_string, write_name, write_name_or_number, write_text};
+pub(crate) use escape::is_formula;
+pub use escape::{read_text, write_json_string, write_name, write_name_or_number, write_text};
 pub use file::{Output, extension, print, refuse_overwrite, refuse_overwrites, save};
 pub use hits::{EncodedHits, HitForm, HitWriter};
 pub use lock::{Lock, lock};

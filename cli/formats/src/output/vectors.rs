@@ -5,10 +5,12 @@ use std::io::Write;
 use anyhow::Result;
 use flyhash_engine::Index;
 
+use super::escape::is_formula;
 use super::npy;
 
 fn write_cell(text: &mut Vec<u8>, cell: &[u8]) {
     text.push(b'"');
+    text.extend(is_formula(cell).then_some(b'\''));
     cell.iter()
         .for_each(|&byte| text.extend(std::iter::repeat_n(byte, 1 + usize::from(byte == b'"'))));
     text.push(b'"');

@@ -7,7 +7,7 @@ use std::io::Write;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use flyhash::Prediction;
-use flyhash_engine::internal::{Classes, Example, probabilities};
+use flyhash_engine::internal::{Classes, Example, Purpose, probabilities};
 use flyhash_engine::{Confusion, FileKind, Index, Memory, Strings};
 use flyhash_formats::output::{print, write_text};
 use flyhash_formats::usage;
@@ -263,6 +263,7 @@ impl Classify {
                 ))
             },
             vote: self.vote.then_some(vote),
+            purpose: Purpose::Answers,
         };
         let (output, _) = lines.write(question, &mut |answer, line| {
             let label = answer

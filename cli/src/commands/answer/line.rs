@@ -36,7 +36,19 @@ pub struct Answer<'a, T> {
     pub readings: &'a [f32],
 }
 
-impl<T> Answer<'_, T> {
+impl<'a, T> Answer<'a, T> {
+    /// The answer for one of `rows`, which has no features.
+    pub fn of_row(value: T, truth: Option<&'a [u8]>, rows: &'a FileRows, row: usize) -> Self {
+        Self {
+            value,
+            truth,
+            place: rows.places[row],
+            name: rows.names.get(row),
+            features: &[],
+            readings: &[],
+        }
+    }
+
     /// What a page calls its recording.
     pub fn recording(&self, locator: &Locator) -> String {
         locator.recording(self.place, self.name.unwrap_or_default())

@@ -1,7 +1,7 @@
 //! Rows → a line for each answer, in flat memory.
 
 use anyhow::{Context, Result, ensure};
-use flyhash_engine::internal::Example;
+use flyhash_engine::internal::{Example, InputCheck, Purpose};
 use flyhash_engine::{Answerer, Memory, Rows, SensorMemory};
 use flyhash_formats::FileRows;
 use flyhash_formats::input::{Divider, Reader};
@@ -10,6 +10,7 @@ use flyhash_formats::output::Output;
 
 use super::line::{Answer, Finish, Writer, Written};
 use super::listening::{Listening, OfWindow};
+use crate::commands::checking::Checking;
 use crate::flags::Labels;
 use crate::terminal::note;
 
@@ -19,6 +20,7 @@ pub struct Question<'q, T> {
     pub of_window: OfWindow<'q, T>,
     /// If a recording gets one line: what makes one answer of many.
     pub vote: Option<fn(&[T]) -> T>,
+    pub purpose: Purpose,
 }
 
 /// Open files, and what their lines have.
@@ -97,9 +99,13 @@ impl Lines<'_> {
             vote: question.vote.filter(|_| example != Example::Clip),
             state: Written::default(),
         };
+        let check = InputCheck::of_memory(self.memory, question.purpose)?;
+        let mut checking = Checking::new(check, &self.reader, example);
         let rows = match self.memory.sensor() {
-            Some(sensor) => self.of_windows(sensor, &question, &mut segments, &mut writer)?,
-            None => self.of_rows(&question, &mut segments, &mut writer)?,
+            Some(sensor) => {
+                self.of_windows(sensor, &question, &mut segments, &mut writer, &mut checking)?
+            }
+            None => self.of_rows(&question, &mut segments, &mut writer, &mut checking)?,
         };
         let (total, unit) = match example {
             Example::Row | Example::Window => (rows, "row"),
@@ -107,6 +113,7 @@ impl Lines<'_> {
         };
         self.labels.check_count(total, unit, self.reader.name())?;
         self.output.put(&writer.state.text)?;
+        checking.finish()?;
         Ok((self.output, writer.state.answers))
     }
 
@@ -116,6 +123,7 @@ impl Lines<'_> {
         question: &Question<T>,
         segments: &mut Segments,
         writer: &mut Writer<T>,
+        checking: &mut Checking,
     ) -> Result<usize> {
         let locator = self.reader.locator();
         let mut total = 0;
@@ -139,19 +147,10 @@ impl Lines<'_> {
                     if writer.vote.is_some() && segments.begins(rows, row) {
                         writer.end_recording()?;
                     }
-                    let truth = segments.label(rows, row);
-                    let place = rows.places[row];
-                    let name = rows.names.get(row);
-                    writer.add(Answer {
-                        value,
-                        truth,
-                        place,
-                        name,
-                        features: &[],
-                        readings: &[],
-                    })?;
+                    writer.add(Answer::of_row(value, segments.label(rows, row), rows, row))?;
                 }
                 total += rows.len();
+                checking.see(rows)?;
                 self.output.put(&std::mem::take(&mut writer.state.text))
             },
         )?;
@@ -165,6 +164,7 @@ impl Lines<'_> {
         question: &Question<T>,
         segments: &mut Segments,
         writer: &mut Writer<T>,
+        checking: &mut Checking,
     ) -> Result<usize> {
         let mut listening = Listening::new(
             sensor,
@@ -189,6 +189,7 @@ impl Lines<'_> {
             }
             listening.push(rows, first..rows.len(), label, writer)?;
             total += rows.len();
+            checking.see(rows)?;
             self.output.put(&std::mem::take(&mut writer.state.text))
         })?;
         listening.end_segment(writer)?;

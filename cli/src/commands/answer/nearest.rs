@@ -4,12 +4,14 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use flyhash_engine::internal::{Example, InputCheck};
 use flyhash_engine::{Error, Hit, Index};
 use flyhash_formats::FileRows;
 use flyhash_formats::input::{Options, Reader};
 use flyhash_formats::output::{Output, refuse_overwrite};
 
 use super::line::{Answer, Finish, Writer, Written};
+use crate::commands::checking::Checking;
 use crate::flags::Labels;
 use crate::terminal::{Terminal, note};
 
@@ -83,6 +85,7 @@ impl Asking<'_> {
         };
         let count = self.neighbours.unwrap_or(Index::VOTERS);
         let mut strangers = 0;
+        let mut checking = Checking::new(InputCheck::of_index(index), &reader, Example::Row);
         reader.reserve_per_row(32 * count.min(index.len()));
         reader.stream(
             || index.searcher(),
@@ -99,23 +102,15 @@ impl Asking<'_> {
                 see(rows);
                 for (row, value) in found.iter().cloned().enumerate() {
                     strangers += usize::from(!has_near(index, &value));
-                    let truth = labels.of(rows, row, None);
-                    let place = rows.places[row];
-                    let name = rows.names.get(row);
-                    writer.add(Answer {
-                        value,
-                        truth,
-                        place,
-                        name,
-                        features: &[],
-                        readings: &[],
-                    })?;
+                    writer.add(Answer::of_row(value, labels.of(rows, row, None), rows, row))?;
                 }
+                checking.see(rows)?;
                 output.put(&std::mem::take(&mut writer.state.text))
             },
         )?;
         let rows = writer.state.answers;
         labels.check_count(rows, "row", reader.name())?;
+        checking.finish()?;
         if strangers as f64 > MOST_STRANGERS * rows as f64 {
             note(format_args!(
                 "{}: {strangers} of its {rows} rows have no neighbour within {}, as 99% of the index's own rows have",

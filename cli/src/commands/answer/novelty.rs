@@ -5,7 +5,7 @@ use std::io::Write;
 use anyhow::{Result, ensure};
 use clap::Args;
 use flyhash_engine::Memory;
-use flyhash_engine::internal::causes;
+use flyhash_engine::internal::{Purpose, causes};
 use flyhash_formats::output::write_text;
 use flyhash_formats::usage;
 
@@ -96,6 +96,7 @@ impl Novelty {
                 ))
             },
             vote: None,
+            purpose: Purpose::Novelty,
         };
         let (output, answers) = lines.write(question, &mut |answer, line| {
             let score = answer.value.0;

@@ -184,7 +184,7 @@ impl Input {
     pub fn with_examples<T>(&self, work: impl FnOnce(Examples) -> T) -> T {
         let rows = self.recordings.rows.values();
         let labels = self.labels.of_all(&self.recordings);
-        let examples = examples(&self.recordings, &rows);
+        let examples = examples(&self.recordings, &rows).with_sound(self.reader.is_sound());
         let examples = self
             .groups
             .as_ref()

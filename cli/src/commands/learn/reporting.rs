@@ -55,6 +55,7 @@ impl Report<'_> {
                     "suggested alarm threshold {threshold}, which 99% of {held_out} held-out rows stay within"
                 )
             }
+            (Some(threshold), None, 0) => format!("the alarm threshold stays {threshold}"),
             _ => "too few to suggest an alarm threshold, which takes 50".to_owned(),
         };
         format!(
@@ -62,6 +63,30 @@ impl Report<'_> {
             self.output.display(),
             count(self.learnt.windows, memory.example().noun())
         )
+    }
+
+    /// Glitches count towards a wanted rate of false alarms, and may so lift the threshold above
+    /// every fault.
+    fn warn_of_blunt_threshold(&self) {
+        /// The tails of what is normal begin just above the other examples.
+        const FAR_ABOVE: u16 = 4;
+        let windows = self
+            .learnt
+            .held_out
+            .iter()
+            .flat_map(|held_out| &held_out.windows);
+        let highest = windows
+            .filter(|window| !window.is_set_aside)
+            .map(|window| window.score)
+            .max();
+        let threshold = self.learnt.memory.threshold().unwrap_or(0);
+        if matches!(self.threshold, Threshold::FalseAlarms(_))
+            && highest.is_some_and(|highest| threshold / FAR_ABOVE > highest)
+        {
+            note(
+                "warning: more was set aside than --false-alarms allows, which lifts the threshold far above all else; if those are glitches, remove them or allow more",
+            );
+        }
     }
 
     /// What the memory made of the examples that were held out.
@@ -114,6 +139,7 @@ impl Report<'_> {
         } = self.learnt;
         self.input.note_conversion(memory);
         note(self.summary());
+        self.warn_of_blunt_threshold();
         if let Some(found) = calibration.filter(|_| memory.has_embeddings()) {
             let rows = count(found.examples, "row");
             note(format_args!(

@@ -9,8 +9,27 @@ use crate::arithmetic::{root, saturated};
 pub const SPREAD: i32 = 128;
 
 /// A feature's centre, and the gain that turns its distance from there into a z-score: a factor in
-/// the low byte, and a shift to the right in the high byte.
+/// the low byte, and a shift to the right in the next five bits. The top three are its discount.
 pub type Scale = [i16; 2];
+
+/// A discount takes so many eighths off a feature's gap where the widest is sought, as normal
+/// examples reach far in a feature with heavy tails.
+pub const EIGHTHS: u32 = 8;
+const DISCOUNT_AT: u32 = 13;
+
+/// `scale`, which has no discount, with one of so many `eighths`, up to 7.
+pub fn discounted([centre, gain]: Scale, eighths: u32) -> Scale {
+    [
+        centre,
+        gain | (eighths.min(EIGHTHS - 1) << DISCOUNT_AT) as i16,
+    ]
+}
+
+/// The eighths of a feature's gap that count where the widest is sought.
+#[inline(always)]
+pub fn counted_eighths([_, gain]: Scale) -> u32 {
+    EIGHTHS - u32::from(gain as u16 >> DISCOUNT_AT)
+}
 
 /// Spreads, and the means that they are found from, count in so many parts of a step.
 pub const SIXTEENTHS: u32 = 16;
@@ -32,7 +51,6 @@ fn factor(gain: i16) -> i16 {
     gain & 0xff
 }
 
-/// A stored shift may be anything, and must stay below the bits of an `i32`.
 #[inline(always)]
 fn shift(gain: i16) -> i32 {
     i32::from(gain >> 8) & 31

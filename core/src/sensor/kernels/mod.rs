@@ -4,6 +4,8 @@
 #[cfg_attr(helium, path = "helium.rs")]
 pub mod products;
 
+use super::features::scale::{EIGHTHS, Scale, counted_eighths};
+
 /// The sum of some samples, and their extremes.
 #[derive(Clone, Copy)]
 pub struct Summary {
@@ -71,8 +73,14 @@ pub fn steps_and_rises(samples: &[i16]) -> (u32, i32) {
     ((2 * climb).wrapping_add_signed(first - last), rises)
 }
 
-pub fn widest_gap(a: &[i16], b: &[i16]) -> u32 {
-    a.iter().zip(b).fold(0, |widest, (&a, &b)| {
-        widest.max((i32::from(a) - i32::from(b)).unsigned_abs())
-    })
+/// The widest gap between two points in any feature, less that feature's discount.
+pub fn widest_gap(a: &[i16], b: &[i16], scales: &[Scale]) -> u32 {
+    let gaps = a
+        .iter()
+        .zip(b)
+        .map(|(&a, &b)| (i32::from(a) - i32::from(b)).unsigned_abs());
+    let widest = gaps.zip(scales).fold(0, |widest, (gap, &scale)| {
+        widest.max(gap * counted_eighths(scale))
+    });
+    widest / EIGHTHS
 }

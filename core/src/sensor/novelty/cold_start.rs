@@ -5,7 +5,7 @@ use super::imprints::{Imprint, Imprints, NORMAL};
 use super::range::{UsualRange, most_outliers, sort};
 use super::threshold::{NormalScores, threshold};
 use crate::arithmetic::{rounded, scrambled};
-use crate::sensor::features::scale::{QUARTERS, SIXTEENTHS, scale, spread, z_score};
+use crate::sensor::features::scale::{QUARTERS, SIXTEENTHS, Scale, scale, spread, z_score};
 use crate::sensor::header::{Header, MAX_THINNING};
 use crate::sensor::parts::Parts;
 
@@ -138,8 +138,8 @@ pub fn fit(header: &mut Header, parts: &mut Parts) {
     }
     // Neighbouring windows overlap, so an example is never compared with the next ones.
     let normal = NormalScores {
-        held_out: bound(imprints, count / QUARTERS),
-        learnt: bound(imprints, 1),
+        held_out: bound(imprints, &parts.scales, count / QUARTERS),
+        learnt: bound(imprints, &parts.scales, 1),
         recordings: 1,
     };
     header.threshold = threshold(&header.front_end, parts, normal);
@@ -147,12 +147,12 @@ pub fn fit(header: &mut Header, parts: &mut Parts) {
 
 /// The score that 95% of the imprints stay within, against those that came more than `gap` before
 /// or after them.
-fn bound(imprints: &Imprints, gap: usize) -> u16 {
+fn bound(imprints: &Imprints, scales: &[Scale], gap: usize) -> u16 {
     let mut highest = [0; MOST_CAPACITY / ONE_ABOVE_IN + 1];
     for own in 0..imprints.len {
         let point = imprints.get(own).point;
         let nearest = imprints.nearest(point, &|at, _| at.abs_diff(own) > gap);
-        let mut score = nearest.map_or(0, |nearest| imprints.novelty(point, nearest).score);
+        let mut score = nearest.map_or(0, |nearest| imprints.novelty(point, nearest, scales).score);
         for slot in &mut highest {
             if score > *slot {
                 core::mem::swap(slot, &mut score);

@@ -3,6 +3,7 @@
 
 use crate::Prediction;
 use crate::arithmetic::{root, scrambled};
+use crate::sensor::features::scale::Scale;
 use crate::sensor::header::{Header, MAX_IMPRINTS, Scoring};
 use crate::sensor::kernels::products::squared_distance;
 use crate::sensor::kernels::widest_gap;
@@ -29,16 +30,16 @@ pub fn root_mean_square(squared_distance: u64, features: usize) -> u16 {
 }
 
 /// What a score takes of the widest gap in any feature, in 256ths.
-fn share_of_widest_gap(header: &Header) -> u32 {
+pub fn share_of_widest_gap(header: &Header) -> u32 {
     match (header.scoring, header.kind()) {
         (Scoring::Distance, _) => 0,
         // 3.5 spreads in one column count as one in all.
-        (Scoring::DistanceOrWidestGap, Kind::Row) => 73,
+        (_, Kind::Row) => 73,
         // Here it takes 4, as a machine under another load moves one bin further than chance moves
         // a column.
-        (Scoring::DistanceOrWidestGap, Kind::Window) => 64,
+        (_, Kind::Window) => 64,
         // The projection of the pools has many features, and none means anything by itself.
-        (Scoring::DistanceOrWidestGap, Kind::PooledWindow | Kind::Clip | Kind::Sound) => 0,
+        (_, Kind::PooledWindow | Kind::Clip | Kind::Sound) => 0,
     }
 }
 
@@ -99,6 +100,11 @@ impl<'r> Imprints<'r> {
             share_of_widest_gap: share_of_widest_gap(header),
             len: header.imprints,
         }
+    }
+
+    /// The point of the imprint that is nearest to `point`.
+    pub fn nearest_point(&self, point: &[i16]) -> Option<&[i16]> {
+        Some(self.get(self.nearest(point, &|_, _| true)?.at).point)
     }
 
     pub(crate) fn get(&self, at: usize) -> Imprint<'_> {
@@ -192,10 +198,10 @@ impl<'r> Imprints<'r> {
     /// The novelty of `point`, given its `nearest` imprint.
     // Out of line, so that scoring, learning and the first seal share it.
     #[inline(never)]
-    pub(crate) fn novelty(&self, point: &[i16], nearest: Nearest) -> Novelty {
+    pub(crate) fn novelty(&self, point: &[i16], nearest: Nearest, scales: &[Scale]) -> Novelty {
         let distance = root_mean_square(nearest.squared_distance, self.features);
         let of_widest =
-            (widest_gap(point, self.get(nearest.at).point) * self.share_of_widest_gap) >> 8;
+            (widest_gap(point, self.get(nearest.at).point, scales) * self.share_of_widest_gap) >> 8;
         Novelty {
             distance,
             score: distance.max(of_widest as u16),

@@ -7,9 +7,9 @@
 
 use super::groups::Groups;
 use super::pairing::Field;
-use crate::Result;
 use crate::math::random::{generator, sample};
 use crate::parallel::Parallel;
+use crate::{Result, Rows};
 
 /// Leaders are sought in a sample of one row in so many, up to a most.
 const ROWS_A_SAMPLED: usize = 32;
@@ -49,6 +49,68 @@ fn leaders(field: Field, rows: &[usize]) -> Vec<usize> {
         }
     }
     leaders
+}
+
+/// The large clumps among some rows, as rows of another file meet them.
+pub struct Clumps<'f> {
+    field: Field<'f>,
+    /// Each leader, and its members with their lengths from it.
+    each: Vec<(usize, Vec<(usize, f64)>)>,
+    /// The rows that are in none.
+    pub others: Vec<usize>,
+}
+
+impl<'f> Clumps<'f> {
+    pub fn among(field: Field<'f>, mut rows: Vec<usize>) -> Result<Self> {
+        /// Among fewer, the nearest is soon found.
+        const FEWEST_MEMBERS: usize = 2048;
+        let mut each = Vec::new();
+        for leader in leaders(field, &rows) {
+            field.meter.check()?;
+            let distances = rows.chunks(CHUNK).par_map(|rows| {
+                Vec::from_iter(rows.iter().copied().map(field.distances_from(leader)))
+            });
+            let (members, others): (Vec<_>, Vec<_>) = rows
+                .iter()
+                .copied()
+                .zip(distances.concat())
+                .partition(|&(_, distance)| distance <= field.within);
+            if members.len() >= FEWEST_MEMBERS {
+                rows = others.into_iter().map(|(row, _)| row).collect();
+                each.push((
+                    leader,
+                    members
+                        .into_iter()
+                        .map(|(row, distance)| (row, field.length(distance)))
+                        .collect(),
+                ));
+            }
+        }
+        Ok(Self {
+            field,
+            each,
+            others: rows,
+        })
+    }
+
+    /// The members that any of the `queries` among `rows` may pair with, ascending.
+    pub fn in_reach(&self, rows: &Rows, queries: &[usize]) -> Vec<usize> {
+        let field = self.field;
+        let within = field.length(field.within);
+        let of_clump = |(leader, members): &(usize, Vec<(usize, f64)>)| {
+            let lengths = queries
+                .iter()
+                .map(|&query| field.length(field.distances_to(rows.row(query))(*leader)));
+            let gap = lengths.fold(f64::INFINITY, f64::min);
+            let reached = members
+                .iter()
+                .filter(|(_, length)| ROOM * (length + within) >= gap);
+            Vec::from_iter(reached.map(|&(row, _)| row))
+        };
+        let mut members = self.each.iter().par_map(of_clump).concat();
+        members.sort_unstable();
+        members
+    }
 }
 
 /// Joins the clumps among `rows` in `groups`.

@@ -3,6 +3,7 @@
 mod chains;
 mod clumps;
 mod groups;
+mod halving;
 mod pairing;
 
 use super::lists::Walker;
@@ -10,8 +11,8 @@ use super::{IndexOptions, Metric, check_recall};
 use crate::error::require;
 use crate::observer::Meter;
 use crate::parallel::Parallel;
-use crate::{Error, Observer, Result, Rows};
-use clumps::Rest;
+use crate::{Error, Note, Observer, Result, Rows};
+use clumps::{Clumps, Rest};
 use groups::Groups;
 use pairing::{Check, Field, Pairing, Queries};
 
@@ -246,7 +247,9 @@ pub fn dedup(
 /// into training data.
 ///
 /// There are no groups. Each pair is one of the rows and the nearest of the others; or with
-/// [`pairs`](DedupOptions::pairs), any of the others within the distance.
+/// [`pairs`](DedupOptions::pairs), any of the others within the distance. In a clump of thousands
+/// that all pair with one of them, it is a near one and may not be the nearest, unless the
+/// [`recall`](DedupOptions::recall) is 1.
 ///
 /// ```
 /// use flyhash_engine::{DedupOptions, Rows, dedup_against};
@@ -270,15 +273,64 @@ pub fn dedup_against(
     let listed: Vec<usize> = (0..others.len())
         .filter(|&row| options.pairs || copy_of[row] == row)
         .collect();
-    let pairing = Pairing::new(field, &listed)?;
     let all = Vec::from_iter(0..rows.len());
+    if options.pairs || options.recall >= 1.0 {
+        let (pairs, check) = pair_with(field, &listed, rows, &all, !options.pairs)?;
+        return Ok(Duplicates::new(Vec::new(), pairs, check));
+    }
+
+    let clumps = Clumps::among(field, listed)?;
+    let members = clumps.in_reach(rows, &all);
+    let queries = if members.is_empty() {
+        Vec::new()
+    } else {
+        all.clone()
+    };
+    let mut pairs = halving::pairs(field, members, rows, queries)?;
+    pairs.sort_unstable_by_key(|&(row, ..)| row);
+    let is_paired = |row: &usize| pairs.binary_search_by_key(row, |pair| pair.0).is_ok();
+    let (paired, unpaired): (Vec<usize>, Vec<usize>) = all.into_iter().partition(is_paired);
+    if !paired.is_empty() {
+        observer.note(&Note::Text(format!(
+            "{} of the rows pair with a clump of thousands, and get a near one of those; a recall of 1 finds the nearest",
+            paired.len()
+        )));
+    }
+    // A row outside the clumps may be nearer still.
+    pairs.extend(pair_with(field, &clumps.others, rows, &paired, true)?.0);
+    let mut listed = [clumps.in_reach(rows, &unpaired), clumps.others].concat();
+    listed.sort_unstable();
+    let (more, check) = pair_with(field, &listed, rows, &unpaired, true)?;
+    pairs.extend(more);
+    keep_nearest(&mut pairs);
+    Ok(Duplicates::new(Vec::new(), pairs, check))
+}
+
+fn keep_nearest(pairs: &mut Vec<Pair>) {
+    pairs.sort_by_key(|&(row, other, distance)| (row, distance.to_bits(), other));
+    pairs.dedup_by_key(|&mut (row, ..)| row);
+}
+
+/// The pairs of the `queries` among `rows` with the `listed` rows of the field.
+fn pair_with(
+    field: Field,
+    listed: &[usize],
+    rows: &Rows,
+    queries: &[usize],
+    want_nearest: bool,
+) -> Result<(Vec<Pair>, Check)> {
+    if listed.is_empty() || queries.is_empty() {
+        field.meter.advance(queries.len() as u64)?;
+        return Ok((Vec::new(), Check::NONE));
+    }
+    let pairing = Pairing::new(field, listed)?;
     let asked = Queries {
         from: Some(rows),
-        rows: &all,
-        want_nearest: !options.pairs,
+        rows: queries,
+        want_nearest,
     };
     let check = pairing.check(asked)?;
-    let mut pairs = room_for_pairs(check, rows.len())?;
+    let mut pairs = room_for_pairs(check, queries.len())?;
     let part = |walker: &mut Walker, rows: &[usize]| -> Result<_> {
         let mut pairs: Vec<Pair> = Vec::new();
         pairing.walk(
@@ -288,17 +340,14 @@ pub fn dedup_against(
             |_, _| true,
             |a, b, far| pairs.push((a, b, far)),
         )?;
-        if asked.want_nearest {
-            pairs.sort_by_key(|&(row, other, distance)| (row, distance.to_bits(), other));
-            pairs.dedup_by_key(|&mut (row, ..)| row);
+        if want_nearest {
+            keep_nearest(&mut pairs);
         }
-        meter.advance(rows.len() as u64).map(|()| pairs)
+        field.meter.advance(rows.len() as u64).map(|()| pairs)
     };
-    pairs.extend(
-        all.chunks(4 * CHUNK)
-            .try_par_map_with(Walker::default, part)?
-            .into_iter()
-            .flatten(),
-    );
-    Ok(Duplicates::new(Vec::new(), pairs, check))
+    let parts = queries
+        .chunks(4 * CHUNK)
+        .try_par_map_with(Walker::default, part)?;
+    pairs.extend(parts.into_iter().flatten());
+    Ok((pairs, check))
 }

@@ -31,12 +31,17 @@ pub struct Field<'f> {
 impl<'f> Field<'f> {
     /// What gives the distance of any row from this one.
     pub fn distances_from(self, row: usize) -> impl Fn(usize) -> f64 + 'f {
+        self.distances_to(self.rows.row(row))
+    }
+
+    /// What gives the distance of any row from these `values`.
+    pub fn distances_to(self, values: Samples<'f>) -> impl Fn(usize) -> f64 + 'f {
         let storage = if matches!(self.rows.samples(), Samples::Bytes(_)) {
             Storage::Bytes
         } else {
             Storage::Floats
         };
-        let query = Query::new(self.rows.row(row), self.metric, storage);
+        let query = Query::new(values, self.metric, storage);
         move |other| {
             self.metric
                 .distance(measure(&query, self.rows.row(other), f64::INFINITY))

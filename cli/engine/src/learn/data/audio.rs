@@ -1,11 +1,10 @@
-//! Whether rows may be audio, and audio in other channels or at another rate.
+//! Whether rows may be audio.
 
 use std::ops::RangeInclusive;
 
 use super::dataset::Dataset;
 use crate::parallel::Parallel;
-use crate::rows::Resampler;
-use crate::{Result, Rows};
+use crate::rows::audio::Resampler;
 
 /// Slower recordings are no sound.
 pub const LEAST_RATE: u32 = 4000;
@@ -22,12 +21,16 @@ pub fn is_audio_format(channels: usize, rate: u32) -> bool {
     channels <= 2 && (LEAST_RATE..=Resampler::MOST_RATIO * MOST_RATE).contains(&rate)
 }
 
-/// The samples a second of `data`, if it has the format and the units of audio.
+/// The samples a second of `data`, if it has the format of audio, and is known to be sound or has
+/// the units of 16-bit samples.
 pub fn rate_of(data: &Dataset) -> Option<u32> {
     let rate = data
         .rate
         .map(|hertz| hertz.round() as u32)
         .filter(|&rate| is_audio_format(data.rows.dim(), rate))?;
+    if data.is_sound {
+        return Some(rate);
+    }
     // The bits of floats without a sign sort as they do, and far faster.
     let peak = |part: &[f32]| {
         part.iter()
@@ -43,31 +46,4 @@ pub fn rate_of(data: &Dataset) -> Option<u32> {
             .max()?,
     );
     PEAKS.contains(&peak).then_some(rate)
-}
-
-/// The mean of each pair of `stereo` samples.
-pub fn mono(stereo: &[f32]) -> Vec<f32> {
-    stereo
-        .as_chunks()
-        .0
-        .iter()
-        .map(|[left, right]| (left + right) / 2.0)
-        .collect()
-}
-
-/// One recording of audio as it would be in so many `channels`, and at the second of `rates`. Only
-/// stereo and mono are mixed: other channels stay as they are.
-pub fn conformed<'r>(rows: &'r Rows, channels: usize, rates: Option<[u32; 2]>) -> Result<Rows<'r>> {
-    let rows = match (rows.dim(), channels) {
-        (2, 1) => Rows::from_floats(1, mono(&rows.samples().floats()))?,
-        _ => rows.part(0..rows.len()),
-    };
-    let Some(rates) = rates.filter(|[own, wanted]| own != wanted) else {
-        return Ok(rows);
-    };
-    let mut resampler = Resampler::new(rates, rows.dim())?;
-    let mut samples = Vec::new();
-    resampler.push(&rows.samples().floats(), &mut samples);
-    resampler.finish(&mut samples);
-    Rows::from_floats(rows.dim(), samples)
 }

@@ -23,6 +23,8 @@ pub struct Dataset<'l> {
     pub labels: Strings,
     pub has_labels: bool,
     pub rate: Option<f32>,
+    /// Whether the rows are known to be sound.
+    pub is_sound: bool,
     pub weights: Weights,
     /// The group of each segment, from 0; or none.
     pub groups: Vec<usize>,

@@ -1,5 +1,6 @@
 //! Whether rows are the embeddings of a neural network.
 
+use super::huge_rows;
 use crate::Rows;
 use crate::math::{mean_and_std, quantile};
 
@@ -30,8 +31,10 @@ pub fn are_embeddings(rows: &Rows) -> bool {
         return false;
     }
     let sample = (0..rows.len()).step_by(rows.len().div_ceil(SAMPLE_ROWS));
-    let sample: Vec<Vec<f64>> = sample
-        .map(|row| rows.row(row).floats().iter().map(|&x| x.into()).collect())
+    let sample = rows.select(&sample.collect::<Vec<_>>());
+    let sample = huge_rows::without(&sample);
+    let sample: Vec<Vec<f64>> = (0..sample.len())
+        .map(|row| sample.row(row).floats().iter().map(|&x| x.into()).collect())
         .collect();
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     let (length, unevenness) = mean_and_std(

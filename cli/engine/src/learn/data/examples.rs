@@ -7,6 +7,7 @@ use super::dataset::{Dataset, Segment};
 use super::labels::{Classes, classes_of, label_order};
 use super::weights::Weights;
 use crate::error::require;
+use crate::rows::audio::Conversion;
 use crate::spelling::composed;
 use crate::{Error, Observer, Result, Rows, Strings};
 
@@ -18,6 +19,7 @@ pub struct Examples<'e> {
     starts: &'e [usize],
     gaps: &'e [usize],
     rate: Option<f32>,
+    is_sound: bool,
     groups: Option<&'e Strings>,
     background: Option<&'e Strings>,
     weights: &'e [f32],
@@ -39,6 +41,7 @@ impl<'e> Examples<'e> {
             starts: &[0],
             gaps: &[],
             rate: None,
+            is_sound: false,
             groups: None,
             background: None,
             weights: &[],
@@ -76,6 +79,13 @@ impl<'e> Examples<'e> {
             rate: Some(hertz).filter(|hertz| hertz.is_normal() && *hertz > 0.0),
             ..self
         }
+    }
+
+    /// These examples, known to be sound or not, whatever their level.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_sound(self, is_sound: bool) -> Self {
+        Self { is_sound, ..self }
     }
 
     /// These examples with the rows that follow a gap in their recording, ascending. No window
@@ -124,6 +134,25 @@ impl<'e> Examples<'e> {
 
     pub(crate) fn has_background(&self) -> bool {
         self.background.is_some_and(|labels| !labels.is_empty())
+    }
+
+    /// The rows, with each recording of stereo mixed if one of these `channels` is wanted.
+    pub(crate) fn in_channels(&self, channels: usize) -> Result<Rows<'e>> {
+        if (self.rows.dim(), channels) != (2, 1) {
+            return Ok(self.rows.part(0..self.rows.len()));
+        }
+        let mut mono = Rows::empty(1);
+        let recordings = Self {
+            labels: None,
+            gaps: &[],
+            ..*self
+        }
+        .runs()?;
+        for recording in recordings {
+            let stereo = self.rows.part(recording.rows);
+            mono.extend(Conversion::to_channels(1).of(&stereo)?.samples());
+        }
+        Ok(mono)
     }
 
     /// These examples with other numbers in the place of each row.
@@ -285,6 +314,7 @@ impl<'e> Examples<'e> {
             labels,
             has_labels: self.labels.is_some(),
             rate: self.rate,
+            is_sound: self.is_sound,
             weights: Weights::new(self.weights, self.starts, self.rows.len())?,
             groups,
             background,

@@ -9,6 +9,7 @@ mod sums;
 pub use imprints::Imprints;
 pub use sums::Sums;
 
+use super::data::copies;
 use super::data::dataset::Dataset;
 use super::plain::training::{FAMILIAR, Findings, calibrate, split};
 use super::plain::{Plain, centred_model};
@@ -17,7 +18,7 @@ use super::validation::bounds::bound;
 use crate::error::require;
 use crate::math::Matrix;
 use crate::observer::Meter;
-use crate::{Amount, Cells, Error, ModelSource, Observer, Result, Rows, WiringOptions};
+use crate::{Amount, Cells, Error, ModelSource, Note, Observer, Result, Rows, WiringOptions};
 
 const CELLS: usize = 4000;
 const PERCENT_OF_WINNERS: f64 = 15.0;
@@ -92,8 +93,11 @@ impl Embeddings {
                 repeats: &data.weights.repeats(tags.len()),
             };
             let classifier = self.plain.with_classes(data.labels.len())?;
-            let left_out = ridge::fit(&mut self.sums, classifier, cells, rows, &meter)?;
-            findings.calibration = calibrate(classifier, &left_out);
+            let (left_out, earlier) = ridge::fit(&mut self.sums, classifier, cells, rows, &meter)?;
+            findings.calibration = calibrate(classifier, &left_out, tags.len(), earlier);
+            if copies::are_many(data, |row, copy| tags[row] != tags[copy]) {
+                observer.note(&Note::NearCopies);
+            }
         }
         // A copy of a row that was learnt would be held out in name only.
         let originals = data.rows.originals();
@@ -107,12 +111,8 @@ impl Embeddings {
                 .extend(self.imprints.scores(&data.rows.select(part))?);
         }
         self.imprints.add(data.rows, &classes, &held_out);
-        // These rows may be of only some classes, so an earlier threshold counts for half.
-        let earlier = self.plain.threshold;
-        let blended = |own: u16| earlier.map_or(own, |earlier| earlier.midpoint(own));
-        self.plain.threshold = bound(findings.normal.iter().copied(), FAMILIAR)
-            .map(blended)
-            .or(earlier);
+        let own = bound(findings.normal.iter().copied(), FAMILIAR);
+        self.plain.threshold = self.plain.threshold.or(own);
         meter.advance(1).map(|()| findings)
     }
 }

@@ -75,6 +75,19 @@ impl Counts {
         }
     }
 
+    /// The sum of the squares of the scores that these `weights` give the tags so far.
+    pub fn squared_scores(&self, weights: &[f64]) -> f64 {
+        let of_cell = |(counts, own): (&Vec<u32>, &f64)| {
+            let pairs = counts
+                .iter()
+                .zip(weights)
+                .map(|(&count, weight)| f64::from(count) * weight);
+            let with_itself = counts.last().map_or(0.0, |&count| f64::from(count) * own);
+            own * (2.0 * pairs.sum::<f64>() - with_itself)
+        };
+        self.pairs.iter().zip(weights).map(of_cell).sum()
+    }
+
     /// Only its lower triangle is filled.
     pub fn pairs(&self) -> Matrix {
         let mut matrix = Matrix::zeros(self.pairs.len(), self.pairs.len());

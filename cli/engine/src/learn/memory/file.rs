@@ -10,6 +10,7 @@ use crate::FileKind;
 use crate::error::require;
 use crate::learn::embeddings::{Embeddings, Imprints, MOST_CELLS, Sums};
 use crate::learn::plain::{MOST_STATE_BYTES, Plain};
+use crate::learn::sensor::envelope::Envelope;
 use crate::math::Matrix;
 use crate::model::stored;
 use crate::{Gain, OwnedModel, Result, SensorMemory, Strings};
@@ -22,6 +23,8 @@ const FOR_A_SENSOR: u32 = 1;
 const WITH_NAMES: u32 = 2;
 /// A plain memory is for embeddings. A sensor's rate is a float, and its gains may be logs.
 const EXTENDED: u32 = 4;
+/// A sensor has an envelope after its gains.
+const WITH_ENVELOPE: u32 = 8;
 const NO_THRESHOLD: u32 = u32::MAX;
 
 fn word(bytes: &mut &[u8]) -> Result<u32, Error> {
@@ -58,7 +61,7 @@ fn read_embeddings(rest: &mut &[u8]) -> Result<Embeddings> {
     })
 }
 
-fn read_sensor(rest: &mut &[u8], is_extended: bool) -> Result<SensorMemory> {
+fn read_sensor(rest: &mut &[u8], is_extended: bool, has_envelope: bool) -> Result<SensorMemory> {
     let is_automatic = word(rest)? != 0;
     let rate = word(rest)?;
     let rate = Some(if is_extended {
@@ -89,7 +92,15 @@ fn read_sensor(rest: &mut &[u8], is_extended: bool) -> Result<SensorMemory> {
         gains.len() == header.front_end.inputs() && header.has_scales(),
         Error::Damaged,
     )?;
+    let envelope = if has_envelope { part(rest)? } else { &[] };
+    require(
+        envelope
+            .len()
+            .is_multiple_of(size_of::<[f32; 2]>() * gains.len()),
+        Error::Damaged,
+    )?;
     let memory = SensorMemory {
+        envelope: Envelope(bytemuck::pod_collect_to_vec(envelope)),
         model,
         state,
         header,
@@ -134,13 +145,18 @@ impl Memory {
                 } else {
                     (0, rate as u32)
                 };
+                let envelope = Some(bytemuck::cast_slice(&sensor.envelope.0))
+                    .filter(|bytes| !bytes.is_empty());
                 (
                     vec![
-                        1 + FOR_A_SENSOR + names + extended,
+                        1 + FOR_A_SENSOR + names + extended + envelope.map_or(0, |_| WITH_ENVELOPE),
                         sensor.is_automatic.into(),
                         rate,
                     ],
-                    vec![bytemuck::cast_slice(&gains)],
+                    [bytemuck::cast_slice(&gains)]
+                        .into_iter()
+                        .chain(envelope)
+                        .collect(),
                 )
             }
         };
@@ -168,20 +184,21 @@ impl Memory {
         let (checked, checksum) = bytes.split_last_chunk().ok_or(Error::Damaged)?;
         let rest = &mut checked.get(MAGIC.len()..).ok_or(Error::Damaged)?;
         let found = word(rest)?;
+        let has = |bit: u32| found.wrapping_sub(1) & bit != 0;
         require(
-            (1..=1 + FOR_A_SENSOR + WITH_NAMES + EXTENDED).contains(&found),
+            (1..=1 + FOR_A_SENSOR + WITH_NAMES + EXTENDED + WITH_ENVELOPE).contains(&found)
+                && (has(FOR_A_SENSOR) || !has(WITH_ENVELOPE)),
             Error::Version { found },
         )?;
         require(
             crc32fast::hash(checked) == u32::from_le_bytes(*checksum),
             Error::Damaged,
         )?;
-        let [is_sensor, has_names, is_extended] =
-            [FOR_A_SENSOR, WITH_NAMES, EXTENDED].map(|bit| (found - 1) & bit != 0);
+        let [is_sensor, has_names, is_extended] = [FOR_A_SENSOR, WITH_NAMES, EXTENDED].map(has);
         let learner = match (is_sensor, is_extended) {
             (false, false) => Learner::Plain(read_plain(rest)?),
             (false, true) => Learner::Embeddings(read_embeddings(rest)?),
-            (true, _) => Learner::Sensor(read_sensor(rest, is_extended)?),
+            (true, _) => Learner::Sensor(read_sensor(rest, is_extended, has(WITH_ENVELOPE))?),
         };
         let mut memory = Self {
             learner,

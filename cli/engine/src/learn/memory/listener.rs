@@ -9,6 +9,7 @@ use crate::error::require;
 use crate::hash::PART_ROWS;
 use crate::learn::data::dataset::Dataset;
 use crate::learn::sensor::input::gains;
+use crate::learn::sensor::input::spans::Spans;
 use crate::observer::go_on;
 use crate::{Error, Gain, Observer, Result, Rows, SensorMemory};
 
@@ -146,6 +147,16 @@ impl SensorMemory {
                 learnt => learnt?.len(),
             };
         }
-        Ok((self.with_state_of(&mut listener.sensor), windows))
+        let mut memory = self.with_state_of(&mut listener.sensor);
+        // One that an earlier release began would know only these examples.
+        if !self.envelope.0.is_empty() {
+            let window = (self.kind().example() != Example::Clip).then(|| self.window());
+            let hop = window.map_or(1, |_| self.hop());
+            let spans = Spans::cut(&data.segments, window, hop, usize::MAX);
+            memory
+                .envelope
+                .widen(self.header.front_end, data.rows, &spans.all);
+        }
+        Ok((memory, windows))
     }
 }

@@ -14,6 +14,7 @@ use super::embeddings::Embeddings;
 use super::plain::Plain;
 use super::recipe::Existing;
 use crate::error::require;
+use crate::rows::audio::Levelling;
 use crate::{Error, Gain, OwnedModel, Result, SensorMemory, Strings};
 pub use answer::{Answerer, probabilities};
 pub use listener::Listener;
@@ -77,6 +78,16 @@ impl Memory {
                     && sensor.gains.iter().copied().any(Gain::suits_audio)
             }
             Kind::Sound => true,
+        }
+    }
+
+    /// Whether a recording is to be brought to a level that 16 bits can hold. Only mel bands are
+    /// blind to level.
+    #[doc(hidden)]
+    pub fn levelling(&self) -> Levelling {
+        match self.sensor().map(SensorMemory::kind) {
+            Some(Kind::Sound) => Levelling::Recorded,
+            _ => Levelling::Never,
         }
     }
 

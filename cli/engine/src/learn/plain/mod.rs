@@ -4,6 +4,7 @@ pub mod training;
 
 use flyhash::{Classifier, Novelty, Rule};
 
+use super::data::huge_rows;
 use super::recipe::PlainRecipe;
 use crate::error::require;
 use crate::hash::hash_rows;
@@ -45,7 +46,7 @@ pub fn centred_model(source: &ModelSource, rows: &Rows, offsets: bool) -> Result
             &wiring
                 .draw(rows.dim())?
                 .get()
-                .with_offsets(Means::of(rows).offsets())?,
+                .with_offsets(Means::of(&huge_rows::without(rows)).offsets())?,
         ),
     }
 }

@@ -1,6 +1,7 @@
 //! Rows → what a plain memory knows, and how a copy did on some that it had not learnt.
 
 use flyhash::Classifier;
+use flyhash::fitting::MOST_SLOPE;
 
 use super::{Plain, TagLearner};
 use crate::Result;
@@ -15,7 +16,7 @@ use crate::observer::{Observer, go_on};
 
 /// Rows are independent, so folds take them by chance.
 const FOLDS: usize = 5;
-/// Fewer held-out rows set no threshold.
+/// Fewer held-out rows set no threshold, and say nothing of what was appended.
 const FEWEST_HELD_OUT: usize = 10;
 /// Once so many rows have been held out for probabilities, no further fold is.
 const ENOUGH_HELD_OUT: usize = 1000;
@@ -41,14 +42,75 @@ pub fn split(rows: usize) -> (Vec<usize>, Vec<usize>) {
     (held_out, learnt)
 }
 
-/// Gives `classifier` its probabilities, and the least score of a row that it recognises.
-pub fn calibrate(classifier: &mut Classifier<Vec<u8>>, held_out: &[Scored]) -> Option<Calibration> {
-    let least = quantile(
-        held_out.iter().map(|one| one.scores[one.best()].into()),
-        1.0 - FAMILIAR,
-    );
-    Calibration::fit(held_out)
-        .inspect(|calibration| classifier.calibrate((calibration.slope(1.0), least as i32)))
+/// How a classifier was calibrated before it learnt more rows.
+#[derive(Clone, Copy)]
+pub struct Earlier {
+    /// Its slope and its least score, in the units of its present weights.
+    slope: f64,
+    least_score: f64,
+    /// The rows that it had learnt.
+    rows: u64,
+}
+
+impl Earlier {
+    /// That of `classifier`, if it has one.
+    pub fn of(classifier: &Classifier<Vec<u8>>) -> Option<Self> {
+        let (slope, least_score) = classifier.calibration();
+        let each = (0..classifier.classes()).map(|class| u64::from(classifier.examples(class)));
+        (slope > 0).then(|| Self {
+            slope: slope.into(),
+            least_score: least_score.into(),
+            rows: each.sum(),
+        })
+    }
+
+    /// For weights whose scores are so many `times` as large.
+    pub fn rescaled(self, times: f64) -> Self {
+        Self {
+            slope: self.slope / times,
+            least_score: self.least_score * times,
+            ..self
+        }
+    }
+}
+
+/// Gives `classifier` its probabilities, and the least score of a row that it recognises. What is
+/// `held_out` of so many new `rows` counts by their share of all, so a few leave an `earlier`
+/// calibration as it was.
+pub fn calibrate(
+    classifier: &mut Classifier<Vec<u8>>,
+    held_out: &[Scored],
+    rows: usize,
+    earlier: Option<Earlier>,
+) -> Option<Calibration> {
+    let found = Calibration::fit(held_out);
+    let best_scores = held_out.iter().map(|one| one.scores[one.best()].into());
+    let own = found.map(|found| {
+        (
+            f64::from(found.slope(1.0)),
+            quantile(best_scores, 1.0 - FAMILIAR),
+        )
+    });
+    let (slope, least_score) = match (own, earlier) {
+        (own, None) => own?,
+        (None, Some(earlier)) => (earlier.slope, earlier.least_score),
+        (Some((slope, least_score)), Some(earlier)) => {
+            let share = rows as f64 / (rows as f64 + earlier.rows as f64);
+            let blend = |own: f64, earlier: f64| earlier + share * (own - earlier);
+            (
+                blend(slope.ln(), earlier.slope.ln()).exp(),
+                blend(least_score, earlier.least_score),
+            )
+        }
+    };
+    let slope = (slope.round() as u32).clamp(1, MOST_SLOPE);
+    classifier.calibrate((slope, least_score as i32));
+    match earlier {
+        None => found,
+        Some(_) => {
+            (held_out.len() >= FEWEST_HELD_OUT).then(|| Calibration::of_slope(held_out, slope))
+        }
+    }
 }
 
 impl Plain {
@@ -94,12 +156,15 @@ impl Plain {
                 .flat_map(pass)
                 .take_while(|_| !observer.is_cancelled())
         };
+        let earlier = self.classifier().and_then(Earlier::of);
+        // A copy of a row is held out with it.
+        let originals = data.rows.samples().first_copies(data.rows.dim());
         let homes = shuffled(rows, &mut generator(1, 0));
         let mut held_out = Vec::new();
         let is_whole = data.absent_classes(total) == 0 && rows >= FOLDS && !training.in_order;
         for fold in (0..FOLDS).filter(|&fold| is_whole && fold * rows / FOLDS < ENOUGH_HELD_OUT) {
             let mut trial = self.clone();
-            let is_held_out = |row: &usize| homes[*row] % FOLDS == fold;
+            let is_held_out = |row: &usize| homes[originals[*row]] % FOLDS == fold;
             trial.learn_classes(
                 tags,
                 &classes,
@@ -126,7 +191,7 @@ impl Plain {
         }
         self.learn_classes(tags, &classes, total, order())?;
         Ok(Findings {
-            calibration: calibrate(self.with_classes(total)?, &held_out),
+            calibration: calibrate(self.with_classes(total)?, &held_out, rows, earlier),
             ..Findings::default()
         })
     }
@@ -150,7 +215,7 @@ impl Plain {
             .iter()
             .map(|&row| trial.score(tags[row]))
             .collect::<Result<Vec<_>, _>>()?;
-        self.threshold = bound(normal.iter().copied(), FAMILIAR).or(self.threshold);
+        self.threshold = self.threshold.or(bound(normal.iter().copied(), FAMILIAR));
         tags.iter()
             .try_for_each(|tag| novelty.learn(tag).map(drop))?;
         Ok(Findings {

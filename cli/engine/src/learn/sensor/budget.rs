@@ -23,6 +23,9 @@ pub const SPOTTING_CODE_BYTES: usize = 4 << 10;
 /// What a model's file has besides its wiring and readout, at most.
 const MODEL_BYTES: usize = 46;
 
+/// From so many classes on, it is mostly they that fill a budget.
+const MANY_CLASSES: usize = 32;
+
 const DEFAULT_FLASH: usize = 128 << 10;
 
 /// The bytes of RAM that a device needs.
@@ -98,6 +101,14 @@ impl Budget {
             ..header
         };
         let needed = Self::needed_by(&header);
+        require(
+            header.taught < MANY_CLASSES || (needed.ram <= self.ram && needed.flash <= self.flash),
+            Error::ClassesBeyondBudget {
+                classes: header.taught,
+                ram: needed.ram,
+                flash: needed.flash,
+            },
+        )?;
         require(
             needed.ram <= self.ram,
             Error::Ram {

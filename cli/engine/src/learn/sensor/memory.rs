@@ -4,6 +4,7 @@ use flyhash::Sensor;
 use flyhash::fitting::{Example, Fitting, Header, Kind};
 
 use super::budget::{flash_bytes, ram_bytes};
+use super::envelope::Envelope;
 use super::input::gains::Gain;
 use crate::{OwnedModel, Result};
 
@@ -16,6 +17,7 @@ pub struct SensorMemory {
     pub(crate) gains: Vec<Gain>,
     pub(crate) rate: Option<f32>,
     pub(crate) is_automatic: bool,
+    pub(crate) envelope: Envelope,
 }
 
 impl SensorMemory {

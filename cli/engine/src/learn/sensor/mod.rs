@@ -6,6 +6,7 @@
 
 pub mod budget;
 mod clips;
+pub mod envelope;
 mod fit;
 pub mod input;
 pub mod memory;
@@ -17,6 +18,8 @@ mod windows;
 
 use flyhash::fitting::{Encoding, FEWEST_EXAMPLES, MAX_IMPRINTS};
 
+use super::data::audio::LEAST_RATE;
+use super::data::copies;
 use super::data::dataset::Dataset;
 use super::recipe::{Input, SensorRecipe};
 use crate::error::require;
@@ -91,6 +94,10 @@ fn check(data: &Dataset, input: Input, spans: &Spans, observer: &dyn Observer) -
     if matches!(input, Input::Clips(_)) && divided > 0 {
         observer.note(&Note::DividedClips(divided));
     }
+    let is_audible = data.rate >= Some(LEAST_RATE as f32);
+    if matches!(input, Input::Clips(_)) && data.is_sound && is_audible && data.rows.dim() > 2 {
+        observer.note(&Note::ManyMicrophones(data.rows.dim()));
+    }
     let readings = data.rows.samples().floats();
     let channels = data.rows.dim();
     let is_constant = |&channel: &usize| {
@@ -107,6 +114,17 @@ fn check(data: &Dataset, input: Input, spans: &Spans, observer: &dyn Observer) -
         observer.note(&Note::OneClass);
     }
     Ok(())
+}
+
+/// Whether many rows are held out while a near-copy is learnt. Recordings are held out with theirs.
+fn leaks_copies(data: &Dataset, split: &Split) -> bool {
+    let mut homes = vec![None; data.rows.len()];
+    for (number, fold) in split.folds.each.iter().enumerate() {
+        fold.held_out
+            .iter()
+            .for_each(|&at| homes[split.spans.all[at].start] = Some(number));
+    }
+    copies::are_many(data, |row, copy| homes[row] != homes[copy])
 }
 
 fn learn_within_ram(
@@ -128,11 +146,14 @@ fn learn_within_ram(
             meter,
         }
     };
-    let (memory, held_out) = match recipe.input {
+    let (mut memory, held_out) = match recipe.input {
         Input::Rows { .. } => rows::learn(task(Encoding::Tag))?,
         Input::Windows { may_pool, .. } => windows::learn(task(Encoding::Tag), may_pool)?,
         Input::Clips(mel) => clips::learn(task(Encoding::Pools), mel)?,
     };
+    memory
+        .envelope
+        .widen(memory.header.front_end, data.rows, &split.spans.all);
     Ok(Outcome {
         memory,
         held_out,
@@ -143,16 +164,23 @@ fn learn_within_ram(
 pub fn learn(data: &Dataset, recipe: &SensorRecipe, observer: &dyn Observer) -> Result<Outcome> {
     let split = Split::new(data, recipe.input)?;
     check(data, recipe.input, &split.spans, observer)?;
+    if matches!(recipe.input, Input::Rows { .. }) && data.has_labels && leaks_copies(data, &split) {
+        observer.note(&Note::NearCopies);
+    }
     match learn_within_ram(data, recipe, &split, observer) {
-        Err(Error::Ram { needed, .. }) if recipe.grows_ram => learn_within_ram(
-            data,
-            &SensorRecipe {
-                ram: GROWTH_OF_RAM * needed,
-                ..*recipe
-            },
-            &split,
-            observer,
-        ),
+        Err(Error::Ram { needed, .. } | Error::ClassesBeyondBudget { ram: needed, .. })
+            if recipe.grows_ram && needed > recipe.ram =>
+        {
+            learn_within_ram(
+                data,
+                &SensorRecipe {
+                    ram: GROWTH_OF_RAM * needed,
+                    ..*recipe
+                },
+                &split,
+                observer,
+            )
+        }
         outcome => outcome,
     }
 }

@@ -107,7 +107,15 @@ impl Calibration {
             .par_map(loss)
             .into_iter()
             .min_by(|a, b| a.0.total_cmp(&b.0))?;
+        Some(Self::measure(all, slope))
+    }
 
+    /// How a slope as the core takes it does on `all`, of which there are some.
+    pub(crate) fn of_slope(all: &[Scored], slope: u32) -> Self {
+        Self::measure(all, f64::from(slope) * 2f64.ln() / f64::from(MOST_SLOPE))
+    }
+
+    fn measure(all: &[Scored], slope: f64) -> Self {
         let answer = |one: &Scored| {
             (
                 one.probabilities(slope)[one.best()],
@@ -128,12 +136,12 @@ impl Calibration {
             .sum::<f64>()
             / all.len() as f64;
         let accuracy = answers.iter().map(|answer| answer.1).sum::<f64>() / all.len() as f64;
-        Some(Self {
+        Self {
             examples: all.len(),
             accuracy,
             error,
             slope,
-        })
+        }
     }
 
     /// As the core takes it, where a whole score of 1 is `unit` of those that were fitted to.

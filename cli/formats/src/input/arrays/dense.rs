@@ -184,6 +184,9 @@ pub struct Fixed {
     record_bytes: usize,
     /// The rows that the header claims. They are compared with what is there, and never allocated.
     claimed: Option<u64>,
+    /// The rows that there are if the size that is claimed counts the header too, and whether it did.
+    pub less_header: [Option<u64>; 2],
+    counts_header: bool,
     row: u64,
     /// Whether what follows the rows that are claimed, which had so many bytes, is right for the
     /// format.
@@ -199,6 +202,8 @@ impl Fixed {
             source,
             record_bytes,
             claimed,
+            less_header: [None; 2],
+            counts_header: false,
             row: 0,
             may_follow: |_, _| Ok(false),
             sequel: None,
@@ -231,6 +236,9 @@ impl Split for Fixed {
         let row = self.row;
         let offset = self.source.offset;
         match self.claimed {
+            Some(_) if filled < wanted * size && self.less_header.contains(&Some(row)) => {
+                self.counts_header = true;
+            }
             Some(claimed) if filled < wanted * size => {
                 bail!(
                     "row {row} (byte {offset}): the file is cut short; its header claims {claimed} rows"
@@ -252,10 +260,14 @@ impl Split for Fixed {
     }
 
     fn notes(&self) -> Vec<String> {
-        self.sequel
-            .filter(|_| self.is_followed)
-            .map(str::to_owned)
+        let header = self
+            .counts_header
+            .then_some("took the size that it states to count its header too");
+        let sequel = self.sequel.filter(|_| self.is_followed);
+        header
             .into_iter()
+            .chain(sequel)
+            .map(str::to_owned)
             .collect()
     }
 }

@@ -1,7 +1,8 @@
-//! Clips of sound, brought to the rate and the channels of a memory or of an earlier file.
+//! Clips of sound, brought to the rate and the channels of a memory or of an earlier file, and to a
+//! level that suits it.
 
 use anyhow::{Result, anyhow};
-use flyhash_engine::internal::{Resampler, mono};
+use flyhash_engine::internal::{Conversion, Converter, Levelling};
 
 use super::feed::{self, Feed};
 use crate::FileRows;
@@ -10,25 +11,26 @@ use crate::input::record::{Opened, Piece};
 
 const ROWS_AT_A_TIME: usize = 4096;
 
-struct Conversion {
+struct Converting {
     file: Opened,
     piece: Piece,
-    channels: usize,
-    resampler: Option<Resampler>,
+    converter: Converter,
+    has_ended: bool,
 }
 
-impl Feed for Conversion {
+impl Feed for Converting {
     fn feed(&mut self, samples: &mut Vec<f32>) -> Result<bool> {
+        if self.has_ended {
+            return Ok(false);
+        }
         let file = &mut self.file;
         let piece = &mut self.piece;
         piece.records.clear();
         file.split.split(piece, ROWS_AT_A_TIME)?;
-        if piece.records.is_empty() {
-            return Ok(self
-                .resampler
-                .take()
-                .map(|resampler| resampler.finish(samples))
-                .is_some());
+        self.has_ended = piece.records.is_empty();
+        if self.has_ended {
+            self.converter.finish(samples);
+            return Ok(true);
         }
         let mut rows = FileRows::new(file.dim);
         if !file.decode.decode_all(piece, &mut rows) {
@@ -40,70 +42,60 @@ impl Feed for Conversion {
                 decoded.map_err(|fault| anyhow!(fault.at(file.unit, record.place)))?;
             }
         }
-        let readings = rows.samples().floats();
-        let mixed = match (file.dim, self.channels) {
-            (2, 1) => mono(&readings).into(),
-            (1, 2) => readings.iter().flat_map(|&reading| [reading; 2]).collect(),
-            _ => readings,
-        };
-        match &mut self.resampler {
-            Some(resampler) => resampler.push(&mixed, samples),
-            None => samples.extend_from_slice(&mixed),
-        }
+        self.converter.push(&rows.samples().floats(), samples);
         Ok(true)
+    }
+
+    fn notes(&self) -> Vec<String> {
+        [self.file.split.notes(), self.converter.notes()].concat()
     }
 }
 
-/// `file` as `options` expect it. Stereo and mono become each other, and other counts of channels
-/// stay as they are.
-pub fn converted(mut file: Opened, options: &Options) -> Result<Opened> {
-    let channels = options
-        .expected
-        .as_ref()
-        .map(|expected| expected.dim)
-        .filter(|dim| dim + file.dim == 3);
-    let rates = file
-        .rate
-        .zip(options.expected_rate.as_ref())
-        .map(|(own, expected)| [own, expected.0])
-        .filter(|[own, rate]| own != rate);
-    if !options.clips
-        || file.named
-        || options.label_column.is_some()
-        || (channels.is_none() && rates.is_none())
-    {
+/// `file` as `options` expect it. It `is_live` if answers wait for its samples.
+pub fn converted(mut file: Opened, options: &Options, is_live: bool) -> Result<Opened> {
+    if !options.clips || file.named || options.label_column.is_some() {
         return Ok(file);
     }
-    let kind = file.kind.clone();
-    let mut notes = std::mem::take(&mut file.notes);
     let own_rate = file.rate;
-    notes.extend(channels.map(|channels| {
-        if channels == 1 {
-            "mixed its two channels"
-        } else {
-            "doubled its channel"
-        }
-        .to_owned()
-    }));
-    notes.extend(rates.map(|[_, rate]| format!("resampled it to {rate} Hz")));
-    let channels = channels.unwrap_or(file.dim);
-    let resampler = rates
-        .map(|rates| Resampler::new(rates, channels))
-        .transpose()?;
+    let wanted_rate = options.expected_rate.as_ref().map(|expected| expected.0);
+    let rate = wanted_rate.filter(|_| own_rate.is_some()).or(own_rate);
     let conversion = Conversion {
+        channels: options
+            .expected
+            .as_ref()
+            .map_or(file.dim, |expected| expected.dim),
+        rates: own_rate.zip(rate).map(<[u32; 2]>::from),
+        levelling: match (options.is_level_free && !file.has_16_bits, is_live) {
+            (false, _) => Levelling::Never,
+            (true, true) => Levelling::Live,
+            (true, false) => Levelling::Recorded,
+        },
+    };
+    let converter = Converter::new(file.dim, conversion)?;
+    if converter.is_idle() {
+        return Ok(file);
+    }
+    let mut notes = std::mem::take(&mut file.notes);
+    let resampled = rate.filter(|_| rate != own_rate);
+    notes.extend(resampled.map(|rate| format!("resampled it to {rate} Hz")));
+    let kind = file.kind.clone();
+    let channels = converter.channels();
+    let Opened {
+        is_sound,
+        stated_rows,
+        ..
+    } = file;
+    let converting = Converting {
         file,
         piece: Piece::default(),
-        channels,
-        resampler,
+        converter,
+        has_ended: false,
     };
     Ok(Opened {
         notes,
         own_rate,
-        ..feed::open(
-            kind,
-            conversion,
-            channels,
-            rates.map(|[_, rate]| rate).or(own_rate),
-        )
+        is_sound,
+        stated_rows,
+        ..feed::open(kind, converting, channels, rate)
     })
 }

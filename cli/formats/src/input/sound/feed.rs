@@ -8,6 +8,9 @@ use crate::input::record::{Opened, Piece, Record, Split};
 pub trait Feed: Send {
     /// Adds some whole samples, or says that there are no more.
     fn feed(&mut self, samples: &mut Vec<f32>) -> Result<bool>;
+
+    /// What was passed over or changed so far.
+    fn notes(&self) -> Vec<String>;
 }
 
 struct Fed<F> {
@@ -33,6 +36,10 @@ impl<F: Feed> Split for Fed<F> {
         self.waiting.drain(..rows * self.channels);
         self.row += rows as u64;
         Ok(())
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.feed.notes()
     }
 }
 

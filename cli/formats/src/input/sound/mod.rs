@@ -5,6 +5,8 @@
 pub mod compressed;
 mod conversion;
 mod feed;
+#[cfg(feature = "all-formats")]
+mod framing;
 pub mod pcm;
 pub mod wav;
 

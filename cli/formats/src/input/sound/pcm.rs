@@ -25,6 +25,7 @@ pub fn open(source: Source, options: &Options) -> Result<Opened> {
         Fixed::new(source, 2 * channels, None),
         Scalar::SHORT,
     );
+    file.has_16_bits = true;
     if let (None, Some((rate, owner))) = (options.sample_rate, &options.expected_rate) {
         file.notes.push(format!(
             "took it to have the {rate} Hz of {owner} (--sample-rate says otherwise)"

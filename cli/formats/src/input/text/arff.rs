@@ -10,12 +10,13 @@ use super::lines::Lines;
 use super::number::{self, Style};
 use super::table::as_unicode;
 use crate::FileRows;
+use crate::input::Options;
 use crate::input::columns::Role;
 use crate::input::options::Decimal;
 use crate::input::record::{Decode, EMPTY, Fault, Opened, checked_dim};
 use crate::input::source::Source;
+use crate::input::time::TimeColumns;
 use crate::input::typed::{self, Column, Kind};
-use crate::input::{Options, clock};
 use crate::message::quoted;
 
 const MOST_ATTRIBUTES: usize = 1 << 17;
@@ -177,14 +178,15 @@ fn values<'l>(line: &'l [u8], defaults: &'l [Vec<u8>]) -> Result<Vec<Cow<'l, [u8
 struct Attributes {
     roles: Vec<Role>,
     defaults: Vec<Vec<u8>>,
-    /// The attribute whose times are read.
-    clock: Option<usize>,
+    /// The attributes whose times are read.
+    clock: Option<TimeColumns>,
     saw_weight: AtomicBool,
 }
 
 impl Decode for Attributes {
     fn decode(&self, line: &[u8], rows: &mut FileRows) -> Result<(), Fault> {
         let mut name = Vec::new();
+        let mut key = Vec::new();
         let (line, has_weight) = without_weight(line);
         if has_weight {
             self.saw_weight.store(true, Relaxed);
@@ -192,7 +194,7 @@ impl Decode for Attributes {
         let values = values(line, &self.defaults)?;
         rows.times.extend(
             self.clock
-                .map(|at| clock::time(&values[at], Style::Unknown)),
+                .map(|clock| clock.read(|at| &values[at], Style::Unknown)),
         );
         for (column, (value, role)) in (1..).zip(values.iter().zip(&self.roles)) {
             match role {
@@ -206,12 +208,11 @@ impl Decode for Attributes {
                 }
                 Role::Label => rows.labels.push(&as_unicode(value)),
                 Role::Name => name.push(as_unicode(value).into_owned()),
+                Role::Key => key.push(as_unicode(value).into_owned()),
                 Role::Skip => {}
             }
         }
-        if !name.is_empty() {
-            rows.names.push(&name.join(&b' '));
-        }
+        rows.add_name_and_key(&name, &key);
         Ok(())
     }
 

@@ -95,9 +95,30 @@ pub fn is_missing(text: &[u8]) -> bool {
         .any(|word| text.eq_ignore_ascii_case(word.as_bytes()))
 }
 
+/// Whether `text` is what a logger writes while its sensor gives no number. Unlike the words of
+/// [`is_missing`], these may well be names where no numbers stand around them.
+pub fn is_outage(text: &[u8]) -> bool {
+    let words = [
+        "unavailable",
+        "unknown",
+        "undefined",
+        "missing",
+        "offline",
+        "no data",
+        "nil",
+        "--",
+        "---",
+    ];
+    words
+        .iter()
+        .any(|word| text.eq_ignore_ascii_case(word.as_bytes()))
+}
+
 /// As [`finite`], but where there may be gaps, a missing number is NaN.
 pub fn value(text: &[u8], style: Style, has_gaps: bool) -> Result<f32, String> {
-    let is_gap = || has_gaps && (is_missing(text) || parse(text).is_some_and(f64::is_nan));
+    let is_gap = || {
+        has_gaps && (is_missing(text) || is_outage(text) || parse(text).is_some_and(f64::is_nan))
+    };
     finite(text, style).or_else(|cause| if is_gap() { Ok(f32::NAN) } else { Err(cause) })
 }
 

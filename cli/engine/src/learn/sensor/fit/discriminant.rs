@@ -4,6 +4,9 @@
 
 use crate::math::{Cholesky, Matrix};
 
+/// So many rows of a class show how far a new one lies from its mean.
+const PROBES_A_CLASS: usize = 8;
+
 /// What is added to the variance of each z-score and of each cell. More trusts the examples less.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Ridge {
@@ -34,6 +37,11 @@ pub struct Moments {
     priors: Vec<f32>,
     z_scores: usize,
     within: Within,
+    /// The rows of each class.
+    sizes: Vec<f64>,
+    /// Some rows that show how far a new one lies from its mean: their places, their classes and
+    /// their roots of the covariance. There are none if all classes are of one size.
+    probes: (Vec<usize>, Vec<usize>, Matrix),
 }
 
 /// A row's score for a class is its inner product with the class's weights, plus a bias. Scores are
@@ -42,6 +50,8 @@ pub struct Moments {
 pub struct Discriminant {
     pub weights: Matrix,
     pub biases: Vec<f32>,
+    /// The part of each bias that is not for where the class's mean lies.
+    pub priors: Vec<f32>,
 }
 
 /// The class and the weight of each row. Each of `count` classes has a row.
@@ -109,6 +119,18 @@ impl Moments {
         let priors = mean_weights
             .map(|(total, rows)| (total / rows).ln() as f32)
             .collect();
+        let sizes = members.totals(|_| 1.0);
+        let are_uneven = sizes.iter().any(|&size| size != sizes[0]);
+        let mut taken = vec![0; members.count];
+        let is_probe = |&row: &usize| {
+            let class = members.classes[row];
+            taken[class] += 1;
+            let step = (sizes[class] as usize).div_ceil(PROBES_A_CLASS);
+            are_uneven && sizes[class] > 1.0 && taken[class] % step == 0
+        };
+        let places: Vec<usize> = (0..rows.height()).filter(is_probe).collect();
+        let classes = places.iter().map(|&row| members.classes[row]).collect();
+        let probes = (places.clone(), classes, rows.select(&places));
         let within = if rows.height() < rows.width() {
             let columns = |span| rows.view().transpose().band(span);
             let products = [0..z_scores, z_scores..rows.width()]
@@ -123,11 +145,14 @@ impl Moments {
             priors,
             z_scores,
             within,
+            sizes,
+            probes,
         }
     }
 
-    /// For each row of `targets`, the weights that the covariance and `ridge` turn into it.
-    fn weights(&self, mut targets: Matrix, ridge: Ridge) -> Matrix {
+    /// For each row of `targets`, the weights that the covariance and `ridge` turn into it; and the
+    /// leverage of each probe.
+    fn weights(&self, mut targets: Matrix, ridge: Ridge) -> (Matrix, Vec<f64>) {
         let ridge_at = |at: usize| {
             if at < self.z_scores {
                 ridge.of_features
@@ -135,18 +160,11 @@ impl Moments {
                 ridge.of_cells
             }
         };
-        let solved = |factor: Cholesky, targets: &Matrix| {
-            Matrix::new(
-                targets.width(),
-                targets
-                    .rows()
-                    .flat_map(|target| factor.solve(target))
-                    .collect(),
-            )
-        };
+        let (probe_places, _, probes) = &self.probes;
         let (rows, [of_features, of_cells]) = match &self.within {
             Within::Covariance(covariance) => {
-                return solved(Cholesky::new(covariance, ridge_at), &targets);
+                let factor = Cholesky::new(covariance, ridge_at);
+                return (factor.solve(&targets), factor.leverages(probes));
             }
             Within::Rows(rows, products) => (rows, products),
         };
@@ -174,10 +192,8 @@ impl Moments {
                 .collect(),
         );
         divide(&mut targets);
-        let shares = solved(
-            Cholesky::new(&system, |_| 1.0),
-            &Matrix::product(targets.view(), rows.view().transpose()),
-        );
+        let factor = Cholesky::new(&system, |_| 1.0);
+        let shares = factor.solve(&Matrix::product(targets.view(), rows.view().transpose()));
         let mut explained = Matrix::product(shares.view(), rows.view());
         divide(&mut explained);
         targets
@@ -185,21 +201,58 @@ impl Moments {
             .iter_mut()
             .zip(explained.values)
             .for_each(|(weight, explained)| *weight -= explained);
-        targets
+        let mut picks = Matrix::zeros(probe_places.len(), rows.height());
+        picks
+            .rows_mut()
+            .zip(probe_places)
+            .for_each(|(pick, &row)| pick[row] = 1.0);
+        let leverages = factor.leverages(&picks).into_iter().map(|rest| 1.0 - rest);
+        (targets, leverages.collect())
+    }
+
+    /// The mean of n rows has 1 / n of a row's noise, and so seems further from every new row than
+    /// the true one is. Among thousands of inputs that would keep a rare class from ever winning.
+    /// This gives what makes up for it in each class, from the `leverages` of the probes.
+    fn allowances(&self, leverages: &[f64]) -> Vec<f32> {
+        /// A row that is all alone in some direction would count without bound.
+        const MOST_LEVERAGE: f64 = 0.99;
+        let rows: f64 = self.sizes.iter().sum();
+        // The squared distance of a probe from its mean, had it been left out.
+        let left_out = |(leverage, &class): (&f64, &usize)| {
+            let size = self.sizes[class];
+            let leverage = (leverage * size / (size - 1.0)).clamp(0.0, MOST_LEVERAGE);
+            rows * leverage / (1.0 - leverage)
+        };
+        let distances: Vec<f64> = leverages.iter().zip(&self.probes.1).map(left_out).collect();
+        // What is usual in all classes counts as one more probe of each.
+        let usual = distances.iter().sum::<f64>() / distances.len().max(1) as f64;
+        let mut totals = vec![(usual, 1.0); self.sizes.len()];
+        for (distance, &class) in distances.iter().zip(&self.probes.1) {
+            totals[class].0 += distance;
+            totals[class].1 += 1.0;
+        }
+        let allowance =
+            |((total, probes), size): ((f64, f64), &f64)| (total / probes / size / 2.0) as f32;
+        totals.into_iter().zip(&self.sizes).map(allowance).collect()
     }
 
     /// Every class is taken to be as likely, but for the weights of its rows.
     pub fn solve(&self, ridge: Ridge) -> Discriminant {
         // Only differences between classes matter, and those make the smallest weights.
-        self.with_weights(
-            self.weights(self.means.clone().less(&self.means.column_means()), ridge),
-            1.0,
-        )
+        let targets = self.means.clone().less(&self.means.column_means());
+        let (weights, leverages) = self.weights(targets, ridge);
+        let allowances = self.allowances(&leverages);
+        let priors = self
+            .priors
+            .iter()
+            .zip(allowances)
+            .map(|(prior, allowance)| prior + allowance);
+        self.with_weights(weights, priors.collect(), 1.0)
     }
 
     /// With the biases that suit `weights`, which may have been rounded, and count in a `unit` of
     /// log-likelihood.
-    pub fn with_weights(&self, weights: Matrix, unit: f32) -> Discriminant {
+    pub fn with_weights(&self, weights: Matrix, priors: Vec<f32>, unit: f32) -> Discriminant {
         let centre = self.means.column_means();
         let bias = |(weights, mean): (&[f32], &[f32])| {
             let midway = mean
@@ -212,14 +265,11 @@ impl Moments {
                 .map(|(&weight, midway)| f64::from(weight) * midway)
                 .sum::<f64>() as f32
         };
-        let biases = weights
-            .rows()
-            .zip(self.means.rows())
-            .map(bias)
-            .zip(&self.priors);
+        let biases = weights.rows().zip(self.means.rows()).map(bias).zip(&priors);
         Discriminant {
             biases: biases.map(|(bias, prior)| bias + prior / unit).collect(),
             weights,
+            priors,
         }
     }
 }
@@ -250,7 +300,7 @@ mod tests {
     #[test]
     fn few_rows_give_the_weights_that_their_covariance_gives() {
         let rows = Matrix::gaussian(90, 150, &mut generator(0, 0));
-        let classes = [0, 1, 2].repeat(30);
+        let classes = [0, 1, 2, 2, 2, 2].repeat(15);
         let members = Members {
             classes,
             weights: vec![1.0; 90],
@@ -263,6 +313,8 @@ mod tests {
             priors: vec![0.0; 3],
             z_scores: 20,
             within,
+            sizes: by_rows.sizes.clone(),
+            probes: by_rows.probes.clone(),
         };
         assert!(matches!(by_rows.within, Within::Rows(..)));
         let [a, b] = [by_rows, by_covariance].map(|moments| {
@@ -278,6 +330,7 @@ mod tests {
                 .zip(&b.weights.values)
                 .all(|(a, b)| (a - b).abs() < 1e-3)
         );
+        assert!(a.priors[0] > 1.0 && (a.priors[0] / b.priors[0] - 1.0).abs() < 1e-3);
     }
 
     #[test]

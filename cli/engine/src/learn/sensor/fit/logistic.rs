@@ -75,6 +75,7 @@ pub fn fit(inputs: &Matrix, z_scores: usize, members: &Members) -> Discriminant 
         .zip(weights.rows())
         .for_each(|(to, from)| to[..z_scores].copy_from_slice(&from[..z_scores]));
     Discriminant {
+        priors: Vec::new(),
         weights: padded,
         biases: weights.rows().map(|row| row[z_scores]).collect(),
     }

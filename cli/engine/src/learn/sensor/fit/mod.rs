@@ -1,6 +1,7 @@
 //! Examples and a plan → a sensor's state. Z-scores, tags and points come from the core, so they
 //! are a device's.
 
+mod discounts;
 pub mod discriminant;
 mod imprints;
 pub mod logistic;
@@ -144,6 +145,7 @@ impl<'f> Fit<'f> {
             self.set_whitening()?;
         }
         self.set_imprints()?;
+        self.set_discounts()?;
         if let [checksum, words @ ..] = &mut self.fitted.readout[..] {
             *checksum = crc32fast::hash(bytemuck::cast_slice(words));
             self.fitted.header.fingerprint ^= *checksum;

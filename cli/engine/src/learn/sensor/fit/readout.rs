@@ -106,6 +106,7 @@ impl Fit<'_> {
         let Discriminant {
             mut weights,
             biases,
+            priors,
         } = self.solve(&[method])?.swap_remove(0);
         let (per_cell, most) = match header.kind().encoding() {
             Encoding::Tag => (1.0, MOST_CORRECTABLE_WEIGHT),
@@ -168,7 +169,7 @@ impl Fit<'_> {
         }
         // Pools lie far from 0, so the rounding of their weights would shift a class.
         let biases = match self.moments.as_ref().filter(|_| method != Method::Logistic) {
-            Some(moments) => moments.with_weights(weights, unit).biases,
+            Some(moments) => moments.with_weights(weights, priors, unit).biases,
             None => biases.into_iter().map(|bias| bias / unit).collect(),
         };
         let mut parts = self.fitted.parts()?;

@@ -7,6 +7,7 @@ use flyhash::fitting::{FrontEnd, Statistics};
 use super::folds::Folds;
 use super::spans::Spans;
 use crate::Result;
+use crate::learn::data::copies;
 use crate::learn::data::dataset::Dataset;
 use crate::learn::recipe::Input;
 
@@ -78,6 +79,21 @@ impl Split {
                 let values = data.rows.samples().slice(rows.start * dim..rows.end * dim);
                 originals[at] = *firsts.entry(values.identity()).or_insert(at);
             }
+        }
+        if window != Some(1) {
+            let mut distinct: Vec<usize> = spans.all.iter().map(|span| span.segment).collect();
+            distinct.dedup();
+            distinct
+                .retain(|&at| originals[at] == at && data.segments[at].rows.len() >= SHORTEST_COPY);
+            distinct.truncate(MOST_WITH_MANY_FEATURES);
+            let near: HashMap<usize, usize> = distinct
+                .iter()
+                .copied()
+                .zip(copies::originals(data, &distinct))
+                .collect();
+            originals
+                .iter_mut()
+                .for_each(|original| *original = *near.get(original).unwrap_or(original));
         }
         let folds = Folds::new(&spans, |segment| originals[segment], &data.groups);
         Self { spans, folds }

@@ -10,6 +10,7 @@ use flyhash::fitting::{
 
 use super::event_limits;
 use super::task::{Chosen, Task};
+use crate::learn::sensor::envelope::Envelope;
 use crate::learn::sensor::fit::discriminant::Method;
 use crate::learn::sensor::fit::{Fit, Fitted};
 use crate::learn::sensor::input::features::Features;
@@ -270,12 +271,14 @@ impl<'t> CrossValidation<'t> {
         rate: Option<f32>,
         limits: Option<EventLimits>,
     ) -> Result<SensorMemory> {
+        self.task.meter.describe("fitting to all");
         let all: Vec<usize> = (0..self.task.spans.all.len()).collect();
         let mut fitted: Fitted =
             Fit::new(&self.plan, self.task.spans, &self.features, &all)?.complete(self.method)?;
         let usual = all.iter().filter(|&&at| !self.features.is_outlier[at]);
         let learnt =
             usual.try_par_map_with(|| fitted.sensor(), |sensor, &at| self.present(sensor, at))?;
+        self.task.meter.advance(1)?;
         fitted.header.territory = territory(&learnt, &fitted.header, &self.held_out);
         fitted.header.threshold = threshold(
             &self.features.front_end,
@@ -311,6 +314,7 @@ impl<'t> CrossValidation<'t> {
             gains,
             rate,
             is_automatic: false,
+            envelope: Envelope::default(),
         })
     }
 }

@@ -89,6 +89,9 @@ impl<'t> Task<'t> {
         features: &'j Features,
         methods: &[Method],
     ) -> Result<(Vec<Fit<'j>>, Vec<Losses>)> {
+        if !methods.is_empty() {
+            self.meter.extend(self.folds.each.len() as u64);
+        }
         let is_of_rows = features.front_end.kind() == Kind::Row;
         let of_fold = |fold: &'j Fold| -> Result<(Fit, Vec<Vec<f64>>)> {
             self.meter.check()?;
@@ -113,6 +116,7 @@ impl<'t> Task<'t> {
                 losses
             };
             let losses = fit.solve(methods)?.iter().map(losses).collect();
+            self.meter.advance(1)?;
             Ok((fit, losses))
         };
         let (fits, each): (Vec<Fit>, Vec<Vec<_>>) = self

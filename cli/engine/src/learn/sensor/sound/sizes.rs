@@ -3,12 +3,13 @@
 
 use flyhash::fitting::{FFT_LEN, Frame, FrontEnd, Header, MELS, Pooling, Statistics, mel_bands};
 
-use crate::learn::data::audio::{MOST_RATE, conformed};
+use crate::learn::data::audio::MOST_RATE;
 use crate::learn::sensor::input::spans::Span;
 use crate::learn::sensor::selection::pool_sizes::{PROJECTION_BLOCKS, dilations, first_that_fits};
 use crate::learn::sensor::selection::task::Task;
 use crate::math::quantile;
 use crate::parallel::Parallel;
+use crate::rows::audio::{Conversion, Levelling};
 use crate::{Error, Gain, Result};
 
 /// From this rate on, frames are long.
@@ -120,7 +121,12 @@ impl Sound {
     /// A clip as a device would have it: one channel of 16 bits, at the memory's rate.
     pub(super) fn samples(self, task: &Task, clip: &Span) -> Result<Vec<i16>> {
         let recorded = task.data.rows.part(clip.start..clip.start + clip.len);
-        let rows = conformed(&recorded, 1, Some([self.recorded_rate, self.rate()]))?;
+        let conversion = Conversion {
+            channels: 1,
+            rates: Some([self.recorded_rate, self.rate()]),
+            levelling: Levelling::Recorded,
+        };
+        let rows = conversion.of(&recorded)?;
         Ok(rows
             .samples()
             .floats()

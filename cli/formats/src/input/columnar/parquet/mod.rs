@@ -168,6 +168,7 @@ pub fn open(source: Source, options: &Options) -> Result<Opened> {
     let gives = |role: &Role| match role {
         Role::Name => Some(Gives::Name),
         Role::Label => Some(Gives::Label),
+        Role::Key => Some(Gives::Key),
         Role::Value | Role::List => Some(if is_text { Gives::Text } else { Gives::Numbers }),
         Role::Skip => None,
     };
@@ -176,7 +177,12 @@ pub fn open(source: Source, options: &Options) -> Result<Opened> {
         .iter()
         .enumerate()
         .filter_map(|(at, role)| Some((at, gives(role)?)));
-    let wanted = wanted.chain(plan.clock.map(|at| (at, Gives::Time)));
+    let wanted = wanted.chain(
+        plan.clock
+            .iter()
+            .flat_map(|clock| clock.each())
+            .map(|at| (at, Gives::Time)),
+    );
     let wanted = wanted.chain(
         sizes
             .into_iter()

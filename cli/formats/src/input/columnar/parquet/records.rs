@@ -6,10 +6,10 @@ use flyhash_engine::Rows;
 use super::column::Column;
 use crate::FileRows;
 use crate::input::arrays::dense::Scalar;
-use crate::input::clock;
 use crate::input::record::{Decode, Fault};
 use crate::input::text::list;
 use crate::input::text::number::Style;
+use crate::input::time::Time;
 
 /// What a column gives to a row.
 #[derive(Clone, Copy, PartialEq)]
@@ -19,15 +19,18 @@ pub enum Gives {
     Text,
     Name,
     Label,
+    Key,
+    /// The time, or its date.
     Time,
     /// These two come before the numbers of a sparse vector, and are null for a dense one.
     Size,
     Indices,
 }
 
-/// The lengths of a record's vector and name as `u32`, and its time. Those two and its label
+/// The lengths of a record's vector, name and key as `u32`, and its time. Those three and its label
 /// follow.
-const HEAD: usize = 16;
+const HEAD: usize = LENGTHS + size_of::<Time>();
+const LENGTHS: usize = 3 * size_of::<u32>();
 
 /// `values` at their `indices` among so many zeros.
 fn dense(values: &[u8], indices: &[f32], size: f32) -> Result<Vec<u8>> {
@@ -56,7 +59,8 @@ pub fn assemble<'c>(
 ) -> Result<()> {
     let mut name = Vec::new();
     let mut label = Vec::new();
-    let mut time = f64::NAN;
+    let mut key = Vec::new();
+    let mut time = Time::of_number(0.0);
     let mut size = f32::NAN;
     let mut indices = Vec::new();
     record.clear();
@@ -69,7 +73,9 @@ pub fn assemble<'c>(
             Gives::Text => column.next_row(|item| record.extend(item.text())),
             Gives::Name => column.next_row(|item| name.push(item.text())),
             Gives::Label => column.next_row(|item| label = item.text()),
-            Gives::Time => column.next_row(|item| time = clock::time(&item.text(), Style::Unknown)),
+            Gives::Key => column.next_row(|item| key.push(item.text())),
+            Gives::Time => column
+                .next_row(|item| time = time.plus(Time::of_cell(&item.text(), Style::Unknown))),
             Gives::Size => column.next_row(|item| size = item.number()),
             Gives::Indices => column.next_row(|item| indices.push(item.number())),
         }
@@ -79,10 +85,11 @@ pub fn assemble<'c>(
         record.splice(HEAD.., vector);
     }
     let name = name.join(&b' ');
-    let lengths = [(record.len() - HEAD) as u32, name.len() as u32];
-    record[..8].copy_from_slice(bytemuck::cast_slice(&lengths));
-    record[8..HEAD].copy_from_slice(&time.to_ne_bytes());
-    record.extend(name.into_iter().chain(label));
+    let key = key.join(&b' ');
+    let lengths = [record.len() - HEAD, name.len(), key.len()].map(|len| len as u32);
+    record[..LENGTHS].copy_from_slice(bytemuck::cast_slice(&lengths));
+    record[LENGTHS..HEAD].copy_from_slice(bytemuck::bytes_of(&time));
+    record.extend(name.into_iter().chain(key).chain(label));
     Ok(())
 }
 
@@ -96,9 +103,10 @@ pub struct Records {
 
 impl Decode for Records {
     fn decode(&self, record: &[u8], rows: &mut FileRows) -> Result<(), Fault> {
-        let [vector, name]: [u32; 2] = bytemuck::pod_read_unaligned(&record[..8]);
+        let [vector, name, key]: [u32; 3] = bytemuck::pod_read_unaligned(&record[..LENGTHS]);
         let (vector, rest) = record[HEAD..].split_at(vector as usize);
-        let (name, label) = rest.split_at(name as usize);
+        let (name, rest) = rest.split_at(name as usize);
+        let (key, label) = rest.split_at(key as usize);
         match vector.len() {
             0 if rows.has_gaps => rows.floats.extend(std::iter::repeat_n(f32::NAN, self.dim)),
             0 => return Err(Fault::new(1, "the list is null or empty")),
@@ -114,9 +122,12 @@ impl Decode for Records {
         if self.named {
             rows.names.push(name);
         }
+        if !key.is_empty() {
+            rows.keys.push(key);
+        }
         rows.times.extend(
             self.timed
-                .then(|| bytemuck::pod_read_unaligned::<f64>(&record[8..HEAD])),
+                .then(|| bytemuck::pod_read_unaligned::<Time>(&record[LENGTHS..HEAD])),
         );
         match label {
             [] if self.labelled => return Err(Fault::new(1, "the label is null or empty")),

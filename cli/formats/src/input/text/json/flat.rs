@@ -5,18 +5,27 @@ use anyhow::Result;
 
 use super::row::{Path, fault_at, field, members, parsed};
 use crate::FileRows;
+use crate::input::Options;
 use crate::input::columns::Role;
 use crate::input::options::Decimal;
 use crate::input::record::{Decode, Fault, Opened, Split, checked_dim};
 use crate::input::text::number::{self, Style};
+use crate::input::time::TimeColumns;
 use crate::input::typed::{self, Column, Kind, Plan};
-use crate::input::{Options, clock};
 
 const MOST_DEPTH: usize = 4;
 
 /// A value without its quotes, if it has any.
 pub fn text(value: &[u8]) -> Vec<u8> {
     serde_json::from_slice::<String>(value).map_or_else(|_| value.to_vec(), String::into_bytes)
+}
+
+/// A word for a missing number without its quotes, and any other value as it is.
+fn unquoted_gap(value: &[u8]) -> &[u8] {
+    match value {
+        [b'"', word @ .., b'"'] if number::is_missing(word) || number::is_outage(word) => word,
+        _ => value,
+    }
 }
 
 /// The first values that `key` has anywhere in `head`, which need not be whole JSON.
@@ -36,6 +45,12 @@ pub fn cells(head: &[u8], key: &str) -> Vec<Vec<u8>> {
         .collect()
 }
 
+/// Whether a field whose first value is this `word` is one of numbers. A status may well be
+/// "unknown".
+fn is_gap(word: &[u8]) -> bool {
+    !word.is_empty() && (number::is_missing(word) || word == b"unavailable")
+}
+
 /// Adds the fields of `object`, in the file's order. It gives up on a list of numbers, and on keys
 /// that count rows.
 fn find_fields(object: &[u8], path: &mut Path, found: &mut Vec<(Path, Kind)>) -> Option<()> {
@@ -53,9 +68,7 @@ fn find_fields(object: &[u8], path: &mut Path, found: &mut Vec<(Path, Kind)>) ->
                 return None;
             }
             [b'{', ..] if path.len() < MOST_DEPTH => find_fields(value, path, found)?,
-            [b'"', inner @ .., b'"'] if !inner.is_empty() && number::is_missing(inner) => {
-                found.push((path.clone(), Kind::Number))
-            }
+            [b'"', word @ .., b'"'] if is_gap(word) => found.push((path.clone(), Kind::Number)),
             [b'"', ..] => found.push((path.clone(), Kind::Text)),
             [b'-' | b'0'..=b'9' | b'n', ..] => found.push((path.clone(), Kind::Number)),
             _ => found.push((path.clone(), Kind::Other)),
@@ -72,7 +85,7 @@ pub struct Fields {
 
 struct Layout {
     fields: Vec<(Path, Role)>,
-    clock: Option<Path>,
+    clock: Option<TimeColumns>,
 }
 
 impl Fields {
@@ -81,7 +94,11 @@ impl Fields {
         let mut found = Vec::new();
         let is_flat = find_fields(record, &mut Vec::new(), &mut found).is_some();
         // A lone number is more often a count or a code beside text.
-        let fewest = if options.is_timed() { 1 } else { 2 };
+        let fewest = if options.is_timed() || options.pivot.is_some() {
+            1
+        } else {
+            2
+        };
         if !is_flat
             || found
                 .iter()
@@ -101,14 +118,13 @@ impl Fields {
             cells(head, found[at].0.last().map_or("", String::as_str))
         })?;
         checked_dim(plan.inputs() as u64, "the first row")?;
-        let clock = plan.clock.map(|at| found[at].0.clone());
         let fields = found
             .into_iter()
             .zip(&plan.roles)
             .map(|((path, _), &role)| (path, role));
         let layout = Layout {
-            fields: fields.filter(|(_, role)| *role != Role::Skip).collect(),
-            clock,
+            fields: fields.collect(),
+            clock: plan.clock,
         };
         Ok((!plan.roles.contains(&Role::List)).then_some(Self { plan, layout }))
     }
@@ -123,7 +139,8 @@ impl Decode for Layout {
     fn decode(&self, record: &[u8], rows: &mut FileRows) -> Result<(), Fault> {
         let top = parsed(record, record)?;
         let mut name = Vec::new();
-        for (path, role) in &self.fields {
+        let mut key = Vec::new();
+        for (path, role) in self.fields.iter().filter(|(_, role)| *role != Role::Skip) {
             match (role, field(record, &top, path)) {
                 // Spark leaves out a field that is null.
                 (Role::Value, Err(_)) if rows.has_gaps => rows.floats.push(f32::NAN),
@@ -137,21 +154,22 @@ impl Decode for Layout {
                 }
                 (Role::Label, Ok(value)) => rows.labels.push(&text(value)),
                 (Role::Name, Ok(value)) => name.push(text(value)),
+                (Role::Key, Ok(value)) => key.push(text(value)),
                 (_, Ok(value)) => {
-                    let number = number::value(value, Style::Plain(Decimal::Point), rows.has_gaps);
+                    let number = number::value(
+                        unquoted_gap(value),
+                        Style::Plain(Decimal::Point),
+                        rows.has_gaps,
+                    );
                     rows.floats
                         .push(number.map_err(|cause| fault_at(record, value, cause))?);
                 }
             }
         }
-        if !name.is_empty() {
-            rows.names.push(&name.join(&b' '));
-        }
-        let time = |path| {
-            field(record, &top, path)
-                .map_or(f64::NAN, |time| clock::time(&text(time), Style::Unknown))
-        };
-        rows.times.extend(self.clock.as_ref().map(time));
+        rows.add_name_and_key(&name, &key);
+        let cell = |at: usize| field(record, &top, &self.fields[at].0).map_or(Vec::new(), text);
+        rows.times
+            .extend(self.clock.map(|clock| clock.read(cell, Style::Unknown)));
         Ok(())
     }
 }

@@ -3,6 +3,7 @@
 use anyhow::{Result, bail};
 
 use super::fields::{Separator, as_unicode, unquoted};
+use super::unit;
 use crate::input::options::Decimal;
 use crate::input::text::lines::Line;
 use crate::input::text::list;
@@ -79,10 +80,10 @@ pub fn is_rowlike(line: &[u8], separator: Separator) -> bool {
             return false;
         }
         fields += 1;
-        numbers += usize::from(matches!(
-            look(unquoted(field.text).trim_ascii()),
-            Look::Number | Look::List
-        ));
+        let text = unquoted(field.text);
+        let text = text.trim_ascii();
+        let is_number = matches!(look(text), Look::Number | Look::List);
+        numbers += usize::from(is_number || unit::split(text).is_some());
     }
     numbers > 0 && (fields > 1 || separator == Separator::Spaces)
 }

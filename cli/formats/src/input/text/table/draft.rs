@@ -8,6 +8,7 @@ use super::cell::{self, Look, MOST_FIELDS, SEPARATORS, any_number, is_comment, l
 use super::classify::Classifier;
 use super::fields::{Separator, as_unicode, unquoted};
 use crate::input::columns::Role;
+use crate::input::long::columns::Log;
 use crate::input::meaning::{Meaning, is_among};
 use crate::input::text::lines::{Line, Lines};
 use crate::input::text::list;
@@ -18,6 +19,7 @@ use crate::message::quoted;
 /// The layout is guessed from this many lines, or from fewer if they are long.
 const SAMPLE_LINES: usize = 1000;
 const SAMPLE_BYTES: usize = 1 << 18;
+const ENOUGH_LIVE_ROWS: usize = 3;
 
 /// A line split into unquoted cells, without empty ones at its end.
 pub struct Cells {
@@ -110,6 +112,9 @@ pub struct Draft<'o> {
     /// For each column, its role by the flags, and its role so far.
     pub stated: Vec<Option<Role>>,
     pub roles: Vec<Role>,
+    /// For each column, the unit that follows its numbers, if it has one.
+    pub units: Vec<Option<Vec<u8>>>,
+    pub log: Log,
     pub style: Style,
     pub notes: Vec<String>,
 }
@@ -142,6 +147,8 @@ impl<'o> Draft<'o> {
             summary_line: None,
             stated: Vec::new(),
             roles: Vec::new(),
+            units: Vec::new(),
+            log: Log::default(),
             style: Style::Unknown,
             notes: Vec::new(),
         };
@@ -171,6 +178,22 @@ impl<'o> Draft<'o> {
                 && !line.text.starts_with(b",0,")
                 && (is_plain || is_labelled() || crate::input::text::capture::has_stamp(&line.text))
         };
+        // Rows with several words look like a header, but no header has so many lines with numbers.
+        let has_rows = |lines: &[Line]| {
+            let has_numbers = |line: &&Line| {
+                !is_comment(&line.text)
+                    && SEPARATORS
+                        .iter()
+                        .filter(|&&separator| separator != Separator::Spaces)
+                        .any(|&separator| cell::is_rowlike(&line.text, separator))
+            };
+            lines.iter().any(is_row)
+                || lines
+                    .iter()
+                    .filter(has_numbers)
+                    .nth(ENOUGH_LIVE_ROWS)
+                    .is_some()
+        };
         self.lines
             .put_back(std::mem::take(&mut self.sample).into_iter());
         let mut bytes = 0;
@@ -179,7 +202,7 @@ impl<'o> Draft<'o> {
         while (rows < SAMPLE_LINES && bytes < SAMPLE_BYTES)
             || (rows < 8 && bytes < 16 * SAMPLE_BYTES)
         {
-            if self.lines.would_wait() && self.sample.iter().any(is_row) {
+            if self.lines.would_wait() && has_rows(&self.sample) {
                 break;
             }
             let Some(line) = next(&mut self.lines)? else {
@@ -273,7 +296,7 @@ impl Column<'_> {
             .collect()
     }
 
-    fn headers(&self) -> impl DoubleEndedIterator<Item = &[u8]> {
+    pub fn headers(&self) -> impl DoubleEndedIterator<Item = &[u8]> {
         self.draft
             .headers
             .iter()

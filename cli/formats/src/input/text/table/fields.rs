@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::input::text::number;
+use crate::output::is_formula;
 
 /// What stands between fields.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -120,12 +121,16 @@ impl Separator {
     }
 }
 
-/// A field without its quotes, and with doubled quotes made single.
+/// A field without its quotes or the apostrophe that keeps a formula text, and with doubled quotes
+/// made single.
 pub fn unquoted(field: &[u8]) -> Cow<'_, [u8]> {
     if !field.starts_with(b"\"") || closing_quote(field) != Some(field.len()) {
         return field.into();
     }
-    let inner = &field[1..field.len() - 1];
+    let inner = match &field[1..field.len() - 1] {
+        [b'\'', formula @ ..] if is_formula(formula) => formula,
+        inner => inner,
+    };
     if !inner.contains(&b'"') {
         return inner.into();
     }

@@ -7,6 +7,7 @@ mod draft;
 mod fields;
 mod row;
 mod rules;
+mod unit;
 
 use anyhow::Result;
 use flyhash_engine::Strings;
@@ -16,10 +17,9 @@ use super::lines::Lines;
 use super::list;
 use crate::input::columns::{Role, target_places};
 use crate::input::matching::{positions, telling};
-use crate::input::meaning::{tells_time, time_unit};
-use crate::input::record::{Opened, checked_dim};
+use crate::input::record::{Opened, advised, checked_dim};
 use crate::input::source::Source;
-use crate::input::{Format, Options, clock};
+use crate::input::{Format, Options};
 use crate::message::count;
 use cell::Look;
 use draft::Draft;
@@ -39,7 +39,8 @@ pub fn open(source: Source, format: Format, options: &Options, is_legacy: bool) 
     RULES
         .iter()
         .filter(|rule| !(is_legacy && rule.is_new))
-        .try_for_each(|rule| (rule.apply)(&mut draft))?;
+        .try_for_each(|rule| (rule.apply)(&mut draft))
+        .map_err(|error| advised(error, draft.log.advice.as_ref()))?;
     draft.finish()
 }
 
@@ -98,34 +99,7 @@ impl Draft<'_> {
             .unwrap_or_default()
     }
 
-    /// The first column that tells the time, if that matters, and the seconds in its unit.
-    fn clock(&self) -> Option<(usize, Option<f64>)> {
-        let is_skipped =
-            |at: usize| self.options.skip_columns.is_some() && self.stated[at] == Some(Role::Skip);
-        let of_column = |at: usize| {
-            let names = || self.headers.iter().filter_map(|header| header.get(at));
-            let column = self.column(at);
-            let (first, _) = column.cells().next()?;
-            let is_time =
-                names().any(|name| tells_time(name)) && clock::time(first, self.style).is_finite();
-            is_time.then(|| {
-                (
-                    at,
-                    clock::stamp(first)
-                        .map(|_| 1.0)
-                        .or_else(|| names().find_map(|name| time_unit(name))),
-                )
-            })
-        };
-        let apart = (0..self.roles.len())
-            .filter(|&at| matches!(self.roles[at], Role::Name | Role::Skip) && !is_skipped(at));
-        apart
-            .filter(|_| self.options.is_timed())
-            .find_map(of_column)
-    }
-
     fn finish(mut self) -> Result<Opened> {
-        let clock = self.clock();
         let dim = self.dim()?;
         let columns = self.names();
         let separator = self.separator();
@@ -169,6 +143,8 @@ impl Draft<'_> {
             style,
             is_words,
             notes,
+            log,
+            units,
             ..
         } = self;
         // What lies between the head and the first row is looked at again, as it may be a row named
@@ -187,12 +163,15 @@ impl Draft<'_> {
             format!("a table separated by {}", separator.name())
         };
         let named = roles.contains(&Role::Name);
+        let has_keys = roles.contains(&Role::Key) && log.time.is_some();
         let layout = Layout {
             separator,
             style,
             roles,
             dim,
-            clock: clock.map(|(at, _)| at + 1),
+            clock: log.time,
+            units,
+            is_long: has_keys,
             raw_names: is_words,
             saw_legacy: false.into(),
             saw_total: false.into(),
@@ -202,7 +181,9 @@ impl Draft<'_> {
             named,
             notes,
             columns,
-            time_unit: clock.and_then(|(_, unit)| unit),
+            time_unit: log.time.and_then(|time| time.unit),
+            has_keys,
+            advice: log.advice,
             ..Opened::new(kind, dim, split, layout)
         })
     }

@@ -4,21 +4,28 @@ use std::borrow::Cow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::fields::{Separator, as_unicode, unquoted};
+use super::unit;
 use crate::FileRows;
-use crate::input::clock;
 use crate::input::columns::Role;
+use crate::input::long::columns::state;
 use crate::input::options::Decimal;
 use crate::input::record::{Decode, Fault};
 use crate::input::text::list;
 use crate::input::text::number::{self, Style};
+use crate::input::time::TimeColumns;
 
 pub struct Layout {
     pub separator: Separator,
     pub style: Style,
     pub roles: Vec<Role>,
     pub dim: usize,
-    /// The column whose times are read, counted from 1.
-    pub clock: Option<usize>,
+    /// The columns whose times are read.
+    pub clock: Option<TimeColumns>,
+    /// For each column, the unit that follows its numbers, if it has one.
+    pub units: Vec<Option<Vec<u8>>>,
+    /// Whether it is a long table that is pivoted. Its sensors may have fewer values than others, or
+    /// words for their states.
+    pub is_long: bool,
     /// Names are words of a word2vec file: their bytes are kept, quotes and broken UTF-8 included.
     pub raw_names: bool,
     /// Some name was not UTF-8.
@@ -81,6 +88,25 @@ impl Layout {
         }
     }
 
+    /// The value of a `field` that is no plain number.
+    fn value(&self, field: &[u8], column: usize, has_gaps: bool) -> Result<f32, String> {
+        let text = unquoted(field);
+        let text = text.trim_ascii();
+        if let Some(Some(state)) = self.is_long.then(|| state(text)) {
+            return Ok(state);
+        }
+        let value = match &self.units[column - 1] {
+            Some(unit) => number::value(&unit::taken_off(text, unit)?, self.style, has_gaps),
+            None => number::value(text, self.style, has_gaps),
+        };
+        value.map_err(|cause| match column {
+            1 if cause.ends_with("not a number") => {
+                cause + "; --id-column 1 reads this column as names"
+            }
+            _ => cause,
+        })
+    }
+
     fn width_of(&self, line: &[u8]) -> usize {
         self.separator
             .fields(line)
@@ -99,8 +125,10 @@ impl Decode for Layout {
         );
         let mut rest = Some(line);
         let mut name = None::<Cow<[u8]>>;
-        for (column, &role) in (1..).zip(&self.roles) {
+        let mut key = Vec::new();
+        for ((column, &role), unit) in (1..).zip(&self.roles).zip(&self.units) {
             if role == Role::Value
+                && unit.is_none()
                 && has_points
                 && let Some((value, after)) = rest.and_then(|text| self.plain_value(text))
             {
@@ -108,7 +136,8 @@ impl Decode for Layout {
                 rest = after;
                 continue;
             }
-            let is_needed = matches!(role, Role::Value | Role::List | Role::Label);
+            let is_needed =
+                matches!(role, Role::List | Role::Label) || (role == Role::Value && !self.is_long);
             let field = match rest.map(|text| self.separator.first(text)) {
                 Some(field) if !(field.text.is_empty() && self.separator == Separator::Spaces) => {
                     field
@@ -125,28 +154,11 @@ impl Decode for Layout {
             };
             let mut text = field.text;
             rest = field.rest;
-            if self.clock == Some(column) {
-                rows.times
-                    .push(clock::time(unquoted(text).trim_ascii(), self.style));
-            }
             match role {
                 Role::Value => {
-                    let hint = if column == 1 {
-                        "; --id-column 1 reads this column as names"
-                    } else {
-                        ""
-                    };
-                    let hint = |cause: String| {
-                        if cause.ends_with("not a number") {
-                            cause + hint
-                        } else {
-                            cause
-                        }
-                    };
-                    let value =
-                        number::value(unquoted(text).trim_ascii(), self.style, rows.has_gaps);
+                    let value = self.value(text, column, rows.has_gaps);
                     rows.floats
-                        .push(value.map_err(|cause| Fault::new(column, hint(cause)))?);
+                        .push(value.map_err(|cause| Fault::new(column, cause))?);
                 }
                 Role::List => list::read(unquoted(text).trim_ascii(), self.dim, rows)
                     .map_err(|(_, cause)| Fault::new(column, cause))?,
@@ -163,6 +175,7 @@ impl Decode for Layout {
                         name.map_or(part.clone(), |name| [&name[..], &part].join(&b' ').into()),
                     );
                 }
+                Role::Key => key.push(self.text(text).trim_ascii().to_vec()),
                 Role::Skip => {}
             }
         }
@@ -177,6 +190,15 @@ impl Decode for Layout {
                 "columns",
             ));
         }
+        let cell = |at: usize| {
+            let field = self.separator.fields(line).nth(at);
+            field.map_or(Vec::new(), |field| {
+                unquoted(field.text).trim_ascii().to_vec()
+            })
+        };
+        rows.times
+            .extend(self.clock.map(|clock| clock.read(cell, self.style)));
+        rows.add_name_and_key(&[], &key);
         if let Some(name) = name {
             if self.separator != Separator::Spaces && name.eq_ignore_ascii_case(b"total") {
                 self.saw_total.store(true, Relaxed);

@@ -3,10 +3,12 @@
 use anyhow::{Result, bail, ensure};
 
 use crate::input::columns::{Role, listed, stated_roles};
+use crate::input::long::columns::Columns;
 use crate::input::matching::positions;
 use crate::input::meaning::{Meaning, NAME_WORDS, counts_up};
 use crate::input::text::table::cell::Look;
 use crate::input::text::table::draft::{Column, Draft};
+use crate::input::time::Candidate;
 
 /// `is_first` says that only empty columns come before it.
 fn guess(column: &Column, is_first: bool) -> Role {
@@ -101,6 +103,32 @@ pub fn flags(draft: &mut Draft) -> Result<()> {
     Ok(())
 }
 
+/// Finds the columns of the time, and whether the table is a long one.
+pub fn logs(draft: &mut Draft) -> Result<()> {
+    let mut roles = draft.roles.clone();
+    let candidate = |at: usize| Candidate {
+        at,
+        names: draft.column(at).headers().map(<[u8]>::to_vec).collect(),
+        first_cells: draft
+            .column(at)
+            .cells()
+            .map(|(text, _)| text.to_vec())
+            .collect(),
+        unit: None,
+    };
+    let name = |at: usize| draft.column(at).header().unwrap_or_default().to_vec();
+    let columns = Columns {
+        roles: &mut roles,
+        stated: &draft.stated,
+        names: (0..draft.width).map(name).collect(),
+        candidate: &candidate,
+        is_all: draft.is_all,
+    };
+    draft.log = columns.examine(draft.options)?;
+    draft.roles = roles;
+    Ok(())
+}
+
 /// A column of lists is the vector, and numbers beside it are not.
 pub fn one_list(draft: &mut Draft) -> Result<()> {
     let line = draft.first_line();
@@ -141,7 +169,9 @@ pub fn one_list(draft: &mut Draft) -> Result<()> {
 pub fn stray_text(draft: &mut Draft) -> Result<()> {
     let line = draft.first_line();
     let values = draft.having(Role::Value);
-    let names = draft.guessed(Role::Name);
+    // A pivot names rows by their time, and tells of each cell that is none.
+    let mut names = draft.guessed(Role::Name);
+    names.retain(|_| draft.options.pivot.is_none());
     let (Some(&first), Some(&last)) = (values.first(), values.last()) else {
         return Ok(());
     };
@@ -203,7 +233,9 @@ pub fn one_name(draft: &mut Draft) -> Result<()> {
     {
         let is_index = draft.column(at).is_headed(&NAME_WORDS[..2])
             && draft.column(at).counts_from() == Some(0.0);
-        if is_named || is_index {
+        if draft.options.pivot.is_some() {
+            continue;
+        } else if is_named || is_index {
             draft.roles[at] = Role::Skip;
         } else if !draft.is_words {
             draft.notes.push(format!(

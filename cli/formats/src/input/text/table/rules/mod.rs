@@ -35,7 +35,7 @@ const fn new_rule(name: &'static str, apply: fn(&mut Draft) -> Result<()>) -> Ru
     }
 }
 
-pub const RULES: [Rule; 27] = [
+pub const RULES: [Rule; 31] = [
     new_rule("Time stamps", lines::time_stamps),
     new_rule("Captions", lines::captions),
     new_rule("Labelled cells", lines::labelled_cells),
@@ -43,6 +43,8 @@ pub const RULES: [Rule; 27] = [
     rule("Marked names", lines::marked_names),
     rule("Separator", lines::separator),
     rule("Cells", lines::cells),
+    new_rule("Numbers with a unit", numbers::with_a_unit),
+    new_rule("Words for a gap", numbers::words_for_a_gap),
     rule("Sizes", head::sizes),
     rule("Width", head::width),
     rule("Titles", head::titles),
@@ -57,6 +59,8 @@ pub const RULES: [Rule; 27] = [
     new_rule("Clocks and counters", columns::clocks_and_counters),
     rule("Known columns", columns::known_columns),
     rule("Flags", columns::flags),
+    rule("Logs", columns::logs),
+    rule("Columns with a unit", numbers::columns_with_a_unit),
     rule("One list", columns::one_list),
     rule("Stray text", columns::stray_text),
     rule("Row numbers", columns::row_numbers),

@@ -5,11 +5,99 @@ use anyhow::Result;
 use crate::input::columns::{Role, listed};
 use crate::input::meaning::is_among;
 use crate::input::options::Decimal;
-use crate::input::text::number::Style;
+use crate::input::text::number::{Style, is_outage};
 use crate::input::text::table::cell::{Look, any_number, guess_style};
 use crate::input::text::table::classify::is_summary;
-use crate::input::text::table::draft::{Cells, Draft};
+use crate::input::text::table::draft::{Cells, Draft, commonest};
 use crate::input::text::table::fields::Separator;
+use crate::input::text::table::unit;
+use crate::message::quoted;
+
+/// The cells of each column of the rows so far.
+fn by_column(rows: &mut [Cells]) -> Vec<Vec<(&mut Vec<u8>, &mut Look)>> {
+    let mut columns: Vec<Vec<_>> = Vec::new();
+    for row in rows {
+        columns.resize_with(columns.len().max(row.texts.len()), Vec::new);
+        let cells = row.texts.iter_mut().zip(&mut row.looks);
+        columns
+            .iter_mut()
+            .zip(cells)
+            .for_each(|(column, cell)| column.push(cell));
+    }
+    columns
+}
+
+/// A column in which most cells are a number with a unit is one of numbers. A header such as
+/// `400 nm` over bare numbers stays text.
+pub fn with_a_unit(draft: &mut Draft) -> Result<()> {
+    if draft.separator() == Separator::Spaces {
+        return Ok(());
+    }
+    for column in by_column(&mut draft.rows) {
+        let has_unit = |text: &[u8], look: Look| look == Look::Text || text.ends_with(b"%");
+        let split: Vec<_> = column
+            .iter()
+            .map(|(text, look)| has_unit(text, **look).then(|| unit::split(text))?)
+            .collect();
+        // The first cell may be a header, and 0 is the same in any unit.
+        let cells = || column.iter().zip(&split).skip(usize::from(split.len() > 1));
+        let is_neutral = |text: &[u8], look| {
+            look == Look::Missing || is_outage(text) || any_number(text) == Some(0.0)
+        };
+        let others =
+            cells().filter(|((text, look), split)| split.is_none() && !is_neutral(text, **look));
+        let is_measured = cells().filter(|(_, split)| split.is_some()).count() > others.count();
+        let usual = commonest(split.iter().flatten().map(|(_, unit)| unit));
+        draft.units.push(usual.filter(|_| is_measured).cloned());
+        for ((text, look), split) in column.into_iter().zip(split).filter(|_| is_measured) {
+            if let Some((number, _)) = split {
+                *text = number;
+                *look = Look::Number;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Among numbers, a word such as `unavailable` is a gap and no text.
+pub fn words_for_a_gap(draft: &mut Draft) -> Result<()> {
+    let header = draft
+        .rows
+        .iter()
+        .take(1)
+        .filter(|row| row.numbers() == 0)
+        .count();
+    let rows = &mut draft.rows[header..];
+    if !rows.iter().any(|row| row.looks.contains(&Look::Text)) {
+        return Ok(());
+    }
+    for column in by_column(rows) {
+        let has_numbers = column.iter().any(|(_, look)| **look == Look::Number);
+        for (text, look) in column.into_iter().filter(|(_, look)| **look == Look::Text) {
+            if (has_numbers && is_outage(text)) || *text == b"unavailable" {
+                *look = Look::Missing;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Only inputs lose their units.
+pub fn columns_with_a_unit(draft: &mut Draft) -> Result<()> {
+    draft.units.resize(draft.roles.len(), None);
+    let shown = |at: usize| {
+        Some(format!(
+            "{} in {}",
+            draft.column(at).shown(),
+            quoted(draft.units[at].as_ref()?)
+        ))
+    };
+    let columns = listed(draft.having(Role::Value).into_iter().filter_map(shown));
+    draft
+        .notes
+        .extend((!columns.is_empty()).then(|| format!("took the numbers of column {columns}")));
+    Ok(())
+}
 
 /// For each number of `last`, whether it is the sum or the mean of its column in `rows`, but for
 /// rounding.
@@ -140,9 +228,19 @@ pub fn doubtful_columns(draft: &mut Draft) -> Result<()> {
         rising.extend((only_rises && draft.stated[at].is_none()).then(|| draft.column(at).shown()));
         blurred.extend(loses_digits(&numbers).then(|| draft.column(at).shown()));
     }
-    if !rising.is_empty() && rising.len() < values.len() {
+    // A made-up table may rise in all its columns, and so tells nothing.
+    let is_lone = values.len() == 1;
+    if !rising.is_empty()
+        && (rising.len() < values.len() || is_lone)
+        && draft.options.pivot.is_none()
+    {
+        let remedy = if is_lone {
+            "or a meter does (learn the steps from row to row instead)"
+        } else {
+            "does (--skip-columns leaves it out)"
+        };
         draft.notes.push(format!(
-            "warning: column {} only rises, as a clock does (--skip-columns leaves it out)",
+            "warning: column {} only rises, as a clock {remedy}",
             listed(rising)
         ));
     }

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 
-use super::text::number::{self, Style};
+use super::stamp::Timeline;
 use crate::FileRows;
 
 /// A rate is worked out once there are so many steps, and so many of them in which the clock moved.
@@ -15,39 +15,10 @@ const TOLERANCE: f64 = 0.08;
 /// A gap takes at least so many usual steps. It is also three times what 98% of the ticks take, as
 /// samples may come in bursts.
 const STEPS_OF_A_GAP: usize = 8;
+/// Time runs backwards if it falls so many times as often as it rises.
+const FALLS_A_RISE: usize = 4;
 /// Seconds, milliseconds, microseconds and nanoseconds.
 const UNITS: [f64; 4] = [1.0, 1e-3, 1e-6, 1e-9];
-
-/// The seconds of a time of day, as in `2024-05-01T12:30:05.25Z`. A date counts if it starts with
-/// its year.
-pub fn stamp(text: &[u8]) -> Option<f64> {
-    let text = std::str::from_utf8(text).ok()?;
-    let is_part = |letter: char| letter.is_ascii_digit() || ":.,".contains(letter);
-    let time = text
-        .split(|letter| !is_part(letter))
-        .find(|word| word.contains(':'))?
-        .replace(',', ".");
-    let parts = time
-        .split(':')
-        .zip([3600.0, 60.0, 1.0, 1e-3])
-        .map(|(part, unit)| Some(part.parse::<f64>().ok()? * unit));
-    let day = || {
-        let [year, month, day] =
-            [0..4, 5..7, 8..10].map(|span| text.get(span)?.parse::<i32>().ok());
-        // Years that start in March end with their leap day.
-        let year = year? - i32::from(month? < 3);
-        let month = (month? + 9) % 12;
-        Some(365 * year + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + day?)
-    };
-    Some(parts.sum::<Option<f64>>()? + 86_400.0 * f64::from(day().map_or(0, |day| day - 730_000)))
-}
-
-/// The time in a cell, or NaN.
-pub fn time(text: &[u8], style: Style) -> f64 {
-    number::parse_styled(text, style)
-        .or_else(|| stamp(text))
-        .unwrap_or(f64::NAN)
-}
 
 /// Fails unless a rate that was `found`, give or take a `doubt`, is the `expected` one.
 pub fn check_rate(
@@ -75,6 +46,7 @@ pub struct Clock {
     unit: Option<f64>,
     window: usize,
     expected: Option<(f32, String)>,
+    timeline: Timeline,
     last: Option<f64>,
     /// From each of the first rows to the next.
     steps: Vec<f64>,
@@ -82,6 +54,8 @@ pub struct Clock {
     longest: Option<f64>,
     /// The rows a second, to three digits.
     pub hertz: Option<f32>,
+    /// Whether the time falls nearly as often as it rises, and so shows no rate.
+    pub is_disordered: bool,
 }
 
 impl Clock {
@@ -91,6 +65,7 @@ impl Clock {
             unit,
             window,
             expected,
+            timeline: Timeline::new(unit),
             ..Self::default()
         }
     }
@@ -122,6 +97,11 @@ impl Clock {
             .copied()
             .filter(|&step| step > 0.0)
             .collect();
+        let falls = self.steps.iter().filter(|&&step| step < 0.0).count();
+        ensure!(
+            falls < fewest_ticks || falls < FALLS_A_RISE * ticks.len(),
+            "its time runs backwards; put its rows in order with the earliest first, or leave its time out with --skip-columns"
+        );
         if ticks.len() < fewest_ticks {
             return Ok(());
         }
@@ -134,9 +114,8 @@ impl Clock {
             .filter(|step| step.abs() <= 3.0 * tick)
             .collect();
         let span = usual.iter().sum::<f64>();
-        let falls = self.steps.iter().filter(|&&step| step < 0.0).count();
-        // What falls nearly as often as it rises is no clock.
-        if span <= 0.0 || 2 * falls > ticks.len() {
+        self.is_disordered = 2 * falls > ticks.len();
+        if span <= 0.0 || self.is_disordered {
             self.longest = Some(f64::INFINITY);
             return Ok(());
         }
@@ -154,14 +133,11 @@ impl Clock {
 
     /// Marks those of `rows` that follow a gap.
     pub fn see(&mut self, rows: &mut FileRows) -> Result<()> {
-        let known = rows
-            .times
-            .iter()
-            .enumerate()
-            .filter(|(_, time)| time.is_finite());
-        let steps: Vec<(usize, f64)> = known
-            .filter_map(|(row, &time)| Some((row, time - self.last.replace(time)?)))
-            .collect();
+        let step = |(row, &time)| {
+            let time = self.timeline.place(time)?;
+            Some((row, time - self.last.replace(time)?))
+        };
+        let steps: Vec<(usize, f64)> = rows.times.iter().enumerate().filter_map(step).collect();
         if self.longest.is_none() && self.steps.len() < 1 << 20 {
             self.steps.extend(steps.iter().map(|&(_, step)| step));
             if self.steps.len() >= ENOUGH_STEPS {
