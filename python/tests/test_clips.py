@@ -101,3 +101,18 @@ def test_other_channels_and_options_that_clash_are_refused():
     for options in [{"clips": True, "window": 9}, {"cells": 100}, {"channel_axis": 1}, {"clips": "yes"}]:
         with pytest.raises(ValueError, match="clips|channel_axis"):
             FlyClassifier(**options).fit(X, y)
+
+
+def test_aeon_s_frames_are_the_clips_that_its_arrays_are():
+    X, y = clips([60] * 20)
+    FlyClassifier().fit(X, y).save("arrays")
+    turned = [pd.DataFrame(clip) for clip in X]
+    long = pd.concat([frame.T for frame in turned], keys=range(20, 0, -1))
+    named = [frame.add_prefix("t") for frame in turned]
+    for form, options in [(turned, {}), (named, {"channel_axis": "first"}), (long, {"clips": True})]:
+        model = FlyClassifier(**options).fit(form, y)
+        model.save("frames")
+        assert same_bytes("frames", "arrays") and model.score(form, y) == 1
+    assert FlyPools().fit_transform(long).shape[0] == 20
+    with pytest.raises(ValueError, match="pd-multiindex"):
+        FlyClassifier().fit(long, y)

@@ -151,8 +151,10 @@ def test_saving_again_adds_to_the_file_unless_another_has_changed_it():
         assert path.stat().st_ino == identity and path.read_bytes()[64:].startswith(before[64:])
         assert np.array_equal(Index.open(path).search(QUERIES).rows, index.search(QUERIES).rows)
     flycli("index --remove 5 -o a.idx")
-    index.save(path)
-    assert len(Index.open(path)) == 6008 and sorted(file.name for file in Path().iterdir()) == ["a.idx", "samples"]
+    for stale in [index, pickle.loads(pickle.dumps(index))]:
+        with pytest.raises(OSError, match="a.idx: another writer has changed it"):
+            stale.save(Path.cwd() / path)
+    assert len(Index.open(path)) == 6007 and sorted(file.name for file in Path().iterdir()) == ["a.idx", "samples"]
 
 
 def test_chains_are_warned_of_or_broken_and_leaks_are_found():

@@ -109,3 +109,9 @@ def test_what_cannot_be_meant_is_refused():
         FlyClassifier(sample_rate=16000, background=["hush"]).fit(CLIPS, LABELS)
     with pytest.raises(ValueError, match="fitted on clips"):
         FlyClassifier().fit(np.eye(8), [0, 1] * 4).spot(STREAM)
+
+
+def test_no_level_depth_or_phase_hides_the_words():
+    faint = fitted([clip / 50_000 for clip in CLIPS])
+    for stream in [(STREAM * 32768).astype("int32"), STREAM / 1e6, np.c_[STREAM, -STREAM]]:
+        assert [event.label for event in faint.spot(stream)] == HEARD

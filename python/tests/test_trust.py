@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from conftest import flycli, last_fields, noise, same_bytes
-from flyhash_rs import FlyClassifier, FlyNovelty
+from flyhash_rs import FlyClassifier, FlyNovelty, Index, MismatchWarning
 from test_learning import RECORDING, exercises
 
 
@@ -66,3 +66,15 @@ def test_embeddings_are_taken_by_themselves_and_measurements_are_not():
     smooth = (smooth - smooth.mean(1, keepdims=True)) / smooth.std(1, keepdims=True)
     assert not any(FlyNovelty().fit(other).embeddings_ for other in (noise(100, 300), noise(100, 96) + 50, smooth))
     assert FlyNovelty(embeddings=False).fit(rows).sensor_
+
+
+@pytest.mark.filterwarnings("error")
+def test_input_in_other_units_is_warned_of_by_every_method_that_answers():
+    X, y = exercises("train")
+    windows, clips = FlyClassifier(window=128).fit(X, y), FlyClassifier().fit(X, y)
+    normal, index = FlyNovelty(window=32).fit(X), Index.build(X[0])
+    methods = [windows.classify, windows.novelty, windows.predict_proba, normal.predict, clips.spot, index.search]
+    for method in [*methods, lambda one: clips.predict_proba([one])]:
+        method(pd.concat([X[0]] * 2))
+        with pytest.warns(MismatchWarning, match='X: .*"[aw][xyz]" .* other units'):
+            method(pd.concat([X[0]] * 2) * 100)

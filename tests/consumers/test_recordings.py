@@ -162,6 +162,29 @@ def test_an_export_s_changing_missing_and_disabled_labels():
     assert "6.json: row 96: info.labels" in flycli("learn", "export", "-o", "a.mem", status=1)
 
 
+def test_an_export_goes_by_its_categories_in_either_form_of_listing():
+    def flat(categories, **more):
+        files = []
+        for number, (category, label) in enumerate(categories * 2):
+            Path(f"flat/{number}.json").write_text(json.dumps(recording(motion(label, 192, number))))
+            files.append({"path": f"{number}.json", "category": category, "label": {"type": "label", "label": label}})
+        files[0] |= more
+        lines = [{"__ndjson": True, "version": 1}, *({"__key": "files", "__item": file} for file in files)]
+        Path("flat/info.labels").write_text("".join(json.dumps(line) + "\n" for line in lines))
+        return classes("flat", "--window", 32)[0], run("classify", "classes.mem", "flat")
+
+    Path("flat").mkdir()
+    training = [("training", "idle"), ("training", "wave")]
+    _, answered = flat(training)
+    assert 'no part "testing"' in answered.stderr
+    found, answered = flat([*training, ("testing", "shake"), ("validation", "other")])
+    files = {line.split("\t")[0] for line in answered.stdout.splitlines()}
+    assert found == ["idle", "wave"] and files == {"flat/2.json", "flat/6.json"}
+    spans = [{"label": "idle", "startIndex": 0, "endIndex": 191}, {"label": "late", "startIndex": 64, "endIndex": 127}]
+    found, _ = flat(training * 2, label={"type": "multi-label", "labels": spans})
+    assert found == ["idle", "late", "wave"]
+
+
 def test_an_interval_after_the_values_and_other_cbor():
     sample = recording(motion("idle", 960))
     sample["payload"]["interval_ms"] = sample["payload"].pop("interval_ms")

@@ -1,5 +1,6 @@
 //! `dedup` beside a comparison of all pairs: with clumps, without chains, and across two sets.
 
+use flyhash_engine::internal::Matrix;
 use flyhash_engine::internal::random::generator;
 use flyhash_engine::*;
 use proptest::prelude::*;
@@ -112,5 +113,47 @@ fn a_lone_clump_seeks_no_pairs_and_a_row_too_long_for_the_lists_finds_its_own() 
             .pairs
             .len(),
         1
+    );
+}
+
+#[test]
+fn rows_that_pair_with_a_large_clump_all_get_a_near_one_and_a_copy_its_original() {
+    let noise = |count: usize, spread: f32, seed: u64| {
+        let values = Matrix::gaussian(count, 16, &mut generator(seed, 0)).values;
+        Vec::from_iter(values.into_iter().map(|value| spread * value))
+    };
+    let others = [noise(3000, 0.1, 0), noise(300, 1.0, 1)].concat();
+    let rows = [
+        &others[..160],
+        &others[3000 * 16..][..160],
+        &noise(300, 0.15, 2),
+        &noise(300, 0.25, 3),
+    ]
+    .concat();
+    let [rows, others] = [rows, others].map(|values| Rows::from_floats(16, values).unwrap());
+    let mut options = DedupOptions::default();
+    let found = dedup_against(&rows, &others, 0.7, &options, &())
+        .unwrap()
+        .pairs;
+    options.recall = 1.0;
+    let exact = dedup_against(&rows, &others, 0.7, &options, &())
+        .unwrap()
+        .pairs;
+    assert!(
+        (300..600).contains(&exact.len()) && found[..20] == exact[..20],
+        "{}",
+        exact.len()
+    );
+    assert!(
+        found
+            .iter()
+            .map(|pair| pair.0)
+            .eq(exact.iter().map(|pair| pair.0))
+    );
+    assert!(
+        found
+            .iter()
+            .zip(&exact)
+            .all(|(found, exact)| (exact.2..=0.7).contains(&found.2))
     );
 }

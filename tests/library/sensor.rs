@@ -1,8 +1,8 @@
 //! The core's sensor, against its reference and as a device uses it.
 
 use flyhash::fitting::{
-    Fitting, FrontEnd, Header, Imprint, Statistics, align, extract, respond, scale, softmax,
-    standardise_pools, z_score,
+    Fitting, FrontEnd, Header, Imprint, Statistics, align, discounted, extract, respond, scale,
+    softmax, standardise_pools, z_score,
 };
 use flyhash::{Cause, Error, Sensor, to_sample};
 use flyhash_engine::internal::random::{Generator, generator};
@@ -140,7 +140,8 @@ proptest! {
         let header = Header { taught: 1, classes: 2, capacity: 2, threshold: 1, territory, ..Header::new(front_end) };
         let mut sensor = Sensor::with_header(header, None, vec![0; header.ram_words()]);
         let mut parts = sensor.parts_mut().unwrap();
-        parts.scales.writable().fill(scale(0, 16 * 128));
+        let discounts: Vec<u32> = (0..features).map(|_| rng.random_range(0..8)).collect();
+        parts.scales.writable().iter_mut().zip(&discounts).for_each(|(slot, &eighths)| *slot = discounted(scale(0, 16 * 128), eighths));
         parts.whitening.writable().fill(16);
         (0..2).for_each(|owner| parts.imprints.push(Imprint { owner, examples: 1, point: &points[owner as usize] }));
         sensor.header_mut().imprints = 2;
@@ -150,7 +151,7 @@ proptest! {
         // With no model, a window that the taught class keeps has no answer.
         let is_added = sensor.classify().is_ok_and(|answer| answer.class == 1);
         prop_assert!(is_added == (beyond > 0.0) || beyond.abs() < 1.0 + f64::from(territory) / 10.0, "{beyond}");
-        prop_assert!((f64::from(sensor.score().unwrap()) - reference::novelty(&point, &[taught, added])).abs() <= 1.0);
+        prop_assert!((f64::from(sensor.score().unwrap()) - reference::novelty(&point, &[taught, added], &discounts)).abs() <= 1.3);
     }
 
     #[test]

@@ -113,8 +113,9 @@ fn distance(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// Of a row: its distance to the nearest imprint as the root of a mean over the features, or if
-/// that is more, two sevenths of its widest gap to that one.
-pub fn novelty(point: &[f64], imprints: &[Vec<f64>]) -> f64 {
+/// that is more, two sevenths of its widest gap to that one, of which each feature's discount is
+/// first taken off, in eighths.
+pub fn novelty(point: &[f64], imprints: &[Vec<f64>], discounts: &[u32]) -> f64 {
     let nearest = imprints
         .iter()
         .min_by(|a, b| distance(point, a).total_cmp(&distance(point, b)))
@@ -122,7 +123,8 @@ pub fn novelty(point: &[f64], imprints: &[Vec<f64>]) -> f64 {
     let widest = point
         .iter()
         .zip(nearest)
-        .map(|(own, normal)| (own - normal).abs())
+        .zip(discounts)
+        .map(|((own, normal), &eighths)| (own - normal).abs() * (1.0 - f64::from(eighths) / 8.0))
         .fold(0.0, f64::max);
     (distance(point, nearest) / (point.len() as f64).sqrt()).max(widest * 73.0 / 256.0)
 }

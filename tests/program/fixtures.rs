@@ -66,3 +66,8 @@ fn tag_indexes_and_their_journals_give_their_answers() {
 fn an_empty_index_takes_rows() {
     check("empty", 3);
 }
+
+#[test]
+fn files_with_envelopes_and_discounts_give_their_answers() {
+    check("enveloped", 4);
+}

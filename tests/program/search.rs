@@ -1,6 +1,6 @@
 //! `index`, `search` and `dedup`.
 
-use crate::sandbox::{Sandbox, clustered, csv};
+use crate::sandbox::{Sandbox, clustered, csv, text};
 
 /// Each line's neighbour and distance.
 fn hits(output: &str) -> Vec<(usize, f64)> {
@@ -404,4 +404,37 @@ fn an_empty_index_takes_rows_and_gives_them_back_by_name() {
         "export tags.idx --vectors c -o -",
         &["tags.idx", "no vectors"],
     );
+}
+
+#[test]
+fn names_are_taken_as_search_prints_them_and_no_formula_is_exported() {
+    let sandbox = Sandbox::new();
+    let names = ["a\\b", "=1+1", "'@x", "-5", "tab\there"];
+    let rows = names
+        .iter()
+        .zip(1..)
+        .map(|(name, at)| format!("\"{}\",{at},0.5\n", name.replace('\'', "''")));
+    sandbox.write("rows.csv", format!("id,+x,y\n{}", String::from_iter(rows)));
+    sandbox.run("index rows.csv -o a.idx");
+    let printed = sandbox.run("search a.idx rows.csv -n 1");
+    let listed: String = printed
+        .lines()
+        .map(|line| format!("{}\n", line.split('\t').next().unwrap()))
+        .collect();
+    assert_eq!(listed, "a\\\\b\n=1+1\n'@x\n-5\ntab\\there\n");
+    sandbox.write("names.txt", listed);
+    assert_eq!(
+        sandbox.run("search a.idx rows.csv -n 1 --among names.txt"),
+        printed
+    );
+    assert!(
+        sandbox
+            .run("search a.idx --name tab\\there --among a\\\\b")
+            .contains("a\\\\b")
+    );
+    sandbox.run("export a.idx --vectors names.txt -o out.csv");
+    assert!(
+        text(sandbox.read("out.csv")).starts_with("id,\"'+x\",\"y\"\n\"a\\b\",1,0.5\n\"'=1+1\",")
+    );
+    assert_eq!(sandbox.run("search a.idx out.csv -n 1"), printed);
 }

@@ -103,6 +103,97 @@ fn words_are_spotted_whatever_the_loudness_offset_rate_and_channels() {
 }
 
 #[test]
+fn words_are_spotted_in_what_recorders_write_against_the_rules() {
+    let (sandbox, stream) = (with_memory(), stream());
+    let each = || stream.iter().map(|&sample| i32::from(sample));
+    let words =
+        |code: u16, samples: Vec<i32>| wav(code, 1, 16_000, 4, bytemuck::cast_slice(&samples));
+    let floats = |times: f32| {
+        words(
+            3,
+            each()
+                .map(|sample| (times * sample as f32).to_bits() as i32)
+                .collect(),
+        )
+    };
+    let mut low_24 = words(1, each().map(|sample| (sample * 255) & 0xff_ffff).collect());
+    let bits = low_24.windows(4).position(|name| name == b"fmt ").unwrap() + 22;
+    low_24[bits] = 24;
+    let plain = sandbox.read("words/stream.wav");
+    let mut counts_header = plain.clone();
+    counts_header[40..44].copy_from_slice(&(plain.len() as u32).to_le_bytes());
+    let forms = [
+        (
+            sound(
+                2,
+                16_000,
+                stream
+                    .iter()
+                    .flat_map(|&sample| [sample, sample.saturating_neg()]),
+            ),
+            "inverted",
+        ),
+        (low_24, "low end"),
+        (
+            words(1, each().map(|sample| 2 * sample - 90_000_000).collect()),
+            "very faint",
+        ),
+        (floats(1e-12), "very faint"),
+        (floats(1.0), "beyond full scale"),
+        (counts_header, "count its header"),
+        (
+            [&b"ID3\x03\0\0\0\0\x01\0"[..], &[0; 128], &plain].concat(),
+            "",
+        ),
+    ];
+    for (bytes, note) in forms {
+        sandbox.write("other.wav", bytes);
+        let (events, notes) = sandbox.both("spot m other.wav");
+        assert!(
+            labels(&events) == HEARD && notes.contains(note),
+            "{note}: {events}{notes}"
+        );
+    }
+    sandbox.write(
+        "loud.wav",
+        sound(
+            1,
+            16_000,
+            stream.iter().map(|sample| sample.saturating_mul(30)),
+        ),
+    );
+    assert!(sandbox.both("spot m loud.wav").1.contains("saturate"));
+    assert!(
+        !sandbox
+            .both("spot m words/stream.wav")
+            .1
+            .contains("warning")
+    );
+
+    sandbox.write(
+        "array/a/1.wav",
+        sound(6, 16_000, stream[..4800].iter().copied()),
+    );
+    sandbox.refuses(1, "spot m array/a/1.wav", &["6 channels", "--columns 1"]);
+    assert!(
+        sandbox
+            .both("learn array --clips --label-by-folder -o n")
+            .1
+            .contains("--columns 1")
+    );
+
+    // Eight hours, of which the start is enough to tell.
+    let mut long = plain;
+    long[40..44].copy_from_slice(&(2 * 8 * 3600 * 16_000u32).to_le_bytes());
+    sandbox.write("night/a/1.wav", long);
+    sandbox.refuses(
+        1,
+        "learn night --clips --label-by-folder -o n",
+        &["1.wav", "4.6 hours"],
+    );
+}
+
+#[test]
 fn a_pipe_of_raw_samples_gets_each_event_before_it_ends() {
     let (sandbox, stream) = (with_memory(), stream());
     let mut child = sandbox.command("spot m -").spawn().unwrap();
@@ -198,8 +289,11 @@ fn whole_groups_are_held_out_and_the_figure_says_so() {
     for (label, speaker) in (0..2).flat_map(|label| (0..6).map(move |speaker| (label, speaker))) {
         let notes = [(); 4].map(|()| rng.random_range(0.2..2.5));
         for take in 0..5 {
+            // Takes in one phase would be near-copies, which are held out together.
+            let phase = f64::from(take);
             let sample = |at: usize| {
-                (5000.0 * (notes[at / 500] * at as f64).sin()) as i16 + rng.random_range(-50..50)
+                (5000.0 * (notes[at / 500] * at as f64 + phase).sin()) as i16
+                    + rng.random_range(-50..50)
             };
             sandbox.write(
                 &format!("clips/{label}/{take}-{speaker}-w.wav"),
