@@ -308,7 +308,13 @@ fn packed_bits_are_unpacked_and_sparse_ones_are_noticed() {
         "1,0,0,0,0,0,0,0,0,0,0,0,0,0,1,1\n1,1,1,1,1,1,1,1,0,0,0,0,0,0,0,0\n",
     );
     let sandbox = Sandbox::new();
-    let byte = |at: usize| if at % 5 == 0 { 1 << (at / 5 % 8) } else { 0 };
+    let byte = |at: usize| {
+        if at.is_multiple_of(5) {
+            1 << (at / 5 % 8)
+        } else {
+            0
+        }
+    };
     let rows: Vec<Vec<u8>> = (0..100)
         .map(|row| (0..31).map(|at| byte(31 * row + at)).collect())
         .collect();

@@ -28,6 +28,10 @@ fn read(data: &[u8]) {
         window: data.len() / 3 % 2 * 16,
         label_column: is_every(13)
             .then(|| ["activity", "class", "label"][data.len() % 3].to_owned()),
+        pivot: is_every(4).then(|| ["2", "entity_id", "1,3"][data.len() / 4 % 3].to_owned()),
+        bits: is_every(17),
+        is_level_free: (data.len() / 5).is_multiple_of(2),
+        expected_hertz: is_every(19).then(|| (50.0, "memory".to_owned())),
         ..Options::default()
     };
     let name = ["a", "a", "a.ibin", "a.fvecs", "a.json", "a.svm", "a.fbin"][data.len() % 7];

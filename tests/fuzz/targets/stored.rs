@@ -3,6 +3,7 @@
 
 #![no_main]
 
+use flyhash_engine::internal::{InputCheck, Purpose};
 use flyhash_engine::{Examples, Index, LearnOptions, Memory, OwnedModel, Rows, Values, hash};
 
 fn seal(bytes: &mut [u8]) {
@@ -28,6 +29,11 @@ fn rows(dim: usize, count: usize) -> Option<Rows<'static>> {
     .ok()
 }
 
+fn check(mut check: InputCheck, rows: &Rows) -> Option<()> {
+    check.see(rows, 0..rows.len()).ok()?;
+    check.finish().ok().map(drop)
+}
+
 fn try_memory(mut bytes: Vec<u8>) -> Option<()> {
     // The model and then the state follow the header, each after its length.
     let model_at = if word(&bytes, 8)? % 2 == 1 { 20 } else { 24 };
@@ -51,6 +57,9 @@ fn try_memory(mut bytes: Vec<u8>) -> Option<()> {
         )?,
         ["0"].into_iter().collect(),
     );
+    for purpose in [Purpose::Answers, Purpose::Spotting] {
+        check(InputCheck::of_memory(&memory, purpose).ok()?, &rows);
+    }
     let examples = if memory.labels().is_empty() {
         Examples::new(&rows)
     } else {
@@ -110,6 +119,8 @@ fn try_index(mut bytes: Vec<u8>) -> Option<()> {
     let path = tempfile::NamedTempFile::new().ok()?;
     std::fs::write(&path, bytes).ok()?;
     let index = Index::open(path.path()).ok()?;
+    let queries = rows(index.dim().min(500), 3).filter(|rows| rows.dim() == index.dim());
+    queries.and_then(|queries| check(InputCheck::of_index(&index), &queries));
     for count in [3, 20] {
         let hits = index.searcher().search_row(0, count, index.effort()).ok()?;
         hits.iter()

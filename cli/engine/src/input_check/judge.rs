@@ -38,7 +38,7 @@ enum Way<'s> {
     Tags {
         mean: Vec<f64>,
         /// For embeddings: what scores their novelty, and its threshold.
-        novelty: Option<(Answerer<'s>, u16)>,
+        novelty: Option<(Box<Answerer<'s>>, u16)>,
     },
     Index {
         index: &'s Index,
@@ -122,7 +122,7 @@ impl<'s> Judge<'s> {
             Some(Offsets::Float(means)) => means.iter().map(|&mean| mean.into()).collect(),
             _ => Vec::new(),
         };
-        let novelty = memory.answerer().zip(memory.threshold());
+        let novelty = memory.answerer().map(Box::new).zip(memory.threshold());
         let novelty = novelty.filter(|_| memory.has_embeddings());
         Ok(Self {
             way: Way::Tags { mean, novelty },

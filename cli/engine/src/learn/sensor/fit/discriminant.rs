@@ -121,12 +121,12 @@ impl Moments {
             .collect();
         let sizes = members.totals(|_| 1.0);
         let are_uneven = sizes.iter().any(|&size| size != sizes[0]);
-        let mut taken = vec![0; members.count];
+        let mut taken = vec![0usize; members.count];
         let is_probe = |&row: &usize| {
             let class = members.classes[row];
             taken[class] += 1;
             let step = (sizes[class] as usize).div_ceil(PROBES_A_CLASS);
-            are_uneven && sizes[class] > 1.0 && taken[class] % step == 0
+            are_uneven && sizes[class] > 1.0 && taken[class].is_multiple_of(step)
         };
         let places: Vec<usize> = (0..rows.height()).filter(is_probe).collect();
         let classes = places.iter().map(|&row| members.classes[row]).collect();
