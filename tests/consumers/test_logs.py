@@ -32,7 +32,7 @@ def test_a_melted_frame_is_pivoted_back(save):
     wide = log()
     save(wide.melt(["timestamp", "Activity"], list("zyx")))
     reads_as(wide[list("xyz")], "log", "--pivot", "variable")
-    assert "--pivot variable" in run("hash", "log").stderr
+    assert "--pivot variable" in run("learn", "log", "--window", 32, "-o", "unpivoted").stderr
     learnt = flycli("learn", "log", "--pivot", "variable", "--labels", "Activity", "--window", 32, "-o", "m")
     assert "3 at 50 Hz" in learnt and "1.0000" in learnt
 
@@ -43,8 +43,8 @@ def test_arff_is_pivoted_too():
     reads_as(np.c_[second[list("zyx")], first[list("zyx")]], "log", "--pivot", "Activity")
 
 
-def encoded(name):
-    soundfile.write(name, SOUND, 16000)
+def encoded(name, sound=SOUND):
+    soundfile.write(name, sound, 16000)
     return Path(name).read_bytes()
 
 
@@ -76,7 +76,7 @@ def test_damage_in_the_middle_is_refused(name):
 
 
 def test_an_ogg_that_has_lost_a_page_or_its_end_is_refused():
-    pages = encoded("a.ogg").split(b"OggS")
+    pages = encoded("a.ogg", np.tile(NOISE, 6)).split(b"OggS")
     for kept, cause in [(pages[:4] + pages[5:], "a page is missing"), (pages[:-1], "cut short")]:
         Path("a.ogg").write_bytes(b"OggS".join(kept))
         assert cause in flycli("info", "a.ogg", status=1)

@@ -220,7 +220,7 @@ impl RowLayout {
             (Some(field), ..) => path(field),
             (None, [], _) => {
                 bail!(
-                    "line {line}: {} has no list of numbers; --columns names a field in base64",
+                    "line {line}: {} has no list of numbers; --columns names a field in base64, and --pivot reads a log of single readings",
                     quoted(record)
                 )
             }
