@@ -284,7 +284,10 @@ class Learner(Estimator[_native.Memory]):
         (recordings, are_several), (window, hop) = X, memory.windows or (1, 1)
         threads = _options.threads(self.threads)
         if memory.has_clips:
-            return question(memory, *_sound.at_rate(*_recordings.joined(recordings), self.sample_rate, memory), threads)
+            rows, starts = _sound.at_rate(*_recordings.joined(recordings), self.sample_rate, memory)
+            of_clips = question(memory, rows, starts, threads)
+            _check(memory, rows, starts, question)
+            return of_clips
         answers = [question(memory, recording.rows, [0], threads) for recording in recordings]
         _check(memory, *_recordings.joined(recordings), question)
         if window == hop == 1:

@@ -75,6 +75,6 @@ def test_input_in_other_units_is_warned_of_by_every_method_that_answers():
     normal, index = FlyNovelty(window=32).fit(X), Index.build(X[0])
     methods = [windows.classify, windows.novelty, windows.predict_proba, normal.predict, clips.spot, index.search]
     for method in [*methods, lambda one: clips.predict_proba([one])]:
-        method(pd.concat([X[0]] * 2))
+        method(pd.concat([X[0]] * 3))
         with pytest.warns(MismatchWarning, match='X: .*"[aw][xyz]" .* other units'):
-            method(pd.concat([X[0]] * 2) * 100)
+            method(pd.concat([X[0]] * 3) * 100)
