@@ -37,7 +37,13 @@ class FlyClassifier(ClassifierMixin, Learner):
         Whether windows may be hashed over time too, as clips are, where held-out ones clearly gain. It is slower.
         Without a window, False has no effect but a warning.
     background : list, optional
-        The labels of the clips that `spot` is to pass over, such as silence and other words.
+        The labels of the clips that `spot` is to pass over, such as silence and other words. Where those have long
+        recordings, the stream itself is learnt.
+    stream : bool, optional
+        True learns gestures for `spot` without such background too, so that their events come sooner. False learns
+        clips only as clips.
+    false_events : float, optional
+        The events an hour that `spot` may find in such background, by default 1.
     cells, winners, fan_in : optional
         For plain memories, as in `FlyHash`.
     rule : {"perceptron", "counts"}, optional
@@ -78,6 +84,8 @@ class FlyClassifier(ClassifierMixin, Learner):
         sample_rate: int | None = None,
         mel: bool | None = None,
         background: Sequence[Any] | None = None,
+        stream: bool | None = None,
+        false_events: float | None = None,
         any_orientation: bool = False,
         embeddings: bool | Literal["auto"] = "auto",
         sensor: bool | Literal["auto"] = "auto",
@@ -100,6 +108,8 @@ class FlyClassifier(ClassifierMixin, Learner):
         self.sample_rate = sample_rate
         self.mel = mel
         self.background = background
+        self.stream = stream
+        self.false_events = false_events
         self.any_orientation = any_orientation
         self.embeddings = embeddings
         self.ram = ram

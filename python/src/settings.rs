@@ -119,6 +119,13 @@ impl Settings {
             no_pools: given.flag("pools")? == Some(false),
             mel: given.flag("mel")?,
             any_orientation: given.is_true("any_orientation")?,
+            stream: given.flag("stream")?,
+            false_events: given.read("false_events", "a number above 0", |events| {
+                events
+                    .extract()
+                    .ok()
+                    .filter(|events: &f64| events.is_normal() && *events > 0.0)
+            })?,
             ram: given.count("ram", 1..=MOST)?,
             flash: given.count("flash", 1..=MOST)?,
             seed: sizes.0.seed,

@@ -29,9 +29,9 @@ pub use index::{
     RowSpool, Searcher, Storage, TagOptions, TagSizes, dedup, dedup_against,
 };
 pub use learn::{
-    Answerer, BudgetCost, Calibration, Confusion, Examples, Gain, HeldOut, HeldOutWindow,
-    LearnOptions, Learnt, Listener, Memory, Reason, SensorMemory, SensorOptions, SensorUse,
-    Spotter, learn,
+    Answerer, BudgetCost, Calibration, Confusion, Examples, Gain, HeldOut, HeldOutStream,
+    HeldOutWindow, LearnOptions, Learnt, Listener, Memory, Reason, SensorMemory, SensorOptions,
+    SensorUse, Spotter, learn,
 };
 pub use model::{Amount, Cells, ModelSource, OwnedModel, WiringOptions};
 pub use observer::{Blindness, Note, Observer, Progress};
@@ -48,10 +48,10 @@ pub mod internal {
     pub use crate::export::{c_identifier, c_text};
     pub use crate::input_check::{InputCheck, Mismatch, Purpose};
     pub use crate::learn::{
-        Besides, Classes, Conflict, LEAST_SOUND_RATE, Preference, Settings, Threshold, causes,
-        probabilities,
+        BackgroundBands, Besides, Classes, Conflict, LEAST_SOUND_RATE, LongSound, Miss, Preference,
+        Settings, Shortfall, Threshold, causes, probabilities,
     };
-    pub use crate::math::{Matrix, mean_and_std, random};
+    pub use crate::math::{Matrix, mean_and_std, quantile, random};
     pub use crate::observer::Meter;
     pub use crate::rows::audio::{Conversion, Converter, Levelling};
     pub use crate::spelling::{composed, folded, to_unicode};

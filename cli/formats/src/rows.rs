@@ -74,7 +74,7 @@ pub struct FileRows {
     /// The rows a second of the file itself, if these may have been resampled.
     pub own_rate: Option<u32>,
     /// The rows that a file of sound says it has.
-    pub(crate) stated_rows: Option<u64>,
+    pub stated_rows: Option<u64>,
     /// One for each row, or none.
     pub names: Strings,
     /// One for each row, or none.
@@ -169,6 +169,15 @@ impl FileRows {
         self.add_texts_and_targets(other);
         self.places.extend_from_slice(&other.places);
         Ok(())
+    }
+
+    /// Adds the values of some `rows` of `other`, which has the same kind of values.
+    pub(crate) fn append_values(&mut self, other: &Self, rows: std::ops::Range<usize>) {
+        let values = rows.start * self.dim..rows.end * self.dim;
+        self.bytes
+            .extend(other.bytes.get(values.clone()).unwrap_or_default());
+        self.floats
+            .extend(other.floats.get(values).unwrap_or_default());
     }
 
     /// Gives the last row the name and the key that have these parts, if there are any.

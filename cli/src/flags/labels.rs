@@ -34,6 +34,8 @@ pub enum Labels {
     File(PathBuf, Strings),
     /// One for each file, which is empty if it has none.
     OfFiles(Strings),
+    /// One for each take that `--split` found.
+    OfTakes(Strings),
 }
 
 fn folder_name(file: &PathBuf) -> Result<Vec<u8>> {
@@ -159,7 +161,9 @@ impl Labels {
         match self {
             Self::None => None,
             Self::Column => rows.labels.get(row),
-            Self::File(_, labels) => labels.get(clip.unwrap_or(rows.first_row as usize + row)),
+            Self::File(_, labels) | Self::OfTakes(labels) => {
+                labels.get(clip.unwrap_or(rows.first_row as usize + row))
+            }
             Self::OfFiles(labels) => labels
                 .get(rows.places[row].file)
                 .filter(|label| !label.is_empty()),
@@ -171,7 +175,7 @@ impl Labels {
         match self {
             Self::None => None,
             Self::Column => Some(Cow::Borrowed(&all.rows.labels)),
-            Self::File(_, labels) => Some(Cow::Borrowed(labels)),
+            Self::File(_, labels) | Self::OfTakes(labels) => Some(Cow::Borrowed(labels)),
             Self::OfFiles(labels) => Some(Cow::Owned(
                 all.places
                     .iter()

@@ -8,7 +8,7 @@ use flyhash::Rule;
 use flyhash_engine::internal::Settings;
 use flyhash_formats::usage;
 
-use super::{bytes, from, percent};
+use super::{bytes, from, percent, positive};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum RuleFlag {
@@ -92,6 +92,17 @@ pub struct SensorFlags {
     /// Take them as their samples
     #[arg(long, conflicts_with = "mel")]
     no_mel: bool,
+    /// For clips: the false events an hour that `flycli spot` may find in long recordings of
+    /// background [default: 1]
+    #[arg(long, value_name = "PER_HOUR", value_parser = positive)]
+    false_events: Option<f64>,
+    /// Learn gestures for a stream though there is no long background, so that their events come
+    /// sooner [default: only with such background]
+    #[arg(long)]
+    stream: bool,
+    /// Learn clips only as clips, which is quicker and takes less RAM and flash
+    #[arg(long, conflicts_with = "stream")]
+    no_stream: bool,
     /// For a sensor that may be mounted turned. The first channels must be an accelerometer's x, y
     /// and z, and others in threes
     #[arg(long)]
@@ -120,6 +131,8 @@ impl SensorFlags {
         settings.clips = self.clips;
         settings.mel = (self.mel || self.no_mel).then_some(self.mel);
         settings.any_orientation = self.any_orientation;
+        settings.false_events = self.false_events;
+        settings.stream = (self.stream || self.no_stream).then_some(self.stream);
         settings.ram = self.ram;
         settings.flash = self.flash;
         settings.sensitivity = self.sensitivity;

@@ -20,7 +20,7 @@ pub use groups::GroupFlags;
 pub use labels::{LabelFlags, Labels};
 pub use learning::{PlainFlags, SensorFlags};
 pub use names::{known_name, names_in};
-pub use numbers::{amount, bytes, from, percent, positive, share};
+pub use numbers::{amount, bytes, from, percent, positive, share, split};
 pub use reading::{ClipFlags, ReadingFlags, reading_for};
 pub use targets::{TargetFlags, Targets};
 pub use wiring::{ModelFlags, WiringFlags};

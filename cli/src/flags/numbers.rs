@@ -2,6 +2,7 @@
 
 use clap::builder::RangedU64ValueParser;
 use flyhash_engine::Amount;
+use flyhash_formats::input::Split;
 
 /// Parses a count within `range`.
 pub fn from(range: impl std::ops::RangeBounds<u64>) -> RangedU64ValueParser<usize> {
@@ -60,6 +61,20 @@ pub fn bytes(text: &str) -> Result<usize, &'static str> {
     bytes
         .map(|bytes| bytes as usize)
         .ok_or("give a number of bytes, such as 8000 or 12KB")
+}
+
+/// How a recording of many takes is cut.
+pub fn split(text: &str) -> Result<Split, &'static str> {
+    match text {
+        "blank" => Ok(Split::Blank),
+        "activity" => Ok(Split::Activity),
+        _ => text
+            .parse()
+            .ok()
+            .filter(|&len| len > 0)
+            .map(Split::Length)
+            .ok_or("give the samples of a take, blank or activity"),
+    }
 }
 
 /// A sensitivity in percent.

@@ -12,7 +12,7 @@ pub type Facts = Vec<(&'static str, String)>;
 pub fn fact_lines(facts: &Facts) -> String {
     facts
         .iter()
-        .map(|(name, value)| format!("{:<13}{value}\n", format!("{name}:")))
+        .map(|(name, value)| format!("{:<12} {value}\n", format!("{name}:")))
         .collect()
 }
 
@@ -130,6 +130,17 @@ pub fn sensor_facts(memory: &Memory, sensor: &SensorMemory) -> Facts {
             .collect();
         facts.push(("dilations", dilations.join(" ")));
     }
+    facts.extend(sensor.detector_sizes().map(|sizes| {
+        let samples = sizes.block_samples();
+        (
+            "detector",
+            format!(
+                "{} cells, in blocks of {}",
+                sizes.cells(),
+                count(samples, "sample")
+            ),
+        )
+    }));
     facts.push((
         "imprints",
         format!(
@@ -148,12 +159,11 @@ pub fn sensor_facts(memory: &Memory, sensor: &SensorMemory) -> Facts {
         "RAM",
         format!("at most {} bytes, stack included", sensor.ram_bytes()),
     ));
-    if let (true, (ram @ 1.., flash)) = (sensor.can_spot(), sensor.spotting_bytes()) {
-        facts.push((
-            "to spot",
-            format!("{ram} bytes more of RAM, and at most {flash} of flash"),
-        ));
-    }
+    let to_spot = match sensor.spotting_bytes() {
+        (0, flash) => format!("at most {flash} bytes more of flash"),
+        (ram, flash) => format!("{ram} bytes more of RAM, and at most {flash} of flash"),
+    };
+    facts.extend(sensor.can_spot().then_some(("to spot", to_spot)));
     facts
 }
 

@@ -264,6 +264,9 @@ flyhash_status flyhash_sensor_spot(flyhash_sensor *sensor, const int16_t **buffe
                                    flyhash_event *event, bool *found);
 /* Gives an event that the end of a stream leaves pending. Call it until none is found; a new stream then begins. */
 flyhash_status flyhash_sensor_end_stream(flyhash_sensor *sensor, uint16_t sensitivity, flyhash_event *event, bool *found);
+/* Teaches a sensor that has learnt the stream that the last event was false. What is much like it is then no event. The
+ * state keeps the latest 16, so seal it to store them. */
+flyhash_status flyhash_sensor_reject_event(flyhash_sensor *sensor);
 
 /* Gives the class of the last window, and its lead over the next. */
 flyhash_status flyhash_sensor_classify(flyhash_sensor *sensor, size_t *number, uint32_t *margin);

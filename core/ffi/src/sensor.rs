@@ -100,6 +100,10 @@ exported! {
         Ok(())
     }
 
+    fn flyhash_sensor_reject_event(sensor: *mut SensorHandle) {
+        Ok(Handle::get_mut(sensor)?.reject_event()?)
+    }
+
     fn flyhash_sensor_restart(sensor: *mut SensorHandle) {
         Handle::get_mut(sensor).map(Sensor::restart)
     }

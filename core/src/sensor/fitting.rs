@@ -23,8 +23,10 @@ use super::parts::{self, SoundParts};
 pub use super::parts::{EventParts, Parts, PoolParts};
 pub use super::readout::FURTHEST_Z_SCORE;
 pub use super::readout::receptors::{RECEPTORS, respond};
-pub use super::spotting::limits::EventLimits;
-pub use super::spotting::motion::activity;
+pub use super::spotting::clips::limits::EventLimits;
+pub use super::spotting::clips::motion::activity;
+pub use super::spotting::detection::{Outcome, PeakVisitor, SCORE_AT_THRESHOLD};
+pub use super::spotting::detector;
 pub use super::storage::Storage;
 pub use crate::banded::{scratch_words, winners as hash_in_words};
 pub use crate::learn::softmax::{MOST_SLOPE, softmax};
@@ -33,7 +35,7 @@ pub use crate::time::{
     Banks, DEPTH, FAN_IN, FFT_LEN, Frame, GROUP, MAX_DILATIONS, MELS, POOLS, Pooled, TAPS,
     mel_bands, project, scratch_words as patch_words,
 };
-use crate::{Error, Model, Sensor};
+use crate::{Error, Event, Model, Sensor};
 
 /// Access to the inside of a [`Sensor`].
 pub trait Fitting<'m, R>: Sized {
@@ -48,6 +50,18 @@ pub trait Fitting<'m, R>: Sized {
 
     /// What tells an event from the rest of a stream. Time must be hashed.
     fn event_parts_mut(&mut self) -> Result<EventParts<'_>, Misfit>;
+
+    /// [`Sensor::spot`], or without a `buffer` [`Sensor::end_stream`] less its restart. It shows
+    /// `visit` every peak of a detector.
+    fn spot_peaks(
+        &mut self,
+        buffer: Option<&mut &[i16]>,
+        sensitivity: u16,
+        visit: PeakVisitor,
+    ) -> Result<Option<Event>, Error>;
+
+    /// The false events that a detector was taught.
+    fn false_events_mut(&mut self) -> Result<detector::FalseEvents<'_>, Misfit>;
 
     /// The score of the last example, and its plain distance from the nearest imprint.
     fn novelty_and_distance(&mut self) -> Result<Novelty, Error>;
@@ -95,6 +109,19 @@ impl<'m, R: AsMut<[u32]>> Fitting<'m, R> for Sensor<'m, R> {
 
     fn event_parts_mut(&mut self) -> Result<EventParts<'_>, Misfit> {
         EventParts::new(&self.header, self.ram.as_mut())
+    }
+
+    fn spot_peaks(
+        &mut self,
+        buffer: Option<&mut &[i16]>,
+        sensitivity: u16,
+        visit: PeakVisitor,
+    ) -> Result<Option<Event>, Error> {
+        self.search(buffer, sensitivity, visit)
+    }
+
+    fn false_events_mut(&mut self) -> Result<detector::FalseEvents<'_>, Misfit> {
+        parts::false_events(&self.header, self.ram.as_mut())
     }
 
     fn novelty_and_distance(&mut self) -> Result<Novelty, Error> {

@@ -26,6 +26,8 @@ const NO_STATISTICS: u8 = 4;
 const ANY_ORIENTATION: u8 = 8;
 const SHORT_FRAMES: u8 = 16;
 const LONG_FRAMES: u8 = 32;
+// Only version 3 has this one.
+const DETECTOR: u8 = 64;
 
 // These bounds keep every size of the layout, and the squares of a territory, within 32 and 64
 // bits.
@@ -98,7 +100,8 @@ fn encode(front_end: &FrontEnd) -> StoredFrontEnd {
     let flags = of_kind
         | (u8::from(front_end.pairs()) * PAIRS)
         | (u8::from(front_end.statistics.is_none()) * NO_STATISTICS)
-        | (u8::from(front_end.any_orientation) * ANY_ORIENTATION);
+        | (u8::from(front_end.any_orientation) * ANY_ORIENTATION)
+        | (u8::from(front_end.has_detector) * DETECTOR);
     let Pooling {
         dilations,
         projection_blocks,
@@ -155,6 +158,7 @@ fn decode(stored: &StoredFrontEnd) -> Option<FrontEnd> {
             Frame::Short
         },
         any_orientation: has(ANY_ORIENTATION),
+        has_detector: has(DETECTOR),
         ..FrontEnd::unchecked(kind, channels as usize, window as usize, hop as usize)
     };
     // Words that say anything more than this front end does were not written for one.
@@ -197,8 +201,14 @@ impl Header {
             envelope::words::<HEADER_WORDS>(envelope::after_head(head(scoring), bytes)?)?;
         let stored: &StoredHeader = must_cast_ref(&words);
         let front_end = decode(&stored.front_end).ok_or(Error::Damaged)?;
-        let suits_version = scoring != Scoring::Distance
-            || (stored.front_end.flags <= PAIRS && stored.front_end.dilations == 0);
+        let StoredFrontEnd {
+            flags, dilations, ..
+        } = stored.front_end;
+        let suits_version = match scoring {
+            Scoring::Distance => flags <= PAIRS && dilations == 0,
+            Scoring::DistanceOrWidestGap => flags < DETECTOR,
+            Scoring::DistanceOrDiscountedGap => true,
+        };
         if !suits_version || !stored.is_consistent(front_end.kind) {
             return Err(Error::Damaged);
         }

@@ -1,6 +1,6 @@
 //! How samples are cut into examples, and which features an example has.
 
-use super::kind::{Encoding, Kind};
+use super::kind::{Encoding, Example, Kind};
 use crate::Error;
 use crate::time::{Frame, GROUP, MAX_DILATIONS, MELS, POOLS, VIEWS};
 
@@ -74,6 +74,7 @@ pub struct FrontEnd {
     /// It counts only for sound.
     pub(super) frame: Frame,
     pub(super) any_orientation: bool,
+    pub(super) has_detector: bool,
     // These two follow from the others.
     pub(super) statistic_count: u16,
     pub(super) feature_count: u16,
@@ -102,6 +103,7 @@ impl FrontEnd {
             pooling: Pooling::default(),
             frame: Frame::Short,
             any_orientation: false,
+            has_detector: false,
             statistic_count: 0,
             feature_count: 0,
         }
@@ -177,6 +179,15 @@ impl FrontEnd {
         .checked()
     }
 
+    /// This front end, for a sensor that has learnt the stream or not.
+    pub fn with_detector(self, has_detector: bool) -> Result<Self, Error> {
+        Self {
+            has_detector,
+            ..self
+        }
+        .checked()
+    }
+
     fn suits_its_kind(&self) -> bool {
         let has_pools = (1..=MAX_DILATIONS).contains(&self.pooling.dilations.into());
         let has_only_statistics = self.pooling == Pooling::default() && self.statistics.is_some();
@@ -206,7 +217,8 @@ impl FrontEnd {
             && (1..=Self::MAX_WINDOW).contains(&self.hop())
             && Statistics::BINS.contains(&bins)
             && 2 * self.bins() <= self.window()
-            && (!self.pairs() || self.channels > 1);
+            && (!self.pairs() || self.channels > 1)
+            && (!self.has_detector || self.kind.example() == Example::Clip);
         if !has_valid_sizes || !self.suits_its_kind() {
             return Err(Error::FrontEnd);
         }
@@ -272,6 +284,11 @@ impl FrontEnd {
     /// Whether each example is turned to axes of its own.
     pub fn takes_any_orientation(&self) -> bool {
         self.any_orientation
+    }
+
+    /// Whether the sensor has learnt the stream, so that its model has a detector.
+    pub fn has_detector(&self) -> bool {
+        self.has_detector
     }
 
     /// Whether a stage overwrites samples that the next example may need, and so takes a copy.

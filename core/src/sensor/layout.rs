@@ -10,7 +10,9 @@ use super::header::Header;
 use super::kind::{Encoding, Kind};
 use super::readout::Readout;
 use super::readout::receptors::RECEPTORS;
-use super::spotting::limits::EventLimits;
+use super::spotting::clips::limits::EventLimits;
+use super::spotting::detection::Feed;
+use super::spotting::detector::{FalseEvents, Sizes};
 use super::spotting::stream::Stream;
 use super::storage::{Storage, words_of};
 use crate::envelope::{HEAD, TAIL};
@@ -46,6 +48,8 @@ pub enum Region {
     EventLimits,
     /// A bit for each class that is background.
     Background,
+    /// The false events that a detector was taught.
+    FalseEvents,
     /// All imprints that the state can hold.
     Imprints,
     /// A state's checksum follows its last imprint, so it needs a word of its own when all are in
@@ -105,12 +109,12 @@ fn ram(kind: Kind) -> &'static [Region] {
         ],
         Kind::Clip => &[
             Samples, Totals,
-            Head, EventLimits, Background, Imprints, Checksum,
+            Head, EventLimits, Background, FalseEvents, Imprints, Checksum,
             Features, Tag,
         ],
         Kind::Sound => &[
             Samples, SpectrogramState, SoundStream, Unused, MelRing, Loudness, Frame,
-            Head, EventLimits, Background, Imprints, Checksum,
+            Head, EventLimits, Background, FalseEvents, Imprints, Checksum,
             Features, Tag,
         ],
     }
@@ -173,6 +177,8 @@ impl Region {
             Self::Head => HEAD + bytes_of::<u32>(HEADER_WORDS),
             Self::EventLimits => size_of::<EventLimits>(),
             Self::Background => bytes_of::<u32>(header.capacity.div_ceil(u32::BITS as usize)),
+            Self::FalseEvents if !front_end.has_detector() => 0,
+            Self::FalseEvents => bytes_of::<u32>(FalseEvents::words(front_end.channels())),
             Self::Imprints => bytes_of::<u32>(header.capacity * header.imprint_words()),
             Self::Checksum | Self::ReadoutChecksum => TAIL,
 
@@ -247,13 +253,29 @@ impl Header {
         self.words_in(ram(self.kind())) + scratch
     }
 
-    /// The words that spotting takes after [that RAM](Self::ram_words). A sound needs none, and a
+    /// The words that spotting by clips takes after [that RAM](Self::ram_words). A sound needs none, and a
     /// motion its stream's state and a ring of the `longest` clip's samples.
     pub fn spotting_words(&self, longest: u32) -> usize {
         match self.kind() {
             Kind::Row | Kind::Window | Kind::PooledWindow | Kind::Sound => 0,
             Kind::Clip => words_of::<Stream>(1) + words_of::<i16>(self.ring_values(longest)),
         }
+    }
+
+    /// The words that a detector of these `sizes` takes after those: its stream's state, the samples
+    /// of a frame of sound or the totals of one of motion, the last event's signature, and its own.
+    pub fn detector_words(&self, sizes: &Sizes) -> usize {
+        words_of::<Feed>(1)
+            + self.framer_words()
+            + words_of::<i8>(sizes.signature_len())
+            + sizes.ram_words()
+    }
+
+    pub(super) fn framer_words(&self) -> usize {
+        let frame = self.front_end.frame();
+        frame.map_or(self.front_end.channels(), |frame| {
+            words_of::<i16>(frame.samples())
+        })
     }
 
     /// The numbers in the ring of a motion's latest samples.

@@ -1,12 +1,17 @@
 //! What each stage sees of a sensor's RAM and flash. No other file cuts them.
 
+use bytemuck::try_cast_slice_mut;
+
 use super::features::scale::Scale;
 use super::header::Header;
 use super::kind::Encoding;
 use super::layout::{Arena, EXTRACTION, FFT, INFERENCE, Misfit, Region};
 use super::novelty::imprints::Imprints;
 use super::readout::Readout;
-use super::spotting::limits::EventLimits;
+use super::spotting::clips::limits::EventLimits;
+use super::spotting::detection::Feed;
+use super::spotting::detector::{Detector, FalseEvents, Tables};
+use super::spotting::frames::Framer;
 use super::spotting::stream::Stream;
 use super::storage::Storage;
 use crate::Error;
@@ -30,6 +35,13 @@ pub fn state<'r>(header: &Header, ram: &'r mut [u32]) -> Result<&'r mut [u32], M
     ram.skip_to(Region::Head);
     let state = ram.split_mut(header.state_words());
     ram.finish().map(|()| state)
+}
+
+/// The false events that a detector was taught.
+pub fn false_events<'r>(header: &Header, ram: &'r mut [u32]) -> Result<FalseEvents<'r>, Misfit> {
+    let mut ram = Arena::of_ram(header, ram);
+    ram.skip_to(Region::FalseEvents);
+    FalseEvents::new(ram.take_mut(Region::FalseEvents)).ok_or(Misfit)
 }
 
 /// What takes the samples of a clip.
@@ -286,5 +298,73 @@ impl<'r> MotionParts<'r> {
             }),
             _ => Err(too_short),
         }
+    }
+}
+
+/// A detector, and what it needs of its sensor. Its RAM follows all that spotting by clips takes.
+pub struct DetectorParts<'r> {
+    pub events: EventParts<'r>,
+    pub false_events: FalseEvents<'r>,
+    pub feed: &'r mut Feed,
+    pub framer: Framer<'r>,
+    /// The signature of the last event.
+    pub signature: &'r mut [i8],
+    pub detector: Detector<'r>,
+}
+
+impl<'r> DetectorParts<'r> {
+    /// Cuts a sensor's `ram` and its model's `readout`. For a new stream it clears the detector.
+    pub fn new(
+        header: &Header,
+        ram: &'r mut [u32],
+        readout: &'r [u32],
+        is_new: bool,
+    ) -> Result<Self, Error> {
+        let words = readout.get(header.readout_words()..).unwrap_or_default();
+        let tables = Tables::new(Storage::Flash(words))?;
+        let sizes = tables.sizes;
+        if sizes.channels() != header.front_end.channels() {
+            return Err(Error::Damaged);
+        }
+        let longest = EventParts::new(header, ram)?.limits.long;
+        let own_words = header.ram_words() + header.spotting_words(longest);
+        let expected = own_words + header.detector_words(&sizes);
+        let found = ram.len();
+        let (own, rest) = ram
+            .get_mut(..expected)
+            .and_then(|ram| ram.split_at_mut_checked(own_words))
+            .ok_or(Error::Length { expected, found })?;
+        if is_new {
+            rest.fill(0);
+        }
+
+        let mut own = Arena::of_ram(header, own);
+        own.skip_to(Region::EventLimits);
+        let events = EventParts {
+            limits: only(own.take_mut(Region::EventLimits))?,
+            background: own.take_mut(Region::Background),
+        };
+        let false_events = FalseEvents::new(own.take_mut(Region::FalseEvents)).ok_or(Misfit)?;
+        own.enter(FFT);
+        let fft = own.take_mut(Region::FftPoints);
+
+        let rest = &mut Storage::Ram(rest);
+        let feed = only(rest.split_mut(1).ok_or(Misfit)?)?;
+        let room: &mut [u32] = rest.split_mut(header.framer_words()).ok_or(Misfit)?;
+        let framer = match fft {
+            [fft] => Framer::Sound(try_cast_slice_mut(room).unwrap_or_default(), fft),
+            _ => Framer::Motion(try_cast_slice_mut(room).unwrap_or_default(), sizes.hop),
+        };
+        let signature = rest.split_mut(sizes.signature_len()).ok_or(Misfit)?;
+        let detector = Detector::new(tables, rest.split_mut(sizes.ram_words()).ok_or(Misfit)?)?;
+        own.finish()?;
+        Ok(Self {
+            events,
+            false_events,
+            feed,
+            framer,
+            signature,
+            detector,
+        })
     }
 }

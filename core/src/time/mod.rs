@@ -26,10 +26,10 @@ use helium::Kernel;
 pub use mel::{FFT_LEN, FftPoints, Frame, MELS, mel_bands};
 use patches::Patches;
 pub use patches::{halve, scratch_words};
-pub use pools::{Measure, POOLS, Pooled};
+pub use pools::{Measure, POOLS, Pooled, ROOTS};
 pub use projection::project;
 pub use sizes::{FAN_IN, GROUP, MAX_DILATIONS, TAPS, VIEWS};
-pub use spectrogram::{DEPTH, Spectrogram, SpectrogramState};
+pub use spectrogram::{DEPTH, Spectrogram, SpectrogramState, next_frame};
 #[cfg(not(helium))]
 use word_kernel::Kernel;
 

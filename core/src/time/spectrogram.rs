@@ -17,6 +17,10 @@ const ABSENT: i16 = i16::MAX;
 /// The weights of the longest ring that a desktop chooses add up to less than 2 to this power, so a
 /// loudness fits a word.
 const WEIGHT_BITS: u32 = 12;
+/// A click is so many times as loud as what follows it, and at most half so many times as loud as the
+/// word that is taken in its place.
+const CLICK_TO_QUIET: u32 = 8;
+const CLICK_TO_WORD: u32 = 64;
 
 /// What a spectrogram keeps track of.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
@@ -37,6 +41,9 @@ pub struct SpectrogramState {
     pub quietest: u32,
     /// The steps since the copy was made.
     pub age: u32,
+    /// Where a clip began with a click: the steps for which the ring will still hold that, plus 1.
+    /// It stays 1 until a later sound is kept.
+    click: u32,
 }
 
 impl SpectrogramState {
@@ -71,31 +78,21 @@ impl Spectrogram<'_> {
     /// Takes samples off the front of `input` until a step is complete, and says whether one is.
     #[inline(never)]
     pub fn take_step(&mut self, input: &mut &[i16], points: &mut FftPoints) -> bool {
-        let hop = hop_of(self.frame.len());
-        loop {
-            let free = self
-                .frame
-                .get_mut(self.state.samples as usize..)
-                .unwrap_or_default();
-            let taken = input
-                .split_off(..free.len().min(input.len()))
-                .unwrap_or_default();
-            copy(taken, free);
-            self.state.samples += taken.len() as u32;
-            if taken.len() < free.len() || hop == 0 {
-                return false;
-            }
-            let mut bands = [0; MELS];
-            let loudness = mel_bands(self.frame, points, &mut bands);
-            let (front, shared) = self.frame.split_at_mut_checked(hop).unwrap_or_default();
-            copy(shared, front);
-            self.state.samples = shared.len() as u32;
+        let mut bands = [0; MELS];
+        while let Some(loudness) = next_frame(
+            self.frame,
+            &mut self.state.samples,
+            input,
+            points,
+            &mut bands,
+        ) {
             self.add(&bands, loudness);
             if self.state.frames >> (self.halvings % 32) > 0 {
                 self.end_step();
                 return true;
             }
         }
+        false
     }
 
     fn add(&mut self, bands: &[i16; MELS], loudness: u32) {
@@ -116,6 +113,17 @@ impl Spectrogram<'_> {
             };
         }
         self.state.frames += 1;
+    }
+
+    /// Looks whether the clip so far is the click of a microphone that was switched on. A later sound
+    /// that stands out is then kept in its place, though it is fainter.
+    pub fn check_for_click(&mut self) {
+        if let [first, second, third, fourth, 0, ..] = *self.loudness
+            && self.state.oldest == 4
+            && first.max(second) / CLICK_TO_QUIET > third.max(fourth)
+        {
+            self.state.click = self.loudness.len() as u32;
+        }
     }
 
     /// Adds an empty step, after the end of the sound.
@@ -152,11 +160,16 @@ impl Spectrogram<'_> {
             *of_half = loudness.min(*of_half);
         }
         let loudness = (total >> WEIGHT_BITS) as u32;
-        if loudness > state.latest.max(state.kept) {
+        let quietest = quietest[0].max(quietest[1]);
+        let quietest = ((u64::from(quietest) * u64::from(weights)) >> WEIGHT_BITS) as u32;
+        state.click -= u32::from(state.click > 1);
+        let passes_click =
+            state.click == 1 && loudness / 2 > quietest.max(state.kept / CLICK_TO_WORD);
+        if loudness > state.latest && (loudness > state.kept || passes_click) {
             copy(self.ring, self.kept);
             (state.kept, state.oldest_kept, state.age) = (loudness, state.oldest, 0);
-            let quietest = quietest[0].max(quietest[1]);
-            state.quietest = ((u64::from(quietest) * u64::from(weights)) >> WEIGHT_BITS) as u32;
+            state.quietest = quietest;
+            state.click -= u32::from(state.click == 1);
         }
         state.latest = loudness;
     }
@@ -193,6 +206,33 @@ impl Spectrogram<'_> {
     pub fn flush(&mut self) {
         (0..self.loudness.len() / 2).for_each(|_| self.pad());
     }
+}
+
+/// Takes samples off the front of `input` until `frame`, of which so many are `filled`, is full. It
+/// then finds its `bands`, gives its loudness, and keeps what the next frame shares with it.
+#[inline(never)]
+pub fn next_frame(
+    frame: &mut [i16],
+    filled: &mut u32,
+    input: &mut &[i16],
+    points: &mut FftPoints,
+    bands: &mut [i16; MELS],
+) -> Option<u32> {
+    let hop = hop_of(frame.len());
+    let free = frame.get_mut(*filled as usize..).unwrap_or_default();
+    let taken = input
+        .split_off(..free.len().min(input.len()))
+        .unwrap_or_default();
+    copy(taken, free);
+    *filled += taken.len() as u32;
+    if taken.len() < free.len() || hop == 0 {
+        return None;
+    }
+    let loudness = mel_bands(frame, points, bands);
+    let (front, shared) = frame.split_at_mut_checked(hop).unwrap_or_default();
+    copy(shared, front);
+    *filled = shared.len() as u32;
+    Some(loudness)
 }
 
 /// As many as fit.

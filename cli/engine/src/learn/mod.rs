@@ -35,16 +35,19 @@ pub use data::labels::Classes;
 use embeddings::Embeddings;
 pub use learnt::{Learnt, Threshold};
 use memory::Learner;
-pub use memory::{Answerer, Listener, Memory, Reason, Spotter, causes, probabilities};
+pub use memory::{
+    Answerer, Listener, Memory, Miss, Reason, Shortfall, Spotter, causes, probabilities,
+};
 pub use options::{Besides, LearnOptions, Preference, SensorOptions, SensorUse, Settings};
 use plain::Plain;
 use recipe::{IfBlind, PlainRecipe, Recipe, Training};
 pub(crate) use sensor::envelope;
 pub use sensor::input::gains::Gain;
 pub use sensor::memory::SensorMemory;
+pub use sensor::stream::background::{BackgroundBands, LongSound};
 pub use validation::calibration::Calibration;
 pub use validation::confusion::Confusion;
-pub use validation::held_out::{BudgetCost, HeldOut, HeldOutWindow};
+pub use validation::held_out::{BudgetCost, HeldOut, HeldOutStream, HeldOutWindow};
 
 /// Learns the classes of `examples`, or without labels what is normal. A memory for a sensor's
 /// classes knows both.
@@ -105,9 +108,13 @@ impl Settings {
         let is_mixed = self.mixes_stereo && self.example() == Example::Clip;
         let channels = if is_mixed { 1 } else { examples.rows().dim() };
         let rows = examples.in_channels(channels)?;
-        let data = &examples
+        let mut data = examples
             .with_rows(&rows)
             .checked(&Strings::default(), None, observer)?;
+        if self.example() == Example::Clip {
+            data.cut_long_background();
+        }
+        let data = &data;
         match Recipe::new(self, data)? {
             Recipe::Plain(recipe, if_blind) => learn_plain(data, &recipe, if_blind, observer),
             Recipe::Embeddings(recipe) => learn_embeddings(
@@ -231,6 +238,7 @@ fn append(
                     .memory
                     .set_background(&memory.background().iter().chain(added).collect())?;
             }
+            learnt.memory.reject_events(data, observer)?;
             learnt
         }
     };

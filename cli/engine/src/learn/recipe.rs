@@ -101,6 +101,8 @@ impl Settings {
             (self.hop.is_some(), "hop", For::Sensor, When::Always),
             (self.clips, "clips", For::Sensor, When::Always),
             (self.any_orientation, "any_orientation", For::Sensor, When::New),
+            (self.stream.is_some(), self.stream_name(), For::Sensor, When::New),
+            (self.false_events.is_some(), "false_events", For::Sensor, When::New),
             (self.ram.is_some(), "ram", For::Sensor, When::New),
             (self.flash.is_some(), "flash", For::Sensor, When::New),
             (self.sensitivity.is_some(), "sensitivity", For::Sensor, When::Always),
@@ -147,6 +149,14 @@ impl Settings {
             "mel=False"
         } else {
             "mel"
+        }
+    }
+
+    fn stream_name(&self) -> Name {
+        if self.stream == Some(false) {
+            "stream=False"
+        } else {
+            "stream"
         }
     }
 
@@ -206,6 +216,9 @@ impl Settings {
             (self.clips && has_window, Conflict::Exclusive("clips", "window")),
             (self.hop.is_some() && !has_window, Conflict::NeedsWindow("hop")),
             (besides.sample_rate && lacks_clips, Conflict::NeedsClips("sample_rate")),
+            (self.stream.is_some() && lacks_clips, Conflict::NeedsClips(self.stream_name())),
+            (self.false_events.is_some() && lacks_clips, Conflict::NeedsClips("false_events")),
+            (self.false_events.is_some() && self.stream == Some(false), Conflict::Exclusive("false_events", "stream=False")),
             (besides.background && lacks_clips, Conflict::Background),
             (has_rate && besides.faults, Conflict::TwoThresholds("false_alarms", "faults")),
             (has_rate && besides.contamination, Conflict::TwoThresholds("false_alarms", "contamination")),
@@ -324,11 +337,56 @@ pub struct Training {
 pub struct SensorRecipe {
     pub input: Input,
     pub any_orientation: bool,
+    pub stream: StreamUse,
+    /// Whether the candidates are to leave room for what a detector is taught.
+    pub has_detector: bool,
     pub ram: usize,
     /// Whether the memory may take more RAM, if even the smallest needs that.
     pub grows_ram: bool,
     pub flash: Option<usize>,
     pub seed: u64,
+}
+
+/// Whether clips are learnt for a stream too.
+#[derive(Clone, Copy, PartialEq)]
+pub enum StreamUse {
+    Never,
+    /// Motion is though there is no long background, unless that finds too little.
+    WhereBetter,
+    /// There is long background, in which so many events an hour may be false.
+    WithBackground {
+        false_events: f64,
+    },
+}
+
+impl StreamUse {
+    const USUAL_FALSE_EVENTS: f64 = 1.0;
+
+    fn new(settings: &Settings, data: &Dataset) -> Result<Self> {
+        let false_events = settings.false_events.unwrap_or(Self::USUAL_FALSE_EVENTS);
+        let is_valid = false_events.is_normal() && false_events > 0.0;
+        require(
+            is_valid && (settings.false_events.is_none() || data.has_stream()),
+            Error::Option {
+                option: "the false events an hour",
+                wanted: "above 0, and come with long recordings of background, in all as long as 20 takes",
+            },
+        )?;
+        Ok(match settings.stream {
+            Some(false) => Self::Never,
+            _ if data.has_stream() => Self::WithBackground { false_events },
+            Some(true) => Self::WhereBetter,
+            None => Self::Never,
+        })
+    }
+
+    /// The false events an hour that are wanted.
+    pub fn false_events(self) -> f64 {
+        match self {
+            Self::Never | Self::WhereBetter => Self::USUAL_FALSE_EVENTS,
+            Self::WithBackground { false_events } => false_events,
+        }
+    }
 }
 
 /// How recordings are cut into examples.
@@ -377,6 +435,8 @@ impl SensorRecipe {
     pub const FOR_ANY_ROWS: Self = Self {
         input: Input::Rows { hop: 1 },
         any_orientation: false,
+        stream: StreamUse::Never,
+        has_detector: false,
         ram: DEFAULT_RAM,
         grows_ram: true,
         flash: None,
@@ -413,6 +473,8 @@ impl SensorRecipe {
         Ok(Self {
             input,
             any_orientation: settings.any_orientation,
+            stream: StreamUse::new(settings, data)?,
+            has_detector: false,
             ram: settings.ram.unwrap_or(if example == Example::Clip {
                 DEFAULT_RAM_OF_CLIPS
             } else {
@@ -426,7 +488,8 @@ impl SensorRecipe {
 
     /// `front_end` with the stages that this recipe asks for. Every candidate passes through here.
     pub fn apply(&self, front_end: FrontEnd) -> Result<FrontEnd> {
-        Ok(front_end.with_any_orientation(self.any_orientation)?)
+        let front_end = front_end.with_any_orientation(self.any_orientation)?;
+        Ok(front_end.with_detector(self.has_detector)?)
     }
 }
 

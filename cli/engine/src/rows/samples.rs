@@ -24,7 +24,8 @@ impl<'a> Samples<'a> {
     }
 
     /// The values in `range`.
-    pub(crate) fn slice(self, range: Range<usize>) -> Self {
+    #[doc(hidden)]
+    pub fn slice(self, range: Range<usize>) -> Self {
         match self {
             Self::Bytes(values) => Self::Bytes(&values[range]),
             Self::Floats(values) => Self::Floats(&values[range]),

@@ -13,7 +13,7 @@ use super::locator::Locator;
 use super::notes::Notes;
 use super::record::Cases;
 use super::source::{Extent, Source};
-use super::{Divider, Expected, Options, Recordings};
+use super::{Divider, Expected, Fate, Options, Recordings};
 use crate::message::count;
 use crate::{FileRows, Files};
 
@@ -292,12 +292,27 @@ impl<'o> Reader<'o> {
 
     /// The same, as `divider` divides them. Places and names are dropped unless they are `kept`, as
     /// they would dwarf the samples of a long recording.
-    pub fn read_recordings(&mut self, mut divider: Divider, kept: bool) -> Result<Recordings> {
+    pub fn read_recordings(&mut self, divider: Divider, kept: bool) -> Result<Recordings> {
+        self.read_recordings_but(divider, kept, &mut |_| Ok(Fate::Held))
+    }
+
+    /// The same, without the chunks whose `fate` is to be taken elsewhere.
+    pub fn read_recordings_but(
+        &mut self,
+        mut divider: Divider,
+        kept: bool,
+        fate: &mut (dyn FnMut(&FileRows) -> Result<Fate> + Send),
+    ) -> Result<Recordings> {
         let mut all = Recordings::new(self.dim());
         let locator = self.locator();
         self.for_each(|rows| {
             let file = || locator.names()[rows.places[0].file].clone();
-            all.add(rows, &mut divider).with_context(file)?;
+            match fate(rows).with_context(file)? {
+                Fate::Taken => return Ok(()),
+                fate => all
+                    .add(rows, &mut divider, fate == Fate::Held)
+                    .with_context(file)?,
+            }
             if !kept {
                 all.rows.places.clear();
                 all.rows.names.truncate(0);

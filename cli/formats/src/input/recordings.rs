@@ -1,5 +1,7 @@
 //! Where one recording ends and the next begins: at a new file, a new case, or a new id.
 
+use std::ops::Range;
+
 use anyhow::{Result, ensure};
 use flyhash_engine::Strings;
 use flyhash_engine::internal::Example;
@@ -90,6 +92,17 @@ impl Divider {
     }
 }
 
+/// What becomes of a chunk of rows.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Fate {
+    /// It is held, as all of its recording is.
+    Held,
+    /// It is held, and a later part of its recording may not be.
+    HeldInPart,
+    /// It is not held.
+    Taken,
+}
+
 /// All rows of some recordings, end to end.
 pub struct Recordings {
     /// They have their places only if those were asked for.
@@ -100,6 +113,10 @@ pub struct Recordings {
     pub places: Vec<Place>,
     /// The id of each, or an empty one.
     pub ids: Strings,
+    /// For clips: the rows that follow a blank line or a comment in their file.
+    pub after_blanks: Vec<usize>,
+    /// The place of the last row.
+    last: Option<Place>,
 }
 
 impl Recordings {
@@ -109,12 +126,54 @@ impl Recordings {
             starts: Vec::new(),
             places: Vec::new(),
             ids: Strings::default(),
+            after_blanks: Vec::new(),
+            last: None,
         }
     }
 
-    pub(super) fn add(&mut self, rows: &FileRows, divider: &mut Divider) -> Result<()> {
+    /// The values of these `parts`, as a recording each. A part is some rows of the recording with
+    /// that number.
+    pub fn parts(&self, parts: &[(usize, Range<usize>)]) -> Self {
+        let mut all = Self::new(self.rows.dim());
+        for (recording, rows) in parts {
+            all.starts.push(all.rows.len());
+            all.places.push(self.places[*recording]);
+            all.ids.push(self.ids.get(*recording).unwrap_or_default());
+            all.rows.append_values(&self.rows, rows.clone());
+        }
+        all
+    }
+
+    fn find_blanks(&mut self, rows: &FileRows) {
+        let lines = rows
+            .places
+            .iter()
+            .map_while(|place| Some((place, place.line?.get())));
+        for (row, (place, line)) in lines.enumerate() {
+            let skips = |last: Place| {
+                last.file == place.file
+                    && last.row + 1 == place.row
+                    && last.line.is_some_and(|last| last.get() + 1 < line)
+            };
+            if self.last.replace(*place).is_some_and(skips) {
+                self.after_blanks.push(self.rows.len() + row);
+            }
+        }
+    }
+
+    /// `is_whole` says that the rest of the recording will be added too.
+    pub(super) fn add(
+        &mut self,
+        rows: &FileRows,
+        divider: &mut Divider,
+        is_whole: bool,
+    ) -> Result<()> {
         let so_far = self.rows.len() - self.starts.last().unwrap_or(&0);
-        let len = rows.stated_rows.unwrap_or(0).max(so_far as u64);
+        let len = rows
+            .stated_rows
+            .filter(|_| is_whole)
+            .unwrap_or(0)
+            .max(so_far as u64);
         ensure!(
             len <= MOST_SAMPLES || divider.example != Example::Clip,
             "a clip that is learnt is held in memory, and may have {MOST_SAMPLES} samples, which is 4.6 hours at 16 kHz; take a part of it"
@@ -128,6 +187,9 @@ impl Recordings {
                     .filter(|_| divider.has_ids())
                     .unwrap_or_default(),
             );
+        }
+        if divider.example == Example::Clip {
+            self.find_blanks(rows);
         }
         self.rows.append(rows)
     }

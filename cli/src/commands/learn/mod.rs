@@ -1,21 +1,24 @@
 //! `flycli learn`: its flags become the engine's settings; then it reads, learns and reports.
 
+mod long_sound;
 mod reading;
 mod reporting;
+mod splitting;
 
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
-use flyhash_engine::internal::{Conflict, Preference, Settings, Threshold};
+use flyhash_engine::internal::{Conflict, Example, Preference, Settings, Threshold};
 use flyhash_engine::{Error, Learnt, Memory, ModelSource, Note, Observer, Progress, Strings};
+use flyhash_formats::input::Split;
 use flyhash_formats::message::Usage;
 use flyhash_formats::output::{Output, lock, refuse_overwrites, save};
 use flyhash_formats::usage;
 
 use crate::flags::{
     AlarmFlags, ClipFlags, GroupFlags, LabelFlags, ModelFlags, PlainFlags, ReadingFlags,
-    SensorFlags, in_flags,
+    SensorFlags, in_flags, split,
 };
 use crate::terminal::{Terminal, note};
 use reading::{Input, Request, Sources};
@@ -37,9 +40,14 @@ pub struct Learn {
     labels: LabelFlags,
     #[command(flatten)]
     groups: GroupFlags,
-    /// For clips: the labels that `flycli spot` is to pass over, as in silence,unknown
+    /// For clips: the labels that `flycli spot` is to pass over, as in silence,unknown. Give
+    /// them long recordings, and the stream itself is learnt
     #[arg(long, value_name = "LABELS", value_delimiter = ',')]
     background: Vec<String>,
+    /// For clips: cut each recording into its takes, which have N samples each, or blank lines or
+    /// rest between them
+    #[arg(long, value_name = "N|blank|activity", value_parser = split)]
+    split: Option<Split>,
     /// Go on from the memory in the output file. One for a sensor learns as a device would
     #[arg(long)]
     append: bool,
@@ -206,7 +214,16 @@ impl Learn {
             .transpose()?;
 
         let earlier = earlier.as_ref();
+        let example = earlier.map_or(settings.example(), Memory::example);
+        if self.split.is_some() && example != Example::Clip {
+            usage!("--split cuts recordings into clips, so it needs --clips");
+        }
+        let mut background: Strings = self.background.iter().collect();
+        for label in earlier.map(Memory::background).unwrap_or_default().iter() {
+            background.push(label);
+        }
         let request = Request {
+            background: &background,
             settings: &settings,
             earlier,
             output: &self.output,
@@ -214,8 +231,13 @@ impl Learn {
             groups: &self.groups,
             model: &self.model,
         };
-        let (input, model) = sources.read(request)?;
+        let (mut input, model) = sources.read(request)?;
         settings.model = model;
+        match self.split {
+            Some(split) => input.split(split, &background)?,
+            None if example == Example::Clip => input.note_many_takes(&background),
+            None => {}
+        }
 
         let (learnt, threshold) = self.learn(&settings, earlier, &input)?;
         save(&self.output, &learnt.memory.to_bytes())?;

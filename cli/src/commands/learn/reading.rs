@@ -4,11 +4,12 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use flyhash_engine::internal::{Example, Settings};
+use flyhash_engine::internal::{BackgroundBands, Example, LEAST_SOUND_RATE, Settings};
 use flyhash_engine::{Examples, Memory, ModelSource, Rows, SensorMemory, Strings};
 use flyhash_formats::input::{Divider, Options, Reader, Recordings};
 use flyhash_formats::message::{count, quoted};
 
+use super::long_sound::Overflow;
 use crate::flags::{
     ClipFlags, Export, GroupFlags, LabelFlags, Labels, ModelFlags, Part, reading_for,
 };
@@ -36,6 +37,7 @@ pub struct Request<'r> {
     /// The memory at `output`, if it is appended to.
     pub earlier: Option<&'r Memory>,
     pub output: &'r Path,
+    pub background: &'r Strings,
     pub clips: &'r ClipFlags,
     pub groups: &'r GroupFlags,
     pub model: &'r ModelFlags,
@@ -48,7 +50,9 @@ pub struct Input {
     /// The name of each recording.
     pub names: Vec<String>,
     pub labels: Labels,
-    groups: Option<Strings>,
+    pub groups: Option<Strings>,
+    /// The background that is not among the recordings.
+    more_background: BackgroundBands,
     options: Options,
 }
 
@@ -93,19 +97,39 @@ impl Sources {
         Ok(())
     }
 
+    /// What takes long background in place of the recordings, if that is sound for a new detector and
+    /// no other file counts on its rows.
+    fn overflow<'o>(&'o self, reader: &Reader, request: &Request<'o>) -> Option<Overflow<'o>> {
+        let Labels::OfFiles(labels) = &self.labels else {
+            return None;
+        };
+        let settings = request.settings;
+        let may_have_detector = request.earlier.is_none()
+            && settings.clips
+            && settings.stream != Some(false)
+            && settings.mel != Some(false)
+            && reader.is_sound()
+            && reader.dim() <= 2
+            && request.groups.path().is_none();
+        let rate = reader
+            .rate()
+            .filter(|&rate| may_have_detector && rate >= LEAST_SOUND_RATE)?;
+        Some(Overflow::new(labels, request.background, rate))
+    }
+
     /// Reads all, and any model file.
     pub fn read(self, request: Request) -> Result<(Input, ModelSource)> {
         let takes_own_labels = self.wants_own_labels && !self.have_labels();
         let (example, options) = match request.earlier {
             Some(memory) => (
                 memory.example(),
-                reading_for(memory, request.output, self.options),
+                reading_for(memory, request.output, self.options.clone()),
             ),
             None => (
                 request.settings.example(),
                 Options {
                     window: request.settings.window.unwrap_or(1),
-                    ..self.options
+                    ..self.options.clone()
                 },
             ),
         };
@@ -129,10 +153,18 @@ impl Sources {
                 "{name}: each sample is learnt alone; --window or --clips learns what happens in time"
             ));
         }
-        let recordings = reader.read_recordings(
-            Divider::new(example, reader.has_ids()),
-            example == Example::Row,
-        )?;
+        let divider = Divider::new(example, reader.has_ids());
+        let (recordings, more_background) = match self.overflow(&reader, &request) {
+            Some(mut overflow) => {
+                let held =
+                    reader.read_recordings_but(divider, false, &mut |rows| overflow.fate(rows))?;
+                (held, overflow.finish())
+            }
+            None => (
+                reader.read_recordings(divider, example == Example::Row)?,
+                BackgroundBands::default(),
+            ),
+        };
         match example {
             Example::Row | Example::Window => {
                 self.labels
@@ -165,6 +197,7 @@ impl Sources {
                 names,
                 labels,
                 groups,
+                more_background,
                 options,
             },
             model,
@@ -184,7 +217,9 @@ impl Input {
     pub fn with_examples<T>(&self, work: impl FnOnce(Examples) -> T) -> T {
         let rows = self.recordings.rows.values();
         let labels = self.labels.of_all(&self.recordings);
-        let examples = examples(&self.recordings, &rows).with_sound(self.reader.is_sound());
+        let examples = examples(&self.recordings, &rows)
+            .with_sound(self.reader.is_sound())
+            .with_more_background(&self.more_background);
         let examples = self
             .groups
             .as_ref()

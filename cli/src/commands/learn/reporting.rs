@@ -11,7 +11,7 @@ use flyhash_formats::output::{Output, print};
 use super::reading::Input;
 use crate::present::{
     Findings, Gallery, Score, Trace, calibration_error, fact_lines, held_out_facts, memory_report,
-    sensor_facts, set_aside,
+    sensor_facts, set_aside, stream_facts,
 };
 use crate::terminal::note;
 
@@ -161,6 +161,12 @@ impl Report<'_> {
             calibration.as_ref(),
             self.basis(),
         ));
+        facts.extend(
+            held_out
+                .stream
+                .iter()
+                .flat_map(|stream| stream_facts(sensor, stream)),
+        );
         if let Some(mut page) = page {
             let title = format!(
                 "{}, learnt from {}",

@@ -1,6 +1,8 @@
 //! What hashing time adds to a sensor: a vote for each taught class, and features that hold the
 //! signal's shape.
 
+use core::cmp::Ordering;
+
 use super::scale::{Scale, z_score};
 use crate::arithmetic::{log, rounded};
 use crate::row::HAS_SIMD;
@@ -22,12 +24,17 @@ pub type PoolVisitor<'v> = &'v mut dyn FnMut(&Pooled);
 pub fn checksum(model: &Model, header: &Header) -> Option<u32> {
     let shape = model.shape();
     let readout = model.readout()?;
+    // A detector follows the readout, and is checked as it is used.
+    let length = match header.front_end.has_detector() {
+        true => Ordering::Greater,
+        false => Ordering::Equal,
+    };
     let suits = model.wiring().bands().is_some()
         && shape.inputs() == TAPS * header.front_end.channels()
         && shape.fan_in() == FAN_IN
         && shape.cells() == GROUP * model.winners()
         && model.winners().is_multiple_of(header.front_end.banks())
-        && readout.len() == header.readout_words();
+        && readout.len().cmp(&header.readout_words()) == length;
     readout.first().copied().filter(|_| suits)
 }
 

@@ -18,7 +18,9 @@ pub fn fill(
         spectrogram.clear();
     }
     let count = count.saturating_add(input.len()).min(i32::MAX as usize);
-    while spectrogram.take_step(input, fft) {}
+    while spectrogram.take_step(input, fft) {
+        spectrogram.check_for_click();
+    }
     Ok(count)
 }
 

@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-/// A clip that [`Sensor::spot`](crate::Sensor::spot) found in a stream.
+/// A word, sound or gesture that [`Sensor::spot`](crate::Sensor::spot) found in a stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Event {
@@ -13,7 +13,8 @@ pub struct Event {
     /// The sample after the event's last.
     pub end: u64,
     /// The event's novelty, as [`Sensor::score`](crate::Sensor::score) gives it. A clearer event
-    /// has less.
+    /// has less. Where the stream was learnt it is 4,096 at the threshold, and falls by 256 for each
+    /// halving of the sensitivity that would still find the event.
     pub score: u16,
 }
 
@@ -33,7 +34,7 @@ pub struct Stream {
     samples: [u32; 2],
     /// The samples since the end of the last event.
     pub since_event: u32,
-    /// For sound: the empty steps that have followed the end of the stream.
+    /// The empty steps or frames that have followed the end of the stream.
     pub padding: u32,
     /// The samples of the best stretch that may yet become an event, or 0.
     pub len: u32,
@@ -41,7 +42,7 @@ pub struct Stream {
     pub age: u32,
     /// What that stretch was taken for.
     pub verdict: Verdict,
-    /// For motion: the place of the next sample in the ring.
+    /// The place of the next sample: in the ring of a motion, or in the frame of a detector.
     pub next: u32,
     /// For motion: the samples since the latest ones were last tried.
     pub since_try: u32,

@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use flyhash::fitting::Frame;
+
 use super::dataset::Dataset;
 use crate::parallel::Parallel;
 use crate::rows::audio::Resampler;
@@ -11,10 +13,21 @@ pub const LEAST_RATE: u32 = 4000;
 /// Faster recordings are resampled to this rate for mel bands, as a device could not transform
 /// their frames.
 pub const MOST_RATE: u32 = 16_000;
+/// From this rate on, frames are long.
+const RATE_OF_LONG_FRAMES: u32 = 12_000;
 /// Peaks outside these are not of 16-bit samples. Decoders of lossy formats overshoot a little.
 const PEAKS: RangeInclusive<f32> = 4.0..=131_072.0;
 /// The readings that a thread searches for their peak at a time.
 const PART: usize = 1 << 16;
+
+/// The frames of mel bands for so many samples a second.
+pub fn frame_for(rate: u32) -> Frame {
+    if rate >= RATE_OF_LONG_FRAMES {
+        Frame::Long
+    } else {
+        Frame::Short
+    }
+}
 
 /// Whether audio can have so many channels, and samples a second.
 pub fn is_audio_format(channels: usize, rate: u32) -> bool {

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use super::weights::Weights;
+use crate::learn::BackgroundBands;
 use crate::{Note, Observer, Rows, Strings};
 
 /// Consecutive rows of one recording and one class.
@@ -30,6 +31,10 @@ pub struct Dataset<'l> {
     pub groups: Vec<usize>,
     /// The classes that are no events.
     pub background: Vec<usize>,
+    /// The rows of each long recording of background, in order, once those are cut into pieces.
+    pub long_background: Vec<Range<usize>>,
+    /// Background that is not among the rows.
+    pub more_background: Option<&'l BackgroundBands>,
 }
 
 impl Dataset<'_> {

@@ -7,6 +7,7 @@ use super::dataset::{Dataset, Segment};
 use super::labels::{Classes, classes_of, label_order};
 use super::weights::Weights;
 use crate::error::require;
+use crate::learn::BackgroundBands;
 use crate::rows::audio::Conversion;
 use crate::spelling::composed;
 use crate::{Error, Observer, Result, Rows, Strings};
@@ -22,6 +23,7 @@ pub struct Examples<'e> {
     is_sound: bool,
     groups: Option<&'e Strings>,
     background: Option<&'e Strings>,
+    more_background: Option<&'e BackgroundBands>,
     weights: &'e [f32],
 }
 
@@ -44,6 +46,7 @@ impl<'e> Examples<'e> {
             is_sound: false,
             groups: None,
             background: None,
+            more_background: None,
             weights: &[],
         }
     }
@@ -120,6 +123,16 @@ impl<'e> Examples<'e> {
     pub fn with_background(self, labels: &'e Strings) -> Self {
         Self {
             background: Some(labels),
+            ..self
+        }
+    }
+
+    /// These examples with `sound` as more of their background.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_more_background(self, sound: &'e BackgroundBands) -> Self {
+        Self {
+            more_background: Some(sound).filter(|sound| !sound.is_empty()),
             ..self
         }
     }
@@ -318,6 +331,8 @@ impl<'e> Examples<'e> {
             weights: Weights::new(self.weights, self.starts, self.rows.len())?,
             groups,
             background,
+            long_background: Vec::new(),
+            more_background: self.more_background,
         })
     }
 }

@@ -7,4 +7,5 @@ pub mod embeddings;
 pub mod examples;
 pub mod huge_rows;
 pub mod labels;
+mod pieces;
 pub mod weights;

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use flyhash::Error;
 use flyhash::fitting::Header;
+use flyhash::fitting::detector::{Class, Tables};
 
 use super::{Learner, Memory};
 use crate::FileKind;
@@ -109,6 +110,15 @@ fn read_sensor(rest: &mut &[u8], is_extended: bool, has_envelope: bool) -> Resul
         is_automatic,
     };
     memory.open()?;
+    let is_whole = |tables: Tables| {
+        let is_taught = |class: &Class| (class.number as usize) < header.taught;
+        tables.sizes.channels() == header.front_end.channels()
+            && tables.classes.iter().all(is_taught)
+    };
+    require(
+        memory.detector().is_some_and(is_whole) == header.front_end.has_detector(),
+        Error::Damaged,
+    )?;
     Ok(memory)
 }
 

@@ -3,7 +3,9 @@
 mod answer;
 mod file;
 mod listener;
+mod misses;
 mod reasons;
+mod rejection;
 mod spotter;
 
 use flyhash::fitting::{Example, Fitting, Header, Kind, USUAL_SENSITIVITY};
@@ -18,6 +20,7 @@ use crate::rows::audio::Levelling;
 use crate::{Error, Gain, OwnedModel, Result, SensorMemory, Strings};
 pub use answer::{Answerer, probabilities};
 pub use listener::Listener;
+pub use misses::{Miss, Shortfall};
 pub use reasons::{Reason, causes};
 pub use spotter::Spotter;
 

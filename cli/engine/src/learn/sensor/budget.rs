@@ -1,6 +1,7 @@
 //! What a sensor costs a device. The project's firmware is measured against these figures on each
 //! processor.
 
+use flyhash::fitting::detector::Sizes;
 use flyhash::fitting::{Encoding, FAN_IN, Header, MAX_IMPRINTS};
 use flyhash::{Shape, Wiring};
 
@@ -15,11 +16,13 @@ const STACK_BYTES_WITH_POOLS: usize = 3072;
 /// The most code of firmware that makes all other calls than those that spot, with its tables and
 /// the float routines of `to_sample`. In C that includes the code for hashing time and for mel
 /// bands, whatever the memory.
-const CODE_BYTES: usize = 44 << 10;
+const CODE_BYTES: usize = 45_568;
 /// Firmware that hashes time starts from no blank sensor.
 const CODE_BYTES_WITH_POOLS: usize = 42 << 10;
 /// What spotting adds to that. Firmware for sound has no floats, which makes up for it.
 pub const SPOTTING_CODE_BYTES: usize = 4 << 10;
+/// What the detector adds to that. Any firmware that spots has it.
+pub const DETECTOR_CODE_BYTES: usize = 8 << 10;
 /// What a model's file has besides its wiring and readout, at most.
 const MODEL_BYTES: usize = 46;
 
@@ -44,6 +47,14 @@ pub fn flash_bytes(header: &Header) -> usize {
         Encoding::Pools => CODE_BYTES_WITH_POOLS,
     };
     4 * header.state_words() + code
+}
+
+/// What a detector of these `sizes` takes of the budget of the sensor with this `header`.
+pub fn of_detector(header: &Header, sizes: &Sizes) -> Budget {
+    Budget {
+        ram: 4 * header.detector_words(sizes),
+        flash: 4 * sizes.table_words() + DETECTOR_CODE_BYTES,
+    }
 }
 
 /// No fewer than the bytes of the model that a header will get.
@@ -79,6 +90,14 @@ impl Budget {
             ram: recipe.ram,
             flash: recipe.flash.unwrap_or(usual),
         }
+    }
+
+    /// What is left of this budget beside `taken`, if that fits.
+    pub fn less(self, taken: Self) -> Option<Self> {
+        Some(Self {
+            ram: self.ram.checked_sub(taken.ram)?,
+            flash: self.flash.checked_sub(taken.flash)?,
+        })
     }
 
     /// What `header` needs, once a desktop has filled all imprints that are not spare.

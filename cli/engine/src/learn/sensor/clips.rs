@@ -1,11 +1,17 @@
-//! Clips → a memory. Audio is hashed as it is, or as its mel bands.
+//! Clips → a memory. Audio is hashed as it is, or as its mel bands. A detector for the stream may
+//! share its budget.
 
+use flyhash::fitting::Header;
+use flyhash::fitting::detector::Sizes;
+
+use super::budget::{self, Budget};
 use super::input::gains::{self, Samples};
 use super::selection::task::Task;
 use super::selection::{event_limits, pool_sizes, pools};
 use super::sound::{self, Sound};
-use crate::learn::recipe::Mel;
-use crate::{BudgetCost, HeldOut, Result, SensorMemory};
+use super::stream::{self, AXES, Draft, Grip, Stream};
+use crate::learn::recipe::{Mel, SensorRecipe, StreamUse};
+use crate::{BudgetCost, Gain, HeldOut, Note, Observer, Result, SensorMemory};
 
 /// So many clips tell which way suits them. The gap is seldom narrow, and the worse way need not be
 /// tried on all.
@@ -15,6 +21,13 @@ const CLIPS_A_CLASS_OF_A_FIRST_TRY: usize = 4;
 /// loudness suggests.
 const CLEAR_GAIN: f64 = 0.03;
 const CLIPS_BY_LUCK: f64 = 3.0;
+/// A wand is held in any way, but a swipe up may be another gesture than one to the left. So any grip
+/// is learnt where it finds no more than this share of the held-out takes less.
+const COST_OF_ANY_GRIP: f64 = 0.05;
+const NO_ROOM: &str = "the RAM or the flash has no room for it";
+/// Spotting by clips finds from half to six sevenths of what is classified rightly. So a detector
+/// that finds less than half gains nothing.
+const LEAST_SHARE_FOUND: f64 = 0.5;
 
 /// Mel bands are blind to level, phase and fine pitch, all of which may tell of a machine. So
 /// steady clips stay as they are unless held-out ones clearly gain, and bursts become bands unless
@@ -54,17 +67,12 @@ fn suits_mel_bands(task: Task, sound: Sound) -> Result<bool> {
     })
 }
 
-fn learn_samples(task: Task) -> Result<(SensorMemory, HeldOut)> {
-    let Samples { gains, values } =
-        gains::of_clips(task.data.rows, task.spans, task.recipe.any_orientation);
-    let task = Task {
-        samples: &values,
-        ..task
-    };
+/// `task` has its samples, which these `gains` made.
+fn learn_samples(task: Task, gains: &[Gain]) -> Result<(SensorMemory, HeldOut)> {
     let header = pool_sizes::for_clips(&task)?;
     let validation = pools::cross_validate(task, header)?;
     let limits = event_limits::of_motion(&task, validation.channel_scales());
-    let memory = validation.finish(gains, task.data.rate, Some(limits))?;
+    let memory = validation.finish(gains.to_vec(), task.data.rate, Some(limits))?;
     let mut held_out = validation.held_out;
     if let Some(free) = pools::free_sizes(task, pool_sizes::for_clips, Some(header)) {
         held_out.budget_cost = Some(BudgetCost::new(
@@ -75,17 +83,143 @@ fn learn_samples(task: Task) -> Result<(SensorMemory, HeldOut)> {
     Ok((memory, held_out))
 }
 
+/// Tells why a stream that is wanted is not learnt.
+fn note_no_stream(task: &Task, cause: &str, observer: &dyn Observer) {
+    if task.recipe.stream != StreamUse::Never {
+        observer.note(&Note::Text(format!(
+            "warning: the stream is not learnt, as {cause}; events are sought as clips, which finds them later"
+        )));
+    }
+}
+
+/// Whether a detector is wanted, and can be had.
+fn may_have_detector(task: &Task, observer: &dyn Observer) -> bool {
+    let obstacle = stream::obstacle(task);
+    obstacle.inspect(|cause| note_no_stream(task, cause, observer));
+    task.recipe.stream != StreamUse::Never && obstacle.is_none()
+}
+
+/// The largest sizes of `draft` that are fair to what the clips' `sizes` then are, and the budget that
+/// is left for those.
+fn share_budget(
+    task: Task,
+    draft: &Draft,
+    sizes: impl Fn(&Task) -> Result<Header>,
+) -> Option<(Sizes, Budget)> {
+    let free = sizes(&Task {
+        budget: Budget::BOUNDLESS,
+        ..task
+    })
+    .ok()?;
+    draft.choices().find_map(|choice| {
+        let budget = task.budget.less(budget::of_detector(&free, &choice))?;
+        let header = sizes(&Task { budget, ..task }).ok()?;
+        is_fair(&choice, &header).then_some((choice, budget))
+    })
+}
+
+/// Where flash is short, the clips keep a cell for every four of the detector.
+fn is_fair(sizes: &Sizes, header: &Header) -> bool {
+    sizes.cells() <= 4 * header.cells
+}
+
+fn with_stream(
+    (memory, held_out): (SensorMemory, HeldOut),
+    stream: Stream,
+) -> Result<(SensorMemory, HeldOut)> {
+    let held_out = HeldOut {
+        stream: Some(stream.held_out),
+        ..held_out
+    };
+    Ok((memory.with_detector(&stream.words)?, held_out))
+}
+
+fn with_detector(recipe: &SensorRecipe) -> SensorRecipe {
+    SensorRecipe {
+        has_detector: true,
+        ..*recipe
+    }
+}
+
+fn learn_motion(task: Task, observer: &dyn Observer) -> Result<(SensorMemory, HeldOut)> {
+    let Samples { gains, values } =
+        gains::of_clips(task.data.rows, task.spans, task.recipe.any_orientation);
+    let alone = Task {
+        samples: &values,
+        ..task
+    };
+    if !may_have_detector(&alone, observer) {
+        return learn_samples(alone, &gains);
+    }
+    let task = Task {
+        recipe: &with_detector(alone.recipe),
+        ..alone
+    };
+    let draft = Draft::of_motion(&task, &gains, Grip::Usual);
+    let Some((sizes, budget)) = share_budget(task, &draft, pool_sizes::for_clips) else {
+        note_no_stream(&task, NO_ROOM, observer);
+        return learn_samples(alone, &gains);
+    };
+    let mut stream = draft.learn(&task, sizes)?;
+    if task.data.has_stream() && gains.len().is_multiple_of(AXES) {
+        let mut free = Draft::of_motion(&task, &gains, Grip::Any).learn(&task, sizes)?;
+        free.held_out.takes_any_grip = true;
+        if free.held_out.found >= stream.held_out.found - COST_OF_ANY_GRIP {
+            stream = free;
+        }
+    }
+    let learnt = learn_samples(Task { budget, ..task }, &gains)?;
+    if stream.held_out.found < LEAST_SHARE_FOUND * learnt.1.accuracy() {
+        note_no_stream(&task, "it would find less than half of the takes", observer);
+        return learn_samples(alone, &gains);
+    }
+    with_stream(learnt, stream)
+}
+
+fn learn_sound(
+    alone: Task,
+    sound: Sound,
+    observer: &dyn Observer,
+) -> Result<(SensorMemory, HeldOut)> {
+    if !may_have_detector(&alone, observer) {
+        return sound::learn(alone, sound);
+    }
+    if !alone.data.has_stream() {
+        note_no_stream(
+            &alone,
+            "sound needs long recordings of background for that",
+            observer,
+        );
+        return sound::learn(alone, sound);
+    }
+    if !sound.is_burst() {
+        note_no_stream(&alone, "the takes are steady sounds", observer);
+        return sound::learn(alone, sound);
+    }
+    let task = Task {
+        recipe: &with_detector(alone.recipe),
+        ..alone
+    };
+    let draft = Draft::of_sound(&task, sound)?;
+    let Some((sizes, budget)) = share_budget(task, &draft, |task| sound.sizes(task)) else {
+        note_no_stream(&task, NO_ROOM, observer);
+        return sound::learn(alone, sound);
+    };
+    let stream = draft.learn(&task, sizes)?;
+    with_stream(sound::learn(Task { budget, ..task }, sound)?, stream)
+}
+
 /// The memory, and how it did. `task` has no samples yet.
-pub fn learn(task: Task, mel: Mel) -> Result<(SensorMemory, HeldOut)> {
+pub fn learn(task: Task, mel: Mel, observer: &dyn Observer) -> Result<(SensorMemory, HeldOut)> {
     match mel {
-        Mel::Never => learn_samples(task),
-        Mel::Always { rate } => sound::learn(task, Sound::measure(&task, rate)?),
+        Mel::Never => learn_motion(task, observer),
+        Mel::Always { rate } => learn_sound(task, Sound::measure(&task, rate)?, observer),
         Mel::WhereBetter { rate } => {
             let sound = Sound::measure(&task, rate)?;
-            if suits_mel_bands(task, sound)? {
-                sound::learn(task, sound)
+            if (sound.is_burst() && task.data.has_stream()) || suits_mel_bands(task, sound)? {
+                learn_sound(task, sound, observer)
             } else {
-                learn_samples(task)
+                learn_motion(task, observer)
             }
         }
     }

@@ -1,12 +1,13 @@
 //! A memory for a sensor: fitted here, and run by the core's [`Sensor`] both here and on a device.
 
 use flyhash::Sensor;
-use flyhash::fitting::{Example, Fitting, Header, Kind};
+use flyhash::fitting::detector::{Sizes, Tables};
+use flyhash::fitting::{Example, Fitting, Header, Kind, Storage};
 
-use super::budget::{flash_bytes, ram_bytes};
+use super::budget::{flash_bytes, of_detector, ram_bytes};
 use super::envelope::Envelope;
 use super::input::gains::Gain;
-use crate::{OwnedModel, Result};
+use crate::{Error, OwnedModel, Result};
 
 /// The part of a [`Memory`](crate::Memory) for sensors that a device is given.
 #[derive(Clone, Debug)]
@@ -41,6 +42,28 @@ impl SensorMemory {
             header: *sensor.header_mut(),
             ..self.clone()
         }
+    }
+
+    /// This memory, with the `words` of a detector after its readout.
+    pub(crate) fn with_detector(self, words: &[u32]) -> Result<Self> {
+        let model = self.model.as_ref().ok_or(Error::NoModel)?.get();
+        let readout = [model.readout().unwrap_or_default(), words].concat();
+        Ok(Self {
+            model: Some(OwnedModel::new(&model.with_readout(&readout))?),
+            ..self
+        })
+    }
+
+    /// The tables of its detector, if it has a whole one.
+    pub(crate) fn detector(&self) -> Option<Tables<'_>> {
+        let readout = self.model.as_ref()?.get().readout()?;
+        Tables::new(Storage::Flash(readout.get(self.header.readout_words()..)?)).ok()
+    }
+
+    /// The sizes of its detector, if it has learnt the stream.
+    #[doc(hidden)]
+    pub fn detector_sizes(&self) -> Option<Sizes> {
+        self.detector().map(|tables| tables.sizes)
     }
 
     /// The kind of sensor that this memory is for.
@@ -154,7 +177,10 @@ impl SensorMemory {
 
     /// The most bytes of RAM that the memory takes on a Cortex-M, stack included.
     pub fn ram_bytes(&self) -> usize {
-        ram_bytes(&self.header)
+        // That of motion counts among what spotting adds.
+        let sizes = self.detector_sizes().filter(|_| self.kind() == Kind::Sound);
+        let detector = sizes.map(|sizes| of_detector(&self.header, &sizes));
+        ram_bytes(&self.header) + detector.map_or(0, |needed| needed.ram)
     }
 
     /// The most bytes of flash that the memory takes on a Cortex-M: its state and wiring, and code

@@ -14,6 +14,7 @@ mod plan;
 mod rows;
 mod selection;
 mod sound;
+pub mod stream;
 mod windows;
 
 use flyhash::fitting::{Encoding, FEWEST_EXAMPLES, MAX_IMPRINTS};
@@ -89,7 +90,7 @@ fn check(data: &Dataset, input: Input, spans: &Spans, observer: &dyn Observer) -
     let divided = data
         .segments
         .chunk_by(|a, b| a.recording == b.recording)
-        .filter(|runs| runs.len() > 1)
+        .filter(|runs| runs.len() > 1 && !data.is_long_background(runs[0].rows.start))
         .count();
     if matches!(input, Input::Clips(_)) && divided > 0 {
         observer.note(&Note::DividedClips(divided));
@@ -149,7 +150,7 @@ fn learn_within_ram(
     let (mut memory, held_out) = match recipe.input {
         Input::Rows { .. } => rows::learn(task(Encoding::Tag))?,
         Input::Windows { may_pool, .. } => windows::learn(task(Encoding::Tag), may_pool)?,
-        Input::Clips(mel) => clips::learn(task(Encoding::Pools), mel)?,
+        Input::Clips(mel) => clips::learn(task(Encoding::Pools), mel, observer)?,
     };
     memory
         .envelope

@@ -43,6 +43,40 @@ pub struct HeldOut {
     /// What the device's budget cost, if classes were learnt and it kept the memory from hashing
     /// time as it would have.
     pub budget_cost: Option<BudgetCost>,
+    /// How the memory did in a stream, if it has learnt that.
+    pub stream: Option<HeldOutStream>,
+}
+
+/// What takes and background that had not been learnt gave in a stream.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct HeldOutStream {
+    /// The takes, each of which was set in background or between rests.
+    pub takes: usize,
+    /// The share of them that just one event met, and that with their class.
+    pub found: f64,
+    /// The samples from the end of a usual take to its event.
+    pub delay: usize,
+    /// The samples of the long recordings of background.
+    pub background_samples: u64,
+    /// The same in hours, if their rate is known.
+    pub background_hours: Option<f64>,
+    /// The events in that background.
+    pub false_events: usize,
+    /// The false events an hour that the threshold was set for.
+    pub wanted_false_events: f64,
+    /// Whether gestures are learnt with the sensor rolled about any of its axes too.
+    pub takes_any_grip: bool,
+}
+
+impl HeldOutStream {
+    /// Background that the wanted rate allows fewer false events in cannot show that rate.
+    pub(crate) const FEWEST_ALLOWED: f64 = 0.5;
+
+    /// The hours of background that it takes to tell whether the wanted rate of false events holds.
+    pub fn hours_to_tell(&self) -> f64 {
+        Self::FEWEST_ALLOWED / self.wanted_false_events
+    }
 }
 
 impl HeldOut {

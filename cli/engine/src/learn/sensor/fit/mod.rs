@@ -11,7 +11,7 @@ mod scales;
 use std::borrow::Cow;
 
 use flyhash::Sensor;
-use flyhash::fitting::{Encoding, Fitting, Header, Parts, PoolParts, Storage};
+use flyhash::fitting::{Encoding, Fitting, Header, Parts, PoolParts, Scoring, Storage};
 
 use super::input::features::Features;
 use super::input::spans::Spans;
@@ -146,6 +146,10 @@ impl<'f> Fit<'f> {
         }
         self.set_imprints()?;
         self.set_discounts()?;
+        if self.fitted.header.front_end.has_detector() {
+            // The only version of the state that has room for one.
+            self.fitted.header.scoring = Scoring::DistanceOrDiscountedGap;
+        }
         if let [checksum, words @ ..] = &mut self.fitted.readout[..] {
             *checksum = crc32fast::hash(bytemuck::cast_slice(words));
             self.fitted.header.fingerprint ^= *checksum;

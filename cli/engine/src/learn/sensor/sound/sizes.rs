@@ -3,7 +3,7 @@
 
 use flyhash::fitting::{FFT_LEN, Frame, FrontEnd, Header, MELS, Pooling, Statistics, mel_bands};
 
-use crate::learn::data::audio::MOST_RATE;
+use crate::learn::data::audio::{MOST_RATE, frame_for};
 use crate::learn::sensor::input::spans::Span;
 use crate::learn::sensor::selection::pool_sizes::{PROJECTION_BLOCKS, dilations, first_that_fits};
 use crate::learn::sensor::selection::task::Task;
@@ -12,8 +12,6 @@ use crate::parallel::Parallel;
 use crate::rows::audio::{Conversion, Levelling};
 use crate::{Error, Gain, Result};
 
-/// From this rate on, frames are long.
-const RATE_OF_LONG_FRAMES: u32 = 12_000;
 /// The loudness of more clips is sampled.
 const CLIPS_MEASURED: usize = 200;
 /// In frames: 0.8 s, which suits a word, and 20 s.
@@ -104,22 +102,17 @@ impl Sound {
         self.recorded_rate.min(MOST_RATE)
     }
 
-    fn frame(self) -> Frame {
-        if self.rate() >= RATE_OF_LONG_FRAMES {
-            Frame::Long
-        } else {
-            Frame::Short
-        }
+    /// The samples a second of the recordings.
+    pub fn recorded_rate(self) -> u32 {
+        self.recorded_rate
     }
 
-    /// The samples of a recording that so many `frames` take.
-    pub(super) fn recorded_samples(self, frames: usize) -> usize {
-        ((frames * self.frame().hop()) as u64 * u64::from(self.recorded_rate)
-            / u64::from(self.rate())) as usize
+    pub fn frame(self) -> Frame {
+        frame_for(self.rate())
     }
 
     /// A clip as a device would have it: one channel of 16 bits, at the memory's rate.
-    pub(super) fn samples(self, task: &Task, clip: &Span) -> Result<Vec<i16>> {
+    pub fn samples(self, task: &Task, clip: &Span) -> Result<Vec<i16>> {
         let recorded = task.data.rows.part(clip.start..clip.start + clip.len);
         let conversion = Conversion {
             channels: 1,

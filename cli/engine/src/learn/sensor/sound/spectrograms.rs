@@ -16,18 +16,13 @@ use crate::parallel::Parallel;
 /// 0.04 with 10 to 40 clips a word, and with 300 too little for its time.
 const ENOUGH_CLIPS: usize = 1500;
 const MOST_VARIANTS: usize = 8;
-/// A recording of background is cut up if it has so many pieces.
-const FEWEST_PIECES: usize = 3;
-/// Long recordings of background give up to so many pieces, or twice a class's clips if those are
-/// more.
-const MOST_PIECES: usize = 20;
 
-/// Clips as their mel bands. Pieces and variants follow those that were given, and are learnt with
-/// them but never held out.
+/// Clips as their mel bands. Variants follow those that were given, and are learnt with them but
+/// never held out.
 pub struct Spectrograms {
     bands: Vec<i16>,
     split: Split,
-    /// The contrast of each clip, those that were given first.
+    /// The contrast of each clip that was given.
     pub contrasts: Vec<u32>,
 }
 
@@ -42,39 +37,6 @@ impl Spectrograms {
 }
 
 impl Sound {
-    /// A minute of a room's noise has more to teach than its loudest moment. Each piece comes with
-    /// its clip's place.
-    fn pieces_of_background(self, task: &Task, front_end: FrontEnd) -> Vec<(usize, Span)> {
-        let len = self.recorded_samples(front_end.window() << front_end.pooling().halvings);
-        let is_long = |clip: &Span| {
-            task.data.background.contains(&clip.class) && clip.len >= FEWEST_PIECES * len
-        };
-        let cut = |(at, &clip): (usize, &Span)| {
-            (0..clip.len / len).map(move |piece| {
-                (
-                    at,
-                    Span {
-                        start: clip.start + piece * len,
-                        len,
-                        ..clip
-                    },
-                )
-            })
-        };
-        let pieces: Vec<_> = task
-            .spans
-            .all
-            .iter()
-            .enumerate()
-            .filter(|(_, clip)| is_long(clip))
-            .flat_map(cut)
-            .collect();
-        let step = pieces
-            .len()
-            .div_ceil(MOST_PIECES.max(2 * task.spans.all.len() / task.spans.classes));
-        pieces.into_iter().step_by(step.max(1)).collect()
-    }
-
     /// What `front_end` keeps of the clips of `task`, to which it may add more.
     pub fn spectrograms(
         self,
@@ -83,15 +45,14 @@ impl Sound {
         may_augment: bool,
     ) -> Result<Spectrograms> {
         task.meter.describe("hearing");
-        let mut clips: Vec<(usize, Span)> = task.spans.all.iter().copied().enumerate().collect();
-        let mut copies = 1;
-        if may_augment && task.data.has_labels {
-            clips.extend(self.pieces_of_background(task, front_end));
-            copies = (ENOUGH_CLIPS / clips.len()).clamp(1, 1 + MOST_VARIANTS);
-        }
+        let clips = &task.spans.all;
+        let copies = match may_augment && task.data.has_labels {
+            true => (ENOUGH_CLIPS / clips.len()).clamp(1, 1 + MOST_VARIANTS),
+            false => 1,
+        };
         let header = Header::new(front_end);
         let start = || Sensor::with_header(header, None, vec![0; header.ram_words()]);
-        let of_clip = |sensor: &mut Sensor<Vec<u32>>, (_, clip): &(usize, Span)| -> Result<_> {
+        let of_clip = |sensor: &mut Sensor<Vec<u32>>, clip: &Span| -> Result<_> {
             task.meter.check()?;
             let mut bands = Vec::new();
             Ok((
@@ -115,7 +76,7 @@ impl Sound {
         let len = front_end.window();
         let each = || clips.iter().cycle().take(copies * clips.len()).enumerate();
         let all = each()
-            .map(|(at, &(_, clip))| Span {
+            .map(|(at, &clip)| Span {
                 start: at * len,
                 len,
                 ..clip
@@ -124,7 +85,7 @@ impl Sound {
         let mut folds = task.folds.clone();
         for fold in &mut folds.each {
             let training =
-                each().filter(|(_, (origin, _))| fold.training.binary_search(origin).is_ok());
+                each().filter(|(at, _)| fold.training.binary_search(&(at % clips.len())).is_ok());
             fold.training = training.map(|(at, _)| at).collect();
         }
         Ok(Spectrograms {

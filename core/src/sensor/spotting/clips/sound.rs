@@ -1,11 +1,11 @@
 //! Events in sound. The spectrogram keeps the stretch around each peak of loudness, as it does that
 //! of a clip, so a word is hashed once.
 
-use super::stream::{Event, Stream};
 use crate::sensor::front_end::FrontEnd;
 use crate::sensor::input::Extent;
 use crate::sensor::layout::Misfit;
 use crate::sensor::parts::{EventParts, SoundParts};
+use crate::sensor::spotting::stream::{Event, Stream};
 use crate::time::Spectrogram;
 use crate::{Error, Sensor};
 

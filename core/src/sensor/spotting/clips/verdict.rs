@@ -1,7 +1,7 @@
 //! Whether a stretch of a stream is clear enough for an event.
 
-use super::stream::Verdict;
 use crate::sensor::parts::EventParts;
+use crate::sensor::spotting::stream::Verdict;
 use crate::{Error, Sensor};
 
 impl<R: AsMut<[u32]>> Sensor<'_, R> {

@@ -1,22 +1,27 @@
 //! `flycli spot`.
 
-use std::io::Write;
+mod scoring;
+mod search;
+
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
-use flyhash::Event;
 use flyhash_engine::internal::{Example, InputCheck, Purpose};
-use flyhash_engine::{Memory, Spotter};
-use flyhash_formats::FileRows;
-use flyhash_formats::input::{Divider, Locator, Options, Reader};
+use flyhash_engine::{Memory, SensorMemory};
+use flyhash_formats::input::{Divider, Options, Reader};
 use flyhash_formats::message::count;
-use flyhash_formats::output::{Output, refuse_overwrites, write_name, write_text};
+use flyhash_formats::output::{Output, refuse_overwrites};
 
 use super::checking::Checking;
 use crate::flags::{ClipFlags, ReadingFlags, percent, reading_for};
-use crate::present::{Timeline, spot_report};
+use crate::present::{Timeline, fact_lines, spot_report};
 use crate::terminal::{Terminal, note};
+use scoring::Scoring;
+use search::{Search, Wanted};
+
+/// The sensitivities of a report's curve.
+const CURVE: [u16; 9] = [25, 35, 50, 70, 100, 140, 200, 280, 400];
 
 /// Find the words, sounds or gestures of a memory of clips in a long recording or a live stream
 #[derive(Args)]
@@ -38,7 +43,15 @@ pub struct Spot {
     /// The labels that are no events, or "" for none [default: the memory's]
     #[arg(long, value_name = "LABELS", value_delimiter = ',')]
     background: Option<Vec<String>>,
-    /// Also write a page that draws the stream with its events
+    /// Score the events against a table of true ones: start, end and label, as Audacity exports them.
+    /// Numbers with a decimal point are seconds, and whole ones samples
+    #[arg(long, value_name = "FILE")]
+    truth: Option<PathBuf>,
+    /// Tell why each near miss was no event
+    #[arg(long)]
+    why: bool,
+    /// Also write a page that draws the stream with its events, and with --truth how the sensitivity
+    /// matters
     #[arg(long, value_name = "OUT.html")]
     report: Option<PathBuf>,
     #[command(flatten)]
@@ -47,92 +60,16 @@ pub struct Spot {
     clips: ClipFlags,
 }
 
-/// What the lines of one stream need.
-struct Stream {
-    file: usize,
-    id: Option<Vec<u8>>,
-    /// The file's samples for so many of the memory's.
-    ratio: [u64; 2],
-}
-
-/// Streams → lines.
-struct Search<'s> {
-    memory: &'s Memory,
-    spotter: Spotter<'s>,
-    locator: Locator,
-    output: Output,
-    timeline: Option<Timeline>,
-    stream: Option<Stream>,
-    events: usize,
-}
-
-impl Search<'_> {
-    fn write(&mut self, events: Vec<Event>) -> Result<()> {
-        let (Some(stream), mut lines) = (&self.stream, Vec::new()) else {
-            return Ok(());
-        };
-        for event in &events {
-            let label = self.memory.labels().get(event.class).unwrap_or_default();
-            let [start, end] =
-                [event.start, event.end].map(|sample| sample * stream.ratio[0] / stream.ratio[1]);
-            write_name(
-                &mut lines,
-                Some(self.locator.names()[stream.file].as_bytes()),
-            );
-            write_name(&mut lines, stream.id.as_deref());
-            write!(lines, "{start}\t{end}\t")?;
-            write_text(&mut lines, label);
-            lines.push(b'\n');
-            self.timeline
-                .iter_mut()
-                .for_each(|timeline| timeline.add_event(event));
-        }
-        self.events += events.len();
-        self.output.put(&lines)
-    }
-
-    fn end_stream(&mut self) -> Result<()> {
-        let events = self.spotter.end()?;
-        self.write(events)
-    }
-
-    fn begin_stream(&mut self, rows: &FileRows, row: usize, has_ids: bool) {
-        let place = rows.places[row];
-        let id = rows.names.get(row).filter(|_| has_ids);
-        let rates = rows
-            .own_rate
-            .zip(self.memory.sensor().and_then(|sensor| sensor.rate()));
-        let ratio = rates.map_or([1; 2], |(own, rate)| [own.into(), rate.into()]);
-        let id = id
-            .map(<[u8]>::to_vec)
-            .or_else(|| rows.has_cases().then(|| place.row.to_string().into_bytes()));
-        self.timeline.iter_mut().for_each(|timeline| {
-            timeline.begin(
-                self.locator
-                    .recording(place, id.as_deref().unwrap_or_default()),
-            )
-        });
-        self.stream = Some(Stream {
-            file: place.file,
-            id,
-            ratio,
-        });
-    }
-
-    /// Takes a `span` of `rows`, all of which are of the present stream.
-    fn hear(&mut self, rows: &FileRows, span: std::ops::Range<usize>) -> Result<()> {
-        let readings = &rows.samples().floats()[span.start * rows.dim()..span.end * rows.dim()];
-        self.timeline
-            .iter_mut()
-            .for_each(|timeline| timeline.add_readings(readings));
-        let events = self
-            .spotter
-            .push(&flyhash_engine::Rows::from_floats(rows.dim(), readings)?)?;
-        self.write(events)
-    }
-}
-
 impl Spot {
+    /// The one that was asked for, and those of any curve.
+    fn sensitivities(&self) -> Vec<u16> {
+        let has_curve = self.truth.is_some() && self.report.is_some();
+        let others = CURVE
+            .into_iter()
+            .filter(|&other| has_curve && other != self.sensitivity);
+        [self.sensitivity].into_iter().chain(others).collect()
+    }
+
     pub fn run(self) -> Result<()> {
         let mut memory = Memory::load(&self.memory)?;
         let path = || self.memory.display().to_string();
@@ -141,11 +78,12 @@ impl Spot {
                 .set_background(&labels.iter().filter(|label| !label.is_empty()).collect())
                 .with_context(path)?;
         }
-        let spotter = memory.spotter(self.sensitivity).with_context(path)?;
+        memory.spotter(self.sensitivity).with_context(path)?;
         let inputs = self
             .inputs
             .iter()
             .chain([&self.memory])
+            .chain(&self.truth)
             .map(PathBuf::as_path);
         refuse_overwrites(
             self.output.as_deref(),
@@ -161,22 +99,28 @@ impl Spot {
             &self.clips.apply(options, Example::Clip)?,
             &Terminal,
         )?;
+        let sensitivities = self.sensitivities();
+        let hertz = memory
+            .sensor()
+            .and_then(SensorMemory::hertz)
+            .or(reader.hertz());
+        let scoring = self
+            .truth
+            .as_deref()
+            .map(|path| Scoring::new(path, &memory, &sensitivities, hertz));
+        let scoring = scoring.transpose()?;
         let report = self
             .report
             .as_deref()
             .map(|path| Output::create(Some(path)))
             .transpose()?;
         let output = Output::create(self.output.as_deref())?.outlasting_reader(report.is_some());
-        let timeline = report.is_some().then(|| Timeline::new(memory.dim()));
-        let mut search = Search {
-            memory: &memory,
-            spotter,
-            locator: reader.locator(),
-            output,
-            timeline,
-            stream: None,
-            events: 0,
+        let wanted = Wanted {
+            timeline: report.is_some().then(|| Timeline::new(memory.dim())),
+            scoring,
+            why: self.why,
         };
+        let mut search = Search::new(&memory, &sensitivities, reader.locator(), output, wanted)?;
 
         // As in a log that is cut into windows, ids that tell the time or count the rows divide
         // nothing.
@@ -196,16 +140,16 @@ impl Spot {
         })?;
         search.end_stream()?;
         checking.finish()?;
+        let tallies = search
+            .wanted
+            .scoring
+            .map(Scoring::finish)
+            .transpose()?
+            .unwrap_or_default();
         search.output.finish()?;
-        if let Some((mut report, timeline)) = report.zip(search.timeline) {
-            report.put(
-                spot_report(
-                    &format!("{} by {}", reader.name(), path()),
-                    &memory,
-                    &timeline,
-                )
-                .as_bytes(),
-            )?;
+        if let Some((mut report, timeline)) = report.zip(search.wanted.timeline) {
+            let title = format!("{} by {}", reader.name(), path());
+            report.put(spot_report(&title, &memory, &timeline, &tallies)?.as_bytes())?;
             report.finish()?;
         }
         note(format_args!(
@@ -213,6 +157,14 @@ impl Spot {
             reader.name(),
             count(search.events, "event")
         ));
+        match search.closest {
+            _ if search.events > 0 => {}
+            Some((_, closest)) => note(format_args!("the closest was {closest}")),
+            None => note("nothing came close, as the stream is too short, still or quiet"),
+        }
+        if let Some(tally) = tallies.first() {
+            fact_lines(&tally.facts()).lines().for_each(note);
+        }
         Ok(())
     }
 }

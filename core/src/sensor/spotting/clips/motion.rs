@@ -2,10 +2,10 @@
 //! latest samples are tried again and again at a few lengths. Of the stretches that overlap, the
 //! one that is least new is the event.
 
-use super::stream::{Event, Stream};
 use crate::sensor::features::scale::{Scale, z_score};
 use crate::sensor::handle::Intake;
 use crate::sensor::parts::{MotionParts, PoolParts};
+use crate::sensor::spotting::stream::{Event, Stream};
 use crate::sensor::storage::Storage;
 use crate::{Error, Sensor};
 
