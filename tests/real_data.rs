@@ -764,3 +764,130 @@ fn places_are_found_within_a_budget_about_as_well_as_by_all_floats() {
         assert!(ours <= 1.05 * floats, "{name}: {ours} and {floats}");
     }
 }
+
+/// A recording whose louder half has a twentieth of full scale.
+fn levelled(name: &str) -> Vec<i16> {
+    let samples = rows(name).samples().floats().into_owned();
+    let power = |frame: &[f32]| frame.iter().map(|sample| sample * sample).sum::<f32>() / 320.0;
+    let mut powers: Vec<f32> = samples.chunks_exact(320).map(power).collect();
+    powers.sort_by(f32::total_cmp);
+    let louder = &powers[powers.len() / 2..];
+    let gain = 1638.0 / (louder.iter().sum::<f32>() / louder.len() as f32).sqrt();
+    samples
+        .iter()
+        .map(|sample| (gain * sample) as i16)
+        .collect()
+}
+
+/// The share of the `spans` that just one event meets, with their label; and the events that meet none.
+fn found_once(events: &str, spans: &[(usize, usize, &str)]) -> (f64, usize) {
+    let mut hits = vec![Vec::new(); spans.len()];
+    let mut false_events = 0;
+    for line in events.lines() {
+        let fields: Vec<&str> = line.split('\t').collect();
+        let [start, end] = [1, 2].map(|at| fields[at].parse::<usize>().unwrap());
+        match spans.iter().position(|span| start < span.1 && end > span.0) {
+            Some(at) => hits[at].push(fields[3]),
+            None => false_events += 1,
+        }
+    }
+    let found = hits
+        .iter()
+        .zip(spans)
+        .filter(|(hits, span)| **hits == [span.2]);
+    (found.count() as f64 / spans.len() as f64, false_events)
+}
+
+#[test]
+#[ignore = "needs FLY_DATA"]
+fn a_wake_word_is_found_in_running_speech_and_in_a_kitchen_with_few_false_events() {
+    let scratch = tempfile::tempdir().unwrap();
+    let speech: Vec<i16> = entries("wake/test/speech")
+        .iter()
+        .flat_map(|name| levelled(name))
+        .collect();
+    let takes = entries("wake/test/jarvis");
+    let mut stream = Vec::new();
+    let mut spans = Vec::new();
+    for (take, talk) in takes.iter().zip(speech.chunks(speech.len() / takes.len())) {
+        let word = levelled(take);
+        stream.extend(talk);
+        spans.push((stream.len(), stream.len() + word.len() - 1600, "jarvis"));
+        stream.extend(&word[..word.len() - 1600]);
+    }
+    let kitchen = rows("wake/kitchen.ogg").samples().floats().into_owned();
+    let power = kitchen
+        .iter()
+        .map(|&sample| f64::from(sample).powi(2))
+        .sum::<f64>()
+        / kitchen.len() as f64;
+    let gain = (1638.0 / (10.0 * power).sqrt()) as f32;
+    let noisy = stream.iter().zip(kitchen.iter().cycle());
+    let noisy: Vec<i16> = noisy
+        .map(|(&sample, noise): (&i16, _)| (f32::from(sample) + gain * noise) as i16)
+        .collect();
+    let hours = stream.len() as f64 / 16_000.0 / 3600.0;
+
+    let all = "wake/train/jarvis".to_owned();
+    let ten = entries("wake/train/jarvis")[..10].join(" ");
+    for (takes, streams) in [
+        (all, vec![(&stream, 0.88), (&noisy, 0.6)]),
+        (ten, vec![(&stream, 0.62)]),
+    ] {
+        learn_clips(
+            &format!("{takes} wake/train/speech --label-by-folder --background speech"),
+            &scratch,
+        );
+        for (samples, least) in streams {
+            std::fs::write(
+                scratch.path().join("stream.raw"),
+                bytemuck::cast_slice(samples),
+            )
+            .unwrap();
+            let (found, false_events) =
+                found_once(&run("spot @memory @stream.raw", &scratch), &spans);
+            assert!(
+                found >= least && false_events as f64 <= 2.0 * hours,
+                "{found} with {false_events} false, for {least}"
+            );
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs FLY_DATA"]
+fn the_spells_of_another_wand_are_found_among_other_motion() {
+    let scratch = tempfile::tempdir().unwrap();
+    learn_clips(
+        "spells/train --label-by-folder --background negative",
+        &scratch,
+    );
+    let lines = |name: &String| -> Vec<String> {
+        let line =
+            |row: &[f32]| row.iter().map(f32::to_string).collect::<Vec<_>>().join(",") + "\n";
+        rows(name).samples().floats().chunks(6).map(line).collect()
+    };
+    let other: Vec<String> = entries("spells/test/negative")
+        .iter()
+        .flat_map(lines)
+        .collect();
+    let takes = ["flippendo", "wingardium"].into_iter().flat_map(|label| {
+        entries(&format!("spells/test/{label}"))
+            .into_iter()
+            .map(move |name| (label, name))
+    });
+    let mut stream = Vec::new();
+    let mut spans = Vec::new();
+    for ((label, name), before) in takes.zip(other.chunks(300)) {
+        stream.extend_from_slice(before);
+        let start = stream.len();
+        stream.extend(lines(&name));
+        spans.push((start, stream.len(), label));
+    }
+    std::fs::write(scratch.path().join("stream.csv"), stream.concat()).unwrap();
+    let (found, false_events) = found_once(&run("spot @memory @stream.csv", &scratch), &spans);
+    assert!(
+        found >= 0.88 && false_events <= 2,
+        "{found} with {false_events} false"
+    );
+}

@@ -1,5 +1,7 @@
 //! The libraries through their public interfaces.
 
+mod detector;
+mod detector_reference;
 mod duplicates;
 mod engine;
 mod errors;

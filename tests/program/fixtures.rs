@@ -68,6 +68,11 @@ fn an_empty_index_takes_rows() {
 }
 
 #[test]
+fn a_memory_with_a_detector_gives_its_events() {
+    check("detector", 2);
+}
+
+#[test]
 fn files_with_envelopes_and_discounts_give_their_answers() {
     check("enveloped", 4);
 }

@@ -27,5 +27,6 @@ mod sandbox;
 mod search;
 mod sensors;
 mod sound;
+mod streams;
 mod tag_index;
 mod train;

@@ -60,6 +60,7 @@ fn try_memory(mut bytes: Vec<u8>) -> Option<()> {
     for purpose in [Purpose::Answers, Purpose::Spotting] {
         check(InputCheck::of_memory(&memory, purpose).ok()?, &rows);
     }
+    _ = memory.spot(&rows, u16::MAX);
     let examples = if memory.labels().is_empty() {
         Examples::new(&rows)
     } else {
