@@ -1,4 +1,5 @@
-/* Counts the instructions of spotting a second of the file MICROPHONE under `qemu -icount`, and then the events. */
+/* Counts the instructions of spotting a second of the file MICROPHONE under `qemu -icount`, the events, and the
+ * most instructions for one buffer. */
 #include <fcntl.h>
 #include <unistd.h>
 
@@ -14,12 +15,12 @@ static int16_t room[320];
 int main(void) {
     const uint32_t scale = start();
     const int microphone = open(MICROPHONE, O_RDONLY);
-    uint32_t ticks = 0, samples = 0, events = 0;
+    uint32_t ticks = 0, most = 0, samples = 0, events = 0;
     flyhash_event event;
     bool found;
 
     TRY(flyhash_sensor_open(&sensor, MEMORY_MODEL, MEMORY_MODEL_BYTES, memory_state, sizeof memory_state, ram, MEMORY_SPOT_RAM_WORDS));
-    for (size_t len; (len = (size_t)read(microphone, room, sizeof room) / 2) > 0; ticks += lap()) {
+    for (size_t len; (len = (size_t)read(microphone, room, sizeof room) / 2) > 0;) {
         const int16_t *buffer = room;
         samples += len;
         lap();
@@ -27,6 +28,9 @@ int main(void) {
             TRY(flyhash_sensor_spot(&sensor, &buffer, &len, 100, &event, &found));
             events += found;
         } while (found);
+        const uint32_t taken = lap();
+        ticks += taken;
+        if (taken > most) most = taken;
     }
     do {
         TRY(flyhash_sensor_end_stream(&sensor, 100, &event, &found));
@@ -34,5 +38,6 @@ int main(void) {
     } while (found);
     say(instructions(ticks, scale) * MEMORY_RATE / samples);
     say(events);
+    say(instructions(most, scale));
     return 0;
 }

@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from clips_data import Cases
 from harness import ROOT, best_seconds, flycli, print_table
 from sound_data import BACKGROUND, RATE, Samples, Sounds, Span, found_once, read, stream
 
@@ -121,27 +120,8 @@ def cost(data: Path, scratch: Path) -> None:
     print_table(["Budget", "Cells", "Instructions a second", "RAM", "Flash", "Accuracy"], rows)
 
 
-def gestures(data: Path, scratch: Path) -> None:
-    """Test clips, between rests of one or two usual lengths in which the sensor glides to the next one's start."""
-    rows, dice = [], np.random.default_rng(0)
-    for name in ["Wand", "GesturePebbleZ1", "RacketSports", "PickupGestureWiimoteZ", "GestureMidAirD1"]:
-        test = Cases.read(data / f"series/{name}_TEST.ts.gz")
-        flycli("learn", data / f"series/{name}_TRAIN.ts.gz", "--clips", "-o", scratch / "m")
-        usual, parts, spans = np.median([clip.shape[1] for clip in test.clips]), [test.clips[0].T[:1]], []
-        for at in dice.permutation(len(test.clips)):
-            clip = test.clips[at].T
-            rest = np.linspace(parts[-1][-1], clip[0], round(usual * dice.uniform(1, 2)))
-            parts += [rest + dice.normal(0, 0.01, rest.shape) * clip.std(0), clip]
-            end = sum(map(len, parts))
-            spans.append((end - len(clip), end, str(test.labels[at])))
-        np.save(scratch / "stream.npy", np.concatenate(parts))
-        found = found_once(events(scratch / "m", scratch / "stream.npy"), spans)
-        rows.append([name, f"{np.mean(answers(scratch / 'm', test.path) == test.labels):.3f}", f"{found:.3f}"])
-    print_table(["Gestures", "As clips", "Found once in a stream"], rows)
-
-
 def main() -> None:
-    parts = {part.__name__: part for part in (accuracy, streams, added, cost, gestures)}
+    parts = {part.__name__: part for part in (accuracy, streams, added, cost)}
     for name in sys.argv[2:] or parts:
         with tempfile.TemporaryDirectory() as scratch:
             parts[name](Path(sys.argv[1]), Path(scratch))
