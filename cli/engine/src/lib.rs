@@ -49,7 +49,7 @@ pub mod internal {
     pub use crate::input_check::{InputCheck, Mismatch, Purpose};
     pub use crate::learn::{
         BackgroundBands, Besides, Classes, Conflict, LEAST_SOUND_RATE, LongSound, Miss, Preference,
-        Settings, Shortfall, Threshold, causes, probabilities,
+        Settings, Shortfall, Threshold, between, causes, probabilities,
     };
     pub use crate::math::{Matrix, mean_and_std, quantile, random};
     pub use crate::observer::Meter;

@@ -29,7 +29,7 @@ pub use conflict::Conflict;
 pub use data::audio::LEAST_RATE as LEAST_SOUND_RATE;
 use data::dataset::Dataset;
 use data::embeddings::are_embeddings;
-pub use data::examples::Examples;
+pub use data::examples::{Examples, between};
 use data::huge_rows;
 pub use data::labels::Classes;
 use embeddings::Embeddings;

@@ -53,6 +53,6 @@ pub use locator::Locator;
 pub use options::{ChannelAxis, Decimal, Expected, Format, Options};
 pub use reader::Reader;
 pub use recordings::{Divider, Fate, Recordings};
-pub use takes::{Split, between, bursts};
+pub use takes::{Split, bursts};
 pub(crate) use time::Time;
 pub use truth::{TrueEvent, Truth, read_truth};

@@ -84,16 +84,3 @@ pub fn bursts(readings: &[f32], channels: usize, sound_rate: Option<u32>) -> Vec
     };
     runs.into_iter().map(widened).collect()
 }
-
-/// The parts of `rows` between the `marks` that lie in it, which ascend.
-pub fn between(rows: Range<usize>, marks: &[usize]) -> Vec<Range<usize>> {
-    let later = &marks[marks.partition_point(|&mark| mark <= rows.start)..];
-    let ends = later
-        .iter()
-        .copied()
-        .take_while(|&mark| mark < rows.end)
-        .chain([rows.end]);
-    let mut start = rows.start;
-    ends.map(|end| std::mem::replace(&mut start, end)..end)
-        .collect()
-}

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use anyhow::{Result, ensure};
 use flyhash_engine::Strings;
-use flyhash_engine::internal::quantile;
-use flyhash_formats::input::{Split, between, bursts};
+use flyhash_engine::internal::{between, quantile};
+use flyhash_formats::input::{Split, bursts};
 use flyhash_formats::message::count;
 
 use super::reading::Input;
@@ -61,7 +61,7 @@ impl Input {
             Split::Length(len) => (0..rows.len() / len)
                 .map(|take| rows.start + take * len..rows.start + (take + 1) * len)
                 .collect(),
-            Split::Blank => between(rows, &all.after_blanks),
+            Split::Blank => between(rows, &all.after_blanks).collect(),
             Split::Activity => {
                 let dim = all.rows.dim();
                 let part = all.rows.samples().slice(rows.start * dim..rows.end * dim);

@@ -34,6 +34,18 @@ struct Run<'e> {
     label: &'e [u8],
 }
 
+/// The parts of `rows` between those of the ascending `marks` that lie in it.
+pub fn between(rows: Range<usize>, marks: &[usize]) -> impl Iterator<Item = Range<usize>> {
+    let Range { mut start, end } = rows;
+    let later = &marks[marks.partition_point(|&mark| mark <= start)..];
+    let ends = later
+        .iter()
+        .copied()
+        .take_while(move |&mark| mark < end)
+        .chain([end]);
+    ends.map(move |end| std::mem::replace(&mut start, end)..end)
+}
+
 impl<'e> Examples<'e> {
     /// Examples that are one recording with no labels.
     pub fn new(rows: &'e Rows<'e>) -> Self {
@@ -260,17 +272,7 @@ impl<'e> Examples<'e> {
     }
 
     fn between_gaps(&self, run: Run<'e>) -> impl Iterator<Item = Run<'e>> {
-        let Range { mut start, end } = run.rows;
-        let later = &self.gaps[self.gaps.partition_point(|&gap| gap <= start)..];
-        let ends = later
-            .iter()
-            .copied()
-            .take_while(move |&gap| gap < end)
-            .chain([end]);
-        ends.map(move |end| Run {
-            rows: std::mem::replace(&mut start, end)..end,
-            ..run
-        })
+        between(run.rows.clone(), self.gaps).map(move |rows| Run { rows, ..run })
     }
 
     /// Checks them, and numbers their classes after the `known` ones: in sorted order, or for a
