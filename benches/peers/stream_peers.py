@@ -45,6 +45,10 @@ def cell(facts: dict[str, list[str]]) -> str:
     return f"{float(facts['found'][0]):.3f} at {float(facts['false events'][0]):.1f}"
 
 
+def false_events(found: list[Span], spans: list[Span]) -> int:
+    return sum(not any(start < b and end > a for a, b, _ in spans) for start, end, _ in found)
+
+
 def wake(data: Path, scratch: Path) -> None:
     """The delay counts from where the speaker fell silent, which is 0.1 s before the end of a span."""
     speech, kitchen, rows = recordings(data / "wake/test/speech"), soundfile.read(data / "wake/kitchen.ogg")[0], []
@@ -95,8 +99,7 @@ def spells(data: Path, scratch: Path) -> None:
     for flags in ([], ["--no-stream"]):
         learn(data / "spells/train", scratch / "m", "--background", "negative", *flags)
         found = events(scratch / "m", scratch / "stream.npy")
-        stray = sum(not any(start < b and end > a for a, b, _ in spans) for start, end, _ in found)
-        rows.append([" ".join(["`spells`", *flags]), f"{found_once(found, spans):.3f}", str(stray)])
+        rows.append([" ".join(["`spells`", *flags]), f"{found_once(found, spans):.3f}", str(false_events(found, spans))])
     print_table(["A wand", "Found once", "False events"], rows)
 
 
@@ -113,13 +116,13 @@ def gestures(data: Path, scratch: Path) -> None:
             end = sum(map(len, parts))
             spans.append((end - len(clip), end, str(test.labels[at])))
         np.save(scratch / "stream.npy", np.concatenate(parts))
-        cells = []
-        for flags in (["--stream"], []):
-            flycli("learn", data / f"series/{name}_TRAIN.ts.gz", "--clips", *flags, "-o", scratch / "m")
-            found = found_once(events(scratch / "m", scratch / "stream.npy"), spans)
-            cells += [f"{found:.3f}", f"{delay(scored(scratch / 'stream.npy', spans, scratch)) / usual:.2f}"]
-        rows.append([name, f"{np.mean(answers(scratch / 'm', test.path) == test.labels):.3f}", *cells])
-    print_table(["Gestures", "As clips", "With --stream", "Delay", "Without", "Delay"], rows)
+        flycli("learn", data / f"series/{name}_TRAIN.ts.gz", "--clips", "-o", scratch / "m")
+        found = events(scratch / "m", scratch / "stream.npy")
+        late = delay(scored(scratch / "stream.npy", spans, scratch)) / usual
+        as_clips = np.mean(answers(scratch / "m", test.path) == test.labels)
+        stray = false_events(found, spans)
+        rows.append([name, f"{as_clips:.3f}", f"{found_once(found, spans):.3f}", str(stray), f"{late:.2f}"])
+    print_table(["Gestures", "As clips", "Found once", "False events", "Delay"], rows)
 
 
 def micro_wake_word(stream: Samples) -> list[Span]:

@@ -39,9 +39,8 @@ class FlyClassifier(ClassifierMixin, Learner):
     background : list, optional
         The labels of the clips that `spot` is to pass over, such as silence and other words. Where those have long
         recordings, the stream itself is learnt.
-    stream : bool, optional
-        True learns gestures for `spot` without such background too, so that their events come sooner. False learns
-        clips only as clips.
+    stream : bool
+        False learns clips only as clips though there is such background, which is quicker and smaller.
     false_events : float, optional
         The events an hour that `spot` may find in such background, by default 1.
     cells, winners, fan_in : optional
@@ -84,7 +83,7 @@ class FlyClassifier(ClassifierMixin, Learner):
         sample_rate: int | None = None,
         mel: bool | None = None,
         background: Sequence[Any] | None = None,
-        stream: bool | None = None,
+        stream: bool = True,
         false_events: float | None = None,
         any_orientation: bool = False,
         embeddings: bool | Literal["auto"] = "auto",

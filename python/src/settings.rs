@@ -119,7 +119,7 @@ impl Settings {
             no_pools: given.flag("pools")? == Some(false),
             mel: given.flag("mel")?,
             any_orientation: given.is_true("any_orientation")?,
-            stream: given.flag("stream")?,
+            no_stream: given.flag("stream")? == Some(false),
             false_events: given.read("false_events", "a number above 0", |events| {
                 events
                     .extract()

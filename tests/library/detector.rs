@@ -7,7 +7,7 @@ use flyhash::fitting::{Header, Storage};
 use flyhash::{Error, Event, Sensor};
 use flyhash_engine::internal::random::{Generator, generator};
 use flyhash_engine::{
-    Examples, LearnOptions, Memory, Rows, SensorOptions, SensorUse, Strings, learn,
+    Examples, LearnOptions, Learnt, Memory, Rows, SensorOptions, SensorUse, Strings, learn,
 };
 use proptest::prelude::*;
 use rand::RngExt;
@@ -184,7 +184,7 @@ proptest! {
 }
 
 /// Two channels that draw a circle, an eight or a zigzag.
-fn gesture(class: usize, rng: &mut Generator) -> Vec<i16> {
+pub fn gesture(class: usize, rng: &mut Generator) -> Vec<i16> {
     let len = rng.random_range(70..100);
     let strength = rng.random_range(700.0..1300.0);
     let sample = |at: usize| {
@@ -200,7 +200,7 @@ fn gesture(class: usize, rng: &mut Generator) -> Vec<i16> {
 }
 
 /// So many samples of a hand that wanders a little.
-fn wandering(len: usize, rng: &mut Generator) -> Vec<i16> {
+pub fn wandering(len: usize, rng: &mut Generator) -> Vec<i16> {
     let mut place = [0i16; 2];
     let step = |_| {
         place = place.map(|value| value - value / 16 + rng.random_range(-25..=25));
@@ -209,13 +209,8 @@ fn wandering(len: usize, rng: &mut Generator) -> Vec<i16> {
     (0..len).flat_map(step).collect()
 }
 
-/// It knows the circle and the eight, and background.
-static MEMORY: LazyLock<Memory> = LazyLock::new(|| {
-    let rng = &mut generator(0, 2);
-    let mut clips: Vec<(&str, Vec<i16>)> = (0..24)
-        .map(|at| (["circle", "eight"][at % 2], gesture(at % 2, rng)))
-        .collect();
-    clips.push(("other", wandering(6000, rng)));
+/// From labelled clips of two channels, of which any "other" is background.
+pub fn learnt(clips: &[(&str, Vec<i16>)]) -> Learnt {
     let starts: Vec<usize> = (0..clips.len())
         .map(|at| clips[..at].iter().map(|clip| clip.1.len() / 2).sum())
         .collect();
@@ -225,7 +220,11 @@ static MEMORY: LazyLock<Memory> = LazyLock::new(|| {
         .map(|&value| value.into())
         .collect();
     let labels: Strings = clips.iter().map(|clip| clip.0).collect();
-    let background = ["other"].into_iter().collect();
+    let background = labels
+        .iter()
+        .find(|&label| label == b"other")
+        .into_iter()
+        .collect();
     let rows = Rows::from_floats(2, values).unwrap();
     let examples = Examples::new(&rows)
         .with_recordings(&starts)
@@ -233,7 +232,17 @@ static MEMORY: LazyLock<Memory> = LazyLock::new(|| {
         .with_background(&background);
     let mut options = LearnOptions::default();
     options.sensor = SensorUse::Always(SensorOptions::for_clips());
-    let learnt = learn(&examples, &options, &()).unwrap();
+    learn(&examples, &options, &()).unwrap()
+}
+
+/// It knows the circle and the eight, and background.
+static MEMORY: LazyLock<Memory> = LazyLock::new(|| {
+    let rng = &mut generator(0, 2);
+    let mut clips: Vec<(&str, Vec<i16>)> = (0..24)
+        .map(|at| (["circle", "eight"][at % 2], gesture(at % 2, rng)))
+        .collect();
+    clips.push(("other", wandering(6000, rng)));
+    let learnt = learnt(&clips);
     assert!(learnt.held_out.unwrap().stream.unwrap().found > 0.9);
     learnt.memory
 });
@@ -262,7 +271,11 @@ fn stream(classes: &[usize]) -> (Vec<i16>, Vec<u64>) {
 }
 
 /// Each event, and the samples that had come when it was given.
-fn spot(sensor: &mut Sensor<Vec<u32>>, samples: &[i16], buffer_len: usize) -> Vec<(Event, u64)> {
+pub fn spot(
+    sensor: &mut Sensor<Vec<u32>>,
+    samples: &[i16],
+    buffer_len: usize,
+) -> Vec<(Event, u64)> {
     let mut events = Vec::new();
     let mut given = 0;
     for mut buffer in samples.chunks(2 * buffer_len) {
@@ -278,7 +291,7 @@ fn spot(sensor: &mut Sensor<Vec<u32>>, samples: &[i16], buffer_len: usize) -> Ve
     events
 }
 
-fn classes(events: &[(Event, u64)]) -> Vec<usize> {
+pub fn classes(events: &[(Event, u64)]) -> Vec<usize> {
     events.iter().map(|(event, _)| event.class).collect()
 }
 

@@ -17,6 +17,7 @@ mod operations;
 mod paths;
 mod readers;
 mod reference;
+mod rests;
 mod search;
 mod sensor;
 mod sensor_reference;

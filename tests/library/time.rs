@@ -210,7 +210,7 @@ fn a_state_opens_only_with_its_own_wiring_and_weights() {
 /// calls with `samples`.
 pub fn with_damaged_headers(memory: &Memory, samples: &[i16]) {
     let (words, mut opened): (Vec<u32>, _) = (bytemuck::pod_collect_to_vec(&memory.state()), 0);
-    for (at, change) in (3..30).flat_map(|at| (0..34).map(move |change| (at, change))) {
+    for (at, change) in (3..36).flat_map(|at| (0..34).map(move |change| (at, change))) {
         let mut words = words.clone();
         words[at] = if change < 32 {
             words[at] ^ 1 << change

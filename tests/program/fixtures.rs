@@ -68,8 +68,8 @@ fn an_empty_index_takes_rows() {
 }
 
 #[test]
-fn a_memory_with_a_detector_gives_its_events() {
-    check("detector", 2);
+fn memories_with_a_detector_or_with_limits_of_rest_give_their_events() {
+    check("detector", 3);
 }
 
 #[test]

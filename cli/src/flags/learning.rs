@@ -96,12 +96,8 @@ pub struct SensorFlags {
     /// background [default: 1]
     #[arg(long, value_name = "PER_HOUR", value_parser = positive)]
     false_events: Option<f64>,
-    /// Learn gestures for a stream though there is no long background, so that their events come
-    /// sooner [default: only with such background]
+    /// Learn clips only as clips though there is such background, which is quicker and takes less RAM and flash
     #[arg(long)]
-    stream: bool,
-    /// Learn clips only as clips, which is quicker and takes less RAM and flash
-    #[arg(long, conflicts_with = "stream")]
     no_stream: bool,
     /// For a sensor that may be mounted turned. The first channels must be an accelerometer's x, y
     /// and z, and others in threes
@@ -132,7 +128,7 @@ impl SensorFlags {
         settings.mel = (self.mel || self.no_mel).then_some(self.mel);
         settings.any_orientation = self.any_orientation;
         settings.false_events = self.false_events;
-        settings.stream = (self.stream || self.no_stream).then_some(self.stream);
+        settings.no_stream = self.no_stream;
         settings.ram = self.ram;
         settings.flash = self.flash;
         settings.sensitivity = self.sensitivity;

@@ -87,9 +87,6 @@ pub fn stream_facts(sensor: &SensorMemory, stream: &HeldOutStream) -> Facts {
     );
     let wanted = stream.wanted_false_events;
     let false_events = match stream.background_hours {
-        _ if stream.background_samples == 0 => {
-            "unknown; give minutes of other motion as --background".to_owned()
-        }
         None => format!("{seen}; give --sample-rate to set a rate an hour"),
         Some(hours) if hours < stream.hours_to_tell() => format!(
             "{seen}, which is too little to tell of {wanted} an hour; that takes {}",

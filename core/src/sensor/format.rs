@@ -26,8 +26,9 @@ const NO_STATISTICS: u8 = 4;
 const ANY_ORIENTATION: u8 = 8;
 const SHORT_FRAMES: u8 = 16;
 const LONG_FRAMES: u8 = 32;
-// Only version 3 has this one.
+// Only version 3 has these.
 const DETECTOR: u8 = 64;
+const RESTS: u8 = 128;
 
 // These bounds keep every size of the layout, and the squares of a territory, within 32 and 64
 // bits.
@@ -101,7 +102,8 @@ fn encode(front_end: &FrontEnd) -> StoredFrontEnd {
         | (u8::from(front_end.pairs()) * PAIRS)
         | (u8::from(front_end.statistics.is_none()) * NO_STATISTICS)
         | (u8::from(front_end.any_orientation) * ANY_ORIENTATION)
-        | (u8::from(front_end.has_detector) * DETECTOR);
+        | (u8::from(front_end.has_detector) * DETECTOR)
+        | (u8::from(front_end.has_rests) * RESTS);
     let Pooling {
         dilations,
         projection_blocks,
@@ -159,6 +161,7 @@ fn decode(stored: &StoredFrontEnd) -> Option<FrontEnd> {
         },
         any_orientation: has(ANY_ORIENTATION),
         has_detector: has(DETECTOR),
+        has_rests: has(RESTS),
         ..FrontEnd::unchecked(kind, channels as usize, window as usize, hop as usize)
     };
     // Words that say anything more than this front end does were not written for one.

@@ -75,6 +75,7 @@ pub struct FrontEnd {
     pub(super) frame: Frame,
     pub(super) any_orientation: bool,
     pub(super) has_detector: bool,
+    pub(super) has_rests: bool,
     // These two follow from the others.
     pub(super) statistic_count: u16,
     pub(super) feature_count: u16,
@@ -104,6 +105,7 @@ impl FrontEnd {
             frame: Frame::Short,
             any_orientation: false,
             has_detector: false,
+            has_rests: false,
             statistic_count: 0,
             feature_count: 0,
         }
@@ -188,6 +190,11 @@ impl FrontEnd {
         .checked()
     }
 
+    /// This front end of clips, for a sensor that cuts a stream at its rests or not.
+    pub fn with_rests(self, has_rests: bool) -> Result<Self, Error> {
+        Self { has_rests, ..self }.checked()
+    }
+
     fn suits_its_kind(&self) -> bool {
         let has_pools = (1..=MAX_DILATIONS).contains(&self.pooling.dilations.into());
         let has_only_statistics = self.pooling == Pooling::default() && self.statistics.is_some();
@@ -218,7 +225,8 @@ impl FrontEnd {
             && Statistics::BINS.contains(&bins)
             && 2 * self.bins() <= self.window()
             && (!self.pairs() || self.channels > 1)
-            && (!self.has_detector || self.kind.example() == Example::Clip);
+            && (!self.has_detector || self.kind.example() == Example::Clip)
+            && (!self.has_rests || self.kind == Kind::Clip);
         if !has_valid_sizes || !self.suits_its_kind() {
             return Err(Error::FrontEnd);
         }
@@ -289,6 +297,11 @@ impl FrontEnd {
     /// Whether the sensor has learnt the stream, so that its model has a detector.
     pub fn has_detector(&self) -> bool {
         self.has_detector
+    }
+
+    /// Whether the sensor cuts a stream at its rests, so that its state has limits for those.
+    pub fn has_rests(&self) -> bool {
+        self.has_rests
     }
 
     /// Whether a stage overwrites samples that the next example may need, and so takes a copy.

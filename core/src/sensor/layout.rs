@@ -11,6 +11,7 @@ use super::kind::{Encoding, Kind};
 use super::readout::Readout;
 use super::readout::receptors::RECEPTORS;
 use super::spotting::clips::limits::EventLimits;
+use super::spotting::clips::rests::{RestLimits, Rests};
 use super::spotting::detection::Feed;
 use super::spotting::detector::{FalseEvents, Sizes};
 use super::spotting::stream::Stream;
@@ -50,6 +51,8 @@ pub enum Region {
     Background,
     /// The false events that a detector was taught.
     FalseEvents,
+    /// What tells a rest from a pause in a gesture.
+    RestLimits,
     /// All imprints that the state can hold.
     Imprints,
     /// A state's checksum follows its last imprint, so it needs a word of its own when all are in
@@ -109,7 +112,7 @@ fn ram(kind: Kind) -> &'static [Region] {
         ],
         Kind::Clip => &[
             Samples, Totals,
-            Head, EventLimits, Background, FalseEvents, Imprints, Checksum,
+            Head, EventLimits, Background, FalseEvents, RestLimits, Imprints, Checksum,
             Features, Tag,
         ],
         Kind::Sound => &[
@@ -179,6 +182,7 @@ impl Region {
             Self::Background => bytes_of::<u32>(header.capacity.div_ceil(u32::BITS as usize)),
             Self::FalseEvents if !front_end.has_detector() => 0,
             Self::FalseEvents => bytes_of::<u32>(FalseEvents::words(front_end.channels())),
+            Self::RestLimits => bytes_of::<RestLimits>(front_end.has_rests().into()),
             Self::Imprints => bytes_of::<u32>(header.capacity * header.imprint_words()),
             Self::Checksum | Self::ReadoutChecksum => TAIL,
 
@@ -254,11 +258,15 @@ impl Header {
     }
 
     /// The words that spotting by clips takes after [that RAM](Self::ram_words). A sound needs none, and a
-    /// motion its stream's state and a ring of the `longest` clip's samples.
-    pub fn spotting_words(&self, longest: u32) -> usize {
+    /// motion its stream's state and a ring of `ring_len` samples.
+    pub fn spotting_words(&self, ring_len: u32) -> usize {
         match self.kind() {
             Kind::Row | Kind::Window | Kind::PooledWindow | Kind::Sound => 0,
-            Kind::Clip => words_of::<Stream>(1) + words_of::<i16>(self.ring_values(longest)),
+            Kind::Clip => {
+                words_of::<Stream>(1)
+                    + words_of::<Rests>(self.front_end.has_rests().into())
+                    + words_of::<i16>(self.ring_values(ring_len))
+            }
         }
     }
 
@@ -278,9 +286,9 @@ impl Header {
         })
     }
 
-    /// The numbers in the ring of a motion's latest samples.
-    pub(super) fn ring_values(&self, longest: u32) -> usize {
-        self.front_end.channels() * longest.min(EventLimits::MAX_LEN) as usize
+    /// The numbers in so many `samples` of a motion's ring.
+    pub(super) fn ring_values(&self, samples: u32) -> usize {
+        self.front_end.channels() * samples.min(EventLimits::MAX_LEN) as usize
     }
 }
 

@@ -9,6 +9,7 @@ use super::layout::{Arena, EXTRACTION, FFT, INFERENCE, Misfit, Region};
 use super::novelty::imprints::Imprints;
 use super::readout::Readout;
 use super::spotting::clips::limits::EventLimits;
+use super::spotting::clips::rests::{RestLimits, Rests};
 use super::spotting::detection::Feed;
 use super::spotting::detector::{Detector, FalseEvents, Tables};
 use super::spotting::frames::Framer;
@@ -230,6 +231,8 @@ pub struct EventParts<'r> {
     pub limits: &'r mut EventLimits,
     /// A bit for each class that is background.
     pub background: &'r mut [u32],
+    /// What tells a rest, if the sensor cuts a stream at those.
+    pub rests: Option<&'r mut RestLimits>,
 }
 
 impl<'r> EventParts<'r> {
@@ -239,11 +242,23 @@ impl<'r> EventParts<'r> {
         ram.skip_to(Region::EventLimits);
         let limits = ram.take_mut(Region::EventLimits);
         let background = ram.take_mut(Region::Background);
+        let mut rests = None;
+        if header.front_end.has_rests() {
+            ram.skip_to(Region::RestLimits);
+            rests = ram.take_mut(Region::RestLimits).first_mut();
+        }
         ram.finish()?;
         Ok(Self {
             limits: only(limits)?,
             background,
+            rests,
         })
+    }
+
+    /// The latest samples that spotting in motion keeps.
+    pub fn ring_len(&self) -> u32 {
+        let reach = self.rests.as_ref().map_or(0, |rests| rests.reach());
+        self.limits.long.max(reach)
     }
 
     /// Whether `class` is background, and so no event.
@@ -269,31 +284,38 @@ pub struct MotionParts<'r> {
     pub own: &'r mut [u32],
     pub limits: EventLimits,
     pub stream: &'r mut Stream,
+    pub rests: Option<(RestLimits, &'r mut Rests)>,
     /// The latest samples, as they were pushed.
     pub ring: &'r mut [i16],
 }
 
 impl<'r> MotionParts<'r> {
     pub fn new(header: &Header, ram: &'r mut [u32]) -> Result<Self, Error> {
-        let limits = *EventParts::new(header, ram)?.limits;
-        if !(1..=EventLimits::MAX_LEN).contains(&limits.long) {
+        let events = EventParts::new(header, ram)?;
+        let ring_len = events.ring_len();
+        let limits = *events.limits;
+        let rest_limits = events.rests.copied();
+        let has_step = |rests: RestLimits| (1..=RestLimits::MAX_STEP).contains(&rests.step);
+        if !(1..=EventLimits::MAX_LEN).contains(&limits.long) || !rest_limits.is_none_or(has_step) {
             return Err(Error::Class);
         }
         let own_words = header.ram_words();
         let too_short = Error::Length {
-            expected: own_words + header.spotting_words(limits.long),
+            expected: own_words + header.spotting_words(ring_len),
             found: ram.len(),
         };
         let (own, rest) = ram.split_at_mut_checked(own_words).ok_or(too_short)?;
         let mut rest = Storage::Ram(rest);
         match (
             rest.split_mut(1),
-            rest.split_mut(header.ring_values(limits.long)),
+            rest.split_mut(rest_limits.is_some().into()),
+            rest.split_mut(header.ring_values(ring_len)),
         ) {
-            (Some([stream]), Some(ring)) => Ok(Self {
+            (Some([stream]), Some(rests), Some(ring)) => Ok(Self {
                 own,
                 limits,
                 stream,
+                rests: rest_limits.zip(rests.first_mut()),
                 ring,
             }),
             _ => Err(too_short),
@@ -326,8 +348,8 @@ impl<'r> DetectorParts<'r> {
         if sizes.channels() != header.front_end.channels() {
             return Err(Error::Damaged);
         }
-        let longest = EventParts::new(header, ram)?.limits.long;
-        let own_words = header.ram_words() + header.spotting_words(longest);
+        let ring_len = EventParts::new(header, ram)?.ring_len();
+        let own_words = header.ram_words() + header.spotting_words(ring_len);
         let expected = own_words + header.detector_words(&sizes);
         let found = ram.len();
         let (own, rest) = ram
@@ -343,6 +365,7 @@ impl<'r> DetectorParts<'r> {
         let events = EventParts {
             limits: only(own.take_mut(Region::EventLimits))?,
             background: own.take_mut(Region::Background),
+            rests: None,
         };
         let false_events = FalseEvents::new(own.take_mut(Region::FalseEvents)).ok_or(Misfit)?;
         own.enter(FFT);

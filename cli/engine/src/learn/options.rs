@@ -1,5 +1,7 @@
 //! What a caller can ask of learning. `recipe.rs` says what goes together, and what comes of it.
 
+use std::time::Duration;
+
 use flyhash::Rule;
 
 use crate::ModelSource;
@@ -93,12 +95,11 @@ pub struct SensorOptions {
     /// Whether the sensor may be mounted turned. Its channels must be the x, y and z of an
     /// accelerometer, and then any others in threes. It takes windows or clips.
     pub any_orientation: bool,
-    /// Whether clips are learnt for [a stream](crate::Memory::spot) too, which takes some seconds.
-    /// By default they are where [background](crate::Examples::with_background) has long
-    /// recordings. With `true`, motion also is without those, where that gains.
-    pub stream: Option<bool>,
-    /// The false events in a thousand hours of such background. By default 1,000.
-    pub false_events_per_1000_hours: Option<u32>,
+    /// Whether clips may be learnt for [a stream](crate::Memory::spot) too, which takes some seconds.
+    /// They are only where [background](crate::Examples::with_background) has long recordings.
+    pub stream: bool,
+    /// The mean time from one false event to the next in such background. By default an hour.
+    pub false_event_interval: Option<Duration>,
     /// The bytes of RAM that a device may use, stack included. By default 12 KB.
     pub ram: usize,
     /// The bytes of flash that a device may use, code included. By default 128 KB, which binds only
@@ -117,8 +118,8 @@ impl Default for SensorOptions {
             pools: true,
             mel: None,
             any_orientation: false,
-            stream: None,
-            false_events_per_1000_hours: None,
+            stream: true,
+            false_event_interval: None,
             ram: DEFAULT_RAM,
             flash: None,
             seed: 0,
@@ -164,7 +165,7 @@ pub struct Settings {
     pub no_pools: bool,
     pub mel: Option<bool>,
     pub any_orientation: bool,
-    pub stream: Option<bool>,
+    pub no_stream: bool,
     pub false_events: Option<f64>,
     pub ram: Option<usize>,
     pub flash: Option<usize>,
@@ -283,10 +284,10 @@ impl LearnOptions {
                 no_pools: !options.pools,
                 mel: options.mel,
                 any_orientation: options.any_orientation,
-                stream: options.stream,
+                no_stream: !options.stream,
                 false_events: options
-                    .false_events_per_1000_hours
-                    .map(|events| f64::from(events) / 1000.0),
+                    .false_event_interval
+                    .map(|interval| 3600.0 / interval.as_secs_f64()),
                 ram: Some(options.ram),
                 flash: options.flash,
                 seed: options.seed,

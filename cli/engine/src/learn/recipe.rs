@@ -2,7 +2,7 @@
 //! about the data give. The learners take only a recipe, and `flycli` and Python only translate to
 //! [`Settings`].
 
-use flyhash::fitting::{Example, FrontEnd, TAPS};
+use flyhash::fitting::{AXES, Example, FrontEnd, TAPS};
 use flyhash::{Normalization, Rule};
 
 use super::conflict::{Conflict, Name};
@@ -15,8 +15,6 @@ use crate::{Cells, Error, ModelSource, Result, WiringOptions};
 
 /// Fewer rows would set no threshold, so they are not taken for embeddings unasked.
 const FEWEST_EMBEDDINGS: usize = 50;
-/// An accelerometer's x, y and z.
-const AXES: usize = 3;
 
 /// The learners that an option is for. To give it rules the others out.
 #[derive(Clone, Copy, PartialEq)]
@@ -101,7 +99,7 @@ impl Settings {
             (self.hop.is_some(), "hop", For::Sensor, When::Always),
             (self.clips, "clips", For::Sensor, When::Always),
             (self.any_orientation, "any_orientation", For::Sensor, When::New),
-            (self.stream.is_some(), self.stream_name(), For::Sensor, When::New),
+            (self.no_stream, "stream=False", For::Sensor, When::New),
             (self.false_events.is_some(), "false_events", For::Sensor, When::New),
             (self.ram.is_some(), "ram", For::Sensor, When::New),
             (self.flash.is_some(), "flash", For::Sensor, When::New),
@@ -149,14 +147,6 @@ impl Settings {
             "mel=False"
         } else {
             "mel"
-        }
-    }
-
-    fn stream_name(&self) -> Name {
-        if self.stream == Some(false) {
-            "stream=False"
-        } else {
-            "stream"
         }
     }
 
@@ -216,9 +206,9 @@ impl Settings {
             (self.clips && has_window, Conflict::Exclusive("clips", "window")),
             (self.hop.is_some() && !has_window, Conflict::NeedsWindow("hop")),
             (besides.sample_rate && lacks_clips, Conflict::NeedsClips("sample_rate")),
-            (self.stream.is_some() && lacks_clips, Conflict::NeedsClips(self.stream_name())),
+            (self.no_stream && lacks_clips, Conflict::NeedsClips("stream=False")),
             (self.false_events.is_some() && lacks_clips, Conflict::NeedsClips("false_events")),
-            (self.false_events.is_some() && self.stream == Some(false), Conflict::Exclusive("false_events", "stream=False")),
+            (self.false_events.is_some() && self.no_stream, Conflict::Exclusive("false_events", "stream=False")),
             (besides.background && lacks_clips, Conflict::Background),
             (has_rate && besides.faults, Conflict::TwoThresholds("false_alarms", "faults")),
             (has_rate && besides.contamination, Conflict::TwoThresholds("false_alarms", "contamination")),
@@ -337,7 +327,8 @@ pub struct Training {
 pub struct SensorRecipe {
     pub input: Input,
     pub any_orientation: bool,
-    pub stream: StreamUse,
+    /// The false events an hour in long background, if clips are learnt for a stream too.
+    pub false_events: Option<f64>,
     /// Whether the candidates are to leave room for what a detector is taught.
     pub has_detector: bool,
     pub ram: usize,
@@ -347,46 +338,19 @@ pub struct SensorRecipe {
     pub seed: u64,
 }
 
-/// Whether clips are learnt for a stream too.
-#[derive(Clone, Copy, PartialEq)]
-pub enum StreamUse {
-    Never,
-    /// Motion is though there is no long background, unless that finds too little.
-    WhereBetter,
-    /// There is long background, in which so many events an hour may be false.
-    WithBackground {
-        false_events: f64,
-    },
-}
-
-impl StreamUse {
-    const USUAL_FALSE_EVENTS: f64 = 1.0;
-
-    fn new(settings: &Settings, data: &Dataset) -> Result<Self> {
-        let false_events = settings.false_events.unwrap_or(Self::USUAL_FALSE_EVENTS);
-        let is_valid = false_events.is_normal() && false_events > 0.0;
-        require(
-            is_valid && (settings.false_events.is_none() || data.has_stream()),
-            Error::Option {
-                option: "the false events an hour",
-                wanted: "above 0, and come with long recordings of background, in all as long as 20 takes",
-            },
-        )?;
-        Ok(match settings.stream {
-            Some(false) => Self::Never,
-            _ if data.has_stream() => Self::WithBackground { false_events },
-            Some(true) => Self::WhereBetter,
-            None => Self::Never,
-        })
-    }
-
-    /// The false events an hour that are wanted.
-    pub fn false_events(self) -> f64 {
-        match self {
-            Self::Never | Self::WhereBetter => Self::USUAL_FALSE_EVENTS,
-            Self::WithBackground { false_events } => false_events,
-        }
-    }
+/// The false events an hour that a stream is learnt for, if one is.
+fn false_events(settings: &Settings, data: &Dataset) -> Result<Option<f64>> {
+    const USUAL: f64 = 1.0;
+    let false_events = settings.false_events.unwrap_or(USUAL);
+    let is_valid = false_events.is_normal() && false_events > 0.0;
+    require(
+        is_valid && (settings.false_events.is_none() || data.has_stream()),
+        Error::Option {
+            option: "the false events an hour",
+            wanted: "above 0, and come with long recordings of background, in all as long as 20 takes",
+        },
+    )?;
+    Ok((!settings.no_stream && data.has_stream()).then_some(false_events))
 }
 
 /// How recordings are cut into examples.
@@ -435,7 +399,7 @@ impl SensorRecipe {
     pub const FOR_ANY_ROWS: Self = Self {
         input: Input::Rows { hop: 1 },
         any_orientation: false,
-        stream: StreamUse::Never,
+        false_events: None,
         has_detector: false,
         ram: DEFAULT_RAM,
         grows_ram: true,
@@ -473,7 +437,7 @@ impl SensorRecipe {
         Ok(Self {
             input,
             any_orientation: settings.any_orientation,
-            stream: StreamUse::new(settings, data)?,
+            false_events: false_events(settings, data)?,
             has_detector: false,
             ram: settings.ram.unwrap_or(if example == Example::Clip {
                 DEFAULT_RAM_OF_CLIPS

@@ -106,7 +106,7 @@ impl Sources {
         let settings = request.settings;
         let may_have_detector = request.earlier.is_none()
             && settings.clips
-            && settings.stream != Some(false)
+            && !settings.no_stream
             && settings.mel != Some(false)
             && reader.is_sound()
             && reader.dim() <= 2

@@ -61,6 +61,11 @@ pub fn z_score(feature: i16, [centre, gain]: Scale) -> i16 {
     saturated(((i32::from(feature) - i32::from(centre)) * i32::from(factor(gain))) >> shift(gain))
 }
 
+/// A `distance` of up to 24 bits in the units of a z-score.
+pub fn scaled(distance: u32, [_, gain]: Scale) -> u32 {
+    distance.wrapping_mul(factor(gain) as u32) >> shift(gain)
+}
+
 /// [`z_score`] for eight features at once.
 #[cfg(not(helium))]
 #[inline(always)]

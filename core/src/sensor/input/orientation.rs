@@ -7,7 +7,10 @@
 use crate::arithmetic::{root, rounded, saturated};
 use crate::sensor::kernels::sum;
 
-type Vector = [i32; 3];
+/// The channels of an accelerometer or a gyroscope: x, y and z.
+pub const AXES: usize = 3;
+
+type Vector = [i32; AXES];
 
 /// The bits of a unit vector's parts.
 const BITS: u32 = 14;

@@ -7,7 +7,7 @@ use super::misses::Misses;
 use super::{Listener, Memory, Miss};
 use crate::hash::PART_ROWS;
 use crate::learn::data::labels::classes_of;
-use crate::learn::sensor::budget::{DETECTOR_CODE_BYTES, SPOTTING_CODE_BYTES};
+use crate::learn::sensor::budget::{DETECTOR_CODE_BYTES, RESTS_CODE_BYTES, SPOTTING_CODE_BYTES};
 use crate::{Error, Result, Rows, SensorMemory, Strings};
 
 /// Finds the events in readings as they arrive, just as a device would.
@@ -112,13 +112,13 @@ impl SensorMemory {
         if !self.has_clips() {
             return 0;
         }
-        let longest = self
+        let ring_len = self
             .open()
-            .and_then(|mut sensor| Ok(sensor.event_parts_mut()?.limits.long));
+            .and_then(|mut sensor| Ok(sensor.event_parts_mut()?.ring_len()));
         let detector = self
             .detector_sizes()
             .map(|sizes| self.header.detector_words(&sizes));
-        self.header.spotting_words(longest.unwrap_or(0)) + detector.unwrap_or(0)
+        self.header.spotting_words(ring_len.unwrap_or(0)) + detector.unwrap_or(0)
     }
 
     /// The words of RAM to open the sensor with for spotting.
@@ -130,10 +130,10 @@ impl SensorMemory {
     /// own](Self::ram_bytes). For sound there is no more RAM.
     pub fn spotting_bytes(&self) -> (usize, usize) {
         match self.kind() {
-            Kind::Sound => (0, DETECTOR_CODE_BYTES),
+            Kind::Sound => (0, RESTS_CODE_BYTES + DETECTOR_CODE_BYTES),
             _ => (
                 4 * self.spotting_words(),
-                SPOTTING_CODE_BYTES + DETECTOR_CODE_BYTES,
+                SPOTTING_CODE_BYTES + RESTS_CODE_BYTES + DETECTOR_CODE_BYTES,
             ),
         }
     }

@@ -21,6 +21,8 @@ const CODE_BYTES: usize = 45_568;
 const CODE_BYTES_WITH_POOLS: usize = 42 << 10;
 /// What spotting adds to that. Firmware for sound has no floats, which makes up for it.
 pub const SPOTTING_CODE_BYTES: usize = 4 << 10;
+/// What cutting a motion at its rests adds to that. Any firmware that spots has it.
+pub const RESTS_CODE_BYTES: usize = 2560;
 /// What the detector adds to that. Any firmware that spots has it.
 pub const DETECTOR_CODE_BYTES: usize = 8 << 10;
 /// What a model's file has besides its wiring and readout, at most.

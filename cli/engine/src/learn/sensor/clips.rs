@@ -1,16 +1,16 @@
 //! Clips → a memory. Audio is hashed as it is, or as its mel bands. A detector for the stream may
 //! share its budget.
 
-use flyhash::fitting::Header;
 use flyhash::fitting::detector::Sizes;
+use flyhash::fitting::{AXES, Header};
 
 use super::budget::{self, Budget};
 use super::input::gains::{self, Samples};
 use super::selection::task::Task;
 use super::selection::{event_limits, pool_sizes, pools};
 use super::sound::{self, Sound};
-use super::stream::{self, AXES, Draft, Grip, Stream};
-use crate::learn::recipe::{Mel, SensorRecipe, StreamUse};
+use super::stream::{self, Draft, Grip, Stream};
+use crate::learn::recipe::{Mel, SensorRecipe};
 use crate::{BudgetCost, Gain, HeldOut, Note, Observer, Result, SensorMemory};
 
 /// So many clips tell which way suits them. The gap is seldom narrow, and the worse way need not be
@@ -25,8 +25,8 @@ const CLIPS_BY_LUCK: f64 = 3.0;
 /// is learnt where it finds no more than this share of the held-out takes less.
 const COST_OF_ANY_GRIP: f64 = 0.05;
 const NO_ROOM: &str = "the RAM or the flash has no room for it";
-/// Spotting by clips finds from half to six sevenths of what is classified rightly. So a detector
-/// that finds less than half gains nothing.
+/// A detector that finds less than this share of what is classified rightly gains nothing over spotting
+/// by clips.
 const LEAST_SHARE_FOUND: f64 = 0.5;
 
 /// Mel bands are blind to level, phase and fine pitch, all of which may tell of a machine. So
@@ -84,19 +84,17 @@ fn learn_samples(task: Task, gains: &[Gain]) -> Result<(SensorMemory, HeldOut)> 
 }
 
 /// Tells why a stream that is wanted is not learnt.
-fn note_no_stream(task: &Task, cause: &str, observer: &dyn Observer) {
-    if task.recipe.stream != StreamUse::Never {
-        observer.note(&Note::Text(format!(
-            "warning: the stream is not learnt, as {cause}; events are sought as clips, which finds them later"
-        )));
-    }
+fn note_no_stream(cause: &str, observer: &dyn Observer) {
+    observer.note(&Note::Text(format!(
+        "warning: the stream is not learnt, as {cause}; events are sought as clips, which misses more"
+    )));
 }
 
-/// Whether a detector is wanted, and can be had.
-fn may_have_detector(task: &Task, observer: &dyn Observer) -> bool {
-    let obstacle = stream::obstacle(task);
-    obstacle.inspect(|cause| note_no_stream(task, cause, observer));
-    task.recipe.stream != StreamUse::Never && obstacle.is_none()
+/// The false events an hour of a detector, if one is wanted and can be had.
+fn false_events(task: &Task, observer: &dyn Observer) -> Option<f64> {
+    let wanted = task.recipe.false_events?;
+    let obstacle = stream::obstacle(task).inspect(|cause| note_no_stream(cause, observer));
+    obstacle.is_none().then_some(wanted)
 }
 
 /// The largest sizes of `draft` that are fair to what the clips' `sizes` then are, and the budget that
@@ -148,21 +146,22 @@ fn learn_motion(task: Task, observer: &dyn Observer) -> Result<(SensorMemory, He
         samples: &values,
         ..task
     };
-    if !may_have_detector(&alone, observer) {
+    let Some(false_events) = false_events(&alone, observer) else {
         return learn_samples(alone, &gains);
-    }
+    };
     let task = Task {
         recipe: &with_detector(alone.recipe),
         ..alone
     };
     let draft = Draft::of_motion(&task, &gains, Grip::Usual);
     let Some((sizes, budget)) = share_budget(task, &draft, pool_sizes::for_clips) else {
-        note_no_stream(&task, NO_ROOM, observer);
+        note_no_stream(NO_ROOM, observer);
         return learn_samples(alone, &gains);
     };
-    let mut stream = draft.learn(&task, sizes)?;
-    if task.data.has_stream() && gains.len().is_multiple_of(AXES) {
-        let mut free = Draft::of_motion(&task, &gains, Grip::Any).learn(&task, sizes)?;
+    let mut stream = draft.learn(&task, sizes, false_events)?;
+    if gains.len().is_multiple_of(AXES) {
+        let mut free =
+            Draft::of_motion(&task, &gains, Grip::Any).learn(&task, sizes, false_events)?;
         free.held_out.takes_any_grip = true;
         if free.held_out.found >= stream.held_out.found - COST_OF_ANY_GRIP {
             stream = free;
@@ -170,7 +169,7 @@ fn learn_motion(task: Task, observer: &dyn Observer) -> Result<(SensorMemory, He
     }
     let learnt = learn_samples(Task { budget, ..task }, &gains)?;
     if stream.held_out.found < LEAST_SHARE_FOUND * learnt.1.accuracy() {
-        note_no_stream(&task, "it would find less than half of the takes", observer);
+        note_no_stream("it would find less than half of the takes", observer);
         return learn_samples(alone, &gains);
     }
     with_stream(learnt, stream)
@@ -181,19 +180,11 @@ fn learn_sound(
     sound: Sound,
     observer: &dyn Observer,
 ) -> Result<(SensorMemory, HeldOut)> {
-    if !may_have_detector(&alone, observer) {
+    let Some(false_events) = false_events(&alone, observer) else {
         return sound::learn(alone, sound);
-    }
-    if !alone.data.has_stream() {
-        note_no_stream(
-            &alone,
-            "sound needs long recordings of background for that",
-            observer,
-        );
-        return sound::learn(alone, sound);
-    }
+    };
     if !sound.is_burst() {
-        note_no_stream(&alone, "the takes are steady sounds", observer);
+        note_no_stream("the takes are steady sounds", observer);
         return sound::learn(alone, sound);
     }
     let task = Task {
@@ -202,10 +193,10 @@ fn learn_sound(
     };
     let draft = Draft::of_sound(&task, sound)?;
     let Some((sizes, budget)) = share_budget(task, &draft, |task| sound.sizes(task)) else {
-        note_no_stream(&task, NO_ROOM, observer);
+        note_no_stream(NO_ROOM, observer);
         return sound::learn(alone, sound);
     };
-    let stream = draft.learn(&task, sizes)?;
+    let stream = draft.learn(&task, sizes, false_events)?;
     with_stream(sound::learn(Task { budget, ..task }, sound)?, stream)
 }
 

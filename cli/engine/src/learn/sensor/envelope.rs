@@ -1,13 +1,10 @@
 //! The sizes that each class's windows or clips had in each channel. Novelty does not show readings
 //! that are too small, since they look like a sensor at rest; this does. A device has no use for it.
 
-use flyhash::fitting::{FrontEnd, Kind};
+use flyhash::fitting::{AXES, FrontEnd, Kind};
 
 use super::input::spans::Span;
 use crate::Rows;
-
-/// The channels of an accelerometer or a gyroscope.
-const AXES: usize = 3;
 
 /// For each class and then each channel: the least and the greatest root mean square of an
 /// example's readings. It is empty for rows and for sound, and in a memory of an earlier release.

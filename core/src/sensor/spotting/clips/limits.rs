@@ -25,13 +25,24 @@ pub struct EventLimits {
     pub margin: u32,
 }
 
-fn reaches(value: u32, least: u32, sensitivity: u16) -> bool {
+/// Whether `value` reaches what is the `least` at the usual sensitivity.
+pub(super) fn reaches(value: u32, least: u32, sensitivity: u16) -> bool {
     u64::from(value) * u64::from(sensitivity) >= USUAL * u64::from(least)
 }
 
 impl EventLimits {
     /// The longest motion, whose ring of the most channels is still a size of 32 bits.
     pub const MAX_LEN: u32 = (1 << 20) - 1;
+
+    /// The lengths that sliding tries, with 0 for one that is no longer than the one before.
+    pub(super) fn lens(self) -> [u32; 3] {
+        let beyond = |len: u32, shorter: u32| if len > shorter { len } else { 0 };
+        [
+            self.short,
+            beyond(self.usual, self.short),
+            beyond(self.long, self.usual),
+        ]
+    }
 
     pub(super) fn takes_activity(self, activity: u32, sensitivity: u16) -> bool {
         reaches(activity, self.activity, sensitivity)

@@ -2,7 +2,9 @@
 //! motions each have their way to find a stretch. It serves the classes that have no detector.
 
 pub mod limits;
-pub mod motion;
+mod motion;
+pub mod rests;
+pub mod ring;
 mod sound;
 mod verdict;
 

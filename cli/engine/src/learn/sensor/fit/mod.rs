@@ -146,8 +146,9 @@ impl<'f> Fit<'f> {
         }
         self.set_imprints()?;
         self.set_discounts()?;
-        if self.fitted.header.front_end.has_detector() {
-            // The only version of the state that has room for one.
+        let front_end = self.fitted.header.front_end;
+        if front_end.has_detector() || front_end.has_rests() {
+            // The only version of the state that has room for those.
             self.fitted.header.scoring = Scoring::DistanceOrDiscountedGap;
         }
         if let [checksum, words @ ..] = &mut self.fitted.readout[..] {

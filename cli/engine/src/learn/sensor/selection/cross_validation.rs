@@ -8,8 +8,8 @@ use flyhash::fitting::{
     Novelty, Scale, threshold,
 };
 
-use super::event_limits;
 use super::task::{Chosen, Task};
+use super::{event_limits, rest_limits};
 use crate::learn::sensor::envelope::Envelope;
 use crate::learn::sensor::fit::discriminant::Method;
 use crate::learn::sensor::fit::{Fit, Fitted};
@@ -301,6 +301,9 @@ impl<'t> CrossValidation<'t> {
             *parts.limits =
                 event_limits::with_answers(limits, background, answers, fitted.header.threshold);
             parts.set_background(background);
+            if let Some(rests) = parts.rests {
+                *rests = rest_limits::of_clips(&self.task, self.channel_scales());
+            }
         }
         Ok(SensorMemory {
             model: self

@@ -6,5 +6,6 @@ pub mod event_limits;
 pub mod pace;
 pub mod pool_sizes;
 pub mod pools;
+pub mod rest_limits;
 pub mod statistics;
 pub mod task;

@@ -130,7 +130,8 @@ pub fn for_clips(task: &Task) -> Result<Header> {
             projection_blocks,
             halvings,
         };
-        Ok(FrontEnd::of_clips(channels, capacity, statistics, pooling)?)
+        let front_end = FrontEnd::of_clips(channels, capacity, statistics, pooling)?;
+        Ok(front_end.with_rests(task.data.has_labels)?)
     };
     let halvings = (0..).take_while(|&halvings| halvings == 0 || longest >> halvings >= TAPS);
     first_that_fits(

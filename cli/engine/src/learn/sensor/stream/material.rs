@@ -1,12 +1,12 @@
 //! A task's clips and long background → frames in folds, and the sizes that suit them.
 
 use flyhash::fitting::detector::{MAX_BLOCK, MAX_HOP, Sizes};
-use flyhash::fitting::{MELS, SIXTEENTHS, Scale, scale, z_score};
+use flyhash::fitting::{AXES, MELS, SIXTEENTHS, Scale, scale, z_score};
 
 use super::background::{LongSound, STRETCH_FRAMES, bands};
 use super::frames::{Fold, Frames, Scene, Take};
 use super::scenes::Stage;
-use super::scenes::motion::{self, AXES, Grip, MotionStage, Rest};
+use super::scenes::motion::{self, Grip, MotionStage};
 use super::scenes::sound::{self, SoundStage};
 use super::training::Effort;
 use super::trial::Caution;
@@ -181,7 +181,7 @@ impl Material {
                 // 0.6 s. Longer means lose in noise.
                 memory: 5,
                 depth: DEPTH,
-                // Twenty gain 0.02 in noise, for 0.7 million instructions a second.
+                // More would pass 3.5 million instructions a second on a Cortex-M4.
                 tiles: 12,
                 ..Sizes::default()
             },
@@ -204,11 +204,6 @@ impl Material {
     pub fn of_motion(task: &Task, gains: &[Gain], grip: Grip) -> Self {
         let channels = task.data.rows.dim();
         let numbers = event_classes(task);
-        let rest = if task.data.has_stream() {
-            Rest::LIKELY
-        } else {
-            Rest::CLEAR
-        };
         let scenes = |hop: usize| {
             let frames = |(at, clip): (usize, &Span)| {
                 (at, averaged(clip.of(task.samples, channels), channels, hop))
@@ -219,7 +214,7 @@ impl Material {
                 clips.iter().filter(is_take).map(|(_, frames)| frames),
                 channels,
             );
-            let gesture = |(at, frames)| (at, motion::gesture_of(frames, &spreads, rest));
+            let gesture = |(at, frames)| (at, motion::gesture_of(frames, &spreads));
             let scenes: Vec<(usize, Scene)> = clips.into_iter().map(gesture).collect();
             (scenes, spreads)
         };
@@ -236,7 +231,6 @@ impl Material {
         let background: Vec<Frames> = stretches
             .map(|samples| averaged(samples, channels, hop.into()))
             .collect();
-        let has_background = !background.is_empty();
         let mut folds = in_folds(task, FOLDS_OF_MOTION, scenes, background);
         // So few folds each lack much, so the weights of an empty one learn all.
         folds.push(Fold::default());
@@ -272,7 +266,7 @@ impl Material {
                 block,
                 patience: 1,
                 // Among other motion no rest may come, so an event waits little for it.
-                doubt: if has_background { 3 } else { 14 },
+                doubt: 3,
                 rest: 3,
                 stillness: (STILL * usual_movement(&folds, &scales) * f64::from(block)) as u16,
                 clear: 0,
@@ -288,9 +282,9 @@ impl Material {
                 usual: (usual as usize).max(EVENT_BLOCKS as usize * usize::from(block)),
             }),
             effort: Effort {
-                rounds: if has_background { 5 } else { 3 },
-                events: (40 * numbers.len()).clamp(if has_background { 500 } else { 200 }, 1200),
-                backgrounds: if has_background { 150 } else { 30 },
+                rounds: 5,
+                events: (40 * numbers.len()).clamp(500, 1200),
+                backgrounds: 150,
                 before: 8,
                 after: 12,
                 evened: 24,

@@ -26,7 +26,7 @@ use super::sound::Sound;
 use crate::math::random::{Generator, generator};
 use crate::{Gain, HeldOutStream, Result};
 use material::{Material, event_classes};
-pub use scenes::motion::{AXES, Grip};
+pub use scenes::motion::Grip;
 use training::Training;
 use trial::Trial;
 use weights::Weights;
@@ -122,8 +122,8 @@ impl Draft {
             })
     }
 
-    /// Learns it with one of its choices of `sizes`.
-    pub fn learn(mut self, task: &Task, sizes: Sizes) -> Result<Stream> {
+    /// Learns it with one of its choices of `sizes`, for so many `false_events` an hour.
+    pub fn learn(mut self, task: &Task, sizes: Sizes, false_events: f64) -> Result<Stream> {
         self.wiring.keep_tiles(sizes.tiles);
         let mut training = Training {
             folds: self.material.folds,
@@ -135,7 +135,6 @@ impl Draft {
         };
         let trained = training.fit(&mut self.rng)?;
         let trial = Trial::new(&training, &trained, &mut self.rng)?;
-        let false_events = task.recipe.stream.false_events();
         let samples_an_hour = 3600.0 * f64::from(self.hertz.unwrap_or(USUAL_HERTZ));
         let frames_an_hour = samples_an_hour / f64::from(sizes.hop);
         let threshold = trial.threshold(false_events, frames_an_hour, self.material.caution);

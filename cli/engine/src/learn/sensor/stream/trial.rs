@@ -27,7 +27,7 @@ const GAIN_OF_THE_MEAN: f64 = 1.4;
 const FAINT: f64 = 0.1;
 /// In log-odds: how far the least threshold falls as the log of the wanted rate grows.
 const FALL: f64 = 0.5;
-/// In log-odds: the thresholds that are tried with no background. Of equal ones the first is taken,
+/// In log-odds: the thresholds that are tried where background has few peaks. Of equal ones the first is taken,
 /// since a stranger's takes score less and rest scores far less still.
 const THRESHOLDS: [f32; 4] = [-3.0, -2.0, -1.0, 0.0];
 

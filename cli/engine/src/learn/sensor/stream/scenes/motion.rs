@@ -1,5 +1,6 @@
 //! Scenes of motion. One piece glides into the next, as a sensor cannot jump.
 
+use flyhash::fitting::AXES;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
@@ -7,8 +8,6 @@ use super::super::frames::{Fold, Frames, Scene};
 use super::{Stage, Variation, paced, piece, within};
 use crate::math::random::Generator;
 
-/// An accelerometer's x, y and z.
-pub const AXES: usize = 3;
 // How another hand's take differs.
 /// The log of the pace, as a whole and within a gesture.
 const PACE: f32 = 0.18;
@@ -55,29 +54,11 @@ fn means(frames: &Frames) -> Vec<f32> {
         .collect()
 }
 
-/// What is rest at an end of a clip: it has this share of all movement, and at least that of its
-/// length.
-#[derive(Clone, Copy)]
-pub struct Rest {
-    movement: f32,
-    length: f32,
-}
-
-impl Rest {
-    /// Of clips that may have been cut to their gestures, whose slow parts must stay.
-    pub const CLEAR: Self = Self {
-        movement: 0.005,
-        length: 0.25,
-    };
-    /// Of takes that were recorded as their background was, by the clock.
-    pub const LIKELY: Self = Self {
-        movement: 0.025,
-        length: 0.1,
-    };
-}
-
-/// A clip whose focus leaves out any `rest` at its ends.
-pub fn gesture_of(frames: Frames, spreads: &[f32], rest: Rest) -> Scene {
+/// A clip whose focus leaves out any rest at its ends.
+pub fn gesture_of(frames: Frames, spreads: &[f32]) -> Scene {
+    /// Rest has this share of all movement, and at least that of the length.
+    const MOVEMENT: f32 = 0.025;
+    const LENGTH: f32 = 0.1;
     let mut total = 0.0;
     let steps = frames.each().zip(frames.each().skip(1));
     let so_far: Vec<f32> = steps
@@ -88,9 +69,9 @@ pub fn gesture_of(frames: Frames, spreads: &[f32], rest: Rest) -> Scene {
             total
         })
         .collect();
-    let start = so_far.partition_point(|&moved| moved < rest.movement * total);
-    let end = so_far.partition_point(|&moved| moved <= (1.0 - rest.movement) * total) + 2;
-    let shortest = (rest.length * frames.len() as f32) as usize;
+    let start = so_far.partition_point(|&moved| moved < MOVEMENT * total);
+    let end = so_far.partition_point(|&moved| moved <= (1.0 - MOVEMENT) * total) + 2;
+    let shortest = (LENGTH * frames.len() as f32) as usize;
     let start = if start < shortest { 0 } else { start };
     let end = if end + shortest > frames.len() {
         frames.len()
