@@ -53,7 +53,8 @@ pub enum Error {
     /// The model's wiring is banded and [`Model::from_bytes`](crate::Model::from_bytes) was called,
     /// or the reverse.
     OtherWiring,
-    /// A sensor's channels, window or hop are 0, or above the limits of [`Sensor`](crate::Sensor).
+    /// A sensor's channels, window or hop are 0, or above the limits of [`Sensor`](crate::Sensor); or
+    /// a [`Watch`](crate::Watch) has too many channels.
     FrontEnd,
     /// No window has been completed since the sensor was opened or restarted, or a clip has no
     /// sample.

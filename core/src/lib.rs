@@ -31,6 +31,7 @@ mod shape;
 mod tag;
 mod time;
 mod values;
+mod watch;
 mod winners;
 mod wiring;
 
@@ -51,4 +52,7 @@ pub use sensor::fitting;
 pub use sensor::{Cause, Event, Sensor, to_sample};
 pub use shape::Shape;
 pub use tag::{euclidean, hamming, overlap};
+#[doc(hidden)]
+pub use watch::guarding;
+pub use watch::{Finding, Level, Status, Symptom, Watch};
 pub use wiring::Wiring;

@@ -125,6 +125,9 @@ pub enum Error {
     /// A threshold of novelty was asked for, and the memory is a plain one of classes.
     #[error("plain tags of classes have no alarms")]
     NoAlarms,
+    /// A watch takes a memory of a sensor's rows or windows, and this is another.
+    #[error("a watch takes a memory of a sensor's rows or windows")]
+    NotForWatching,
 
     /// No wiring has these sizes.
     #[error("{cells} cells and a fan-in of {fan_in} for {inputs} inputs: {cause}")]

@@ -17,6 +17,7 @@ mod parallel;
 mod rows;
 mod spelling;
 mod train;
+mod watch;
 
 pub use flyhash;
 
@@ -37,6 +38,7 @@ pub use model::{Amount, Cells, ModelSource, OwnedModel, WiringOptions};
 pub use observer::{Blindness, Note, Observer, Progress};
 pub use rows::{Reservoir, Rows, Samples, Strings};
 pub use train::{TrainMethod, TrainOptions, Trained, train};
+pub use watch::{Incident, Step, Watcher};
 
 /// What `flycli`, its formats and its benchmarks share with the engine. Not a stable interface.
 #[doc(hidden)]

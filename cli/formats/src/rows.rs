@@ -4,10 +4,14 @@ use std::borrow::Cow;
 use std::num::NonZero;
 
 use anyhow::{Result, ensure};
+use chrono::DateTime;
+use flyhash_engine::internal::to_unicode;
 use flyhash_engine::{Rows, Samples, Strings};
 
 use crate::input::Time;
 
+/// A time of more seconds, which are ten years, counts from 1970 and not from the start of its log.
+const LONGEST_LOG: f64 = 3.2e8;
 const WHOLE: &str = "a file's rows are whole, and their length was checked when it was opened";
 
 /// Where a row stood.
@@ -86,6 +90,10 @@ pub struct FileRows {
     pub places: Vec<Place>,
     /// One for each row if its time is read, and else none.
     pub(crate) times: Vec<Time>,
+    /// If the time is kept: that of each row in seconds, or NaN; or none. With a date it is a Unix time.
+    pub seconds: Vec<f64>,
+    /// If the time is kept, and is text: that of each row as it stands.
+    pub stamps: Strings,
     /// The sensor of each row of a long table, until that is pivoted.
     pub(crate) keys: Strings,
     /// The rows that follow a gap in those times.
@@ -120,6 +128,36 @@ impl FileRows {
     /// Whether there are no rows.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
+    }
+
+    /// The Unix time of a `row`, if the time is kept and has a date.
+    pub fn unix_time(&self, row: usize) -> Option<f64> {
+        self.seconds
+            .get(row)
+            .copied()
+            .filter(|seconds| seconds.abs() > LONGEST_LOG)
+    }
+
+    /// The time of a `row` for a person, if it is kept: as it stands, unless that is a Unix time.
+    pub fn time(&self, row: usize) -> Option<String> {
+        let stamp = self
+            .stamps
+            .get(row)
+            .filter(|stamp| !stamp.is_empty())
+            .map(to_unicode);
+        let is_number = stamp
+            .as_ref()
+            .is_none_or(|stamp| stamp.parse::<f64>().is_ok());
+        let millis = self
+            .unix_time(row)
+            .filter(|_| is_number)
+            .map(|seconds| (1e3 * seconds).round() as i64);
+        let date = millis
+            .and_then(DateTime::from_timestamp_millis)
+            .map(|date| format!("{date:?}"));
+        let seconds = || self.seconds.get(row).filter(|seconds| seconds.is_finite());
+        date.or(stamp)
+            .or_else(|| seconds().map(|seconds| format!("{} s", *seconds as f32)))
     }
 
     /// All values.
@@ -203,6 +241,10 @@ impl FileRows {
         self.add_texts_and_targets(other);
         self.targets_each = other.targets_each;
         self.times.extend(&other.times);
+        other
+            .stamps
+            .iter()
+            .for_each(|stamp| self.stamps.push(stamp));
     }
 
     /// Drops all rows and keeps their memory, for rows of `dim` from `first_row` on.
@@ -220,6 +262,8 @@ impl FileRows {
         self.targets.truncate(len * self.targets_each);
         self.places.truncate(len);
         self.times.truncate(len);
+        self.seconds.truncate(len);
+        self.stamps.truncate(len);
         self.keys.truncate(len);
         self.after_gaps.retain(|&row| row < len);
     }

@@ -15,6 +15,7 @@ mod paper;
 mod search;
 mod spot;
 mod train;
+mod watch;
 
 use std::ffi::OsString;
 use std::io::ErrorKind;
@@ -57,6 +58,7 @@ enum Command {
     Estimate(answer::Estimate),
     Novelty(answer::Novelty),
     Spot(spot::Spot),
+    Watch(watch::Watch),
     Export(export::Export),
     Import(import::Import),
     Info(info::Info),
@@ -89,6 +91,7 @@ fn dispatch(cli: Cli) -> Result<()> {
         Command::Estimate(command) => command.run(),
         Command::Novelty(command) => command.run(),
         Command::Spot(command) => command.run(),
+        Command::Watch(command) => command.run(),
         Command::Import(command) => command.run(),
         Command::Export(command) => command.run(),
         Command::Info(command) => command.run(),

@@ -18,7 +18,7 @@ impl Causes {
         for reason in reasons {
             let (alarms, spreads) = self
                 .0
-                .entry((reason.name(), reason.spreads > 0.0))
+                .entry((reason.name_in_hertz(), reason.spreads > 0.0))
                 .or_default();
             *alarms += 1;
             *spreads += f64::from(reason.spreads);

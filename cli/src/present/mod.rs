@@ -4,11 +4,13 @@ mod causes;
 mod confusion;
 mod facts;
 mod gallery;
+mod incidents;
 mod index_facts;
 mod page;
 mod phrases;
 pub mod plot;
 mod reports;
+mod spans;
 mod streams;
 pub mod table;
 mod timeline;
@@ -21,9 +23,10 @@ pub use facts::{
     threshold_fact,
 };
 pub use gallery::Gallery;
+pub use incidents::{Moment, Record, level_name};
 pub use index_facts::{answer_facts, recall_sample, tag_facts};
 pub use phrases::{Score, figure, search_method, shown};
-pub use reports::{Findings, eval_report, memory_report, spot_report};
+pub use reports::{Chart, Findings, eval_report, memory_report, spot_report, watch_report};
 pub use streams::{Tally, stream_facts, why_not};
 pub use timeline::Timeline;
 pub use trace::Trace;

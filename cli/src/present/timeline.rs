@@ -8,8 +8,8 @@ use flyhash_engine::Memory;
 use super::page::escaped;
 use super::plot::{COLOURS, css_colour};
 use super::shown;
+use super::spans::{Spans, both};
 
-/// At this many spans of a stream, neighbours are joined.
 const MOST_SPANS: usize = 16_000;
 const MOST_STREAMS: usize = 20;
 const MOST_EVENTS: usize = 5000;
@@ -21,13 +21,10 @@ const WIDTH: f64 = 1000.0;
 const TOP: f64 = 20.0;
 const HEIGHT: f64 = 70.0;
 
-#[derive(Default)]
 struct Stream {
     name: String,
-    /// The least and the greatest of each 2^`joined` samples, for each channel that is drawn.
-    spans: Vec<[(f32, f32); MOST_CHANNELS]>,
-    joined: u32,
-    len: u64,
+    /// The least and the greatest of some samples each, for each channel that is drawn.
+    spans: Spans<[(f32, f32); MOST_CHANNELS]>,
     events: Vec<Event>,
 }
 
@@ -42,28 +39,20 @@ pub struct Timeline {
     pub counts: Vec<usize>,
 }
 
-fn both((low, high): (f32, f32), other: (f32, f32)) -> (f32, f32) {
-    (low.min(other.0), high.max(other.1))
-}
-
 impl Stream {
-    fn push(&mut self, sample: &[f32]) {
-        if self.len >> self.joined == MOST_SPANS as u64 {
-            self.spans = self
-                .spans
-                .chunks(2)
-                .map(|pair| std::array::from_fn(|at| both(pair[0][at], pair[1][at])))
-                .collect();
-            self.joined += 1;
+    fn new(name: String) -> Self {
+        Self {
+            name,
+            spans: Spans::new(MOST_SPANS, |span, later| {
+                *span = std::array::from_fn(|at| both(span[at], later[at]))
+            }),
+            events: Vec::new(),
         }
-        let at = (self.len >> self.joined) as usize;
-        self.spans
-            .resize(at + 1, [(f32::MAX, f32::MIN); MOST_CHANNELS]);
-        self.spans[at]
-            .iter_mut()
-            .zip(sample)
-            .for_each(|(span, &value)| *span = both(*span, (value, value)));
-        self.len += 1;
+    }
+
+    fn push(&mut self, sample: &[f32]) {
+        let range = |at: usize| sample.get(at).map_or((0.0, 0.0), |&value| (value, value));
+        self.spans.push(std::array::from_fn(range));
     }
 
     /// One channel of some spans, scaled as on every other line.
@@ -75,6 +64,7 @@ impl Stream {
     ) -> String {
         let (low, high) = self
             .spans
+            .all
             .iter()
             .map(|span| span[channel])
             .fold((f32::MAX, f32::MIN), both);
@@ -94,13 +84,13 @@ impl Stream {
         for (at, part) in spans
             .clone()
             .step_by(each)
-            .zip(self.spans[spans].chunks(each))
+            .zip(self.spans.all[spans].chunks(each))
         {
             let (least, greatest) = part
                 .iter()
                 .map(|span| span[channel])
                 .fold(part[0][channel], both);
-            let x = x((at as u64) << self.joined);
+            let x = x(self.spans.items(at));
             let _ = write!(path, "{x:.1} {:.1} {x:.1} {:.1} ", y(least), y(greatest));
         }
         path + "\"/>\n"
@@ -115,6 +105,7 @@ impl Stream {
         };
         let spans_a_line = self
             .spans
+            .all
             .len()
             .div_ceil(
                 self.events
@@ -124,9 +115,9 @@ impl Stream {
             )
             .max(1);
         let mut svg = String::new();
-        for first in (0..self.spans.len()).step_by(spans_a_line) {
-            let start = (first as u64) << self.joined;
-            let len = (spans_a_line as u64) << self.joined;
+        for first in (0..self.spans.all.len()).step_by(spans_a_line) {
+            let start = self.spans.items(first);
+            let len = self.spans.items(spans_a_line);
             let x =
                 |sample: u64| WIDTH * (sample.saturating_sub(start) as f64 / len as f64).min(1.0);
             let _ = writeln!(
@@ -157,12 +148,12 @@ impl Stream {
                     free = left + room;
                 }
             }
-            let spans = first..self.spans.len().min(first + spans_a_line);
+            let spans = first..self.spans.all.len().min(first + spans_a_line);
             svg.extend(
                 (0..memory.dim().min(MOST_CHANNELS))
                     .map(|channel| self.path(spans.clone(), channel, x)),
             );
-            let end = self.len.min(start + len);
+            let end = self.spans.len.min(start + len);
             let _ = writeln!(svg, "<text y=\"106\" fill=\"#555\">{}</text>", time(start));
             let _ = writeln!(
                 svg,
@@ -189,10 +180,8 @@ impl Timeline {
     pub fn begin(&mut self, name: String) {
         self.is_full = self.streams.len() == MOST_STREAMS;
         self.is_cut |= self.is_full;
-        self.streams.extend((!self.is_full).then(|| Stream {
-            name,
-            ..Stream::default()
-        }));
+        self.streams
+            .extend((!self.is_full).then(|| Stream::new(name)));
     }
 
     pub fn add_readings(&mut self, readings: &[f32]) {

@@ -6,28 +6,37 @@ use flyhash_engine::Memory;
 
 use super::Score;
 use super::page::escaped;
+use super::spans::Spans;
 
-/// At this many spans, neighbours are joined.
 const MOST_SPANS: usize = 1600;
 /// More recordings would fill the plot with their borders.
 const MOST_BORDERS: usize = 60;
 
 const LEFT: f64 = 70.0;
-const WIDTH: f64 = 910.0;
+/// The threshold's label stands to the right of the plot.
+const WIDTH: f64 = 860.0;
 const TOP: f64 = 24.0;
 const HEIGHT: f64 = 280.0;
 const BLUE: &str = "#0072b2";
 const RED: &str = "#d55e00";
 
 /// The scores so far.
-#[derive(Default)]
 pub struct Trace {
-    /// The least and the greatest of each 2^`joined` scores.
-    spans: Vec<(u16, u16)>,
-    joined: u32,
-    len: usize,
+    /// The least and the greatest of some scores each.
+    spans: Spans<(u16, u16)>,
     /// The first score and the name of each recording.
     recordings: Vec<(usize, String)>,
+}
+
+impl Default for Trace {
+    fn default() -> Self {
+        Self {
+            spans: Spans::new(MOST_SPANS, |span, later| {
+                *span = (span.0.min(later.0), span.1.max(later.1))
+            }),
+            recordings: Vec::new(),
+        }
+    }
 }
 
 impl Trace {
@@ -38,40 +47,31 @@ impl Trace {
                 .last()
                 .is_none_or(|last| last.1 != recording)
         {
-            self.recordings.push((self.len, recording.to_owned()));
+            self.recordings
+                .push((self.spans.len as usize, recording.to_owned()));
         }
-        if self.len >> self.joined == MOST_SPANS {
-            self.spans = self
-                .spans
-                .chunks(2)
-                .map(|pair| (pair[0].0.min(pair[1].0), pair[0].1.max(pair[1].1)))
-                .collect();
-            self.joined += 1;
-        }
-        match self.spans.get_mut(self.len >> self.joined) {
-            Some((least, greatest)) => {
-                (*least, *greatest) = (score.min(*least), score.max(*greatest))
-            }
-            None => self.spans.push((score, score)),
-        }
-        self.len += 1;
+        self.spans.push((score, score));
     }
 
     /// Faults may score a hundred times as much as normal windows, so the scale of scores is
     /// logarithmic.
     pub fn svg(&self, memory: &Memory) -> String {
+        let len = self.spans.len as usize;
         let octave = |score: u16| f64::from(score.max(1)).log2();
         let octaves = || {
             self.spans
+                .all
                 .iter()
                 .flat_map(|span| [span.0, span.1])
                 .chain(memory.threshold())
                 .map(octave)
         };
         let low = octaves().fold(15.0, f64::min).floor();
-        let high = (octaves().fold(0.0, f64::max) + 0.1).ceil();
+        let high = (octaves().fold(0.0, f64::max) + 0.1)
+            .ceil()
+            .min(u16::BITS.into());
         let y = |octave: f64| TOP + HEIGHT * (high - octave) / (high - low).max(1.0);
-        let x = |at: f64| LEFT + WIDTH * at / self.len.max(1) as f64;
+        let x = |at: f64| LEFT + WIDTH * at / len.max(1) as f64;
         let right = LEFT + WIDTH;
         let bottom = TOP + HEIGHT;
         let mut svg = String::from(
@@ -96,8 +96,8 @@ impl Trace {
             .cycle()
             .zip(0..)
             .map(|(digit, n)| digit * 10usize.pow(n / 3))
-            .find(|step| 8 * step >= self.len);
-        for at in (0..self.len).step_by(step.unwrap_or(1)) {
+            .find(|step| 8 * step >= len);
+        for at in (0..len).step_by(step.unwrap_or(1)) {
             let _ = writeln!(
                 svg,
                 "<text x=\"{:.1}\" y=\"{}\" text-anchor=\"middle\">{at}</text>",
@@ -107,7 +107,7 @@ impl Trace {
         }
         let _ = writeln!(
             svg,
-            "<text x=\"525\" y=\"{}\" text-anchor=\"middle\">{}s, in order</text>",
+            "<text x=\"500\" y=\"{}\" text-anchor=\"middle\">{}s, in order</text>",
             bottom + 40.0,
             memory.example().noun()
         );
@@ -118,7 +118,7 @@ impl Trace {
             .filter(|_| self.recordings.len() <= MOST_BORDERS)
         {
             let from = x(*first as f64);
-            let to = x(self.recordings.get(n + 1).map_or(self.len, |next| next.0) as f64);
+            let to = x(self.recordings.get(n + 1).map_or(len, |next| next.0) as f64);
             let width = to - from;
             let shade = n % 2 * 5;
             let whole = escaped(name);
@@ -139,13 +139,13 @@ impl Trace {
                 );
             }
         }
-        let size = (WIDTH / self.spans.len() as f64).clamp(1.5, 4.0);
+        let size = (WIDTH / self.spans.all.len() as f64).clamp(1.5, 4.0);
         for (colour, is_alarm) in [(BLUE, false), (RED, true)] {
             let _ = write!(
                 svg,
                 "<path stroke=\"{colour}\" stroke-width=\"{size:.1}\" stroke-linecap=\"round\" d=\""
             );
-            for (n, &(least, greatest)) in self.spans.iter().enumerate() {
+            for (n, &(least, greatest)) in self.spans.all.iter().enumerate() {
                 let threshold = memory.threshold().unwrap_or(u16::MAX);
                 let (from, to) = if is_alarm {
                     (least.max(threshold), greatest)
@@ -153,8 +153,7 @@ impl Trace {
                     (least, greatest.min(threshold))
                 };
                 if from <= to && (!is_alarm || greatest > threshold) {
-                    let middle =
-                        ((n as f64 + 0.5) * f64::from(1 << self.joined)).min(self.len as f64);
+                    let middle = ((n as f64 + 0.5) * self.spans.items(1) as f64).min(len as f64);
                     let _ = write!(
                         svg,
                         "M{:.1} {:.1}V{:.1}",
@@ -175,9 +174,9 @@ impl Trace {
             );
             let _ = writeln!(
                 svg,
-                "<text x=\"{}\" y=\"{:.1}\" fill=\"{RED}\">threshold {label}</text>",
-                LEFT + 4.0,
-                y - 5.0
+                "<text x=\"{}\" y=\"{:.1}\" fill=\"{RED}\">threshold<tspan x=\"{0}\" dy=\"15\">{label}</tspan></text>",
+                right + 6.0,
+                y - 2.0
             );
         }
         svg + "</svg>\n"

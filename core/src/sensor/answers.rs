@@ -11,6 +11,9 @@ const CLEAR_MARGIN: u32 = 16;
 /// The probability of all others at a margin of 0, in 65,535ths.
 const EVEN_ODDS: u32 = u16::MAX as u32 / 2;
 
+/// A saturated channel is a fault of at least so many percent of the threshold.
+const PERCENT_OF_SATURATION: u32 = 600;
+
 /// A feature in which a window or clip is unlike what is normal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -78,12 +81,27 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         Ok(())
     }
 
+    /// Whether a channel of the last example is at the end of its range, as none was while learning.
+    fn is_saturated(&self) -> bool {
+        self.last
+            .is_some_and(|channels| channels & !self.header.saturated != 0)
+    }
+
     pub(super) fn novelty(&mut self) -> Result<Novelty, Error> {
-        let is_saturated = self
-            .last
-            .is_some_and(|channels| channels & !self.header.saturated != 0);
+        self.novelty_unless(self.is_saturated())
+    }
+
+    /// The last example's score in percent of the threshold. It does not jump where a channel saturates,
+    /// so a worse fault never has less.
+    pub(crate) fn percent_of_threshold(&mut self) -> Result<u32, Error> {
+        let least = u32::from(self.is_saturated()) * PERCENT_OF_SATURATION;
+        let score = u32::from(self.novelty_unless(false)?.score);
+        Ok((100 * score / u32::from(self.threshold()).max(1)).max(least))
+    }
+
+    fn novelty_unless(&mut self, is_utmost: bool) -> Result<Novelty, Error> {
         let parts = self.whitened()?;
-        let nearest = parts.imprints.nearest(parts.point, &|_, _| !is_saturated);
+        let nearest = parts.imprints.nearest(parts.point, &|_, _| !is_utmost);
         Ok(nearest.map_or(Novelty::UTMOST, |nearest| {
             parts.imprints.novelty(parts.point, nearest, &parts.scales)
         }))

@@ -67,12 +67,7 @@ impl OpenFile {
     pub fn new(name: String, source: Source, extent: Extent, options: &Options) -> Result<Self> {
         let live = source.live;
         let opened = detect::open(source, &name, options).context(name.clone())?;
-        let window = if options.clips {
-            usize::MAX
-        } else {
-            options.window
-        };
-        let mut clock = Clock::new(opened.time_unit, window, options.expected_hertz.clone());
+        let mut clock = Clock::new(opened.time_unit, options);
         if let Some(interval) = opened.interval.filter(|_| options.is_timed()) {
             check_rate(1.0 / interval, 0.0, options.expected_hertz.as_ref(), "")
                 .context(name.clone())?;

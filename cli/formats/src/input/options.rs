@@ -161,6 +161,8 @@ pub struct Options {
     /// The rows of a window, if they are cut into windows. Their time is then read, as that of
     /// clips is.
     pub window: usize,
+    /// Give each row its time, though it is not cut into windows or clips.
+    pub keeps_time: bool,
     /// The rows a second of a file that does not say.
     pub sample_rate: Option<u32>,
     /// Whether some files may name their rows and others not.
@@ -188,6 +190,6 @@ impl Options {
 impl Options {
     /// Whether rows are samples in time.
     pub(super) fn is_timed(&self) -> bool {
-        self.clips || self.window > 1
+        self.clips || self.window > 1 || self.keeps_time
     }
 }

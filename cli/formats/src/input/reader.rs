@@ -191,6 +191,17 @@ impl<'o> Reader<'o> {
         &self.name
     }
 
+    /// What a page calls it, on which a folder such as `.` would say nothing.
+    pub fn title(&self) -> String {
+        let path = Path::new(&self.name);
+        let whole = path
+            .canonicalize()
+            .ok()
+            .filter(|_| path.file_name().is_none());
+        let own = whole.as_deref().and_then(Path::file_name);
+        own.map_or(self.name.clone(), |own| own.display().to_string())
+    }
+
     /// Its files.
     pub fn paths(&self) -> &[PathBuf] {
         &self.paths

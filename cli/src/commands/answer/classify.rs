@@ -226,7 +226,7 @@ impl Classify {
         let (lines, report) =
             self.files
                 .open(&memory, &labels, (options, &self.clips), self.vote)?;
-        let title = format!("{} by {path}", lines.reader.name());
+        let title = format!("{} by {path}", lines.reader.title());
         let mut confusion = Confusion::default();
         let locator = lines.reader.locator();
         let mut gallery = None;

@@ -69,7 +69,7 @@ impl Novelty {
             (self.reading.options(), &self.clips),
             self.alarms,
         )?;
-        let title = format!("{} by {path}", lines.reader.name());
+        let title = format!("{} by {path}", lines.reader.title());
         let files = lines.reader.locator();
         let mut trace = Trace::default();
         let mut gallery = None;

@@ -171,7 +171,7 @@ impl Report<'_> {
             let title = format!(
                 "{}, learnt from {}",
                 self.output.display(),
-                self.input.reader.name()
+                self.input.reader.title()
             );
             let what = format!("held-out {}s", memory.example().noun());
             page.put(

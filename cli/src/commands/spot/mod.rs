@@ -148,7 +148,7 @@ impl Spot {
             .unwrap_or_default();
         search.output.finish()?;
         if let Some((mut report, timeline)) = report.zip(search.wanted.timeline) {
-            let title = format!("{} by {}", reader.name(), path());
+            let title = format!("{} by {}", reader.title(), path());
             report.put(spot_report(&title, &memory, &timeline, &tallies)?.as_bytes())?;
             report.finish()?;
         }

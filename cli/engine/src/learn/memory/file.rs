@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use flyhash::Error;
-use flyhash::fitting::Header;
 use flyhash::fitting::detector::{Class, Tables};
+use flyhash::fitting::{Header, Kind};
+use flyhash::guarding::Bounds;
 
 use super::{Learner, Memory};
 use crate::FileKind;
@@ -24,7 +25,7 @@ const FOR_A_SENSOR: u32 = 1;
 const WITH_NAMES: u32 = 2;
 /// A plain memory is for embeddings. A sensor's rate is a float, and its gains may be logs.
 const EXTENDED: u32 = 4;
-/// A sensor has an envelope after its gains.
+/// A sensor has an envelope after its gains, or for rows the bounds of a watch.
 const WITH_ENVELOPE: u32 = 8;
 const NO_THRESHOLD: u32 = u32::MAX;
 
@@ -93,15 +94,21 @@ fn read_sensor(rest: &mut &[u8], is_extended: bool, has_envelope: bool) -> Resul
         gains.len() == header.front_end.inputs() && header.has_scales(),
         Error::Damaged,
     )?;
-    let envelope = if has_envelope { part(rest)? } else { &[] };
+    let part = if has_envelope { part(rest)? } else { &[] };
+    let (envelope, bounds) = match header.kind() {
+        Kind::Row => (&[][..], part),
+        _ => (part, &[][..]),
+    };
     require(
         envelope
             .len()
-            .is_multiple_of(size_of::<[f32; 2]>() * gains.len()),
+            .is_multiple_of(size_of::<[f32; 2]>() * gains.len())
+            && [0, size_of::<Bounds>() * gains.len()].contains(&bounds.len()),
         Error::Damaged,
     )?;
     let memory = SensorMemory {
         envelope: Envelope(bytemuck::pod_collect_to_vec(envelope)),
+        bounds: bytemuck::pod_collect_to_vec(bounds),
         model,
         state,
         header,
@@ -155,8 +162,12 @@ impl Memory {
                 } else {
                     (0, rate as u32)
                 };
-                let envelope = Some(bytemuck::cast_slice(&sensor.envelope.0))
-                    .filter(|bytes| !bytes.is_empty());
+                let envelope = [
+                    bytemuck::cast_slice(&sensor.envelope.0),
+                    bytemuck::cast_slice(&sensor.bounds),
+                ]
+                .into_iter()
+                .find(|bytes| !bytes.is_empty());
                 (
                     vec![
                         1 + FOR_A_SENSOR + names + extended + envelope.map_or(0, |_| WITH_ENVELOPE),

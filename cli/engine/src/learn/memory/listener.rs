@@ -8,6 +8,7 @@ use flyhash::fitting::{Example, Fitting, Kind};
 use crate::error::require;
 use crate::hash::PART_ROWS;
 use crate::learn::data::dataset::Dataset;
+use crate::learn::sensor::bounds;
 use crate::learn::sensor::input::gains;
 use crate::learn::sensor::input::spans::Spans;
 use crate::observer::go_on;
@@ -156,6 +157,9 @@ impl SensorMemory {
             memory
                 .envelope
                 .widen(self.header.front_end, data.rows, &spans.all);
+        }
+        if !self.bounds.is_empty() {
+            memory.bounds = bounds::fit(data, &self.gains, &self.bounds);
         }
         Ok((memory, windows))
     }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use flyhash::fitting::{FrontEnd, Kind, SPREAD};
+use flyhash::fitting::{Example, FrontEnd, Kind, SPREAD};
 use flyhash::{Cause, Sensor};
 
 use super::Memory;
@@ -25,6 +25,8 @@ pub struct Reason {
     pub feature: String,
     /// How far the feature lies above normal, or if negative below, in standard deviations.
     pub spreads: f32,
+    /// For an octave or a band, if the sample rate is known: the frequency in its middle.
+    pub hertz: Option<f32>,
 }
 
 impl Reason {
@@ -33,6 +35,14 @@ impl Reason {
         format!("{} {}", self.channel, self.feature)
             .trim()
             .to_owned()
+    }
+
+    /// The [name](Self::name), with any frequency in place of its feature.
+    pub fn name_in_hertz(&self) -> String {
+        self.hertz.map_or(self.name(), |hertz| {
+            let rounded = format!("{hertz:.2e}").parse().unwrap_or(hertz);
+            format!("{} at {rounded} Hz", self.channel)
+        })
     }
 }
 
@@ -57,6 +67,16 @@ fn statistic_name(front_end: FrontEnd, at: usize) -> String {
         Some(octave) if octave < front_end.octaves() => format!("octave {}", octave + 1),
         Some(later) => format!("band {}", later - front_end.octaves() + 1),
     }
+}
+
+/// The cycles a sample in the middle of a channel's feature `at`, if that is an octave or a band.
+fn pitch(front_end: FrontEnd, at: usize) -> Option<f32> {
+    let octave = at.checked_sub(STATISTICS.len())?;
+    Some(match octave.checked_sub(front_end.octaves()) {
+        // The quickest octave runs from a quarter of the rate to half of it.
+        None => 0.375 / (1 << octave) as f32,
+        Some(band) => (band + 1) as f32 / (2 * front_end.bins()) as f32,
+    })
 }
 
 impl Memory {
@@ -108,7 +128,16 @@ impl Memory {
             gap = gap.abs();
             (String::new(), "shape".to_owned())
         };
+        // The samples of a clip may have been averaged, and those of sound are mel bands.
+        let is_of_window =
+            front_end.kind().example() == Example::Window && cause.channel != Cause::NO_CHANNEL;
+        let rate = self
+            .sensor()
+            .and_then(|sensor| sensor.rate)
+            .filter(|_| is_of_window);
         Reason {
+            hertz: rate
+                .and_then(|rate| Some(rate * pitch(front_end, usize::from(cause.feature) % each)?)),
             channel,
             feature,
             spreads: gap / SPREAD as f32,

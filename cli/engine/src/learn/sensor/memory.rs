@@ -1,8 +1,9 @@
 //! A memory for a sensor: fitted here, and run by the core's [`Sensor`] both here and on a device.
 
-use flyhash::Sensor;
 use flyhash::fitting::detector::{Sizes, Tables};
 use flyhash::fitting::{Example, Fitting, Header, Kind, Storage};
+use flyhash::guarding::{Bounds, guarded_words, with_guards};
+use flyhash::{Sensor, Watch};
 
 use super::budget::{flash_bytes, of_detector, ram_bytes};
 use super::envelope::Envelope;
@@ -19,6 +20,8 @@ pub struct SensorMemory {
     pub(crate) rate: Option<f32>,
     pub(crate) is_automatic: bool,
     pub(crate) envelope: Envelope,
+    /// For a watch: those of each column of rows that have no classes, or none.
+    pub(crate) bounds: Vec<Bounds>,
 }
 
 impl SensorMemory {
@@ -33,6 +36,20 @@ impl SensorMemory {
             &self.state,
             vec![0; words],
         )?)
+    }
+
+    /// A watch for its sensor that has seen nothing.
+    pub(crate) fn watch(&self) -> Result<Watch<Vec<u32>>> {
+        Ok(with_guards(
+            &self.bounds,
+            vec![0; guarded_words(self.bounds.len())],
+        )?)
+    }
+
+    /// Whether a watch would find more if the memory were learnt anew.
+    #[doc(hidden)]
+    pub fn lacks_bounds(&self) -> bool {
+        self.kind() == Kind::Row && self.header.taught == 0 && self.bounds.is_empty()
     }
 
     /// This memory, with what `sensor` has learnt.

@@ -4,6 +4,7 @@
 //! examples and finds their features, `selection` cross-validates the candidates, and `fit` fills a
 //! state. All of it runs the core's own code.
 
+pub mod bounds;
 pub mod budget;
 mod clips;
 pub mod envelope;
@@ -17,7 +18,7 @@ mod sound;
 pub mod stream;
 mod windows;
 
-use flyhash::fitting::{Encoding, FEWEST_EXAMPLES, MAX_IMPRINTS};
+use flyhash::fitting::{Encoding, FEWEST_EXAMPLES, Kind, MAX_IMPRINTS};
 
 use super::data::audio::LEAST_RATE;
 use super::data::copies;
@@ -155,6 +156,9 @@ fn learn_within_ram(
     memory
         .envelope
         .widen(memory.header.front_end, data.rows, &split.spans.all);
+    if memory.kind() == Kind::Row && !data.has_labels {
+        memory.bounds = bounds::fit(data, &memory.gains, &[]);
+    }
     Ok(Outcome {
         memory,
         held_out,

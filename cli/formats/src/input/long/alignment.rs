@@ -178,6 +178,8 @@ pub struct Records {
     pub dim: usize,
     pub is_labelled: bool,
     pub is_timed: bool,
+    /// Whether a row's name is its time, and that is kept.
+    pub has_stamps: bool,
 }
 
 impl Decode for Records {
@@ -188,6 +190,9 @@ impl Decode for Records {
         let (name, label) = rest.split_at(pod_read_unaligned::<u64>(name_len) as usize);
         Scalar::FLOAT.decode(values, rows)?;
         rows.names.push(name);
+        if self.has_stamps {
+            rows.stamps.push(name);
+        }
         if self.is_labelled {
             rows.labels.push(label);
         }

@@ -99,7 +99,7 @@ impl Columns<'_> {
             .into_iter()
             .map(self.candidate)
             .collect();
-        let time = TimeColumns::among(&candidates, is_long);
+        let time = TimeColumns::among(&candidates, options);
         if is_long {
             let time = time.context("--pivot lines readings up by their time, and no column tells it; call that column time")?;
             self.pivot(time, options);

@@ -213,6 +213,7 @@ pub fn pivoted(
         dim,
         is_labelled: options.label_column.is_some(),
         is_timed: options.is_timed(),
+        has_stamps: options.keeps_time && options.id_column.is_none(),
     };
     let pivot = Pivot {
         readings,

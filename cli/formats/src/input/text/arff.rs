@@ -192,10 +192,8 @@ impl Decode for Attributes {
             self.saw_weight.store(true, Relaxed);
         }
         let values = values(line, &self.defaults)?;
-        rows.times.extend(
-            self.clock
-                .map(|clock| clock.read(|at| &values[at], Style::Unknown)),
-        );
+        self.clock
+            .inspect(|clock| clock.read(|at| &values[at], Style::Unknown, rows));
         for (column, (value, role)) in (1..).zip(values.iter().zip(&self.roles)) {
             match role {
                 Role::Value | Role::List => {

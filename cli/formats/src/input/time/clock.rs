@@ -4,6 +4,7 @@ use anyhow::{Result, ensure};
 
 use super::stamp::Timeline;
 use crate::FileRows;
+use crate::input::Options;
 
 /// A rate is worked out once there are so many steps, and so many of them in which the clock moved.
 const ENOUGH_STEPS: usize = 64;
@@ -39,12 +40,20 @@ pub fn check_rate(
     Ok(())
 }
 
+/// The unit in which `time` is a Unix time of our age, if it is one.
+fn unit_of_unix_time(time: f64) -> Option<f64> {
+    UNITS
+        .into_iter()
+        .find(|unit| (1e9..4e9).contains(&(unit * time)))
+}
+
 /// Is shown the rows of one file in order.
 #[derive(Default)]
 pub struct Clock {
     /// The seconds in a unit of the column, if its header or its form says.
     unit: Option<f64>,
     window: usize,
+    keeps_time: bool,
     expected: Option<(f32, String)>,
     timeline: Timeline,
     last: Option<f64>,
@@ -59,12 +68,17 @@ pub struct Clock {
 }
 
 impl Clock {
-    /// For rows that are cut into windows of so many. A gap of less than a quarter of one is borne.
-    pub fn new(unit: Option<f64>, window: usize, expected: Option<(f32, String)>) -> Self {
+    /// A gap of less than a quarter of a window is borne.
+    pub fn new(unit: Option<f64>, options: &Options) -> Self {
         Self {
             unit,
-            window,
-            expected,
+            window: if options.clips {
+                usize::MAX
+            } else {
+                options.window
+            },
+            keeps_time: options.keeps_time,
+            expected: options.expected_hertz.clone(),
             timeline: Timeline::new(unit),
             ..Self::default()
         }
@@ -78,12 +92,9 @@ impl Clock {
             .expected
             .iter()
             .find_map(|(rate, _)| UNITS.into_iter().find(|unit| unfit(unit, *rate) < 3.0));
-        let of_unix_time = UNITS
-            .into_iter()
-            .find(|unit| (1e9..4e9).contains(&(unit * self.last.unwrap_or(0.0))));
         self.unit
             .or(expected)
-            .or(of_unix_time)
+            .or(self.last.and_then(unit_of_unix_time))
             .unwrap_or(UNITS[usize::from(step >= 0.9)])
     }
 
@@ -131,10 +142,16 @@ impl Clock {
         )
     }
 
-    /// Marks those of `rows` that follow a gap.
+    /// Marks those of `rows` that follow a gap, and gives each its seconds if the time is kept.
     pub fn see(&mut self, rows: &mut FileRows) -> Result<()> {
         let step = |(row, &time)| {
-            let time = self.timeline.place(time)?;
+            let time = self.timeline.place(time);
+            if self.keeps_time {
+                let in_seconds = |time: f64| Some(time * self.unit.or(unit_of_unix_time(time))?);
+                rows.seconds
+                    .push(time.and_then(in_seconds).unwrap_or(f64::NAN));
+            }
+            let time = time?;
             Some((row, time - self.last.replace(time)?))
         };
         let steps: Vec<(usize, f64)> = rows.times.iter().enumerate().filter_map(step).collect();
@@ -148,7 +165,7 @@ impl Clock {
             |(_, step): &(usize, f64)| self.longest.is_some_and(|longest| step.abs() > longest);
         rows.after_gaps = steps
             .into_iter()
-            .filter(is_gap)
+            .filter(|step| self.window > 1 && is_gap(step))
             .map(|(row, _)| row)
             .collect();
         Ok(())

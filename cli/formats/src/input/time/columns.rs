@@ -1,8 +1,9 @@
 //! Which columns tell the time.
 
 use super::stamp::{Form, Time};
+use crate::FileRows;
 use crate::input::meaning::{may_order, tells_time, time_unit};
-use crate::input::options::Decimal;
+use crate::input::options::{Decimal, Options};
 use crate::input::text::number::Style;
 
 /// A column that is not called a clock must move once in so many rows, as whole seconds do.
@@ -51,12 +52,15 @@ pub struct TimeColumns {
     pub unit: Option<f64>,
     /// Whether rows have only a date.
     pub are_days: bool,
+    /// Whether each row keeps the text of its time.
+    pub keeps_text: bool,
 }
 
 impl TimeColumns {
     /// The first of `candidates` that is called a clock, or else the first of stamps that move, or
-    /// else one of dates. Rows of a table that `is_long` share their times.
-    pub fn among(candidates: &[Candidate], is_long: bool) -> Option<Self> {
+    /// else one of dates. Rows of a long table share their times.
+    pub fn among(candidates: &[Candidate], options: &Options) -> Option<Self> {
+        let is_long = options.pivot.is_some();
         let find = |is_it: &dyn Fn(&Candidate, Form) -> bool| {
             let each = candidates.iter().filter_map(|one| Some((one, one.form()?)));
             each.into_iter().find(|&(one, form)| is_it(one, form))
@@ -76,6 +80,7 @@ impl TimeColumns {
                 Form::Date | Form::TimeOfDay | Form::Stamp => Some(1.0),
             },
             are_days: form == Form::Date,
+            keeps_text: options.keeps_time,
         })
     }
 
@@ -84,10 +89,21 @@ impl TimeColumns {
         self.date.into_iter().chain([self.time])
     }
 
-    /// The time of a row, whose `cell` is given for each of these columns.
-    pub fn read<C: AsRef<[u8]>>(self, cell: impl Fn(usize) -> C, style: Style) -> Time {
-        self.each()
-            .map(|at| Time::of_cell(cell(at).as_ref(), style))
-            .fold(Time::of_number(0.0), Time::plus)
+    /// Adds to `rows` the time of a row, whose `cell` is given for each of these columns.
+    pub fn read<C: AsRef<[u8]>>(
+        self,
+        cell: impl Fn(usize) -> C,
+        style: Style,
+        rows: &mut FileRows,
+    ) {
+        let times = self
+            .each()
+            .map(|at| Time::of_cell(cell(at).as_ref(), style));
+        rows.times
+            .push(times.fold(Time::of_number(0.0), Time::plus));
+        if self.keeps_text {
+            let cells: Vec<Vec<u8>> = self.each().map(|at| cell(at).as_ref().to_vec()).collect();
+            rows.stamps.push(&cells.join(&b' '));
+        }
     }
 }

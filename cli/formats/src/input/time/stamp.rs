@@ -13,7 +13,7 @@ const DAY: f64 = 24.0 * HOUR;
 #[repr(transparent)]
 pub struct Time([f64; 2]);
 
-/// The days to a date from one near the year 2000, or NaN.
+/// The days to a date from the start of 1970, or NaN.
 fn days(year: u32, month: u32, day: u32) -> f64 {
     if !(1..=12).contains(&month) || !(1..=31).contains(&day) || year == 0 {
         return f64::NAN;
@@ -22,7 +22,7 @@ fn days(year: u32, month: u32, day: u32) -> f64 {
     let year = year - u32::from(month < 3);
     let month = (month + 9) % 12;
     let leap_days = year / 4 - year / 100 + year / 400;
-    f64::from(365 * year + leap_days + (153 * month + 2) / 5 + day) - 730_000.0
+    f64::from(365 * year + leap_days + (153 * month + 2) / 5 + day) - 719_469.0
 }
 
 /// The date that `text` starts with.

@@ -60,6 +60,12 @@ impl Gain {
         self.offset == 0.0 && self.gain < WINDOW_REACH / FAINTEST_PEAK
     }
 
+    /// How far out a `reading` lies, where 1 is the end of a sample's range. A log has no end.
+    pub(crate) fn times_the_range(self, reading: f32) -> f64 {
+        let sample = (f64::from(reading) - f64::from(self.offset)) * f64::from(self.gain);
+        sample.abs() / f64::from(i16::MAX)
+    }
+
     pub(crate) fn sample(self, reading: f32) -> i16 {
         flyhash::to_sample(reading, self.offset, self.gain)
     }

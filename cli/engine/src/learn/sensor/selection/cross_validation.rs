@@ -318,6 +318,7 @@ impl<'t> CrossValidation<'t> {
             rate,
             is_automatic: false,
             envelope: Envelope::default(),
+            bounds: Vec::new(),
         })
     }
 }

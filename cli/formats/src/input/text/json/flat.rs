@@ -168,8 +168,8 @@ impl Decode for Layout {
         }
         rows.add_name_and_key(&name, &key);
         let cell = |at: usize| field(record, &top, &self.fields[at].0).map_or(Vec::new(), text);
-        rows.times
-            .extend(self.clock.map(|clock| clock.read(cell, Style::Unknown)));
+        self.clock
+            .inspect(|clock| clock.read(cell, Style::Unknown, rows));
         Ok(())
     }
 }

@@ -196,8 +196,8 @@ impl Decode for Layout {
                 unquoted(field.text).trim_ascii().to_vec()
             })
         };
-        rows.times
-            .extend(self.clock.map(|clock| clock.read(cell, self.style)));
+        self.clock
+            .inspect(|clock| clock.read(cell, self.style, rows));
         rows.add_name_and_key(&[], &key);
         if let Some(name) = name {
             if self.separator != Separator::Spaces && name.eq_ignore_ascii_case(b"total") {
