@@ -9,23 +9,19 @@ use super::signs::{Rule, Signs, Symptom, WARNING, percent};
 pub const MEAN_ROWS: i64 = 16;
 /// A reading counts as no more than so many margins out, so one alone gives a score of 25.
 const MOST_MARGINS: i64 = 4;
-/// The running mean is noisy, so a slow rise would trip a higher release again and again.
-const RULE: Rule = Rule {
-    number: 0,
-    release: 40,
-    is_lasting: true,
-};
 
 /// What is normal for a channel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Bounds {
-    /// The least that the running mean was, in [`Bounds::UNIT`]s.
+    /// The least running mean that has no score, in [`Bounds::UNIT`]s.
     pub low: i32,
-    /// The most that it was.
+    /// The greatest such.
     pub high: i32,
     /// How far beyond those it raises a warning.
     pub margin: u32,
+    /// The score below which it is back to normal.
+    pub release: u32,
     /// How long its readings lasted.
     pub repeats: Repeats,
 }
@@ -69,9 +65,10 @@ impl Guard {
         } else {
             (Symptom::Low, (low - mean).max(0))
         };
+        let rule = Rule { number: 0, release: self.bounds.release, is_lasting: true };
         self.signs.begin();
         self.signs
-            .add(RULE, symptom, percent(excess as u64, margin.into()));
+            .add(rule, symptom, percent(excess as u64, margin.into()));
         self.bounds.repeats.count(reading);
         self.bounds.repeats.judge(&mut self.signs);
     }

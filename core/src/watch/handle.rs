@@ -3,7 +3,7 @@
 use super::incident::Level;
 use super::signs::{Finding, Signs, WARNING};
 use super::state::{self, Parts};
-use super::track::Moment;
+use super::track::{Moment, patience};
 use crate::arithmetic::log;
 use crate::error::check_length;
 use crate::{Error, Sensor};
@@ -79,6 +79,7 @@ impl Parts<'_> {
         let of_channels = 256 + CAUTION_A_DOUBLING * log(header.tracks) as u32 / 256;
         let moment = Moment {
             age: header.age,
+            incident_rows: header.incident.rows(),
             warm_up: header.warm_up,
             hour: header.day.next_row(),
             known_rows: header.day.known_rows,
@@ -113,7 +114,7 @@ impl Parts<'_> {
         let before = header.incident.level();
         // Only tracks can learn, and not that a sensor is stuck or that a memory is wrong.
         let may_settle = !self.tracks.is_empty() && of_sensor.tripped == 0 && !all.is_stuck();
-        header.incident.push(all, may_settle);
+        header.incident.push(all, may_settle.then(|| patience(&all)));
         let level = header.incident.level();
 
         // 3. With no incident, the tracks learn.

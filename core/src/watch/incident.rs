@@ -13,9 +13,6 @@ const HOLD_OFF: u32 = 8;
 /// An incident that begins within so many hold-offs of the last doubles the hold-off, up to the longest.
 const HOLD_OFFS_OF_A_RELAPSE: u32 = 32;
 const LONGEST_HOLD_OFF: u32 = 256;
-/// A fault has settled once its score has not grown by an eighth for so many rows, and for a quarter of
-/// its time. One that creeps goes on growing by more.
-const ROWS_TO_SETTLE: u32 = 128;
 
 /// How a machine stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,6 +50,11 @@ impl Incident {
         }
     }
 
+    /// The rows of the open incident, or 0.
+    pub fn rows(&self) -> u32 {
+        if self.level() == Level::Clear { 0 } else { self.rows }
+    }
+
     fn begin(&mut self) {
         let is_relapse = self.rows < self.hold_off.saturating_mul(HOLD_OFFS_OF_A_RELAPSE);
         let hold_off = match is_relapse {
@@ -66,8 +68,9 @@ impl Incident {
         };
     }
 
-    /// Takes the `signs` of a row. If it `may_settle`, a fault that no longer grows is no more one.
-    pub fn push(&mut self, signs: Signs, may_settle: bool) {
+    /// Takes the `signs` of a row. Given a `patience`, a fault that has not grown for so many rows is no more
+    /// one.
+    pub fn push(&mut self, signs: Signs, patience: Option<u32>) {
         let is_tripped = signs.tripped != 0;
         self.rows = self.rows.saturating_add(1);
         if self.level() == Level::Clear {
@@ -94,8 +97,8 @@ impl Incident {
             self.peak = signs.lasting;
             self.settled = 0;
         }
-        let has_settled =
-            may_settle && is_tripped && self.settled >= ROWS_TO_SETTLE.max(self.rows / 4);
+        // The score of a fault that creeps grows by more than an eighth in half of its time.
+        let has_settled = is_tripped && patience.is_some_and(|rows| self.settled >= rows.max(self.rows / 2));
         if self.calm >= self.hold_off || has_settled {
             self.level = Level::Clear as u32;
             self.rows = 0;

@@ -16,7 +16,7 @@ const OF_ONE: Rule = Rule {
 };
 const OF_THE_MEAN: Rule = Rule {
     number: 1,
-    release: 70,
+    release: 85,
     is_lasting: true,
 };
 

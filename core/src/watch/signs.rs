@@ -61,7 +61,7 @@ pub fn percent(part: u64, whole: u64) -> u32 {
 pub struct Signs {
     /// The highest score of any rule.
     pub score: u32,
-    /// The highest score of the rules that one stray row does not move.
+    /// The highest score of the rules that show whether a fault grows.
     pub lasting: u32,
     /// The symptom of the highest score.
     symptom: u16,
@@ -76,7 +76,7 @@ pub struct Rule {
     pub number: usize,
     /// The score below which it is no longer tripped.
     pub release: u32,
-    /// Whether it follows many rows.
+    /// Whether its score shows whether a fault grows, as that of one row does not.
     pub is_lasting: bool,
 }
 

@@ -33,8 +33,14 @@ const PLAN: [(Measure, u32, u32); GAUGES] = [
     (Measure::Noise, 64, 96),
     (Measure::ForHour, 16, 32),
 ];
-/// The gauge whose mean a slower one must agree with, so that an incident ends soon after its fault.
-const WITNESS: usize = 2;
+/// The two slowest means. Each counts only as far as the one before agrees, so that an incident ends soon
+/// after its fault.
+const SLOW: usize = 3;
+const SLOWEST: usize = 4;
+/// The rows in which a fault must not grow to be the new normal. One that only the slow means see needs
+/// more to show that it does.
+const PATIENCE: u32 = 128;
+const PATIENCE_WITH_SLOW: u32 = 512;
 /// A young range is too narrow. So a margin is wider by twice the gauge's rows and these, over its age.
 const ROWS_OF_DOUBT: u32 = 48;
 /// No margin is wider than so many 256ths of its range, which keeps it within 64 bits.
@@ -49,6 +55,8 @@ const FURTHEST: u64 = 1 << 50;
 pub struct Moment {
     /// The rows so far, with this one.
     pub age: u32,
+    /// The latest of those, which belong to an open incident and so have taught nothing.
+    pub incident_rows: u32,
     pub warm_up: u32,
     pub hour: Option<Hour>,
     /// The rows whose hour was known, and whether those are enough to judge by.
@@ -84,6 +92,14 @@ pub struct Track {
     earlier: [i32; 2],
     repeats: Repeats,
     pub signs: Signs,
+}
+
+/// The rows in which a fault that has these `signs` must not grow, to be the new normal.
+pub fn patience(signs: &Signs) -> u32 {
+    match signs.tripped & !(1 << SLOW | 1 << SLOWEST) {
+        0 => PATIENCE_WITH_SLOW,
+        _ => PATIENCE,
+    }
 }
 
 impl Track {
@@ -136,15 +152,22 @@ impl Track {
             };
             gauge.value = followed(gauge.value, input, rows);
         }
+        // Left to itself, the slowest mean would seem to creep for a thousand rows after a step.
+        let slow = levels.gauges[SLOW];
+        let near = Range::of(slow.value).widened(2 * slow.normal.width());
+        if moment.age > moment.warm_up {
+            levels.gauges[SLOWEST].value = near.nearest(levels.gauges[SLOWEST].value);
+        }
     }
 
     pub fn push(&mut self, reading: i32, moment: &Moment) {
         self.measure(reading, moment);
         self.signs.begin();
         let is_warm = moment.age > moment.warm_up;
-        let witness = self.levels.gauges[WITNESS].value;
+        let mut before = 0;
         let gauges = self.levels.gauges.iter_mut().zip(&PLAN);
         for (number, (gauge, &(measure, rows, margin))) in gauges.enumerate() {
+            let quicker = core::mem::replace(&mut before, gauge.value);
             let is_for_hour = measure == Measure::ForHour;
             let age = if is_for_hour {
                 moment.known_rows
@@ -162,7 +185,7 @@ impl Track {
             }
             gauge.see();
 
-            let doubt = 2 * 256 * (rows + ROWS_OF_DOUBT) / age.max(1);
+            let doubt = 2 * 256 * (rows + ROWS_OF_DOUBT) / age.saturating_sub(moment.incident_rows).max(1);
             let share = ((margin + doubt).saturating_mul(moment.caution) >> 8).min(WIDEST_MARGIN);
             let width = gauge.normal.width();
             // Readings are whole numbers, so less than half a step is no change.
@@ -170,11 +193,11 @@ impl Track {
             let middle = gauge.normal.middle();
             let is_above = gauge.value > middle;
             let mut gap = (gauge.value - middle).abs();
-            if measure == Measure::Mean && number > WITNESS {
+            if matches!(number, SLOW | SLOWEST) {
                 let agreed = if is_above {
-                    witness - middle
+                    quicker - middle
                 } else {
-                    middle - witness
+                    middle - quicker
                 };
                 gap = gap.min(agreed + (agreed >> 1)).max(0);
             }
@@ -217,7 +240,11 @@ impl Track {
     /// Learns what an incident brought.
     pub fn end_incident(&mut self) {
         for (number, gauge) in self.levels.gauges.iter_mut().enumerate() {
-            gauge.end_incident(self.signs.tripped >> number & 1 == 1);
+            let lasts = self.signs.tripped >> number & 1 == 1;
+            // Brief warnings must not make a slow rise normal, step by step.
+            if lasts || number != SLOWEST {
+                gauge.end_incident(lasts);
+            }
             // A slow mean would go on telling of the fault.
             gauge.value = gauge.normal.nearest(gauge.value);
         }

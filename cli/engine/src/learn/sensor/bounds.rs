@@ -15,11 +15,16 @@ const MARGIN_OF_WANDER: f64 = 16.0;
 /// More rows show more of the drift, so the margin shrinks in proportion, up to the second number.
 const FEW_ROWS: f64 = 400.0;
 const MANY_ROWS: f64 = 3200.0;
+/// In standard deviations. A narrower margin begins within the range of the means, and ends where it would
+/// have. Otherwise the noise of the mean would carry a slow rise through all of it, again and again.
+const NARROWEST_MARGIN: f64 = 1.0;
+/// In percent of the margin as it would have been: where the mean is back to normal.
+const RELEASE: f64 = 40.0;
 /// In samples: less is no change.
 const LEAST_MARGIN: f64 = 0.5;
 
-/// The margin of a column that has these `recordings`, in samples.
-fn margin(recordings: &[Vec<f64>]) -> f64 {
+/// The bounds of a column that has these `recordings`, but for its repeats.
+fn of_recordings(recordings: &[Vec<f64>]) -> Bounds {
     let all = || recordings.iter().flatten();
     let rows = all().count() as f64;
     let mean = all().sum::<f64>() / rows;
@@ -29,7 +34,19 @@ fn margin(recordings: &[Vec<f64>]) -> f64 {
     // The correlation of each reading with the next. The greater of two numbers is never NaN.
     let wander = (1.0 - of_steps / 2.0 / variance).max(0.0);
     let doubt = FEW_ROWS / rows.clamp(FEW_ROWS, MANY_ROWS);
-    (variance.sqrt() * doubt * (MARGIN + MARGIN_OF_WANDER * wander)).max(LEAST_MARGIN)
+    let deviation = variance.sqrt();
+    let margin = (deviation * doubt * (MARGIN + MARGIN_OF_WANDER * wander)).max(LEAST_MARGIN);
+    let means = recordings.iter().flat_map(|values| running_means(values));
+    let (low, high) = means.fold((f64::MAX, f64::MIN), |(low, high), mean| (mean.min(low), mean.max(high)));
+    let within = (NARROWEST_MARGIN * deviation - margin).clamp(0.0, (high - low) / 2.0);
+    let in_units = |samples: f64| (Bounds::UNIT as f64 * samples).round();
+    Bounds {
+        low: in_units(low + within) as i32,
+        high: in_units(high - within) as i32,
+        margin: in_units(margin + within) as u32,
+        release: (RELEASE * margin / (margin + within)) as u32,
+        ..Bounds::default()
+    }
 }
 
 fn running_means(values: &[f64]) -> impl Iterator<Item = f64> {
@@ -45,7 +62,6 @@ fn running_means(values: &[f64]) -> impl Iterator<Item = f64> {
 pub fn fit(data: &Dataset, gains: &[Gain], earlier: &[Bounds]) -> Vec<Bounds> {
     let mut samples = Vec::new();
     convert(data.rows, gains, &mut samples);
-    let in_units = |samples: f64| (Bounds::UNIT as f64 * samples).round();
     let of_column = |column: usize| {
         let of_rows =
             |rows: std::ops::Range<usize>| rows.map(|row| samples[row * gains.len() + column]);
@@ -62,16 +78,12 @@ pub fn fit(data: &Dataset, gains: &[Gain], earlier: &[Bounds]) -> Vec<Bounds> {
             .map(|each| each.map(tamed).collect())
             .collect();
 
-        let mut bounds = earlier.get(column).copied().unwrap_or_else(|| Bounds {
-            low: i32::MAX,
-            high: i32::MIN,
-            margin: in_units(margin(&recordings)) as u32,
-            ..Bounds::default()
+        let own = of_recordings(&recordings);
+        let mut bounds = earlier.get(column).map_or(own, |&earlier| Bounds {
+            low: earlier.low.min(own.low),
+            high: earlier.high.max(own.high),
+            ..earlier
         });
-        for mean in recordings.iter().flat_map(|values| running_means(values)) {
-            bounds.low = bounds.low.min(in_units(mean) as i32);
-            bounds.high = bounds.high.max(in_units(mean) as i32);
-        }
         for recording in segments {
             recording.for_each(|sample| bounds.repeats.learn(sample.into()));
             bounds.repeats.end_recording();
