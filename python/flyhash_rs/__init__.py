@@ -5,6 +5,7 @@
 | Give each row a tag             | `FlyHash`       |
 | Learn classes, and spot them    | `FlyClassifier` |
 | Learn what is normal            | `FlyNovelty`    |
+| Watch a machine for incidents   | `FlyWatch`      |
 | Give each clip features         | `FlyPools`      |
 | Find the nearest rows           | `Index`         |
 | Find groups of close rows       | `dedup`         |
@@ -24,16 +25,20 @@ from ._native import VERSION
 from ._novelty import FlyNovelty
 from ._pools import FlyPools
 from ._sound import Event
+from ._watch import Change, FlyWatch, Incident
 
 __all__ = [
     "ChainWarning",
+    "Change",
     "Duplicates",
     "Event",
     "FlyClassifier",
     "FlyHash",
     "FlyNovelty",
     "FlyPools",
+    "FlyWatch",
     "Hits",
+    "Incident",
     "Index",
     "MismatchWarning",
     "Reason",

@@ -11,6 +11,7 @@ mod model;
 mod names;
 mod settings;
 mod threads;
+mod watch;
 
 #[pyo3::pymodule]
 mod _native {
@@ -23,6 +24,7 @@ mod _native {
         memory::Memory,
         model::{Model, Sizes},
         settings::Settings,
+        watch::Watcher,
     };
 
     /// Runs `flycli`, once a process, and gives its exit status.

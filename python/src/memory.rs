@@ -53,7 +53,7 @@ fn examples<'e>(rows: &'e Rows<'e>, starts: &'e [usize], rate: Option<u32>) -> E
 }
 
 #[pyclass(frozen, module = "flyhash_rs._native")]
-pub struct Memory(flyhash_engine::Memory);
+pub struct Memory(pub flyhash_engine::Memory);
 
 impl Memory {
     /// The numbers of an answer for each row, or for a sensor each window; or for each clip, which

@@ -69,7 +69,9 @@ pub fn advised(error: anyhow::Error) -> anyhow::Error {
         }
         Error::NoSuchLabel(_) => usage(format!("--background: {cause}")),
         Error::NoAlarms => anyhow!("{cause}; give --sensor or --embeddings"),
-        Error::NotForWatching => anyhow!("{error:#}; `flycli learn` writes one with --sensor or --window"),
+        Error::NotForWatching => {
+            anyhow!("{error:#}; `flycli learn` writes one with --sensor or --window")
+        }
         Error::NotForSpotting => anyhow!("{error:#}; `flycli learn --clips` writes one"),
         Error::TagsOnly | Error::NoDot(_) | Error::NoNames => usage(format!("{error:#}")),
         Error::Core(flyhash::Error::Uncalibrated) => {

@@ -46,6 +46,7 @@ typedef struct { uint64_t opaque[20]; } flyhash_novelty;
 typedef struct { uint64_t opaque[20]; } flyhash_classifier;
 typedef struct { uint64_t opaque[4 * sizeof(size_t) + 8]; } flyhash_sensor;
 typedef struct { uint64_t opaque[5 * sizeof(size_t)]; } flyhash_index;
+typedef struct { uint64_t opaque[4]; } flyhash_watch;
 
 /* ---- Models ---- */
 
@@ -301,6 +302,54 @@ flyhash_status flyhash_sensor_classes(const flyhash_sensor *sensor, size_t *clas
 flyhash_status flyhash_sensor_threshold(const flyhash_sensor *sensor, uint16_t *threshold);
 /* In percent: 200 halves the threshold, and 50 doubles it. It starts at 100, and is sealed with the state. */
 flyhash_status flyhash_sensor_set_sensitivity(flyhash_sensor *sensor, uint16_t percent);
+
+/* ---- Watches ----
+ *
+ * A watch turns a machine's readings into a few incidents. It works in `ram`, all of which is its state.
+ */
+
+#define FLYHASH_CLEAR 0
+#define FLYHASH_WARNING 1 /* it may be one stray row */
+#define FLYHASH_ALARM 2   /* it has gone on; the level stays here until all is clear */
+
+#define FLYHASH_NO_SYMPTOM 0
+#define FLYHASH_HIGH 1
+#define FLYHASH_LOW 2
+#define FLYHASH_JUMP 3
+#define FLYHASH_NOISY 4
+#define FLYHASH_QUIET 5
+#define FLYHASH_HIGH_FOR_HOUR 6
+#define FLYHASH_LOW_FOR_HOUR 7
+#define FLYHASH_STUCK 8
+#define FLYHASH_NOVEL 9 /* it has no channel; flyhash_sensor_causes says how */
+
+/* How a machine stands after a row or a window. A score of 100 raises a warning. The symptom is the strongest, and is of that
+ * channel. With is_new_normal, an incident has just ended because its fault had settled. */
+typedef struct {
+    uint32_t score;
+    uint16_t channel;
+    uint8_t level, symptom;
+    bool has_changed, is_new_normal;
+} flyhash_condition;
+
+#define FLYHASH_WARM_UP 200
+#define FLYHASH_WATCH_WORDS(channels) (28 + 177 * (channels))
+
+/* Starts from nothing, takes the first warm_up rows as normal, and goes on learning. With no channels it can only follow a
+ * sensor's novelty. */
+flyhash_status flyhash_watch_init(flyhash_watch *watch, size_t channels, uint32_t warm_up, uint32_t *ram, size_t words);
+/* Goes on from a state that `seal` gave, or from an export's watch_start. It is copied to `ram`, and must not lie in it. */
+flyhash_status flyhash_watch_open(flyhash_watch *watch, const uint8_t *state, size_t len, uint32_t *ram, size_t words);
+/* Sets the time of the next rows, in seconds from any midnight. A watch that learns then knows each hour's usual reading. */
+flyhash_status flyhash_watch_set_clock(flyhash_watch *watch, uint32_t seconds);
+/* In percent: 200 halves every margin, and 50 doubles it. It starts at 100, and is sealed with the state. */
+flyhash_status flyhash_watch_set_sensitivity(flyhash_watch *watch, uint16_t percent);
+/* Takes a row, with a reading for each channel, in any unit whose step is small beside what matters. */
+flyhash_status flyhash_watch_push(flyhash_watch *watch, const int32_t *readings, size_t channels, flyhash_condition *condition);
+/* Takes the row or window that a sensor has just completed. */
+flyhash_status flyhash_watch_follow(flyhash_watch *watch, flyhash_sensor *sensor, flyhash_condition *condition);
+/* Points to the bytes to store, within `ram`; they hold until the next call that takes the watch. */
+flyhash_status flyhash_watch_seal(flyhash_watch *watch, const uint8_t **state, size_t *len);
 
 #ifdef __cplusplus
 }

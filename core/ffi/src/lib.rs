@@ -15,6 +15,7 @@ mod hash;
 mod index;
 mod learn;
 mod sensor;
+mod watch;
 
 /// The core does not panic on data, so only a broken contract leads here. A microcontroller's
 /// `abort` would bring a heap.

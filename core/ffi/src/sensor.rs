@@ -7,7 +7,7 @@ use fly::{Cause, Event, Model, Sensor};
 use crate::boundary::{Handle, Status, exported, result, slice, slice_mut};
 
 /// It holds many sizes, so it is smaller on a device.
-type SensorHandle =
+pub type SensorHandle =
     Handle<Sensor<'static, &'static mut [u32]>, 0x464c_5953, { 4 * size_of::<usize>() + 8 }>;
 
 #[repr(C)]

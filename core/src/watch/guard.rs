@@ -65,7 +65,11 @@ impl Guard {
         } else {
             (Symptom::Low, (low - mean).max(0))
         };
-        let rule = Rule { number: 0, release: self.bounds.release, is_lasting: true };
+        let rule = Rule {
+            number: 0,
+            release: self.bounds.release,
+            is_lasting: true,
+        };
         self.signs.begin();
         self.signs
             .add(rule, symptom, percent(excess as u64, margin.into()));

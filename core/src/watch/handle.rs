@@ -114,7 +114,9 @@ impl Parts<'_> {
         let before = header.incident.level();
         // Only tracks can learn, and not that a sensor is stuck or that a memory is wrong.
         let may_settle = !self.tracks.is_empty() && of_sensor.tripped == 0 && !all.is_stuck();
-        header.incident.push(all, may_settle.then(|| patience(&all)));
+        header
+            .incident
+            .push(all, may_settle.then(|| patience(&all)));
         let level = header.incident.level();
 
         // 3. With no incident, the tracks learn.

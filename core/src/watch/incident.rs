@@ -52,7 +52,11 @@ impl Incident {
 
     /// The rows of the open incident, or 0.
     pub fn rows(&self) -> u32 {
-        if self.level() == Level::Clear { 0 } else { self.rows }
+        if self.level() == Level::Clear {
+            0
+        } else {
+            self.rows
+        }
     }
 
     fn begin(&mut self) {
@@ -98,7 +102,8 @@ impl Incident {
             self.settled = 0;
         }
         // The score of a fault that creeps grows by more than an eighth in half of its time.
-        let has_settled = is_tripped && patience.is_some_and(|rows| self.settled >= rows.max(self.rows / 2));
+        let has_settled =
+            is_tripped && patience.is_some_and(|rows| self.settled >= rows.max(self.rows / 2));
         if self.calm >= self.hold_off || has_settled {
             self.level = Level::Clear as u32;
             self.rows = 0;

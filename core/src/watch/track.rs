@@ -185,7 +185,8 @@ impl Track {
             }
             gauge.see();
 
-            let doubt = 2 * 256 * (rows + ROWS_OF_DOUBT) / age.saturating_sub(moment.incident_rows).max(1);
+            let doubt =
+                2 * 256 * (rows + ROWS_OF_DOUBT) / age.saturating_sub(moment.incident_rows).max(1);
             let share = ((margin + doubt).saturating_mul(moment.caution) >> 8).min(WIDEST_MARGIN);
             let width = gauge.normal.width();
             // Readings are whole numbers, so less than half a step is no change.

@@ -7,6 +7,16 @@ use crate::{Gain, SensorMemory};
 
 pub const ABOUT_STATE: &str = "What was learnt. Opening it copies it to the sensor's RAM.";
 
+const ABOUT_WATCH: &str = "The state to open a watch with, which then follows the sensor.";
+const ABOUT_WATCH_WORDS: &str = "The words of RAM of a watch.";
+
+/// The words of a new watch's state, and its bytes as items; unless the sensor is of clips.
+fn watch(sensor: &SensorMemory) -> Option<(usize, String)> {
+    let mut watch = sensor.watch().ok().filter(|_| !sensor.has_clips())?;
+    let state = watch.seal();
+    Some((state.len() / 4, items(state, 24, u8::to_string)))
+}
+
 fn sizes(sensor: &SensorMemory) -> Vec<(&'static str, usize, &'static str)> {
     let (about_window, about_hop) = match sensor.kind() {
         Kind::Row | Kind::Window | Kind::PooledWindow => (
@@ -91,6 +101,12 @@ pub fn rust(sensor: &SensorMemory, model: Option<String>) -> String {
             "#[rustfmt::skip]\n#[allow(clippy::approx_constant)]\npub static {name}: [f32; CHANNELS] = [\n{lines}];\n"
         );
     }
+    if let Some((words, lines)) = watch(sensor) {
+        out += &format!(
+            "\n/// {ABOUT_WATCH_WORDS}\n#[allow(dead_code)]\npub const WATCH_WORDS: usize = {words};\n\n\
+            /// {ABOUT_WATCH}\n#[rustfmt::skip]\n#[allow(dead_code)]\npub static WATCH_START: [u8; 4 * WATCH_WORDS] = [\n{lines}];\n"
+        );
+    }
     let value = if model.is_some() {
         "Some(wiring::MODEL)"
     } else {
@@ -116,6 +132,12 @@ pub fn c(sensor: &SensorMemory, model: Option<String>, name: &str) -> String {
     let (about, [offsets, gains]) = gains(sensor, "flyhash_to_sample", "f");
     out += &format!("\n/* {about} */\nstatic const float {name}_offsets[] = {{\n{offsets}}};\n");
     out += &format!("static const float {name}_gains[] = {{\n{gains}}};\n\n");
+    if let Some((words, lines)) = watch(sensor) {
+        out += &format!(
+            "#define {upper}_WATCH_WORDS {words} /* {ABOUT_WATCH_WORDS} */\n\
+            /* {ABOUT_WATCH} */\nstatic const uint8_t {name}_watch_start[] = {{\n{lines}}};\n\n"
+        );
+    }
     out + &match model {
         Some(model) => {
             format!(

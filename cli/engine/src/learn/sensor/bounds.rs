@@ -37,7 +37,9 @@ fn of_recordings(recordings: &[Vec<f64>]) -> Bounds {
     let deviation = variance.sqrt();
     let margin = (deviation * doubt * (MARGIN + MARGIN_OF_WANDER * wander)).max(LEAST_MARGIN);
     let means = recordings.iter().flat_map(|values| running_means(values));
-    let (low, high) = means.fold((f64::MAX, f64::MIN), |(low, high), mean| (mean.min(low), mean.max(high)));
+    let (low, high) = means.fold((f64::MAX, f64::MIN), |(low, high), mean| {
+        (mean.min(low), mean.max(high))
+    });
     let within = (NARROWEST_MARGIN * deviation - margin).clamp(0.0, (high - low) / 2.0);
     let in_units = |samples: f64| (Bounds::UNIT as f64 * samples).round();
     Bounds {

@@ -5,10 +5,11 @@ use flyhash_engine::internal::{Example, Kind, c_text, to_unicode};
 use flyhash_engine::{Gain, Index, Memory, SensorMemory};
 
 /// A sketch's name, its template, and what holds for it alone.
-const SKETCHES: [(&str, &str, &[&str]); 3] = [
+const SKETCHES: [(&str, &str, &[&str]); 4] = [
     ("Record", include_str!("Record.ino"), &[]),
     ("Classify", include_str!("Classify.ino"), &["answers"]),
     ("Spot", include_str!("Spot.ino"), &["answers", "spots"]),
+    ("Watch", include_str!("Watch.ino"), &["answers", "watches"]),
 ];
 
 /// The lines of `template` whose facts hold.
@@ -141,6 +142,7 @@ pub fn sketches(memory: &Memory, name: &str) -> Vec<(&'static str, String)> {
     SKETCHES
         .into_iter()
         .filter(|(.., own)| !own.contains(&"spots") || is(SensorMemory::can_spot))
+        .filter(|(.., own)| !own.contains(&"watches") || is(|sensor| !sensor.has_clips()))
         .map(sketch)
         .collect()
 }
