@@ -27,6 +27,8 @@ mod time;
 mod time_reference;
 #[path = "../vectors/mod.rs"]
 mod vectors;
+mod watch;
+mod watch_reference;
 
 use proptest::test_runner::{Config, RngSeed};
 

@@ -30,3 +30,4 @@ mod sound;
 mod streams;
 mod tag_index;
 mod train;
+mod watch;

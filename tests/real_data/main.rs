@@ -14,6 +14,7 @@ mod reference;
 mod search;
 mod sensors;
 mod streams;
+mod watch;
 
 const SIFT: &str = "sift10k.csv";
 const GLOVE: &str = "glove10k.txt.gz";

@@ -3,7 +3,7 @@
 use super::incident::Level;
 use super::signs::{Finding, Signs, WARNING};
 use super::state::{self, Parts};
-use super::track::{Moment, patience};
+use super::track::{Moment, UNMEASURED, patience};
 use crate::arithmetic::log;
 use crate::error::check_length;
 use crate::{Error, Sensor};
@@ -81,7 +81,9 @@ impl Parts<'_> {
             age: header.age,
             incident_rows: header.incident.rows(),
             warm_up: header.warm_up,
-            hour: header.day.next_row(),
+            hour: (header.age > UNMEASURED)
+                .then(|| header.day.next_row())
+                .flatten(),
             known_rows: header.day.known_rows,
             is_day_learnt: header.day.is_learnt(),
             caution: of_channels * WARNING / header.sensitivity.max(1),

@@ -35,7 +35,11 @@ impl Novelty {
         self.signs.begin();
         self.signs
             .add(OF_ONE, Symptom::Novel, percent / TIMES_THE_THRESHOLD);
-        self.signs
-            .add(OF_THE_MEAN, Symptom::Novel, self.mean / MEAN_EXAMPLES);
+        let mut lasting = self.mean / MEAN_EXAMPLES;
+        // Once the mean has shown that a fault lasts, the example tells how bad it is.
+        if lasting >= WARNING && percent > counted {
+            lasting = lasting.saturating_mul(percent) / (TIMES_THE_THRESHOLD * WARNING);
+        }
+        self.signs.add(OF_THE_MEAN, Symptom::Novel, lasting);
     }
 }

@@ -8,6 +8,8 @@ use super::gauge::{Gauge, Range, UNIT, followed};
 use super::repeats::Repeats;
 use super::signs::{Rule, Signs, Symptom, percent};
 
+/// A sensor's first readings are often wrong, so they only help to make a median.
+pub const UNMEASURED: u32 = 2;
 const GAUGES: usize = 8;
 /// What a gauge measures.
 #[derive(Clone, Copy, PartialEq)]
@@ -111,19 +113,17 @@ impl Track {
             .all(|&Number(number)| number.unsigned_abs() <= FURTHEST)
     }
 
-    /// Moves each gauge by the next `reading`.
-    fn measure(&mut self, reading: i32, moment: &Moment) {
+    /// Moves each gauge by the last of three readings.
+    fn measure(&mut self, [first, second, reading]: [i32; 3], moment: &Moment) {
         let levels = &mut self.levels;
         let value = UNIT * i64::from(reading);
-        if moment.age == 1 {
-            self.earlier = [reading; 2];
-            levels.medians = Range::of(value);
-            levels.median = value;
-            levels.counted = value;
-        }
-        let [first, second] = self.earlier;
-        self.earlier = [second, reading];
         let median = UNIT * i64::from(reading.max(first.min(second)).min(first.max(second)));
+        let measured = moment.age - UNMEASURED;
+        if measured == 1 {
+            levels.medians = Range::of(median);
+            levels.median = median;
+            levels.counted = median;
+        }
         levels.medians = levels.medians.with(median);
         // A stray reading counts for little more than the medians have reached.
         let counted = levels
@@ -140,28 +140,40 @@ impl Track {
             && let Some(usual) = levels.hours.get_mut(hour.at)
         {
             for_hour = hour.is_known.then_some(counted - usual.0);
-            usual.0 = followed(usual.0, counted, hour.rows);
+            // A fault must not come back the next day as its opposite.
+            if !hour.is_known || moment.incident_rows == 0 {
+                usual.0 = followed(usual.0, counted, hour.rows);
+            }
         }
         for (gauge, &(measure, rows, _)) in levels.gauges.iter_mut().zip(&PLAN) {
             let (input, rows) = match measure {
                 Measure::Reading => (value, rows),
-                Measure::Mean => (counted, rows.min(moment.age)),
+                Measure::Mean => (counted, rows.min(measured)),
                 Measure::Jump => (jump, rows),
-                Measure::Noise => (step, rows.min(moment.age)),
+                Measure::Noise => (step, rows.min(measured)),
                 Measure::ForHour => (for_hour.unwrap_or(gauge.value), rows),
             };
             gauge.value = followed(gauge.value, input, rows);
         }
-        // Left to itself, the slowest mean would seem to creep for a thousand rows after a step.
-        let slow = levels.gauges[SLOW];
-        let near = Range::of(slow.value).widened(2 * slow.normal.width());
-        if moment.age > moment.warm_up {
-            levels.gauges[SLOWEST].value = near.nearest(levels.gauges[SLOWEST].value);
+        // Left to itself, a slow mean would seem to creep long after a step, and to last long after a fault.
+        for slow in [SLOW, SLOWEST]
+            .into_iter()
+            .filter(|_| moment.age > moment.warm_up)
+        {
+            if let Some([quicker, gauge]) = levels.gauges.get_mut(slow - 1..=slow) {
+                let near = Range::of(quicker.value).widened(quicker.normal.width());
+                gauge.value = near.nearest(gauge.value);
+            }
         }
     }
 
     pub fn push(&mut self, reading: i32, moment: &Moment) {
-        self.measure(reading, moment);
+        let [first, second] = self.earlier;
+        self.earlier = [second, reading];
+        if moment.age <= UNMEASURED {
+            return;
+        }
+        self.measure([first, second, reading], moment);
         self.signs.begin();
         let is_warm = moment.age > moment.warm_up;
         let mut before = 0;
@@ -175,7 +187,7 @@ impl Track {
                 moment.age
             };
             // A mean of fewer rows than it will follow is too wild to learn from.
-            if age <= rows.min(moment.warm_up / 2) && !is_for_hour {
+            if age <= UNMEASURED + rows.min(moment.warm_up / 2) && !is_for_hour {
                 gauge.restart();
                 continue;
             }
