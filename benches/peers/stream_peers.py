@@ -99,7 +99,9 @@ def spells(data: Path, scratch: Path) -> None:
     for flags in ([], ["--no-stream"]):
         learn(data / "spells/train", scratch / "m", "--background", "negative", *flags)
         found = events(scratch / "m", scratch / "stream.npy")
-        rows.append([" ".join(["`spells`", *flags]), f"{found_once(found, spans):.3f}", str(false_events(found, spans))])
+        rows.append(
+            [" ".join(["`spells`", *flags]), f"{found_once(found, spans):.3f}", str(false_events(found, spans))]
+        )
     print_table(["A wand", "Found once", "False events"], rows)
 
 

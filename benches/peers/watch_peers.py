@@ -155,7 +155,9 @@ def recordings(data: Path, scratch: Path) -> None:
                 found += [np.mean(level > 0), np.mean(level > 1)]
             shares.append(found)
         lines.append([f"`{name}`", *(f"{share:.1%}" for share in np.mean(shares, axis=0))])
-    print_table(["Share of the time", "Normal: in an incident", "In alarm", "Faults: in an incident", "In alarm"], lines)
+    print_table(
+        ["Share of the time", "Normal: in an incident", "In alarm", "Faults: in an incident", "In alarm"], lines
+    )
 
 
 def made_up(_: Path, scratch: Path) -> None:

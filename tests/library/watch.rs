@@ -86,7 +86,7 @@ proptest! {
             let percent = 100 * i64::from(sensor.score().unwrap()) / i64::from(sensor.threshold());
             let mut signs = Vec::from(of_novelty(&mut novelty, percent));
             signs.push(of_guard(&mut mean, sample, [-reach, reach].map(i64::from), margin.into(), release.into()));
-            let score = levels.push(&signs, false);
+            let score = levels.push(&signs, None);
             let status = watch.follow(&mut sensor).unwrap();
             prop_assert_eq!((status.level as i64, status.score.into()), (levels.level, score));
         }
@@ -215,4 +215,19 @@ fn no_state_with_a_right_checksum_causes_a_panic() {
         }
     }
     assert!(opened > 500, "{opened}");
+}
+
+#[test]
+fn a_stored_state_of_version_1_goes_on_with_its_warning() {
+    let state = include_bytes!("../fixtures/guarded/watch.state");
+    let mut watch = Watch::open(state, [0; Watch::ram_words(1)]).unwrap();
+    let statuses = [900, 910, 890].map(|reading| watch.push(&[reading]).unwrap());
+    assert_eq!(
+        statuses.map(|status| (status.level, status.score)),
+        [
+            (Level::Warning, 267),
+            (Level::Warning, 261),
+            (Level::Alarm, 299)
+        ]
+    );
 }

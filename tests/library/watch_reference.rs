@@ -61,11 +61,12 @@ pub struct Levels {
     calm: i64,
     peak: i64,
     settled: i64,
+    creeps: bool,
 }
 
 impl Levels {
-    /// Gives the row's score.
-    pub fn push(&mut self, signs: &[Sign], learns: bool) -> i64 {
+    /// Gives the row's score. A watch that learns says whether a channel `drifts`.
+    pub fn push(&mut self, signs: &[Sign], drifts: Option<bool>) -> i64 {
         for sign in signs {
             if sign.score >= 100 {
                 self.tripped.insert(sign.rule);
@@ -87,6 +88,7 @@ impl Levels {
                 } else {
                     8
                 },
+                creeps: drifts == Some(true) && score < 125,
                 tripped: self.tripped.clone(),
                 ..Self::default()
             };
@@ -94,6 +96,7 @@ impl Levels {
         if self.level == 0 {
             return score;
         }
+        let is_tripped = is_tripped || (self.creeps && drifts == Some(true));
         self.evidence = (self.evidence + score.min(300) - 100).max(0);
         if self.evidence >= 600 {
             self.level = 2;
@@ -104,9 +107,9 @@ impl Levels {
             self.peak = growing;
             self.settled = 0;
         }
-        let is_slow = self.tripped.iter().all(|rule| SLOW.contains(&rule.1));
-        let patience = (self.rows / 2).max(if is_slow { 512 } else { 128 });
-        let may_settle = learns && is_tripped && self.tripped.iter().all(|rule| rule.1 != STUCK);
+        let patience = (self.rows / 2).max(if self.creeps { 512 } else { 128 });
+        let may_settle =
+            drifts.is_some() && is_tripped && self.tripped.iter().all(|rule| rule.1 != STUCK);
         if self.calm >= self.hold_off || (may_settle && self.settled >= patience) {
             self.level = 0;
             self.rows = 0;
@@ -231,6 +234,7 @@ impl Learning {
         let unlearnt = if was_raised { self.levels.rows } else { 0 };
         let caution = 256 + 77 * i64::from(self.channels.len().ilog2());
         let mut signs = Vec::new();
+        let mut drifts = false;
         for (number, (channel, &reading)) in self.channels.iter_mut().zip(readings).enumerate() {
             channel.readings.push(UNIT * i64::from(reading));
             // The first two rows only help to make a median.
@@ -273,6 +277,7 @@ impl Learning {
                     gauges[at].ranges = [with(seen_so_far, value); 3];
                 } else {
                     gauges[at].ranges[2] = with(seen_so_far, value);
+                    drifts |= at == SLOW[1] && within(value, normal) != value;
                     let learnt = (if is_daily { self.known } else { age } - unlearnt).max(1);
                     let share = ((MARGINS[at] + 512 * (ROWS[at] + 48) / learnt) * caution / 256)
                         .min(1 << 14);
@@ -298,7 +303,7 @@ impl Learning {
                 shows_growth: true,
             });
         }
-        let score = self.levels.push(&signs, true);
+        let score = self.levels.push(&signs, Some(drifts));
         if self.levels.level == 0 {
             self.learn(age, was_raised);
         }
@@ -308,6 +313,7 @@ impl Learning {
     fn learn(&mut self, age: i64, has_ended: bool) {
         self.unlearnt += 1;
         let lapse = (age / 16).clamp(16, 4096);
+        let forgotten = (lapse << 16) / age.max(1 << 16);
         let has_lapsed = !has_ended && self.unlearnt >= lapse;
         for (number, channel) in self.channels.iter_mut().enumerate() {
             for (at, gauge) in channel.gauges.iter_mut().enumerate() {
@@ -317,7 +323,7 @@ impl Learning {
                     gauge.ranges = [
                         next,
                         seen,
-                        widened(seen, -(width(seen) / 256 * lapse / 512)),
+                        widened(seen, -(width(seen) / 256 * forgotten / 512)),
                     ];
                 } else if has_ended && (lasts || width(normal) == 0 && at != SLOW[1]) {
                     gauge.ranges = [seen; 3];

@@ -187,6 +187,7 @@ fn every_command_s_help_has_examples_that_run() {
         "dedup",
         "learn",
         "spot",
+        "watch",
         "classify",
         "novelty",
         "export",

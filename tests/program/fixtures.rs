@@ -73,6 +73,11 @@ fn memories_with_a_detector_or_with_limits_of_rest_give_their_events() {
 }
 
 #[test]
+fn a_memory_with_the_bounds_of_a_watch_gives_its_changes() {
+    check("guarded", 1);
+}
+
+#[test]
 fn files_with_envelopes_and_discounts_give_their_answers() {
     check("enveloped", 4);
 }

@@ -315,23 +315,35 @@ fn a_tone_that_grows_over_many_recordings_is_one_incident_with_its_pitch() {
 #[test]
 fn what_cannot_be_watched_is_refused() {
     let sandbox = with_memory();
-    sandbox.write("short.csv", table(150, 0, |_, noise| noise));
+    sandbox.write("short.wav", wav(1, 1, 100, 2, &[7; 300]));
+    sandbox.write(
+        "long.wav",
+        wav(
+            1,
+            1,
+            100,
+            2,
+            &(0..9000)
+                .map(|at| (at * at % 251) as u8)
+                .collect::<Vec<_>>(),
+        ),
+    );
     sandbox.refuses(
         1,
-        "watch short.csv --header -o out",
-        &["short.csv", "150 rows", "--warm-up"],
+        "watch short.wav -o out",
+        &["short.wav", "150 rows", "--warm-up"],
     );
-    sandbox.refuses(2, "watch short.csv -m m --warm-up 50", &["--warm-up"]);
+    sandbox.refuses(2, "watch well.csv -m m --warm-up 50", &["--warm-up"]);
     sandbox.run("learn well.csv --no-sensor -o plain");
     sandbox.refuses(
         1,
         "watch well.csv -m plain",
         &["plain", "--sensor or --window"],
     );
-    sandbox.run("learn well.csv --window 160 --hop 20 -o windows");
+    sandbox.run("learn long.wav --window 160 -o windows");
     sandbox.refuses(
         1,
-        "watch short.csv -m windows -o out",
-        &["short.csv", "window of 160"],
+        "watch short.wav -m windows -o out",
+        &["short.wav", "window of 160"],
     );
 }

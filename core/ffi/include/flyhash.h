@@ -333,7 +333,7 @@ typedef struct {
 } flyhash_condition;
 
 #define FLYHASH_WARM_UP 200
-#define FLYHASH_WATCH_WORDS(channels) (28 + 177 * (channels))
+#define FLYHASH_WATCH_WORDS(channels) (29 + 177 * (channels))
 
 /* Starts from nothing, takes the first warm_up rows as normal, and goes on learning. With no channels it can only follow a
  * sensor's novelty. */

@@ -8,7 +8,7 @@ use crate::sensor::SensorHandle;
 type WatchHandle = Handle<Watch<&'static mut [u32]>, 0x464c_5957, 4>;
 
 // As `FLYHASH_WATCH_WORDS` has them.
-const _: () = assert!(Watch::ram_words(0) == 28 && Watch::ram_words(1) == 28 + 177);
+const _: () = assert!(Watch::ram_words(0) == 29 && Watch::ram_words(1) == 29 + 177);
 
 #[repr(C)]
 pub struct Condition {

@@ -10,14 +10,20 @@ pub const UNIT: i64 = 1 << 16;
 /// An incident widens a range by at most so many widths to either side, unless it is the new normal.
 /// So an error code is reported a few times before it is known.
 const MOST_WIDTHS: i64 = 3;
-/// A range that is not filled again shrinks to about a third in 2 to this power of rows.
-const FORGETTING_BITS: u32 = 16;
+/// A range that is not filled again shrinks to about a third in so many rows, or in as many as it has
+/// learnt if those are more. So false warnings go on becoming rarer.
+const ROWS_TO_FORGET: u32 = 1 << 16;
 
 /// Moves a running `mean` of about so many `rows` towards `value`.
 // Out of line, as a Cortex-M0 shifts 64 bits by a call.
 #[inline(never)]
 pub fn followed(mean: i64, value: i64, rows: u32) -> i64 {
     mean + ((value - mean) >> rows.max(1).ilog2())
+}
+
+/// The 65,536ths of a range that fade in a lapse of up to 2¹² `rows`, at this `age`.
+pub fn forgotten(rows: u32, age: u32) -> u32 {
+    (rows << 16) / age.max(ROWS_TO_FORGET)
 }
 
 // Packed, as RAM is aligned to words only.
@@ -96,12 +102,12 @@ impl Gauge {
         self.seen = self.seen.with(self.value);
     }
 
-    /// So many `rows` have passed with no incident, at most 2¹².
-    pub fn lapse(&mut self, rows: u32) {
+    /// A lapse has passed with no incident, in which this [share](forgotten) fades.
+    pub fn lapse(&mut self, forgotten: u32) {
         self.normal = self.next;
         self.next = self.seen;
-        let forgotten = ((self.seen.width() >> 8) * i64::from(rows)) >> (FORGETTING_BITS + 1 - 8);
-        self.seen = self.seen.widened(-forgotten);
+        let at_each_end = ((self.seen.width() >> 8) * i64::from(forgotten)) >> 9;
+        self.seen = self.seen.widened(-at_each_end);
     }
 
     /// An incident has ended. It `lasts` if this gauge is still out of its range.

@@ -1,9 +1,10 @@
 //! A [`Watch`]: how one is made, fed and sealed.
 
+use super::gauge::forgotten;
 use super::incident::Level;
 use super::signs::{Finding, Signs, WARNING};
 use super::state::{self, Parts};
-use super::track::{Moment, UNMEASURED, patience};
+use super::track::{Moment, UNMEASURED};
 use crate::arithmetic::log;
 use crate::error::check_length;
 use crate::{Error, Sensor};
@@ -107,6 +108,7 @@ impl Parts<'_> {
         for (channel, signs) in self.signs().enumerate() {
             all.score = all.score.max(signs.score);
             all.lasting = all.lasting.max(signs.lasting);
+            all.drift |= signs.drift;
             all.tripped |= signs.tripped;
             if cause.is_none_or(|cause| signs.score > cause.score) {
                 cause = signs.finding(channel).or(cause);
@@ -116,9 +118,7 @@ impl Parts<'_> {
         let before = header.incident.level();
         // Only tracks can learn, and not that a sensor is stuck or that a memory is wrong.
         let may_settle = !self.tracks.is_empty() && of_sensor.tripped == 0 && !all.is_stuck();
-        header
-            .incident
-            .push(all, may_settle.then(|| patience(&all)));
+        header.incident.push(all, may_settle);
         let level = header.incident.level();
 
         // 3. With no incident, the tracks learn.
@@ -133,7 +133,10 @@ impl Parts<'_> {
                 .for_each(|track| track.end_incident());
         } else if header.unlearnt >= lapse {
             header.unlearnt = 0;
-            self.tracks.iter_mut().for_each(|track| track.lapse(lapse));
+            let forgotten = forgotten(lapse, header.age);
+            self.tracks
+                .iter_mut()
+                .for_each(|track| track.lapse(forgotten));
         }
         Status {
             level,

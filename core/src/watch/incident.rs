@@ -13,6 +13,12 @@ const HOLD_OFF: u32 = 8;
 /// An incident that begins within so many hold-offs of the last doubles the hold-off, up to the longest.
 const HOLD_OFFS_OF_A_RELAPSE: u32 = 32;
 const LONGEST_HOLD_OFF: u32 = 256;
+/// An incident that begins below this score while a channel drifts is taken for a fault that creeps, whose
+/// noise would end it again and again. It lasts as long as the drift, and takes so many rows to settle.
+const GENTLE: u32 = 125;
+const PATIENCE_WITH_CREEP: u32 = 512;
+/// Any other takes so many.
+const PATIENCE: u32 = 128;
 
 /// How a machine stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,6 +45,8 @@ pub struct Incident {
     /// The lasting score when it last grew by an eighth, and the rows since.
     peak: u32,
     settled: u32,
+    /// So many of those rows show that it has settled.
+    patience: u32,
 }
 
 impl Incident {
@@ -59,7 +67,8 @@ impl Incident {
         }
     }
 
-    fn begin(&mut self) {
+    fn begin(&mut self, signs: Signs) {
+        let creeps = signs.drift != 0 && signs.score < GENTLE;
         let is_relapse = self.rows < self.hold_off.saturating_mul(HOLD_OFFS_OF_A_RELAPSE);
         let hold_off = match is_relapse {
             true => self.hold_off.saturating_mul(2).min(LONGEST_HOLD_OFF),
@@ -68,21 +77,26 @@ impl Incident {
         *self = Self {
             level: Level::Warning as u32,
             hold_off,
+            patience: if creeps {
+                PATIENCE_WITH_CREEP
+            } else {
+                PATIENCE
+            },
             ..Self::zeroed()
         };
     }
 
-    /// Takes the `signs` of a row. Given a `patience`, a fault that has not grown for so many rows is no more
-    /// one.
-    pub fn push(&mut self, signs: Signs, patience: Option<u32>) {
+    /// Takes the `signs` of a row. If it `may_settle`, a fault that no longer grows is no more one.
+    pub fn push(&mut self, signs: Signs, may_settle: bool) {
         let is_tripped = signs.tripped != 0;
         self.rows = self.rows.saturating_add(1);
         if self.level() == Level::Clear {
             if !is_tripped {
                 return;
             }
-            self.begin();
+            self.begin(signs);
         }
+        let is_tripped = is_tripped || (self.patience > PATIENCE && signs.drift != 0);
         let counted = signs.score.min(WARNING + MOST_EVIDENCE_A_ROW);
         self.evidence = self
             .evidence
@@ -103,7 +117,7 @@ impl Incident {
         }
         // The score of a fault that creeps grows by more than an eighth in half of its time.
         let has_settled =
-            is_tripped && patience.is_some_and(|rows| self.settled >= rows.max(self.rows / 2));
+            may_settle && is_tripped && self.settled >= self.patience.max(self.rows / 2);
         if self.calm >= self.hold_off || has_settled {
             self.level = Level::Clear as u32;
             self.rows = 0;

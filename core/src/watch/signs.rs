@@ -64,7 +64,9 @@ pub struct Signs {
     /// The highest score of the rules that show whether a fault grows.
     pub lasting: u32,
     /// The symptom of the highest score.
-    symptom: u16,
+    symptom: u8,
+    /// 1 if the slowest mean lies beyond its normal range, however little.
+    pub drift: u8,
     /// A bit for each rule that has reached a warning, and has not yet fallen back.
     pub tripped: u16,
 }
@@ -93,7 +95,7 @@ impl Signs {
     pub fn add(&mut self, rule: Rule, symptom: Symptom, score: u32) {
         if score > self.score {
             self.score = score;
-            self.symptom = symptom as u16;
+            self.symptom = symptom as u8;
         }
         if rule.is_lasting {
             self.lasting = self.lasting.max(score);

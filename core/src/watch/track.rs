@@ -39,10 +39,6 @@ const PLAN: [(Measure, u32, u32); GAUGES] = [
 /// after its fault.
 const SLOW: usize = 3;
 const SLOWEST: usize = 4;
-/// The rows in which a fault must not grow to be the new normal. One that only the slow means see needs
-/// more to show that it does.
-const PATIENCE: u32 = 128;
-const PATIENCE_WITH_SLOW: u32 = 512;
 /// A young range is too narrow. So a margin is wider by twice the gauge's rows and these, over its age.
 const ROWS_OF_DOUBT: u32 = 48;
 /// No margin is wider than so many 256ths of its range, which keeps it within 64 bits.
@@ -94,14 +90,6 @@ pub struct Track {
     earlier: [i32; 2],
     repeats: Repeats,
     pub signs: Signs,
-}
-
-/// The rows in which a fault that has these `signs` must not grow, to be the new normal.
-pub fn patience(signs: &Signs) -> u32 {
-    match signs.tripped & !(1 << SLOW | 1 << SLOWEST) {
-        0 => PATIENCE_WITH_SLOW,
-        _ => PATIENCE,
-    }
 }
 
 impl Track {
@@ -196,6 +184,9 @@ impl Track {
                 continue;
             }
             gauge.see();
+            if number == SLOWEST {
+                self.signs.drift = (gauge.normal.nearest(gauge.value) != gauge.value).into();
+            }
 
             let doubt =
                 2 * 256 * (rows + ROWS_OF_DOUBT) / age.saturating_sub(moment.incident_rows).max(1);
@@ -242,12 +233,12 @@ impl Track {
         }
     }
 
-    /// So many `rows` have passed with no incident.
-    pub fn lapse(&mut self, rows: u32) {
+    /// A lapse has passed with no incident, in which this share of each range is `forgotten`.
+    pub fn lapse(&mut self, forgotten: u32) {
         self.levels
             .gauges
             .iter_mut()
-            .for_each(|gauge| gauge.lapse(rows));
+            .for_each(|gauge| gauge.lapse(forgotten));
     }
 
     /// Learns what an incident brought.

@@ -4,7 +4,9 @@
 #![no_main]
 
 use flyhash_engine::internal::{InputCheck, Purpose};
-use flyhash_engine::{Examples, Index, LearnOptions, Memory, OwnedModel, Rows, Values, hash};
+use flyhash_engine::{
+    Examples, Index, LearnOptions, Memory, OwnedModel, Rows, Values, Watcher, hash,
+};
 
 fn seal(bytes: &mut [u8]) {
     if let Some((body, checksum)) = bytes.split_last_chunk_mut() {
@@ -57,6 +59,9 @@ fn try_memory(mut bytes: Vec<u8>) -> Option<()> {
         )?,
         ["0"].into_iter().collect(),
     );
+    if let Ok(mut watcher) = Watcher::with_memory(&memory) {
+        _ = watcher.push(&rows, &[], &mut |_| {});
+    }
     for purpose in [Purpose::Answers, Purpose::Spotting] {
         check(InputCheck::of_memory(&memory, purpose).ok()?, &rows);
     }
