@@ -38,7 +38,8 @@ def running_mean(values: Floats, rows: int) -> Floats:
 def within_range(features: Floats) -> Floats:
     """From 0 to 1, by the range so far."""
     low, high = np.minimum.accumulate(features), np.maximum.accumulate(features)
-    return (features - low) / np.maximum(high - low, 1e-30)
+    scaled: Floats = (features - low) / np.maximum(high - low, 1e-30)
+    return scaled
 
 
 def features(log: Log) -> Floats:
