@@ -49,7 +49,7 @@ pub use sample::Sample;
 
 #[doc(hidden)]
 pub use sensor::fitting;
-pub use sensor::{Cause, Event, Sensor, to_sample};
+pub use sensor::{Cause, Estimate, Event, Sensor, to_sample};
 pub use shape::Shape;
 pub use tag::{euclidean, hamming, overlap};
 #[doc(hidden)]

@@ -31,7 +31,7 @@ fn reference(header: &Header) -> [usize; 3] {
     let whitening = if taught == 0 {
         0
     } else {
-        ((1 + directions) * features).div_ceil(4)
+        ((1 + usize::from(directions)) * features).div_ceil(4)
     };
     let fitted = |cells: usize| {
         features
@@ -82,7 +82,7 @@ fn reference(header: &Header) -> [usize; 3] {
 
 fn headers() -> impl Strategy<Value = Header> {
     let sizes = (0..5u8, 1..7usize, 8..90usize, any::<bool>(), 1..5u8, 1..9u8);
-    (sizes, 0..6usize, 1..9usize, 0..9usize, 0..70usize).prop_map(
+    (sizes, 0..6usize, 1..9usize, 0..9u8, 0..70usize).prop_map(
         |(sizes, taught, groups, directions, more)| {
             let (kind, channels, half, is_other, dilations, projection_blocks) = sizes;
             let pooling = Pooling {

@@ -5,6 +5,7 @@ mod detector_reference;
 mod duplicates;
 mod engine;
 mod errors;
+mod estimates;
 mod index_reference;
 mod journal;
 mod layout;

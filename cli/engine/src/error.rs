@@ -183,6 +183,20 @@ pub enum Error {
     /// There are targets for `found` rows, and so many `rows`.
     #[error("there are targets for {found} rows, and {rows} rows")]
     TargetRows { rows: usize, found: usize },
+    /// The memory estimates no numbers.
+    #[error("it has learnt no targets")]
+    NoTargets,
+    /// Of the `found` examples, none can be held out to judge the fit of a number by.
+    #[error(
+        "learning a number takes at least 8 rows, windows or clips, of which some can be held out as another recording, group or stretch; there are {found}"
+    )]
+    TooFewForTargets { found: usize },
+    /// There are `found` reference readings, which is more than a correction keeps.
+    #[error(
+        "a correction takes at most {} reference readings, and there are {found}; to use more, learn anew",
+        flyhash::fitting::REFERENCES
+    )]
+    TooManyReferences { found: usize },
     /// The named `option` is not `wanted`.
     #[error("{option} must be {wanted}")]
     Option {

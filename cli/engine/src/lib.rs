@@ -31,8 +31,8 @@ pub use index::{
 };
 pub use learn::{
     Answerer, BudgetCost, Calibration, Confusion, Examples, Gain, HeldOut, HeldOutStream,
-    HeldOutWindow, LearnOptions, Learnt, Listener, Memory, Reason, SensorMemory, SensorOptions,
-    SensorUse, Spotter, learn,
+    HeldOutTarget, HeldOutWindow, LearnOptions, Learnt, Listener, Memory, Reason, SensorMemory,
+    SensorOptions, SensorUse, Spotter, in_units, learn,
 };
 pub use model::{Amount, Cells, ModelSource, OwnedModel, WiringOptions};
 pub use observer::{Blindness, Note, Observer, Progress};
@@ -51,7 +51,7 @@ pub mod internal {
     pub use crate::input_check::{InputCheck, Mismatch, Purpose};
     pub use crate::learn::{
         BackgroundBands, Besides, Classes, Conflict, LEAST_SOUND_RATE, LongSound, Miss, Preference,
-        Settings, Shortfall, Threshold, between, causes, probabilities,
+        Settings, Shortfall, Threshold, between, causes, estimates, probabilities,
     };
     pub use crate::math::{Matrix, mean_and_std, quantile, random};
     pub use crate::observer::Meter;

@@ -290,6 +290,22 @@ flyhash_status flyhash_sensor_causes(flyhash_sensor *sensor, flyhash_cause *caus
 /* Points to the features of the last window, within `ram`, as `flycli classify --features` prints them. */
 flyhash_status flyhash_sensor_features(flyhash_sensor *sensor, const int16_t **features, size_t *len);
 
+/* A number in steps of 10 to the power of `exponent`: with -3, a value of 2600 is 2.6. Nine in ten held-out examples lay within
+ * their interval, from low to high. It is extrapolated if it lies far outside the targets that were learnt. */
+typedef struct {
+    int32_t value, low, high;
+    int16_t exponent;
+    bool is_extrapolated;
+} flyhash_estimate;
+
+/* Gives each of the export's TARGETS its estimate for the last row, window or clip. */
+flyhash_status flyhash_sensor_estimate(flyhash_sensor *sensor, flyhash_estimate *estimates, size_t targets);
+/* Learns a reference reading: the truth of each target for the last row, window or clip, in the steps of its estimate. One
+ * shifts all later estimates, and several that lie apart correct their gain too. The latest 16 count, and are sealed. */
+flyhash_status flyhash_sensor_correct(flyhash_sensor *sensor, const int32_t *truth, size_t targets);
+/* Forgets all references, as is right before those of a new sensor. */
+flyhash_status flyhash_sensor_forget_references(flyhash_sensor *sensor);
+
 /* Learns that the last window is of a class. The number of classes so far adds a new one, if there is room. */
 flyhash_status flyhash_sensor_learn(flyhash_sensor *sensor, size_t number);
 /* Learns that the last window is normal. */

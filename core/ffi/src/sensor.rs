@@ -2,7 +2,7 @@
 
 use core::mem::MaybeUninit;
 
-use fly::{Cause, Event, Model, Sensor};
+use fly::{Cause, Estimate, Event, Model, Sensor};
 
 use crate::boundary::{Handle, Status, exported, result, slice, slice_mut};
 
@@ -131,6 +131,20 @@ exported! {
 
     fn flyhash_sensor_probabilities(sensor: *mut SensorHandle, probabilities: *mut u16, classes: usize) {
         Ok(Handle::get_mut(sensor)?.probabilities(slice_mut(probabilities, classes)?)?)
+    }
+
+    fn flyhash_sensor_estimate(sensor: *mut SensorHandle, estimates: *mut Estimate, targets: usize) {
+        // A caller's bytes need not be a `bool` yet.
+        slice_mut(estimates.cast(), targets)?.fill(MaybeUninit::new(Estimate::default()));
+        Ok(Handle::get_mut(sensor)?.estimate(slice_mut(estimates, targets)?)?)
+    }
+
+    fn flyhash_sensor_correct(sensor: *mut SensorHandle, truth: *const i32, targets: usize) {
+        Ok(Handle::get_mut(sensor)?.correct(slice(truth, targets)?)?)
+    }
+
+    fn flyhash_sensor_forget_references(sensor: *mut SensorHandle) {
+        Handle::get_mut(sensor).map(Sensor::forget_references)
     }
 
     fn flyhash_sensor_causes(sensor: *mut SensorHandle, causes: *mut Cause, count: usize) {

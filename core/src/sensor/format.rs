@@ -30,10 +30,13 @@ const LONG_FRAMES: u8 = 32;
 const DETECTOR: u8 = 64;
 const RESTS: u8 = 128;
 
+/// This is a bit of the word of the bins, as the flags are full.
+const TRENDS: u32 = 1 << 8;
+
 // These bounds keep every size of the layout, and the squares of a territory, within 32 and 64
 // bits.
 const MAX_CELLS: u32 = 1 << 16;
-const MAX_DIRECTIONS: u32 = 64;
+const MAX_DIRECTIONS: u8 = 64;
 const MAX_TERRITORY: u32 = (1 << 24) - 1;
 /// Thinning and joining each need two imprints.
 const LEAST_CAPACITY: u32 = 2;
@@ -62,6 +65,7 @@ struct StoredFrontEnd {
     channels: u32,
     window: u32,
     hop: u32,
+    /// The bins in its low byte, and above it a bit for trends, which only version 3 has.
     bins: u32,
     flags: u8,
     dilations: u8,
@@ -78,7 +82,8 @@ struct StoredHeader {
     winners: u32,
     taught: u32,
     classes: u32,
-    directions: u32,
+    /// The directions in its low byte, and the targets in the next, which only version 3 has.
+    directions_and_targets: u32,
     capacity: u32,
     imprints: u32,
     fingerprint: u32,
@@ -113,7 +118,7 @@ fn encode(front_end: &FrontEnd) -> StoredFrontEnd {
         channels: front_end.channels.into(),
         window: front_end.window.into(),
         hop: front_end.hop.into(),
-        bins: front_end.bins() as u32,
+        bins: front_end.bins() as u32 | (u32::from(front_end.has_trends) * TRENDS),
         flags,
         dilations,
         projection_blocks,
@@ -162,6 +167,7 @@ fn decode(stored: &StoredFrontEnd) -> Option<FrontEnd> {
         any_orientation: has(ANY_ORIENTATION),
         has_detector: has(DETECTOR),
         has_rests: has(RESTS),
+        has_trends: bins & TRENDS != 0,
         ..FrontEnd::unchecked(kind, channels as usize, window as usize, hop as usize)
     };
     // Words that say anything more than this front end does were not written for one.
@@ -173,18 +179,22 @@ fn decode(stored: &StoredFrontEnd) -> Option<FrontEnd> {
 
 impl StoredHeader {
     fn is_consistent(&self, kind: Kind) -> bool {
+        let [directions, targets, 0, 0] = self.directions_and_targets.to_le_bytes() else {
+            return false;
+        };
         let suits_encoding = match kind.encoding() {
-            Encoding::Tag => (self.taught > 0) == (self.cells > 0),
+            Encoding::Tag => targets > 0 || (self.taught > 0) == (self.cells > 0),
             Encoding::Pools => self.cells > 0 && self.threshold > 0,
         };
         suits_encoding
+            && (targets == 0 || (self.taught == 0 && self.threshold > 0))
             && self.taught <= self.classes
             && self.classes <= self.imprints
             && self.imprints <= self.capacity
             && (LEAST_CAPACITY..=MAX_IMPRINTS as u32).contains(&self.capacity)
             && self.winners <= self.cells
             && self.cells <= MAX_CELLS
-            && self.directions <= MAX_DIRECTIONS
+            && directions <= MAX_DIRECTIONS
             && self.territory <= MAX_TERRITORY
             && self.thinning_and_slope as u8 <= MAX_THINNING
             && self.threshold <= u16::MAX.into()
@@ -207,9 +217,11 @@ impl Header {
         let StoredFrontEnd {
             flags, dilations, ..
         } = stored.front_end;
+        let [directions, targets, ..] = stored.directions_and_targets.to_le_bytes();
+        let needs_version_3 = flags >= DETECTOR || targets > 0 || front_end.has_trends;
         let suits_version = match scoring {
-            Scoring::Distance => flags <= PAIRS && dilations == 0,
-            Scoring::DistanceOrWidestGap => flags < DETECTOR,
+            Scoring::Distance => !needs_version_3 && flags <= PAIRS && dilations == 0,
+            Scoring::DistanceOrWidestGap => !needs_version_3,
             Scoring::DistanceOrDiscountedGap => true,
         };
         if !suits_version || !stored.is_consistent(front_end.kind) {
@@ -222,7 +234,8 @@ impl Header {
             winners: stored.winners as usize,
             taught: stored.taught as usize,
             classes: stored.classes as usize,
-            directions: stored.directions as usize,
+            targets,
+            directions,
             capacity: stored.capacity as usize,
             imprints: stored.imprints as usize,
             threshold: stored.threshold,
@@ -248,7 +261,8 @@ impl Header {
             winners: self.winners as u32,
             taught: self.taught as u32,
             classes: self.classes as u32,
-            directions: self.directions as u32,
+            directions_and_targets: u32::from(self.directions)
+                | u32::from(self.targets) << u8::BITS,
             capacity: self.capacity as u32,
             imprints: self.imprints as u32,
             fingerprint: self.fingerprint,

@@ -9,6 +9,9 @@ use crate::time::{Frame, GROUP, MAX_DILATIONS, MELS, POOLS, VIEWS};
 const BASIC_STATISTICS: usize = 5;
 const MEAN: usize = 0;
 const STRENGTH: usize = 1;
+/// A channel's trend is a straight line through its window, and has two features: where it ends, and
+/// how far it rises.
+const TREND_FEATURES: usize = 2;
 /// The coarsest octave of a window still has so many points.
 const FEWEST_OCTAVE_POINTS: usize = 8;
 /// A count of samples is below 2³¹, so more halvings would leave nothing.
@@ -67,7 +70,7 @@ pub struct FrontEnd {
     pub(super) channels: u16,
     pub(super) window: u16,
     pub(super) hop: u16,
-    /// Clips of very many channels have none, and nor have words.
+    /// Clips of very many channels have none, nor have words, nor windows with only their trends.
     pub(super) statistics: Option<Statistics>,
     /// All zeros unless the encoding is pools.
     pub(super) pooling: Pooling,
@@ -76,6 +79,7 @@ pub struct FrontEnd {
     pub(super) any_orientation: bool,
     pub(super) has_detector: bool,
     pub(super) has_rests: bool,
+    pub(super) has_trends: bool,
     // These two follow from the others.
     pub(super) statistic_count: u16,
     pub(super) feature_count: u16,
@@ -106,6 +110,7 @@ impl FrontEnd {
             any_orientation: false,
             has_detector: false,
             has_rests: false,
+            has_trends: false,
             statistic_count: 0,
             feature_count: 0,
         }
@@ -129,6 +134,21 @@ impl FrontEnd {
     /// The front end of rows or windows with the [usual](Statistics::usual) statistics.
     pub fn usual(channels: usize, window: usize, hop: usize) -> Result<Self, Error> {
         Self::new(channels, window, hop, Statistics::usual(channels, window))
+    }
+
+    /// The front end of windows with each channel's trend, and any `statistics`.
+    pub fn of_trends(
+        channels: usize,
+        window: usize,
+        hop: usize,
+        statistics: Option<Statistics>,
+    ) -> Result<Self, Error> {
+        Self {
+            statistics,
+            has_trends: true,
+            ..Self::unchecked(Kind::Window, channels, window, hop)
+        }
+        .checked()
     }
 
     /// This front end of windows, with pools beside its statistics.
@@ -197,7 +217,8 @@ impl FrontEnd {
 
     fn suits_its_kind(&self) -> bool {
         let has_pools = (1..=MAX_DILATIONS).contains(&self.pooling.dilations.into());
-        let has_only_statistics = self.pooling == Pooling::default() && self.statistics.is_some();
+        let has_only_statistics =
+            self.pooling == Pooling::default() && (self.statistics.is_some() || self.has_trends);
         // The hash over time pairs the two halves of a clip.
         let is_even = self.window.is_multiple_of(2);
         let halvings = self.pooling.halvings;
@@ -226,15 +247,18 @@ impl FrontEnd {
             && 2 * self.bins() <= self.window()
             && (!self.pairs() || self.channels > 1)
             && (!self.has_detector || self.kind.example() == Example::Clip)
+            && (!self.has_trends || self.kind == Kind::Window)
             && (!self.has_rests || self.kind == Kind::Clip);
         if !has_valid_sizes || !self.suits_its_kind() {
             return Err(Error::FrontEnd);
         }
+        let mut of_channel = usize::from(self.has_trends) * TREND_FEATURES;
         if self.statistics.is_some() {
             // A pair has two features, which is one for each of its channels.
             let of_pairs = if self.pairs() { self.channels() - 1 } else { 0 };
-            self.statistic_count = narrowed(self.channels() * (self.channel_features() + of_pairs));
+            of_channel += self.channel_features() + of_pairs;
         }
+        self.statistic_count = narrowed(self.channels() * of_channel);
         let projected = usize::from(self.pooling.projection_blocks) * POOLS * GROUP;
         self.feature_count = narrowed(self.linear_features() + projected);
         if self.features() <= Self::MAX_FEATURES {
@@ -339,7 +363,7 @@ impl FrontEnd {
         }
     }
 
-    /// The number of statistics: those of each channel, and then two for each pair.
+    /// The number of statistics: those of each channel, two for each pair, and two for each trend.
     pub fn statistics(&self) -> usize {
         self.statistic_count.into()
     }
@@ -355,15 +379,30 @@ impl FrontEnd {
         self.feature_count.into()
     }
 
+    /// The place of `feature` among those of the trends, if it is one of them.
+    pub fn place_in_trends(&self, feature: usize) -> Option<usize> {
+        let first = self
+            .statistics()
+            .checked_sub(TREND_FEATURES * self.channels())?;
+        feature.checked_sub(first).filter(|_| self.has_trends)
+    }
+
     /// The channel that `feature` is of, if it is of one.
     pub(super) fn channel_of(&self, feature: usize) -> Option<usize> {
+        let of_trend = self
+            .place_in_trends(feature)
+            .map(|place| place / TREND_FEATURES);
+        of_trend.or(self.channel_of_statistic(feature))
+    }
+
+    fn channel_of_statistic(&self, feature: usize) -> Option<usize> {
         let channel = feature / self.channel_features().max(1);
         (channel < self.channels() && self.statistics.is_some()).then_some(channel)
     }
 
     /// The place of `feature` among the statistics of its channel.
     fn place_in_channel(&self, feature: usize) -> Option<usize> {
-        self.channel_of(feature)
+        self.channel_of_statistic(feature)
             .map(|channel| feature - channel * self.channel_features())
     }
 
@@ -384,7 +423,7 @@ impl FrontEnd {
         const OF_A_PROJECTION: u32 = 16 * 16;
         /// A quarter of an octave, which is a fifth of a strength.
         const OF_A_STATISTIC: u32 = 16 * 64;
-        if self.kind == Kind::Row {
+        if self.kind == Kind::Row || self.place_in_trends(feature).is_some() {
             OF_A_READING
         } else if feature >= self.linear_features() {
             OF_A_PROJECTION

@@ -39,8 +39,10 @@ pub struct Header {
     pub taught: usize,
     /// The taught classes, and those that were added since.
     pub classes: usize,
+    /// The numbers that a desktop taught it to estimate. It then taught no classes.
+    pub targets: u8,
     /// The directions that whitening shrinks.
-    pub directions: usize,
+    pub directions: u8,
     /// The most imprints that the state can hold.
     pub capacity: usize,
     /// The imprints so far.
@@ -75,6 +77,7 @@ impl Header {
             winners: 0,
             taught: 0,
             classes: 0,
+            targets: 0,
             directions: 0,
             capacity: 0,
             imprints: 0,
@@ -92,6 +95,11 @@ impl Header {
     /// The kind of the sensor.
     pub fn kind(&self) -> Kind {
         self.front_end.kind()
+    }
+
+    /// The classes or targets that have weights.
+    pub fn outputs(&self) -> usize {
+        self.taught + usize::from(self.targets)
     }
 
     /// Whether the features have scales. A sensor that starts from nothing gets them at its first

@@ -9,7 +9,9 @@ use super::features::scale::Scale;
 use super::header::Header;
 use super::kind::{Encoding, Kind};
 use super::readout::Readout;
+use super::readout::correction::Correction;
 use super::readout::receptors::RECEPTORS;
+use super::readout::targets::TargetWeights;
 use super::spotting::clips::limits::EventLimits;
 use super::spotting::clips::rests::{RestLimits, Rests};
 use super::spotting::detection::Feed;
@@ -53,6 +55,8 @@ pub enum Region {
     FalseEvents,
     /// What tells a rest from a pause in a gesture.
     RestLimits,
+    /// What reference readings say of each target.
+    Corrections,
     /// All imprints that the state can hold.
     Imprints,
     /// A state's checksum follows its last imprint, so it needs a word of its own when all are in
@@ -61,7 +65,7 @@ pub enum Region {
 
     /// The features of the last example.
     Features,
-    /// The winning cells; or beside pools, each taught class's vote.
+    /// The winning cells; or beside pools, the vote of each taught class or target.
     Tag,
 
     /// The checksum of a model's readout.
@@ -70,7 +74,7 @@ pub enum Region {
     ChannelScales,
     /// A scale for each pool of each bank.
     PoolScales,
-    /// For each group of cells, and within it each taught class, the weight of each pool.
+    /// For each group of cells, and within it each taught class or target, the weight of each pool.
     PoolWeights,
 
     /// A scale for each feature.
@@ -79,6 +83,8 @@ pub enum Region {
     Whitening,
     /// The bias and the weights of each taught class.
     Classes,
+    /// Each target and its weights.
+    Targets,
 
     /// The points of a frame's Fourier transform.
     FftPoints,
@@ -102,22 +108,22 @@ fn ram(kind: Kind) -> &'static [Region] {
     match kind {
         Kind::Row | Kind::Window => &[
             Samples,
-            Head, Scales, Whitening, Classes, Imprints, Checksum,
+            Head, Scales, Whitening, Classes, Targets, Corrections, Imprints, Checksum,
             Features, Tag,
         ],
         Kind::PooledWindow => &[
             Samples,
-            Head, EventLimits, Background, Imprints, Checksum,
+            Head, EventLimits, Background, Corrections, Imprints, Checksum,
             Features, Tag,
         ],
         Kind::Clip => &[
             Samples, Totals,
-            Head, EventLimits, Background, FalseEvents, RestLimits, Imprints, Checksum,
+            Head, EventLimits, Background, FalseEvents, RestLimits, Corrections, Imprints, Checksum,
             Features, Tag,
         ],
         Kind::Sound => &[
             Samples, SpectrogramState, SoundStream, Unused, MelRing, Loudness, Frame,
-            Head, EventLimits, Background, FalseEvents, Imprints, Checksum,
+            Head, EventLimits, Background, FalseEvents, Corrections, Imprints, Checksum,
             Features, Tag,
         ],
     }
@@ -140,6 +146,7 @@ const READOUT: &[Region] = &[
     Region::Scales,
     Region::Whitening,
     Region::Classes,
+    Region::Targets,
 ];
 
 /// The `regions` before `wanted`, and those from it on.
@@ -183,23 +190,29 @@ impl Region {
             Self::FalseEvents if !front_end.has_detector() => 0,
             Self::FalseEvents => bytes_of::<u32>(FalseEvents::words(front_end.channels())),
             Self::RestLimits => bytes_of::<RestLimits>(front_end.has_rests().into()),
+            Self::Corrections => bytes_of::<Correction>(header.targets.into()),
             Self::Imprints => bytes_of::<u32>(header.capacity * header.imprint_words()),
             Self::Checksum | Self::ReadoutChecksum => TAIL,
 
             Self::Features | Self::ZScores | Self::Point => bytes_of::<i16>(front_end.features()),
             Self::Tag => match encoding {
                 Encoding::Tag => bytes_of::<u32>(header.winners),
-                Encoding::Pools => bytes_of::<i32>(header.taught),
+                Encoding::Pools => bytes_of::<i32>(header.outputs()),
             },
 
             Self::ChannelScales => bytes_of::<Scale>(front_end.channels()),
             Self::PoolScales => bytes_of::<Scale>(POOLS * front_end.banks()),
-            Self::PoolWeights => bytes_of::<i8>(POOLS * GROUP * header.winners * header.taught),
+            Self::PoolWeights => bytes_of::<i8>(POOLS * GROUP * header.winners * header.outputs()),
 
             Self::Scales => bytes_of::<Scale>(front_end.features()),
             Self::Whitening if header.taught == 0 => 0,
-            Self::Whitening => bytes_of::<i8>((1 + header.directions) * front_end.features()),
+            Self::Whitening => {
+                bytes_of::<i8>((1 + usize::from(header.directions)) * front_end.features())
+            }
             Self::Classes => bytes_of::<u32>(header.taught * Readout::class_words(header)),
+            Self::Targets => {
+                bytes_of::<u32>(usize::from(header.targets) * TargetWeights::words(header))
+            }
 
             Self::FftPoints if header.kind() != Kind::Sound => 0,
             Self::FftPoints => size_of::<FftPoints>(),

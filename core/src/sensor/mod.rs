@@ -1,8 +1,8 @@
-//! From a sensor's samples to classes and novelty, in integers. Start at `pipeline.rs`, whose `run`
-//! calls the stages in order.
+//! From a sensor's samples to classes, numbers and novelty, in integers. Start at `pipeline.rs`,
+//! whose `run` calls the stages in order.
 //!
 //! ```text
-//! samples → input → features → z-scores → receptors → hash → readout → class
+//! samples → input → features → z-scores → receptors → hash → readout → class, or numbers
 //!                                       ↘ whitening → nearest imprint → novelty, and classes added later
 //! ```
 //!
@@ -19,6 +19,7 @@
 //! explains the terms that are this project's own.
 
 mod answers;
+mod estimating;
 mod features;
 pub mod fitting;
 mod format;
@@ -39,6 +40,7 @@ mod spotting;
 mod storage;
 
 pub use answers::Cause;
+pub use estimating::Estimate;
 pub use handle::Sensor;
 pub use input::reading::to_sample;
 pub use pool_code::PoolReadout;

@@ -8,6 +8,7 @@ use super::kind::Encoding;
 use super::layout::{Arena, EXTRACTION, FFT, INFERENCE, Misfit, Region};
 use super::novelty::imprints::Imprints;
 use super::readout::Readout;
+use super::readout::correction::Correction;
 use super::spotting::clips::limits::EventLimits;
 use super::spotting::clips::rests::{RestLimits, Rests};
 use super::spotting::detection::Feed;
@@ -138,7 +139,7 @@ pub struct PoolParts<'p> {
     pub channels: Storage<'p, Scale>,
     /// A scale for each pool of each bank.
     pub scales: Storage<'p, [Scale; POOLS]>,
-    /// For each group, and within it each taught class, the weight of each pool's z-score.
+    /// For each group, and within it each taught class or target, the weight of each pool's z-score.
     pub weights: Storage<'p, [i8; POOLS * GROUP]>,
 }
 
@@ -165,6 +166,10 @@ pub struct Parts<'r> {
     pub whitening: Storage<'r, i8>,
     /// The taught classes.
     pub readout: Readout<'r>,
+    /// The words of the targets and their weights.
+    pub targets: Storage<'r, u32>,
+    /// What reference readings say of each target.
+    pub corrections: &'r mut [Correction],
     /// The imprints.
     pub imprints: Imprints<'r>,
     /// The features of the last example.
@@ -197,7 +202,9 @@ impl<'r> Parts<'r> {
         let scales = fitted.take(Region::Scales);
         let whitening = fitted.take(Region::Whitening);
         let classes = fitted.take(Region::Classes);
-        ram.skip_to(Region::Imprints);
+        let targets = fitted.take(Region::Targets);
+        ram.skip_to(Region::Corrections);
+        let corrections = ram.take_mut(Region::Corrections);
         let imprints = ram.take_mut(Region::Imprints);
         ram.skip_to(Region::Features);
         let features = ram.take_mut(Region::Features);
@@ -214,6 +221,8 @@ impl<'r> Parts<'r> {
             scales,
             whitening,
             readout,
+            targets,
+            corrections,
             imprints,
             features,
             tag,

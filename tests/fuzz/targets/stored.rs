@@ -66,6 +66,7 @@ fn try_memory(mut bytes: Vec<u8>) -> Option<()> {
         check(InputCheck::of_memory(&memory, purpose).ok()?, &rows);
     }
     _ = memory.spot(&rows, u16::MAX);
+    _ = memory.estimate(&rows);
     let examples = if memory.labels().is_empty() {
         Examples::new(&rows)
     } else {

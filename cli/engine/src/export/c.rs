@@ -70,6 +70,17 @@ pub fn state(state: &[u8], about: &str, labels: &Strings, name: &str) -> String 
     )
 }
 
+/// A C definition for the names of a sensor's targets, if there are any.
+pub fn target_names(targets: &Strings, name: &str) -> String {
+    if targets.is_empty() {
+        return String::new();
+    }
+    let lines = items(&Vec::from_iter(targets.iter()), 1, |target| {
+        format!("\"{}\"", text(target))
+    });
+    format!("\nstatic const char *const {name}_target_names[] = {{\n{lines}}};\n")
+}
+
 /// C definitions for the labels of classes, if there are any.
 pub fn labels(labels: &Strings, name: &str) -> String {
     let (labels, mut out): (Vec<String>, _) = (labels.iter().map(text).collect(), String::new());

@@ -90,7 +90,12 @@ impl<'e> Export<'e> {
             Some(sensor) => (sensor::rust(sensor, model), sensor::ABOUT_STATE),
             None => (model.unwrap_or_default(), ABOUT_STATE),
         };
-        front + &rust::state(&memory.state(), about_state, memory.labels())
+        let targets = memory.targets();
+        let targets = (!targets.is_empty())
+            .then(|| rust::strings("The name of each target.", "TARGET_NAMES", targets));
+        front
+            + &rust::state(&memory.state(), about_state, memory.labels())
+            + &targets.unwrap_or_default()
     }
 
     /// The export as a C header whose names start with `name`, or with an identifier like it.
@@ -108,7 +113,9 @@ impl<'e> Export<'e> {
             None => (model.unwrap_or_default(), ABOUT_STATE),
         };
         Ok(c::header(
-            &(front + &c::state(&memory.state(), about_state, memory.labels(), &name)),
+            &(front
+                + &c::state(&memory.state(), about_state, memory.labels(), &name)
+                + &c::target_names(memory.targets(), &name)),
             &name,
         ))
     }

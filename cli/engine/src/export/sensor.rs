@@ -52,6 +52,8 @@ fn sizes(sensor: &SensorMemory) -> Vec<(&'static str, usize, &'static str)> {
             "The most bytes that a seal gives.",
         ),
     ];
+    let targets = sensor.header.targets.into();
+    sizes.extend((targets > 0).then_some(("TARGETS", targets, "The numbers that are estimated.")));
     sizes.extend(sensor.can_spot().then(|| {
         (
             "SPOT_RAM_WORDS",

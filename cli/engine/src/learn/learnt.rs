@@ -58,6 +58,9 @@ impl Learnt {
         let memory = Memory {
             learner,
             labels: data.labels.clone(),
+            targets: (1..=data.target_count())
+                .map(|number| number.to_string())
+                .collect(),
             columns: Strings::default(),
         };
         Self {

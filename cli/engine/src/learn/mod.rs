@@ -24,6 +24,7 @@ mod validation;
 use flyhash::fitting::Example;
 use flyhash::{Offsets, Rule};
 
+use crate::error::require;
 use crate::{Error, Note, Observer, Result, Strings};
 pub use conflict::Conflict;
 pub use data::audio::LEAST_RATE as LEAST_SOUND_RATE;
@@ -36,7 +37,8 @@ use embeddings::Embeddings;
 pub use learnt::{Learnt, Threshold};
 use memory::Learner;
 pub use memory::{
-    Answerer, Listener, Memory, Miss, Reason, Shortfall, Spotter, causes, probabilities,
+    Answerer, Listener, Memory, Miss, Reason, Shortfall, Spotter, causes, estimates, in_units,
+    probabilities,
 };
 pub use options::{Besides, LearnOptions, Preference, SensorOptions, SensorUse, Settings};
 use plain::Plain;
@@ -47,10 +49,10 @@ pub use sensor::memory::SensorMemory;
 pub use sensor::stream::background::{BackgroundBands, LongSound};
 pub use validation::calibration::Calibration;
 pub use validation::confusion::Confusion;
-pub use validation::held_out::{BudgetCost, HeldOut, HeldOutStream, HeldOutWindow};
+pub use validation::held_out::{BudgetCost, HeldOut, HeldOutStream, HeldOutTarget, HeldOutWindow};
 
-/// Learns the classes of `examples`, or without labels what is normal. A memory for a sensor's
-/// classes knows both.
+/// Learns the classes or the targets of `examples`, or without either what is normal. A memory for a
+/// sensor knows that too.
 ///
 /// ```
 /// use flyhash_engine::{Examples, LearnOptions, Rows, SensorOptions, SensorUse, learn};
@@ -73,7 +75,11 @@ pub fn learn(
     options: &LearnOptions,
     observer: &dyn Observer,
 ) -> Result<Learnt> {
-    let mut settings = options.settings();
+    let mut settings = match options.sensor {
+        SensorUse::WhereNeeded if examples.has_targets() => Settings::default(),
+        _ => options.settings(),
+    };
+    settings.besides.targets = examples.has_targets();
     settings.besides.background = examples.has_background();
     settings.learn(None, examples, observer)
 }
@@ -82,7 +88,8 @@ impl Memory {
     /// A copy of this memory that has learnt `examples` too. New labels become classes. A plain
     /// memory takes labels just if it is of classes. One for a sensor learns each window in turn as
     /// a device would, and keeps its scales. A threshold stays, and a calibration moves only by the
-    /// share that the new rows have of all.
+    /// share that the new rows have of all. Up to 16 examples with targets are [reference
+    /// readings](flyhash::Sensor::correct), which take the place of any earlier ones.
     pub fn append(
         &self,
         examples: &Examples,
@@ -213,6 +220,10 @@ fn append(
         observer,
     )?;
     data.rows.check_dim(memory.dim())?;
+    require(
+        data.targets.is_none() || !memory.targets.is_empty(),
+        Error::NoTargets,
+    )?;
     let mut learnt = match &memory.learner {
         Learner::Plain(plain) => {
             let absent = data.absent_classes(memory.labels.len());
@@ -227,7 +238,10 @@ fn append(
         Learner::Embeddings(embeddings) => learn_embeddings(embeddings.clone(), data, observer)?,
         Learner::Sensor(sensor) => {
             data.note_shorter_than(sensor.fewest_samples(), observer);
-            let (sensor, examples) = sensor.append(data, observer)?;
+            let (sensor, examples) = match data.targets {
+                Some(targets) => sensor.corrected(data, targets)?,
+                None => sensor.append(data, observer)?,
+            };
             let mut learnt = Learnt::new(Learner::Sensor(sensor), data, examples);
             if !data.background.is_empty() {
                 let added = data
@@ -243,6 +257,7 @@ fn append(
         }
     };
     learnt.memory.columns = memory.columns.clone();
+    learnt.memory.targets = memory.targets.clone();
     if let Some(kept) = memory.threshold() {
         learnt.keep_threshold(kept, observer);
     }

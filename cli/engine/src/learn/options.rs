@@ -198,6 +198,7 @@ pub struct Settings {
 pub struct Besides {
     pub append: bool,
     pub labels: bool,
+    pub targets: bool,
     pub groups: bool,
     pub background: bool,
     pub faults: bool,
@@ -223,6 +224,7 @@ impl Settings {
             besides: Besides {
                 append: true,
                 labels: self.besides.labels,
+                targets: self.besides.targets,
                 ..Besides::default()
             },
             ..Self::default()

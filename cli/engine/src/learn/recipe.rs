@@ -104,6 +104,7 @@ impl Settings {
             (self.ram.is_some(), "ram", For::Sensor, When::New),
             (self.flash.is_some(), "flash", For::Sensor, When::New),
             (self.sensitivity.is_some(), "sensitivity", For::Sensor, When::Always),
+            (besides.targets, "targets", For::Sensor, When::Always),
             (besides.report, "report", For::Sensor, When::New),
             (besides.channel_axis, "channel_axis", For::Sensor, When::Always),
             (besides.sample_rate, "sample_rate", For::Sensor, When::Always),
@@ -204,6 +205,8 @@ impl Settings {
         #[rustfmt::skip]
         let refused = first([
             (self.clips && has_window, Conflict::Exclusive("clips", "window")),
+            (besides.targets && besides.labels, Conflict::Exclusive("targets", "labels")),
+            (besides.targets && besides.background, Conflict::Exclusive("targets", "background")),
             (self.hop.is_some() && !has_window, Conflict::NeedsWindow("hop")),
             (besides.sample_rate && lacks_clips, Conflict::NeedsClips("sample_rate")),
             (self.no_stream && lacks_clips, Conflict::NeedsClips("stream=False")),
@@ -444,7 +447,7 @@ impl SensorRecipe {
             } else {
                 DEFAULT_RAM
             }),
-            grows_ram: settings.grows_ram && settings.ram.is_none(),
+            grows_ram: (settings.grows_ram || data.targets.is_some()) && settings.ram.is_none(),
             flash: settings.flash,
             seed: settings.seed,
         })

@@ -4,6 +4,7 @@ mod clusters;
 mod matrix;
 mod product;
 pub mod random;
+mod ridge;
 mod select;
 mod simd;
 mod symmetric;
@@ -11,6 +12,7 @@ mod symmetric;
 pub use clusters::{clusters, nearest_counts};
 pub use matrix::Matrix;
 pub use product::View;
+pub use ridge::Regression;
 pub use select::{ordered, smallest};
 pub use symmetric::{Cholesky, leading_eigenvectors};
 

@@ -55,7 +55,7 @@ pub fn leading_eigenvectors(covariance: &Matrix, count: usize) -> (Vec<f32>, Mat
 }
 
 widest! {
-    fn dot(a: &[f64], b: &[f64]) -> f64 {
+    pub fn dot(a: &[f64], b: &[f64]) -> f64 {
         let (a_lines, a_rest) = a.as_chunks::<16>();
         let (b_lines, b_rest) = b[..a.len()].as_chunks::<16>();
         let mut lanes = [0.0; 16];
@@ -90,10 +90,18 @@ pub struct Cholesky(Vec<Vec<f64>>);
 impl Cholesky {
     /// `ridge` gives each entry of the diagonal.
     pub fn new(covariance: &Matrix, ridge: impl Fn(usize) -> f64) -> Self {
-        let mut rows: Vec<Vec<f64>> = Vec::with_capacity(covariance.height());
-        while rows.len() < covariance.height() {
+        Self::of_rows(&covariance.rows().collect::<Vec<_>>(), ridge)
+    }
+
+    /// The same for a matrix of any floats, whose rows need go no further than the diagonal.
+    pub fn of_rows<T: Copy + Into<f64> + Sync>(
+        matrix: &[impl AsRef<[T]>],
+        ridge: impl Fn(usize) -> f64,
+    ) -> Self {
+        let mut rows: Vec<Vec<f64>> = Vec::with_capacity(matrix.len());
+        for band in matrix.chunks(BAND) {
             // The rows of a band each need all earlier ones, which are so fetched once for several.
-            let targets: Vec<&[f32]> = covariance.rows().skip(rows.len()).take(BAND).collect();
+            let targets: Vec<&[T]> = band.iter().map(AsRef::as_ref).collect();
             let band = targets
                 .chunks(LANES)
                 .par_map(|targets| forward_many(&rows, targets));
@@ -102,7 +110,7 @@ impl Cholesky {
                 forward(&rows, entries, &mut row);
                 // No less than the ridge is left, but for rounding.
                 row.push(
-                    (f64::from(entries[at]) + ridge(at) - dot(&row, &row))
+                    (entries[at].into() + ridge(at) - dot(&row, &row))
                         .max(ridge(at))
                         .sqrt(),
                 );
@@ -124,6 +132,26 @@ impl Cholesky {
         rows.chunks(LANES).par_map(squares).concat()
     }
 
+    /// The x for which L Lᵀ x is `target`, with all its bits.
+    pub fn solve_exactly(&self, target: &[f64]) -> Vec<f64> {
+        let mut solutions = [Vec::new()];
+        forward(&self.0, target, &mut solutions[0]);
+        self.backward(&mut solutions);
+        let [solution] = solutions;
+        solution
+    }
+
+    /// Replaces each of `solutions` by the x for which Lᵀ x is that.
+    fn backward(&self, solutions: &mut [Vec<f64>]) {
+        for (at, row) in self.0.iter().enumerate().rev() {
+            for solution in &mut *solutions {
+                solution[at] /= row[at];
+                let (earlier, found) = solution.split_at_mut(at);
+                take_away(earlier, row, found[0]);
+            }
+        }
+    }
+
     /// For each row of `targets`, the x for which L Lᵀ x is that.
     pub fn solve(&self, targets: &Matrix) -> Matrix {
         /// So many are solved side by side, so that L is fetched once for them all.
@@ -135,13 +163,7 @@ impl Cholesky {
                 let each = targets().zip(&mut solutions);
                 each.for_each(|(target, solution)| forward(&self.0[..rows], target, solution));
             }
-            for (at, row) in self.0.iter().enumerate().rev() {
-                for solution in &mut solutions {
-                    solution[at] /= row[at];
-                    let (earlier, found) = solution.split_at_mut(at);
-                    take_away(earlier, row, found[0]);
-                }
-            }
+            self.backward(&mut solutions);
             Vec::from_iter(solutions.into_iter().flatten().map(|value| value as f32))
         };
         let parts = targets.values.chunks(TOGETHER * self.0.len());
@@ -156,14 +178,14 @@ widest! {
 }
 
 /// Completes `solution` to the x for which `lower` x is the start of `target`.
-fn forward(lower: &[Vec<f64>], target: &[f32], solution: &mut Vec<f64>) {
+fn forward(lower: &[Vec<f64>], target: &[impl Copy + Into<f64>], solution: &mut Vec<f64>) {
     for (at, row) in lower.iter().enumerate().skip(solution.len()) {
-        solution.push((f64::from(target[at]) - dot(solution, row)) / row[at]);
+        solution.push((target[at].into() - dot(solution, row)) / row[at]);
     }
 }
 
 /// The same from the start, for up to [`LANES`] targets.
-fn forward_many(lower: &[Vec<f64>], targets: &[&[f32]]) -> Vec<Vec<f64>> {
+fn forward_many(lower: &[Vec<f64>], targets: &[&[impl Copy + Into<f64>]]) -> Vec<Vec<f64>> {
     let mut found: Vec<[f64; LANES]> = Vec::with_capacity(lower.len());
     for rows in lower.chunks(3) {
         let first = found.len();
@@ -175,7 +197,7 @@ fn forward_many(lower: &[Vec<f64>], targets: &[&[f32]]) -> Vec<Vec<f64>> {
             let solved = |lane: usize| {
                 let latest: f64 = (first..at).map(|n| row[n] * found[n][lane]).sum();
                 targets.get(lane).map_or(0.0, |target| {
-                    (f64::from(target[at]) - totals[lane] - latest) / row[at]
+                    (target[at].into() - totals[lane] - latest) / row[at]
                 })
             };
             found.push(std::array::from_fn(solved));

@@ -38,14 +38,38 @@ pub fn extract(front_end: &FrontEnd, samples: &[i16], len: usize, features: &mut
         bit = bit.rotate_left(1);
         if front_end.kind() == Kind::Row {
             put(summary.total);
-        } else if front_end.statistics() > 0 {
+        } else if front_end.statistics.is_some() {
             of_channel(front_end, channel, summary, &mut put);
         }
     }
     if front_end.pairs() {
         of_pairs(samples, len.max(1), &mut put);
     }
+    if front_end.has_trends {
+        of_trends(samples, len.max(1), &mut put);
+    }
     saturated_channels
+}
+
+/// For each channel, the straight line of least squares: its height at the last sample, and how far
+/// it has risen since the first.
+// Out of line, so that other windows do not pay for its registers.
+#[inline(never)]
+fn of_trends(samples: &[i16], window: usize, put: &mut dyn FnMut(i32)) {
+    for channel in samples.chunks(window) {
+        let mut total = 0;
+        let mut running_totals = 0;
+        for &sample in channel {
+            total += i32::from(sample);
+            running_totals += i64::from(total);
+        }
+        let level = i64::from(total) * (window as i64 + 1);
+        // Σ sample × twice its distance from the middle of the window.
+        let moment = level - 2 * running_totals;
+        for numerator in [level + 3 * moment, 6 * moment] {
+            put(rounded(numerator, (window * (window + 1)) as u64) as i32);
+        }
+    }
 }
 
 // Out of line, so that its stack and the spectrum's are not needed at once.

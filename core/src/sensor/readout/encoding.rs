@@ -7,10 +7,15 @@ use crate::sensor::parts::Parts;
 use crate::{Error, Model, banded};
 
 impl Parts<'_> {
-    /// Hashes the receptors of the z-scores, and fills `tag`. Pools have cast their votes as the
-    /// features were found. It fails where no class was taught.
+    /// [`Parts::hash`] for the taught classes. It fails where there are none.
     pub fn encode(&mut self, header: &Header, model: Option<&Model>) -> Result<(), Error> {
         let model = model.filter(|_| header.taught > 0).ok_or(Error::Class)?;
+        self.hash(header, model)
+    }
+
+    /// Hashes the receptors of the z-scores, and fills `tag`. Pools have cast their votes as the
+    /// features were found.
+    pub fn hash(&mut self, header: &Header, model: &Model) -> Result<(), Error> {
         match header.kind().encoding() {
             Encoding::Pools => {}
             Encoding::Tag => {

@@ -1,8 +1,10 @@
 //! The last stage, for the classes that a desktop taught: each has a weight for every z-score and
-//! every cell, and the highest sum wins.
+//! every cell, and the highest sum wins. `targets.rs` has the same for numbers.
 
+pub mod correction;
 mod encoding;
 pub mod receptors;
+pub mod targets;
 
 use super::features::scale::SPREAD;
 use super::header::Header;
@@ -38,7 +40,7 @@ pub struct Readout<'r> {
     cells: usize,
 }
 
-/// The cells that a class has weights for in its own words. The weights of pools lie apart.
+/// The cells that a class or a target has weights for in its own words. The weights of pools lie apart.
 fn tag_cells(header: &Header) -> usize {
     match header.kind().encoding() {
         Encoding::Tag => header.cells,

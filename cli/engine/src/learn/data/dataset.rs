@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
+use super::targets::Targets;
 use super::weights::Weights;
 use crate::learn::BackgroundBands;
 use crate::{Note, Observer, Rows, Strings};
@@ -23,6 +24,7 @@ pub struct Dataset<'l> {
     /// The label of each class, known or new.
     pub labels: Strings,
     pub has_labels: bool,
+    pub targets: Option<Targets<'l>>,
     pub rate: Option<f32>,
     /// Whether the rows are known to be sound.
     pub is_sound: bool,
@@ -38,6 +40,11 @@ pub struct Dataset<'l> {
 }
 
 impl Dataset<'_> {
+    /// The numbers that are to be estimated for each example.
+    pub fn target_count(&self) -> u8 {
+        self.targets.map_or(0, Targets::count)
+    }
+
     /// Tells of the segments that are too short to learn from.
     pub fn note_shorter_than(&self, window: usize, observer: &dyn Observer) {
         let mut short = self

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::dataset::{Dataset, Segment};
 use super::labels::{Classes, classes_of, label_order};
+use super::targets::Targets;
 use super::weights::Weights;
 use crate::error::require;
 use crate::learn::BackgroundBands;
@@ -12,11 +13,12 @@ use crate::rows::audio::Conversion;
 use crate::spelling::composed;
 use crate::{Error, Observer, Result, Rows, Strings};
 
-/// Rows to [`learn`](crate::learn()) from. Without labels they are examples of what is normal.
+/// Rows to [`learn`](crate::learn()) from. Without labels or targets they are examples of what is normal.
 #[derive(Clone, Copy, Debug)]
 pub struct Examples<'e> {
     rows: &'e Rows<'e>,
     labels: Option<&'e Strings>,
+    targets: Option<&'e Rows<'e>>,
     starts: &'e [usize],
     gaps: &'e [usize],
     rate: Option<f32>,
@@ -52,6 +54,7 @@ impl<'e> Examples<'e> {
         Self {
             rows,
             labels: None,
+            targets: None,
             starts: &[0],
             gaps: &[],
             rate: None,
@@ -68,6 +71,17 @@ impl<'e> Examples<'e> {
     pub fn with_labels(self, labels: &'e Strings) -> Self {
         Self {
             labels: Some(labels),
+            ..self
+        }
+    }
+
+    /// These examples with the numbers to [estimate](crate::Memory::estimate): a row of them for each
+    /// row, or for each recording. A window or clip has those of its last sample. The memory is then one
+    /// for a sensor.
+    #[must_use]
+    pub fn with_targets(self, targets: &'e Rows<'e>) -> Self {
+        Self {
+            targets: Some(targets),
             ..self
         }
     }
@@ -155,6 +169,10 @@ impl<'e> Examples<'e> {
 
     pub(crate) fn has_labels(&self) -> bool {
         self.labels.is_some()
+    }
+
+    pub(crate) fn has_targets(&self) -> bool {
+        self.targets.is_some()
     }
 
     pub(crate) fn has_background(&self) -> bool {
@@ -285,7 +303,22 @@ impl<'e> Examples<'e> {
         observer: &dyn Observer,
     ) -> Result<Dataset<'e>> {
         self.rows.check_usable()?;
-        let runs = self.runs()?;
+        require(
+            !(self.has_labels() && self.has_targets()),
+            Error::Option {
+                option: "examples with targets",
+                wanted: "without labels",
+            },
+        )?;
+        // Targets have no runs of their own, so those of the groups part the rows.
+        let groups = self
+            .groups
+            .filter(|groups| self.has_targets() && groups.len() == self.rows.len());
+        let runs = Self {
+            labels: self.labels.or(groups),
+            ..*self
+        }
+        .runs()?;
         let longest = runs.iter().map(|run| run.rows.len()).max().unwrap_or(0);
         if let Some(window) = window {
             require(
@@ -328,6 +361,10 @@ impl<'e> Examples<'e> {
             segments,
             labels,
             has_labels: self.labels.is_some(),
+            targets: self
+                .targets
+                .map(|values| Targets::new(values, self.starts, self.rows.len()))
+                .transpose()?,
             rate: self.rate,
             is_sound: self.is_sound,
             weights: Weights::new(self.weights, self.starts, self.rows.len())?,

@@ -8,4 +8,5 @@ pub mod examples;
 pub mod huge_rows;
 pub mod labels;
 mod pieces;
+pub mod targets;
 pub mod weights;

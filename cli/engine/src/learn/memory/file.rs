@@ -187,6 +187,7 @@ impl Memory {
         for part in parts
             .chain(own)
             .chain(self.columns.iter())
+            .chain(self.targets.iter())
             .chain(self.labels.iter())
         {
             bytes.extend((part.len() as u32).to_le_bytes());
@@ -224,10 +225,13 @@ impl Memory {
         let mut memory = Self {
             learner,
             labels: Strings::default(),
+            targets: Strings::default(),
             columns: Strings::default(),
         };
         memory.columns =
             Strings::load(rest, if has_names { memory.dim() } else { 0 }).ok_or(Error::Damaged)?;
+        let targets = memory.sensor().map_or(0, |sensor| sensor.header.targets);
+        memory.targets = Strings::load(rest, targets.into()).ok_or(Error::Damaged)?;
         while !rest.is_empty() {
             memory.labels.push(part(rest)?);
         }

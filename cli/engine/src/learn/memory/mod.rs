@@ -7,6 +7,7 @@ mod misses;
 mod reasons;
 mod rejection;
 mod spotter;
+mod targets;
 
 use flyhash::fitting::{Example, Fitting, Header, Kind, USUAL_SENSITIVITY};
 use flyhash::{Classifier, Rule, Sensor};
@@ -23,6 +24,7 @@ pub use listener::Listener;
 pub use misses::{Miss, Shortfall};
 pub use reasons::{Reason, causes};
 pub use spotter::Spotter;
+pub use targets::{estimates, in_units};
 
 /// What each of the three learners leaves.
 #[derive(Clone, Debug)]
@@ -42,6 +44,7 @@ pub enum Learner {
 pub struct Memory {
     pub(super) learner: Learner,
     pub(super) labels: Strings,
+    pub(super) targets: Strings,
     pub(super) columns: Strings,
 }
 
@@ -256,7 +259,8 @@ impl Memory {
             Learner::Sensor(sensor) => {
                 let header = Header::read(state)?;
                 require(
-                    header.front_end.inputs() == self.dim(),
+                    header.front_end.inputs() == self.dim()
+                        && header.targets == sensor.header.targets,
                     flyhash::Error::OtherModel,
                 )?;
                 require(header.has_scales(), flyhash::Error::NoScales)?;
@@ -274,6 +278,7 @@ impl Memory {
         let mut imported = Self {
             learner,
             labels: self.labels.clone(),
+            targets: self.targets.clone(),
             columns: self.columns.clone(),
         };
         let known = self.labels.len();

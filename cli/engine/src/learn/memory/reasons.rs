@@ -107,7 +107,13 @@ impl Memory {
         let channels = front_end.channels();
         let name = |channel| self.channel_name(front_end, channel);
         let mut gap = f32::from(cause.gap);
-        let (channel, feature) = if cause.channel != Cause::NO_CHANNEL {
+        let of_trend = front_end.place_in_trends(feature);
+        let (channel, feature) = if let Some(place) = of_trend {
+            (
+                name(cause.channel.into()),
+                ["level", "trend"][place % 2].to_owned(),
+            )
+        } else if cause.channel != Cause::NO_CHANNEL {
             (
                 name(cause.channel.into()),
                 statistic_name(front_end, feature % each),
@@ -134,7 +140,7 @@ impl Memory {
         let rate = self
             .sensor()
             .and_then(|sensor| sensor.rate)
-            .filter(|_| is_of_window);
+            .filter(|_| is_of_window && of_trend.is_none());
         Reason {
             hertz: rate
                 .and_then(|rate| Some(rate * pitch(front_end, usize::from(cause.feature) % each)?)),

@@ -15,10 +15,10 @@ const STACK_BYTES: usize = 2304;
 const STACK_BYTES_WITH_POOLS: usize = 3072;
 /// The most code of firmware that makes all other calls than those that spot, with its tables and
 /// the float routines of `to_sample`. In C that includes the code for hashing time and for mel
-/// bands, whatever the memory.
-const CODE_BYTES: usize = 45_568;
+/// bands, whatever the memory. Firmware that estimates leaves out more than that adds.
+const CODE_BYTES: usize = 46_592;
 /// Firmware that hashes time starts from no blank sensor.
-const CODE_BYTES_WITH_POOLS: usize = 42 << 10;
+const CODE_BYTES_WITH_POOLS: usize = 43 << 10;
 /// What spotting adds to that. Firmware for sound has no floats, which makes up for it.
 pub const SPOTTING_CODE_BYTES: usize = 4 << 10;
 /// What cutting a motion at its rests adds to that. Any firmware that spots has it.

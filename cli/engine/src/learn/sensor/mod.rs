@@ -8,6 +8,7 @@ pub mod bounds;
 pub mod budget;
 mod clips;
 pub mod envelope;
+mod estimation;
 mod fit;
 pub mod input;
 pub mod memory;
@@ -28,7 +29,6 @@ use crate::error::require;
 use crate::observer::Meter;
 use crate::{Error, HeldOut, Note, Observer, Result, SensorMemory};
 use budget::Budget;
-use input::spans::Spans;
 use input::split::Split;
 use plan::SPARE_IMPRINTS;
 use selection::task::Task;
@@ -46,7 +46,8 @@ pub struct Outcome {
 }
 
 /// Refuses what cannot be learnt, and tells of what may not be meant.
-fn check(data: &Dataset, input: Input, spans: &Spans, observer: &dyn Observer) -> Result<()> {
+fn check(data: &Dataset, input: Input, split: &Split, observer: &dyn Observer) -> Result<()> {
+    let spans = &split.spans;
     let window = input.window();
     for class in 0..spans.classes {
         let of_class = data
@@ -71,6 +72,11 @@ fn check(data: &Dataset, input: Input, spans: &Spans, observer: &dyn Observer) -
         )?;
     }
     let found = spans.all.len();
+    let can_judge = found >= FEWEST_EXAMPLES && !split.folds.each.is_empty();
+    require(
+        data.targets.is_none() || can_judge,
+        Error::TooFewForTargets { found },
+    )?;
     require(
         data.has_labels || found >= FEWEST_EXAMPLES,
         Error::TooFewWindows {
@@ -126,7 +132,11 @@ fn leaks_copies(data: &Dataset, split: &Split) -> bool {
             .iter()
             .for_each(|&at| homes[split.spans.all[at].start] = Some(number));
     }
-    copies::are_many(data, |row, copy| homes[row] != homes[copy])
+    // Spectra lie near one another by chance, but only copies have one target too.
+    let target = |row: usize| data.targets.map(|targets| targets.get(row, 0));
+    copies::are_many(data, |row, copy| {
+        homes[row] != homes[copy] && target(row) == target(copy)
+    })
 }
 
 fn learn_within_ram(
@@ -159,6 +169,7 @@ fn learn_within_ram(
     if memory.kind() == Kind::Row && !data.has_labels {
         memory.bounds = bounds::fit(data, &memory.gains, &[]);
     }
+    estimation::note_doubts(&task(Encoding::Tag), &held_out, observer);
     Ok(Outcome {
         memory,
         held_out,
@@ -168,8 +179,11 @@ fn learn_within_ram(
 
 pub fn learn(data: &Dataset, recipe: &SensorRecipe, observer: &dyn Observer) -> Result<Outcome> {
     let split = Split::new(data, recipe.input)?;
-    check(data, recipe.input, &split.spans, observer)?;
-    if matches!(recipe.input, Input::Rows { .. }) && data.has_labels && leaks_copies(data, &split) {
+    check(data, recipe.input, &split, observer)?;
+    if matches!(recipe.input, Input::Rows { .. })
+        && (data.has_labels || data.targets.is_some())
+        && leaks_copies(data, &split)
+    {
         observer.note(&Note::NearCopies);
     }
     match learn_within_ram(data, recipe, &split, observer) {

@@ -7,6 +7,8 @@ use crate::{Amount, Cells, OwnedModel, Result, WiringOptions};
 
 /// The imprints that are left free for what a device learns.
 pub const SPARE_IMPRINTS: usize = 2;
+/// One cell of a tag in so many wins.
+pub const CELLS_A_WINNER: usize = 8;
 
 #[derive(Clone)]
 pub struct Plan {

@@ -2,6 +2,7 @@
 
 use flyhash::fitting::Statistics;
 
+use super::estimation;
 use super::input::gains::{self, LEVEL_REACH, Samples};
 use super::input::outliers::usual_ranges;
 use super::selection::cross_validation::CrossValidation;
@@ -38,9 +39,23 @@ fn best_samples(task: Task) -> Result<Samples> {
     Ok(clearly_best([logs, linear].into_iter().map(judged), Hurdle::NONE)?.1)
 }
 
+/// The same for targets, which take logs only where they clearly gain.
+fn best_measurements(task: Task) -> Result<Samples> {
+    let linear = gains::of_measurements(task.data.rows);
+    Ok(
+        match gains::with_logs(task.data.rows, &linear.gains, |_| true) {
+            Some(logs) if estimation::prefers_second(task, [&linear.values, &logs.values])? => logs,
+            _ => linear,
+        },
+    )
+}
+
 /// The memory, and how it did. `task` has no samples yet.
 pub fn learn(task: Task) -> Result<(SensorMemory, HeldOut)> {
-    let Samples { gains, values } = best_samples(task)?;
+    let Samples { gains, values } = match task.data.targets {
+        Some(_) => best_measurements(task)?,
+        None => best_samples(task)?,
+    };
     let task = Task {
         samples: &values,
         ..task

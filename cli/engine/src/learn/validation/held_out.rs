@@ -45,6 +45,27 @@ pub struct HeldOut {
     pub budget_cost: Option<BudgetCost>,
     /// How the memory did in a stream, if it has learnt that.
     pub stream: Option<HeldOutStream>,
+    /// How each target did, on the examples that were not set aside.
+    pub targets: Vec<HeldOutTarget>,
+}
+
+/// How the estimates of one target did on examples that had not been learnt. Each error is a root mean
+/// square, in the target's units.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct HeldOutTarget {
+    /// The error of the memory.
+    pub error: f64,
+    /// The error of the features alone, with no cells.
+    pub linear_error: f64,
+    /// The error of always answering the mean.
+    pub error_of_mean: f64,
+    /// The share of the examples that a 90% interval held, when it was found from the others.
+    pub coverage: f64,
+    /// Whether the target spans orders of magnitude, so that its log is learnt.
+    pub is_log: bool,
+    /// The truth and the estimate of each example.
+    pub estimates: Vec<[f64; 2]>,
 }
 
 /// What takes and background that had not been learnt gave in a stream.

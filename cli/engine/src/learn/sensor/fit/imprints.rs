@@ -33,7 +33,7 @@ impl Fit<'_> {
     /// it varies most.
     pub(super) fn set_whitening(&mut self) -> Result<()> {
         let features = self.features.front_end.features();
-        let count = self.fitted.header.directions;
+        let count = usize::from(self.fitted.header.directions);
         let mut z_scores = Vec::new();
         let members = self.members(&self.learnt);
         let parts = &mut self.fitted.parts()?;

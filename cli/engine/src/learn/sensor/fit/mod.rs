@@ -7,6 +7,7 @@ mod imprints;
 pub mod logistic;
 mod readout;
 mod scales;
+pub mod targets;
 
 use std::borrow::Cow;
 
@@ -44,6 +45,20 @@ impl Fitted<'_> {
             &self.header,
             Storage::Ram(&mut self.readout),
         )?)
+    }
+
+    /// Stores the `weights` of the pools for one class or target, if there are pools.
+    fn set_pool_weights(&mut self, output: usize, weights: impl Iterator<Item = i8>) -> Result<()> {
+        if self.header.kind().encoding() == Encoding::Pools {
+            let outputs = self.header.outputs();
+            let mut pools = self.pool_parts()?.weights;
+            let groups = pools.writable().iter_mut().skip(output).step_by(outputs);
+            groups
+                .flatten()
+                .zip(weights)
+                .for_each(|(slot, weight)| *slot = weight);
+        }
+        Ok(())
     }
 
     /// A sensor that knows what this does.
@@ -147,7 +162,7 @@ impl<'f> Fit<'f> {
         self.set_imprints()?;
         self.set_discounts()?;
         let front_end = self.fitted.header.front_end;
-        if front_end.has_detector() || front_end.has_rests() {
+        if front_end.has_detector() || front_end.has_rests() || self.fitted.header.targets > 0 {
             // The only version of the state that has room for those.
             self.fitted.header.scoring = Scoring::DistanceOrDiscountedGap;
         }

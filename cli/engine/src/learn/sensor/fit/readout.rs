@@ -58,9 +58,9 @@ impl Fit<'_> {
                 *slot = in_spreads(z_score) * emphasis;
             }
             match header.kind().encoding() {
-                Encoding::Tag if model.is_none() => {}
                 Encoding::Tag => {
-                    parts.encode(&header, model.as_ref())?;
+                    let Some(model) = &model else { continue };
+                    parts.hash(&header, model)?;
                     parts
                         .tag
                         .iter()
@@ -154,18 +154,8 @@ impl Fit<'_> {
                 .iter_mut()
                 .zip(&mut stored)
                 .for_each(|(slot, weight)| *slot = weight as i8);
-            if header.kind().encoding() == Encoding::Pools {
-                let mut pools = self.fitted.pool_parts()?.weights;
-                let groups = pools
-                    .writable()
-                    .iter_mut()
-                    .skip(class)
-                    .step_by(header.taught);
-                groups
-                    .flatten()
-                    .zip(stored)
-                    .for_each(|(slot, weight)| *slot = weight as i8);
-            }
+            self.fitted
+                .set_pool_weights(class, stored.map(|weight| weight as i8))?;
         }
         // Pools lie far from 0, so the rounding of their weights would shift a class.
         let biases = match self.moments.as_ref().filter(|_| method != Method::Logistic) {

@@ -101,6 +101,11 @@ impl Fit<'_> {
             .collect()
     }
 
+    /// Whether nothing is told apart, so that the scales serve novelty alone.
+    fn is_of_novelty(&self) -> bool {
+        self.spans.classes == 1 && self.fitted.header.targets == 0
+    }
+
     /// For each feature the variance among the quarters of a recording, and a recording's examples.
     fn drift(&self) -> (Vec<f64>, usize) {
         let mut variances = vec![0.0; self.features.front_end.features()];
@@ -108,9 +113,7 @@ impl Fit<'_> {
         let recordings = self
             .learnt
             .chunk_by(|&a, &b| self.spans.all[a].segment == self.spans.all[b].segment);
-        for places in
-            recordings.filter(|places| places.len() >= QUARTERS && self.spans.classes == 1)
-        {
+        for places in recordings.filter(|places| places.len() >= QUARTERS && self.is_of_novelty()) {
             let whole = self.means(places, |_, value| value);
             for quarter in places.chunks(places.len().div_ceil(QUARTERS)) {
                 let share = quarter.len() as f64 / self.learnt.len() as f64;
@@ -139,7 +142,7 @@ impl Fit<'_> {
             .collect();
         let usual = usual_ranges(
             &rows,
-            if self.spans.classes == 1 {
+            if self.is_of_novelty() {
                 self.features.front_end.statistics()
             } else {
                 0

@@ -91,6 +91,7 @@ impl Features {
         let header = Header {
             taught: 0,
             classes: 0,
+            targets: 0,
             ..plan.header
         };
         let front_end = header.front_end;

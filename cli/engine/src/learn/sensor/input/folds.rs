@@ -111,6 +111,25 @@ impl Folds {
         }
     }
 
+    /// Folds that take turns at stretches of examples. Those stand in `runs` of these lengths, and none
+    /// of them is divided.
+    pub fn dealt(runs: &[usize]) -> Self {
+        let stretches = runs.len().min(FOLDS * FOLDS);
+        let home = |(at, &len): (usize, &usize)| {
+            std::iter::repeat_n(at * stretches / runs.len() % FOLDS, len)
+        };
+        let homes: Vec<usize> = runs.iter().enumerate().flat_map(home).collect();
+        let fold = |number: usize| {
+            let (held_out, training) = (0..homes.len()).partition(|&at| homes[at] == number);
+            Fold { training, held_out }
+        };
+        Self {
+            each: (0..stretches.min(FOLDS)).map(fold).collect(),
+            divides_recordings: false,
+            shares_groups: false,
+        }
+    }
+
     /// The other folds, as they would be if only what `outer` learns had been given.
     pub fn within(&self, outer: &Fold, spans: &Spans) -> Self {
         let kept = |places: &[usize]| {

@@ -80,6 +80,11 @@ impl Gain {
             } else {
                 (0.0, if largest > 0.0 { largest } else { 1.0 }, target)
             };
+        Self::reaching(offset, reach, target)
+    }
+
+    /// The gain by which readings that lie up to `reach` from the `offset` nearly reach the `target`.
+    fn reaching(offset: f32, reach: f32, target: f32) -> Self {
         Self {
             offset,
             gain: 2f32.powi(
@@ -174,7 +179,12 @@ fn with_samples(rows: &Rows, gains: Vec<Gain>) -> Samples {
 /// The gains for readings with these `ranges`, and the samples that they give. Recordings that are
 /// all `i16` get none, so that a device pushes its readings as they are. Axes `in_threes`, which
 /// may be turned, share a gain and have no offset.
-fn fit(rows: &Rows, mut ranges: Vec<(f32, f32)>, target: f32, in_threes: bool) -> Samples {
+fn fit(
+    rows: &Rows,
+    mut ranges: Vec<(f32, f32)>,
+    in_threes: bool,
+    gain: impl Fn(f32, f32) -> Gain,
+) -> Samples {
     if rows
         .samples()
         .floats()
@@ -198,19 +208,50 @@ fn fit(rows: &Rows, mut ranges: Vec<(f32, f32)>, target: f32, in_threes: bool) -
         rows,
         ranges
             .into_iter()
-            .map(|(low, high)| Gain::for_range(low, high, target))
+            .map(|(low, high)| gain(low, high))
             .collect(),
     )
 }
 
 /// The gains and the samples of `clips`.
 pub fn of_clips(rows: &Rows, clips: &Spans, in_threes: bool) -> Samples {
-    fit(rows, usual_ranges(rows, clips), WINDOW_REACH, in_threes)
+    fit(rows, usual_ranges(rows, clips), in_threes, |low, high| {
+        Gain::for_range(low, high, WINDOW_REACH)
+    })
 }
 
-/// The gains and the samples of rows or of windows, whose readings are to reach the `target`. An
-/// error code of -9999 must not leave all other readings one sample.
+/// The gains and the samples of rows or of windows, whose readings are to reach the `target`.
 pub fn of_readings(rows: &Rows, target: f32, in_threes: bool) -> Samples {
+    fit(rows, ranges_for(rows, target), in_threes, |low, high| {
+        Gain::for_range(low, high, target)
+    })
+}
+
+/// The same for rows from which a number is estimated, which takes finer steps than a class does.
+pub fn of_measurements(rows: &Rows) -> Samples {
+    /// So many columns may be a spectrum, whose answer lies in their last bits. It gives up room for
+    /// drift, and keeps two to four times its range.
+    const COLUMNS_OF_A_SPECTRUM: usize = 32;
+    const SPECTRUM_REACH: f32 = 16_384.0;
+    let target = if rows.dim() < COLUMNS_OF_A_SPECTRUM {
+        WINDOW_REACH
+    } else {
+        SPECTRUM_REACH
+    };
+    fit(
+        rows,
+        ranges_for(rows, LEVEL_REACH),
+        false,
+        |low, high| match high / 2.0 - low / 2.0 {
+            0.0 => Gain::for_range(low, high, LEVEL_REACH),
+            half_range => Gain::reaching(low + half_range, half_range, target),
+        },
+    )
+}
+
+/// The range of each channel that is to reach the `target`. An error code of -9999 must not leave all
+/// other readings one sample.
+fn ranges_for(rows: &Rows, target: f32) -> Vec<(f32, f32)> {
     let readings = rows.samples().floats();
     let usual = |(channel, (lowest, highest)): (usize, (f32, f32))| {
         let sample = sample_of(&readings, rows.dim(), channel);
@@ -227,12 +268,7 @@ pub fn of_readings(rows: &Rows, target: f32, in_threes: bool) -> Samples {
             highest.min((high + reach) as f32),
         )
     };
-    fit(
-        rows,
-        ranges(rows).into_iter().enumerate().map(usual).collect(),
-        target,
-        in_threes,
-    )
+    ranges(rows).into_iter().enumerate().map(usual).collect()
 }
 
 /// The samples with logs in place of some of these `gains`, if any column that `may_span` orders of

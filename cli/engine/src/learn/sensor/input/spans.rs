@@ -3,7 +3,8 @@
 
 use std::ops::Range;
 
-use crate::learn::data::dataset::Segment;
+use crate::learn::data::dataset::{Dataset, Segment};
+use crate::learn::recipe::Input;
 
 /// The rows of one example.
 #[derive(Clone, Copy, Debug)]
@@ -91,6 +92,15 @@ impl Spans {
 }
 
 impl Span {
+    /// Its last row among those of `data`.
+    pub fn last_row(self, data: &Dataset, input: Input) -> usize {
+        match input {
+            Input::Rows { .. } | Input::Windows { .. } => self.start + self.len - 1,
+            // The span of a sound lies among the mel bands.
+            Input::Clips(_) => data.segments[self.segment].rows.end - 1,
+        }
+    }
+
     /// Its part of `samples`, which are all rows, end to end.
     pub fn of(self, samples: &[i16], channels: usize) -> &[i16] {
         &samples[self.start * channels..][..self.len * channels]

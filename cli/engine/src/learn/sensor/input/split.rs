@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use flyhash::fitting::{FrontEnd, Statistics};
 
 use super::folds::Folds;
-use super::spans::Spans;
+use super::spans::{Span, Spans};
 use crate::Result;
 use crate::learn::data::copies;
 use crate::learn::data::dataset::Dataset;
@@ -26,6 +26,40 @@ const SHORTEST_COPY: usize = 8;
 pub struct Split {
     pub spans: Spans,
     pub folds: Folds,
+}
+
+/// The rows from one example to the next. Each window of a recording has a target of its own, so for
+/// numbers more are learnt than a device will answer for.
+fn hop(data: &Dataset, input: Input) -> usize {
+    const ENOUGH_WINDOWS: usize = 6000;
+    /// Windows that are closer than this share of their length hardly differ.
+    const DENSEST: usize = 16;
+    match input {
+        Input::Windows { len, hop, .. } if data.targets.is_some() => (data.rows.len()
+            / ENOUGH_WINDOWS)
+            .max(len.div_ceil(DENSEST))
+            .min(hop),
+        _ => input.hop(),
+    }
+}
+
+/// The folds of examples that are sorted by a target, as the standards of a calibration often are. A
+/// stretch of those would lie outside all that is learnt.
+fn dealt(data: &Dataset, input: Input, spans: &Spans) -> Option<Folds> {
+    let targets = data.targets.filter(|_| data.groups.is_empty())?;
+    let of_target = |target: usize| {
+        let truth = |span: &Span| targets.get(span.last_row(data, input), target);
+        let runs: Vec<&[Span]> = spans.all.chunk_by(|a, b| truth(a) == truth(b)).collect();
+        let levels = || runs.iter().map(|run| truth(&run[0]));
+        // Windows of one recording overlap, so they must stay together.
+        let overlap = |pair: &[&[Span]]| {
+            pair[0][0].len > 1 && pair[0][pair[0].len() - 1].segment == pair[1][0].segment
+        };
+        let is_sorted = levels().is_sorted() || levels().rev().is_sorted();
+        (is_sorted && runs.len() > 2 && !runs.windows(2).any(overlap))
+            .then(|| Folds::dealt(&Vec::from_iter(runs.iter().map(|run| run.len()))))
+    };
+    (0..targets.count().into()).find_map(of_target)
 }
 
 impl Split {
@@ -65,7 +99,7 @@ impl Split {
             Input::Rows { .. } | Input::Windows { .. } => Some(input.window()),
             Input::Clips(_) => None,
         };
-        let mut spans = Spans::cut(&data.segments, window, input.hop(), most);
+        let mut spans = Spans::cut(&data.segments, window, hop(data, input), most);
         for span in &mut spans.all {
             span.weight = data.weights.of(span.start..span.start + span.len);
         }
@@ -95,7 +129,8 @@ impl Split {
                 .iter_mut()
                 .for_each(|original| *original = *near.get(original).unwrap_or(original));
         }
-        let folds = Folds::new(&spans, |segment| originals[segment], &data.groups);
+        let folds = dealt(data, input, &spans)
+            .unwrap_or_else(|| Folds::new(&spans, |segment| originals[segment], &data.groups));
         Self { spans, folds }
     }
 }

@@ -11,7 +11,9 @@ use flyhash::fitting::{
 use super::task::{Chosen, Task};
 use super::{event_limits, rest_limits};
 use crate::learn::sensor::envelope::Envelope;
+use crate::learn::sensor::estimation::Trial;
 use crate::learn::sensor::fit::discriminant::Method;
+use crate::learn::sensor::fit::targets::TargetLine;
 use crate::learn::sensor::fit::{Fit, Fitted};
 use crate::learn::sensor::input::features::Features;
 use crate::learn::sensor::input::folds::{Fold, Folds};
@@ -31,6 +33,8 @@ pub struct CrossValidation<'t> {
     plan: Plan,
     features: Features,
     method: Method,
+    /// The weights of the targets, if there are any.
+    lines: Vec<TargetLine>,
     pub held_out: HeldOut,
     /// For each held-out example, the log-likelihood by which its answer led.
     leads: Vec<f32>,
@@ -116,10 +120,16 @@ impl<'t> CrossValidation<'t> {
             plan,
             features,
             method: methods[0],
+            lines: Vec::new(),
             held_out,
             leads: Vec::new(),
             recordings,
         };
+        if task.data.targets.is_some() {
+            let trial = Trial::new(&task, &own.plan, &own.features)?;
+            own.held_out.targets = trial.held_out();
+            own.lines = trial.lines();
+        }
         let (fits, method) = task.best_method(&own.plan, &own.features, &methods)?;
         own.method = method;
         let each = fits.into_iter().zip(&task.folds.each);
@@ -273,8 +283,9 @@ impl<'t> CrossValidation<'t> {
     ) -> Result<SensorMemory> {
         self.task.meter.describe("fitting to all");
         let all: Vec<usize> = (0..self.task.spans.all.len()).collect();
-        let mut fitted: Fitted =
-            Fit::new(&self.plan, self.task.spans, &self.features, &all)?.complete(self.method)?;
+        let mut fit = Fit::new(&self.plan, self.task.spans, &self.features, &all)?;
+        fit.set_targets(&self.lines)?;
+        let mut fitted: Fitted = fit.complete(self.method)?;
         let usual = all.iter().filter(|&&at| !self.features.is_outlier[at]);
         let learnt =
             usual.try_par_map_with(|| fitted.sensor(), |sensor, &at| self.present(sensor, at))?;

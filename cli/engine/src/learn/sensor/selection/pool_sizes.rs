@@ -49,6 +49,7 @@ fn with_cells(task: &Task, front_end: FrontEnd) -> Result<Header> {
             winners,
             taught,
             classes: taught,
+            targets: task.data.target_count(),
             directions,
             ..Header::new(front_end)
         };

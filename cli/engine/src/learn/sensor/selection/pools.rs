@@ -5,6 +5,7 @@ use flyhash::fitting::{Header, Kind, POOLS};
 use super::cross_validation::CrossValidation;
 use super::task::{Chosen, Task};
 use crate::learn::sensor::budget::Budget;
+use crate::learn::sensor::estimation;
 use crate::learn::sensor::fit::discriminant::{Method, Ridge};
 use crate::learn::sensor::plan::Plan;
 use crate::{BudgetCost, Result};
@@ -40,7 +41,7 @@ fn choose(task: &Task, header: Header) -> Result<Chosen> {
         ridges.len()
     };
     Ok(Chosen {
-        features: task.features(&plan)?,
+        features: estimation::features(task, &plan)?,
         plan,
         methods: ridges.map(Method::Discriminant)[..choices].to_vec(),
     })

@@ -6,11 +6,12 @@ use flyhash::fitting::{FrontEnd, Header, Kind, Statistics};
 use super::pace::{affordable_imprints, is_quick};
 use super::task::{Chosen, Hurdle, Losses, MOST_IMPRINTS, Task, clearly_best};
 use crate::Result;
+use crate::learn::sensor::estimation;
 use crate::learn::sensor::fit::discriminant::{Method, Ridge};
 use crate::learn::sensor::fit::logistic;
 use crate::learn::sensor::input::features::Features;
 use crate::learn::sensor::input::split::MANY_FEATURES;
-use crate::learn::sensor::plan::Plan;
+use crate::learn::sensor::plan::{CELLS_A_WINNER, Plan};
 
 /// The sizes of wiring.
 const CELLS: [usize; 5] = [1024, 512, 256, 128, 64];
@@ -33,8 +34,6 @@ const RIDGES: [Method; 4] = [
         of_cells: 0.05,
     }),
 ];
-/// One cell in so many wins.
-const CELLS_A_WINNER: usize = 8;
 /// So many of the sizes that fit are tried, from the largest down.
 const SIZES_TRIED: usize = 3;
 /// Each class may have so many imprints, and a few classes so many together.
@@ -44,11 +43,13 @@ const IMPRINTS_OF_FEW_CLASSES: usize = 32;
 const FEWEST_IMPRINTS_OF_NOVELTY: usize = 8;
 /// Whitening shrinks a direction for each so many features, up to the most.
 const FEATURES_A_DIRECTION: usize = 3;
-pub const MOST_DIRECTIONS: usize = 8;
+pub const MOST_DIRECTIONS: u8 = 8;
 
 pub fn choose(task: &Task) -> Result<Chosen> {
     if task.data.has_labels {
         for_classes(task)
+    } else if task.data.targets.is_some() {
+        estimation::choose(task)
     } else {
         for_novelty(task)
     }
@@ -124,7 +125,8 @@ fn headers(task: &Task, front_end: FrontEnd) -> Result<Vec<Header>> {
     let classes = task.spans.classes;
     let header = |cells: usize, imprints_each: usize| {
         let winners = cells / CELLS_A_WINNER;
-        let directions = (front_end.features() / FEATURES_A_DIRECTION).min(MOST_DIRECTIONS);
+        let directions =
+            (front_end.features() / FEATURES_A_DIRECTION).min(MOST_DIRECTIONS.into()) as u8;
         let header = Header {
             cells,
             winners,

@@ -56,6 +56,21 @@ impl<'t> Task<'t> {
         Split::of_at_most(most, self.data, self.recipe.input)
     }
 
+    /// One `target` of the example `at`, which is that of its last sample.
+    pub fn truth(&self, at: usize, target: usize) -> f64 {
+        let last = self.spans.all[at].last_row(self.data, self.recipe.input);
+        self.data
+            .targets
+            .map_or(0.0, |targets| targets.get(last, target))
+    }
+
+    /// That `target` of each example.
+    pub fn truths(&self, target: usize) -> Vec<f64> {
+        (0..self.spans.all.len())
+            .map(|at| self.truth(at, target))
+            .collect()
+    }
+
     pub fn features(&self, plan: &Plan) -> Result<Features> {
         self.meter.check()?;
         Features::of(self.spans, self.samples, plan)
