@@ -78,6 +78,11 @@ fn a_memory_with_the_bounds_of_a_watch_gives_its_changes() {
 }
 
 #[test]
+fn memories_of_numbers_give_their_estimates() {
+    check("numbers", 2);
+}
+
+#[test]
 fn files_with_envelopes_and_discounts_give_their_answers() {
     check("enveloped", 4);
 }

@@ -7,6 +7,7 @@ mod changes;
 mod classes;
 mod clips;
 mod docs;
+mod estimates;
 mod eval;
 mod figures;
 mod fixtures;

@@ -7,6 +7,7 @@ use std::process::Command;
 use flyhash_engine::Rows;
 use flyhash_formats::input::{Options, Reader};
 
+mod estimates;
 mod hashing;
 #[allow(dead_code)]
 #[path = "../library/reference.rs"]

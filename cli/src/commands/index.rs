@@ -162,9 +162,9 @@ impl Index {
                 .set_labels(own_labels)
                 .with_context(|| reader.name().to_owned())?;
         }
-        if let Some((targets, names)) = targets.finish(&reader, total)? {
+        if let Some(truth) = targets.finish(reader.name(), reader.target_names(), total, None)? {
             spool
-                .set_targets(&targets, &names)
+                .set_targets(&truth.values, &truth.names)
                 .with_context(|| reader.name().to_owned())?;
         }
         drop(reader);

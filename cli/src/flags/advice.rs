@@ -62,7 +62,7 @@ pub fn advised(error: anyhow::Error) -> anyhow::Error {
         Error::NotATagIndex => usage(format!(
             "{error:#}, which `flycli index` builds with --tag-bytes or --flash"
         )),
-        Error::Targets { .. } => usage(format!("{error:#}; see --targets")),
+        Error::Targets { .. } | Error::NoTargets => usage(format!("{error:#}; see --targets")),
         Error::TooManyChannels { .. } => anyhow!("{error:#}, unless --channel-axis says otherwise"),
         Error::NoWindow { .. } => {
             anyhow!("{error:#}; see --window, or take each recording whole with --clips")

@@ -22,5 +22,5 @@ pub use learning::{PlainFlags, SensorFlags};
 pub use names::{known_name, names_in};
 pub use numbers::{amount, bytes, from, percent, positive, share, split};
 pub use reading::{ClipFlags, ReadingFlags, reading_for};
-pub use targets::{TargetFlags, Targets};
+pub use targets::{TargetFlags, Targets, Truth};
 pub use wiring::{ModelFlags, WiringFlags};

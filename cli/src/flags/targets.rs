@@ -14,8 +14,8 @@ use crate::terminal::Terminal;
 
 #[derive(Args)]
 pub struct TargetFlags {
-    /// Numbers that go with each row, such as a position: their columns, or a file with a row of
-    /// them for each row
+    /// Numbers that go with each row, such as a position or a concentration: their columns, or a file
+    /// with a row of them for each row. For windows or clips it may have one for each recording
     #[arg(long, value_name = "FILE|COLUMNS")]
     targets: Option<String>,
 }
@@ -31,7 +31,46 @@ pub struct Targets {
     names: Strings,
 }
 
+/// All targets of an input.
+pub struct Truth {
+    pub values: Rows<'static>,
+    /// Their names, if they have any.
+    pub names: Strings,
+}
+
+impl Truth {
+    /// Puts the targets in the order of the `own` ones of a memory or an index, if they have their
+    /// names.
+    pub fn put_in_order(&mut self, own: &Strings, owner: &str) -> Result<()> {
+        let each = self.values.dim();
+        ensure!(
+            each == own.len(),
+            "--targets gives {}, and the {owner} has {}",
+            count(each, "target"),
+            own.len()
+        );
+        let place = |own| self.names.iter().position(|name| name == own);
+        if let Some(places) = own.iter().map(place).collect::<Option<Vec<usize>>>() {
+            let values = self.values.samples().floats();
+            let in_order = values
+                .chunks(each)
+                .flat_map(|row| places.iter().map(|&place| row[place]));
+            self.values = Rows::from_floats(each, Vec::from_iter(in_order))?;
+        }
+        Ok(())
+    }
+
+    /// One `target` of a `row`.
+    pub fn get(&self, row: usize, target: usize) -> f64 {
+        self.values.row(row).floats()[target].into()
+    }
+}
+
 impl TargetFlags {
+    pub fn are_given(&self) -> bool {
+        self.targets.is_some()
+    }
+
     /// Reads `--targets` as a file if there is one or it looks like one, and else asks `options`
     /// for those columns.
     pub fn resolve(&self, options: &mut Options) -> Result<Targets> {
@@ -77,24 +116,37 @@ impl Targets {
         }
     }
 
-    /// Those of all `rows` of `reader`, and their names if they have any; or nothing if none are
-    /// given.
-    pub fn finish(self, reader: &Reader, rows: usize) -> Result<Option<(Rows<'static>, Strings)>> {
+    /// Those of all `rows` of an `input`, whose columns of targets have these `names`; or nothing if
+    /// none are given. A file may have those of its `recordings` instead, if they are counted.
+    pub fn finish(
+        self,
+        input: &str,
+        names: &Strings,
+        rows: usize,
+        recordings: Option<usize>,
+    ) -> Result<Option<Truth>> {
         if self.each == 0 {
             return Ok(None);
         }
-        let targets = Rows::from_floats(self.each, self.values)?;
+        let values = Rows::from_floats(self.each, self.values)?;
         let Some(path) = self.file else {
-            return Ok(Some((targets, reader.target_names().clone())));
+            return Ok(Some(Truth {
+                values,
+                names: names.clone(),
+            }));
         };
-        let path = path.display();
-        let found = count(targets.len(), "row");
+        let within = recordings.map(|recordings| format!(" in {}", count(recordings, "recording")));
         ensure!(
-            targets.len() == rows,
-            "{path}: it has {found} of targets but {} has {}",
-            reader.name(),
-            count(rows, "row")
+            values.len() == rows || Some(values.len()) == recordings,
+            "{}: it has {} of targets but {input} has {}{}",
+            path.display(),
+            count(values.len(), "row"),
+            count(rows, "row"),
+            within.unwrap_or_default()
         );
-        Ok(Some((targets, self.names)))
+        Ok(Some(Truth {
+            values,
+            names: self.names,
+        }))
     }
 }

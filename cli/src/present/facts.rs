@@ -5,7 +5,7 @@ use flyhash_engine::{BudgetCost, Calibration, Gain, HeldOut, Memory, SensorMemor
 use flyhash_formats::input::Recordings;
 use flyhash_formats::message::{count, quoted};
 
-use super::Score;
+use super::{Score, target_facts};
 
 pub type Facts = Vec<(&'static str, String)>;
 
@@ -105,6 +105,9 @@ pub fn sensor_facts(memory: &Memory, sensor: &SensorMemory) -> Facts {
         };
         facts.push(("features", format!("{}{extras}", sensor.features())));
     }
+    if !memory.targets().is_empty() {
+        facts.push(("targets", listed(memory.targets())));
+    }
     if !memory.labels().is_empty() {
         facts.push(("classes", listed(memory.labels())));
     }
@@ -194,6 +197,7 @@ pub fn held_out_facts(
                 count(held_out.groups, "whole group")
             )
         }
+        Example::Clip if !memory.targets().is_empty() => count(windows, "clip"),
         Example::Clip => format!(
             "{}, maybe of people who were learnt too; for strangers, see --group-by-name",
             count(windows, "clip")
@@ -221,6 +225,7 @@ pub fn held_out_facts(
         (!memory.labels().is_empty())
             .then(|| ("accuracy", format!("{:.4} on those", held_out.accuracy()))),
     );
+    facts.extend(target_facts(memory.targets(), &held_out.targets));
     facts.extend(worst_class(memory, held_out).map(|worst| ("worst class", worst)));
     facts.push((
         "alarms",

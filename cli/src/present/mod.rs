@@ -2,6 +2,7 @@
 
 mod causes;
 mod confusion;
+mod estimates;
 mod facts;
 mod gallery;
 mod incidents;
@@ -18,6 +19,7 @@ mod trace;
 
 pub use causes::Causes;
 pub use confusion::ConfusionTable;
+pub use estimates::{Pairs, errors, estimate_plots, target_facts};
 pub use facts::{
     Facts, calibration_error, fact_lines, held_out_facts, listed, sensor_facts, set_aside,
     threshold_fact,

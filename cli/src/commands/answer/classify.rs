@@ -203,6 +203,10 @@ impl Classify {
         let memory = Memory::load(&self.files.memory)?;
         let path = self.files.memory.display();
         ensure!(
+            !memory.labels().is_empty() || memory.targets().is_empty(),
+            "{path}: it holds numbers and no classes; use `flycli estimate`"
+        );
+        ensure!(
             !memory.labels().is_empty(),
             "{path}: it holds novelty and no classes; use `flycli novelty`"
         );

@@ -30,6 +30,8 @@ pub struct Answer<'a, T> {
     pub truth: Option<&'a [u8]>,
     /// Of its first row.
     pub place: Place,
+    /// For a sensor: the number of its last row, among all that were read.
+    pub last_row: usize,
     pub name: Option<&'a [u8]>,
     pub features: &'a [i16],
     /// Those of a clip, if they were asked for.
@@ -43,6 +45,7 @@ impl<'a, T> Answer<'a, T> {
             value,
             truth,
             place: rows.places[row],
+            last_row: 0,
             name: rows.names.get(row),
             features: &[],
             readings: &[],
@@ -137,6 +140,7 @@ impl<T> Writer<'_, T> {
             value,
             truth,
             place: start.place,
+            last_row: 0,
             name,
             features: &[],
             readings: &[],

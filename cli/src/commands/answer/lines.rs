@@ -29,6 +29,8 @@ pub struct Lines<'l> {
     pub labels: &'l Labels,
     pub reader: Reader<'static>,
     pub output: Output,
+    /// What is shown all rows, where the memory is for a sensor.
+    pub see: Option<&'l mut (dyn FnMut(&FileRows) + Send)>,
     pub has_places: bool,
     pub has_features: bool,
     /// Whether an answer comes with the readings of its clip.
@@ -174,6 +176,7 @@ impl Lines<'_> {
         )?;
         let mut total = 0;
         self.reader.for_each(|rows: &FileRows| {
+            self.see.iter_mut().for_each(|see| see(rows));
             let mut first = 0;
             let mut label = None;
             for row in 0..rows.len() {

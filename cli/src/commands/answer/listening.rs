@@ -18,8 +18,8 @@ pub type OfWindow<'q, T> = &'q (dyn Fn(&mut Sensor<Vec<u32>>) -> Result<T, flyha
 struct Segment {
     label: Option<Vec<u8>>,
     rows: usize,
-    /// Of the windows that have begun, or of the clip.
-    starts: VecDeque<Start>,
+    /// Of the windows that have begun, or of the clip; each with the number of its row.
+    starts: VecDeque<(Start, usize)>,
     readings: Vec<f32>,
 }
 
@@ -30,6 +30,8 @@ pub struct Listening<'l, T> {
     /// Whether an answer comes with the readings of its clip.
     keeps_readings: bool,
     segment: Segment,
+    /// The rows of all segments so far.
+    rows: usize,
     /// For each file, whether it got an answer.
     pub has_answer: Vec<bool>,
 }
@@ -49,6 +51,7 @@ impl<'l, T> Listening<'l, T> {
             question,
             keeps_readings,
             segment: Segment::default(),
+            rows: 0,
             has_answer,
         })
     }
@@ -75,7 +78,8 @@ impl<'l, T> Listening<'l, T> {
             .step_by(hop);
         segment
             .starts
-            .extend(starts.map(|row| Start::of(rows, row)));
+            .extend(starts.map(|row| (Start::of(rows, row), self.rows + row - span.start)));
+        self.rows += span.len();
         segment.rows += span.len();
         if self.keeps_readings {
             segment.readings.extend_from_slice(
@@ -93,16 +97,21 @@ impl<'l, T> Listening<'l, T> {
     }
 
     fn answer(&mut self, value: T, features: &[i16], writer: &mut Writer<T>) -> Result<()> {
-        let Some(Start { place, name }) = self.segment.starts.pop_front() else {
+        let Some((Start { place, name }, first)) = self.segment.starts.pop_front() else {
             return Ok(());
         };
         self.has_answer[place.file] = true;
+        let last_row = match self.memory.kind().example() {
+            Example::Row | Example::Window => first + self.memory.window() - 1,
+            Example::Clip => self.rows - 1,
+        };
         let truth = self.segment.label.as_deref();
         let readings = &self.segment.readings;
         writer.add(Answer {
             value,
             truth,
             place,
+            last_row,
             name: name.as_deref(),
             features,
             readings,

@@ -28,7 +28,7 @@ pub use novelty::Novelty;
 
 #[derive(Args)]
 struct Files {
-    /// A memory from `flycli learn`; or for `classify`, an index from `flycli index --labels`
+    /// A memory from `flycli learn`; or for `classify` and `estimate`, an index from `flycli index`
     memory: PathBuf,
     /// Files or folders, or - for standard input. On a pipe each row or window is answered as it
     /// comes
@@ -37,7 +37,7 @@ struct Files {
     /// The file of answers [default: standard output]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
-    /// Also write a page with the confusion table, or the scores over time against the threshold
+    /// Also write a page with the confusion table, the estimates against the truth, or the scores over time
     #[arg(long, value_name = "OUT.html")]
     report: Option<PathBuf>,
     /// For a sensor, put each window's features before its answer, to compare with a device's
@@ -90,6 +90,7 @@ impl Files {
             output: Output::create(self.output.as_deref())?
                 .outlasting_reader(self.report.is_some()),
             has_places: is_sparse || !(is_one_file && is_plain),
+            see: None,
             has_features: self.features,
             keeps_readings: self.report.is_some() && memory.example() == Example::Clip,
         };

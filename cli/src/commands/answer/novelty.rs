@@ -131,10 +131,10 @@ impl Novelty {
                 .map(|_| ("alarms", format!("{alarms} of {answers}")));
             let facts = threshold_fact(&memory).into_iter().chain(alarms).collect();
             let findings = Findings {
-                confusion: None,
                 trace: Some(trace),
                 gallery,
                 causes: all_causes,
+                ..Findings::default()
             };
             report
                 .put(memory_report(&title, &memory, &facts, "the input", &findings).as_bytes())?;

@@ -18,16 +18,16 @@ use flyhash_formats::usage;
 
 use crate::flags::{
     AlarmFlags, ClipFlags, GroupFlags, LabelFlags, ModelFlags, PlainFlags, ReadingFlags,
-    SensorFlags, in_flags, split,
+    SensorFlags, TargetFlags, in_flags, split,
 };
 use crate::terminal::{Terminal, note};
 use reading::{Input, Request, Sources};
 use reporting::Report;
 
-/// Learn classes from labelled rows, recordings or clips, or what is normal from unlabelled ones
+/// Learn classes or numbers from rows, recordings or clips, or without either what is normal
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  flycli learn samples/strokes/train --clips --label-by-name -o strokes.mem\n  flycli learn samples/words/train --clips --label-by-folder --background other --group-by-name 1 -o words.mem\n  flycli learn samples/exercises/train --label-by-folder --window 128 -o exercises.mem\n  flycli learn samples/digits.csv --labels samples/digits-labels.txt -o digits.mem\n  flycli learn samples/digits.csv -o seen.mem\n\nWithout wiring flags, --sensor is taken where plain tags would be blind to the rows. For plain novelty the default is 30 cells for each row, up to 100,000."
+    after_help = "Examples:\n  flycli learn samples/strokes/train --clips --label-by-name -o strokes.mem\n  flycli learn samples/words/train --clips --label-by-folder --background other --group-by-name 1 -o words.mem\n  flycli learn samples/exercises/train --label-by-folder --window 128 -o exercises.mem\n  flycli learn samples/gas/bench.csv --targets ppm -o gas.mem\n  flycli learn samples/digits.csv --labels samples/digits-labels.txt -o digits.mem\n  flycli learn samples/digits.csv -o seen.mem\n\nWithout wiring flags, --sensor is taken where plain tags would be blind to the rows. For plain novelty the default is 30 cells for each row, up to 100,000."
 )]
 pub struct Learn {
     /// Files or folders, or - for standard input
@@ -39,6 +39,8 @@ pub struct Learn {
     #[command(flatten)]
     labels: LabelFlags,
     #[command(flatten)]
+    targets: TargetFlags,
+    #[command(flatten)]
     groups: GroupFlags,
     /// For clips: the labels that `flycli spot` is to pass over, as in silence,unknown. Give
     /// them long recordings, and the stream itself is learnt
@@ -48,7 +50,8 @@ pub struct Learn {
     /// rest between them
     #[arg(long, value_name = "N|blank|activity", value_parser = split)]
     split: Option<Split>,
-    /// Go on from the memory in the output file. One for a sensor learns as a device would
+    /// Go on from the memory in the output file. One for a sensor learns as a device would. With
+    /// --targets, up to 16 reference readings correct it
     #[arg(long)]
     append: bool,
     /// Keep plain tags even where they are blind to the rows
@@ -118,6 +121,7 @@ impl Learn {
         }
         settings.besides.append = self.append;
         settings.besides.labels = self.labels.are_given();
+        settings.besides.targets = self.targets.are_given();
         settings.besides.groups = self.groups.are_given();
         settings.besides.background = !self.background.is_empty();
         settings.besides.model = self.model.model.is_some();
@@ -170,6 +174,13 @@ impl Learn {
         if earlier.is_none() && learnt.memory.dim() == input.reader.dim() {
             learnt.memory.set_columns(input.reader.columns())?;
         }
+        if let Some(truth) = input
+            .truth
+            .as_ref()
+            .filter(|truth| earlier.is_none() && !truth.names.is_empty())
+        {
+            learnt.memory.set_targets(truth.names.clone())?;
+        }
         let threshold = if self.alarms.faults.is_empty() {
             learnt
                 .set_alarms(settings, None)
@@ -186,7 +197,12 @@ impl Learn {
 
     pub fn run(self) -> Result<()> {
         let mut settings = self.settings()?;
-        let mut sources = Sources::find(&self.inputs, &self.labels, self.reading.options())?;
+        let mut sources = Sources::find(
+            &self.inputs,
+            &self.labels,
+            &self.targets,
+            self.reading.options(),
+        )?;
         let others = self
             .model
             .model
@@ -218,6 +234,9 @@ impl Learn {
         if self.split.is_some() && example != Example::Clip {
             usage!("--split cuts recordings into clips, so it needs --clips");
         }
+        if self.split.is_some() && self.targets.are_given() {
+            usage!("--split does not go with --targets; give each take a file or an id");
+        }
         let mut background: Strings = self.background.iter().collect();
         for label in earlier.map(Memory::background).unwrap_or_default().iter() {
             background.push(label);
@@ -237,6 +256,14 @@ impl Learn {
             Some(split) => input.split(split, &background)?,
             None if example == Example::Clip => input.note_many_takes(&background),
             None => {}
+        }
+
+        input.note_measured_labels();
+        if let Some((memory, truth)) = earlier
+            .filter(|memory| !memory.targets().is_empty())
+            .zip(input.truth.as_mut())
+        {
+            truth.put_in_order(memory.targets(), "memory")?;
         }
 
         let (learnt, threshold) = self.learn(&settings, earlier, &input)?;

@@ -1,4 +1,4 @@
-//! What `flycli learn` reads: recordings, their labels and groups, and known faults.
+//! What `flycli learn` reads: recordings, their labels, targets and groups, and known faults.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -11,7 +11,8 @@ use flyhash_formats::message::{count, quoted};
 
 use super::long_sound::Overflow;
 use crate::flags::{
-    ClipFlags, Export, GroupFlags, LabelFlags, Labels, ModelFlags, Part, reading_for,
+    ClipFlags, Export, GroupFlags, LabelFlags, Labels, ModelFlags, Part, TargetFlags, Targets,
+    Truth, reading_for,
 };
 use crate::terminal::{Terminal, note};
 
@@ -23,6 +24,7 @@ const FEW_CHANNELS: usize = 8;
 pub struct Sources {
     inputs: Vec<PathBuf>,
     labels: Labels,
+    targets: Targets,
     options: Options,
     export: Option<Export>,
     is_export: bool,
@@ -50,6 +52,7 @@ pub struct Input {
     /// The name of each recording.
     pub names: Vec<String>,
     pub labels: Labels,
+    pub truth: Option<Truth>,
     pub groups: Option<Strings>,
     /// The background that is not among the recordings.
     more_background: BackgroundBands,
@@ -57,7 +60,12 @@ pub struct Input {
 }
 
 impl Sources {
-    pub fn find(inputs: &[PathBuf], labels: &LabelFlags, options: Options) -> Result<Self> {
+    pub fn find(
+        inputs: &[PathBuf],
+        labels: &LabelFlags,
+        targets: &TargetFlags,
+        options: Options,
+    ) -> Result<Self> {
         let mut inputs = inputs.to_vec();
         let mut options = Options {
             mixes_names: true,
@@ -68,6 +76,7 @@ impl Sources {
         Ok(Self {
             inputs,
             labels,
+            targets: targets.resolve(&mut options)?,
             options,
             is_export: export.is_some(),
             export,
@@ -80,17 +89,20 @@ impl Sources {
             .iter()
             .map(PathBuf::as_path)
             .chain(self.labels.path())
+            .chain(self.targets.path())
     }
 
     pub fn have_labels(&self) -> bool {
         self.labels.are_given()
     }
 
-    /// Where no flag gave labels, takes any that the files have, unless the `earlier` memory has no
-    /// classes.
+    /// Where no flag gave labels, takes any that the files have, unless there are targets or the
+    /// `earlier` memory has no classes.
     pub fn take_own_labels(&mut self, earlier: Option<&Memory>) -> Result<()> {
-        self.wants_own_labels =
-            !self.have_labels() && earlier.is_none_or(|memory| !memory.labels().is_empty());
+        let has_targets = self.targets.path().is_some() || self.options.target_columns.is_some();
+        self.wants_own_labels = !self.have_labels()
+            && !has_targets
+            && earlier.is_none_or(|memory| !memory.labels().is_empty());
         if let Some(export) = self.export.take().filter(|_| self.wants_own_labels) {
             self.labels = export.labels(&mut self.inputs, &mut self.options)?;
         }
@@ -177,6 +189,10 @@ impl Sources {
             }
         }
 
+        let mut targets = self.targets;
+        targets.add(&recordings.rows);
+        let counted = (example != Example::Row).then_some(recordings.starts.len());
+        let truth = targets.finish(&name, reader.target_names(), recordings.rows.len(), counted)?;
         let labels = if takes_classes && !recordings.rows.labels.is_empty() {
             Labels::Column
         } else {
@@ -196,6 +212,7 @@ impl Sources {
                 recordings,
                 names,
                 labels,
+                truth,
                 groups,
                 more_background,
                 options,
@@ -224,6 +241,10 @@ impl Input {
             .groups
             .as_ref()
             .map_or(examples, |groups| examples.with_groups(groups));
+        let examples = self
+            .truth
+            .as_ref()
+            .map_or(examples, |truth| examples.with_targets(&truth.values));
         let examples = labels
             .as_ref()
             .map_or(examples, |labels| examples.with_labels(labels));
@@ -232,6 +253,17 @@ impl Input {
                 .hertz()
                 .map_or(examples, |hertz| examples.with_hertz(hertz)),
         )
+    }
+
+    /// Warns if the labels look like measurements.
+    pub fn note_measured_labels(&self) {
+        let labels = self.labels.of_all(&self.recordings);
+        if let Some(classes) = labels.and_then(|labels| measured_values(&labels)) {
+            note(format_args!(
+                "warning: {}: the {classes} labels look like measurements, and each becomes a class; to estimate a number, give --targets in their place",
+                self.reader.name()
+            ));
+        }
     }
 
     /// Reads the known faults in `inputs` as this was read, and as the `memory` for `path` takes
@@ -247,6 +279,7 @@ impl Input {
             inputs,
             &Options {
                 label_column: None,
+                target_columns: None,
                 takes_classes: false,
                 ..options
             },
@@ -273,6 +306,28 @@ impl Input {
             ));
         }
     }
+}
+
+/// The number of different `labels`, if they are many numbers that have fractions, leave gaps, or
+/// count down as a remaining life does. The numbers of classes do none of that.
+fn measured_values(labels: &Strings) -> Option<usize> {
+    const MANY_FRACTIONS: usize = 8;
+    const MANY_WHOLE_NUMBERS: usize = 20;
+    let number = |label: &[u8]| str::from_utf8(label).ok()?.trim().parse::<f64>().ok();
+    let mut values: Vec<f64> = labels.iter().map(number).collect::<Option<_>>()?;
+    values.dedup();
+    let falls = values
+        .windows(2)
+        .filter(|pair| pair[0] - pair[1] == 1.0)
+        .count();
+    let counts_down = 2 * falls > values.len();
+    values.sort_by(f64::total_cmp);
+    values.dedup();
+    let has_fractions = values.iter().any(|value| value.fract() != 0.0);
+    let has_gaps = values.last()? - values[0] >= values.len() as f64;
+    let is_measured = (has_fractions && values.len() >= MANY_FRACTIONS)
+        || ((has_gaps || counts_down) && values.len() > MANY_WHOLE_NUMBERS);
+    is_measured.then_some(values.len())
 }
 
 /// Tells of input that may not be read as it is meant.

@@ -10,8 +10,8 @@ use flyhash_formats::output::{Output, print};
 
 use super::reading::Input;
 use crate::present::{
-    Findings, Gallery, Score, Trace, calibration_error, fact_lines, held_out_facts, memory_report,
-    sensor_facts, set_aside, stream_facts,
+    Findings, Gallery, Score, Trace, calibration_error, estimate_plots, fact_lines, held_out_facts,
+    memory_report, sensor_facts, set_aside, stream_facts,
 };
 use crate::terminal::note;
 
@@ -47,6 +47,10 @@ impl Report<'_> {
         let threshold = memory.threshold().map(|score| Score::new(memory, score));
         let outcome = match (threshold, basis, self.learnt.threshold_rows) {
             _ if self.input.labels.are_given() => format!("classes: {}", memory.labels().len()),
+            _ if self.input.truth.is_some() && self.learnt.held_out.is_none() => {
+                "they correct it, in place of any earlier references".to_owned()
+            }
+            _ if self.input.truth.is_some() => format!("targets: {}", memory.targets().len()),
             (Some(threshold), Some(basis), _) => {
                 format!("suggested alarm threshold {threshold}, which {basis}")
             }
@@ -174,9 +178,12 @@ impl Report<'_> {
                 self.input.reader.title()
             );
             let what = format!("held-out {}s", memory.example().noun());
-            page.put(
-                memory_report(&title, memory, &facts, &what, &self.findings(held_out)).as_bytes(),
-            )?;
+            let estimates = held_out.targets.iter().map(|target| &target.estimates);
+            let findings = Findings {
+                estimates: estimate_plots(memory.targets(), estimates)?,
+                ..self.findings(held_out)
+            };
+            page.put(memory_report(&title, memory, &facts, &what, &findings).as_bytes())?;
             page.finish()?;
         }
         // Standard output may be carrying the memory, and a plain `learn` leaves it empty.

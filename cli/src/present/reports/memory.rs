@@ -1,4 +1,4 @@
-//! The page of `flycli learn`, `classify` and `novelty`.
+//! The page of `flycli learn`, `classify`, `estimate` and `novelty`.
 
 use flyhash_engine::{Confusion, Memory};
 
@@ -57,6 +57,8 @@ fn confusion_table(confusion: &Confusion) -> String {
 #[derive(Default)]
 pub struct Findings {
     pub confusion: Option<Confusion>,
+    /// The plots of estimates against the truth, as HTML, or nothing.
+    pub estimates: String,
     pub trace: Option<Trace>,
     pub gallery: Option<Gallery>,
     pub causes: Causes,
@@ -72,6 +74,7 @@ pub fn memory_report(
 ) -> String {
     let Findings {
         confusion,
+        estimates,
         trace,
         gallery,
         causes,
@@ -84,6 +87,11 @@ pub fn memory_report(
             confusion.right(),
             confusion.total(),
             confusion_table(confusion)
+        );
+    }
+    if !estimates.is_empty() {
+        body += &format!(
+            "<h2>Estimates of {what}</h2>\n<p>An estimate on the line is right.</p>\n<section>{estimates}</section>\n"
         );
     }
     if let Some(gallery) = gallery {

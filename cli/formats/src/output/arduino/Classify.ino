@@ -69,6 +69,17 @@ void loop() {
   Serial.print(@name@_labels[number]);
   Serial.print('\t');
 //end
+//if numbers
+
+  flyhash_estimate estimates[@NAME@_TARGETS];
+  check(flyhash_sensor_estimate(&sensor, estimates, @NAME@_TARGETS));
+  for (const flyhash_estimate &estimate : estimates) {
+    Serial.print(estimate.value); // 1503e-2 is 15.03.
+    Serial.print('e');
+    Serial.print(estimate.exponent);
+    Serial.print('\t');
+  }
+//end
 
   // The score says how unlike all that was learnt it is.
   uint16_t score, threshold;

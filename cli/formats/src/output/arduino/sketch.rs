@@ -120,6 +120,7 @@ pub fn sketches(memory: &Memory, name: &str) -> Vec<(&'static str, String)> {
         let holds = |fact: &str| match fact {
             "sensor" => sensor.is_some(),
             "classes" => !memory.labels().is_empty(),
+            "numbers" => !memory.targets().is_empty(),
             "clips" => example == Example::Clip,
             "button" => example == Example::Clip && !own.contains(&"spots"),
             "windows" => example == Example::Window,
