@@ -4,6 +4,7 @@
 |---------------------------------|-----------------|
 | Give each row a tag             | `FlyHash`       |
 | Learn classes, and spot them    | `FlyClassifier` |
+| Estimate numbers                | `FlyRegressor`  |
 | Learn what is normal            | `FlyNovelty`    |
 | Watch a machine for incidents   | `FlyWatch`      |
 | Give each clip features         | `FlyPools`      |
@@ -24,6 +25,7 @@ from ._mismatch import MismatchWarning
 from ._native import VERSION
 from ._novelty import FlyNovelty
 from ._pools import FlyPools
+from ._regressor import Estimates, FlyRegressor
 from ._sound import Event
 from ._watch import Change, FlyWatch, Incident
 
@@ -31,11 +33,13 @@ __all__ = [
     "ChainWarning",
     "Change",
     "Duplicates",
+    "Estimates",
     "Event",
     "FlyClassifier",
     "FlyHash",
     "FlyNovelty",
     "FlyPools",
+    "FlyRegressor",
     "FlyWatch",
     "Hits",
     "Incident",

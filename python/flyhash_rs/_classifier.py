@@ -126,7 +126,7 @@ class FlyClassifier(ClassifierMixin, Learner):
         # A memory numbers its classes in the order in which it met them.
         self._places = np.array([places[label] for label in learnt.memory.labels], np.intp)
         self.classes_ = classes
-        self.held_out_accuracy_, self.calibration_error_, _ = learnt.findings
+        self.held_out_accuracy_, self.calibration_error_, *_ = learnt.findings
         return self._take(learnt)
 
     @classmethod

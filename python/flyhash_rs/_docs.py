@@ -1,4 +1,4 @@
-"""What the docstrings of the two learners share."""
+"""What the docstrings of the learners share."""
 
 from inspect import cleandoc
 from typing import TypeVar
@@ -24,6 +24,9 @@ _PARAMETERS = """
         effect but a warning.
     any_orientation : bool
         For windows or clips of a sensor that may be mounted turned. Its first channels are an accelerometer's x, y, z.
+"""
+
+_KINDS = """
     embeddings : "auto" or bool
         Whether the rows are the embeddings of a neural network. "auto" looks at them, if no other kind of memory is
         asked for and there are 50 or more.
@@ -31,6 +34,9 @@ _PARAMETERS = """
         Whether rows pass through receptors, which see their level and strength and weigh their columns alike. Plain
         tags are blind to that, and suit images. "auto" takes the sensor, unless an option of plain
         memories is given, or with a warning where the rows are beyond its limits.
+"""
+
+_RESOURCES = """
     ram, flash : int, optional
         The bytes that a device may use, stack and code included. By default 12 KB of RAM, or 32 KB for clips, or more
         if the rows need it; and 128 KB of flash.
@@ -53,8 +59,9 @@ _ATTRIBUTES = """
 
 
 def with_shared_docs(learner: Documented) -> Documented:
-    """Puts the shared entries where the docstring has `{parameters}` and `{attributes}`."""
+    """Puts the shared entries where the docstring has `{parameters}`, `{sensor parameters}` or `{attributes}`."""
     text = cleandoc(learner.__doc__ or "")
-    text = text.replace("{parameters}", cleandoc(_PARAMETERS))
+    text = text.replace("{parameters}", "\n".join(map(cleandoc, [_PARAMETERS, _KINDS, _RESOURCES])))
+    text = text.replace("{sensor parameters}", "\n".join(map(cleandoc, [_PARAMETERS, _RESOURCES])))
     learner.__doc__ = text.replace("{attributes}", cleandoc(_ATTRIBUTES))
     return learner

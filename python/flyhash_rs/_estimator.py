@@ -1,4 +1,4 @@
-"""What the three estimators share: their inputs, and their files."""
+"""What the estimators share: their inputs, and their files."""
 
 from collections.abc import Sequence
 from os import PathLike

@@ -1,4 +1,4 @@
-"""What the classifier and the detector of novelty share: a memory, and the way from windows to answers."""
+"""What the learners of classes, numbers and novelty share: a memory, and the way from windows to answers."""
 
 import inspect
 from collections.abc import Callable, Sequence
@@ -13,7 +13,7 @@ from . import _clips, _labels, _mismatch, _names, _native, _options, _recordings
 from ._estimator import Estimator
 from ._examples import Examples
 from ._recordings import Recording
-from ._rows import Rows, check_some
+from ._rows import Rows, as_rows, check_some
 
 Answers = NDArray[np.uint32]
 Question = Callable[[_native.Memory, NDArray[Any], list[int], int | None], Answers]
@@ -36,6 +36,7 @@ class Findings(NamedTuple):
     held_out_accuracy: float | None = None
     calibration_error: float | None = None
     set_aside: Sequence[int] = ()
+    errors: Sequence[float] = ()
 
 
 class Learnt(NamedTuple):
@@ -50,6 +51,7 @@ class Hints(NamedTuple):
     groups: Sequence[bytes] = ()
     faults: Sequence[Recording] = ()
     weights: _weights.Weights | None = None
+    targets: NDArray[np.float64] | None = None
 
 
 NO_HINTS = Hints()
@@ -67,6 +69,7 @@ class Data(NamedTuple):
     rate: int | None = None
     faults: Rows | None = None
     fault_starts: list[int] = []
+    targets: Rows | None = None
 
 
 def _check(memory: _native.Memory, rows: Rows, starts: list[int], question: object) -> None:
@@ -150,7 +153,12 @@ class Learner(Estimator[_native.Memory]):
     ) -> Learnt:
         """A new memory, or the `earlier` one with more."""
         settings = self._settings(
-            are_several, append=bool(earlier), labels=bool(labels), groups=bool(hints.groups), faults=bool(hints.faults)
+            are_several,
+            append=bool(earlier),
+            labels=bool(labels),
+            groups=bool(hints.groups),
+            faults=bool(hints.faults),
+            targets=hints.targets is not None,
         )
         rows, starts = _recordings.joined(recordings)
         if earlier:
@@ -162,6 +170,8 @@ class Learner(Estimator[_native.Memory]):
             data = Data(
                 rows, starts, labels, list(hints.groups), weights, self._background(), rate, faults, fault_starts
             )
+        if hints.targets is not None:
+            data = data._replace(targets=as_rows(hints.targets.reshape(len(hints.targets), -1)))
         try:
             memory, found = _native.Memory.learn(earlier, data, settings, _options.threads(self.threads))
         except _native.SensorLimit as limit:

@@ -1,13 +1,14 @@
-//! Memories of classes and of novelty.
+//! Memories of classes, of numbers and of novelty.
 
 use std::borrow::Cow;
 use std::path::PathBuf;
 
 use flyhash_engine::flyhash::{self, Prediction, Rule, Sensor};
-use flyhash_engine::internal::{Example, InputCheck, Kind, Purpose, causes, probabilities};
+use flyhash_engine::internal::{
+    Example, InputCheck, Kind, Purpose, causes, estimates, probabilities,
+};
 use flyhash_engine::{
     Answerer, Error, Examples, Export, HeldOut, Listener, Note, Observer, Reason, Result, Rows,
-    Strings,
 };
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::exceptions::PyValueError;
@@ -22,9 +23,9 @@ use crate::{files, names};
 
 type OfRows = fn(&mut Answerer, &Rows) -> Result<Vec<u32>>;
 type OfWindow = fn(&mut Sensor<Vec<u32>>) -> Result<Vec<u32>, flyhash::Error>;
-/// The accuracy and the calibration error on held-out examples, and the first row of each that was
-/// set aside.
-type Findings = (Option<f64>, Option<f64>, Vec<usize>);
+/// The accuracy and the calibration error on held-out examples, the first row of each that was
+/// set aside, and the error of each target.
+type Findings = (Option<f64>, Option<f64>, Vec<usize>, Vec<f64>);
 
 /// In place of a class.
 const NONE: u32 = u32::MAX;
@@ -45,6 +46,7 @@ struct Data<'py> {
     rate: Option<u32>,
     faults: Option<Bound<'py, PyAny>>,
     fault_starts: Vec<usize>,
+    targets: Option<Bound<'py, PyAny>>,
 }
 
 fn examples<'e>(rows: &'e Rows<'e>, starts: &'e [usize], rate: Option<u32>) -> Examples<'e> {
@@ -152,6 +154,8 @@ impl Memory {
         let view = array.view()?;
         let faults = data.faults.as_ref().map(Array::of).transpose()?;
         let faults = faults.as_ref().map(Array::view).transpose()?;
+        let targets = data.targets.as_ref().map(Array::of).transpose()?;
+        let targets = targets.as_ref().map(Array::view).transpose()?;
         let Data {
             starts,
             weights,
@@ -174,8 +178,12 @@ impl Memory {
             } else {
                 examples.with_groups(&groups)
             };
+            let targets = targets.map(|targets| targets.rows()).transpose()?;
+            let examples = targets
+                .as_ref()
+                .map_or(examples, |targets| examples.with_targets(targets));
             let learnt = settings.engine.learn(earlier, &examples, monitor);
-            monitor.retain(|note| is_warning(note, &labels));
+            monitor.retain(|note| is_warning(note, labels.is_empty() && targets.is_none()));
             let mut learnt = learnt?;
             let faults = faults.map(|faults| faults.rows()).transpose()?;
             let faults = faults
@@ -203,6 +211,11 @@ impl Memory {
             accuracy,
             learnt.calibration.map(|found| found.error),
             strays.map(|window| window.row).collect(),
+            held_out
+                .iter()
+                .flat_map(|held_out| &held_out.targets)
+                .map(|target| target.error)
+                .collect(),
         );
         Ok((Self(learnt.memory), findings))
     }
@@ -229,6 +242,11 @@ impl Memory {
     fn with_columns(&self, columns: &Bound<PyList>) -> PyResult<Self> {
         let columns = names::from_python(columns)?;
         self.changed(|memory| memory.set_columns(columns))
+    }
+
+    fn with_targets(&self, targets: &Bound<PyList>) -> PyResult<Self> {
+        let targets = names::from_python(targets)?;
+        self.changed(|memory| memory.set_targets(targets))
     }
 
     /// With this threshold at a sensitivity of 100, and its sensitivity as it is.
@@ -284,6 +302,38 @@ impl Memory {
         self.answer(rows, &starts, threads, of_rows, |sensor| {
             probabilities(sensor).map(widened)
         })
+    }
+
+    /// For each target: the bits of its value, its interval and their exponent, and whether it is far.
+    fn estimates<'py>(
+        &self,
+        rows: &Bound<'py, PyAny>,
+        starts: Vec<usize>,
+        threads: Option<usize>,
+    ) -> PyResult<Bound<'py, PyArray1<u32>>> {
+        self.answer(
+            rows,
+            &starts,
+            threads,
+            |_, _| Err(Error::NoTargets),
+            |sensor| {
+                let is_new = sensor.score()? > sensor.threshold();
+                let fields = |one: flyhash::Estimate| {
+                    [
+                        one.value,
+                        one.low,
+                        one.high,
+                        one.exponent.into(),
+                        (is_new || one.is_extrapolated).into(),
+                    ]
+                };
+                Ok(estimates(sensor)?
+                    .into_iter()
+                    .flat_map(fields)
+                    .map(i32::cast_unsigned)
+                    .collect())
+            },
+        )
     }
 
     /// For each window of the recordings that have these `starts`, or each clip: a channel, a
@@ -429,6 +479,11 @@ impl Memory {
     }
 
     #[getter]
+    fn targets(&self) -> Vec<&[u8]> {
+        names::to_python(self.0.targets())
+    }
+
+    #[getter]
     fn model(&self) -> Option<Model> {
         self.0.model().cloned().map(Model)
     }
@@ -491,10 +546,10 @@ fn budget_warning(held_out: &HeldOut) -> Option<Note> {
 
 /// Some notes only repeat the manual, or concern the novelty that a classifier's user has not asked
 /// for.
-fn is_warning(note: &Note, labels: &Strings) -> bool {
+fn is_warning(note: &Note, is_of_novelty: bool) -> bool {
     match note {
         Note::IgnoresStrength | Note::LikeEmbeddings => false,
-        Note::ConstantChannels(_) => labels.is_empty(),
+        Note::ConstantChannels(_) => is_of_novelty,
         _ => true,
     }
 }

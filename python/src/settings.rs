@@ -87,8 +87,8 @@ pub struct Settings {
 
 #[pymethods]
 impl Settings {
-    /// `parameters` are an estimator's, and say besides whether there are `labels`, `groups` and
-    /// `faults`, and whether they `append`.
+    /// `parameters` are an estimator's, and say besides whether there are `labels`, `targets`,
+    /// `groups` and `faults`, and whether they `append`.
     #[new]
     fn new(parameters: &Bound<PyDict>, sizes: &Sizes) -> PyResult<Self> {
         let given = Parameters(parameters);
@@ -100,6 +100,7 @@ impl Settings {
         let besides = Besides {
             append: given.is_true("append")?,
             labels: given.is_true("labels")?,
+            targets: given.is_true("targets")?,
             groups: given.is_true("groups")?,
             background: given.is_true("background")?,
             faults: given.is_true("faults")?,

@@ -18,7 +18,7 @@ def test_a_page_s_examples_run_in_order_and_print_what_it_says(page):
     assert done.stdout.splitlines() == re.findall(r"^print\(.*  # (.*)$", code, re.MULTILINE) != []
 
 
-@pytest.mark.parametrize("name", ["FlyHash", "FlyClassifier", "FlyNovelty", "Index", "dedup"])
+@pytest.mark.parametrize("name", ["FlyHash", "FlyClassifier", "FlyRegressor", "FlyNovelty", "Index", "dedup"])
 def test_a_docstring_s_example_runs(name):
     example = doctest.DocTestParser().get_doctest(getattr(flyhash_rs, name).__doc__, vars(flyhash_rs), name, None, None)
     results = doctest.DocTestRunner().run(example)

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from conftest import DIGITS, LABELS, ROOT, flycli, last_fields, noise, same_bytes
-from flyhash_rs import FlyClassifier, FlyHash, FlyNovelty, FlyPools, _examples
+from flyhash_rs import FlyClassifier, FlyHash, FlyNovelty, FlyPools, FlyRegressor, _examples
 from sklearn.utils.estimator_checks import check_estimator
 
 pytestmark = pytest.mark.filterwarnings("ignore:constant channels", "ignore:there is one class")
@@ -30,6 +30,7 @@ def exercises(part):
         (FlyNovelty(contamination=0.1), set()),
         # These two want outliers among the very rows that were given as normal.
         (FlyNovelty(), {"check_outliers_train", "check_outliers_fit_predict"}),
+        (FlyRegressor(), set()),
         # These want the length of a row to be fixed, but a row is a clip of any length.
         (FlyPools(), {"check_n_features_in", "check_n_features_in_after_fitting", "check_transformer_general"}),
     ],
