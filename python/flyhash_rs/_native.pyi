@@ -13,6 +13,7 @@ __all__ = [
     "Settings",
     "Sizes",
     "TooFew",
+    "Watcher",
     "VERSION",
     "check_finite",
     "conformed",

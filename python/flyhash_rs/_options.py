@@ -47,11 +47,11 @@ def seed(value: object) -> int:
 
 
 def sizes(estimator: Any) -> _native.Sizes:
-    """Of its `cells`, `winners`, `fan_in` and `seed`."""
+    """Of its `cells`, `winners`, `fan_in` and `seed`. One that has only the seed chooses the others itself."""
 
     def amount(option: str) -> float | None:
-        value = getattr(estimator, option)
+        value = getattr(estimator, option, None)
         return share(option, value) if isinstance(value, float | np.floating) else optional_count(option, value)
 
-    cells = optional_count("cells", estimator.cells)
+    cells = optional_count("cells", getattr(estimator, "cells", None))
     return _native.Sizes(cells, amount("winners"), amount("fan_in"), seed(estimator.seed))
