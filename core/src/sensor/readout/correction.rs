@@ -46,11 +46,16 @@ impl Correction {
         self.references[self.count as usize % REFERENCES] = [level, error];
         self.count = self.count.saturating_add(1);
         let kept = &self.references[..(self.count as usize).min(REFERENCES)];
-        let means = [0, 1].map(|part| {
-            let total = kept.iter().map(|pair| i64::from(pair[part])).sum();
-            rounded(total, kept.len() as u64)
-        });
-        let gaps = |pair: &[i32; 2]| [0, 1].map(|part| i64::from(pair[part]) - means[part]);
+        let mut levels = 0;
+        let mut errors = 0;
+        for &[level, error] in kept {
+            levels += i64::from(level);
+            errors += i64::from(error);
+        }
+        let centre = rounded(levels, kept.len() as u64);
+        let offset = rounded(errors, kept.len() as u64);
+        let gaps =
+            |&[level, error]: &[i32; 2]| [i64::from(level) - centre, i64::from(error) - offset];
 
         let doubt = DOUBT * i64::from(half_width);
         let widest = kept
@@ -64,8 +69,8 @@ impl Correction {
             squares += (of_level >> lost_bits).pow(2);
             products += (of_level >> lost_bits) * (of_error >> lost_bits);
         }
-        self.centre = means[0] as i32;
-        self.offset = means[1] as i32;
+        self.centre = centre as i32;
+        self.offset = offset as i32;
         self.slope = narrowed(rounded(products << SLOPE_BITS, squares as u64));
     }
 }
