@@ -520,7 +520,7 @@ fn reports_show_the_confusion_and_the_threshold_and_keep_names_as_text() {
         assert_eq!(
             (
                 page.contains("Accuracy "),
-                page.contains(">threshold ") && page.contains("<svg")
+                page.contains(">threshold<tspan ") && page.contains("<svg")
             ),
             (has_table, has_scores)
         );
