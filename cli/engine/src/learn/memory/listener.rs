@@ -122,6 +122,13 @@ impl SensorMemory {
         })
     }
 
+    /// Every row, window or clip of `data` that this memory answers for.
+    pub(super) fn spans_in(&self, data: &Dataset) -> Spans {
+        let window = (self.kind().example() != Example::Clip).then(|| self.window());
+        let hop = window.map_or(1, |_| self.hop());
+        Spans::cut(&data.segments, window, hop, usize::MAX)
+    }
+
     /// A copy that has learnt each window in turn as a device would, and their number.
     pub(crate) fn append(&self, data: &Dataset, observer: &dyn Observer) -> Result<(Self, usize)> {
         let mut listener = self.listener()?;
@@ -151,9 +158,7 @@ impl SensorMemory {
         let mut memory = self.with_state_of(&mut listener.sensor);
         // One that an earlier release began would know only these examples.
         if !self.envelope.0.is_empty() {
-            let window = (self.kind().example() != Example::Clip).then(|| self.window());
-            let hop = window.map_or(1, |_| self.hop());
-            let spans = Spans::cut(&data.segments, window, hop, usize::MAX);
+            let spans = self.spans_in(data);
             memory
                 .envelope
                 .widen(self.header.front_end, data.rows, &spans.all);

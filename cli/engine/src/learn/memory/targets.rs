@@ -1,13 +1,12 @@
 //! A memory of numbers: its estimates, and its correction by reference readings.
 
-use flyhash::fitting::{Example, REFERENCES};
+use flyhash::fitting::REFERENCES;
 use flyhash::{Estimate, Sensor};
 
 use super::Memory;
 use crate::error::require;
 use crate::learn::data::dataset::Dataset;
 use crate::learn::data::targets::Targets;
-use crate::learn::sensor::input::spans::Spans;
 use crate::{Error, Result, Rows, SensorMemory, Strings};
 
 /// [`Sensor::estimate`], in a list of their own.
@@ -71,14 +70,7 @@ impl SensorMemory {
                 wanted: "as many as were learnt",
             },
         )?;
-        let window = (self.kind().example() != Example::Clip).then(|| self.window());
-        let spans = Spans::cut(
-            &data.segments,
-            window,
-            window.map_or(1, |_| self.hop()),
-            usize::MAX,
-        )
-        .all;
+        let spans = self.spans_in(data).all;
         require(
             spans.len() <= REFERENCES,
             Error::TooManyReferences { found: spans.len() },

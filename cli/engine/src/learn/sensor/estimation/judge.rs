@@ -11,12 +11,12 @@ use crate::parallel::Parallel;
 /// a hundred millionth.
 const HEAVIEST_OF_FEATURES: f64 = 16.0;
 const PENALTIES_OF_FEATURES: i32 = 19;
-/// The same for the cells or pools, as a share of the sum of their variances.
+/// The penalties of the cells or pools fall by quarters from this share of the sum of their variances.
 const HEAVIEST_OF_HASH: f64 = 0.016;
 const PENALTIES_OF_HASH: i32 = 6;
 /// The log of the share of the squared error that a bolder setting must spare, as less may be luck.
 pub const CLEAR_GAIN: f64 = 0.02;
-/// The same for a lighter penalty, which is but a small step.
+/// The log of the share of the squared error that a lighter penalty must spare. It is but a small step.
 const GAIN_OF_A_PENALTY: f64 = 0.005;
 
 /// One target on one axis.
@@ -30,7 +30,7 @@ pub struct Column {
 /// How a column did with some penalties.
 #[derive(Clone)]
 pub struct Outcome {
-    /// That of the features, and that of the hash if it counts.
+    /// The penalty of the features, and that of the hash if it counts.
     pub penalties: (f64, Option<f64>),
     /// The level that each judged example got while it was held out.
     pub levels: Vec<i32>,
@@ -166,7 +166,7 @@ impl<'t> Table<'t> {
             .collect())
     }
 
-    /// The same with the hash where that clearly gains on the `linear` outcomes.
+    /// The best that each of `columns` does with the hash, or its `linear` outcome unless that clearly gains.
     pub fn with_hash(&self, columns: &[Column], linear: &[Outcome]) -> Result<Vec<Outcome>> {
         let Some(variance) = self.inputs.variance_of_hash() else {
             return Ok(linear.to_vec());

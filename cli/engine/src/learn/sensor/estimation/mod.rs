@@ -24,8 +24,8 @@ use trial::wild_targets;
 
 /// The sizes of wiring, from none at all.
 const CELLS: [usize; 4] = [0, 256, 512, 1024];
-/// A row takes no more cells than classes take at least, and so is as quick, unless it is given more RAM
-/// than the default.
+/// The most cells of a row, unless it is given more RAM than the default. It is the least that classes
+/// try within that RAM, so an estimate is as quick as a class.
 const USUAL_CELLS_OF_ROWS: usize = 256;
 /// Imprints only tell what is far from all that was learnt, which takes few.
 const MOST_IMPRINTS: usize = 32;
