@@ -19,7 +19,7 @@ int main(void) {
     uint16_t score;
     bool complete;
 
-    TRY(flyhash_sensor_open(&sensor, MEMORY_MODEL, MEMORY_MODEL_BYTES, memory_state, sizeof memory_state, ram, MEMORY_RAM_WORDS));
+    TRY(MEMORY_OPEN_SENSOR(&sensor, memory_state, sizeof memory_state, ram, MEMORY_RAM_WORDS));
     lap();
     TRY(flyhash_sensor_push_buffer(&sensor, &buffer, &len, &complete));
     TRY(flyhash_sensor_end_clip(&sensor));

@@ -24,7 +24,7 @@ int main(void) {
     uint16_t score;
     bool complete;
 
-    TRY(flyhash_sensor_open(&sensor, MEMORY_MODEL, MEMORY_MODEL_BYTES, memory_state, sizeof memory_state, ram, MEMORY_RAM_WORDS));
+    TRY(MEMORY_OPEN_SENSOR(&sensor, memory_state, sizeof memory_state, ram, MEMORY_RAM_WORDS));
     lap();
     for (size_t window = 0; window < COUNT(votes); window++) {
         TRY(flyhash_sensor_push_buffer(&sensor, &buffer, &len, &complete));

@@ -19,13 +19,13 @@ int main(void) {
     flyhash_event event;
     bool found;
 
-    TRY(flyhash_sensor_open(&sensor, MEMORY_MODEL, MEMORY_MODEL_BYTES, memory_state, sizeof memory_state, ram, MEMORY_SPOT_RAM_WORDS));
+    TRY(MEMORY_OPEN_SENSOR(&sensor, memory_state, sizeof memory_state, ram, MEMORY_SPOT_RAM_WORDS));
     for (size_t len; (len = (size_t)read(microphone, room, sizeof room) / 2) > 0;) {
         const int16_t *buffer = room;
         samples += len;
         lap();
         do {
-            TRY(flyhash_sensor_spot(&sensor, &buffer, &len, 100, &event, &found));
+            TRY(MEMORY_SPOT_EVENT(&sensor, &buffer, &len, 100, &event, &found));
             events += found;
         } while (found);
         const uint32_t taken = lap();
@@ -33,7 +33,7 @@ int main(void) {
         if (taken > most) most = taken;
     }
     do {
-        TRY(flyhash_sensor_end_stream(&sensor, 100, &event, &found));
+        TRY(MEMORY_END_STREAM(&sensor, 100, &event, &found));
         events += found;
     } while (found);
     say(instructions(ticks, scale) * MEMORY_RATE / samples);

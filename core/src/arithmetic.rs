@@ -13,31 +13,47 @@ pub fn log(value: u32) -> i32 {
     (256 * (31 - zeros) + fraction + ((fraction * (256 - fraction) * LOG_BEND) >> 16)) as i32
 }
 
-/// `total / count`, with halves rounded away from zero. A count of 0 counts as 1.
+/// `total / count`, a bit at a time, for a `count` above 0.
+#[inline(always)]
+fn long_division(mut total: u64, count: u64) -> u64 {
+    let places = count.leading_zeros().saturating_sub(total.leading_zeros());
+    let mut divisor = count << places;
+    let mut quotient = 0;
+    for _ in 0..=places {
+        quotient <<= 1;
+        if total >= divisor {
+            total -= divisor;
+            quotient |= 1;
+        }
+        divisor >>= 1;
+    }
+    quotient
+}
+
+/// `total / count`, where a count of 0 counts as 1. A device so does without the 700 bytes of the
+/// routine for 64 bits.
+#[cfg_attr(not(feature = "std"), inline(never))]
+pub fn divided(total: u64, count: u64) -> u64 {
+    let count = count.max(1);
+    match (u32::try_from(total), u32::try_from(count)) {
+        (Ok(total), Ok(count @ 1..)) => (total / count).into(),
+        _ if cfg!(feature = "std") => total / count,
+        _ => long_division(total, count),
+    }
+}
+
+/// [`divided`] with halves rounded away from zero.
 #[inline(never)]
 pub fn rounded(total: i64, count: u64) -> i64 {
-    let size = ((total.unsigned_abs() + count / 2) / count.max(1)) as i64;
+    let size = divided(total.unsigned_abs() + count / 2, count) as i64;
     if total < 0 { -size } else { size }
 }
 
-/// [`rounded`] for a `total` below 2⁶³, and at most `u32::MAX`. On a device it goes a bit at a
-/// time, which spares the 500 bytes of the routine for division.
+/// [`rounded`] for a `total` below 2⁶³, and at most `u32::MAX`.
 #[inline(never)]
 pub fn quotient(total: u64, count: u32) -> u32 {
-    let mut bits = total + u64::from(count / 2);
-    let count = u64::from(count.max(1));
-    if cfg!(feature = "std") {
-        bits /= count;
-    } else {
-        let mut remainder = 0;
-        for _ in 0..u64::BITS {
-            (remainder, bits) = (remainder << 1 | bits >> 63, bits << 1);
-            if remainder >= count {
-                (remainder, bits) = (remainder - count, bits | 1);
-            }
-        }
-    }
-    bits.try_into().unwrap_or(u32::MAX)
+    let quotient = divided(total + u64::from(count / 2), count.into());
+    quotient.try_into().unwrap_or(u32::MAX)
 }
 
 /// ⌊√`value`⌋, a bit at a time, which is smaller in flash than the standard one. A desktop has a
@@ -87,6 +103,19 @@ pub fn scrambled(number: u32) -> u32 {
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn long_division_is_exact_for_numbers_of_every_length() {
+        let numbers = || {
+            (0..64).flat_map(|bits| [u64::MAX >> bits, 1 << bits, 0xb504_f333_f9de_6485 >> bits])
+        };
+        for (total, count) in numbers()
+            .chain([0])
+            .flat_map(|total| numbers().map(move |count| (total, count)))
+        {
+            assert_eq!(super::long_division(total, count), total / count);
+        }
+    }
+
     #[test]
     fn a_root_is_exact_beside_every_kind_of_square() {
         let roots = (0..32).flat_map(|bits| {

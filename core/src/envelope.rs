@@ -8,6 +8,8 @@ pub(crate) type Head = [u8; HEAD];
 
 /// The bytes before the body.
 pub(crate) const HEAD: usize = 12;
+/// The low byte of the version.
+pub(crate) const VERSION_AT: usize = 8;
 /// The bytes after the body.
 pub(crate) const TAIL: usize = 4;
 

@@ -77,6 +77,9 @@ pub enum Error {
     NoSuchRow,
     /// A name has more than `max` bytes, or a zero byte.
     Name { max: usize },
+    /// The sensor needs code that its [`Stages`](crate::Stages) or its [`Spotter`](crate::Spotter)
+    /// leave out.
+    NoStage,
 }
 
 impl fmt::Display for Error {
@@ -123,6 +126,7 @@ impl fmt::Display for Error {
             Self::NotWritten => f.write_str("the record did not read back from the flash as it was written"),
             Self::NoSuchRow => f.write_str("the index has no row of that number"),
             Self::Name { max } => write!(f, "a name must have at most {max} bytes, and no zero byte"),
+            Self::NoStage => f.write_str("the sensor needs code that its stages or its spotter leave out"),
             Self::Misaligned => f.write_str("model bytes must start at an address that is a multiple of 4"),
         }
     }

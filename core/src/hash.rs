@@ -2,13 +2,15 @@
 
 use core::mem::MaybeUninit;
 
-use heapless::binary_heap::{BinaryHeap, Min};
-
 use crate::error::check_length;
+use crate::heap::Entry;
 use crate::row::{HAS_SIMD, Row};
 use crate::sample::{Samples, Sum};
 use crate::tag::{Fill, zeroed};
-use crate::{Backend, Error, Model, Sample};
+use crate::{Backend, Error, Model, Sample, banded};
+
+/// The entries of the heaps that a call may put on its stack.
+const HEAPS: [usize; 3] = [32, 128, 1024];
 
 impl Model<'_> {
     /// The tag of `row`: its `K` winning cells in ascending order. `K` must be the model's number
@@ -39,9 +41,9 @@ impl Model<'_> {
             return Ok(());
         }
         let by_heap = match self.winners() {
-            ..=32 => fill_by_heap::<32, false, S>,
-            33..=128 => fill_by_heap::<128, false, S>,
-            _ => fill_by_heap::<1024, false, S>,
+            winners if winners <= HEAPS[0] => fill_by_heap::<{ HEAPS[0] }, false, S>,
+            winners if winners <= HEAPS[1] => fill_by_heap::<{ HEAPS[1] }, false, S>,
+            _ => fill_by_heap::<{ HEAPS[2] }, false, S>,
         };
         let fill = self.way(row, tag.len(), by_heap)?;
         // SAFETY: a `Fill` writes only numbers to the tag.
@@ -49,6 +51,31 @@ impl Model<'_> {
             &mut *(&raw mut *tag as *mut [MaybeUninit<u32>])
         });
         Ok(())
+    }
+
+    /// [`Model::hash_into`] with the heap in `room` and not on the stack, which then takes under 1 KB
+    /// for any wiring. `room` must have an item for each winner. Banded wiring is no faster than a table
+    /// this way.
+    pub fn hash_in_room<S: Sample>(
+        &self,
+        row: &[S],
+        tag: &mut [u32],
+        room: &mut [i64],
+    ) -> Result<(), Error> {
+        check_length(self.winners(), tag.len())?;
+        check_length(self.winners(), room.len())?;
+        Row::new(self, row)?.winners(room, tag);
+        Ok(())
+    }
+
+    /// The most stack that the heap of [`Model::hash_into`], or its ring and shortlist, take on a
+    /// processor without SIMD.
+    #[doc(hidden)]
+    pub fn hash_stack_bytes(&self) -> usize {
+        let entries = HEAPS.into_iter().find(|&entries| entries >= self.winners());
+        let heap = size_of::<Entry>() * entries.unwrap_or(HEAPS[2]);
+        let words = self.wiring().bands().map(|_| banded::stack_words(self));
+        heap.max(4 * words.unwrap_or(0))
     }
 
     #[inline(always)]
@@ -65,9 +92,9 @@ impl Model<'_> {
         Row::new(self, row)?;
         let bands = self
             .wiring()
-            .checked_bands()
+            .bands_and_code()
             .filter(|_| !HAS_SIMD && !S::Sum::IS_FLOAT);
-        Ok(bands.map_or(by_heap, |bands| bands.code.hash_integers))
+        Ok(bands.map_or(by_heap, |(_, code)| code.hash_integers))
     }
 }
 
@@ -85,6 +112,6 @@ fn fill_by_heap<const N: usize, const IS_AS_LONG: bool, S: Sample>(
         Row::taken(model, S::conceal(row)),
         zeroed(tag).get_mut(..len),
     ) {
-        row.winners(BinaryHeap::<_, Min, N>::new().as_mut_view(), tag);
+        row.winners(&mut [0; N], tag);
     }
 }

@@ -15,6 +15,7 @@ mod draw;
 mod envelope;
 mod error;
 mod hash;
+mod heap;
 #[cfg(helium)]
 mod helium;
 mod index;
@@ -47,9 +48,9 @@ pub use learn::{Classifier, Novelty, Prediction, Rule};
 pub use model::{Model, Normalization, Offsets};
 pub use sample::Sample;
 
+pub use sensor::{Cause, Estimate, Event, Sensor, Spotter, Stages, to_sample};
 #[doc(hidden)]
-pub use sensor::fitting;
-pub use sensor::{Cause, Estimate, Event, Sensor, to_sample};
+pub use sensor::{SensorModel, fitting};
 pub use shape::Shape;
 pub use tag::{euclidean, hamming, overlap};
 #[doc(hidden)]

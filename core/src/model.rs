@@ -2,7 +2,6 @@
 
 use crate::error::check_length;
 use crate::sample::{Sum, is_tame};
-use crate::sensor::PoolReadout;
 use crate::{Error, Sample, Shape, Wiring};
 
 /// How a row is rescaled. It changes the values of a valued tag and never the winners.
@@ -51,7 +50,7 @@ pub struct Model<'a> {
     normalization: Normalization,
     // Invariant, relied on by unsafe code: one for each input.
     offsets: Offsets<'a>,
-    pub(crate) readout: Option<PoolReadout<'a>>,
+    readout: Option<&'a [u32]>,
 }
 
 impl<'a> Model<'a> {
@@ -108,6 +107,20 @@ impl<'a> Model<'a> {
             Ok(()) => Ok(Self { offsets, ..self }),
             Err(error) => Err(error),
         }
+    }
+
+    /// This model as that of a [`Sensor`](crate::Sensor) that hashes time, with the `words` of the
+    /// readout that `flycli export` gives for it. They stay where they are, in flash too, and the
+    /// sensor checks them against its state when it opens.
+    #[must_use]
+    pub const fn with_readout(mut self, words: &'a [u32]) -> Self {
+        self.readout = Some(words);
+        self
+    }
+
+    /// The words that [`Model::with_readout`] gave this model, if it has any.
+    pub const fn readout(&self) -> Option<&'a [u32]> {
+        self.readout
     }
 
     /// The model's wiring.

@@ -2,7 +2,8 @@
 
 use bytemuck::{Pod, cast_slice, try_cast_slice};
 
-use crate::envelope::{self, Crc, Head};
+use crate::banded::Bands;
+use crate::envelope::{self, Crc, Head, VERSION_AT};
 use crate::error::check_length;
 use crate::{Error, Model, Normalization, Offsets, Shape, Wiring};
 
@@ -49,6 +50,84 @@ fn bands<'a>(kind: u8, shape: Shape, _: u64, rest: &mut &'a [u8]) -> Result<Wiri
     }
 }
 
+/// The sizes as a file and a fingerprint have them.
+fn sizes(shape: Shape, winners: usize) -> [u32; 4] {
+    [shape.inputs(), shape.cells(), shape.fan_in(), winners].map(|size| size as u32)
+}
+
+/// What a model's file says before its arrays.
+struct Front {
+    shape: Shape,
+    winners: usize,
+    /// The kinds of normalisation, offsets and wiring.
+    kinds: [u8; 3],
+    seed: u64,
+}
+
+impl Front {
+    /// Checks the whole of `bytes`, and gives their front and what follows it.
+    #[inline(always)]
+    fn read<'a>(head: &Head, bytes: &'a [u8]) -> Result<(Self, &'a [u8]), Error> {
+        let body = envelope::open(head, bytes).map_err(|error| match error {
+            Error::Version { found: 1..=5 } => Error::OtherWiring,
+            error => error,
+        })?;
+        if bytes.as_ptr().addr() & 3 != 0 {
+            return Err(Error::Misaligned);
+        }
+        let ([inputs, cells, fan_in, winners, kinds, seed_low, seed_high], rest) =
+            envelope::words(body)?;
+        let shape = Shape::new(inputs as usize, cells as usize, fan_in as usize)?;
+        let [kinds @ .., 0] = kinds.to_le_bytes() else {
+            return Err(Error::Damaged);
+        };
+        let front = Self {
+            shape,
+            winners: winners as usize,
+            kinds,
+            seed: u64::from(seed_high) << 32 | u64::from(seed_low),
+        };
+        Ok((front, rest))
+    }
+}
+
+/// The bands, the winners and any readout in the file of a sensor's model, with a third of the code
+/// that reads any model.
+#[inline(always)]
+pub(crate) fn read_for_sensor(bytes: &[u8]) -> Result<(Bands<'_>, usize, &[u32]), Error> {
+    let head = match bytes.get(VERSION_AT) {
+        Some(4) => &BANDED[1],
+        Some(5) => POOLED,
+        _ => &BANDED[0],
+    };
+    let (front, mut rest) = Front::read(head, bytes)?;
+    let [_, offsets, kind] = front.kinds;
+    if offsets != 0 || kind & !HAS_SEED != HAS_BANDS {
+        return Err(Error::OtherModel);
+    }
+    let numbers = take(&mut rest, Wiring::banded_len(front.shape))?;
+    let readout = match head[VERSION_AT] {
+        5 => try_cast_slice(rest).map_err(|_| Error::Damaged)?,
+        _ => &[],
+    };
+    Ok((Bands::new(front.shape, numbers)?, front.winners, readout))
+}
+
+/// The [fingerprint](Model::fingerprint) of a model with these `bands` and no offsets.
+// Out of line, so that its buffer is not on the stack of all that opens a sensor.
+#[inline(never)]
+pub(crate) fn banded_fingerprint(bands: Bands, winners: usize) -> u32 {
+    let shape = bands.shape();
+    let mut crc = Crc::START.update(cast_slice(&sizes(shape, winners)));
+    let mut buffer = [0; Wiring::MAX_BANDED_FAN_IN];
+    let inputs = buffer.get_mut(..shape.fan_in()).unwrap_or_default();
+    for cell in 0..shape.cells() as u32 {
+        bands.wire_cell(cell, inputs);
+        crc = crc.update(cast_slice(inputs));
+    }
+    crc.finish()
+}
+
 impl<'a> Model<'a> {
     /// Checks the bytes of a model file and borrows its tables from them. They must start at a
     /// multiple of 4.
@@ -79,8 +158,7 @@ impl<'a> Model<'a> {
         }
     }
 
-    /// The same for one without a readout, which links no code for hashing time. It serves the C
-    /// interface.
+    /// The same for one without a readout. It serves the C interface.
     #[doc(hidden)]
     pub fn from_bare_banded_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
         Self::read_with_names(BANDED, bytes, bands)
@@ -91,7 +169,7 @@ impl<'a> Model<'a> {
         bytes: &'a [u8],
         wiring: ReadWiring<'a>,
     ) -> Result<Self, Error> {
-        let has_names = bytes.get(8) == Some(&heads[1][8]);
+        let has_names = bytes.get(VERSION_AT) == Some(&heads[1][VERSION_AT]);
         let (model, rest) = Self::read(&heads[usize::from(has_names)], bytes, wiring)?;
         if rest.is_empty() == has_names {
             Err(Error::Damaged)
@@ -106,20 +184,13 @@ impl<'a> Model<'a> {
         bytes: &'a [u8],
         wiring: ReadWiring<'a>,
     ) -> Result<(Self, &'a [u8]), Error> {
-        let body = envelope::open(head, bytes).map_err(|error| match error {
-            Error::Version { found: 1..=5 } => Error::OtherWiring,
-            error => error,
-        })?;
-        if bytes.as_ptr().addr() & 3 != 0 {
-            return Err(Error::Misaligned);
-        }
-        let ([inputs, cells, fan_in, winners, kinds, seed_low, seed_high], mut rest) =
-            envelope::words(body)?;
-        let shape = Shape::new(inputs as usize, cells as usize, fan_in as usize)?;
-        let seed = u64::from(seed_high) << 32 | u64::from(seed_low);
-        let [normalization, offsets, kind, 0] = kinds.to_le_bytes() else {
-            return Err(Error::Damaged);
-        };
+        let (front, mut rest) = Front::read(head, bytes)?;
+        let Front {
+            shape,
+            winners,
+            kinds: [normalization, offsets, kind],
+            seed,
+        } = front;
         let normalization = match normalization {
             0 => Normalization::Divisive,
             1 => Normalization::Center,
@@ -139,7 +210,7 @@ impl<'a> Model<'a> {
             wiring.drawn_from(seed)
         };
         Ok((
-            Self::new(wiring, winners as usize)?
+            Self::new(wiring, winners)?
                 .with_normalization(normalization)
                 .with_offsets(offsets)?,
             rest,
@@ -172,39 +243,12 @@ impl<'a> Model<'a> {
 
     /// A CRC-32 of what decides the winners: sizes, offsets and wiring, however the wiring is held.
     pub fn fingerprint(&self) -> u32 {
-        let mut crc = self.crc_before_wiring();
+        let mut crc = Crc::START
+            .update(cast_slice(&sizes(self.shape(), self.winners())))
+            .update(self.stored_offsets().1);
         self.wiring()
             .for_each_cell(|_, inputs| crc = crc.update(cast_slice(inputs)));
         crc.finish()
-    }
-
-    /// The same, or none for tableless wiring, whose generator a sensor's firmware so does not
-    /// link.
-    #[inline(never)]
-    pub(crate) fn stored_fingerprint(&self) -> Option<u32> {
-        let mut crc = self.crc_before_wiring();
-        let mut buffer = [0; Wiring::MAX_BANDED_FAN_IN];
-        for cell in 0..self.shape().cells() as u32 {
-            crc = crc.update(cast_slice(self.wiring().cell(cell, &mut buffer)?));
-        }
-        Some(crc.finish())
-    }
-
-    #[inline(always)]
-    fn crc_before_wiring(&self) -> Crc {
-        Crc::START
-            .update(cast_slice(&self.sizes()))
-            .update(self.stored_offsets().1)
-    }
-
-    fn sizes(&self) -> [u32; 4] {
-        let shape = self.shape();
-        [
-            shape.inputs() as u32,
-            shape.cells() as u32,
-            shape.fan_in() as u32,
-            self.winners() as u32,
-        ]
     }
 
     fn stored_offsets(&self) -> (u8, &[u8]) {
@@ -232,7 +276,7 @@ impl<'a> Model<'a> {
             self.readout()
                 .map_or(&bands.map_or(PLAIN, |_| BANDED)[0], |_| POOLED),
         );
-        visit(cast_slice(&self.sizes()));
+        visit(cast_slice(&sizes(self.shape(), self.winners())));
         visit(&[normalization, offsets_kind, wiring_kind, 0]);
         visit(&seed.unwrap_or(0).to_le_bytes());
         for part in [

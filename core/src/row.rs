@@ -1,8 +1,9 @@
 //! The sums of one row.
 
 use crate::error::check_length;
+use crate::heap::Entry;
 use crate::sample::{Sample, Samples, Sum, is_tame};
-use crate::winners::{Contest, Heap, select};
+use crate::winners::{Contest, select};
 use crate::{Error, Model, Offsets, Wiring};
 
 /// Whether four cells at a time pay. A microcontroller lacks the registers.
@@ -99,11 +100,12 @@ impl<'r, S: Sample> Row<'r, S> {
         outcome
     }
 
-    /// Fills `tag`, which is no longer than the number of cells, with the winners.
+    /// Fills `tag`, which is no longer than the number of cells, with the winners. The heap lies in
+    /// `room`, which must not be empty.
     #[inline(always)]
-    pub(crate) fn winners(&self, heap: &mut Heap<S::Sum>, tag: &mut [u32]) {
+    pub(crate) fn winners(&self, room: &mut [Entry], tag: &mut [u32]) {
         let cells = self.wiring.shape().cells();
-        select(heap, cells, tag, &|contest| {
+        select(room, cells, tag, &|contest| {
             with_input!(self, |input, PLAIN| scan::<_, PLAIN>(
                 self.wiring,
                 input,

@@ -5,66 +5,12 @@
 //! What it holds is always the best of all that it saw, so if it ends full, it is exact. If the
 //! winners crowd into the first cells it ends short, and a second pass runs with the whole heap.
 
-use core::cmp::Ordering;
-use core::marker::PhantomData;
-
-use heapless::binary_heap::{BinaryHeapView, Min};
-
+use crate::heap::{Entry, Heap, cell_of, entry, sum_of};
 use crate::sample::Sum;
-
-/// A sum and its cell in one integer. The greater entry wins: the larger sum, then the lower cell.
-pub(crate) struct Entry<T>(i64, PhantomData<T>);
-
-impl<T: Sum> Entry<T> {
-    #[inline(always)]
-    fn new(sum: T, cell: u32) -> Self {
-        Self(i64::from(sum.key()) << 32 | i64::from(!cell), PhantomData)
-    }
-
-    fn sum(&self) -> T {
-        T::from_key((self.0 >> 32) as i32)
-    }
-
-    fn cell(&self) -> u32 {
-        !(self.0 as u32)
-    }
-}
-
-impl<T: Sum> Ord for Entry<T> {
-    #[inline(always)]
-    fn cmp(&self, other: &Self) -> Ordering {
-        T::note_comparison();
-        // No two entries are equal, as their cells differ, and leaving that case out halves the
-        // comparison.
-        if self.0 < other.0 {
-            Ordering::Less
-        } else {
-            Ordering::Greater
-        }
-    }
-}
-
-impl<T: Sum> PartialOrd for Entry<T> {
-    #[inline(always)]
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<T: Sum> PartialEq for Entry<T> {
-    fn eq(&self, other: &Self) -> bool {
-        self.0 == other.0
-    }
-}
-
-impl<T: Sum> Eq for Entry<T> {}
-
-pub(crate) type Heap<T> = BinaryHeapView<Entry<T>, Min>;
 
 /// One pass over the cells.
 pub(crate) struct Contest<'h, T> {
-    heap: &'h mut Heap<T>,
-    wanted: usize,
+    heap: Heap<'h, T>,
     /// The cell from which the heap may hold one more entry. Each entry puts it `step` cells
     /// further.
     room_from: i32,
@@ -73,7 +19,7 @@ pub(crate) struct Contest<'h, T> {
     step: i32,
     bend: i32,
     /// Entries from here up were taken by earlier rounds.
-    ceiling: i64,
+    ceiling: Entry,
     bar: T,
 }
 
@@ -88,67 +34,68 @@ impl<T: Sum> Contest<'_, T> {
     /// later tie loses.
     #[inline(never)]
     pub(crate) fn offer(&mut self, sum: T, cell: u32) -> T {
-        let entry = Entry::new(sum, cell);
-        if entry.0 >= self.ceiling {
+        let entry = entry(sum, cell);
+        if entry >= self.ceiling {
             return self.bar;
         }
         if cell as i32 >= self.room_from {
-            // Cannot fail: `wanted` is within the capacity.
-            let _ = self.heap.push(entry);
-            self.room_from = if self.heap.len() < self.wanted {
-                self.room_from + (self.step >> 4)
-            } else {
+            self.heap.push(entry);
+            self.room_from = if self.heap.is_full() {
                 i32::MAX
+            } else {
+                self.room_from + (self.step >> 4)
             };
             self.step += self.bend;
             if cell as i32 >= self.room_from {
                 return self.bar;
             }
-        } else if let Some(mut weakest) = self.heap.peek_mut() {
-            *weakest = entry;
+        } else {
+            self.heap.replace_weakest(entry);
         }
-        if let Some(weakest) = self.heap.peek() {
-            self.bar = weakest.sum();
+        if let Some(weakest) = self.heap.weakest() {
+            self.bar = sum_of(weakest);
         }
         self.bar
     }
 }
 
 /// Fills `tag` with the winners among `cells` cells, in ascending order. `scan` offers every sum
-/// above the bar. A tag longer than the heap is found in rounds, each of which takes the best that
+/// above the bar. The heap lies in `room`. A longer tag is found in rounds, each of which takes the best that
 /// the earlier ones left.
 pub(crate) fn select<T: Sum>(
-    heap: &mut Heap<T>,
+    room: &mut [Entry],
     cells: usize,
     tag: &mut [u32],
     scan: &dyn Fn(&mut Contest<T>),
 ) {
-    let mut ceiling = i64::MAX;
+    let mut ceiling = Entry::MAX;
     let mut found = 0;
     while found < tag.len() {
-        let wanted = (tag.len() - found).min(heap.capacity()).max(1);
+        let wanted = (tag.len() - found).min(room.len());
+        let Some(entries @ [_, ..]) = room.get_mut(..wanted) else {
+            return;
+        };
         // In 16ths of a cell. Steps go from 9/16 of the winners' mean spacing to 19/16, and so end
         // at 7/8 of the cells. With a few winners chance has too much say, and the whole heap is
         // used from the start.
         let spacing = if wanted < 16 {
             0
         } else {
-            (cells / wanted) as i32
+            (cells / entries.len()) as i32
         };
         let mut step = 9 * spacing;
-        let mut bend = (10 * spacing as u32 / wanted as u32) as i32;
+        let mut bend = (10 * spacing as u32 / entries.len() as u32) as i32;
         loop {
-            heap.clear();
-            scan(&mut Contest {
-                heap,
-                wanted,
+            let mut contest = Contest {
+                heap: Heap::new(entries),
                 room_from: -step / 4,
                 step,
                 bend,
                 ceiling,
                 bar: T::LOWEST,
-            });
-            if heap.len() == wanted || step == 0 {
+            };
+            scan(&mut contest);
+            if contest.heap.is_full() || step == 0 {
                 break;
             }
             (step, bend) = (0, 0);
@@ -156,16 +103,16 @@ pub(crate) fn select<T: Sum>(
         let Some(merged) = tag.get_mut(..found + wanted) else {
             return;
         };
-        merge(heap, cells as u32, merged, found);
+        merge(entries, cells as u32, merged, found);
         found += wanted;
-        ceiling = heap.peek().map_or(i64::MIN, |weakest| weakest.0);
+        ceiling = entries[0];
     }
 }
 
-/// Merges the heap's cells into the `sorted` ascending cells at the start of `tag`, working down
+/// Merges the cells of `entries` into the `sorted` ascending cells at the start of `tag`, working down
 /// from its end. Cells are ordered by marking them in a bitmap, a window at a time, which costs far
 /// less than a sort.
-fn merge<T: Sum>(heap: &Heap<T>, cells: u32, tag: &mut [u32], mut sorted: usize) {
+fn merge(entries: &[Entry], cells: u32, tag: &mut [u32], mut sorted: usize) {
     const WORDS: usize = 64;
     const WINDOW: u32 = 32 * WORDS as u32;
     let mut free = tag.len();
@@ -174,12 +121,12 @@ fn merge<T: Sum>(heap: &Heap<T>, cells: u32, tag: &mut [u32], mut sorted: usize)
     while top > 0 {
         // Bit n stands for cell `top - 1 - n`.
         let mut next_top = 0;
-        for entry in heap.iter() {
-            let depth = (top - 1).wrapping_sub(entry.cell());
+        for cell in entries.iter().copied().map(cell_of) {
+            let depth = (top - 1).wrapping_sub(cell);
             if depth < WINDOW {
                 marks[depth as usize / 32] |= 1 << (depth % 32);
-            } else if entry.cell() < top {
-                next_top = next_top.max(entry.cell() + 1);
+            } else if cell < top {
+                next_top = next_top.max(cell + 1);
             }
         }
         for (word, bits) in (0..).zip(&mut marks) {

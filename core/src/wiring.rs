@@ -2,7 +2,7 @@
 
 use rand_core::Rng;
 
-use crate::banded::Bands;
+use crate::banded::{self, Bands};
 use crate::draw::{draw_cell, generator};
 use crate::error::check_length;
 use crate::{Error, Shape};
@@ -13,7 +13,8 @@ pub struct Wiring<'a> {
     shape: Shape,
     // Invariant, relied on by unsafe code: `shape.synapses()` indices, each below `shape.inputs()`.
     table: Option<&'a [u16]>,
-    bands: Option<Bands<'a>>,
+    // The numbers of checked `Bands`, and the code that only they need.
+    bands: Option<(&'a [u16], &'static banded::Code)>,
     // Present whenever the table and the bands are not.
     seed: Option<u64>,
 }
@@ -101,11 +102,11 @@ impl<'a> Wiring<'a> {
         })
     }
 
-    pub(crate) const fn of_bands(shape: Shape, bands: Bands<'a>) -> Self {
+    pub(crate) const fn of_bands(bands: Bands<'a>) -> Self {
         Self {
-            shape,
+            shape: bands.shape,
             table: None,
-            bands: Some(bands),
+            bands: Some((bands.numbers, &banded::CODE)),
             seed: None,
         }
     }
@@ -113,12 +114,12 @@ impl<'a> Wiring<'a> {
     /// Writes out any wiring as a `table` of `shape.synapses()` indices, which gives the same tags.
     pub fn to_table<'t>(&self, table: &'t mut [u16]) -> Result<Wiring<'t>, Error> {
         check_length(self.shape.synapses(), table.len())?;
-        match (self.table, &self.bands) {
+        match (self.table, self.checked_bands()) {
             (Some(own), _) => table
                 .iter_mut()
                 .zip(own)
                 .for_each(|(slot, &input)| *slot = input),
-            (_, Some(bands)) => bands.write_table(self.shape, table),
+            (_, Some(bands)) => bands.write_table(table),
             _ => return Wiring::draw(self.shape, self.seed.unwrap_or(0), table),
         }
         Ok(Wiring {
@@ -149,16 +150,23 @@ impl<'a> Wiring<'a> {
     /// The numbers of banded wiring: the input at each place of the ring, and then each band's
     /// starts.
     pub const fn bands(&self) -> Option<&'a [u16]> {
-        if let Some(bands) = &self.bands {
-            Some(bands.numbers)
+        if let Some((numbers, _)) = self.bands {
+            Some(numbers)
         } else {
             None
         }
     }
 
     #[inline(always)]
-    pub(crate) const fn checked_bands(&self) -> Option<&Bands<'a>> {
-        self.bands.as_ref()
+    pub(crate) fn checked_bands(&self) -> Option<Bands<'a>> {
+        self.bands_and_code().map(|(bands, _)| bands)
+    }
+
+    #[inline(always)]
+    pub(crate) fn bands_and_code(&self) -> Option<(Bands<'a>, &'static banded::Code)> {
+        let shape = self.shape;
+        let (numbers, code) = self.bands?;
+        Some((Bands { shape, numbers }, code))
     }
 
     /// The seed, if the wiring came from one.
@@ -171,11 +179,11 @@ impl<'a> Wiring<'a> {
     #[inline(always)]
     pub(crate) fn cell<'b>(&'b self, cell: u32, buffer: &'b mut [u16]) -> Option<&'b [u16]> {
         let fan_in = self.shape.fan_in();
-        let Some(bands) = &self.bands else {
+        let Some((bands, code)) = self.bands_and_code() else {
             return self.table?.get(cell as usize * fan_in..)?.get(..fan_in);
         };
         let inputs = buffer.get_mut(..fan_in)?;
-        (bands.code.wire_cell)(bands, &self.shape, cell, inputs);
+        (code.wire_cell)(&bands, cell, inputs);
         Some(inputs)
     }
 
@@ -210,8 +218,8 @@ impl<'a> Wiring<'a> {
         };
         let mut rng = generator(self.seed.unwrap_or(0));
         for cell in 0..self.shape.cells() as u32 {
-            match &self.bands {
-                Some(bands) => (bands.code.wire_cell)(bands, &self.shape, cell, inputs),
+            match self.bands_and_code() {
+                Some((bands, code)) => (code.wire_cell)(&bands, cell, inputs),
                 None => draw_cell(&mut rng, self.shape.inputs(), inputs),
             }
             visit(cell, inputs);

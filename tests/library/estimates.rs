@@ -166,7 +166,7 @@ proptest! {
     fn a_trend_is_the_line_of_least_squares(samples in vec(any::<i16>(), 2..300)) {
         let len = samples.len();
         let mut features = [0; 2];
-        extract(&FrontEnd::of_trends(1, len, 1, None).unwrap(), &samples, len, &mut features);
+        extract(&FrontEnd::of_trends(1, len, 1, None).unwrap(), &samples, len, &mut features).unwrap();
         let points: Vec<_> = samples.iter().enumerate().map(|(at, &sample)| (at as f64, sample.into())).collect();
         let (slope, middle, mean) = line(&points, 0.0);
         for (found, wanted) in features.into_iter().zip([mean + slope * middle, 2.0 * slope * middle]) {

@@ -2,7 +2,7 @@
 
 use std::ops::Add;
 
-use flyhash::fitting::{Samples, hash_in_words, scratch_words};
+use flyhash::fitting::{Samples, bands_of, hash_in_words, scratch_words};
 use flyhash::{Backend, Batch, Model, Offsets, Sample, Scratch, Shape, Wiring};
 use proptest::prelude::*;
 use rand::{RngExt, SeedableRng};
@@ -117,6 +117,11 @@ fn check_wiring<S: Sample, T>(
             let (mut tag, mut values) = (vec![0; k], vec![0.0; k]);
             model(wiring).hash_into(row, &mut tag).unwrap();
             assert_eq!(tag, winners, "row {n} alone");
+            tag.fill(0);
+            model(wiring)
+                .hash_in_room(row, &mut tag, &mut vec![-1; k])
+                .unwrap();
+            assert_eq!(tag, winners, "row {n} in room that is lent");
             model(wiring)
                 .values(row, &tag, bin_width, &mut values)
                 .unwrap();
@@ -138,7 +143,12 @@ fn check_wiring<S: Sample, T>(
                     scratch_words(d, k)
                 }
             ];
-            hash_in_words(&model(drawn), &|at| centred[at] as i32, room, &mut tag);
+            hash_in_words(
+                bands_of(&drawn).unwrap(),
+                &|at| centred[at] as i32,
+                room,
+                &mut tag,
+            );
             assert_eq!(tag, winners, "row {n} as on a microcontroller");
         }
         expected.extend(winners);

@@ -35,7 +35,7 @@ fn check_features(channels: &[Vec<i16>], bins: usize) {
     )
     .unwrap();
     let mut features = vec![0; front_end.features()];
-    extract(&front_end, &channels.concat(), len, &mut features);
+    extract(&front_end, &channels.concat(), len, &mut features).unwrap();
     let mut found = features.into_iter().map(f64::from);
     let channels: Vec<Vec<f64>> = channels
         .iter()
@@ -192,7 +192,7 @@ proptest! {
             let rows = &samples[start * channels..][..window * channels];
             let by_channel: Vec<i16> = (0..channels).flat_map(|at| rows[at..].iter().step_by(channels)).copied().collect();
             let mut features = vec![0; front_end.features()];
-            extract(&front_end, &by_channel, window, &mut features);
+            extract(&front_end, &by_channel, window, &mut features).unwrap();
             features
         };
         let expected: Vec<_> = (0..=200 - window).step_by(hop).map(features_at).collect();

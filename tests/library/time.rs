@@ -36,7 +36,7 @@ fn check_pools(channels: &[Vec<i16>], dilations: usize, groups_a_bank: usize, se
     for backend in Backend::available().map(Some).chain([None]) {
         let (mut found, mut room) = (Vec::new(), vec![u32::MAX; patch_words(channels.len(), len)]);
         Banks {
-            wiring: &wiring,
+            bands: flyhash::fitting::bands_of(&wiring).unwrap(),
             dilations,
             backend,
         }

@@ -28,6 +28,7 @@ mod sandbox;
 mod search;
 mod sensors;
 mod sound;
+mod stages;
 mod streams;
 mod tag_index;
 mod train;

@@ -162,6 +162,13 @@ pub fn sensor_facts(memory: &Memory, sensor: &SensorMemory) -> Facts {
         "RAM",
         format!("at most {} bytes, stack included", sensor.ram_bytes()),
     ));
+    facts.push((
+        "to learn",
+        format!(
+            "{} bytes of that flash, which firmware saves if it only classifies and scores",
+            sensor.learning_bytes()
+        ),
+    ));
     let to_spot = match sensor.spotting_bytes() {
         (0, flash) => format!("at most {flash} bytes more of flash"),
         (ram, flash) => format!("{ram} bytes more of RAM, and at most {flash} of flash"),

@@ -69,9 +69,9 @@ static void spot(void) {
         flyhash_event event;
         bool found;
         if (len > 0) {
-            TRY(flyhash_sensor_spot(&sensor, &buffer, &len, 100, &event, &found));
+            TRY(STROKES_SPOT_EVENT(&sensor, &buffer, &len, 100, &event, &found));
         } else {
-            TRY(flyhash_sensor_end_stream(&sensor, 100, &event, &found));
+            TRY(STROKES_END_STREAM(&sensor, 100, &event, &found));
             if (!found) break;
         }
         if (!found) continue;
@@ -85,8 +85,7 @@ static void spot(void) {
 int main(void) {
     const uint8_t *state;
     size_t len;
-    TRY(flyhash_sensor_open(&sensor, STROKES_MODEL, STROKES_MODEL_BYTES, strokes_state, sizeof strokes_state, ram,
-                            STROKES_SPOT_RAM_WORDS));
+    TRY(STROKES_OPEN_SENSOR(&sensor, strokes_state, sizeof strokes_state, ram, STROKES_SPOT_RAM_WORDS));
     REQUIRE(flyhash_sensor_end_clip(&sensor) == FLYHASH_NO_WINDOW);
     compare(before, before + COUNT(before));
     spot();

@@ -40,8 +40,9 @@ int main(void) {
     static uint8_t flash[GAS_MOST_STATE_BYTES];
     const uint8_t *state;
     size_t len;
-    REQUIRE(strcmp(gas_target_names[0], "ppm") == 0);
-    TRY(flyhash_sensor_open(&sensor, GAS_MODEL, GAS_MODEL_BYTES, gas_state, sizeof gas_state, ram, GAS_RAM_WORDS));
+    const char *const targets[] = GAS_TARGET_NAMES, *const channels[] = GAS_CHANNEL_NAMES;
+    REQUIRE(strcmp(targets[0], "ppm") == 0 && COUNT(channels) == GAS_CHANNELS);
+    TRY(GAS_OPEN_SENSOR(&sensor, gas_state, sizeof gas_state, ram, GAS_RAM_WORDS));
     for (size_t row = 0; row < COUNT(references); row++) {
         push(references[row]);
         TRY(flyhash_sensor_correct(&sensor, references[row] + GAS_CHANNELS, GAS_TARGETS));
@@ -49,7 +50,7 @@ int main(void) {
     TRY(flyhash_sensor_seal(&sensor, &state, &len));
     memcpy(flash, state, len);
 
-    TRY(flyhash_sensor_open(&sensor, GAS_MODEL, GAS_MODEL_BYTES, flash, sizeof flash, ram, GAS_RAM_WORDS));
+    TRY(GAS_OPEN_SENSOR(&sensor, flash, sizeof flash, ram, GAS_RAM_WORDS));
     for (size_t row = 0; row < COUNT(aged); row++) compare(aged[row]);
     TRY(flyhash_sensor_forget_references(&sensor));
     for (size_t row = 0; row < COUNT(later); row++) compare(later[row]);

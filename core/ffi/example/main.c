@@ -135,6 +135,10 @@ static void check_errors(const flyhash_model *model) {
     REQUIRE(flyhash_hash_u8(&failed, digits, HALFWAY_INPUTS, tag, HALFWAY_WINNERS) == FLYHASH_BAD_HANDLE);
     REQUIRE(flyhash_hash_u8(model, digits, HALFWAY_INPUTS - 1, tag, HALFWAY_WINNERS) == FLYHASH_BAD_LENGTH);
     REQUIRE(flyhash_hash_u8(model, NULL, HALFWAY_INPUTS, tag, HALFWAY_WINNERS) == FLYHASH_BAD_POINTER);
+    int64_t room[HALFWAY_WINNERS];
+    REQUIRE(flyhash_hash_in_room_u8(model, digits, HALFWAY_INPUTS, tag, HALFWAY_WINNERS, NULL) == FLYHASH_BAD_POINTER);
+    TRY(flyhash_hash_in_room_u8(model, digits, HALFWAY_INPUTS, tag, HALFWAY_WINNERS, room));
+    REQUIRE(memcmp(tag, tag_of(model, 0), sizeof tag) == 0);
     REQUIRE(flyhash_model_draw(&failed, 5, 10, 6, 2, 0, NULL, 0) == FLYHASH_BAD_ARGUMENT);
     memcpy((char *)&ram + 1, halfway_bytes, sizeof halfway_bytes);
     REQUIRE(flyhash_model_open(&failed, (char *)&ram + 1, sizeof halfway_bytes) == FLYHASH_MISALIGNED);
@@ -147,7 +151,7 @@ static void check_empty_index(void) {
     static const int16_t mean[] = {50, 50, 50}, rows[][3] = {{90, 0, 40}, {0, 90, 60}};
     static const float query[] = {5.5f, 80.0f, 60.0f}, far[] = {-300.0f, -300.0f, 0.0f}, targets[] = {1.5f, 2.5f};
     const flyhash_empty_index empty = {3, 4, 500, mean, false, 1, 7};
-    uint32_t words[FLYHASH_EMPTY_INDEX_WORDS(3)], room[FLYHASH_EMPTY_INDEX_RAM_WORDS(3, 4, 1)], journal[32] = {0}, number;
+    uint32_t words[FLYHASH_EMPTY_INDEX_WORDS(3)], room[FLYHASH_RAM_OF_EMPTY_INDEX(3, 4, 1)], journal[32] = {0}, number;
     const flyhash_flash flash = {journal, sizeof journal, write_ram, journal};
     flyhash_index index;
     flyhash_neighbour nearest[2];

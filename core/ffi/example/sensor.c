@@ -97,8 +97,7 @@ static void learn_rowing(void) { TRY(flyhash_sensor_learn(&sensor, EXERCISES_CLA
 static void go_on_from_the_desktop(void) {
     const uint8_t *state;
     size_t len, classes;
-    TRY(flyhash_sensor_open(&sensor, EXERCISES_MODEL, EXERCISES_MODEL_BYTES, exercises_state, sizeof exercises_state, ram,
-                            EXERCISES_RAM_WORDS));
+    TRY(EXERCISES_OPEN_SENSOR(&sensor, exercises_state, sizeof exercises_state, ram, EXERCISES_RAM_WORDS));
     expected = before;
     stream(unseen, COUNT(unseen), 1, compare);
     REQUIRE(expected == before + COUNT(before));

@@ -29,9 +29,9 @@ static void spot(bool was_taught) {
         bool found;
         if (len == 0) len = (size_t)read(microphone, room, sizeof room) / 2, buffer = room;
         if (len > 0) {
-            TRY(flyhash_sensor_spot(&sensor, &buffer, &len, SENSITIVITY, &event, &found));
+            TRY(WAKE_SPOT_EVENT(&sensor, &buffer, &len, SENSITIVITY, &event, &found));
         } else {
-            TRY(flyhash_sensor_end_stream(&sensor, SENSITIVITY, &event, &found));
+            TRY(WAKE_END_STREAM(&sensor, SENSITIVITY, &event, &found));
             if (!found) break;
         }
         if (found) {
@@ -47,7 +47,7 @@ static void spot(bool was_taught) {
 int main(void) {
     const uint8_t *state;
     size_t len;
-    TRY(flyhash_sensor_open(&sensor, WAKE_MODEL, WAKE_MODEL_BYTES, wake_state, sizeof wake_state, ram, WAKE_SPOT_RAM_WORDS));
+    TRY(WAKE_OPEN_TO_SPOT(&sensor, wake_state, sizeof wake_state, ram, WAKE_SPOT_RAM_WORDS));
     spot(false);
     TRY(flyhash_sensor_seal(&sensor, &state, &len)); /* store these bytes, and open them next time */
     spot(true);

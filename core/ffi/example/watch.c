@@ -8,7 +8,7 @@
 
 #define ROWS (COUNT(readings) / PUMP_CHANNELS)
 #define SECONDS_A_ROW 600
-#define WORDS FLYHASH_WATCH_WORDS(PUMP_CHANNELS)
+#define WORDS FLYHASH_WORDS_OF_WATCH(PUMP_CHANNELS)
 
 static const int16_t readings[] = {
 #include "pump-readings.inc"
@@ -60,7 +60,7 @@ static void follow_a_memory(void) {
     static flyhash_sensor sensor;
     static uint32_t sensor_ram[PUMP_RAM_WORDS];
     const uint32_t *expected = with_memory;
-    TRY(flyhash_sensor_open(&sensor, PUMP_MODEL, PUMP_MODEL_BYTES, pump_state, sizeof pump_state, sensor_ram, PUMP_RAM_WORDS));
+    TRY(PUMP_OPEN_SENSOR(&sensor, pump_state, sizeof pump_state, sensor_ram, PUMP_RAM_WORDS));
     TRY(flyhash_watch_open(&watch, pump_watch_start, sizeof pump_watch_start, ram, PUMP_WATCH_WORDS));
     for (uint32_t row = 0; row < ROWS; row++) {
         flyhash_condition condition;

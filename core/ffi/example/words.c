@@ -49,9 +49,9 @@ static void spot(const uint32_t *expected, const uint32_t *end) {
         bool found;
         if (len == 0) len = listen(&left, &buffer);
         if (len > 0) {
-            TRY(flyhash_sensor_spot(&sensor, &buffer, &len, SENSITIVITY, &event, &found));
+            TRY(WORDS_SPOT_EVENT(&sensor, &buffer, &len, SENSITIVITY, &event, &found));
         } else {
-            TRY(flyhash_sensor_end_stream(&sensor, SENSITIVITY, &event, &found));
+            TRY(WORDS_END_STREAM(&sensor, SENSITIVITY, &event, &found));
             if (!found) break;
         }
         if (found) {
@@ -77,7 +77,7 @@ int main(void) {
     const uint8_t *state;
     size_t len;
     microphone = open(MICROPHONE, O_RDONLY);
-    TRY(flyhash_sensor_open(&sensor, WORDS_MODEL, WORDS_MODEL_BYTES, words_state, sizeof words_state, ram, WORDS_SPOT_RAM_WORDS));
+    TRY(WORDS_OPEN_SENSOR(&sensor, words_state, sizeof words_state, ram, WORDS_SPOT_RAM_WORDS));
     spot(before, before + COUNT(before));
 
     for (size_t n = 0; n < COUNT(new_word); n++) teach(new_word[n], WORDS_CLASSES);

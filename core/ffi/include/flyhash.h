@@ -40,6 +40,7 @@ typedef int32_t flyhash_status;
 #define FLYHASH_NOT_WRITTEN 20  /* a record did not read back as it was written; it does not count, so call again */
 #define FLYHASH_NO_ROW 21       /* the index has no row of that number */
 #define FLYHASH_BAD_NAME 22     /* too long, or with a zero byte */
+#define FLYHASH_NO_STAGE 23     /* the sensor needs code that its stages or its spotter leave out */
 
 typedef struct { uint64_t opaque[20]; } flyhash_model;
 typedef struct { uint64_t opaque[20]; } flyhash_novelty;
@@ -82,6 +83,15 @@ flyhash_status flyhash_model_sizes(const flyhash_model *model, size_t sizes[4]);
 flyhash_status flyhash_hash_u8(const flyhash_model *model, const uint8_t *row, size_t inputs, uint32_t *tag, size_t winners);
 flyhash_status flyhash_hash_i16(const flyhash_model *model, const int16_t *row, size_t inputs, uint32_t *tag, size_t winners);
 flyhash_status flyhash_hash_f32(const flyhash_model *model, const float *row, size_t inputs, uint32_t *tag, size_t winners);
+
+/* The same in under 1 KB of stack for any model, as the heap lies in `room`, which has an item for each winner. Banded wiring
+ * is no faster than a table this way. */
+flyhash_status flyhash_hash_in_room_u8(const flyhash_model *model, const uint8_t *row, size_t inputs, uint32_t *tag,
+                                       size_t winners, int64_t *room);
+flyhash_status flyhash_hash_in_room_i16(const flyhash_model *model, const int16_t *row, size_t inputs, uint32_t *tag,
+                                        size_t winners, int64_t *room);
+flyhash_status flyhash_hash_in_room_f32(const flyhash_model *model, const float *row, size_t inputs, uint32_t *tag,
+                                        size_t winners, int64_t *room);
 
 /* Fills values with the normalised sum of each cell of the tag, or with its bin if bin_width is not 0. */
 flyhash_status flyhash_values_u8(const flyhash_model *model, const uint8_t *row, size_t inputs, const uint32_t *tag,
@@ -131,7 +141,7 @@ typedef struct {
 
 /* Checks an index of `len` bytes, and reads through its journal. Without a journal, `flash` is null. */
 flyhash_status flyhash_index_open(flyhash_index *index, const uint32_t *words, size_t len, const flyhash_flash *flash,
-                                  uint32_t *ram, size_t ram_words);
+                                  uint32_t *ram, size_t ram_len);
 
 /* Fills `neighbours` with the `count` nearest rows that are `within` a distance, nearest first, and says how many there
  * are. With the index's `near` as that distance, none are found for a query that is unlike the rows. */
@@ -173,7 +183,7 @@ typedef struct {
 } flyhash_empty_index;
 #define FLYHASH_EMPTY_INDEX_WORDS(inputs) (26 + (inputs))
 /* The RAM that is enough for it, for up to ten neighbours. Each further one takes 3 words. */
-#define FLYHASH_EMPTY_INDEX_RAM_WORDS(inputs, tag_bytes, targets) (36 + (inputs) + 8 * (tag_bytes) + (targets))
+#define FLYHASH_RAM_OF_EMPTY_INDEX(inputs, tag_bytes, targets) (36 + (inputs) + 8 * (tag_bytes) + (targets))
 /* Writes those words, for flyhash_index_open. */
 flyhash_status flyhash_index_write_empty(const flyhash_empty_index *empty, uint32_t *words, size_t len);
 
@@ -229,13 +239,25 @@ flyhash_status flyhash_classifier_seal(flyhash_classifier *classifier, size_t *l
  * For sound, push buffers of a hundred samples or more at the export's RATE, as each call costs as much as several samples.
  */
 
-/* Goes on from a state that `flycli export` or `seal` gave, which is copied to `ram` and must not lie in it. The export
- * has every argument. A sensor that started from nothing has no model: give a length of 0. */
+/* Goes on from a state that `flycli export` or `seal` gave, which is copied to `ram` and must not lie in it. A sensor that
+ * started from nothing has no model: give a length of 0. This call links the code of every kind of sensor. An export's macro
+ * NAME_OPEN_SENSOR(sensor, state, len, ram, words) does the same with only the code that it needs. */
 flyhash_status flyhash_sensor_open(flyhash_sensor *sensor, const void *model, size_t model_len, const uint8_t *state,
                                    size_t len, uint32_t *ram, size_t words);
 /* Starts from nothing, with a window of so many samples every `hop` samples. More `ram` remembers more of what is normal. */
 flyhash_status flyhash_sensor_init(flyhash_sensor *sensor, size_t channels, size_t window, size_t hop, uint32_t *ram,
                                    size_t words);
+
+/* What an export's macros call. Each of up to six stages, and a spotter, brings its code into the firmware. */
+typedef struct flyhash_stage flyhash_stage;
+typedef struct flyhash_spotter flyhash_spotter;
+extern const flyhash_stage flyhash_stage_clips, flyhash_stage_sound, flyhash_stage_orientation, flyhash_stage_statistics,
+    flyhash_stage_spectrum, flyhash_stage_pairs, flyhash_stage_trends, flyhash_stage_pools, flyhash_stage_receptors;
+extern const flyhash_spotter flyhash_spotter_motion, flyhash_spotter_sound, flyhash_spotter_detector, flyhash_spotter_any;
+flyhash_status flyhash_sensor_open_with(flyhash_sensor *sensor, const void *model, size_t model_len, const uint8_t *state,
+                                        size_t len, uint32_t *ram, size_t words, const flyhash_stage *a, const flyhash_stage *b,
+                                        const flyhash_stage *c, const flyhash_stage *d, const flyhash_stage *e,
+                                        const flyhash_stage *f);
 
 /* A float reading as a sample, by the export's offset and gain for its channel. Out of range, it saturates. */
 int16_t flyhash_to_sample(float reading, float offset, float gain);
@@ -265,6 +287,11 @@ flyhash_status flyhash_sensor_spot(flyhash_sensor *sensor, const int16_t **buffe
                                    flyhash_event *event, bool *found);
 /* Gives an event that the end of a stream leaves pending. Call it until none is found; a new stream then begins. */
 flyhash_status flyhash_sensor_end_stream(flyhash_sensor *sensor, uint16_t sensitivity, flyhash_event *event, bool *found);
+/* The same two calls with only the code of one spotter. An export's macros NAME_SPOT_EVENT and NAME_END_STREAM name theirs. */
+flyhash_status flyhash_sensor_spot_by(const flyhash_spotter *spotter, flyhash_sensor *sensor, const int16_t **buffer,
+                                      size_t *len, uint16_t sensitivity, flyhash_event *event, bool *found);
+flyhash_status flyhash_sensor_end_stream_by(const flyhash_spotter *spotter, flyhash_sensor *sensor, uint16_t sensitivity,
+                                            flyhash_event *event, bool *found);
 /* Teaches a sensor that has learnt the stream that the last event was false. What is much like it is then no event. The
  * state keeps the latest 16, so seal it to store them. */
 flyhash_status flyhash_sensor_reject_event(flyhash_sensor *sensor);
@@ -349,7 +376,7 @@ typedef struct {
 } flyhash_condition;
 
 #define FLYHASH_WARM_UP 200
-#define FLYHASH_WATCH_WORDS(channels) (29 + 177 * (channels))
+#define FLYHASH_WORDS_OF_WATCH(channels) (29 + 177 * (channels))
 
 /* Starts from nothing, takes the first warm_up rows as normal, and goes on learning. With no channels it can only follow a
  * sensor's novelty. */

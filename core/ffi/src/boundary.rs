@@ -30,6 +30,7 @@ pub enum Status {
     NotWritten,
     NoRow,
     BadName,
+    NoStage,
 }
 
 impl From<Error> for Status {
@@ -56,6 +57,7 @@ impl From<Error> for Status {
             Error::NotWritten => Self::NotWritten,
             Error::NoSuchRow => Self::NoRow,
             Error::Name { .. } => Self::BadName,
+            Error::NoStage => Self::NoStage,
             _ => Self::BadArgument,
         }
     }

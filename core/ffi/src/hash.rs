@@ -66,9 +66,13 @@ exported! {
 }
 
 macro_rules! for_samples {
-    ($($sample:ty: $hash:ident, $values:ident;)*) => {$(exported! {
+    ($($sample:ty: $hash:ident, $in_room:ident, $values:ident;)*) => {$(exported! {
         fn $hash(model: *const ModelHandle, row: *const $sample, inputs: usize, tag: *mut u32, winners: usize) {
             Ok(Handle::get(model)?.hash_into(slice(row, inputs)?, slice_mut(tag, winners)?)?)
+        }
+
+        fn $in_room(model: *const ModelHandle, row: *const $sample, inputs: usize, tag: *mut u32, winners: usize, room: *mut i64) {
+            Ok(Handle::get(model)?.hash_in_room(slice(row, inputs)?, slice_mut(tag, winners)?, slice_mut(room, winners)?)?)
         }
 
         fn $values(
@@ -82,7 +86,7 @@ macro_rules! for_samples {
 }
 
 for_samples! {
-    u8: flyhash_hash_u8, flyhash_values_u8;
-    i16: flyhash_hash_i16, flyhash_values_i16;
-    f32: flyhash_hash_f32, flyhash_values_f32;
+    u8: flyhash_hash_u8, flyhash_hash_in_room_u8, flyhash_values_u8;
+    i16: flyhash_hash_i16, flyhash_hash_in_room_i16, flyhash_values_i16;
+    f32: flyhash_hash_f32, flyhash_hash_in_room_f32, flyhash_values_f32;
 }

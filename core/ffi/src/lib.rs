@@ -10,11 +10,14 @@
     reason = "the contract is stated once, above"
 )]
 
+#[cfg(all(target_arch = "arm", target_os = "none"))]
+mod aeabi;
 mod boundary;
 mod hash;
 mod index;
 mod learn;
 mod sensor;
+mod stages;
 mod watch;
 
 /// The core does not panic on data, so only a broken contract leads here. A microcontroller's

@@ -2,9 +2,10 @@
 
 use core::mem::MaybeUninit;
 
-use fly::{Cause, Estimate, Event, Model, Sensor};
+use fly::{Cause, Estimate, Sensor, SensorModel, Stages};
 
 use crate::boundary::{Handle, Status, exported, result, slice, slice_mut};
+use crate::stages::{Search, Stage, flyhash_spotter_any};
 
 /// It holds many sizes, so it is smaller on a device.
 pub type SensorHandle =
@@ -18,26 +19,73 @@ pub struct PlainEvent {
     score: u16,
 }
 
-/// Fills `slot` if there is an event, and says whether there is.
-fn give(event: Option<Event>, slot: &mut MaybeUninit<PlainEvent>) -> bool {
-    event
-        .map(
-            |Event {
-                 class,
-                 start,
-                 end,
-                 score,
-                 ..
-             }| {
-                slot.write(PlainEvent {
-                    start,
-                    end,
-                    number: class,
-                    score,
-                })
-            },
-        )
-        .is_some()
+/// Opens a sensor with the `model`, `state` and `ram`, each of which is a pointer and a length.
+#[inline(always)]
+unsafe fn open(
+    stages: Stages,
+    sensor: *mut SensorHandle,
+    model: (*const u8, usize),
+    state: (*const u8, usize),
+    ram: (*mut u32, usize),
+) -> Result<(), Status> {
+    unsafe {
+        Handle::fill(sensor, || {
+            let model = match model {
+                (_, 0) => None,
+                (start, len) => Some(SensorModel::from_bytes(slice(start, len)?)?),
+            };
+            let state = slice(state.0, state.1)?;
+            Ok(Sensor::open_parts(
+                stages,
+                model,
+                state,
+                slice_mut(ram.0, ram.1)?,
+            )?)
+        })
+    }
+}
+
+/// Lets `spotter` take samples off `buffer`, or end the stream, and gives any event.
+unsafe fn search(
+    spotter: &Search,
+    sensor: *mut SensorHandle,
+    buffer: Option<&mut &[i16]>,
+    sensitivity: u16,
+    event: *mut PlainEvent,
+    found: *mut bool,
+) -> Result<(), Status> {
+    let slot = unsafe { result(event) }?;
+    let found = unsafe { result(found) }?.write(false);
+    if let Some(event) = spotter.0(unsafe { Handle::get_mut(sensor) }?, buffer, sensitivity)? {
+        slot.write(PlainEvent {
+            start: event.start,
+            end: event.end,
+            number: event.class,
+            score: event.score,
+        });
+        *found = true;
+    }
+    Ok(())
+}
+
+/// [`search`] in a `buffer` whose start and length are moved past the samples that were taken.
+unsafe fn spot(
+    spotter: &Search,
+    sensor: *mut SensorHandle,
+    buffer: (*mut *const i16, *mut usize),
+    sensitivity: u16,
+    event: *mut PlainEvent,
+    found: *mut bool,
+) -> Result<(), Status> {
+    unsafe {
+        let start = result(buffer.0)?.assume_init_mut();
+        let len = result(buffer.1)?.assume_init_mut();
+        result(found)?.write(false);
+        let mut rest = slice(*start, *len)?;
+        let outcome = search(spotter, sensor, Some(&mut rest), sensitivity, event, found);
+        (*start, *len) = (rest.as_ptr(), rest.len());
+        outcome
+    }
 }
 
 #[unsafe(no_mangle)]
@@ -53,10 +101,16 @@ exported! {
     fn flyhash_sensor_open(
         sensor: *mut SensorHandle, model: *const u8, model_len: usize, state: *const u8, len: usize, ram: *mut u32, words: usize,
     ) {
-        Handle::fill(sensor, || {
-            let model = if model_len == 0 { None } else { Some(Model::from_banded_bytes(slice(model, model_len)?)?) };
-            Ok(Sensor::open(model, slice(state, len)?, slice_mut(ram, words)?)?)
-        })
+        open(Stages::ALL, sensor, (model, model_len), (state, len), (ram, words))
+    }
+
+    fn flyhash_sensor_open_with(
+        sensor: *mut SensorHandle, model: *const u8, model_len: usize, state: *const u8, len: usize, ram: *mut u32, words: usize,
+        a: Option<&Stage>, b: Option<&Stage>, c: Option<&Stage>, d: Option<&Stage>, e: Option<&Stage>, f: Option<&Stage>,
+    ) {
+        let mut stages = Stages::NONE;
+        [a, b, c, d, e, f].iter().flatten().for_each(|stage| stage.add_to(&mut stages));
+        open(stages, sensor, (model, model_len), (state, len), (ram, words))
     }
 
     fn flyhash_sensor_push(sensor: *mut SensorHandle, sample: *const i16, channels: usize, complete: *mut bool) {
@@ -82,22 +136,24 @@ exported! {
     fn flyhash_sensor_spot(
         sensor: *mut SensorHandle, buffer: *mut *const i16, len: *mut usize, sensitivity: u16, event: *mut PlainEvent, found: *mut bool,
     ) {
-        let buffer = result(buffer)?.assume_init_mut();
-        let len = result(len)?.assume_init_mut();
-        let event = result(event)?;
-        let found = result(found)?.write(false);
-        let mut rest = slice(*buffer, *len)?;
-        let outcome = Handle::get_mut(sensor)?.spot(&mut rest, sensitivity);
-        (*buffer, *len) = (rest.as_ptr(), rest.len());
-        *found = give(outcome?, event);
-        Ok(())
+        spot(&flyhash_spotter_any, sensor, (buffer, len), sensitivity, event, found)
+    }
+
+    fn flyhash_sensor_spot_by(
+        spotter: Option<&Search>, sensor: *mut SensorHandle, buffer: *mut *const i16, len: *mut usize, sensitivity: u16,
+        event: *mut PlainEvent, found: *mut bool,
+    ) {
+        spot(spotter.ok_or(Status::BadPointer)?, sensor, (buffer, len), sensitivity, event, found)
     }
 
     fn flyhash_sensor_end_stream(sensor: *mut SensorHandle, sensitivity: u16, event: *mut PlainEvent, found: *mut bool) {
-        let event = result(event)?;
-        let found = result(found)?.write(false);
-        *found = give(Handle::get_mut(sensor)?.end_stream(sensitivity)?, event);
-        Ok(())
+        search(&flyhash_spotter_any, sensor, None, sensitivity, event, found)
+    }
+
+    fn flyhash_sensor_end_stream_by(
+        spotter: Option<&Search>, sensor: *mut SensorHandle, sensitivity: u16, event: *mut PlainEvent, found: *mut bool,
+    ) {
+        search(spotter.ok_or(Status::BadPointer)?, sensor, None, sensitivity, event, found)
     }
 
     fn flyhash_sensor_reject_event(sensor: *mut SensorHandle) {

@@ -7,7 +7,7 @@ use crate::sensor::SensorHandle;
 
 type WatchHandle = Handle<Watch<&'static mut [u32]>, 0x464c_5957, 4>;
 
-// As `FLYHASH_WATCH_WORDS` has them.
+// As `FLYHASH_WORDS_OF_WATCH` has them.
 const _: () = assert!(Watch::ram_words(0) == 29 && Watch::ram_words(1) == 29 + 177);
 
 #[repr(C)]

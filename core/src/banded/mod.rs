@@ -20,7 +20,7 @@ use rand_core::Rng;
 use crate::draw::{draw_cell, scale};
 use crate::tag::Fill;
 use crate::{Error, Shape, Wiring};
-pub use word_kernel::{hash_in_words, scratch_words, winners};
+pub use word_kernel::{hash_in_words, scratch_words, stack_words, winners};
 
 /// The cells of a band, unless there are fewer inputs: a ring has no more turns than that.
 pub const WIDTH: usize = 32;
@@ -34,29 +34,30 @@ const MOST_SUM: u32 = (1 << 15) - 1;
 pub struct Code {
     pub hash_integers: Fill,
     /// Gives the inputs of one cell.
-    pub wire_cell: fn(&Bands, &Shape, u32, &mut [u16]),
+    pub wire_cell: fn(&Bands, u32, &mut [u16]),
 }
 
-static CODE: Code = Code {
+pub static CODE: Code = Code {
     hash_integers: hash_in_words,
-    wire_cell,
+    wire_cell: |bands, cell, inputs| bands.wire_cell(cell, inputs),
 };
 
-/// Checked numbers: a permutation of the inputs, and then each band's ascending starts, which are
-/// below the inputs.
-#[derive(Clone, Copy, Debug)]
-pub struct Bands<'a> {
-    pub numbers: &'a [u16],
-    pub code: &'static Code,
-}
-
-impl PartialEq for Bands<'_> {
-    fn eq(&self, other: &Self) -> bool {
-        self.numbers == other.numbers
+/// There is only one, so it tells no wirings apart.
+impl PartialEq for Code {
+    fn eq(&self, _: &Self) -> bool {
+        true
     }
 }
 
-impl Eq for Bands<'_> {}
+impl Eq for Code {}
+
+/// Checked numbers: a permutation of the inputs, and then each band's ascending starts, which are
+/// below the inputs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Bands<'a> {
+    pub(crate) shape: Shape,
+    pub(crate) numbers: &'a [u16],
+}
 
 pub const fn width(shape: Shape) -> usize {
     if shape.inputs() < WIDTH {
@@ -87,8 +88,10 @@ const fn is_permutation(order: &[u16]) -> bool {
 }
 
 impl<'a> Bands<'a> {
-    /// `numbers` must have the length that [`Wiring::banded_len`] gives.
-    pub const fn new(shape: Shape, numbers: &'a [u16]) -> Result<Self, Error> {
+    pub(crate) const fn new(shape: Shape, numbers: &'a [u16]) -> Result<Self, Error> {
+        if let Err(error) = check_sizes(shape, numbers.len()) {
+            return Err(error);
+        }
         let Some((order, mut rest)) = numbers.split_at_checked(shape.inputs()) else {
             return Err(Error::Bands);
         };
@@ -103,10 +106,7 @@ impl<'a> Bands<'a> {
             rest = tail;
         }
         if is_permutation(order) {
-            Ok(Self {
-                numbers,
-                code: &CODE,
-            })
+            Ok(Self { shape, numbers })
         } else {
             Err(Error::Bands)
         }
@@ -129,15 +129,24 @@ impl<'a> Bands<'a> {
         while let Some(starts) = rest.split_off_mut(..shape.fan_in()) {
             draw_cell(rng, shape.inputs(), starts);
         }
-        Self {
-            numbers,
-            code: &CODE,
-        }
+        Self { shape, numbers }
+    }
+
+    pub(crate) const fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    /// Fills `inputs` with those of one cell.
+    pub fn wire_cell(&self, cell: u32, inputs: &mut [u16]) {
+        let (order, starts) = self.split();
+        let (starts, turn) = locate(self.shape, starts, cell as usize);
+        wire(order, starts, turn, inputs);
     }
 
     /// Fills `table` with the inputs of all cells.
-    pub fn write_table(&self, shape: Shape, table: &mut [u16]) {
-        let (order, starts) = self.split(shape);
+    pub fn write_table(&self, table: &mut [u16]) {
+        let shape = self.shape;
+        let (order, starts) = self.split();
         let fan_in = shape.fan_in().max(1);
         for (starts, band) in starts
             .chunks(fan_in)
@@ -151,9 +160,9 @@ impl<'a> Bands<'a> {
 
     /// The input at each place of the ring, and the starts of all bands.
     #[inline(always)]
-    pub fn split(&self, shape: Shape) -> (&'a [u16], &'a [u16]) {
+    pub fn split(&self) -> (&'a [u16], &'a [u16]) {
         self.numbers
-            .split_at_checked(shape.inputs())
+            .split_at_checked(self.shape.inputs())
             .unwrap_or_default()
     }
 }
@@ -186,10 +195,14 @@ fn wire(order: &[u16], starts: &[u16], turn: usize, inputs: &mut [u16]) {
         .for_each(|(input, &start)| *input = input_at(order, usize::from(start) + turn));
 }
 
-fn wire_cell(bands: &Bands, shape: &Shape, cell: u32, inputs: &mut [u16]) {
-    let (order, starts) = bands.split(*shape);
-    let (starts, turn) = locate(*shape, starts, cell as usize);
-    wire(order, starts, turn, inputs);
+/// Fails unless banded wiring can have this `shape`, and takes so many numbers.
+const fn check_sizes(shape: Shape, len: usize) -> Result<(), Error> {
+    if shape.fan_in() > Wiring::MAX_BANDED_FAN_IN {
+        return Err(Error::FanIn {
+            max: Wiring::MAX_BANDED_FAN_IN,
+        });
+    }
+    crate::error::check_length(Wiring::banded_len(shape), len)
 }
 
 impl<'a> Wiring<'a> {
@@ -200,15 +213,6 @@ impl<'a> Wiring<'a> {
     pub const fn banded_len(shape: Shape) -> usize {
         let width = if width(shape) == 0 { 1 } else { width(shape) };
         shape.inputs() + shape.cells().div_ceil(width) * shape.fan_in()
-    }
-
-    const fn check_banded(shape: Shape, len: usize) -> Result<(), Error> {
-        if shape.fan_in() > Self::MAX_BANDED_FAN_IN {
-            return Err(Error::FanIn {
-                max: Self::MAX_BANDED_FAN_IN,
-            });
-        }
-        crate::error::check_length(Self::banded_len(shape), len)
     }
 
     /// Draws the banded wiring of `seed` into [`Wiring::banded_len`] `numbers`. It keeps neighbours
@@ -227,22 +231,16 @@ impl<'a> Wiring<'a> {
     /// # Ok::<(), flyhash::Error>(())
     /// ```
     pub fn draw_banded(shape: Shape, seed: u64, numbers: &'a mut [u16]) -> Result<Self, Error> {
-        Self::check_banded(shape, numbers.len())?;
-        Ok(Self::of_bands(
-            shape,
-            Bands::draw(shape, &mut crate::draw::generator(seed), numbers),
-        )
-        .drawn_from(seed))
+        check_sizes(shape, numbers.len())?;
+        let bands = Bands::draw(shape, &mut crate::draw::generator(seed), numbers);
+        Ok(Self::of_bands(bands).drawn_from(seed))
     }
 
     /// Borrows the numbers of banded wiring, as [`Wiring::bands`] gives them.
     /// In a `const` or `static` the check runs at compile time.
     pub const fn banded(shape: Shape, numbers: &'a [u16]) -> Result<Self, Error> {
-        if let Err(error) = Self::check_banded(shape, numbers.len()) {
-            return Err(error);
-        }
         match Bands::new(shape, numbers) {
-            Ok(bands) => Ok(Self::of_bands(shape, bands)),
+            Ok(bands) => Ok(Self::of_bands(bands)),
             Err(error) => Err(error),
         }
     }

@@ -15,7 +15,7 @@ use super::helium::{Bar, Ring};
 #[cfg(not(helium))]
 use super::pairs::{Bar, Ring};
 use super::shortlist::Shortlist;
-use super::{MOST_SUM, WIDTH, guess, input_at, locate};
+use super::{Bands, MOST_SUM, WIDTH, guess, input_at, locate};
 use crate::sample::Samples;
 use crate::{Model, Offsets, Shape};
 
@@ -165,24 +165,22 @@ impl Sums<'_> {
     }
 }
 
-/// Fills `tag` with the winners by a banded model. `sample` gives one less its offset, and
+/// Fills `tag` with the winners by `bands`. `sample` gives one less its offset, and
 /// `scratch` should have [`scratch_words`].
 #[inline(always)]
-pub fn winners(model: &Model, sample: &dyn Fn(usize) -> i32, scratch: &mut [u32], tag: &mut [u32]) {
+pub fn winners(bands: Bands, sample: &dyn Fn(usize) -> i32, scratch: &mut [u32], tag: &mut [u32]) {
     let input = Input {
         sample,
         #[cfg(helium)]
         whole: None,
     };
-    fill(model, input, scratch, tag);
+    fill(&bands, input, scratch, tag);
 }
 
 #[inline(never)]
-fn fill(model: &Model, input: Input, scratch: &mut [u32], tag: &mut [u32]) {
-    let (Some(bands), shape) = (model.wiring().checked_bands(), model.shape()) else {
-        return;
-    };
-    let (order, starts) = bands.split(shape);
+fn fill(bands: &Bands, input: Input, scratch: &mut [u32], tag: &mut [u32]) {
+    let shape = bands.shape();
+    let (order, starts) = bands.split();
     let mut sums = Sums {
         shape,
         order,
@@ -232,9 +230,19 @@ fn with_scratch<const WORDS: usize>(work: &mut dyn FnMut(&mut [u32])) {
     work(cleared(&mut [MaybeUninit::uninit(); WORDS]));
 }
 
+/// The words of stack that [`hash_in_words`] takes for its scratch. The least suits the fly's own
+/// circuit, of 50 inputs and 100 winners, and each later size is twice the last.
+pub fn stack_words(model: &Model) -> usize {
+    let words = scratch_words(model.shape().inputs(), model.winners());
+    288 * words.div_ceil(288).next_power_of_two().min(16)
+}
+
 /// A [`Fill`](crate::tag::Fill) for integers and a banded model. Its scratch is on the stack.
 pub fn hash_in_words(model: &Model, row: Samples, tag: &mut [MaybeUninit<u32>]) {
     let tag = cleared(tag);
+    let Some(bands) = &model.wiring().checked_bands() else {
+        return;
+    };
     let offsets = if let Offsets::Integer(offsets) = model.offsets() {
         offsets
     } else {
@@ -268,11 +276,8 @@ pub fn hash_in_words(model: &Model, row: Samples, tag: &mut [MaybeUninit<u32>]) 
             None
         },
     };
-    let words = scratch_words(model.shape().inputs(), tag.len());
-    let work: &mut dyn FnMut(&mut [u32]) = &mut |scratch| fill(model, input, scratch, tag);
-    // The least size suits the fly's own circuit, of 50 inputs and 100 winners. Each later one is
-    // twice the last.
-    match words {
+    let work: &mut dyn FnMut(&mut [u32]) = &mut |scratch| fill(bands, input, scratch, tag);
+    match scratch_words(model.shape().inputs(), model.winners()) {
         ..=288 => with_scratch::<288>(work),
         289..=576 => with_scratch::<576>(work),
         577..=1152 => with_scratch::<1152>(work),

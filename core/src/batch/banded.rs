@@ -63,7 +63,7 @@ pub(super) fn run<Words: FloatVector, Shorts: Vector<Key = i16>>(
     OneRow { model, row, tag }: OneRow,
 ) -> Option<()> {
     let shape = model.shape();
-    let (order, starts) = model.wiring().checked_bands()?.split(shape);
+    let (order, starts) = model.wiring().checked_bands()?.split();
     let mut ring = Ring::<i32>::new();
     let mut narrow = Ring::<i16>::new();
     ring.resize(order.len() + WIDTH, 0)

@@ -70,7 +70,7 @@ pub(super) fn expand<V: Vector, A: Arithmetic<V>>(
         };
     };
     // In the ring, neighbouring cells add neighbouring lines and need no indices of their own.
-    let ((order, starts), ring): (_, &mut [V]) = (bands.split(shape), cast_slice_mut(ring));
+    let ((order, starts), ring): (_, &mut [V]) = (bands.split(), cast_slice_mut(ring));
     assert!(ring.len() >= order.len() + WIDTH);
     for turn in ring.chunks_mut(order.len()) {
         turn.iter_mut()

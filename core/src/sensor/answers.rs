@@ -68,7 +68,7 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         let parts = &mut cut(header, &self.model, self.ram.as_mut())?;
         parts.standardise();
         let added = parts.added_class(header);
-        parts.encode(header, self.model.as_ref())?;
+        parts.encode(header, &self.model, &self.stages)?;
         let mut score = |class| (class < header.taught).then(|| parts.class_score(class).into());
         softmax(header.classes, header.slope, &mut score, probabilities)?;
         if let Some(Prediction { class, margin }) = added {

@@ -46,7 +46,7 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         let parts = &mut cut(header, &self.model, self.ram.as_mut())?;
         if let Some(model) = &self.model {
             parts.standardise();
-            parts.hash(header, model)?;
+            parts.hash(header, model, &self.stages)?;
         }
         for (number, correction) in parts.corrections.iter_mut().enumerate() {
             let weights = TargetWeights::split(header, &mut parts.targets).ok_or(Error::Damaged)?;

@@ -4,11 +4,10 @@
 pub use super::features::scale::{
     EIGHTHS, QUARTERS, SIXTEENTHS, SPREAD, Scale, discounted, scale, spread, z_score,
 };
-pub use super::features::statistics::extract;
+use super::features::statistics;
 pub use super::front_end::{FrontEnd, Pooling, Statistics};
 use super::handle::{Intake, cut};
 pub use super::header::{Header, MAX_IMPRINTS, Scoring, USUAL_SENSITIVITY};
-use super::input::orientation::Align;
 pub use super::input::orientation::{AXES, align};
 use super::input::{sound, window};
 pub use super::kernels::products::standardise_pools;
@@ -31,14 +30,30 @@ pub use super::spotting::clips::ring::activity;
 pub use super::spotting::detection::{Outcome, PeakVisitor, SCORE_AT_THRESHOLD};
 pub use super::spotting::detector;
 pub use super::storage::Storage;
-pub use crate::banded::{scratch_words, winners as hash_in_words};
+pub use crate::banded::{Bands, scratch_words, winners as hash_in_words};
 pub use crate::learn::softmax::{MOST_SLOPE, softmax};
 pub use crate::sample::Samples;
 pub use crate::time::{
     Banks, DEPTH, FAN_IN, FFT_LEN, Frame, GROUP, MAX_DILATIONS, MELS, POOLS, Pooled, TAPS,
     mel_bands, project, scratch_words as patch_words,
 };
-use crate::{Error, Event, Model, Sensor};
+use crate::{Error, Event, Model, Sensor, SensorModel, Spotter, Stages, Wiring};
+
+/// Fills `features` with the statistics of `samples`, which hold `len` of one channel after another.
+/// Gives the channels that are saturated.
+pub fn extract(
+    front_end: &FrontEnd,
+    samples: &[i16],
+    len: usize,
+    features: &mut [i16],
+) -> Result<u32, Error> {
+    statistics::extract(&Stages::ALL.statistics, front_end, samples, len, features)
+}
+
+/// The bands of `wiring`, if it has any.
+pub fn bands_of<'a>(wiring: &Wiring<'a>) -> Option<Bands<'a>> {
+    wiring.checked_bands()
+}
 
 /// Access to the inside of a [`Sensor`].
 pub trait Fitting<'m, R>: Sized {
@@ -88,18 +103,8 @@ pub trait Fitting<'m, R>: Sized {
 
 impl<'m, R: AsMut<[u32]>> Fitting<'m, R> for Sensor<'m, R> {
     fn with_header(header: Header, model: Option<Model<'m>>, ram: R) -> Self {
-        let align = header
-            .front_end
-            .takes_any_orientation()
-            .then_some(align as Align);
-        Self {
-            header,
-            model,
-            ram,
-            intake: Intake::Filling(0),
-            last: None,
-            align,
-        }
+        let model = model.and_then(|model| SensorModel::of(&model).ok());
+        Self::of_parts(Stages::ALL, header, model, ram)
     }
 
     fn header_mut(&mut self) -> &mut Header {
@@ -120,7 +125,7 @@ impl<'m, R: AsMut<[u32]>> Fitting<'m, R> for Sensor<'m, R> {
         sensitivity: u16,
         visit: PeakVisitor,
     ) -> Result<Option<Event>, Error> {
-        self.search(buffer, sensitivity, visit)
+        self.search(Spotter::Any, buffer, sensitivity, visit)
     }
 
     fn false_events_mut(&mut self) -> Result<detector::FalseEvents<'_>, Misfit> {

@@ -8,14 +8,12 @@ use super::header::{Header, MAX_IMPRINTS, MAX_THINNING, Scoring};
 use super::kind::{Encoding, Kind};
 use super::layout::HEADER_WORDS;
 use crate::Error;
-use crate::envelope::{self, Crc, HEAD, Head};
+use crate::envelope::{self, Crc, HEAD, Head, VERSION_AT};
 use crate::time::Frame;
 
 static VERSION_1: Head = *b"FLYSENSE\x01\0\0\0";
 static VERSION_2: Head = *b"FLYSENSE\x02\0\0\0";
 static VERSION_3: Head = *b"FLYSENSE\x03\0\0\0";
-/// The byte of a state that has its version.
-const VERSION_AT: usize = 8;
 /// The byte of a state that has its flags.
 const FLAGS_AT: usize = HEAD + core::mem::offset_of!(StoredHeader, front_end.flags);
 

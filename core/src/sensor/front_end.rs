@@ -303,6 +303,16 @@ impl FrontEnd {
         (self.kind == Kind::Sound).then_some(self.frame)
     }
 
+    /// Whether each channel has its basic statistics and octaves.
+    pub fn has_statistics(&self) -> bool {
+        self.kind != Kind::Row && self.statistics.is_some()
+    }
+
+    /// Whether each channel has a trend.
+    pub fn has_trends(&self) -> bool {
+        self.has_trends
+    }
+
     /// The bins of each channel's spectrum, or 0.
     pub fn bins(&self) -> usize {
         self.statistics.unwrap_or_default().bins.into()

@@ -2,14 +2,13 @@
 
 use bytemuck::try_cast_slice;
 
-use super::format;
 use super::front_end::FrontEnd;
 use super::header::{Header, USUAL_SENSITIVITY};
-use super::input::orientation::{self, Align};
-use super::kind::Encoding;
 use super::layout::Misfit;
+use super::model::SensorModel;
 use super::novelty::cold_start;
 use super::parts::{self, Parts};
+use super::stages::Stages;
 use super::storage::Storage;
 use crate::{Error, Model};
 
@@ -43,12 +42,12 @@ use crate::{Error, Model};
 #[derive(Clone, Debug)]
 pub struct Sensor<'m, R> {
     pub(super) header: Header,
-    pub(super) model: Option<Model<'m>>,
+    pub(super) model: Option<SensorModel<'m>>,
     pub(super) ram: R,
     pub(super) intake: Intake,
     /// Once an example is complete: a bit for each channel, modulo 32, that is saturated in it.
     pub(super) last: Option<u32>,
-    pub(super) align: Option<Align>,
+    pub(super) stages: Stages,
 }
 
 /// What a sensor is doing with the samples that it is given.
@@ -80,62 +79,79 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
         let capacity =
             ram.as_mut().len().saturating_sub(header.ram_words()) / header.imprint_words().max(1);
         header.capacity = capacity.clamp(cold_start::LEAST_CAPACITY, cold_start::MOST_CAPACITY);
-        Self::blank(header, None, ram, None)
+        clear(&header, ram.as_mut())?;
+        Ok(Self::of_parts(Stages::OF_WINDOWS, header, None, ram))
     }
 
     /// A sensor that goes on from the state at the start of `state`, which `flycli export` or
     /// [`Sensor::seal`] gave. The state is copied to `ram`. The export has the `model` and the
     /// length of `ram`; a sensor that started from nothing has no model.
-    // Inline, so that firmware whose state is known not to turn its examples does not link the code
-    // that does.
+    // Inline, so that the compiler can leave out the stages that this model and state do not need.
     #[inline(always)]
     pub fn open(model: Option<Model<'m>>, state: &[u8], ram: R) -> Result<Self, Error> {
-        let align = format::takes_any_orientation(state).then_some(orientation::align as Align);
-        Self::open_with(model, state, ram, align)
+        let stages = Stages::enough_for(model.as_ref(), state);
+        Self::open_with(stages, model, state, ram)
     }
 
-    // Out of line, so that its stack is free again before the first example.
-    #[inline(never)]
-    fn open_with(
+    /// [`Sensor::open`] with only these `stages`, such as an export's `STAGES`. The firmware is then
+    /// no larger than `flycli learn` said.
+    // Inline, so that the `model` itself is not linked, with all that it could do.
+    #[inline(always)]
+    pub fn open_with(
+        stages: Stages,
         model: Option<Model<'m>>,
         state: &[u8],
         ram: R,
-        align: Option<Align>,
     ) -> Result<Self, Error> {
-        let header = Header::read(state)?;
-        if !is_model_of(&header, model.as_ref()) {
-            return Err(Error::OtherModel);
-        }
-        let mut sensor = Self::blank(header, model, ram, align)?;
-        for (word, bytes) in parts::state(&header, sensor.ram.as_mut())?
-            .iter_mut()
-            .zip(state.as_chunks().0)
-        {
-            *word = u32::from_le_bytes(*bytes);
-        }
-        Ok(sensor)
+        let model = match &model {
+            Some(model) => Some(SensorModel::of(model)?),
+            None => None,
+        };
+        Self::open_parts(stages, model, state, ram)
     }
 
-    fn blank(
-        header: Header,
-        model: Option<Model<'m>>,
+    /// [`Sensor::open_with`] for the C interface, which has the model's file.
+    // Out of line, so that its stack is free again before the first example.
+    #[doc(hidden)]
+    #[inline(never)]
+    pub fn open_parts(
+        stages: Stages,
+        model: Option<SensorModel<'m>>,
+        state: &[u8],
         mut ram: R,
-        align: Option<Align>,
     ) -> Result<Self, Error> {
-        let expected = header.ram_words();
-        let found = ram.as_mut().len();
-        ram.as_mut()
-            .get_mut(..expected)
-            .ok_or(Error::Length { expected, found })?
-            .fill(0);
-        Ok(Self {
+        let header = Header::read(state)?;
+        let is_own_model = match &model {
+            Some(model) => model.belongs_to(&header),
+            None => header.cells == 0 && header.fingerprint == 0 && header.winners == 0,
+        };
+        if !is_own_model {
+            return Err(Error::OtherModel);
+        }
+        clear(&header, ram.as_mut())?;
+        let words = parts::state(&header, ram.as_mut())?;
+        for (word, bytes) in words.iter_mut().zip(state.as_chunks().0) {
+            *word = u32::from_le_bytes(*bytes);
+        }
+        Ok(Self::of_parts(stages, header, model, ram))
+    }
+
+    /// A sensor that awaits its first sample, with the arrays that `ram` has.
+    #[inline(always)]
+    pub(super) fn of_parts(
+        stages: Stages,
+        header: Header,
+        model: Option<SensorModel<'m>>,
+        ram: R,
+    ) -> Self {
+        Self {
             header,
             model,
             ram,
             intake: Intake::Filling(0),
             last: None,
-            align,
-        })
+            stages,
+        }
     }
 
     /// Drops the samples so far, so that no window spans a gap.
@@ -173,38 +189,35 @@ impl<'m, R: AsMut<[u32]>> Sensor<'m, R> {
     }
 }
 
+/// Clears as much of `ram` as a sensor with this `header` needs, and fails if that is more than all.
+fn clear(header: &Header, ram: &mut [u32]) -> Result<(), Error> {
+    let expected = header.ram_words();
+    let found = ram.len();
+    let own = ram.get_mut(..expected);
+    own.ok_or(Error::Length { expected, found })?.fill(0);
+    Ok(())
+}
+
 /// The parts of a sensor. It takes the fields apart, so that the header can still be used beside
 /// them.
 pub fn cut<'r>(
     header: &Header,
-    model: &Option<Model<'r>>,
+    model: &Option<SensorModel<'r>>,
     ram: &'r mut [u32],
 ) -> Result<Parts<'r>, Misfit> {
     Parts::new(
         header,
         ram,
-        Storage::Flash(model.as_ref().and_then(Model::readout).unwrap_or_default()),
+        Storage::Flash(model.map_or(&[], |model| model.readout)),
     )
 }
 
-/// Whether the state that has `header` was learnt with `model`.
-fn is_model_of(header: &Header, model: Option<&Model>) -> bool {
-    let Some(model) = model else {
-        return header.cells == 0 && header.fingerprint == 0 && header.winners == 0;
-    };
-    let checksum = match (model.readout, header.kind().encoding()) {
-        (None, Encoding::Tag) => Some(0),
-        (Some(readout), Encoding::Pools) => (readout.code.checksum)(model, header),
-        (None, Encoding::Pools) | (Some(_), Encoding::Tag) => None,
-    };
-    checksum
-        .zip(model.stored_fingerprint())
-        .is_some_and(|(checksum, own)| checksum ^ own == header.fingerprint)
-        && model.shape().cells() == header.cells
-        && model.winners() == header.winners
-}
+impl<'m, R> Sensor<'m, R> {
+    /// The words of the model's readout. There are none unless time is hashed.
+    pub(super) fn readout(&self) -> &'m [u32] {
+        self.model.map_or(&[], |model| model.readout)
+    }
 
-impl<R> Sensor<'_, R> {
     /// The [score](Sensor::score) above which a window or clip is an alarm, at the present
     /// sensitivity. It is 0 while there are no scales.
     pub fn threshold(&self) -> u16 {

@@ -100,8 +100,8 @@ pub enum Region {
     Hash,
 }
 
-/// The buffer that a sensor of this `kind` is given, up to its scratch. The samples come first, so
-/// that a push need not work out where the rest lies. The state runs from the head to the checksum.
+/// The buffer that a sensor of this `kind` is given, up to its scratch. The samples and their totals come
+/// first, so that a push need not work out where the rest lies. The state runs from the head to the checksum.
 #[rustfmt::skip]
 fn ram(kind: Kind) -> &'static [Region] {
     use Region::*;
@@ -149,32 +149,25 @@ const READOUT: &[Region] = &[
     Region::Targets,
 ];
 
-/// The `regions` before `wanted`, and those from it on.
-fn split_at(regions: &[Region], wanted: Region) -> (&[Region], &[Region]) {
-    let at = regions.iter().position(|&region| region == wanted);
-    debug_assert!(at.is_some(), "{wanted:?} is not among {regions:?}");
-    at.and_then(|at| regions.split_at_checked(at))
-        .unwrap_or((regions, &[]))
-}
-
 /// The bytes of `count` items of `T`.
 const fn bytes_of<T>(count: usize) -> usize {
     count * size_of::<T>()
 }
 
 impl Region {
+    fn words(self, header: &Header) -> usize {
+        self.bytes(header).div_ceil(4)
+    }
+
     /// The size of the region in the sensor that has this `header`.
-    // Inline, so that a region which is taken by name costs only its own arithmetic, as every push
-    // takes some.
-    #[inline(always)]
+    // Out of line, so that firmware has the whole table once.
+    #[inline(never)]
     fn bytes(self, header: &Header) -> usize {
         let front_end = &header.front_end;
         let encoding = header.kind().encoding();
         match self {
             Self::Copy if !front_end.needs_copy() => 0,
-            Self::Samples | Self::MelRing | Self::Copy => {
-                bytes_of::<i16>(front_end.channels() * front_end.window())
-            }
+            Self::Samples | Self::MelRing | Self::Copy => bytes_of::<i16>(header.sample_values()),
             Self::Totals => bytes_of::<i32>(front_end.channels()),
             Self::SpectrogramState => size_of::<SpectrogramState>(),
             Self::SoundStream => size_of::<Stream>(),
@@ -231,13 +224,15 @@ impl Region {
 }
 
 impl Header {
-    // Out of line, so that firmware has the whole table once.
+    // Out of line, as every total needs it.
     #[inline(never)]
     fn words_in(&self, regions: &[Region]) -> usize {
-        regions
-            .iter()
-            .map(|region| region.bytes(self).div_ceil(4))
-            .sum()
+        regions.iter().map(|region| region.words(self)).sum()
+    }
+
+    /// The numbers of [`Region::Samples`], with which the RAM starts.
+    pub(super) fn sample_values(&self) -> usize {
+        self.front_end.channels() * self.front_end.window()
     }
 
     /// The words of an imprint: one for its owner and its count, and a point.
@@ -254,9 +249,14 @@ impl Header {
     }
 
     /// The words of the sealed state, which has only the imprints that are in use.
+    // Out of line, as opening needs it twice.
+    #[inline(never)]
     pub fn state_words(&self) -> usize {
-        let before = |region: Region| self.words_in(split_at(ram(self.kind()), region).0);
-        before(Region::Imprints) - before(Region::Head)
+        let from_head = ram(self.kind())
+            .iter()
+            .skip_while(|&&region| region != Region::Head);
+        let front = from_head.take_while(|&&region| region != Region::Imprints);
+        front.map(|region| region.words(self)).sum::<usize>()
             + self.imprints * self.imprint_words()
             + TAIL / 4
     }
@@ -315,8 +315,8 @@ impl From<Misfit> for Error {
     }
 }
 
-/// Cuts some words into a list of regions. A caller takes or skips each in turn, and uses none of
-/// them unless [`Arena::finish`] finds that all fitted.
+/// Cuts some words into a list of regions. A caller takes those that it needs, in their order, and uses
+/// none of them unless [`Arena::finish`] finds that all fitted.
 pub struct Arena<'w, 'h> {
     header: &'h Header,
     regions: &'static [Region],
@@ -345,70 +345,60 @@ impl<'w, 'h> Arena<'w, 'h> {
         }
     }
 
-    fn skip(&mut self, regions: &[Region]) {
-        self.fits &= self
-            .rest
-            .split_words(self.header.words_in(regions))
-            .is_some();
-    }
-
-    /// Passes over all regions before `wanted`.
-    pub fn skip_to(&mut self, wanted: Region) {
-        let (before, later) = split_at(self.regions, wanted);
-        self.skip(before);
-        self.regions = later;
+    fn split(&mut self, words: usize) -> Storage<'w, u32> {
+        let split = self.rest.split_words(words);
+        self.fits &= split.is_some();
+        split.unwrap_or_default()
     }
 
     /// Passes over what is left of the RAM's regions, and goes on with one way to cut its
     /// `scratch`.
     pub fn enter(&mut self, scratch: &'static [Region]) {
-        self.skip(self.regions);
+        self.split(self.header.words_in(self.regions));
         self.regions = scratch;
     }
 
-    /// The number of items of `T` in `region`, which must be the next.
-    #[inline(always)]
-    fn next<T>(&mut self, region: Region) -> usize {
-        let next = self.regions.split_off_first();
-        debug_assert_eq!(
-            next,
-            Some(&region),
-            "the regions are taken out of their order"
-        );
-        let bytes = region.bytes(self.header);
-        debug_assert!(
-            bytes.is_multiple_of(size_of::<T>()),
-            "{region:?} holds another type"
-        );
-        bytes / size_of::<T>()
+    /// Passes over all regions before `wanted`, and takes so many `bytes`: by default that region's.
+    /// No region can be taken after any other number.
+    // Out of line, so that firmware has it once for all regions and types.
+    #[inline(never)]
+    fn take_bytes(&mut self, wanted: Region, bytes: Option<usize>) -> Storage<'w, u8> {
+        let mut skipped = 0;
+        while let Some(&region) = self.regions.split_off_first() {
+            let own = region.bytes(self.header);
+            if region == wanted {
+                if skipped > 0 {
+                    self.split(skipped);
+                }
+                let own = bytes.unwrap_or(own);
+                return self.split(own.div_ceil(4)).into_bytes(own);
+            }
+            skipped += own.div_ceil(4);
+        }
+        debug_assert!(false, "{wanted:?} is taken out of its order");
+        self.fits = false;
+        Storage::default()
     }
 
-    fn split<T: Pod>(&mut self, count: usize) -> Storage<'w, T> {
-        let items = self.rest.split(count);
-        self.fits &= items.is_some();
-        items.unwrap_or_default()
-    }
-
-    /// Takes `count` items of RAM, which may span several regions. No region can be taken after
-    /// them.
-    pub fn split_mut<T: Pod>(&mut self, count: usize) -> &'w mut [T] {
-        let items = self.rest.split_mut(count);
-        self.fits &= items.is_some();
-        items.unwrap_or_default()
-    }
-
-    /// The items of the next `region`, wherever it lies.
-    #[inline(always)]
+    /// The items of `region`, wherever it lies.
+    // Out of line, as is the next, so that firmware checks each type in one place.
+    #[inline(never)]
     pub fn take<T: Pod>(&mut self, region: Region) -> Storage<'w, T> {
-        let count = self.next::<T>(region);
-        self.split(count)
+        self.take_bytes(region, None).cast()
     }
 
-    /// The items of the next `region`, which lies in RAM.
-    #[inline(always)]
+    /// The items of `region`, which lies in RAM.
+    #[inline(never)]
     pub fn take_mut<T: Pod>(&mut self, region: Region) -> &'w mut [T] {
-        let count = self.next::<T>(region);
-        self.split_mut(count)
+        self.take_bytes(region, None).cast().into_writable()
+    }
+
+    /// The words of RAM that are sealed.
+    pub fn take_state(&mut self) -> &'w mut [u32] {
+        let bytes = bytes_of::<u32>(self.header.state_words());
+        self.take_bytes(Region::Head, Some(bytes))
+            .cast()
+            .into_writable()
     }
 
     /// Fails if a region that was taken did not fit.

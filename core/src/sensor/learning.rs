@@ -26,7 +26,7 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
                 self.imprint(class as i16)?;
                 let parts = &mut cut(&self.header, &self.model, self.ram.as_mut())?;
                 parts.standardise();
-                parts.encode(&self.header, self.model.as_ref())?;
+                parts.encode(&self.header, &self.model, &self.stages)?;
                 parts.readout.correct(class, parts.z_scores, parts.tag);
                 Ok(())
             }

@@ -15,8 +15,8 @@
 //! ```
 //!
 //! Each stage has a folder. `kind.rs`, `front_end.rs` and `header.rs` say what a sensor is,
-//! `format.rs` how that is stored, and `layout.rs` where its arrays lie. `docs/glossary.md`
-//! explains the terms that are this project's own.
+//! `format.rs` how that is stored, and `layout.rs` where its arrays lie. `stages.rs` lets firmware
+//! leave stages out. `docs/glossary.md` explains the terms that are this project's own.
 
 mod answers;
 mod estimating;
@@ -31,17 +31,20 @@ mod kernels;
 mod kind;
 mod layout;
 mod learning;
+mod model;
 mod novelty;
 mod parts;
 mod pipeline;
-mod pool_code;
 mod readout;
 mod spotting;
+mod stages;
 mod storage;
 
 pub use answers::Cause;
 pub use estimating::Estimate;
 pub use handle::Sensor;
 pub use input::reading::to_sample;
-pub use pool_code::PoolReadout;
+pub use model::SensorModel;
+pub use spotting::Spotter;
 pub use spotting::stream::Event;
+pub use stages::Stages;

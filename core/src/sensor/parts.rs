@@ -26,23 +26,22 @@ fn only<T>(items: &mut [T]) -> Result<&mut T, Misfit> {
 
 /// The samples of a window or a clip.
 pub fn samples<'r>(header: &Header, ram: &'r mut [u32]) -> Result<&'r mut [i16], Misfit> {
-    let mut ram = Arena::of_ram(header, ram);
-    let samples = ram.take_mut(Region::Samples);
-    ram.finish().map(|()| samples)
+    // Every push needs them, so they come first and take no arena.
+    Storage::Ram(ram)
+        .split_mut(header.sample_values())
+        .ok_or(Misfit)
 }
 
 /// The words that are sealed.
 pub fn state<'r>(header: &Header, ram: &'r mut [u32]) -> Result<&'r mut [u32], Misfit> {
     let mut ram = Arena::of_ram(header, ram);
-    ram.skip_to(Region::Head);
-    let state = ram.split_mut(header.state_words());
+    let state = ram.take_state();
     ram.finish().map(|()| state)
 }
 
 /// The false events that a detector was taught.
 pub fn false_events<'r>(header: &Header, ram: &'r mut [u32]) -> Result<FalseEvents<'r>, Misfit> {
     let mut ram = Arena::of_ram(header, ram);
-    ram.skip_to(Region::FalseEvents);
     FalseEvents::new(ram.take_mut(Region::FalseEvents)).ok_or(Misfit)
 }
 
@@ -54,12 +53,12 @@ pub struct ClipParts<'r> {
 
 impl<'r> ClipParts<'r> {
     pub fn new(header: &Header, ram: &'r mut [u32]) -> Result<Self, Misfit> {
-        let mut ram = Arena::of_ram(header, ram);
-        let parts = Self {
-            samples: ram.take_mut(Region::Samples),
-            totals: ram.take_mut(Region::Totals),
-        };
-        ram.finish().map(|()| parts)
+        // Every push needs these too.
+        let mut ram = Storage::Ram(ram);
+        Ok(Self {
+            samples: ram.split_mut(header.sample_values()).ok_or(Misfit)?,
+            totals: ram.split_mut(header.front_end.channels()).ok_or(Misfit)?,
+        })
     }
 }
 
@@ -76,7 +75,6 @@ impl<'r> SoundParts<'r> {
         let kept = ram.take_mut(Region::Samples);
         let state = ram.take_mut(Region::SpectrogramState);
         let stream = ram.take_mut(Region::SoundStream);
-        ram.skip_to(Region::MelRing);
         let ring = ram.take_mut(Region::MelRing);
         let loudness = ram.take_mut(Region::Loudness);
         let frame = ram.take_mut(Region::Frame);
@@ -115,7 +113,6 @@ impl<'r> FeatureParts<'r> {
     pub fn new(header: &Header, ram: &'r mut [u32]) -> Result<Self, Misfit> {
         let mut ram = Arena::of_ram(header, ram);
         let samples = ram.take_mut(Region::Samples);
-        ram.skip_to(Region::Features);
         let features = ram.take_mut(Region::Features);
         let votes = ram.take_mut(Region::Tag);
         ram.enter(EXTRACTION);
@@ -147,7 +144,6 @@ impl<'p> PoolParts<'p> {
     /// Cuts the words of a model's `readout`.
     pub fn new(header: &Header, readout: Storage<'p, u32>) -> Result<Self, Misfit> {
         let mut readout = Arena::of_readout(header, readout);
-        readout.skip_to(Region::ChannelScales);
         let parts = Self {
             channels: readout.take(Region::ChannelScales),
             scales: readout.take(Region::PoolScales),
@@ -198,15 +194,12 @@ impl<'r> Parts<'r> {
             Encoding::Tag => &mut ram,
             Encoding::Pools => &mut readout,
         };
-        fitted.skip_to(Region::Scales);
         let scales = fitted.take(Region::Scales);
         let whitening = fitted.take(Region::Whitening);
         let classes = fitted.take(Region::Classes);
         let targets = fitted.take(Region::Targets);
-        ram.skip_to(Region::Corrections);
         let corrections = ram.take_mut(Region::Corrections);
         let imprints = ram.take_mut(Region::Imprints);
-        ram.skip_to(Region::Features);
         let features = ram.take_mut(Region::Features);
         let tag = ram.take_mut(Region::Tag);
         ram.enter(INFERENCE);
@@ -248,14 +241,13 @@ impl<'r> EventParts<'r> {
     /// Cuts the `ram` of a sensor that hashes time.
     pub fn new(header: &Header, ram: &'r mut [u32]) -> Result<Self, Misfit> {
         let mut ram = Arena::of_ram(header, ram);
-        ram.skip_to(Region::EventLimits);
         let limits = ram.take_mut(Region::EventLimits);
         let background = ram.take_mut(Region::Background);
-        let mut rests = None;
-        if header.front_end.has_rests() {
-            ram.skip_to(Region::RestLimits);
-            rests = ram.take_mut(Region::RestLimits).first_mut();
-        }
+        let rests = header
+            .front_end
+            .has_rests()
+            .then(|| ram.take_mut(Region::RestLimits));
+        let rests = rests.and_then(<[_]>::first_mut);
         ram.finish()?;
         Ok(Self {
             limits: only(limits)?,
@@ -370,7 +362,6 @@ impl<'r> DetectorParts<'r> {
         }
 
         let mut own = Arena::of_ram(header, own);
-        own.skip_to(Region::EventLimits);
         let events = EventParts {
             limits: only(own.take_mut(Region::EventLimits))?,
             background: own.take_mut(Region::Background),

@@ -5,7 +5,7 @@ use super::features::pools::PoolVisitor;
 use super::features::statistics;
 use super::handle::{Intake, Sensor, cut};
 use super::input::{Extent, clip, window};
-use super::kind::{Example, Kind};
+use super::kind::{Encoding, Kind};
 use super::layout::Misfit;
 use super::parts::{self, FeatureParts};
 use crate::error::check_length;
@@ -73,7 +73,7 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         }
 
         // 5. The hash: the z-scores drive receptors, whose tag is found.
-        parts.encode(&self.header, self.model.as_ref())?;
+        parts.encode(&self.header, &self.model, &self.stages)?;
 
         // 6. The readout: each class weighs the z-scores, and the tag or the pools.
         Ok(Reached::Class(
@@ -119,8 +119,8 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
     pub(super) fn take_samples(&mut self, buffer: &mut &[i16]) -> Result<Option<Extent>, Error> {
         let front_end = &self.header.front_end;
         let count = self.intake.count();
-        let count = match front_end.kind().example() {
-            Example::Row | Example::Window => {
+        let count = match front_end.kind() {
+            Kind::Row | Kind::Window | Kind::PooledWindow => {
                 let count = window::fill(
                     front_end,
                     parts::samples(&self.header, self.ram.as_mut())?,
@@ -132,8 +132,12 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
                 }
                 count
             }
-            Example::Clip => {
-                let fill_clip = self.pool_readout()?.code.fill_clip;
+            kind @ (Kind::Clip | Kind::Sound) => {
+                let fill_clip = match kind {
+                    Kind::Sound => self.stages.sound.map(|sound| sound.fill),
+                    _ => self.stages.fill_clip,
+                };
+                let fill_clip = fill_clip.ok_or(Error::NoStage)?;
                 fill_clip(&self.header, self.ram.as_mut(), count as usize, buffer)? as isize
             }
         };
@@ -154,7 +158,8 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
     /// Leaves the mel bands of a sound's loudest stretch in the place of a clip's samples.
     fn end_sound(&mut self) -> Result<(), Error> {
         if self.header.kind() == Kind::Sound && self.intake.count() > 0 {
-            (self.pool_readout()?.code.end_sound)(&self.header, self.ram.as_mut())?;
+            let sound = self.stages.sound.ok_or(Error::NoStage)?;
+            (sound.end)(&self.header, self.ram.as_mut())?;
             self.intake = Intake::Filling(self.header.front_end.window() as isize);
         }
         Ok(())
@@ -185,7 +190,7 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         &mut self,
         extent: Extent,
         visit: PoolVisitor,
-    ) -> Result<(), Misfit> {
+    ) -> Result<(), Error> {
         let front_end = &self.header.front_end;
         let parts = &mut FeatureParts::new(&self.header, self.ram.as_mut())?;
         if !parts.copy.is_empty() {
@@ -200,24 +205,21 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
             .samples
             .split_off_mut(..front_end.channels() * extent.len)
             .ok_or(Misfit)?;
-        if let Some(align) = self.align {
-            align(parts.samples, extent.len);
+        let stages = &self.stages;
+        if front_end.takes_any_orientation() {
+            stages.align.ok_or(Error::NoStage)?(parts.samples, extent.len);
         }
-        self.last = Some(statistics::extract(
+        let saturated = statistics::extract(
+            &stages.statistics,
             front_end,
             parts.samples,
             extent.len,
             parts.features,
-        ));
-        match self
-            .model
-            .as_ref()
-            .and_then(|model| Some((model, model.readout?)))
-        {
-            Some((model, readout)) => {
-                (readout.code.extract)(model, &self.header, parts, extent, visit)
-            }
-            None => Ok(()),
+        )?;
+        if let (Encoding::Pools, Some(model)) = (front_end.kind().encoding(), &self.model) {
+            stages.hash_time.ok_or(Error::NoStage)?(model, &self.header, parts, extent, visit)?;
         }
+        self.last = Some(saturated);
+        Ok(())
     }
 }

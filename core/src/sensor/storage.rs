@@ -3,7 +3,7 @@
 
 use core::ops::Deref;
 
-use bytemuck::{Pod, try_cast_slice, try_cast_slice_mut};
+use bytemuck::{Pod, must_cast_slice, must_cast_slice_mut, try_cast_slice, try_cast_slice_mut};
 
 /// The words that `count` items of `T` take.
 pub const fn words_of<T>(count: usize) -> usize {
@@ -37,15 +37,38 @@ impl<T> Deref for Storage<'_, T> {
     }
 }
 
-impl<T> Storage<'_, T> {
+impl<'s> Storage<'s, u8> {
+    /// The items that these bytes are, which must be whole and aligned.
+    #[inline(always)]
+    pub(super) fn cast<T: Pod>(self) -> Storage<'s, T> {
+        debug_assert!(
+            self.len().is_multiple_of(size_of::<T>()),
+            "they hold another type"
+        );
+        match self {
+            Self::Ram(bytes) => Storage::Ram(try_cast_slice_mut(bytes).unwrap_or_default()),
+            Self::Flash(bytes) => Storage::Flash(try_cast_slice(bytes).unwrap_or_default()),
+        }
+    }
+}
+
+impl<'s, T> Storage<'s, T> {
     /// The items, which must be in RAM.
-    pub fn writable(&mut self) -> &mut [T] {
+    #[inline(always)]
+    pub(super) fn into_writable(self) -> &'s mut [T] {
         debug_assert!(matches!(self, Self::Ram(_)), "flash cannot be written");
         if let Self::Ram(items) = self {
             items
         } else {
             &mut []
         }
+    }
+
+    /// The items, which must be in RAM.
+    pub fn writable(&mut self) -> &mut [T] {
+        self.starting_at(0)
+            .map(Storage::into_writable)
+            .unwrap_or_default()
     }
 
     /// The items from `start` on.
@@ -67,6 +90,21 @@ impl<'s> Storage<'s, u32> {
             Self::Ram(ram) => Self::Ram(ram.split_off_mut(..words)?),
             Self::Flash(flash) => Self::Flash(flash.split_off(..words)?),
         })
+    }
+
+    /// The first `len` bytes of these words.
+    #[inline(always)]
+    pub(super) fn into_bytes(self, len: usize) -> Storage<'s, u8> {
+        match self {
+            Self::Ram(words) => Storage::Ram(
+                must_cast_slice_mut(words)
+                    .get_mut(..len)
+                    .unwrap_or_default(),
+            ),
+            Self::Flash(words) => {
+                Storage::Flash(must_cast_slice(words).get(..len).unwrap_or_default())
+            }
+        }
     }
 
     /// Splits `count` items off the front, with what pads them to a whole word.

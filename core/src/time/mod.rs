@@ -18,8 +18,9 @@ mod thumb;
 #[cfg(not(helium))]
 mod word_kernel;
 
+use crate::Backend;
+use crate::banded::Bands;
 use crate::row::HAS_SIMD;
-use crate::{Backend, Wiring};
 pub use contest::Group;
 #[cfg(helium)]
 use helium::Kernel;
@@ -36,8 +37,8 @@ use word_kernel::Kernel;
 /// How a clip is hashed.
 #[derive(Clone, Copy, Debug)]
 pub struct Banks<'b> {
-    /// Banded, with [`TAPS`] inputs a channel, [`FAN_IN`], and as many whole groups for each bank.
-    pub wiring: &'b Wiring<'b>,
+    /// They have [`TAPS`] inputs a channel, [`FAN_IN`], and as many whole groups for each bank.
+    pub bands: Bands<'b>,
     /// They are 1, 2, 4 and so on.
     pub dilations: usize,
     /// Without one, two steps share a word, as on a device.
@@ -56,8 +57,8 @@ impl Banks<'_> {
         scratch: &mut [u32],
         visit: &mut dyn FnMut(usize, &mut Pooled),
     ) -> Option<()> {
-        let shape = self.wiring.shape();
-        let (order, starts) = self.wiring.checked_bands()?.split(shape);
+        let shape = self.bands.shape();
+        let (order, starts) = self.bands.split();
         let groups_a_bank = shape.cells() / (GROUP * VIEWS * self.dilations).max(1);
         let mut bands = starts.as_chunks::<FAN_IN>().0.iter();
         let mut band = bands.next();

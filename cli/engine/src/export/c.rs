@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use flyhash::Model;
 
-use super::source::{items, sizes};
+use super::source::{Size, items, sizes};
 use crate::rows::Strings;
 
 /// An identifier like `name`, so that two models can live in one program.
@@ -16,6 +16,14 @@ pub fn identifier(name: &str) -> String {
         name
     } else {
         format!("fly_{name}")
+    }
+}
+
+/// The [`identifier`] of a sensor. With a few, one of its names would be one of `flyhash.h`.
+pub fn sensor_identifier(name: &str) -> String {
+    match identifier(name).as_str() {
+        taken @ ("flyhash_no" | "flyhash_other" | "flyhash_model_set") => format!("fly_{taken}"),
+        name => name.to_owned(),
     }
 }
 
@@ -70,15 +78,25 @@ pub fn state(state: &[u8], about: &str, labels: &Strings, name: &str) -> String 
     )
 }
 
-/// A C definition for the names of a sensor's targets, if there are any.
-pub fn target_names(targets: &Strings, name: &str) -> String {
-    if targets.is_empty() {
+/// A macro for the initialiser of a `list` of names, if there are any.
+pub fn names(list: &str, strings: &Strings, name: &str) -> String {
+    if strings.is_empty() {
         return String::new();
     }
-    let lines = items(&Vec::from_iter(targets.iter()), 1, |target| {
-        format!("\"{}\"", text(target))
-    });
-    format!("\nstatic const char *const {name}_target_names[] = {{\n{lines}}};\n")
+    let quoted = |string: &&[u8]| format!("\"{}\"", text(string));
+    let lines = items(&Vec::from_iter(strings.iter()), 8, quoted).replace('\n', " \\\n");
+    format!(
+        "\n#define {}_{list} {{ \\\n{lines}}}\n",
+        name.to_uppercase()
+    )
+}
+
+/// A macro for each of these `sizes`.
+pub fn defines(sizes: &[Size], name: &str) -> String {
+    let upper = name.to_uppercase();
+    let define =
+        |(size, value, about): &Size| format!("#define {upper}_{size} {value} /* {about} */\n");
+    sizes.iter().map(define).collect()
 }
 
 /// C definitions for the labels of classes, if there are any.

@@ -2,8 +2,9 @@
 
 use flyhash::indexing::{Effort, Header, Image};
 
-use super::source::items;
+use super::source::{Size, items, stack};
 use super::{c, rust};
+use crate::index::TAG_INDEX_STACK_BYTES;
 use crate::{Index, Result, Strings};
 
 /// A tag index on its way to a device, which opens it as a [`flyhash::TagIndex`].
@@ -48,7 +49,7 @@ impl IndexExport {
         &self.words
     }
 
-    fn sizes(&self) -> [(&'static str, usize, &'static str); 7] {
+    fn sizes(&self) -> [Size; 8] {
         let header = &self.header;
         let ram_for = |neighbours: usize| header.ram_words(header.effort.finalists_for(neighbours));
         let each = flyhash::indexing::ENTRY_WORDS
@@ -81,6 +82,7 @@ impl IndexExport {
                 header.longest_name(),
                 "The most bytes in the name of a row that is added.",
             ),
+            stack(TAG_INDEX_STACK_BYTES),
         ]
     }
 
@@ -93,9 +95,7 @@ impl IndexExport {
         let mut out = String::from(
             "// A flyhash tag index, written by `flycli export`. Open it with `flyhash::TagIndex::open(&INDEX, flash, ram)`.\n",
         );
-        for (name, size, about) in self.sizes() {
-            out += &format!("\n/// {about}\npub const {name}: usize = {size};\n");
-        }
+        out += &rust::constants(&self.sizes());
         out += &rust::strings(
             "The name of each input, if they have names.",
             "INPUT_NAMES",
@@ -121,22 +121,9 @@ impl IndexExport {
         let mut out = format!(
             "/* flyhash_index_open(&handle, {name}_words, sizeof {name}_words, &flash or NULL, ram, {upper}_RAM_WORDS) */\n\n"
         );
-        for (size, value, about) in self.sizes() {
-            out += &format!("#define {upper}_{size} {value} /* {about} */\n");
-        }
-        for (list, strings) in [
-            ("INPUT_NAMES", &self.columns),
-            ("TARGET_NAMES", &self.target_names),
-        ] {
-            let quoted: Vec<String> = strings
-                .iter()
-                .map(|string| format!("\"{}\"", c::text(string)))
-                .collect();
-            if !quoted.is_empty() {
-                let lines = items(&quoted, 8, String::clone).replace('\n', " \\\n");
-                out += &format!("\n#define {upper}_{list} {{ \\\n{lines}}}\n");
-            }
-        }
+        out += &c::defines(&self.sizes(), &name);
+        out += &c::names("INPUT_NAMES", &self.columns, &name);
+        out += &c::names("TARGET_NAMES", &self.target_names, &name);
         out += &c::labels(&self.labels, &name);
         out += &format!(
             "\n/* The index. It stays in flash. */\nstatic const uint32_t {name}_words[] = {{\n{}}};\n",

@@ -10,7 +10,7 @@ use flyhash::{Model, Wiring};
 
 use crate::error::require;
 use crate::model::{rewired, to_words};
-use crate::{Error, Memory, OwnedModel, Result};
+use crate::{Error, Memory, OwnedModel, Result, SensorMemory, Strings};
 pub use c::{identifier as c_identifier, text as c_text};
 pub use index::IndexExport;
 
@@ -31,6 +31,8 @@ pub struct Export<'e> {
     /// Only a sensor's memory may lack one.
     model: Option<Model<'e>>,
     memory: Option<&'e Memory>,
+    /// The name of each input or channel, or none.
+    columns: &'e Strings,
 }
 
 impl<'e> Export<'e> {
@@ -39,6 +41,7 @@ impl<'e> Export<'e> {
         Self {
             model: Some(model.get()),
             memory: None,
+            columns: model.columns(),
         }
     }
 
@@ -47,6 +50,7 @@ impl<'e> Export<'e> {
         Self {
             model: memory.model().map(OwnedModel::get),
             memory: Some(memory),
+            columns: memory.columns(),
         }
     }
 
@@ -80,43 +84,77 @@ impl<'e> Export<'e> {
         Ok(bytemuck::cast_slice(&to_words(&self.model.ok_or(Error::NoModel)?)?).to_vec())
     }
 
+    fn sensor(&self) -> Option<&'e SensorMemory> {
+        self.memory.and_then(Memory::sensor)
+    }
+
+    /// The stack that a bare hash takes. A sensor has its own among its sizes.
+    fn stack(&self) -> Vec<source::Size> {
+        let model = self.model.as_ref().filter(|_| self.sensor().is_none());
+        model.into_iter().flat_map(source::stack_of_hash).collect()
+    }
+
+    /// Each list of names that is not empty, with its own name and a sentence about it.
+    fn names(&self) -> impl Iterator<Item = (&'static str, &'e Strings, &'static str)> {
+        let columns = match self.sensor() {
+            Some(_) => ("CHANNEL_NAMES", self.columns, "The name of each channel."),
+            None => ("INPUT_NAMES", self.columns, "The name of each input."),
+        };
+        let targets = self
+            .memory
+            .map(|memory| ("TARGET_NAMES", memory.targets(), "The name of each target."));
+        let lists = [columns].into_iter().chain(targets);
+        lists.filter(|(_, names, _)| !names.is_empty())
+    }
+
     /// The export as the source of a Rust module.
     pub fn rust_module(&self) -> String {
         let model = self.model.as_ref().map(rust::model);
-        let Some(memory) = self.memory else {
-            return model.unwrap_or_default();
-        };
-        let (front, about_state) = match memory.sensor() {
+        let (mut out, about_state) = match self.sensor() {
             Some(sensor) => (sensor::rust(sensor, model), sensor::ABOUT_STATE),
             None => (model.unwrap_or_default(), ABOUT_STATE),
         };
-        let targets = memory.targets();
-        let targets = (!targets.is_empty())
-            .then(|| rust::strings("The name of each target.", "TARGET_NAMES", targets));
-        front
-            + &rust::state(&memory.state(), about_state, memory.labels())
-            + &targets.unwrap_or_default()
+        out += &rust::constants(&self.stack());
+        out.extend(
+            self.names()
+                .map(|(list, names, about)| rust::strings(about, list, names)),
+        );
+        out.extend(
+            self.memory
+                .map(|memory| rust::state(&memory.state(), about_state, memory.labels())),
+        );
+        out
+    }
+
+    /// The identifier like `name` that the names of a [C header](Self::c_header) start with.
+    #[doc(hidden)]
+    pub fn c_name(&self, name: &str) -> String {
+        match self.sensor() {
+            Some(_) => c::sensor_identifier(name),
+            None => c::identifier(name),
+        }
     }
 
     /// The export as a C header whose names start with `name`, or with an identifier like it.
     pub fn c_header(&self, name: &str) -> Result<String> {
-        let name = c::identifier(name);
+        let name = self.c_name(name);
         let model = self
             .model
             .map(|model| to_words(&model).map(|words| c::model(&model, &words, &name)))
             .transpose()?;
-        let Some(memory) = self.memory else {
-            return Ok(c::header(&model.unwrap_or_default(), &name));
-        };
-        let (front, about_state) = match memory.sensor() {
+        let (mut out, about_state) = match self.sensor() {
             Some(sensor) => (sensor::c(sensor, model, &name), sensor::ABOUT_STATE),
             None => (model.unwrap_or_default(), ABOUT_STATE),
         };
-        Ok(c::header(
-            &(front
-                + &c::state(&memory.state(), about_state, memory.labels(), &name)
-                + &c::target_names(memory.targets(), &name)),
-            &name,
-        ))
+        out += &c::defines(&self.stack(), &name);
+        out.extend(
+            self.names()
+                .map(|(list, names, _)| c::names(list, names, &name)),
+        );
+        out.extend(
+            self.memory
+                .map(|memory| c::state(&memory.state(), about_state, memory.labels(), &name)),
+        );
+        Ok(c::header(&out, &name))
     }
 }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use flyhash::{Model, Offsets};
 
-use super::source::{items, sizes};
+use super::source::{Size, items, sizes};
 use crate::rows::Strings;
 use crate::spelling::to_unicode;
 
@@ -87,6 +87,14 @@ pub fn state(state: &[u8], about: &str, labels: &Strings) -> String {
     )
 }
 
+/// A constant for each of these `sizes`.
+pub fn constants(sizes: &[Size]) -> String {
+    let constant = |(name, size, about): &Size| {
+        format!("\n/// {about}\n#[allow(dead_code)]\npub const {name}: usize = {size};\n")
+    };
+    sizes.iter().map(constant).collect()
+}
+
 /// A Rust item for the labels of classes.
 pub fn labels(labels: &Strings) -> String {
     strings("The label of each class.", "LABELS", labels)
@@ -99,7 +107,7 @@ pub fn strings(about: &str, name: &str, strings: &Strings) -> String {
         format!("\"{}\"", string.escape_default())
     });
     format!(
-        "\n/// {about}\n#[rustfmt::skip]\npub static {name}: [&str; {}] = [\n{lines}];\n",
+        "\n/// {about}\n#[rustfmt::skip]\n#[allow(dead_code)]\npub static {name}: [&str; {}] = [\n{lines}];\n",
         strings.len()
     )
 }

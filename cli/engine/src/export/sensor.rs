@@ -1,12 +1,17 @@
 //! What a device must know of a sensor's memory, besides its state and labels.
 
+use flyhash::Spotter;
 use flyhash::fitting::{Header, Kind};
 
-use super::source::items;
+use super::source::{Size, items, stack};
+use super::{c, rust};
+use crate::learn::{stack_bytes, stages};
 use crate::{Gain, SensorMemory};
 
 pub const ABOUT_STATE: &str = "What was learnt. Opening it copies it to the sensor's RAM.";
 
+const ABOUT_STAGES: &str = "Only the code that this sensor needs.";
+const ABOUT_SPOTTER: &str = "Only the code that finds its events.";
 const ABOUT_WATCH: &str = "The state to open a watch with, which then follows the sensor.";
 const ABOUT_WATCH_WORDS: &str = "The words of RAM of a watch.";
 
@@ -17,7 +22,7 @@ fn watch(sensor: &SensorMemory) -> Option<(usize, String)> {
     Some((state.len() / 4, items(state, 24, u8::to_string)))
 }
 
-fn sizes(sensor: &SensorMemory) -> Vec<(&'static str, usize, &'static str)> {
+fn sizes(sensor: &SensorMemory) -> Vec<Size> {
     let (about_window, about_hop) = match sensor.kind() {
         Kind::Row | Kind::Window | Kind::PooledWindow => (
             "The samples in a window.",
@@ -51,6 +56,7 @@ fn sizes(sensor: &SensorMemory) -> Vec<(&'static str, usize, &'static str)> {
             .state_words(),
             "The most bytes that a seal gives.",
         ),
+        stack(stack_bytes(&sensor.header)),
     ];
     let targets = sensor.header.targets.into();
     sizes.extend((targets > 0).then_some(("TARGETS", targets, "The numbers that are estimated.")));
@@ -88,14 +94,65 @@ fn gains(sensor: &SensorMemory, to_sample: &str, suffix: &str) -> (String, [Stri
     (about, [list(|gain| gain.offset), list(|gain| gain.gain)])
 }
 
+/// The constants that name the code which the sensor needs.
+fn rust_code(sensor: &SensorMemory) -> String {
+    let calls: String = stages(&sensor.header)
+        .map(|stage| format!(".with_{}()", stage.name))
+        .collect();
+    let mut out = format!(
+        "\n/// {ABOUT_STAGES}\n#[rustfmt::skip]\n#[allow(dead_code)]\npub const STAGES: flyhash::Stages = flyhash::Stages::NONE{calls};\n"
+    );
+    if sensor.can_spot() {
+        let spotter = sensor.device_spotter();
+        out += &format!(
+            "\n/// {ABOUT_SPOTTER}\n#[allow(dead_code)]\npub const SPOTTER: flyhash::Spotter = flyhash::Spotter::{spotter:?};\n"
+        );
+    }
+    out
+}
+
+/// The macros that open the sensor, and spot, with only the code that it needs.
+fn c_code(sensor: &SensorMemory, upper: &str) -> String {
+    /// The stages that `flyhash_sensor_open_with` takes.
+    const SLOTS: usize = 6;
+    let open = |call: &str, mut stages: Vec<String>| {
+        stages.resize(SLOTS.max(stages.len()), "0".to_owned());
+        format!(
+            "#define {upper}_{call}(sensor, state, len, ram, words) \\\n    \
+            flyhash_sensor_open_with(sensor, {upper}_MODEL, {upper}_MODEL_BYTES, state, len, ram, words, \\\n        {})\n",
+            stages.join(", ")
+        )
+    };
+    let mut stages: Vec<String> = stages(&sensor.header)
+        .map(|stage| format!("&flyhash_stage_{}", stage.name))
+        .collect();
+    let mut out = format!(
+        "\n/* {ABOUT_STAGES} */\n{}",
+        open("OPEN_SENSOR", stages.clone())
+    );
+    if sensor.can_spot() {
+        let spotter = sensor.device_spotter();
+        if spotter == Spotter::Detector {
+            stages.clear();
+        }
+        let spotter = format!("&flyhash_spotter_{spotter:?}").to_lowercase();
+        out += &format!(
+            "/* {ABOUT_SPOTTER} Firmware that only spots may open the sensor by the first of these. */\n{}\
+            #define {upper}_SPOT_EVENT(...) flyhash_sensor_spot_by({spotter}, __VA_ARGS__)\n\
+            #define {upper}_END_STREAM(...) flyhash_sensor_end_stream_by({spotter}, __VA_ARGS__)\n",
+            open("OPEN_TO_SPOT", stages)
+        );
+    }
+    out
+}
+
 /// `model` has the items of its wiring, if it has any.
 pub fn rust(sensor: &SensorMemory, model: Option<String>) -> String {
     let mut out = String::from(
-        "// A flyhash sensor, written by `flycli export`. Open it with `flyhash::Sensor::open(MODEL, &STATE, ram)`.\n",
+        "// A flyhash sensor, written by `flycli export`. Open it with `flyhash::Sensor::open_with(STAGES, MODEL, &STATE, ram)`.\n",
     );
-    for (name, size, about) in sizes(sensor) {
-        out += &format!("\n/// {about}\npub const {name}: usize = {size};\n");
-    }
+    out += &rust::constants(&sizes(sensor));
+    out += &rust_code(sensor);
     let (about, lists) = gains(sensor, "flyhash::to_sample", "");
     out += &format!("\n// {about}\n");
     for (name, lines) in ["OFFSETS", "GAINS"].into_iter().zip(lists) {
@@ -126,11 +183,10 @@ pub fn rust(sensor: &SensorMemory, model: Option<String>) -> String {
 pub fn c(sensor: &SensorMemory, model: Option<String>, name: &str) -> String {
     let upper = name.to_uppercase();
     let mut out = format!(
-        "/* flyhash_sensor_open(&sensor, {upper}_MODEL, {upper}_MODEL_BYTES, {name}_state, sizeof {name}_state, ram, {upper}_RAM_WORDS) */\n\n"
+        "/* {upper}_OPEN_SENSOR(&sensor, {name}_state, sizeof {name}_state, ram, {upper}_RAM_WORDS) */\n\n"
     );
-    for (size, value, about) in sizes(sensor) {
-        out += &format!("#define {upper}_{size} {value} /* {about} */\n");
-    }
+    out += &c::defines(&sizes(sensor), name);
+    out += &c_code(sensor, &upper);
     let (about, [offsets, gains]) = gains(sensor, "flyhash_to_sample", "f");
     out += &format!("\n/* {about} */\nstatic const float {name}_offsets[] = {{\n{offsets}}};\n");
     out += &format!("static const float {name}_gains[] = {{\n{gains}}};\n\n");

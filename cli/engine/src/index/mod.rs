@@ -32,5 +32,6 @@ pub use options::{Effort, IndexOptions, Metric, Storage};
 use options::{MAX_WINNERS, STATED_NEIGHBOURS, check_recall, grown};
 pub use row_spool::RowSpool;
 pub use search::Searcher;
+pub(crate) use tag_index::STACK_BYTES as TAG_INDEX_STACK_BYTES;
 pub use tag_index::{MOST_FAN_IN as MOST_TAG_FAN_IN, TagOptions, TagSizes};
 pub use trials::IndexScores;

@@ -47,6 +47,7 @@ pub(crate) use sensor::envelope;
 pub use sensor::input::gains::Gain;
 pub use sensor::memory::SensorMemory;
 pub use sensor::stream::background::{BackgroundBands, LongSound};
+pub(crate) use sensor::{budget::stack_bytes, firmware::stages};
 pub use validation::calibration::Calibration;
 pub use validation::confusion::Confusion;
 pub use validation::held_out::{BudgetCost, HeldOut, HeldOutStream, HeldOutTarget, HeldOutWindow};

@@ -2,7 +2,7 @@
 
 pub mod pools;
 pub mod scale;
-mod spectrum;
+pub mod spectrum;
 pub mod statistics;
 
 use super::parts::Parts;

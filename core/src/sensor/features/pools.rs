@@ -4,6 +4,7 @@
 use core::cmp::Ordering;
 
 use super::scale::{Scale, z_score};
+use crate::Backend;
 use crate::arithmetic::{log, rounded};
 use crate::row::HAS_SIMD;
 use crate::sensor::header::Header;
@@ -11,29 +12,28 @@ use crate::sensor::input::Extent;
 use crate::sensor::kernels::products::{standardise_pools, weighted_sum};
 use crate::sensor::kernels::sum;
 use crate::sensor::layout::Misfit;
+use crate::sensor::model::SensorModel;
 use crate::sensor::parts::{FeatureParts, PoolParts};
 use crate::sensor::readout::HEADROOM_BITS;
 use crate::sensor::storage::Storage;
 use crate::time::{self, Banks, FAN_IN, GROUP, Pooled, TAPS};
-use crate::{Backend, Model};
 
 /// Is shown the z-scores of each group's pools.
 pub type PoolVisitor<'v> = &'v mut dyn FnMut(&Pooled);
 
 /// The checksum of the model's readout, if that and the wiring have the shapes that `header` needs.
-pub fn checksum(model: &Model, header: &Header) -> Option<u32> {
-    let shape = model.shape();
-    let readout = model.readout()?;
+pub fn checksum(model: &SensorModel, header: &Header) -> Option<u32> {
+    let shape = model.bands.shape();
+    let readout = model.readout;
     // A detector follows the readout, and is checked as it is used.
     let length = match header.front_end.has_detector() {
         true => Ordering::Greater,
         false => Ordering::Equal,
     };
-    let suits = model.wiring().bands().is_some()
-        && shape.inputs() == TAPS * header.front_end.channels()
+    let suits = shape.inputs() == TAPS * header.front_end.channels()
         && shape.fan_in() == FAN_IN
-        && shape.cells() == GROUP * model.winners()
-        && model.winners().is_multiple_of(header.front_end.banks())
+        && shape.cells() == GROUP * model.winners
+        && model.winners.is_multiple_of(header.front_end.banks())
         && readout.len().cmp(&header.readout_words()) == length;
     readout.first().copied().filter(|_| suits)
 }
@@ -50,7 +50,7 @@ fn centre(channel: &mut [i16], [_, gain]: Scale) {
 
 /// Fills the votes, and the features after the statistics. It uses the samples up.
 pub fn extract(
-    model: &Model,
+    model: &SensorModel,
     header: &Header,
     parts: &mut FeatureParts,
     extent: Extent,
@@ -63,7 +63,7 @@ pub fn extract(
         patches,
         ..
     } = parts;
-    let fitted = &PoolParts::new(header, Storage::Flash(model.readout().unwrap_or_default()))?;
+    let fitted = &PoolParts::new(header, Storage::Flash(model.readout))?;
     for (channel, &scale) in samples.chunks_mut(extent.len.max(1)).zip(&*fitted.channels) {
         centre(channel, scale);
     }
@@ -76,7 +76,7 @@ pub fn extract(
     votes.fill(0);
 
     let banks = Banks {
-        wiring: model.wiring(),
+        bands: model.bands,
         dilations: header.front_end.pooling().dilations.into(),
         backend: HAS_SIMD.then(Backend::fastest),
     };

@@ -3,7 +3,7 @@
 #[cfg(not(helium))]
 use wide::i16x8;
 
-use crate::arithmetic::{root, saturated};
+use crate::arithmetic::{divided, root, saturated};
 
 /// The z-score of a feature that lies one spread above its centre.
 pub const SPREAD: i32 = 128;
@@ -89,6 +89,6 @@ pub fn spread(variance: u64, among_quarters: u64, count: u32) -> u32 {
     /// So a feature that does nothing but drift gets √(1 + 48), or seven times, its standard
     /// deviation.
     const WEIGHT_OF_DRIFT: u64 = 48;
-    let chance = BY_CHANCE * variance / u64::from(count.max(1));
+    let chance = divided(BY_CHANCE * variance, count.into());
     root(variance + WEIGHT_OF_DRIFT * among_quarters.saturating_sub(chance))
 }

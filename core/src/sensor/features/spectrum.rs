@@ -26,10 +26,22 @@ type Points = [[i32; 2]; MAX_LEN];
 /// its points in the order of reversed bits.
 type Taper = [[u16; 2]; MAX_LEN];
 
+/// A channel's mean, and the furthest that it strays from that.
+#[derive(Clone, Copy)]
+pub struct Swing {
+    pub mean: i32,
+    pub peak: u32,
+}
+
 /// Gives the log of each bin's magnitude, from the lowest. No sample is further than `peak` from
 /// `mean`.
 #[inline(never)]
-pub fn spectrum(mut samples: &[i16], mean: i32, peak: u32, bins: usize, put: &mut dyn FnMut(i32)) {
+pub fn spectrum(
+    mut samples: &[i16],
+    Swing { mean, peak }: Swing,
+    bins: usize,
+    put: &mut dyn FnMut(i32),
+) {
     let len = 2 * bins.clamp(1, MAX_LEN / 2);
     let spare_bits = peak.leading_zeros().min(30) as i32 - (32 - BITS);
     let mut points = [[0; 2]; MAX_LEN];

@@ -4,7 +4,8 @@
 //! Strengths are logs, so that twice as much is the same step for a quiet channel as for a loud
 //! one.
 
-use super::spectrum::spectrum;
+use super::spectrum::Swing;
+use crate::Error;
 use crate::arithmetic::{log, root, rounded, saturated};
 use crate::sensor::front_end::FrontEnd;
 use crate::sensor::kernels::products::dot;
@@ -19,9 +20,38 @@ const FULL_CORRELATION: i64 = 512;
 /// the window.
 const WINDOW_TO_LAG: usize = 32;
 
+/// Takes the next feature.
+type Put<'p> = &'p mut dyn FnMut(i32);
+/// Gives the features of all channels, which have so many samples each.
+type OfWindow = fn(&[i16], usize, Put);
+
+/// The code of those statistics that firmware has linked.
+#[derive(Clone, Copy, Debug)]
+pub struct StatisticsCode {
+    pub of_channel: Option<fn(&FrontEnd, &[i16], Summary, Put) -> Swing>,
+    pub spectrum: Option<fn(&[i16], Swing, usize, Put)>,
+    pub of_pairs: Option<OfWindow>,
+    pub of_trends: Option<OfWindow>,
+}
+
+impl StatisticsCode {
+    pub const NONE: Self = Self {
+        of_channel: None,
+        spectrum: None,
+        of_pairs: None,
+        of_trends: None,
+    };
+}
+
 /// Fills `features` from `samples`, which hold `len` of one channel after another. Gives a bit for
 /// each channel, modulo 32, that reaches either end of the range of `i16`.
-pub fn extract(front_end: &FrontEnd, samples: &[i16], len: usize, features: &mut [i16]) -> u32 {
+pub fn extract(
+    code: &StatisticsCode,
+    front_end: &FrontEnd,
+    samples: &[i16],
+    len: usize,
+    features: &mut [i16],
+) -> Result<u32, Error> {
     let mut slots = features.iter_mut();
     let mut put = |feature: i32| {
         if let Some(slot) = slots.next() {
@@ -39,24 +69,26 @@ pub fn extract(front_end: &FrontEnd, samples: &[i16], len: usize, features: &mut
         if front_end.kind() == Kind::Row {
             put(summary.total);
         } else if front_end.statistics.is_some() {
-            of_channel(front_end, channel, summary, &mut put);
+            let of_channel = code.of_channel.ok_or(Error::NoStage)?;
+            let swing = of_channel(front_end, channel, summary, &mut put);
+            if front_end.bins() > 0 {
+                code.spectrum.ok_or(Error::NoStage)?(channel, swing, front_end.bins(), &mut put);
+            }
         }
     }
     if front_end.pairs() {
-        of_pairs(samples, len.max(1), &mut put);
+        code.of_pairs.ok_or(Error::NoStage)?(samples, len, &mut put);
     }
     if front_end.has_trends {
-        of_trends(samples, len.max(1), &mut put);
+        code.of_trends.ok_or(Error::NoStage)?(samples, len, &mut put);
     }
-    saturated_channels
+    Ok(saturated_channels)
 }
 
 /// For each channel, the straight line of least squares: its height at the last sample, and how far
 /// it has risen since the first.
-// Out of line, so that other windows do not pay for its registers.
-#[inline(never)]
-fn of_trends(samples: &[i16], window: usize, put: &mut dyn FnMut(i32)) {
-    for channel in samples.chunks(window) {
+pub fn of_trends(samples: &[i16], window: usize, put: Put) {
+    for channel in samples.chunks(window.max(1)) {
         let mut total = 0;
         let mut running_totals = 0;
         for &sample in channel {
@@ -72,15 +104,14 @@ fn of_trends(samples: &[i16], window: usize, put: &mut dyn FnMut(i32)) {
     }
 }
 
-// Out of line, so that its stack and the spectrum's are not needed at once.
-#[inline(never)]
-fn of_pairs(samples: &[i16], window: usize, put: &mut dyn FnMut(i32)) {
+/// For each pair of channels, their correlation and their lead.
+pub fn of_pairs(samples: &[i16], window: usize, put: Put) {
     /// More channels would have more than the most features.
     const MOST_CHANNELS: usize = FrontEnd::MAX_FEATURES.isqrt();
     let mut centred = [Centred::default(); MOST_CHANNELS];
     centred
         .iter_mut()
-        .zip(samples.chunks(window))
+        .zip(samples.chunks(window.max(1)))
         .for_each(|(slot, channel)| *slot = Centred::new(channel));
     let mut channels = centred
         .iter()
@@ -97,7 +128,8 @@ fn log_mean(total: u32, count: usize) -> i32 {
     log(total + count as u32 / 4 + 1) - log(count as u32)
 }
 
-fn of_channel(front_end: &FrontEnd, samples: &[i16], summary: Summary, put: &mut dyn FnMut(i32)) {
+/// A channel's basic statistics and its octaves.
+pub fn of_channel(front_end: &FrontEnd, samples: &[i16], summary: Summary, put: Put) -> Swing {
     let mean = rounded(summary.total.into(), samples.len() as u64) as i32;
     let trough = mean.abs_diff(summary.lowest);
     let crest = mean.abs_diff(summary.highest);
@@ -110,16 +142,15 @@ fn of_channel(front_end: &FrontEnd, samples: &[i16], summary: Summary, put: &mut
     put(rounded(i64::from(ALL_RISES * rises), samples.len() as u64) as i32);
     put(log_mean(steps, samples.len() - 1));
     coarser_octaves(samples, front_end.octaves() - 1, put);
-    if front_end.bins() > 0 {
-        spectrum(samples, mean, trough.max(crest), front_end.bins(), put);
+    Swing {
+        mean,
+        peak: trough.max(crest),
     }
 }
 
 /// For blocks of 2, 4, 8 and so on: the log of the mean step between the means of neighbouring
 /// ones, a Haar octave.
-// Out of line, so that its stack and the spectrum's are not needed at once.
-#[inline(never)]
-fn coarser_octaves(samples: &[i16], count: usize, put: &mut dyn FnMut(i32)) {
+fn coarser_octaves(samples: &[i16], count: usize, put: Put) {
     let mut octaves = [(0, 0); FrontEnd::MAX_WINDOW.ilog2() as usize - 3];
     let octaves = octaves.get_mut(..count).unwrap_or_default();
     for (mut block, &[a, b]) in samples.as_chunks().0.iter().enumerate() {
@@ -185,7 +216,7 @@ impl<'s> Centred<'s> {
 
     /// Their correlation, and how far one leads the other, which tells the sense in which a sensor
     /// turns.
-    fn pair_with(&self, other: &Self, put: &mut dyn FnMut(i32)) {
+    fn pair_with(&self, other: &Self, put: Put) {
         let lengths = u64::from(self.length) * u64::from(other.length);
         let lag = (self.samples.len() / WINDOW_TO_LAG).max(1);
         for product in [

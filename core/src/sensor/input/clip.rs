@@ -3,7 +3,6 @@
 //! A clip that outgrows its space is halved: each two samples become their mean, and so do all
 //! later ones.
 
-use super::sound;
 use super::window::scatter;
 use crate::sensor::front_end::FrontEnd;
 use crate::sensor::header::Header;
@@ -42,9 +41,6 @@ pub fn fill(
     mut count: usize,
     input: &mut &[i16],
 ) -> Result<usize, Misfit> {
-    if header.kind() == Kind::Sound {
-        return sound::fill(header, ram, count, input);
-    }
     let front_end = &header.front_end;
     let ClipParts { samples, totals } = ClipParts::new(header, ram)?;
     let capacity = front_end.window().max(1);

@@ -4,7 +4,7 @@
 use super::imprints::{Imprint, Imprints, NORMAL};
 use super::range::{UsualRange, most_outliers, sort};
 use super::threshold::{NormalScores, threshold};
-use crate::arithmetic::{rounded, scrambled};
+use crate::arithmetic::{divided, rounded, scrambled};
 use crate::sensor::features::scale::{QUARTERS, SIXTEENTHS, Scale, scale, spread, z_score};
 use crate::sensor::header::{Header, MAX_THINNING};
 use crate::sensor::parts::Parts;
@@ -124,7 +124,7 @@ pub fn fit(header: &mut Header, parts: &mut Parts) {
             ))
         };
         let among_quarters = (0..QUARTERS).map(of_quarter).sum::<u64>() / QUARTERS as u64;
-        let spread = spread(squares / count.max(1) as u64, among_quarters, count as u32);
+        let spread = spread(divided(squares, count as u64), among_quarters, count as u32);
         let (usual, least) = usual_range(header, imprints, feature);
         *slot = scale(
             centre_of(imprints, feature),

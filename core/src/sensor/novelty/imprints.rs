@@ -2,7 +2,7 @@
 //! as its nearest is far.
 
 use crate::Prediction;
-use crate::arithmetic::{root, scrambled};
+use crate::arithmetic::{divided, root, scrambled};
 use crate::sensor::features::scale::Scale;
 use crate::sensor::header::{Header, MAX_IMPRINTS, Scoring};
 use crate::sensor::kernels::products::squared_distance;
@@ -26,7 +26,7 @@ const BEFORE_POINT: usize = 2;
 // Out of line, as it has a division of 64 bits.
 #[inline(never)]
 pub fn root_mean_square(squared_distance: u64, features: usize) -> u16 {
-    root(squared_distance / features.max(1) as u64).min(u32::from(u16::MAX - 1)) as u16
+    root(divided(squared_distance, features as u64)).min(u32::from(u16::MAX - 1)) as u16
 }
 
 /// What a score takes of the widest gap in any feature, in 256ths.

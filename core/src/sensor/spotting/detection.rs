@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::clips::ClipSearch;
 use super::detector::{DOUBLING, MAX_CHANNELS, Peak};
 use super::stream::{Event, Stream, Verdict};
 use crate::arithmetic::log;
@@ -129,20 +130,25 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
     // Out of line, as each step needs it anew.
     #[inline(never)]
     fn detector_parts(&mut self, is_new: bool) -> Result<DetectorParts<'_>, Error> {
-        let readout = self.pool_readout()?.words;
+        let readout = self.readout();
         DetectorParts::new(&self.header, self.ram.as_mut(), readout, is_new)
     }
 
     /// The next event, by clips, of a class that the detector lacks.
     fn search_other_classes(
         &mut self,
+        search: ClipSearch<Self>,
         mut buffer: Option<&mut &[i16]>,
         is_new: &mut bool,
         sensitivity: u16,
     ) -> Result<Option<Event>, Error> {
         loop {
-            let event =
-                self.search_clips(buffer.as_deref_mut(), core::mem::take(is_new), sensitivity)?;
+            let event = search(
+                self,
+                buffer.as_deref_mut(),
+                core::mem::take(is_new),
+                sensitivity,
+            )?;
             let Some(event) = event else { return Ok(None) };
             let parts = self.detector_parts(false)?;
             if !parts.detects(event.class) {
@@ -157,6 +163,7 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
     #[inline(never)]
     pub(super) fn detect(
         &mut self,
+        by_clips: Option<ClipSearch<Self>>,
         buffer: Option<&mut &[i16]>,
         mut is_new: bool,
         sensitivity: u16,
@@ -167,13 +174,16 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         let mut parts = self.detector_parts(is_new)?;
         let has_other_classes =
             (0..classes).any(|class| !parts.events.is_background(class) && !parts.detects(class));
+        let of_others = has_other_classes
+            .then(|| by_clips.ok_or(Error::NoStage))
+            .transpose()?;
         let Some(buffer) = buffer else {
             parts.drain(sensitivity, visit);
-            return match parts.pending_event() {
-                None if has_other_classes => {
-                    self.search_other_classes(None, &mut is_new, sensitivity)
+            return match (parts.pending_event(), of_others) {
+                (None, Some(search)) => {
+                    self.search_other_classes(search, None, &mut is_new, sensitivity)
                 }
-                event => Ok(event),
+                (event, _) => Ok(event),
             };
         };
         loop {
@@ -184,9 +194,10 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
             let wanted = parts.framer.wanted(parts.feed.stream.next);
             let mut count = wanted.min(buffer.len() / inputs * inputs);
             let mut other = None;
-            if has_other_classes {
+            if let Some(search) = of_others {
                 let mut rest = buffer.get(..count).unwrap_or_default();
-                other = self.search_other_classes(Some(&mut rest), &mut is_new, sensitivity)?;
+                other =
+                    self.search_other_classes(search, Some(&mut rest), &mut is_new, sensitivity)?;
                 count -= rest.len();
                 parts = self.detector_parts(false)?;
             }

@@ -18,7 +18,7 @@ use super::store::Section;
 use crate::Result;
 pub use device::TagSizes;
 pub use fit::Fitted;
-pub use plan::{MOST_FAN_IN, TagOptions};
+pub use plan::{MOST_FAN_IN, STACK_BYTES, TagOptions};
 pub use search::{Request, TagIndexSearcher};
 
 /// What an [`Index`](super::Index) has if it is a tag index.

@@ -11,7 +11,7 @@ use crate::{Error, Result};
 /// to this.
 const CODE_BYTES: usize = 18 << 10;
 /// The stack of the deepest call, and the handle. That script holds them to this too.
-const STACK_BYTES: usize = 2176;
+pub const STACK_BYTES: usize = 2176;
 /// Tags of this size find nearly all of the true ten among 30 finalists, so beside kept rows more
 /// are a waste.
 const USUAL_TAG_BYTES: usize = 32;

@@ -123,8 +123,8 @@ impl Memory {
         &self.columns
     }
 
-    /// Names each input or channel. The memory's file keeps the names, and an
-    /// [`Export`](crate::Export) does not.
+    /// Names each input or channel. The memory's file keeps the names, and
+    /// [exported](crate::Export) source lists them.
     pub fn set_columns(&mut self, columns: Strings) -> Result<()> {
         columns
             .check_columns(self.dim())

@@ -7,7 +7,7 @@ use super::misses::Misses;
 use super::{Listener, Memory, Miss};
 use crate::hash::PART_ROWS;
 use crate::learn::data::labels::classes_of;
-use crate::learn::sensor::budget::{DETECTOR_CODE_BYTES, RESTS_CODE_BYTES, SPOTTING_CODE_BYTES};
+use crate::learn::sensor::firmware;
 use crate::{Error, Result, Rows, SensorMemory, Strings};
 
 /// Finds the events in readings as they arrive, just as a device would.
@@ -129,12 +129,38 @@ impl SensorMemory {
     /// The bytes of RAM and of flash that spotting takes on a Cortex-M besides [the memory's
     /// own](Self::ram_bytes). For sound there is no more RAM.
     pub fn spotting_bytes(&self) -> (usize, usize) {
-        match self.kind() {
-            Kind::Sound => (0, RESTS_CODE_BYTES + DETECTOR_CODE_BYTES),
-            _ => (
-                4 * self.spotting_words(),
-                SPOTTING_CODE_BYTES + RESTS_CODE_BYTES + DETECTOR_CODE_BYTES,
-            ),
+        let ram = match self.kind() {
+            Kind::Sound => 0,
+            _ => 4 * self.spotting_words(),
+        };
+        (
+            ram,
+            firmware::spotting_bytes(self.device_spotter(), self.kind()),
+        )
+    }
+
+    /// The least code that finds all of the memory's events.
+    pub(crate) fn device_spotter(&self) -> flyhash::Spotter {
+        let Some(detector) = self.detector() else {
+            return match self.kind() {
+                Kind::Sound => flyhash::Spotter::Sound,
+                _ => flyhash::Spotter::Motion,
+            };
+        };
+        let is_detected = |class| {
+            detector
+                .classes
+                .iter()
+                .any(|own| own.number as usize == class)
+        };
+        let detects_all = self.open().and_then(|mut sensor| {
+            let events = sensor.event_parts_mut()?;
+            Ok((0..self.header.classes)
+                .all(|class| events.is_background(class) || is_detected(class)))
+        });
+        match detects_all {
+            Ok(true) => flyhash::Spotter::Detector,
+            _ => flyhash::Spotter::Any,
         }
     }
 }

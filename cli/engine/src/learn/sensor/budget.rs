@@ -3,28 +3,17 @@
 
 use flyhash::fitting::detector::Sizes;
 use flyhash::fitting::{Encoding, FAN_IN, Header, MAX_IMPRINTS};
-use flyhash::{Shape, Wiring};
+use flyhash::{Shape, Spotter, Wiring};
 
+use super::firmware::{LEARNING_BYTES, answering_bytes, spotting_bytes};
 use super::plan::{SPARE_IMPRINTS, hash_inputs};
 use crate::error::require;
 use crate::learn::recipe::SensorRecipe;
 use crate::{Error, Result};
 
-/// The most stack of any call, the sensor's handle included.
+/// The most stack of any call, with the sensor's handle and the frames of a small program.
 const STACK_BYTES: usize = 2304;
 const STACK_BYTES_WITH_POOLS: usize = 3072;
-/// The most code of firmware that makes all other calls than those that spot, with its tables and
-/// the float routines of `to_sample`. In C that includes the code for hashing time and for mel
-/// bands, whatever the memory. Firmware that estimates leaves out more than that adds.
-const CODE_BYTES: usize = 46_592;
-/// Firmware that hashes time starts from no blank sensor.
-const CODE_BYTES_WITH_POOLS: usize = 43 << 10;
-/// What spotting adds to that. Firmware for sound has no floats, which makes up for it.
-pub const SPOTTING_CODE_BYTES: usize = 4 << 10;
-/// What cutting a motion at its rests adds to that. Any firmware that spots has it.
-pub const RESTS_CODE_BYTES: usize = 2560;
-/// What the detector adds to that. Any firmware that spots has it.
-pub const DETECTOR_CODE_BYTES: usize = 8 << 10;
 /// What a model's file has besides its wiring and readout, at most.
 const MODEL_BYTES: usize = 46;
 
@@ -32,6 +21,14 @@ const MODEL_BYTES: usize = 46;
 const MANY_CLASSES: usize = 32;
 
 const DEFAULT_FLASH: usize = 128 << 10;
+
+/// The most stack of a call to the sensor with this `header`.
+pub fn stack_bytes(header: &Header) -> usize {
+    match header.kind().encoding() {
+        Encoding::Tag => 2048,
+        Encoding::Pools => 2496,
+    }
+}
 
 /// The bytes of RAM that a device needs.
 pub fn ram_bytes(header: &Header) -> usize {
@@ -44,18 +41,14 @@ pub fn ram_bytes(header: &Header) -> usize {
 
 /// The bytes of flash that a device needs, besides those of the model.
 pub fn flash_bytes(header: &Header) -> usize {
-    let code = match header.kind().encoding() {
-        Encoding::Tag => CODE_BYTES,
-        Encoding::Pools => CODE_BYTES_WITH_POOLS,
-    };
-    4 * header.state_words() + code
+    4 * header.state_words() + answering_bytes(header) + LEARNING_BYTES
 }
 
 /// What a detector of these `sizes` takes of the budget of the sensor with this `header`.
 pub fn of_detector(header: &Header, sizes: &Sizes) -> Budget {
     Budget {
         ram: 4 * header.detector_words(sizes),
-        flash: 4 * sizes.table_words() + DETECTOR_CODE_BYTES,
+        flash: 4 * sizes.table_words() + spotting_bytes(Spotter::Detector, header.kind()),
     }
 }
 

@@ -7,6 +7,7 @@ use flyhash::{Sensor, Watch};
 
 use super::budget::{flash_bytes, of_detector, ram_bytes};
 use super::envelope::Envelope;
+use super::firmware::LEARNING_BYTES;
 use super::input::gains::Gain;
 use crate::{Error, OwnedModel, Result};
 
@@ -198,6 +199,12 @@ impl SensorMemory {
         let sizes = self.detector_sizes().filter(|_| self.kind() == Kind::Sound);
         let detector = sizes.map(|sizes| of_detector(&self.header, &sizes));
         ram_bytes(&self.header) + detector.map_or(0, |needed| needed.ram)
+    }
+
+    /// The bytes of [that flash](Self::flash_bytes) which firmware saves if it only classifies and
+    /// scores.
+    pub fn learning_bytes(&self) -> usize {
+        LEARNING_BYTES
     }
 
     /// The most bytes of flash that the memory takes on a Cortex-M: its state and wiring, and code

@@ -9,6 +9,7 @@ pub mod budget;
 mod clips;
 pub mod envelope;
 mod estimation;
+pub mod firmware;
 mod fit;
 pub mod input;
 pub mod memory;

@@ -4,7 +4,7 @@
 #![no_std]
 #![no_main]
 
-use chain::{CHANNELS, HOP, MODEL, RAM_WORDS, STATE, WINDOW};
+use chain::{CHANNELS, HOP, MODEL, RAM_WORDS, STAGES, STATE, WINDOW};
 use flyhash::{Error, Sensor};
 use flyhash_firmware::{clock, exit, peak_stack, report, require};
 
@@ -18,7 +18,7 @@ static SAMPLES: &[i16] = &include!("../../generated/chain-samples.rs");
 static ANSWERS: &[[u16; 2]] = include!("../../generated/chain-answers.rs").as_chunks().0;
 
 fn listen(ram: &mut [u32]) -> Result<(), Error> {
-    let (mut sensor, mut samples) = (Sensor::open(MODEL, &STATE, ram)?, SAMPLES);
+    let (mut sensor, mut samples) = (Sensor::open_with(STAGES, MODEL, &STATE, ram)?, SAMPLES);
     require(
         !sensor.push_buffer(
             &mut samples

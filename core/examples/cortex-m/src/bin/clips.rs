@@ -7,7 +7,7 @@
 
 use flyhash::{Error, Event, Sensor};
 use flyhash_firmware::{clock, exit, peak_stack, report, require};
-use strokes::{CHANNELS, LABELS, MODEL, SPOT_RAM_WORDS, STATE};
+use strokes::{CHANNELS, LABELS, MODEL, SPOT_RAM_WORDS, SPOTTER, STAGES, STATE};
 
 #[allow(dead_code)]
 #[rustfmt::skip]
@@ -73,10 +73,10 @@ fn spot(sensor: &mut Device) -> Result<(), Error> {
             "an event",
         );
     };
-    while let Some(event) = sensor.spot(&mut stream, 100)? {
+    while let Some(event) = sensor.spot_by(SPOTTER, &mut stream, 100)? {
         compare(event);
     }
-    while let Some(event) = sensor.end_stream(100)? {
+    while let Some(event) = sensor.end_stream_by(SPOTTER, 100)? {
         compare(event);
     }
     require(expected.is_empty(), "the number of events");
@@ -85,7 +85,7 @@ fn spot(sensor: &mut Device) -> Result<(), Error> {
 
 #[inline(never)]
 fn go_on_from_the_desktop(ram: &mut [u32]) -> Result<(), Error> {
-    let (sensor, mut clips) = (&mut Sensor::open(MODEL, &STATE, ram)?, UNSEEN);
+    let (sensor, mut clips) = (&mut Sensor::open_with(STAGES, MODEL, &STATE, ram)?, UNSEEN);
     clock::measure("clip", 4, |_| {
         hear(sensor, &mut clips)?;
         sensor.classify().and_then(|_| sensor.score()).map(drop)

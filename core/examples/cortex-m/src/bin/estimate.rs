@@ -27,7 +27,7 @@ fn sample(row: &[i32; gas::CHANNELS + 3]) -> [i16; gas::CHANNELS] {
 #[inline(never)]
 fn estimate() -> Result<(), Error> {
     let mut ram = [0; gas::RAM_WORDS];
-    let mut sensor = Sensor::open(gas::MODEL, &gas::STATE, &mut ram[..])?;
+    let mut sensor = Sensor::open_with(gas::STAGES, gas::MODEL, &gas::STATE, &mut ram[..])?;
     clock::measure("estimate", ROWS.len(), |row| {
         let row = ROWS.get(row).ok_or(Error::NoWindow)?;
         let mut estimates = [Estimate::default(); gas::TARGETS];
@@ -47,7 +47,8 @@ fn estimate() -> Result<(), Error> {
 #[inline(never)]
 fn classify() -> Result<(), Error> {
     let mut ram = [0; levels::RAM_WORDS];
-    let mut sensor = Sensor::open(levels::MODEL, &levels::STATE, &mut ram[..])?;
+    let mut sensor =
+        Sensor::open_with(levels::STAGES, levels::MODEL, &levels::STATE, &mut ram[..])?;
     clock::measure("classify", ROWS.len(), |row| {
         sensor.push(&sample(ROWS.get(row).ok_or(Error::NoWindow)?))?;
         sensor.classify().map(drop)

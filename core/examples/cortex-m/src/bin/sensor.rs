@@ -8,7 +8,7 @@
     reason = "the recordings have all sorts of numbers"
 )]
 
-use exercises::{CHANNELS, GAINS, HOP, LABELS, MODEL, OFFSETS, RAM_WORDS, STATE, WINDOW};
+use exercises::{CHANNELS, GAINS, HOP, LABELS, MODEL, OFFSETS, RAM_WORDS, STAGES, STATE, WINDOW};
 use flyhash::{Error, Sensor, to_sample};
 use flyhash_firmware::{exit, peak_stack, report, require};
 
@@ -77,7 +77,7 @@ fn compare(sensor: &mut Device, expected: &[i32]) -> Result<(), Error> {
 
 #[inline(never)]
 fn go_on_from_the_desktop(ram: &mut [u32]) -> Result<(), Error> {
-    let sensor = &mut Sensor::open(MODEL, &STATE, ram)?;
+    let sensor = &mut Sensor::open_with(STAGES, MODEL, &STATE, ram)?;
     compare(sensor, BEFORE)?;
     stream(sensor, ROWING, 1.0, &mut |sensor| {
         sensor.learn(LABELS.len())

@@ -6,7 +6,7 @@
 
 use flyhash::{Error, Event, Sensor};
 use flyhash_firmware::{Microphone, clock, exit, peak_stack, report, require};
-use words::{LABELS, MODEL, RATE, SPOT_RAM_WORDS, STATE};
+use words::{LABELS, MODEL, RATE, SPOT_RAM_WORDS, SPOTTER, STAGES, STATE};
 
 #[allow(dead_code)]
 #[rustfmt::skip]
@@ -36,12 +36,12 @@ fn spot(
         );
     };
     microphone.listen(STREAM[0], &mut |mut buffer| {
-        while let Some(event) = sensor.spot(&mut buffer, SENSITIVITY)? {
+        while let Some(event) = sensor.spot_by(SPOTTER, &mut buffer, SENSITIVITY)? {
             compare(event);
         }
         Ok(())
     })?;
-    while let Some(event) = sensor.end_stream(SENSITIVITY)? {
+    while let Some(event) = sensor.end_stream_by(SPOTTER, SENSITIVITY)? {
         compare(event);
     }
     require(expected.is_empty(), "the number of events");
@@ -51,7 +51,7 @@ fn spot(
 #[inline(never)]
 fn go_on_from_the_desktop(ram: &mut [u32]) -> Result<(), Error> {
     let (sensor, microphone) = (
-        &mut Sensor::open(MODEL, &STATE, ram)?,
+        &mut Sensor::open_with(STAGES, MODEL, &STATE, ram)?,
         &mut Microphone::open(),
     );
     let instructions = clock::measure("stream", 1, |_| spot(sensor, microphone, BEFORE));

@@ -12,20 +12,18 @@ use super::stream::Event;
 use crate::sensor::kind::Kind;
 use crate::{Error, Sensor};
 
+/// Takes samples off a buffer until an event has ended. Without one, the stream has ended. It is told
+/// whether the stream is new, and the sensitivity.
+pub type ClipSearch<S> = fn(&mut S, Option<&mut &[i16]>, bool, u16) -> Result<Option<Event>, Error>;
+
 impl<R: AsMut<[u32]>> Sensor<'_, R> {
-    /// Takes samples off `buffer` until an event has ended. Without one, the stream has ended.
-    // Out of line, so that sensors with a detector and without share it.
-    #[inline(never)]
-    pub(super) fn search_clips(
-        &mut self,
-        buffer: Option<&mut &[i16]>,
-        is_new: bool,
-        sensitivity: u16,
-    ) -> Result<Option<Event>, Error> {
+    /// The search that suits this sensor's clips, among those that are `linked`.
+    #[inline(always)]
+    pub(super) fn clip_search(&self, linked: impl Fn(Kind) -> bool) -> Option<ClipSearch<Self>> {
         match self.header.kind() {
-            Kind::Row | Kind::Window | Kind::PooledWindow => Err(Error::Class),
-            Kind::Clip => self.search_motion(buffer, is_new, sensitivity),
-            Kind::Sound => self.search_sound(buffer, is_new, sensitivity),
+            Kind::Clip if linked(Kind::Clip) => Some(Self::search_motion),
+            Kind::Sound if linked(Kind::Sound) => Some(Self::search_sound),
+            _ => None,
         }
     }
 }

@@ -113,7 +113,7 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         is_new: bool,
         sensitivity: u16,
     ) -> Result<ControlFlow<Option<Event>, Tries>, Error> {
-        let readout = Storage::Flash(self.pool_readout()?.words);
+        let readout = Storage::Flash(self.readout());
         let header = &self.header;
         let mut parts = MotionParts::new(header, self.ram.as_mut())?;
         if is_new {
@@ -187,7 +187,8 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         if len == 0 {
             return Ok(false);
         }
-        let readout = self.pool_readout()?;
+        let readout = self.readout();
+        let fill_clip = self.stages.fill_clip.ok_or(Error::NoStage)?;
         let header = &self.header;
         let MotionParts {
             own,
@@ -203,13 +204,13 @@ impl<R: AsMut<[u32]>> Sensor<'_, R> {
         }
         let next = stream.next as usize;
         let samples = stretch(ring, next, header.ring_values(len), header.ring_values(age));
-        let scales = PoolParts::new(header, Storage::Flash(readout.words))?.channels;
+        let scales = PoolParts::new(header, Storage::Flash(readout))?.channels;
         if !limits.takes_activity(activity(samples, &scales), sensitivity) {
             return Ok(false);
         }
         let mut count = 0;
         for mut piece in samples {
-            count = (readout.code.fill_clip)(header, own, count, &mut piece)?;
+            count = fill_clip(header, own, count, &mut piece)?;
         }
         self.intake = Intake::Filling(count as isize);
         self.end_clip()?;

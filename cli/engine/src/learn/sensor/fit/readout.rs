@@ -1,6 +1,7 @@
 //! The weights of the taught classes.
 
 use flyhash::fitting::{Encoding, FURTHEST_Z_SCORE, POOLS, SPREAD};
+use flyhash::{SensorModel, Stages};
 use rand::RngExt;
 
 use super::discriminant::{Discriminant, Method, Moments};
@@ -60,7 +61,7 @@ impl Fit<'_> {
             match header.kind().encoding() {
                 Encoding::Tag => {
                     let Some(model) = &model else { continue };
-                    parts.hash(&header, model)?;
+                    parts.hash(&header, &SensorModel::of(model)?, &Stages::ALL)?;
                     parts
                         .tag
                         .iter()
