@@ -27,10 +27,13 @@ flyhash_novelty novelty;
 void setup() {
   Serial.begin(115200);
 //if clips
-  pinMode(CLIP_BUTTON, INPUT_PULLUP);
+  pinMode(clipButton, INPUT_PULLUP);
 //end
 //if sensor
-  check(flyhash_sensor_open(&sensor, @NAME@_MODEL, @NAME@_MODEL_BYTES, @name@_state, sizeof @name@_state, ram, @NAME@_RAM_WORDS));
+  check(@NAME@_OPEN_SENSOR(&sensor, @name@_state, sizeof @name@_state, ram, @NAME@_RAM_WORDS));
+//if sound
+  awaitMicrophone();
+//end
 //else
   check(@OPEN@(&model, @name@_bytes, sizeof @name@_bytes));
 //if classes
@@ -43,22 +46,26 @@ void setup() {
 
 void loop() {
 //if sensor
-  int16_t sample[SENSOR_CHANNELS];
-  bool isComplete;
-  readSample(sample);
-//if clips
-  static unsigned long lastDown = 0;
-  if (digitalRead(CLIP_BUTTON) == LOW) {
-    lastDown = millis();
-    check(flyhash_sensor_push(&sensor, sample, SENSOR_CHANNELS, &isComplete));
+  if (!readSamples()) {
+    check(flyhash_sensor_restart(&sensor));
     return;
   }
-  if (millis() - lastDown <= LONGEST_BOUNCE) return;
+  const int16_t *rest = samples;
+  size_t len = sizeof samples / sizeof samples[0];
+  bool isComplete;
+//if clips
+  static unsigned long lastDown = 0;
+  if (digitalRead(clipButton) == LOW) {
+    lastDown = millis();
+    check(flyhash_sensor_push_buffer(&sensor, &rest, &len, &isComplete));
+    return;
+  }
+  if (millis() - lastDown <= longestBounce) return;
   const flyhash_status ended = flyhash_sensor_end_clip(&sensor);
   if (ended == FLYHASH_NO_WINDOW) return;
   check(ended);
 //else
-  check(flyhash_sensor_push(&sensor, sample, SENSOR_CHANNELS, &isComplete));
+  check(flyhash_sensor_push_buffer(&sensor, &rest, &len, &isComplete));
   if (!isComplete) return;
 //end
 //if classes
@@ -71,7 +78,7 @@ void loop() {
 //end
 //if numbers
 
-  flyhash_estimate estimates[@NAME@_TARGETS];
+  static flyhash_estimate estimates[@NAME@_TARGETS];
   check(flyhash_sensor_estimate(&sensor, estimates, @NAME@_TARGETS));
   for (const flyhash_estimate &estimate : estimates) {
     Serial.print(estimate.value); // 1503e-2 is 15.03.
@@ -88,10 +95,11 @@ void loop() {
   Serial.print(score);
   Serial.println(score > threshold ? "\talarm" : "");
 //else
-  static float reading[SENSOR_CHANNELS];
+  static float reading[channelCount];
   static uint32_t tag[@NAME@_WINNERS];
+  static int64_t room[@NAME@_WINNERS];
   readSensor(reading);
-  check(flyhash_hash_f32(&model, reading, SENSOR_CHANNELS, tag, @NAME@_WINNERS));
+  check(flyhash_hash_in_room_f32(&model, reading, channelCount, tag, @NAME@_WINNERS, room));
 //if classes
   size_t number;
   uint32_t margin;

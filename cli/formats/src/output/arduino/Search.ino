@@ -4,21 +4,16 @@
 
 #include <flyhash_@name@.h>
 
-const size_t NEIGHBOURS = 3;
+@SERIAL@
+
+const size_t neighbourCount = 3;
 
 // Put your sensor here. Give its numbers in the order and the units of the table that was indexed.
 void readSensor(float *reading) {
   for (int n = 0; n < @NAME@_INPUTS; n++) reading[n] = analogRead(A0 + n);
 }
 
-// flyhash.h says what each status means.
-void check(flyhash_status status) {
-  while (status != FLYHASH_OK) {
-    Serial.print("flyhash failed with status ");
-    Serial.println(status);
-    delay(1000);
-  }
-}
+@CHECK@
 
 flyhash_index references;
 flyhash_index_facts facts;
@@ -32,10 +27,10 @@ void setup() {
 
 void loop() {
   static float reading[@NAME@_INPUTS];
-  flyhash_neighbour nearest[NEIGHBOURS];
+  static flyhash_neighbour nearest[neighbourCount];
   size_t found;
   readSensor(reading);
-  check(flyhash_index_search_f32(&references, reading, @NAME@_INPUTS, facts.near, nearest, NEIGHBOURS, &found));
+  check(flyhash_index_search_f32(&references, reading, @NAME@_INPUTS, facts.near, nearest, neighbourCount, &found));
   if (found == 0) Serial.println("nothing is near");
   for (size_t n = 0; n < found; n++) {
     const flyhash_details &details = nearest[n].details;

@@ -4,29 +4,29 @@
 
 @SENSING@
 
-const uint16_t SENSITIVITY = 100; // More finds less clear events, and more false ones.
-//if sound
-const size_t SAMPLES = 128; // Each call costs as much as several samples.
-//else
-const size_t SAMPLES = 1;
-//end
+const uint16_t sensitivity = 100; // More finds less clear events, and more false ones.
 
 flyhash_sensor sensor;
 uint32_t ram[@NAME@_SPOT_RAM_WORDS];
 
 void setup() {
   Serial.begin(115200);
-  check(flyhash_sensor_open(&sensor, @NAME@_MODEL, @NAME@_MODEL_BYTES, @name@_state, sizeof @name@_state, ram, @NAME@_SPOT_RAM_WORDS));
+  check(@NAME@_OPEN_TO_SPOT(&sensor, @name@_state, sizeof @name@_state, ram, @NAME@_SPOT_RAM_WORDS));
+//if sound
+  awaitMicrophone();
+//end
 }
 
 void loop() {
-  int16_t samples[SAMPLES * SENSOR_CHANNELS];
-  for (size_t n = 0; n < SAMPLES; n++) readSample(samples + n * SENSOR_CHANNELS);
+  if (!readSamples()) {
+    check(flyhash_sensor_restart(&sensor));
+    return;
+  }
   const int16_t *rest = samples;
-  size_t len = SAMPLES * SENSOR_CHANNELS;
+  size_t len = sizeof samples / sizeof samples[0];
   for (bool isFound = true; isFound;) {
     flyhash_event event;
-    check(flyhash_sensor_spot(&sensor, &rest, &len, SENSITIVITY, &event, &isFound));
+    check(@NAME@_SPOT_EVENT(&sensor, &rest, &len, sensitivity, &event, &isFound));
     if (isFound) Serial.println(@name@_labels[event.number]);
   }
 }

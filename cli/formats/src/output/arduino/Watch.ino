@@ -4,7 +4,7 @@
 
 @SENSING@
 
-const char *const LEVELS[] = {"clear", "warning", "alarm"};
+const char *const levelNames[] = {"clear", "warning", "alarm"};
 
 flyhash_sensor sensor;
 uint32_t ram[@NAME@_RAM_WORDS];
@@ -13,21 +13,23 @@ uint32_t watchRam[@NAME@_WATCH_WORDS];
 
 void setup() {
   Serial.begin(115200);
-  check(flyhash_sensor_open(&sensor, @NAME@_MODEL, @NAME@_MODEL_BYTES, @name@_state, sizeof @name@_state, ram, @NAME@_RAM_WORDS));
+  check(@NAME@_OPEN_SENSOR(&sensor, @name@_state, sizeof @name@_state, ram, @NAME@_RAM_WORDS));
   check(flyhash_watch_open(&watch, @name@_watch_start, sizeof @name@_watch_start, watchRam, @NAME@_WATCH_WORDS));
 }
 
 void loop() {
-  int16_t sample[SENSOR_CHANNELS];
+  if (!readSamples()) {
+    check(flyhash_sensor_restart(&sensor));
+    return;
+  }
   bool isComplete;
-  readSample(sample);
-  check(flyhash_sensor_push(&sensor, sample, SENSOR_CHANNELS, &isComplete));
+  check(flyhash_sensor_push(&sensor, samples, channelCount, &isComplete));
   if (!isComplete) return;
 
   flyhash_condition condition; // It also says which channel is wrong, and how.
   check(flyhash_watch_follow(&watch, &sensor, &condition));
   if (!condition.has_changed) return;
-  Serial.print(LEVELS[condition.level]);
+  Serial.print(levelNames[condition.level]);
   Serial.print('\t');
   Serial.println(condition.score);
 }

@@ -1,6 +1,7 @@
 //! A memory or a tag index as a library that the Arduino IDE installs from a zip, and that
 //! PlatformIO takes too.
 
+mod folders;
 mod sketch;
 
 use std::fs;
@@ -14,58 +15,15 @@ use serde_json::json;
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-/// Each target, and the folders in which Arduino looks for its archive: a platform's `build.mcu`,
-/// and for hard floats its `-mfpu` within that. Teensy and ESP32 platforms name the chip there, and
-/// others its core.
-const FOLDERS: [(&str, &[&str]); 10] = [
-    (
-        "thumbv6m-none-eabi",
-        &["cortex-m0", "cortex-m0plus", "mkl26z64"],
-    ),
-    ("thumbv7m-none-eabi", &["cortex-m3"]),
-    (
-        "thumbv7em-none-eabi",
-        &["cortex-m4", "cortex-m7", "mk20dx256"],
-    ),
-    (
-        "thumbv7em-none-eabihf",
-        &[
-            "cortex-m4/fpv4-sp-d16-hard",
-            "cortex-m7/fpv4-sp-d16-hard",
-            "cortex-m7/fpv5-sp-d16-hard",
-            "cortex-m7/fpv5-d16-hard",
-            "mk64fx512/fpv4-sp-d16-hard",
-            "mk66fx1m0/fpv4-sp-d16-hard",
-            "imxrt1062/fpv5-d16-hard",
-        ],
-    ),
-    ("thumbv8m.base-none-eabi", &["cortex-m23"]),
-    ("thumbv8m.main-none-eabi", &["cortex-m33"]),
-    (
-        "thumbv8m.main-none-eabihf",
-        &["cortex-m33/fpv4-sp-d16-hard", "cortex-m33/fpv5-sp-d16-hard"],
-    ),
-    (
-        "thumbv8m.main-none-eabi+helium",
-        &["cortex-m55", "cortex-m85"],
-    ),
-    (
-        "thumbv8m.main-none-eabihf+helium",
-        &[
-            "cortex-m55/hard",
-            "cortex-m55/fpv5-d16-hard",
-            "cortex-m85/hard",
-            "cortex-m85/fpv5-d16-hard",
-        ],
-    ),
-    (
-        "riscv32imc-unknown-none-elf",
-        &["esp32c2", "esp32c3", "esp32c6", "esp32h2"],
-    ),
-];
+use folders::ARCHIVES;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 const ABOUT: &str = "What flycli learnt, and the fruit fly's similarity hash that runs it.";
+
+const FOR_TEENSY: &str = "\
+# Teensy's platform links no precompiled library until it has this line. Put this file beside its platform.txt.
+compiler.libraries.ldflags=
+";
 
 fn properties(library: &str) -> String {
     format!(
@@ -98,7 +56,10 @@ pub enum Contents<'c> {
 
 /// The library of `contents`, under a name like `name`. `archives` is a folder of prebuilt ones.
 pub fn library(contents: Contents, name: &str, archives: &Path) -> Result<Library> {
-    let name = c_identifier(name);
+    let name = match contents {
+        Contents::Memory(export, _) => export.c_name(name),
+        Contents::Index(..) => c_identifier(name),
+    };
     let (header, sketches) = match contents {
         Contents::Memory(export, memory) => {
             (export.c_header(&name)?, sketch::sketches(memory, &name))
@@ -122,6 +83,7 @@ pub fn library(contents: Contents, name: &str, archives: &Path) -> Result<Librar
     add("library.properties", properties(&library).as_bytes())?;
     add("library.json", format!("{manifest:#}\n").as_bytes())?;
     add("extras/pick_archive.py", include_bytes!("pick_archive.py"))?;
+    add("extras/teensy/platform.local.txt", FOR_TEENSY.as_bytes())?;
     add(
         "src/flyhash.h",
         &read(&archives.join("include").join("flyhash.h"))?,
@@ -136,7 +98,9 @@ pub fn library(contents: Contents, name: &str, archives: &Path) -> Result<Librar
     }
 
     let mut lacks = Vec::new();
-    for (target, folders) in FOLDERS {
+    let mut has_any = false;
+    for served in &ARCHIVES {
+        let target = served.target;
         let path = archives.join("lib").join(target).join("libflyhash.a");
         if !path.exists() {
             lacks.push(target);
@@ -148,12 +112,14 @@ pub fn library(contents: Contents, name: &str, archives: &Path) -> Result<Librar
             "{}: it is no archive",
             path.display()
         );
-        folders
-            .iter()
-            .try_for_each(|folder| add(&format!("src/{folder}/libflyhash.a"), &archive))?;
+        for path in served.paths() {
+            add(&format!("src/{path}"), &archive)?;
+        }
+        has_any = true;
     }
+    lacks.dedup();
     ensure!(
-        lacks.len() < FOLDERS.len(),
+        has_any,
         "{}: it has no archive for a microcontroller",
         archives.join("lib").display()
     );

@@ -1,51 +1,57 @@
-const int SENSOR_CHANNELS = @CHANNELS@;
-//if timed
-const unsigned long SAMPLE_PERIOD = @PERIOD@; // Microseconds from one sample to the next, as in the recordings.
+@SERIAL@
+
+//if button
+const int clipButton = 7; // A pin that no sensor uses, and that is joined to ground for as long as a clip lasts.
+//end
+//if sound
+//if button
+const unsigned long longestBounce = 50; // Milliseconds for which it may open without ending one.
+
+//end
+@MICROPHONE@
 //else
-const unsigned long SAMPLE_PERIOD = 20000; // Microseconds from one sample to the next. Make it that of your recordings.
+const int channelCount = @CHANNELS@;
+//if timed
+const unsigned long samplePeriod = @PERIOD@; // Microseconds from one sample to the next, as in the recordings.
+//else
+const unsigned long samplePeriod = 20000; // Microseconds from one sample to the next. Make it that of your recordings.
 //end
 //if button
-const int CLIP_BUTTON = 2; // A pin that is joined to ground for as long as a clip lasts.
-const unsigned long LONGEST_BOUNCE = 50 + SAMPLE_PERIOD / 500; // Milliseconds for which it may open without ending one.
+const unsigned long longestBounce = 50 + samplePeriod / 500; // Milliseconds for which the button may open without ending a clip.
 //end
 
-//if sound
-// Put your microphone here. Give the next sample from a buffer that an interrupt fills, as the PDM and I2S libraries
-// do, and drop the wait: the sound goes on while this sketch works.
-//else
 // Put your sensor here. Give its channels in the order and the units of your recordings.
-//end
 //if whole
 void readSensor(int16_t *reading) {
 //else
 void readSensor(float *reading) {
 //end
   static unsigned long last = micros();
-  while (micros() - last < SAMPLE_PERIOD) {
+  while (micros() - last < samplePeriod) {
   }
-  last += SAMPLE_PERIOD;
-  for (int n = 0; n < SENSOR_CHANNELS; n++) reading[n] = analogRead(A0 + n);
+  last += samplePeriod;
+  for (int n = 0; n < channelCount; n++) reading[n] = analogRead(A0 + n);
 }
 //if answers
 //if sensor
 
-void readSample(int16_t *sample) {
-//if whole
-  readSensor(sample);
-//else
-  float reading[SENSOR_CHANNELS];
-  readSensor(reading);
-  for (int n = 0; n < SENSOR_CHANNELS; n++) sample[n] = flyhash_to_sample(reading[n], @name@_offsets[n], @name@_gains[n]);
-//end
-}
-//end
+int16_t samples[channelCount];
 
-// flyhash.h says what each status means.
-void check(flyhash_status status) {
-  while (status != FLYHASH_OK) {
-    Serial.print("flyhash failed with status ");
-    Serial.println(status);
-    delay(1000);
-  }
+// Waits for the next sample. It gives false if some were lost.
+bool readSamples() {
+//if whole
+  readSensor(samples);
+//else
+  static float reading[channelCount];
+  readSensor(reading);
+  for (int n = 0; n < channelCount; n++) samples[n] = flyhash_to_sample(reading[n], @name@_offsets[n], @name@_gains[n]);
+//end
+  return true;
 }
+//end
+//end
+//end
+//if answers
+
+@CHECK@
 //end

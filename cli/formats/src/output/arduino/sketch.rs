@@ -1,5 +1,7 @@
 //! The example sketches, cut to fit a memory. In a template, lines between `//if FACT`, `//else`
 //! and `//end` stay or go, and each `@WORD@` is replaced.
+//!
+//! No name of a sketch's own has an underscore. All of an export's have one, so they never collide.
 
 use flyhash_engine::internal::{Example, Kind, c_text, to_unicode};
 use flyhash_engine::{Gain, Index, Memory, SensorMemory};
@@ -10,6 +12,14 @@ const SKETCHES: [(&str, &str, &[&str]); 4] = [
     ("Classify", include_str!("Classify.ino"), &["answers"]),
     ("Spot", include_str!("Spot.ino"), &["answers", "spots"]),
     ("Watch", include_str!("Watch.ino"), &["answers", "watches"]),
+];
+
+/// The templates that a line of another stands for.
+const PARTS: [(&str, &str); 4] = [
+    ("@SENSING@", include_str!("sensing.ino")),
+    ("@MICROPHONE@", include_str!("microphone.ino")),
+    ("@SERIAL@", include_str!("serial.ino")),
+    ("@CHECK@", include_str!("check.ino")),
 ];
 
 /// The lines of `template` whose facts hold.
@@ -25,8 +35,10 @@ fn chosen(template: &str, holds: &dyn Fn(&str) -> bool) -> String {
                 .for_each(|holds| *holds = !*holds),
             (_, "//end") => _ = open.pop(),
             _ if open.contains(&false) => {}
-            (_, "@SENSING@") => text += &chosen(include_str!("sensing.ino"), holds),
-            _ => text.extend([line, "\n"]),
+            _ => match PARTS.iter().find(|(word, _)| *word == line) {
+                Some((_, part)) => text += &chosen(part, holds),
+                None => text.extend([line, "\n"]),
+            },
         }
     }
     text
@@ -96,15 +108,7 @@ pub fn sketches(memory: &Memory, name: &str) -> Vec<(&'static str, String)> {
         ),
         ("@RATE@", format!("{hertz:.0}")),
         ("@PERIOD@", ((1e6 / hertz).round() as u32).to_string()),
-        (
-            "@DECIMALS@",
-            if is_sound && is_whole {
-                0
-            } else {
-                decimals(sensor)
-            }
-            .to_string(),
-        ),
+        ("@DECIMALS@", decimals(sensor).to_string()),
         (
             "@OPEN@",
             if is_banded {

@@ -11,6 +11,7 @@ void loop();
 unsigned long micros();
 unsigned long millis();
 void delay(unsigned long milliseconds);
+void yield();
 void pinMode(int pin, int mode);
 int digitalRead(int pin);
 int analogRead(int pin);
@@ -24,6 +25,7 @@ struct Port {
   void print(long number);
   void print(int number) { print(long(number)); }
   void print(double number, int decimals);
+  void write(const uint8_t *bytes, size_t count);
   void println() { print("\r\n"); }
   template <typename T> void println(T value) {
     print(value);
@@ -31,4 +33,10 @@ struct Port {
   }
 };
 
+#ifndef USE_TINYUSB
 extern Port Serial;
+#endif
+
+// The microseconds since the start, and what the button read last.
+extern unsigned long now;
+extern int button;

@@ -6,9 +6,9 @@
 #include "Arduino.h"
 
 Port Serial;
-static unsigned long now;
+unsigned long now;
+int button;
 static int pins;
-static bool isPressed;
 static char line[1024];
 static size_t letters;
 
@@ -20,11 +20,11 @@ static int next() {
 }
 
 int analogRead(int pin) {
-  if (pin == A0) isPressed = next();
+  if (pin == A0) button = next();
   return next();
 }
 
-int digitalRead(int) { return isPressed ? LOW : HIGH; }
+int digitalRead(int) { return button ? LOW : HIGH; }
 void pinMode(int, int) {}
 unsigned long micros() { return now += 10; }
 unsigned long millis() { return now / 1000; }
@@ -42,6 +42,10 @@ void Port::print(char letter) {
 
 void Port::print(const char *text) {
   while (*text) print(*text++);
+}
+
+void Port::write(const uint8_t *bytes, size_t count) {
+  while (count-- > 0) print(char(*bytes++));
 }
 
 void Port::print(unsigned long number) {

@@ -1,0 +1,5 @@
+#pragma once
+
+#include <Arduino.h>
+
+extern Port Serial;
