@@ -101,6 +101,15 @@ fn measure(
                 .unwrap();
         };
         paths.push((backend.name(), count, Box::new(run)));
+        // A batch of one row goes the way of `hash_into`, by the back end that it is given.
+        let one_by_one = move |room: &mut [Scratch], tags: &mut [u32]| {
+            let mut batch = Batch::new(model, room).unwrap().with_backend(backend);
+            let each = rows.chunks(d).zip(tags.chunks_mut(k)).take(256);
+            each.for_each(|(row, tag)| batch.hash(row, black_box(tag)).unwrap());
+        };
+        if backend.name() == "avx2" {
+            paths.insert(0, ("avx2 single", count.min(256), Box::new(one_by_one)));
+        }
     }
 
     // The paths take turns, so that a busy spell of the machine falls on all of them. Each keeps

@@ -39,7 +39,7 @@ def compare(sizes: tuple[int, int, int, int], folder: Path) -> tuple[list[str], 
 
     name = ", ".join(map(str, sizes))
     headline = [name, *(f"{time:.1f}" for time in peers), f"{ours['batch']:.2f}", f"{min(peers) / ours['batch']:.0f}×"]
-    paths = ["floor", "avx512", "avx2", "portable", "bytes", "single", "plain"]
+    paths = ["floor", "avx512", "avx2", "portable", "bytes", "single", "avx2 single", "plain"]
     single, batch = ours["banded single"], ours["banded batch"]
     gains = [
         f"{ours['single'] / single:.1f}×",
@@ -58,7 +58,7 @@ def main() -> None:
     print(f"µs a row, one thread; faiss {faiss.__version__}, numpy {np.__version__}\n")
     header = ["d, m, c, k", "FAISS", "numpy", "Python `flyhash`", "this project", "against the fastest"]
     print_table(header, [line[0] for line in lines])
-    header = ["d, m, c, k", "sums alone", "AVX-512", "AVX2", "portable", "bytes", "one row", "plain loop"]
+    header = ["d, m, c, k", "sums alone", "AVX-512", "AVX2", "portable", "bytes", "one row", "by AVX2", "plain loop"]
     print_table(header, [line[1] for line in lines])
     header = ["d, m, c, k", "one row, banded", "against a table", "a batch, banded", "against a table", "against FAISS"]
     print_table(header, [line[2] for line in lines])

@@ -11,7 +11,7 @@ import numpy as np
 from harness import ROOT, SIZES, print_table
 
 PATHS = {"batch": "a batch", "bytes": "of bytes", "avx2": "by AVX2", "portable": "portable", "single": "one row"}
-PATHS |= {"banded batch": "a batch, banded", "banded single": "one row, banded"}
+PATHS |= {"avx2 single": "one row by AVX2", "banded batch": "a batch, banded", "banded single": "one row, banded"}
 # A busy spell can last many seconds, and each program must have a turn outside one.
 ROWS, TURNS = 4096, 8
 

@@ -32,9 +32,10 @@ impl Model<'_> {
     /// The heap is on the stack and holds 32, 128 or 1,024 entries of 8 bytes, the least that fits
     /// the tag. A longer tag takes one more pass over the wiring for each further 1,024 winners.
     ///
-    /// Banded wiring needs no heap. Without SIMD it takes d + 1.75 k + 63 words of stack, rounded
-    /// up to 288 times a power of two, and is very slow above 4,608. With SIMD it takes about 80
-    /// KB.
+    /// Banded wiring needs no heap. It takes d + 1.75 k + 63 words of stack, rounded up to 288 times
+    /// a power of two, and is very slow above 4,608.
+    ///
+    /// With SIMD, up to 4,096 inputs and 1,024 winners take a faster way, in about 80 KB of stack.
     #[inline]
     pub fn hash_into<S: Sample>(&self, row: &[S], tag: &mut [u32]) -> Result<(), Error> {
         if HAS_SIMD && self.hashes_by_vectors(row, tag) {
@@ -80,7 +81,7 @@ impl Model<'_> {
 
     #[inline(always)]
     fn hashes_by_vectors<S: Sample>(&self, row: &[S], tag: &mut [u32]) -> bool {
-        self.wiring().bands().is_some() && Backend::fastest().hash_banded(self, row, tag).is_some()
+        Backend::fastest().hash_row(self, row, tag).is_some()
     }
 
     /// Checks `row`, and gives the way to hash it: that of its bands on a processor without SIMD,

@@ -157,6 +157,11 @@ fn check_wiring<S: Sample, T>(
     bytemuck::cast_slice_mut::<_, u8>(&mut scratch).fill(0xa5);
     for backend in Backend::available() {
         let mut tags = vec![0; expected.len()];
+        let mut alone = Batch::new(model(drawn), &mut scratch)
+            .unwrap()
+            .with_backend(backend);
+        alone.hash(&rows[..d], &mut tags[..k]).unwrap();
+        assert_eq!(tags[..k], expected[..k], "one row by {}", backend.name());
         Batch::new(model(drawn), &mut scratch)
             .unwrap()
             .with_backend(backend)

@@ -53,7 +53,7 @@ pub mod internal {
         BackgroundBands, Besides, Classes, Conflict, LEAST_SOUND_RATE, LongSound, Miss, Preference,
         Settings, Shortfall, Threshold, between, causes, estimates, probabilities,
     };
-    pub use crate::math::{Matrix, mean_and_std, quantile, random};
+    pub use crate::math::{Matrix, mean_and_std, quantile, random, simd::allows_avx512};
     pub use crate::observer::Meter;
     pub use crate::rows::audio::{Conversion, Converter, Levelling};
     pub use crate::spelling::{composed, folded, to_unicode};

@@ -79,7 +79,7 @@ flyhash_status flyhash_model_sizes(const flyhash_model *model, size_t sizes[4]);
 
 /* Fills tag with the winning cells in ascending order. The heap takes 256 bytes of stack for up to 32 winners,
  * 1 KB for up to 128, and 8 KB for more. On a microcontroller, banded wiring takes inputs + 1.75 * winners + 63 words,
- * rounded up to 288 times a power of two, and is very slow above 4608; on a desktop, about 80 KB. */
+ * rounded up to 288 times a power of two, and is very slow above 4608. On a desktop any hash takes about 80 KB. */
 flyhash_status flyhash_hash_u8(const flyhash_model *model, const uint8_t *row, size_t inputs, uint32_t *tag, size_t winners);
 flyhash_status flyhash_hash_i16(const flyhash_model *model, const int16_t *row, size_t inputs, uint32_t *tag, size_t winners);
 flyhash_status flyhash_hash_f32(const flyhash_model *model, const float *row, size_t inputs, uint32_t *tag, size_t winners);

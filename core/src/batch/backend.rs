@@ -1,7 +1,7 @@
 //! The choice of instruction set.
 
-use super::banded::{self, OneRow};
 use super::kernel::{self, Block};
+use super::one_row::{self, OneRow};
 
 #[cfg(target_arch = "x86_64")]
 use super::x86;
@@ -71,17 +71,14 @@ impl Backend {
         }
     }
 
-    /// The tag of one row by banded wiring. `None` leaves the row, and any fault of it, to the way
-    /// by cells.
-    pub(crate) fn hash_banded<S: Sample>(
+    /// The tag of one row. `None` leaves the row, and any fault of it, to the heap.
+    pub(crate) fn hash_row<S: Sample>(
         self,
         model: &Model,
         row: &[S],
         tag: &mut [u32],
     ) -> Option<()> {
-        if model.wiring().bands().is_none()
-            || (row.len(), tag.len()) != (model.shape().inputs(), model.winners())
-        {
+        if (row.len(), tag.len()) != (model.shape().inputs(), model.winners()) {
             return None;
         }
         let one = OneRow {
@@ -127,5 +124,5 @@ impl Backend {
 // Out of line, so that the other back ends do not pay for its stack too.
 #[inline(never)]
 fn run_portable_row(one: OneRow) -> Option<()> {
-    banded::run::<wide::i32x16, wide::i16x32>(one)
+    one_row::run::<wide::i32x16, wide::i16x32>(one)
 }

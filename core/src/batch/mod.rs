@@ -14,15 +14,17 @@ macro_rules! apart {
 
 mod ahead;
 mod backend;
-mod banded;
 mod bisect;
 mod bits;
 #[cfg(target_arch = "x86_64")]
 mod compress;
 mod expand;
+#[cfg(target_arch = "x86_64")]
+mod held_row;
 mod kernel;
 mod leaders;
 mod marks;
+mod one_row;
 mod portable;
 mod referee;
 mod rounding;
@@ -45,7 +47,7 @@ use kernel::Block;
 pub use vector::Scratch;
 use workspace::Workspace;
 
-/// Hashes many rows with SIMD, about ten times faster than one by one and with the same tags. It
+/// Hashes many rows with SIMD, several times faster than one by one and with the same tags. It
 /// works on 32 rows at a time, so give it at least as many. Tableless wiring is hashed row by row.
 ///
 /// ```
@@ -160,7 +162,7 @@ impl<'a> Batch<'a> {
                     .chunks_exact(inputs)
                     .zip(tags.chunks_exact_mut(winners));
                 for (row, (samples, tag)) in (first..).zip(each) {
-                    if !HAS_SIMD || self.backend.hash_banded(model, samples, tag).is_none() {
+                    if !HAS_SIMD || self.backend.hash_row(model, samples, tag).is_none() {
                         model
                             .hash_into(samples, tag)
                             .map_err(|error| BatchError { row, error })?;

@@ -1,5 +1,7 @@
 //! What the kernel needs from an instruction set: a few operations on 64 bytes.
 
+use core::mem::MaybeUninit;
+
 use bytemuck::{Pod, Zeroable, cast, cast_slice_mut};
 
 use super::bits::Lists;
@@ -121,6 +123,18 @@ pub(super) trait FloatVector: Vector<Key = i32> {
     fn add_floats(self, other: Self) -> Self;
     /// Turns floats into integers of the same order.
     fn float_keys(self) -> Self;
+
+    /// Writes the sums of `cells`, 16 to a line, if permutations can pick their terms from a `row` that is
+    /// held in registers. Gives the number of lines.
+    #[inline(always)]
+    fn add_sixes_in_registers(
+        _are_floats: bool,
+        _row: &[i32],
+        _cells: &[[u16; 6 * 16]],
+        _lines: &mut [MaybeUninit<Self>],
+    ) -> usize {
+        0
+    }
 }
 
 /// A vector of 16-bit lanes, of which each two are also a word.

@@ -6,13 +6,15 @@
 //! intrinsics require.
 
 use core::arch::x86_64::*;
+use core::mem::MaybeUninit;
 
 use bytemuck::{Pod, Zeroable, cast};
 
-use super::banded::{self, OneRow};
 use super::bits::{Lists, PLACES};
 use super::compress;
+use super::held_row;
 use super::kernel::{self, Block};
+use super::one_row::{self, OneRow};
 use super::vector::{FloatVector, PairedVector, Register, Vector};
 use crate::time::{Group, Measure, Pooled};
 
@@ -28,12 +30,12 @@ pub(super) fn run_avx512(block: Block) -> Option<()> {
 
 #[target_feature(enable = "avx2,bmi1,popcnt")]
 pub(super) fn run_avx2_row(one: OneRow) -> Option<()> {
-    banded::run::<Avx2Words, Avx2Shorts>(one)
+    one_row::run::<Avx2Words, Avx2Shorts>(one)
 }
 
 #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi2,bmi1,popcnt")]
 pub(super) fn run_avx512_row(one: OneRow) -> Option<()> {
-    banded::run::<Avx512Words, Avx512Shorts>(one)
+    one_row::run::<Avx512Words, Avx512Shorts>(one)
 }
 
 #[target_feature(enable = "avx2,bmi1,popcnt")]
@@ -237,6 +239,17 @@ impl Vector for Avx512Words {
 }
 
 impl FloatVector for Avx512Words {
+    #[inline(always)]
+    fn add_sixes_in_registers(
+        are_floats: bool,
+        row: &[i32],
+        cells: &[[u16; 96]],
+        lines: &mut [MaybeUninit<Self>],
+    ) -> usize {
+        // SAFETY: see the top of this file.
+        unsafe { held_row::add_sixes(are_floats, row, cells, lines) }
+    }
+
     methods! {
         fn add_floats(self, other) -> Self =
             Self(_mm512_castps_si512(_mm512_add_ps(_mm512_castsi512_ps(self.0), _mm512_castsi512_ps(other.0))));

@@ -6,7 +6,7 @@ mod product;
 pub mod random;
 mod ridge;
 mod select;
-mod simd;
+pub mod simd;
 mod symmetric;
 
 pub use clusters::{clusters, nearest_counts};

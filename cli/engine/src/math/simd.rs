@@ -1,5 +1,17 @@
 //! Run-time choice of instructions for plain loops that the compiler vectorises.
 
+use std::env;
+use std::sync::LazyLock;
+
+/// Whether the engine may use AVX-512. The variable `FLYHASH_NO_AVX512` forbids it, so that one machine
+/// can measure both.
+#[inline]
+pub fn allows_avx512() -> bool {
+    static IS_ALLOWED: LazyLock<bool> =
+        LazyLock::new(|| env::var_os("FLYHASH_NO_AVX512").is_none());
+    *IS_ALLOWED
+}
+
 /// Defines a function whose body is compiled once for each instruction set, and runs the widest
 /// that the processor has. The body fixes the order of its arithmetic, so every copy gives the same
 /// result.
@@ -23,7 +35,7 @@ macro_rules! widest {
                 }
                 use std::arch::is_x86_feature_detected as has;
                 if has!("avx2") && has!("popcnt") && has!("bmi1") {
-                    if has!("avx512vpopcntdq") && has!("avx512bw") && has!("avx512vl") && has!("avx512dq") {
+                    if $crate::internal::allows_avx512() && has!("avx512vpopcntdq") && has!("avx512bw") && has!("avx512vl") && has!("avx512dq") {
                         // SAFETY: the features were just found, and each of the last four implies
                         // avx512f.
                         return unsafe { avx512($($argument),*) };

@@ -22,14 +22,17 @@ const WINDOW_TO_LAG: usize = 32;
 
 /// Takes the next feature.
 type Put<'p> = &'p mut dyn FnMut(i32);
+type OfChannel = fn(&FrontEnd, &[i16], Summary, Put) -> Swing;
+/// Gives so many bins of one channel.
+type Spectrum = fn(&[i16], Swing, usize, Put);
 /// Gives the features of all channels, which have so many samples each.
 type OfWindow = fn(&[i16], usize, Put);
 
 /// The code of those statistics that firmware has linked.
 #[derive(Clone, Copy, Debug)]
 pub struct StatisticsCode {
-    pub of_channel: Option<fn(&FrontEnd, &[i16], Summary, Put) -> Swing>,
-    pub spectrum: Option<fn(&[i16], Swing, usize, Put)>,
+    pub of_channel: Option<OfChannel>,
+    pub spectrum: Option<Spectrum>,
     pub of_pairs: Option<OfWindow>,
     pub of_trends: Option<OfWindow>,
 }

@@ -35,8 +35,12 @@ impl Backend {
             #[cfg(target_arch = "x86_64")]
             has_avx2.then_some(Kind::Avx2),
             #[cfg(target_arch = "x86_64")]
-            (has_avx2 && has!("avx512f") && has!("avx512bw") && has!("avx512vnni"))
-                .then_some(Kind::Vnni),
+            (has_avx2
+                && crate::internal::allows_avx512()
+                && has!("avx512f")
+                && has!("avx512bw")
+                && has!("avx512vnni"))
+            .then_some(Kind::Vnni),
         ];
         kinds.into_iter().flatten().map(Self)
     }
