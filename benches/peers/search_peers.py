@@ -5,13 +5,15 @@ recall, and then the two are timed in turns. Our times for many queries are whol
 index and reading and writing files. FAISS's are its calls alone.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
+from importlib.metadata import distribution
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -20,6 +22,7 @@ import faiss
 import numpy as np
 from harness import ROOT, best_seconds, flycli, print_table, read_idx, read_word_json, read_words
 from numpy.typing import NDArray
+from safetensors.numpy import load_file
 
 RECALLS = [0.95, 0.99]
 # The queries of a run, those whose recall is checked, and those that are asked one at a time or exactly.
@@ -175,26 +178,44 @@ def compare(name: str, case: Case, tables: dict[str, list[list[str]]]) -> None:
     tables["exact"].append([name, f"{ours:,.0f}", f"{peer:,.0f}", f"{ours / peer:.1f}×"])
 
 
-def cases(data: Path, fashion: Path, words: Path) -> Iterator[tuple[str, NDArray[Any], NDArray[Any], str]]:
-    """Each set's name, rows, queries and metric."""
-    images = [read_idx(fashion / f"{part}-images-idx3-ubyte.gz") for part in ("train", "t10k")]
-    yield "Fashion-MNIST", images[0], images[1], "l2"
-    large = np.random.default_rng(0).permutation(read_word_json(words))
-    yield "Large GloVe", large[QUERIES:], large[:QUERIES], "cosine"
-    sift = np.random.default_rng(0).permutation(np.loadtxt(data / "sift10k.csv", delimiter=",", dtype=np.uint8))
-    yield "SIFT", sift[1000:], sift[:1000], "l2"
-    glove = np.random.default_rng(0).permutation(read_words(data / "glove10k.txt.gz"))
-    yield "GloVe", glove[1000:], glove[:1000], "cosine"
-    mnist = [read_idx(data / f"mnist-{part}-images-idx3-ubyte.gz") for part in ("t10k", "train5k")]
-    yield "MNIST", mnist[0], mnist[1], "l2"
+def split(rows: NDArray[Any], queries: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Stored rows and so many queries, by chance."""
+    shuffled = np.random.default_rng(0).permutation(rows)
+    return shuffled[queries:], shuffled[:queries]
+
+
+def images(folder: Path, *names: str) -> list[NDArray[np.uint8]]:
+    return [read_idx(folder / f"{name}-images-idx3-ubyte.gz") for name in names]
+
+
+def tokens() -> NDArray[np.float32]:
+    """The 32,000 token embeddings of WordLlama. They have little structure, so most lists must be walked."""
+    path = distribution("wordllama").locate_file("wordllama/weights/l2_supercat_256.safetensors")
+    table: NDArray[np.float16] = load_file(str(path))["embedding.weight"]
+    return table.astype(np.float32)
+
+
+def cases(data: Path, fashion: Path, words: Path) -> dict[str, tuple[Callable[[], Sequence[NDArray[Any]]], str]]:
+    """For each set, what reads its rows and queries, and its metric."""
+    return {
+        "Fashion-MNIST": (lambda: images(fashion, "train", "t10k"), "l2"),
+        "Large GloVe": (lambda: split(read_word_json(words), QUERIES), "cosine"),
+        "SIFT": (lambda: split(np.loadtxt(data / "sift10k.csv", delimiter=",", dtype=np.uint8), 1000), "l2"),
+        "GloVe": (lambda: split(read_words(data / "glove10k.txt.gz"), 1000), "cosine"),
+        "MNIST": (lambda: images(data, "mnist-t10k", "mnist-train5k"), "l2"),
+        "WordLlama": (lambda: split(tokens(), 2000), "cosine"),
+    }
 
 
 def main() -> None:
     faiss.omp_set_num_threads(1)
+    if "FLYHASH_NO_AVX512" in os.environ:
+        faiss.SIMDConfig.set_level(faiss.SIMDLevel_AVX2)
     tables: dict[str, list[list[str]]] = {"many": [], "one": [], "exact": []}
     with tempfile.TemporaryDirectory() as folder:
-        for name, rows, queries, metric in cases(*map(Path, sys.argv[1:4])):
+        for name, (read, metric) in cases(*map(Path, sys.argv[1:4])).items():
             if name in (sys.argv[4:] or [name]):
+                rows, queries = read()
                 print(f"{name}: {len(rows):,} × {rows.shape[1]}, {metric}; faiss {faiss.__version__}", flush=True)
                 compare(name, Case(rows, queries, metric, Path(folder)), tables)
     rates = ["recall", "ours", "FAISS", "ratio", "FAISS's best"]

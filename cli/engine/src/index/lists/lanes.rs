@@ -14,12 +14,21 @@ pub fn prefetch_ahead(line: &Line) {
     prefetch_line(std::ptr::from_ref(line).wrapping_add(32));
 }
 
+/// Four words of a query whose products are added up in lanes of 16 bits, and what those start at.
+#[derive(Clone, Copy, Default)]
+pub struct Run {
+    pub words: [i32; 4],
+    pub start: i32,
+}
+
 /// Sixteen floats.
 pub trait Lanes: Copy {
     /// Sixteen `i32`.
     type Sums: Copy;
     /// Whether the registers hold eight of those, with some to spare.
     const HAS_REGISTERS: bool = false;
+    /// Whether it makes [`Run`]s.
+    const HAS_RUNS: bool = false;
 
     fn load(line: Line) -> Self;
     fn store(self) -> Line;
@@ -54,6 +63,18 @@ pub trait Lanes: Copy {
             sums = Self::add_products(sums, cast(words >> 4u32 & mask), pair[1]);
         }
         sums
+    }
+
+    /// Four `words` of a query as a run, if they are small enough.
+    #[inline(always)]
+    fn run_of(_words: [i32; 4]) -> Option<Run> {
+        None
+    }
+
+    /// Adds the products of two queries' `runs` with the rows in `lines`, whose bytes count from 128.
+    #[inline(always)]
+    fn add_runs(_sums: &mut [Self::Sums; 2], _lines: &[[Line; 4]], _runs: [&[Run]; 2]) {
+        unreachable!("it makes no runs")
     }
 
     /// Joins all lanes in a fixed order.

@@ -12,6 +12,7 @@ mod lanes;
 mod least;
 mod partition;
 mod rounding;
+mod runs;
 mod scanner;
 mod shortlist;
 mod sieve;

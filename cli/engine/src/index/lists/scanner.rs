@@ -5,6 +5,7 @@ use super::codes::{ENDS, Extent, ZERO, block_lines, row_in};
 use super::lanes::{Job, Lanes, prefetch_ahead};
 use super::least::{Bound, Mark};
 use super::rounding::{Round, Rounded};
+use super::runs::Runs;
 use super::sieve::{self, Sieves};
 use super::space::Space;
 use crate::index::store::Line;
@@ -91,6 +92,7 @@ pub struct Scanner {
     lowers: Vec<Line>,
     /// A bit for each lower bound that is within the bar.
     marks: Vec<u16>,
+    runs: Runs,
     /// What a sieve has added to each margin, for a row's step of 1.
     doubt: f32,
 }
@@ -274,6 +276,9 @@ impl Job for Scan<'_> {
             1 => Pass::<1>::new(self.scanner).over::<V, 4>(self.codes),
             2 => Pass::<2>::new(self.scanner).over::<V, 4>(self.codes),
             3 => Pass::<3>::new(self.scanner).over::<V, 2>(self.codes),
+            _ if V::HAS_RUNS && self.scanner.runs.take::<V>(&self.scanner.bytes) => {
+                Pass::<GROUP>::new(self.scanner).over_by_runs::<V>(self.codes)
+            }
             _ => Pass::<GROUP>::new(self.scanner).over::<V, 2>(self.codes),
         }
     }
@@ -322,6 +327,7 @@ impl Job for Sift<'_> {
 struct Pass<'p, const SEATS: usize> {
     aims: [Aim; SEATS],
     queries: [&'p [i32]; SEATS],
+    runs: &'p Runs,
     lowers: &'p mut [Line],
     marks: &'p mut [u16],
     blocks: usize,
@@ -333,6 +339,7 @@ impl<'p, const SEATS: usize> Pass<'p, SEATS> {
         let Scanner {
             aims,
             bytes,
+            runs,
             lowers,
             marks,
             lines,
@@ -348,6 +355,7 @@ impl<'p, const SEATS: usize> Pass<'p, SEATS> {
         Self {
             aims: std::array::from_fn(|seat| aims[seat]),
             queries,
+            runs,
             lowers,
             marks,
             blocks: *blocks,
@@ -399,13 +407,29 @@ impl<'p, const SEATS: usize> Pass<'p, SEATS> {
             }
         }
         for n in 0..BLOCKS {
-            let kept = self.aims[0].kept(blocks[n].1);
-            for seat in 0..SEATS {
-                let lower = self.aims[seat].lowers(V::from_sums(sums[seat][n]), blocks[n].1, kept);
-                self.lowers[seat * self.blocks + first + n] = lower.store();
-                self.marks[seat * self.blocks + first + n] =
-                    lower.at_most(V::splat(self.aims[seat].bar));
-            }
+            self.bound::<V>(first + n, sums.map(|sums| sums[n]), blocks[n].1);
+        }
+    }
+
+    /// Writes the bounds and the marks of the block with this `number` and these `ends`.
+    #[inline(always)]
+    fn bound<V: Lanes>(&mut self, number: usize, sums: [V::Sums; SEATS], ends: &[Line]) {
+        let kept = self.aims[0].kept(ends);
+        for (seat, (aim, sums)) in self.aims.iter().zip(sums).enumerate() {
+            let lower = aim.lowers(V::from_sums(sums), ends, kept);
+            self.lowers[seat * self.blocks + number] = lower.store();
+            self.marks[seat * self.blocks + number] = lower.at_most(V::splat(aim.bar));
+        }
+    }
+}
+
+impl Pass<'_, GROUP> {
+    /// Asks for no line ahead: a full group takes long enough over each, and asking costs a fifth.
+    #[inline(always)]
+    fn over_by_runs<V: Lanes>(mut self, codes: &[Line]) {
+        let words = self.queries[0].len();
+        for (number, block) in codes.chunks_exact(words + ENDS).enumerate() {
+            self.bound::<V>(number, self.runs.products::<V>(block), &block[words..]);
         }
     }
 }

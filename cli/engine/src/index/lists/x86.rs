@@ -4,7 +4,8 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::lanes::{Job, Lanes, prefetch_ahead};
+use super::codes::ZERO;
+use super::lanes::{Job, Lanes, Run, prefetch_ahead};
 use crate::index::store::Line;
 
 #[target_feature(enable = "avx2,popcnt,bmi1")]
@@ -94,6 +95,58 @@ macro_rules! halves {
 
 impl Lanes for Avx2 {
     type Sums = [__m256i; 2];
+    const HAS_RUNS: bool = true;
+
+    /// A lane takes two bytes of each word. Their products with rows of up to ±128 fit it if those eight
+    /// add up to no more than 255 in size, as they nearly always do. The sums wrap, so starting at -128
+    /// times those bytes takes the rows' 128 off.
+    #[inline(always)]
+    fn run_of(words: [i32; 4]) -> Option<Run> {
+        // SAFETY: as for the intrinsics below.
+        unsafe {
+            let negated = _mm_sub_epi8(_mm_setzero_si128(), cast(words));
+            let starts = _mm_maddubs_epi16(_mm_set1_epi8(ZERO as i8), negated);
+            let sizes = _mm_maddubs_epi16(_mm_set1_epi8(1), _mm_abs_epi8(negated));
+            let halves = _mm_add_epi16(
+                _mm_unpacklo_epi32(starts, sizes),
+                _mm_unpackhi_epi32(starts, sizes),
+            );
+            let [start, sizes, ..]: [i32; 4] =
+                cast(_mm_add_epi16(halves, _mm_unpackhi_epi64(halves, halves)));
+            (sizes & !0x00ff_00ff == 0).then_some(Run { words, start })
+        }
+    }
+
+    /// A run takes five multiplications where `add_products` takes eight.
+    #[inline(always)]
+    #[expect(
+        clippy::needless_range_loop,
+        reason = "loops over small arrays in step, which are unrolled"
+    )]
+    fn add_runs(all: &mut [Self::Sums; 2], lines: &[[Line; 4]], runs: [&[Run]; 2]) {
+        let runs = runs.map(|runs| &runs[..lines.len()]);
+        let mut sums = *all;
+        for (at, lines) in lines.iter().enumerate() {
+            let mut shorts = [Self::sums(0); 2];
+            // SAFETY: as for the intrinsics below.
+            unsafe {
+                for seat in 0..2 {
+                    shorts[seat] = Self::sums(runs[seat][at].start);
+                }
+                for word in 0..4 {
+                    let rows: [__m256i; 2] = cast(lines[word]);
+                    for seat in 0..2 {
+                        let query = _mm256_set1_epi32(runs[seat][at].words[word]);
+                        shorts[seat] = halves!(n => _mm256_add_epi16(shorts[seat][n], _mm256_maddubs_epi16(rows[n], query)));
+                    }
+                }
+                for seat in 0..2 {
+                    sums[seat] = halves!(n => _mm256_add_epi32(sums[seat][n], _mm256_madd_epi16(shorts[seat][n], _mm256_set1_epi16(1))));
+                }
+            }
+        }
+        *all = sums;
+    }
 
     intrinsics! {
         fn load(line: Line) -> Self { Self(cast(line)) }
