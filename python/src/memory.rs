@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use flyhash_engine::flyhash::{self, Prediction, Rule, Sensor};
 use flyhash_engine::internal::{
-    Example, InputCheck, Kind, Purpose, causes, estimates, probabilities,
+    Example, InputCheck, Kind, Purpose, causes, judged_estimates, probabilities,
 };
 use flyhash_engine::{
     Answerer, Error, Examples, Export, HeldOut, Listener, Note, Observer, Reason, Result, Rows,
@@ -317,17 +317,16 @@ impl Memory {
             threads,
             |_, _| Err(Error::NoTargets),
             |sensor| {
-                let is_new = sensor.score()? > sensor.threshold();
-                let fields = |one: flyhash::Estimate| {
+                let fields = |(one, is_far): (flyhash::Estimate, bool)| {
                     [
                         one.value,
                         one.low,
                         one.high,
                         one.exponent.into(),
-                        (is_new || one.is_extrapolated).into(),
+                        is_far.into(),
                     ]
                 };
-                Ok(estimates(sensor)?
+                Ok(judged_estimates(sensor)?
                     .into_iter()
                     .flat_map(fields)
                     .map(i32::cast_unsigned)

@@ -51,7 +51,8 @@ pub mod internal {
     pub use crate::input_check::{InputCheck, Mismatch, Purpose};
     pub use crate::learn::{
         BackgroundBands, Besides, Classes, Conflict, LEAST_SOUND_RATE, LongSound, Miss, Preference,
-        Settings, Shortfall, Threshold, between, causes, estimates, probabilities,
+        Settings, Shortfall, Threshold, between, causes, judged_estimates, probabilities,
+        recording_of,
     };
     pub use crate::math::{Matrix, mean_and_std, quantile, random, simd::allows_avx512};
     pub use crate::observer::Meter;

@@ -82,15 +82,14 @@ pub struct Export(Vec<File>, Part);
 
 impl Export {
     /// Narrows `inputs` to the `part` of each whole export, and to the files that are in use.
-    pub fn of(inputs: &mut Vec<PathBuf>, part: Part) -> Result<Option<Self>> {
+    pub fn of(inputs: &mut Vec<PathBuf>, part: Part, options: &Options) -> Result<Option<Self>> {
         if !inputs.iter().any(|input| Listings::cover(input)) {
             return Ok(None);
         }
-        let mut listings = Listings::default();
         let mut export = Self(Vec::new(), part);
         let mut narrowed = Vec::new();
         for input in inputs.iter() {
-            let listed = |path: PathBuf| Ok((path.clone(), listings.of(&path)?.cloned()));
+            let listed = |path: PathBuf| Ok((path.clone(), options.listings.of(&path)?));
             let paths = Files::of([input])?.paths;
             let mut files: Vec<File> = paths.into_iter().map(listed).collect::<Result<_>>()?;
             if input.is_dir() && Listings::cover(input) {

@@ -30,15 +30,15 @@ pub use conflict::Conflict;
 pub use data::audio::LEAST_RATE as LEAST_SOUND_RATE;
 use data::dataset::Dataset;
 use data::embeddings::are_embeddings;
-pub use data::examples::{Examples, between};
+pub use data::examples::{Examples, between, recording_of};
 use data::huge_rows;
 pub use data::labels::Classes;
 use embeddings::Embeddings;
 pub use learnt::{Learnt, Threshold};
 use memory::Learner;
 pub use memory::{
-    Answerer, Listener, Memory, Miss, Reason, Shortfall, Spotter, causes, estimates, in_units,
-    probabilities,
+    Answerer, Listener, Memory, Miss, Reason, Shortfall, Spotter, causes, in_units,
+    judged_estimates, probabilities,
 };
 pub use options::{Besides, LearnOptions, Preference, SensorOptions, SensorUse, Settings};
 use plain::Plain;

@@ -55,36 +55,19 @@ fn spread_out(rows: &Matrix, lengths: &[f64], count: usize, rng: &mut Generator)
     rows.select(&chosen)
 }
 
-/// The means of the groups that have rows, and their sizes.
-fn group_means(
-    rows: &Matrix,
-    group_of: impl Fn(usize) -> usize,
-    groups: usize,
-) -> (Matrix, Vec<usize>) {
-    let mut totals = vec![vec![0.0; rows.width()]; groups];
-    let mut sizes = vec![0; groups];
-    for (row, values) in rows.rows().enumerate() {
-        totals[group_of(row)]
-            .iter_mut()
-            .zip(values)
-            .for_each(|(total, &value)| *total += f64::from(value));
-        sizes[group_of(row)] += 1;
-    }
-    let filled = totals.iter().zip(&sizes).filter(|(_, size)| **size > 0);
-    let means = filled
-        .flat_map(|(totals, &size)| totals.iter().map(move |total| (total / size as f64) as f32))
-        .collect();
-    sizes.retain(|&size| size > 0);
-    (Matrix::new(rows.width(), means), sizes)
-}
-
 /// The centres and sizes of up to `count` clusters of `rows`, of which there is at least one.
 pub fn clusters(rows: &Matrix, count: usize, rng: &mut Generator) -> (Matrix, Vec<usize>) {
     let lengths = rows.squared_lengths();
     let mut found = (spread_out(rows, &lengths, count, rng), Vec::new());
     for _ in 0..ROUNDS {
         let nearest = nearest(rows, &lengths, &found.0);
-        found = group_means(rows, |row| nearest[row].1, found.0.height());
+        let members = nearest.iter().map(|&(_, centre)| (centre, 1.0));
+        let (means, sizes) = rows.group_means(members, found.0.height());
+        let filled: Vec<usize> = (0..sizes.len()).filter(|&at| sizes[at] > 0.0).collect();
+        found = (
+            means.select(&filled),
+            filled.iter().map(|&at| sizes[at] as usize).collect(),
+        );
     }
     found
 }

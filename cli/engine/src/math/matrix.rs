@@ -136,6 +136,28 @@ impl Matrix {
             .collect()
     }
 
+    /// The weighted mean of each of so many `groups`, and its weight. `members` has the group and the
+    /// weight of each row. A group with no row has NaN.
+    pub fn group_means(
+        &self,
+        members: impl Iterator<Item = (usize, f32)>,
+        groups: usize,
+    ) -> (Self, Vec<f64>) {
+        let mut sums = vec![vec![0.0; self.width()]; groups];
+        let mut totals = vec![0.0; groups];
+        for (row, (group, weight)) in self.rows().zip(members) {
+            for (sum, &value) in sums[group].iter_mut().zip(row) {
+                *sum += f64::from(weight * value);
+            }
+            totals[group] += f64::from(weight);
+        }
+        let means = sums
+            .iter()
+            .zip(&totals)
+            .flat_map(|(sums, total)| sums.iter().map(move |sum| (sum / total) as f32));
+        (Self::new(self.width(), means.collect()), totals)
+    }
+
     /// Subtracts `offsets` from every row.
     #[must_use]
     pub fn less(mut self, offsets: &[f32]) -> Self {

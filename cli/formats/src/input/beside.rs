@@ -4,6 +4,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
 use flyhash_engine::internal::{composed, folded};
@@ -108,16 +109,19 @@ impl Listed {
     }
 }
 
-/// The `info.labels` of folders, each read once.
-#[derive(Debug, Default)]
-pub struct Listings(HashMap<PathBuf, HashMap<Vec<u8>, Listed>>);
+/// The `info.labels` of folders, each read once for it and all its clones.
+#[derive(Clone, Debug, Default)]
+pub struct Listings(Arc<Mutex<HashMap<PathBuf, Listing>>>);
+
+/// What is said of each file, by its [`key`].
+type Listing = HashMap<Vec<u8>, Listed>;
 
 /// A path in one spelling, as a disk may have composed its accents otherwise than the listing.
 fn key(path: &str) -> Vec<u8> {
     composed(path.replace('\\', "/").trim_start_matches("./").as_bytes()).into_owned()
 }
 
-fn read_listing(path: &Path) -> Result<HashMap<Vec<u8>, Listed>> {
+fn read_listing(path: &Path) -> Result<Listing> {
     let bytes = std::fs::read(path)?;
     let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes);
     let values = serde_json::Deserializer::from_slice(bytes).into_iter();
@@ -158,20 +162,20 @@ impl Listings {
     }
 
     /// What the listing beside `file`, or in one of the two folders above, says of it.
-    pub fn of(&mut self, file: &Path) -> Result<Option<&Listed>> {
+    pub fn of(&self, file: &Path) -> Result<Option<Listed>> {
+        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let file = std::path::absolute(file)?;
         for folder in file.ancestors().skip(1).take(3) {
-            if !self.0.contains_key(folder) {
+            if !known.contains_key(folder) {
                 let path = folder.join(LISTING);
                 let listing = path
                     .is_file()
                     .then(|| read_listing(&path).with_context(|| path.display().to_string()));
-                self.0
-                    .insert(folder.to_owned(), listing.transpose()?.unwrap_or_default());
+                known.insert(folder.to_owned(), listing.transpose()?.unwrap_or_default());
             }
             let key = key(&file.strip_prefix(folder)?.to_string_lossy());
-            if self.0[folder].contains_key(&key) {
-                return Ok(self.0[folder].get(&key));
+            if let Some(listed) = known[folder].get(&key) {
+                return Ok(Some(listed.clone()));
             }
         }
         Ok(None)
@@ -237,7 +241,7 @@ pub fn skipped_partitions(file: &Path, label: Option<&str>) -> Option<String> {
 }
 
 /// The labels of a `file` that lacks their `column`.
-pub fn labels(file: &Path, column: &str, listings: &mut Listings) -> Result<Option<Spans>> {
+pub fn labels(file: &Path, column: &str, listings: &Listings) -> Result<Option<Spans>> {
     let column = folded(column.as_bytes());
     if let Some((_, value)) = partitions(file).find(|(own, _)| folded(own) == column) {
         ensure!(
@@ -253,9 +257,9 @@ pub fn labels(file: &Path, column: &str, listings: &mut Listings) -> Result<Opti
         None
     };
     ensure!(
-        listed.is_none_or(Listed::is_labelled),
+        listed.as_ref().is_none_or(Listed::is_labelled),
         "{}: {LISTING} gives it no label",
         file.display()
     );
-    Ok(listed.map(|listed| listed.spans.clone()))
+    Ok(listed.map(|listed| listed.spans))
 }

@@ -3,6 +3,8 @@
 use encoding_rs::Encoding;
 use flyhash_engine::Strings;
 
+use super::Listings;
+
 /// A kind of vector file.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
@@ -169,6 +171,8 @@ pub struct Options {
     pub mixes_names: bool,
     /// Pass on each line of a pipe as it comes.
     pub live: bool,
+    /// The listings of labels that lie beside the files.
+    pub listings: Listings,
 }
 
 impl Options {

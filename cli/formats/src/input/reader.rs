@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use flyhash_engine::internal::Meter;
 use flyhash_engine::{Note, Observer, Reservoir, Strings};
 
-use super::beside::{self, Listings};
+use super::beside;
 use super::file::{Emit, Made, OpenFile, Run, Start, Worker};
 use super::locator::Locator;
 use super::notes::Notes;
@@ -31,7 +31,6 @@ pub struct Reader<'o> {
     options: Options,
     file: OpenFile,
     most_rows: usize,
-    listings: Listings,
 }
 
 fn name_of(path: &Path) -> String {
@@ -42,7 +41,7 @@ fn name_of(path: &Path) -> String {
     }
 }
 
-fn open_file(path: &Path, options: &Options, listings: &mut Listings) -> Result<OpenFile> {
+fn open_file(path: &Path, options: &Options) -> Result<OpenFile> {
     let open = |options: &Options| {
         let (source, extent) = Source::open(path, options.live).with_context(|| name_of(path))?;
         OpenFile::new(name_of(path), source, extent, options)
@@ -52,7 +51,7 @@ fn open_file(path: &Path, options: &Options, listings: &mut Listings) -> Result<
         (Err(error), Some(column)) if path.is_file() => (error, column),
         (file, _) => return file.map(|file| with_partition_note(file, path, options)),
     };
-    let spans = beside::labels(path, column, listings)?.ok_or(error)?;
+    let spans = beside::labels(path, column, &options.listings)?.ok_or(error)?;
     let mut file = open(&Options {
         label_column: None,
         ..options.clone()
@@ -105,11 +104,7 @@ impl<'o> Reader<'o> {
             .pivot
             .as_ref()
             .map(|_| Meter::new(observer, "surveying", None));
-        let file = open_file(
-            paths.first().context("there is no input")?,
-            options,
-            &mut Listings::default(),
-        )?;
+        let file = open_file(paths.first().context("there is no input")?, options)?;
         drop(surveying);
         let more = if inputs.len() > 1 {
             format!(" and {} more", inputs.len() - 1)
@@ -182,7 +177,6 @@ impl<'o> Reader<'o> {
             options,
             file,
             most_rows,
-            listings: Listings::default(),
         }
     }
 
@@ -452,7 +446,7 @@ impl<'o> Reader<'o> {
     }
 
     fn open_next(&mut self, at: usize) -> Result<()> {
-        let next = open_file(&self.paths[at], &self.options, &mut self.listings)?;
+        let next = open_file(&self.paths[at], &self.options)?;
         let [named, unnamed] = if next.opened.named {
             [&next, &self.file]
         } else {

@@ -217,7 +217,7 @@ impl Classify {
                 .context(path.to_string());
         }
         let mut options = self.reading.options();
-        let export = Export::of(&mut self.files.inputs, Part::Testing)?;
+        let export = Export::of(&mut self.files.inputs, Part::Testing, &options)?;
         let mut labels = self.labels.resolve(&self.files.inputs, &mut options)?;
         if let Some(export) = export.filter(|_| !labels.are_given()) {
             labels = export.labels(&mut self.files.inputs, &mut options)?;

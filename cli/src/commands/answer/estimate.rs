@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use clap::Args;
-use flyhash_engine::internal::{Example, Purpose, estimates};
+use flyhash_engine::internal::{Example, Purpose, judged_estimates, recording_of};
 use flyhash_engine::{FileKind, Index, Memory, in_units};
 use flyhash_formats::FileRows;
 use flyhash_formats::input::Divider;
@@ -196,12 +196,7 @@ impl Estimate {
         }
         let question = Question {
             of_rows: &|_, _| Err(flyhash_engine::Error::NoTargets),
-            of_window: &|sensor| {
-                let found = estimates(sensor)?;
-                let is_far = sensor.score()? > sensor.threshold()
-                    || found.iter().any(|one| one.is_extrapolated);
-                Ok((found, is_far))
-            },
+            of_window: &judged_estimates,
             vote: None,
             purpose: Purpose::Answers,
         };
@@ -209,12 +204,12 @@ impl Estimate {
         let mut far = 0;
         let mut first_far = None;
         let (output, all) = lines.write(question, &mut |answer, line| {
-            let (found, is_far) = &answer.value;
-            let in_units = |one: &flyhash::Estimate| {
+            let is_far = answer.value.iter().any(|&(_, is_far)| is_far);
+            let in_units = |(one, _): &(flyhash::Estimate, bool)| {
                 [one.value, one.low, one.high].map(|steps| in_units(steps, one.exponent))
             };
-            let numbers: Vec<[f64; 3]> = found.iter().map(in_units).collect();
-            let is_rejected = *is_far && self.reject;
+            let numbers: Vec<[f64; 3]> = answer.value.iter().map(in_units).collect();
+            let is_rejected = is_far && self.reject;
             let fields = numbers
                 .iter()
                 .flat_map(|three| &three[..if self.interval { 3 } else { 1 }]);
@@ -222,7 +217,7 @@ impl Estimate {
                 line,
                 fields.map(|&number| if is_rejected { f64::NAN } else { number }),
             );
-            far += usize::from(*is_far);
+            far += usize::from(is_far);
             first_far = first_far.or(is_far.then_some(answer.place));
             answers.extend((has_truth && !is_rejected).then_some(Answered {
                 last_row: answer.last_row,
@@ -240,7 +235,7 @@ impl Estimate {
             Ok(self.compare(&memory, &answers, &truth, |row| {
                 match truth.values.len() == total {
                     true => row,
-                    false => starts.partition_point(|&start| start <= row) - 1,
+                    false => recording_of(row, &starts),
                 }
             }))
         });

@@ -62,13 +62,11 @@ impl Novelty {
         );
         let threshold = memory.threshold().unwrap_or(u16::MAX);
 
-        Export::of(&mut self.files.inputs, Part::Testing)?;
-        let (lines, report) = self.files.open(
-            &memory,
-            &Labels::None,
-            (self.reading.options(), &self.clips),
-            self.alarms,
-        )?;
+        let options = self.reading.options();
+        Export::of(&mut self.files.inputs, Part::Testing, &options)?;
+        let (lines, report) =
+            self.files
+                .open(&memory, &Labels::None, (options, &self.clips), self.alarms)?;
         let title = format!("{} by {path}", lines.reader.title());
         let files = lines.reader.locator();
         let mut trace = Trace::default();

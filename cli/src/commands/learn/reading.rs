@@ -71,7 +71,7 @@ impl Sources {
             mixes_names: true,
             ..options
         };
-        let export = Export::of(&mut inputs, Part::Training)?;
+        let export = Export::of(&mut inputs, Part::Training, &options)?;
         let labels = labels.resolve(&inputs, &mut options)?;
         Ok(Self {
             inputs,

@@ -38,8 +38,8 @@ impl<T: Sum + Pod> Table<'_, T> {
         let rest = fours.remainder().chunks_exact(fan_in);
         let (front, back) = sums.split_at_mut(4 * fours.len());
         for (slots, four) in front.as_chunks_mut::<4>().0.iter_mut().zip(fours) {
-            // SAFETY: `add_four` asks for n below the fan-in, and `four` holds four cells.
             let term = |cell: usize, n: usize| {
+                // SAFETY: `add_four` asks for n below the fan-in, and `four` holds four cells.
                 self.input(*unsafe { four.get_unchecked(cell * fan_in + n) })
             };
             let terms = |n| [term(0, n), term(1, n), term(2, n), term(3, n)];

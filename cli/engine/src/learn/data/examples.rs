@@ -36,6 +36,11 @@ struct Run<'e> {
     label: &'e [u8],
 }
 
+/// The number of the recording that holds `row`, where the first of `starts` is 0.
+pub fn recording_of(row: usize, starts: &[usize]) -> usize {
+    starts.partition_point(|&start| start <= row) - 1
+}
+
 /// The parts of `rows` between those of the ascending `marks` that lie in it.
 pub fn between(rows: Range<usize>, marks: &[usize]) -> impl Iterator<Item = Range<usize>> {
     let Range { mut start, end } = rows;

@@ -1,5 +1,6 @@
 //! The numbers that are to be estimated.
 
+use super::examples::recording_of;
 use crate::error::require;
 use crate::{Error, Result, Rows};
 
@@ -39,9 +40,7 @@ impl<'t> Targets<'t> {
 
     /// One `target` of a `row`.
     pub fn get(self, row: usize, target: usize) -> f64 {
-        let at = self.starts.map_or(row, |starts| {
-            starts.partition_point(|&start| start <= row) - 1
-        });
+        let at = self.starts.map_or(row, |starts| recording_of(row, starts));
         self.values.row(at).floats()[target].into()
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::examples::recording_of;
 use crate::error::require;
 use crate::{Error, Result};
 
@@ -35,7 +36,7 @@ impl Weights {
             given[if given.len() == rows {
                 row
             } else {
-                starts.partition_point(|&start| start <= row) - 1
+                recording_of(row, starts)
             }]
         };
         let mean = (0..rows).map(|row| f64::from(of_row(row))).sum::<f64>() / rows as f64;

@@ -24,7 +24,7 @@ pub use listener::Listener;
 pub use misses::{Miss, Shortfall};
 pub use reasons::{Reason, causes};
 pub use spotter::Spotter;
-pub use targets::{estimates, in_units};
+pub use targets::{in_units, judged_estimates};
 
 /// What each of the three learners leaves.
 #[derive(Clone, Debug)]

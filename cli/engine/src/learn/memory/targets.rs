@@ -10,9 +10,22 @@ use crate::learn::data::targets::Targets;
 use crate::{Error, Result, Rows, SensorMemory, Strings};
 
 /// [`Sensor::estimate`], in a list of their own.
-pub fn estimates(sensor: &mut Sensor<Vec<u32>>) -> Result<Vec<Estimate>, flyhash::Error> {
+fn estimates(sensor: &mut Sensor<Vec<u32>>) -> Result<Vec<Estimate>, flyhash::Error> {
     let mut estimates = vec![Estimate::default(); sensor.targets()];
     sensor.estimate(&mut estimates).map(|()| estimates)
+}
+
+/// The same, each with whether it is far from all that was learnt: its example is new, or it lies
+/// beyond the targets.
+pub fn judged_estimates(
+    sensor: &mut Sensor<Vec<u32>>,
+) -> Result<Vec<(Estimate, bool)>, flyhash::Error> {
+    let found = estimates(sensor)?;
+    let is_new = sensor.score()? > sensor.threshold();
+    Ok(found
+        .into_iter()
+        .map(|one| (one, is_new || one.is_extrapolated))
+        .collect())
 }
 
 /// So many `steps` of an [`Estimate`] that has this `exponent`, in the units that were learnt. The

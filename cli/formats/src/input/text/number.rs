@@ -1,6 +1,8 @@
 //! Numbers in text. They are read as `f64` and then rounded, as a binary `f64` is, so both give the
 //! same tag.
 
+use crate::input::meaning::is_among;
+
 use crate::input::options::Decimal;
 use crate::message::quoted;
 
@@ -90,9 +92,7 @@ pub fn is_missing(text: &[u8]) -> bool {
     let words = [
         "", "na", "n/a", "#n/a", "null", "none", "?", "-", "#div/0!", "#value!", "<na>",
     ];
-    words
-        .iter()
-        .any(|word| text.eq_ignore_ascii_case(word.as_bytes()))
+    is_among(text, &words)
 }
 
 /// Whether `text` is what a logger writes while its sensor gives no number. Unlike the words of
@@ -109,9 +109,7 @@ pub fn is_outage(text: &[u8]) -> bool {
         "--",
         "---",
     ];
-    words
-        .iter()
-        .any(|word| text.eq_ignore_ascii_case(word.as_bytes()))
+    is_among(text, &words)
 }
 
 /// As [`finite`], but where there may be gaps, a missing number is NaN.

@@ -4,6 +4,7 @@ use super::axis::Axis;
 use super::inputs::Inputs;
 use crate::Result;
 use crate::learn::sensor::selection::task::Task;
+use crate::learn::sensor::selection::task::last_to_gain;
 use crate::math::mean_and_std;
 use crate::parallel::Parallel;
 
@@ -206,16 +207,5 @@ pub fn mean_loss<'o>(outcomes: impl Iterator<Item = &'o Outcome>) -> f64 {
 
 /// Of some `candidates`, the cheapest first: the last that clearly gained on those before it.
 pub fn clearly_best<T>(candidates: impl Iterator<Item = Result<(f64, T)>>) -> Result<T> {
-    let mut best: Option<(f64, T)> = None;
-    for next in candidates {
-        let next = next?;
-        if best
-            .as_ref()
-            .is_none_or(|best| next.0 + CLEAR_GAIN < best.0)
-        {
-            best = Some(next);
-        }
-    }
-    best.map(|best| best.1)
-        .ok_or(flyhash::Error::FrontEnd.into())
+    Ok(last_to_gain(candidates, |later, earlier| later + CLEAR_GAIN < *earlier)?.1)
 }

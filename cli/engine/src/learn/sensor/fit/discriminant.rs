@@ -80,19 +80,7 @@ impl Members {
 
 /// The mean of each class. `rows` become the roots of the covariance.
 fn take_means(rows: &mut Matrix, members: &Members) -> Matrix {
-    let mut sums = vec![vec![0.0; rows.width()]; members.count];
-    let totals = members.totals(|weight| weight);
-    for (row, (class, weight)) in rows.rows().zip(members.each()) {
-        sums[class]
-            .iter_mut()
-            .zip(row)
-            .for_each(|(sum, &value)| *sum += f64::from(weight * value));
-    }
-    let means = sums
-        .iter()
-        .zip(&totals)
-        .flat_map(|(sums, total)| sums.iter().map(move |sum| (sum / total) as f32));
-    let means = Matrix::new(rows.width(), means.collect());
+    let (means, totals) = rows.group_means(members.each(), members.count);
     let share = (totals.iter().sum::<f64>() as f32).sqrt().recip();
     for (row, (class, weight)) in rows.rows_mut().zip(members.each()) {
         let share = share * weight.sqrt();

@@ -213,15 +213,16 @@ pub fn clearly_best<T>(
     judged: impl Iterator<Item = Result<(Losses, T)>>,
     hurdle: Hurdle,
 ) -> Result<(Losses, T)> {
-    let mut best: Option<(Losses, T)> = None;
-    for next in judged {
-        let next = next?;
-        if best
-            .as_ref()
-            .is_none_or(|best| hurdle.is_passed(&next.0, &best.0))
-        {
-            best = Some(next);
-        }
-    }
-    best.ok_or(flyhash::Error::FrontEnd.into())
+    last_to_gain(judged, |later, earlier| hurdle.is_passed(later, earlier))
+}
+
+/// The last of some candidates and their losses that `gains` on the one that was taken before it.
+pub fn last_to_gain<L, T>(
+    mut judged: impl Iterator<Item = Result<(L, T)>>,
+    gains: impl Fn(&L, &L) -> bool,
+) -> Result<(L, T)> {
+    let first = judged.next().ok_or(flyhash::Error::FrontEnd)??;
+    judged.try_fold(first, |best, next| {
+        next.map(|next| if gains(&next.0, &best.0) { next } else { best })
+    })
 }

@@ -29,6 +29,16 @@ fn between(place: f32, len: usize, value: impl Fn(usize) -> f32) -> f32 {
     below + (above - below) * place.fract()
 }
 
+/// What a `band` holds once the formants have moved by `shift` bands, as if a longer or a shorter
+/// throat had spoken.
+pub fn with_formants_moved(band: usize, shift: f32, value: impl Fn(usize) -> f32) -> f32 {
+    between(
+        band as f32 + shift * (band as f32 / LINEAR_BANDS).min(1.0),
+        MELS,
+        value,
+    )
+}
+
 /// Adds a variant of `bands`, which lie a step after another, to `samples`.
 pub fn add_variant(bands: &[i16], rng: &mut Generator, samples: &mut Vec<i16>) {
     let steps = bands.len() / MELS;
@@ -42,8 +52,7 @@ pub fn add_variant(bands: &[i16], rng: &mut Generator, samples: &mut Vec<i16>) {
     for step in 0..steps {
         let moment = middle + (step as f32 - middle) * pace + delay;
         for band in 0..MELS {
-            let pitch = band as f32 + shift * (band as f32 / LINEAR_BANDS).min(1.0);
-            let value = between(pitch, MELS, |band| {
+            let value = with_formants_moved(band, shift, |band| {
                 between(moment, steps, |step| bands[step * MELS + band].into())
             });
             let noise = noise - tilt * (1.0 - band as f32 / (MELS - 1) as f32) + within(OCTAVE);

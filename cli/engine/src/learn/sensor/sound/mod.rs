@@ -1,7 +1,7 @@
 //! Clips of audio → a memory. They become mel bands, which are then hashed over time as the
 //! channels of any clip are.
 
-mod augmentation;
+pub mod augmentation;
 mod sizes;
 mod spectrograms;
 

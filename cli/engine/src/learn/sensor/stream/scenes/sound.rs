@@ -9,6 +9,7 @@ use rand::seq::IndexedRandom;
 use super::super::frames::{Fold, Frames, Scene};
 use super::noise::{Colour, DB, Noises, added, curve, mix, tint};
 use super::{Stage, Variation, paced, piece, within};
+use crate::learn::sensor::sound::augmentation::with_formants_moved;
 use crate::math::quantile;
 use crate::math::random::Generator;
 
@@ -19,8 +20,6 @@ const VOICED_BANDS: usize = 16;
 /// The frames before a take and after it.
 const LEAD_IN: usize = 100;
 const TAIL: usize = 40;
-/// Below this band, where mels are like hertz, formants move less.
-const LINEAR_BANDS: f32 = 8.0;
 
 // How another person's take differs. With ten takes more of each gains, and with 200 less does.
 /// The log of the pace, as a whole and within a word.
@@ -109,11 +108,7 @@ fn shift_formants(frames: &mut Frames, rng: &mut Generator) {
     for frame in frames.each_mut() {
         let old: [i16; MELS] = std::array::from_fn(|band| frame[band]);
         for (band, slot) in frame.iter_mut().enumerate() {
-            let place = band as f32 + shift * (band as f32 / LINEAR_BANDS).min(1.0);
-            let place = place.clamp(0.0, (MELS - 1) as f32);
-            let below = place as usize;
-            let [low, high] = [below, (below + 1).min(MELS - 1)].map(|band| f32::from(old[band]));
-            *slot = (low + (high - low) * (place - below as f32)) as i16;
+            *slot = with_formants_moved(band, shift, |band| old[band].into()) as i16;
         }
     }
 }
