@@ -1,4 +1,39 @@
 //! The model format, read in place. The manual's page on formats gives the layout.
+//!
+//! The core reads it in place from bytes that start at a multiple of 4.
+//!
+//! By the first byte of each part:
+//!
+//! - 0: `FLYMODEL`.
+//! - 8: `u32` version, inputs, cells, fan-in, winners.
+//! - 28: `u8` normalisation: 0 divisive, 1 center, 2 none.
+//! - 29: `u8` offsets: 0 none, 1 `i16`, 2 `f32`.
+//! - 30: `u8` wiring: 1 a table or, in version 2, 4 bands; and 2 more with a seed; then a zero.
+//! - 32: `u64` seed.
+//! - 40: The offsets, then the `u16` table, each padded to 4 bytes; then the checksum of all before
+//!   it.
+//!
+//! In place of the table, bands have the input at each place of the ring, and then each band's
+//! ascending starts.
+//!
+//! Versions 3 and 4 are 1 and 2 with the inputs' names before the checksum: each after its length
+//! as a `u32`, and all padded to 4 bytes. The core passes over them, and `export` leaves them out.
+//!
+//! Version 5 is version 2 with a *readout* before the checksum: all that was fitted for a sensor
+//! that hashes time. Its sizes follow from the sensor's state. A scale is an `i16` centre, a `u8`
+//! factor and a `u8` shift.
+//!
+//! The readout, in order:
+//!
+//! - Its checksum: `u32`, of the rest of it.
+//! - Scales: One for each channel; then for each bank of cells, one for each of the four pools.
+//! - Weights: For each group of eight cells and each taught class or target: an `i8` for each pool
+//!   of each cell.
+//! - The rest: As in a sensor's state, from byte 88 to the imprints. A class has no weights for
+//!   cells or for the projection of the pools.
+//!
+//! A model's *fingerprint* is the CRC-32 of the four sizes, the offsets and the wiring. It is that
+//! of the table, however the wiring is stored.
 
 use bytemuck::{Pod, cast_slice, try_cast_slice};
 

@@ -2,7 +2,8 @@
 //!
 //! They are about a matrix whose entries are independently 1 with probability p. The product's
 //! cells have exactly c = p d inputs, which the last test shows to change the first lemma by
-//! little.
+//! little. It becomes E‖Y − Y′‖² = m p ((1 − q) ‖x − x′‖² + q (Σ(x − x′))²), with
+//! q = (c − 1) / (d − 1) in place of p.
 
 use flyhash::{Model, Normalization, Shape, Wiring};
 use flyhash_engine::internal::mean_and_std;

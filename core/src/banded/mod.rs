@@ -1,6 +1,14 @@
 //! Banded wiring. The inputs are shuffled once and laid in a ring. A band is 32 neighbouring cells
 //! that share their starts, and its j-th cell sums the ring at each start + j. So neighbouring
 //! cells add neighbouring memory.
+//!
+//! With SIMD a band is one vector load a start (`batch/one_row`). Without it, two cells share a
+//! 32-bit word, and a guessed bar keeps all but a few off a shortlist that histograms cut
+//! (`word_kernel.rs`). On a Cortex-M the additions are assembly, and from the M3 up the listing
+//! too. With Helium a band is four vectors, and the shortlist is cut by counting its entries above
+//! trial bars. Bands reach that kernel through a pointer, which is what keeps it out of other
+//! firmware. Batches of banded models are transposed like any, as that is about twice as fast as
+//! row by row.
 
 mod clear;
 mod guess;

@@ -1,5 +1,32 @@
 //! Many rows at once. Rows are transposed so that each SIMD lane is one row, and a synapse is one
 //! load and one add.
+//!
+//! A block has 32 lanes of 16 bits where the sums fit, or else 16 of 32 bits. Selection runs in all
+//! lanes at once, and needs no heap:
+//!
+//! 1. While the sums are still in registers, a sorting network keeps the four largest of each group
+//!    of cells, its *leaders* (`leaders.rs`). A group has less than one winner on average, so few
+//!    winners are not leaders.
+//! 2. Bisection among the leaders finds a bar just below their k-th.
+//! 3. One pass over all sums marks those above the bar, and the marks become cell numbers, in
+//!    order. In most rows these are the tag.
+//! 4. A row with more than k has ties, or a winner that is no leader. Only its sums are fetched one
+//!    by one, and cut to k (`shortlist.rs`).
+//!
+//! The leaders and the marks grow with k, and so the selection's share of the time grows with k /
+//! m. On x86 the next block's rows are prefetched between the sums. SSE2 has no maximum of 32-bit
+//! lanes, so there the portable back end is slow for rows that need those.
+//!
+//! Floats take the 16-bit lanes too. Each row is shifted, scaled and rounded, which puts its sums
+//! within a proven margin of the float sums (`rounding.rs`). Only the few cells that close to the
+//! k-th are then added as floats, so the tags are those of floats, bit for bit. Where too many are
+//! close, as in a flat row or beside a huge outlier, the block is summed again as floats, which are
+//! up to twice as slow. So are rows of fewer than 16 inputs, a fan-in above 128, and wiring with
+//! fewer than 8 synapses an input.
+//!
+//! `wide` is the portable back end. It fixes its instructions at compile time, so AVX2 and AVX-512
+//! are two more implementations of the vector trait, picked at run time under the feature `std`;
+//! the second needs VBMI2, as in Ice Lake and Zen 4.
 
 /// Runs a hot loop in a function of its own, compiled for the vector `$V`, where it has all the
 /// registers.

@@ -1,5 +1,24 @@
-//! The stored form of a tag index, which is read in place. The manual's page on formats has the
-//! layout as a table.
+//! The stored form of a tag index, which is read in place.
+//!
+//! What `export` writes of a tag index, in 32-bit words: `FLYTAGIX`, the version, 22 words of sizes
+//! and effort, the regions below, each padded to a word, and a checksum. A *byte row* is a `u32`
+//! squared length and one or two planes of `i8`.
+//!
+//! Region:
+//!
+//! - Mean, middle: An `i32` an input; an `i16` a coordinate, which a byte of 0 stands for.
+//! - Cells: `u16`: each cell's step, its number of inputs, and their places in a row that is
+//!   followed by its negative and a zero. None if the wiring is drawn.
+//! - Ends, centres: For each list, the `u32` position where it ends, with the top bit set if it has
+//!   a table of its own; its centre as a byte row.
+//! - Blocks: For each 16 rows: each byte of their tags, their `i16` scales and their `i16` biases.
+//! - Numbers, labels, targets: For each row: `u16`, or `u32` beyond 65,536 rows; `u16`; `f32`.
+//! - Name ends, names, kept rows: `u32` ends, the bytes, and a byte row for each row.
+//!
+//! A journal is slots of one size, a multiple of 32 bytes. A record has the index's checksum; the
+//! row's `u32` number; its `i16` scale and bias; its `u16` list, or 65,534 for a removal, and
+//! label; its targets, kept row and tag; its name, padded with zeros; and its own checksum. A slot
+//! that is blank or fails its checksum is passed over.
 
 use bytemuck::{Pod, Zeroable, cast_slice, try_cast_slice};
 

@@ -1,5 +1,18 @@
-//! The stored form of a learner, which is also its working memory. The manual's page on formats
-//! gives the layout.
+//! The stored form of a learner, which is also its working memory.
+//!
+//! It is the same on desktop and device, at any alignment. `flycli export -o X.state` writes it.
+//!
+//! By the first byte of each part:
+//!
+//! - 0: `FLYSTATE`.
+//! - 8: `u32` version, kind (0 novelty, 1 perceptron, 2 counts), the model's fingerprint, cells,
+//!   winners, bytes of weights.
+//! - 32: Five `u32`. Novelty: rate, gain of a recovering cell, cells a step in 2⁻¹⁶, next cell,
+//!   fraction owed. Classes: their number, the margin; a slope and the least score that is
+//!   recognised, or zeros if they are not calibrated; 0.
+//! - 52: Novelty: a `u8` a cell. Each class: a `u32` of examples, then an `i8` (perceptron) or `u8`
+//!   (counts) a cell.
+//! - Then: The checksum of all before it.
 
 use crate::envelope::{self, Crc, HEAD, TAIL};
 use crate::error::check_length;

@@ -1,5 +1,48 @@
-//! A [`Header`] ↔ the words at the start of a sealed state. `docs/formats.md` has the format. No
+//! A [`Header`] ↔ the words at the start of a sealed state. No
 //! other file knows of versions or flags.
+//!
+//! What `Sensor::seal` gives, for F features. Each array is padded to 4 bytes; `header.rs` explains
+//! the numbers, and `layout.rs` the arrays.
+//!
+//! By the first byte of each part:
+//!
+//! - 0: `FLYSENSE`.
+//! - 8: `u32` version, channels, window, hop, bands, pairs, cells, winners, taught classes, all
+//!   classes, directions, room for imprints, imprints.
+//! - 60: `u32` the model's fingerprint, threshold, sensitivity, territory, saturated channels,
+//!   examples learnt, thinning.
+//! - 88: For each feature an `i16` centre, a `u8` factor and a `u8` shift.
+//! - Then: With taught classes: F `u8` factors, then F `i8` for each direction of the whitening.
+//! - Then: Each taught class: an `i32` bias, F `i16` weights, an `i8` a cell.
+//! - Then: Each imprint: `i16` class (−1 for none), examples, and the F numbers of its point.
+//! - Then: The checksum of all before it.
+//!
+//! All that is learnt anew is of version 2, whose scores heed the widest gap in any feature; or of
+//! version 3, in which the top three bits of a shift are the eighths by which that feature's gap is
+//! discounted. Where it hashes time, what lies between byte 88 and the imprints is in the model's
+//! readout, whose checksum is XORed into the fingerprint.
+//!
+//! In version 2:
+//!
+//! - In place of the pairs: Four bytes: flags, dilations, blocks of 32 features that the pools are
+//!   projected to, and halvings of a clip. The flags are 1 pairs, 2 clips, 4 no statistics, 8 any
+//!   orientation, and 16 or 32 for mel bands of frames of 256 or 512 samples.
+//! - In place of the thinning: A byte for that, and three for the slope of the probabilities, or 0:
+//!   the 2²⁴ths of a halving for each unit of a class's score.
+//! - At byte 88, if time is hashed: The limits for spotting, as `u32`: the samples of a short, a
+//!   usual and a long gesture; the least activity; the greatest score; the least margin. Then a bit
+//!   for each class that is background, in a `u32` for each 32 of the room for imprints.
+//! - With flag 64, in version 3 only: After those bits: a `u32` count of the false events that were
+//!   taught, and 16 times an `i8` class and an `i8` for six times each channel. The model's readout
+//!   is then followed by the detector's sizes (`detector/sizes.rs`) and tables
+//!   (`detector/tables.rs`).
+//! - With flag 128, in version 3 only: Next, the limits of rest (`clips/rests.rs`): five `u32` and
+//!   four bytes.
+//! - With targets, in version 3 only: Their number is the second byte of the directions, and bit 8
+//!   of the bands says that windows have trends. In place of the classes stands each target with
+//!   its weights (`readout/targets.rs`), and just before the imprints each one's correction
+//!   (`readout/correction.rs`).
+//! - In an imprint: One that corrects a taught class has 1,024 added to its class.
 
 use bytemuck::{Pod, Zeroable, bytes_of, must_cast_ref, try_cast_slice_mut};
 

@@ -16,7 +16,7 @@
 //!
 //! Each stage has a folder. `kind.rs`, `front_end.rs` and `header.rs` say what a sensor is,
 //! `format.rs` how that is stored, and `layout.rs` where its arrays lie. `stages.rs` lets firmware
-//! leave stages out. `docs/glossary.md` explains the terms that are this project's own.
+//! leave stages out. `docs/glossary.md` and `CONTRIBUTING.md` explain this project's own terms.
 
 mod answers;
 mod estimating;

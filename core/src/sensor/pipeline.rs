@@ -1,5 +1,22 @@
 //! The way from a sample to its class. [`Sensor::run`] is all of it, and each public call runs a
 //! part.
+//!
+//! - Features: Statistics of each channel: mean, strength, trough, crest, share of rises, and the
+//!   strength of each octave of a Haar wavelet transform. Where held-out recordings gain by it: 8
+//!   to 32 bands of a spectrum, and each pair's correlation and lead. Strengths are logs.
+//! - Z-scores: Standardised features: each one's distance from its centre, in units of its usual
+//!   variation, or *spread*. A feature that hardly varies gets a floor for its spread, or its noise
+//!   would count as much as a signal.
+//! - Receptors: Tuning curves. Each z-score feeds four inputs of the hash, which answer most to
+//!   four different sizes, since the hash alone would not see size. The wiring is banded, and an
+//!   eighth of 64 to 1,024 cells win.
+//! - Readout: A linear classifier on the z-scores and the winning cells, from a linear
+//!   discriminant, or for rows from logistic regression on the z-scores. A discriminant allows for
+//!   the noise in the mean of a class with few examples, which would otherwise never win. A device
+//!   corrects the cells' weights by the perceptron's rule.
+//! - Imprints: Prototypes: means of like windows. Novelty is the distance to the nearest.
+//! - An added class: Wins where its imprint is the nearest, except close to an imprint of an old
+//!   class. That protected zone is wider where the old classes overlap.
 
 use super::features::pools::PoolVisitor;
 use super::features::statistics;

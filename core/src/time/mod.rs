@@ -3,6 +3,14 @@
 //!
 //! A *bank* is the cells of one view, which is the signal or its steps, at one dilation. A *group*
 //! is eight cells of a bank, of which one wins each patch.
+//!
+//! A lane is a step in time, so a cell's sums are six shifted loads and nothing is transposed. Each
+//! word pairs a sample of the first half of a clip with the same of the second, so every load is
+//! aligned on a device, and the halves are counted apart for free. A cell's rank in the low bits of
+//! its sum makes one maximum find the winner. With SIMD the winners are then counted with a lane
+//! for each cell (`time.rs`); AVX-512 machines run the AVX2 code, as wider loads from unaligned
+//! places are no faster. With Helium each lane counts in records of its own, by gathers and
+//! scatters.
 
 mod contest;
 #[cfg(helium)]

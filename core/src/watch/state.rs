@@ -1,4 +1,8 @@
-//! A watch's RAM, all of which is its state. `docs/formats.md` has the format.
+//! A watch's RAM, all of which is its state.
+//!
+//! What `Watch::seal` gives: `FLYWATCH`; as `u32` the version, the channels that learn and those
+//! that a memory guards; the rest of its header (`watch/state.rs`); a track (`watch/track.rs`) or a
+//! guard (`watch/guard.rs`) for each channel; and the checksum of all before it.
 
 use bytemuck::{Pod, Zeroable, try_cast_slice, try_cast_slice_mut};
 

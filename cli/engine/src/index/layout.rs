@@ -1,4 +1,59 @@
-//! An index as the sections of a file, and back. The manual's page on formats lists them.
+//! An index as the sections of a file, and back.
+//!
+//! An index is *sections*, each an array, and a directory of them. A change adds sections and a new
+//! directory at the end, flushes them, and then writes the header. Bytes past the end that the
+//! header names are a killed writer's, and are ignored.
+//!
+//! By the first byte of each part:
+//!
+//! - 0: `FLYINDEX`; `u32` version and the number of sections; the end as `u64`; zeros; at 60 a
+//!   checksum of all that.
+//! - 64: Sections. Each is padded to 64 bytes, and followed by a checksum for each 16 KiB, padded
+//!   alike.
+//! - Last, the directory: for each section, as `u64`, its first byte, its length and a checksum of
+//!   its checksums; zeros; its own checksum, which ends at a multiple of 64.
+//!
+//! Sections, in the directory's order:
+//!
+//! - Facts: `u32` metric (0 l2, 1 cosine, 2 dot) and rows ever entered; `f64` recall asked for;
+//!   `f32` recall of the tags, and the length at which rows are hashed under the cosine.
+//! - Model: A model's file.
+//! - *Then for each segment:* facts: `u32` rows, the first row's number, storage (0 tags only, 1
+//!   `u8`, 2 `f32`).
+//! - Numbers, removed: `u32`, ascending: each row's number, or none if they count on; the positions
+//!   of removed rows.
+//! - Vectors: The rows.
+//! - Name ends, names, order: `u64` ends, the bytes, and `u32` positions sorted by name; empty
+//!   without names.
+//! - *With vectors:* space: `i32`: the power of two that rows are scaled by, and whether points
+//!   have one more axis (`lists/space.rs`).
+//! - Lists: For each: `u32` rows; `f32` radius, greatest share lost to rounding, two needs, and the
+//!   usual distance of a query.
+//! - Slacks: `f32` slack and recall, for 17 recalls at each of 1, 3, 10, 30 and 100 neighbours; or
+//!   none.
+//! - Centres: `f32`, each padded to 16 numbers; then their median.
+//! - Codes: List by list, blocks of 16 rows: for each four coordinates 4 bytes a row, where 128 is
+//!   zero; then `f32` steps, `f32` lengths and `u32` positions.
+//! - *With tags only:* starts: `u64`: for each stretch of 65,536 rows and each cell, where its list
+//!   starts; then where the last ends.
+//! - Postings: `u16` rows within their stretch, ascending in each list.
+//!
+//! The version is 2, or 3 for an empty index, which has no segment. An index of up to 64 MiB is
+//! checked in full when it is opened. In a larger one each block is checked when it is first used,
+//! so that one query starts at once; `flycli info` checks all of it.
+//!
+//! # Version 4
+//!
+//! It is for a tag index, and for an index with labels or targets. A tag index's segments have
+//! storage 0, and no sections of a first stage.
+//!
+//! More sections:
+//!
+//! - *After the model:* facts: `u32` classes and targets; `f32` the distance that is near; `u32`
+//!   the rows that the tags were fitted to and measured on, and 1 if rows must be kept exactly.
+//! - Strings: The classes' labels and then the targets' names, each after its length as a `u32`.
+//! - Tags: A device's index of the rows that are left, with no names, labels or targets; or none.
+//! - *After each segment's names:* classes, targets: A `u16` a row, or none; `f32` for each row.
 
 use std::fs::File;
 use std::io::{self, Write};

@@ -2,6 +2,21 @@
 //! units. Answers for it would look as sure as any.
 //!
 //! It examines ever fewer of a recording's examples, so it costs little however long that is.
+//!
+//! A sample of each recording is examined. The warning comes if most of one is far, and that is
+//! eight examples or a quarter of all; `novelty` always needs eight.
+//!
+//! When an example is far, for each kind:
+//!
+//! - Rows, windows and clips: Its novelty is 1.5 times the threshold; or for each class some
+//!   channel is 2.5 times larger or smaller than in any of its windows or clips.
+//! - A stream of gestures: A channel is 2.5 times as large as in any clip, or never nears the
+//!   least. Readings that are ten times too small may pass.
+//! - Sound: It is clipped, or does not change.
+//! - Plain classes and embeddings: It is 4 times larger or smaller than the mean row, or is an
+//!   embedding above the threshold.
+//! - An index of vectors, by the Euclidean distance: It lies 4 times further out, or is 4 times
+//!   shorter, than any of 64 stored rows, and has no near neighbour.
 
 mod cause;
 mod judge;

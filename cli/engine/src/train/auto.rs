@@ -1,5 +1,19 @@
 //! The best wiring that can be found: random, lifted, and the better of them improved by swaps,
 //! judged on held-out rows.
+//!
+//! A fifth of the distinct rows, up to 500, is held out. From the better of random and lifted
+//! wiring, 120 rounds swap single inputs of cells:
+//!
+//! 1. A row's list of neighbours ends at some number of shared winners. Pairs near that cut-off
+//!    give both rows a gain for each cell that a true neighbour has, and a loss for each that
+//!    another row has. Rounds take turns at two lengths of list, 100 and 50 for 5,000 rows.
+//! 2. A fifth of the cells, later a twentieth, look for a swap that makes them win where they gain.
+//!    A gradient proposes inputs, and each is tried in full.
+//!
+//! The held-out recalls are printed, and the best wiring is kept. They flatter swaps a little, as
+//! the held-out rows search among the training rows. So where swaps add less than 5% to lifted
+//! wiring, as they can at k = 2 or 4, the result is that of `osl` on all rows. Learning the offsets
+//! as well, blended rows, more rounds and more proposals each bring little or nothing.
 
 use super::judge::Judge;
 use super::osl;

@@ -1,4 +1,4 @@
-//! Learning wiring from rows. The manual's page on wiring gives each choice and its reason.
+//! Learning wiring from rows. `osl.rs` and `auto.rs` give each choice and its reason.
 
 mod auto;
 pub mod frank_wolfe;

@@ -8,6 +8,9 @@
 //! data, the losses of the coordinates are then uniform and independent, and their sum has a known
 //! spread. The bounds allow four such spreads beside the bytes' own margin, which is itself about
 //! two more.
+//!
+//! Sieves are for codes of 10 MiB or more. True distances choose the lists, so the answers are
+//! those of a batch, but for that chance. An exact search never uses them.
 
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicU8;

@@ -1,6 +1,13 @@
 //! The learner of embeddings: plain tags of the centred rows. Their classes are fitted by ridge
 //! regression, which needs only sums over the rows, so classes can come one after another. Novelty
 //! is the angle to the nearest of many imprints.
+//!
+//! Rows are centred on the mean of the first that were learnt, less any that are 30 times as long
+//! as most, and 600 of 4,000 cells win, each the sum of 12 inputs. The weights are a ridge
+//! regression on those tags. That needs only the counts of which cells won together, so the memory
+//! keeps those, in 8 MB or more, and no rows. Novelty is half of 1 less the cosine to the nearest
+//! mean of about eight like rows, or up to 1,024 rows to the nearest row itself. An append keeps
+//! the threshold, and moves the probabilities only by its share of all rows.
 
 mod imprints;
 mod ridge;

@@ -1,4 +1,20 @@
-//! The memory format. The manual's page on formats gives the layout.
+//! The memory format.
+//!
+//! `FLYLEARN` and a `u32` version; the numbers below; the parts below, each target's name and each
+//! class's label, each after its length as a `u32`; and the checksum of all before it.
+//!
+//! - Version 1 is plain. Its number is the alarm threshold, or 2³² − 1. Its parts are the model and
+//!   the state.
+//! - 2 is for a sensor. Its numbers are 1 if `learn` took `--sensor` by itself; and the rate in Hz,
+//!   or 0. Its parts are the model, which is empty without cells; the state; and an `f32` offset
+//!   and gain a channel.
+//! - 5 is for embeddings. After the parts of 1 come the imprints, as `f32`; and counts in LEB128:
+//!   for each cell with itself and each before it, and then for each class with each cell.
+//! - 6 is as 2, but the rate is an `f32`, and a gain of 0 stands for a log.
+//! - 3, 4, 7 and 8 are as 1, 2, 5 and 6, with the name of each input after their parts.
+//! - 10, 12, 14 and 16 are as 2, 4, 6 and 8, with the *envelope* after the gains: for each class
+//!   and each channel, the least and greatest root mean square of an example, as `f32`. Rows have
+//!   each column's bounds for a watch there.
 
 use std::path::Path;
 

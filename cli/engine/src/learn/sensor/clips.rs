@@ -1,5 +1,26 @@
 //! Clips → a memory. Audio is hashed as it is, or as its mel bands. A detector for the stream may
 //! share its budget.
+//!
+//! - Views: Each channel loses its mean and is scaled to be as strong as the others. The signal is
+//!   one view, and its steps are another.
+//! - Patch: 16 samples of every channel, around each moment. At a *dilation* of 2, 4, 8 … they lie
+//!   so far apart, up to the clips' usual length. From 4 on they come from a signal that is halved
+//!   each time, and so cost half the last.
+//! - Hash: Up to 960 cells each add six numbers of the patch. Each view and dilation has its own.
+//!   In each group of eight, the strongest cell wins; its *lead* is how far it lies above their
+//!   mean.
+//! - Pools: Pooling over time. For each cell: how often it won, its greatest lead, its mean lead,
+//!   and how much more it led in the first half. All as square roots.
+//! - Readout: The classifier: a linear discriminant with weights of 8 bits, on the pools, the
+//!   clip's length and the statistics of a window. Pools that tell the classes apart count more,
+//!   and held-out clips weigh the statistics against them.
+//! - Imprints: The pools are *projected*, by sums with random signs, to up to 256 numbers. An
+//!   imprint is a prototype: the mean of those and of the statistics, over a class or a few normal
+//!   clips. Novelty is the distance to the nearest.
+//! - An added class: Is one imprint. On the line from an old class's imprint to it, it wins from
+//!   13/32 of the way on. So does a clip that the weights got wrong, once it is learnt.
+//! - Threshold: √(r² + d²). 95% of held-out scores are within r, and d allows for drift: half the
+//!   usual variation of a feature.
 
 use flyhash::fitting::detector::Sizes;
 use flyhash::fitting::{AXES, Header};

@@ -3,6 +3,28 @@
 //! Rows, windows, clips and sound each have their way to propose candidates. `input` cuts the
 //! examples and finds their features, `selection` cross-validates the candidates, and `fit` fills a
 //! state. All of it runs the core's own code.
+//!
+//! # Novelty
+//!
+//! - Glitches: A feature's usual range leaves out 2% at each end. A window is set aside if a
+//!   feature lies beyond by one and a half times that side's reach, which is 5 σ of a bell curve.
+//! - States: That range is cut at 32 quantiles, and a step of 12 times the median one parts two
+//!   states. The spread is then a third of the widest state, so that the gap between states does
+//!   not blunt it.
+//! - Spreads: Otherwise the standard deviation. A feature that wandered within a recording, as a
+//!   temperature does, will wander further after it and raise false alarms. So it gets up to seven
+//!   times that.
+//! - Imprints: Prototypes, each the mean of like windows: by k-means on the desktop, and one window
+//!   at a time on a device.
+//! - The score: The root mean square of the gaps to the nearest imprint. A mean would hide one
+//!   faulty column, so it is at least a quarter of the widest gap, or for rows two sevenths.
+//!   Memories that hash time, and those of release 2, have only the first.
+//! - Discounts: Among 24 or more columns with heavy tails, most normal rows lie far out in one. So
+//!   a desktop discounts each column's gap until what 1 in 10 × columns normal rows reach there
+//!   scores as a usual row does. A steady column keeps its weight.
+//! - The threshold: √(r² + d²). 99% of the median held-out recording stays within r. From n ≥ 5
+//!   recordings, the drift d is 0.75 (1 + 2 / n) spreads. From fewer it is 1 for rows, and for
+//!   windows 1.25, or all strengths 1.57 times as large if that is more.
 
 pub mod bounds;
 pub mod budget;

@@ -1,5 +1,11 @@
 //! Spotting by clips: stretches of the stream are tried as the clips that were learnt. Sounds and
 //! motions each have their way to find a stretch. It serves the classes that have no detector.
+//!
+//! A *bout* of motion is classified as soon as it comes to rest, about a fifth of a clip after its
+//! end. Rest is where the channels stray less from straight lines, or for longer, than in the
+//! pauses of 95% of the clips. For a gesture with no rest around it, the latest samples are also
+//! tried eight times in a clip's length, as a short, a usual and a long clip. The one with the
+//! lowest anomaly score is the event, three quarters of a clip later.
 
 pub mod limits;
 mod motion;

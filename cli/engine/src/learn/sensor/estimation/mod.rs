@@ -3,6 +3,16 @@
 //! This file proposes the plans for rows and windows, while clips get the one that their budget allows.
 //! `trial` chooses the readout of a plan, by what `judge` finds on held-out examples. `inputs` and
 //! `axis` give the two sides of its regression.
+//!
+//! - Windows have each channel's *trend*: where its straight line ends, and how far that rises.
+//!   They take the other statistics where those gain. Windows are learnt at a shorter hop than they
+//!   are answered at, where they are few.
+//! - Features are weighed as they are, by 32 bits each, and spectra get 15 bits a sample. Their
+//!   answer lies in differences that z-scores would round away.
+//! - Up to eight features are too few for cells to follow a curve, so each may bend at 13 places.
+//! - No estimate passes a value at which the targets pile up, or 0 if that is the least.
+//! - The interval is the ninth decile of the held-out errors, as in conformal prediction. A table
+//!   that is sorted by its target is held out in short stretches.
 
 mod axis;
 mod inputs;

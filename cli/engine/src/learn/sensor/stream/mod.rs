@@ -6,6 +6,25 @@
 //!
 //! `training` runs the core's detector on scenes for `examples`, and `descent` fits `weights` to
 //! those.
+//!
+//! - Frames: The mel bands of each 20 ms, averaged with those before; or means of motion, about 42
+//!   to a gesture. Each channel counts from its running mean.
+//! - Hash: Once for each frame, each cell adds six inputs of the last 16 frames. In each group of
+//!   eight, the strongest wins.
+//! - Pools: A *block* is an eleventh of a usual take. A pool is the root of a cell's greatest lead
+//!   in three blocks. The cells end their blocks in turn, so each frame costs the same.
+//! - Score: A take has six *parts*, each with a weight for each pool. They may lie one to four
+//!   blocks apart, and the best such path counts.
+//! - Event: A score above the threshold that no higher one follows for two blocks, or for motion
+//!   one. A doubtful gesture waits longer, or until the sensor rests.
+//! - Scenes: Takes are learnt at other paces, pitches and colours, set in the background, and in
+//!   made-up hiss, clatter and echo.
+//! - Fit: Logistic regression, in rounds that each add the highest scores in new scenes of
+//!   background. Each fold has its own weights, and the detector is their mean.
+//! - Threshold: From an exponential tail, fitted to the 20 highest peaks of held-out background. If
+//!   that is too short to tell, it lies no more than part of the way to the faintest takes.
+//!
+//! Keeping a cell to neighbouring bands gained nothing on held-out takes.
 
 pub mod background;
 mod descent;
