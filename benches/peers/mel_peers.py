@@ -43,7 +43,7 @@ def filters() -> str:
 
 
 def cmsis(source: Path, folder: Path) -> list[int]:
-    """The instructions of all steps, and of those without scaling and logs. It is built for speed, with its loops unrolled."""
+    """The instructions of all steps, and of those without scaling and logs. It is built for speed, unrolled."""
     (folder / "filters.h").write_text(filters())
     own = Path(__file__).with_name("mel")
     includes = [f"-I{path}" for path in (own, folder, source / "Include", source / "PrivateInclude")]
