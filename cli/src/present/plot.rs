@@ -70,7 +70,8 @@ pub fn svg(panels: &[Panel], columns: usize) -> Result<String> {
         let (low, high) = points().fold((f64::MAX, f64::MIN), |(low, high), point| {
             (low.min(point.0.log2()), high.max(point.0.log2()))
         });
-        let top = points().map(|point| point.1 + point.2).fold(1e-3, f64::max);
+        let top = points().map(|point| point.1 + point.2).fold(0.0, f64::max);
+        let top = if top > 0.0 { top.max(1e-3) } else { 1.0 };
         let margin = 0.06 * (high - low).max(4.0);
         let mut chart = ChartBuilder::on(&area)
             .caption(&panel.title, ("sans-serif", 18))
