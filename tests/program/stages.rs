@@ -97,10 +97,7 @@ fn rows_and_windows_have_just_their_own_stages() {
     assert_eq!(rows.checked_stages(), "receptors");
     let arguments = "data --window 256 --any-orientation";
     let windows = Exported::learnt("exercises/train", arguments);
-    assert_eq!(
-        windows.checked_stages(),
-        "orientation statistics spectrum pairs"
-    );
+    assert_eq!(windows.checked_stages(), "orientation statistics spectrum");
 }
 
 #[test]
