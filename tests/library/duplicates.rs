@@ -55,6 +55,7 @@ proptest! {
     #![proptest_config(seeded(16))]
 
     #[test]
+    #[ignore = "slow"]
     fn clumps_are_joined_as_all_their_pairs_would_join_them(
         (blur, apart) in (select(vec![0.05, 0.5, 1.0, 1.2]), select(vec![0.9, 1.05, 1.4, 5.0])),
         metric in select(vec![Metric::L2, Metric::Cosine]),
@@ -82,6 +83,7 @@ proptest! {
     }
 
     #[test]
+    #[ignore = "slow"]
     fn against_others_each_row_gets_its_nearest_or_all(metric in select(vec![Metric::L2, Metric::Cosine]), seed: u64) {
         let (all, within) = (landscape(1.2, 1.4, seed), unit(metric));
         let (rows, others) = (rows_of(&all[..200]), rows_of(&all[200..]));

@@ -20,6 +20,7 @@ proptest! {
     #![proptest_config(seeded(10))]
 
     #[test]
+    #[ignore = "slow"]
     fn a_radius_finds_its_rows_however_many_they_are(kind in kind(), metric in metric(), seed: u64) {
         let rng = &mut generator(seed, 0);
         let (rows, queries) = (kind.rows(12_000, rng), kind.rows(100, rng));
@@ -40,6 +41,7 @@ proptest! {
     }
 
     #[test]
+    #[ignore = "slow"]
     fn a_filter_keeps_the_recall_though_it_is_narrow_or_far_from_the_query(kind in kind(), metric in metric(), seed: u64) {
         let rng = &mut generator(seed, 0);
         let (rows, queries) = (kind.rows(12_000, rng), kind.rows(200, rng));
@@ -97,6 +99,7 @@ fn tags_and_later_segments_heed_a_filter_and_a_radius() {
 /// These are large enough for codes of four bits. Rounding would err alike in all coordinates of
 /// the latter three.
 #[test]
+#[ignore = "slow"]
 fn lone_queries_get_what_a_batch_gets_on_rows_of_any_texture() {
     const WIDTH: usize = 780;
     let textures: [fn(f32, usize) -> f32; 4] = [

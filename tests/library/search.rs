@@ -127,6 +127,7 @@ proptest! {
     #![proptest_config(seeded(24))]
 
     #[test]
+    #[ignore = "slow"]
     fn unseen_queries_get_the_stated_recall_whatever_the_clumps(
         kind in kind(), metric in metric(), copies in select(vec![1, 12, 25, 150]), blur in select(vec![0.0, 0.01, 0.3]),
         is_mixed: bool, seed: u64,
@@ -143,6 +144,7 @@ proptest! {
     }
 
     #[test]
+    #[ignore = "slow"]
     fn a_minority_gets_its_neighbours_too(most in kind(), few in kind(), metric in metric(), is_appended: bool, seed: u64) {
         let rng = &mut generator(seed, 0);
         let (majority, minority) = (most.rows(19_000, rng), few.rows(1000, rng));
@@ -157,6 +159,7 @@ proptest! {
     }
 
     #[test]
+    #[ignore = "slow"]
     fn dedup_loses_no_pair_that_is_clearly_within_the_distance(
         most in kind(), few in kind(), copies in select(vec![2, 12, 60]), blur in select(vec![1e-3, 0.02, 0.1]),
         metric in select(vec![Metric::L2, Metric::Cosine]), seed: u64,

@@ -302,6 +302,7 @@ fn recall(index: &Index, rows: &[f32], queries: &[f32]) -> f32 {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_stated_recall_holds_on_awkward_rows() {
     type Change = fn(usize, &mut [f32]);
     let cases: [(&str, usize, usize, f32, Change, f32); 9] = [

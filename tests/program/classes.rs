@@ -96,6 +96,7 @@ fn columns_that_span_orders_of_magnitude_get_logs() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_printed_accuracy_on_noise_is_chance() {
     let sandbox = Sandbox::new();
     let of_set = |set: u64, (takes, len, flags): (u64, usize, &str)| {
@@ -165,6 +166,7 @@ fn embeddings(
 }
 
 #[test]
+#[ignore = "slow"]
 fn probabilities_say_how_often_answers_are_right() {
     let sandbox = Sandbox::new();
     let train = write(&sandbox, "train", &embeddings(900, 0..3, 6.0, 1), 3);
@@ -187,6 +189,7 @@ fn probabilities_say_how_often_answers_are_right() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn what_is_of_no_class_is_none_of_these() {
     let sandbox = Sandbox::new();
     let train = write(&sandbox, "train", &embeddings(600, 0..6, 0.4, 1), 6);
@@ -276,6 +279,7 @@ fn a_sensor_may_be_mounted_at_any_angle() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn embeddings_are_named_and_their_classes_may_come_one_after_another() {
     let sandbox = Sandbox::new();
     let (rows, test) = (

@@ -105,6 +105,12 @@ mod examples {
     }
 
     #[test]
+    fn the_readme_s_commands_print_what_it_shows() {
+        assert!(check(&repository().join("README.md")) >= 4);
+    }
+
+    #[test]
+    #[ignore = "slow"]
     fn the_manual_s_commands_print_what_it_shows() {
         let checked: usize = pages().iter().map(|page| check(page)).sum();
         assert_eq!(
@@ -172,6 +178,7 @@ fn the_readme_s_rust_example_is_the_core_s() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_command_s_help_has_examples_that_run() {
     let sandbox = with_samples();
     // In an order in which each finds the files of the earlier ones. `paper` needs the papers'

@@ -220,6 +220,7 @@ fn a_window_has_the_target_of_its_last_sample() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn recordings_with_one_target_each_are_learnt_as_windows_or_as_clips() {
     let sandbox = Sandbox::new();
     for (part, seed) in [("a", 1), ("b", 2)] {

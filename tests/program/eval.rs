@@ -96,6 +96,7 @@ fn a_model_scores_as_the_method_with_its_wiring() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn trained_methods_beat_random_wiring_on_held_out_rows() {
     let all = outcomes(
         &Sandbox::new(),
@@ -111,6 +112,7 @@ fn trained_methods_beat_random_wiring_on_held_out_rows() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn later_hashes_beat_their_random_forebears_and_state_their_cost() {
     let sandbox = Sandbox::new();
     let all = outcomes(

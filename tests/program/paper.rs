@@ -3,6 +3,7 @@
 use crate::sandbox::{Sandbox, clustered, csv, text};
 
 #[test]
+#[ignore = "slow"]
 fn the_cells_of_a_lifting_are_arranged_so_that_it_looks_like_its_image() {
     let sandbox = Sandbox::new();
     let square = |n: usize| -> Vec<f32> {

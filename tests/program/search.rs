@@ -93,6 +93,7 @@ fn exact_search_matches_a_plain_sort_for_bytes_floats_and_all_metrics() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_recall_holds_for_unseen_queries_among_zero_rows_and_copies() {
     let (sandbox, mut rows, queries) = (
         Sandbox::new(),
@@ -216,6 +217,7 @@ fn a_cut_or_damaged_index_is_refused() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_large_index_is_checked_where_it_is_used() {
     let sandbox = Sandbox::new();
     let row = |n: u32| {

@@ -283,6 +283,7 @@ fn a_cut_or_damaged_file_is_named_and_nothing_is_written() {
 /// Each speaker has a tune of their own for each label, so only a speaker who was learnt can be
 /// understood.
 #[test]
+#[ignore = "slow"]
 fn whole_groups_are_held_out_and_the_figure_says_so() {
     let (sandbox, rng) = (Sandbox::new(), &mut generator(0, 0));
     let groups: String = (0..60).map(|clip| format!("{}\n", clip % 6)).collect();

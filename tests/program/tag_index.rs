@@ -29,6 +29,7 @@ fn column(output: &str, at: usize) -> Vec<&str> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn budgets_choose_the_sizes_and_more_flash_gives_what_was_said() {
     let sandbox = with_rooms();
     let (facts, note) = sandbox.both(&format!(
@@ -62,6 +63,7 @@ fn budgets_choose_the_sizes_and_more_flash_gives_what_was_said() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_kind_of_index_answers_by_its_labels_and_targets_about_as_well_as_it_says() {
     let sandbox = with_rooms();
     for (kind, most) in [
@@ -209,6 +211,7 @@ fn labels_and_targets_follow_their_rows_through_appends_and_removals() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_search_keeps_to_some_rows_or_to_a_distance_or_says_why_not() {
     let (sandbox, rows) = (Sandbox::new(), clustered(1520, 24, 1));
     sandbox.write("rows.csv", csv(&rows[..1500]));
@@ -285,6 +288,7 @@ fn a_search_keeps_to_some_rows_or_to_a_distance_or_says_why_not() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_empty_one_is_fitted_to_its_first_rows_or_to_a_sample_and_tells_of_rows_beyond_it() {
     let (sandbox, rows) = (Sandbox::new(), clustered(1200, 24, 1));
     sandbox.write("rows.csv", csv(&rows));

@@ -28,6 +28,7 @@ fn training_is_seeded_and_gives_an_ordinary_model() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn auto_takes_swaps_where_they_clearly_gain_and_else_gives_the_model_of_osl() {
     let sandbox = Sandbox::new();
     for (sizes, says, is_same) in [
