@@ -197,6 +197,13 @@ impl Output {
         }
     }
 
+    /// Creates a command's output and any `report`, for whose sake the output outlasts its reader.
+    pub fn with_report(path: Option<&Path>, report: Option<&Path>) -> Result<(Self, Option<Self>)> {
+        let report = report.map(|path| Self::create(Some(path))).transpose()?;
+        let output = Self::create(path)?.outlasting_reader(report.is_some());
+        Ok((output, report))
+    }
+
     /// If the work `goes_on` for the sake of another output, a pipe that its reader has closed
     /// takes all that is written.
     #[must_use]

@@ -10,7 +10,7 @@ use flyhash_engine::{FileKind, Index, Memory, in_units};
 use flyhash_formats::FileRows;
 use flyhash_formats::input::Divider;
 use flyhash_formats::message::count;
-use flyhash_formats::output::{print, refuse_overwrites};
+use flyhash_formats::output::{Output, print, refuse_overwrites};
 use flyhash_formats::usage;
 
 use super::Files;
@@ -61,6 +61,26 @@ fn write_fields(line: &mut Vec<u8>, numbers: impl Iterator<Item = impl ToString>
             .join("\t")
             .bytes(),
     );
+}
+
+/// `errors` has a line for the error, and one for any interval.
+fn write_report(
+    mut report: Output,
+    title: &str,
+    memory: &Memory,
+    errors: &str,
+    pairs: &[Pairs],
+) -> Result<()> {
+    let findings = Findings {
+        estimates: estimate_plots(memory.targets(), pairs.iter())?,
+        ..Findings::default()
+    };
+    let facts = ["error", "interval"]
+        .into_iter()
+        .zip(errors.lines().map(str::to_owned))
+        .collect();
+    report.put(memory_report(title, memory, &facts, "the input", &findings).as_bytes())?;
+    report.finish()
 }
 
 impl Estimate {
@@ -157,20 +177,38 @@ impl Estimate {
         (text, pairs)
     }
 
-    fn by_memory(&self) -> Result<()> {
+    /// The memory, if it has learnt numbers and the flags suit it.
+    fn load_memory(&self) -> Result<Memory> {
         let memory = Memory::load(&self.files.memory)?;
-        let path = self.files.memory.display();
         ensure!(
             !memory.targets().is_empty(),
-            "{path}: it has learnt no numbers; see `flycli learn --targets`"
+            "{}: it has learnt no numbers; see `flycli learn --targets`",
+            self.files.memory.display()
         );
         if self.neighbours.is_some() {
             usage!("-n is for an index; a memory has no neighbours");
         }
-        let has_truth = self.targets.are_given();
-        if self.files.report.is_some() && !has_truth {
+        if self.files.report.is_some() && !self.targets.are_given() {
             usage!("--report needs the truth: give --targets");
         }
+        Ok(memory)
+    }
+
+    fn warn_of_far(&self, how_many: &str, first: &str) {
+        let fate = if self.reject {
+            "and got NaN"
+        } else {
+            "so their estimates may be far off (--reject marks them)"
+        };
+        note(format_args!(
+            "warning: {how_many} lie far from all that was learnt, {fate}; the first is {first}"
+        ));
+    }
+
+    fn by_memory(&self) -> Result<()> {
+        let memory = self.load_memory()?;
+        let path = self.files.memory.display();
+        let has_truth = self.targets.are_given();
         let mut options = self.reading.options();
         let mut truth = self.targets.resolve(&mut options)?;
         let report_path = ("--report", self.files.report.as_deref());
@@ -242,30 +280,12 @@ impl Estimate {
         let (text, pairs) = compared.transpose()?.unwrap_or_default();
         output.finish()?;
         if let Some(first) = first_far {
-            let fate = if self.reject {
-                "and got NaN"
-            } else {
-                "so their estimates may be far off (--reject marks them)"
-            };
-            note(format_args!(
-                "warning: {far} of {} lie far from all that was learnt, {fate}; the first is {} at {}",
-                count(all, memory.example().noun()),
-                locator.names()[first.file],
-                first.row
-            ));
+            let all = count(all, memory.example().noun());
+            let place = format!("{} at {}", locator.names()[first.file], first.row);
+            self.warn_of_far(&format!("{far} of {all}"), &place);
         }
-        if let Some(mut report) = report {
-            let findings = Findings {
-                estimates: estimate_plots(memory.targets(), pairs.iter())?,
-                ..Findings::default()
-            };
-            let facts = ["error", "interval"]
-                .into_iter()
-                .zip(text.lines().map(str::to_owned))
-                .collect();
-            report
-                .put(memory_report(&title, &memory, &facts, "the input", &findings).as_bytes())?;
-            report.finish()?;
+        if let Some(report) = report {
+            write_report(report, &title, &memory, &text, &pairs)?;
         }
         self.tell(text)
     }

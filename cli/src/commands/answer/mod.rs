@@ -83,23 +83,17 @@ impl Files {
         )?;
         let is_one_file = self.inputs == reader.paths() && self.inputs.len() == 1;
         let is_plain = memory.sensor().is_none_or(|sensor| sensor.is_automatic());
+        let (output, report) = Output::with_report(self.output.as_deref(), self.report.as_deref())?;
         let lines = Lines {
             memory,
             labels,
             reader,
-            output: Output::create(self.output.as_deref())?
-                .outlasting_reader(self.report.is_some()),
+            output,
             has_places: is_sparse || !(is_one_file && is_plain),
             see: None,
             has_features: self.features,
             keeps_readings: self.report.is_some() && memory.example() == Example::Clip,
         };
-        Ok((
-            lines,
-            self.report
-                .as_deref()
-                .map(|path| Output::create(Some(path)))
-                .transpose()?,
-        ))
+        Ok((lines, report))
     }
 }

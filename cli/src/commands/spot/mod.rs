@@ -109,12 +109,7 @@ impl Spot {
             .as_deref()
             .map(|path| Scoring::new(path, &memory, &sensitivities, hertz));
         let scoring = scoring.transpose()?;
-        let report = self
-            .report
-            .as_deref()
-            .map(|path| Output::create(Some(path)))
-            .transpose()?;
-        let output = Output::create(self.output.as_deref())?.outlasting_reader(report.is_some());
+        let (output, report) = Output::with_report(self.output.as_deref(), self.report.as_deref())?;
         let wanted = Wanted {
             timeline: report.is_some().then(|| Timeline::new(memory.dim())),
             scoring,

@@ -104,12 +104,7 @@ impl Watch {
                 .context(reader.name().to_owned())?,
         };
         watcher.set_sensitivity(self.sensitivity);
-        let report = self
-            .report
-            .as_deref()
-            .map(|path| Output::create(Some(path)))
-            .transpose()?;
-        let output = Output::create(self.output.as_deref())?.outlasting_reader(report.is_some());
+        let (output, report) = Output::with_report(self.output.as_deref(), self.report.as_deref())?;
         let mut telling = Telling::new(output, self.json, report.is_some());
         let mut machines = Machines::new(watcher, &reader);
         let mut checking = None;
