@@ -16,6 +16,10 @@ pub fn prefetch_ahead(line: &Line) {
 
 /// Four words of a query whose products are added up in lanes of 16 bits, and what those start at.
 #[derive(Clone, Copy, Default)]
+#[cfg_attr(
+    not(target_arch = "x86_64"),
+    allow(dead_code, reason = "only AVX2 makes runs")
+)]
 pub struct Run {
     pub words: [i32; 4],
     pub start: i32,
