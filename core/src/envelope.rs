@@ -13,29 +13,48 @@ pub(crate) const VERSION_AT: usize = 8;
 /// The bytes after the body.
 pub(crate) const TAIL: usize = 4;
 
-/// The CRC-32 of zlib, half a byte at a time so that its table takes 64 bytes of flash.
+/// A CRC's register after so many `bits` of zeros.
+const fn shifted(mut crc: u32, bits: u32) -> u32 {
+    let mut bit = 0;
+    while bit < bits {
+        crc = (crc >> 1) ^ ((crc & 1) * 0xedb8_8320);
+        bit += 1;
+    }
+    crc
+}
+
+/// [`shifted`] for each register below `N`.
+const fn table<const N: usize>(bits: u32) -> [u32; N] {
+    let mut table = [0; N];
+    let mut crc = 0;
+    while crc < N {
+        table[crc] = shifted(crc as u32, bits);
+        crc += 1;
+    }
+    table
+}
+
+/// The CRC-32 of zlib. A device takes half a byte at a time, so that its table takes 64 bytes of
+/// flash. A desktop takes a word, as it opens a sensor many times while it learns.
 #[derive(Clone, Copy)]
 pub(crate) struct Crc(u32);
 
 impl Crc {
     pub(crate) const START: Self = Self(!0);
 
-    pub(crate) fn update(self, bytes: &[u8]) -> Self {
-        static TABLE: [u32; 16] = {
-            let mut table = [0; 16];
-            let mut step = 0;
-            while step < 64 {
-                let entry = if step % 4 == 0 {
-                    step as u32 / 4
-                } else {
-                    table[step / 4]
-                };
-                table[step / 4] = (entry >> 1) ^ ((entry & 1) * 0xedb8_8320);
-                step += 1;
+    pub(crate) fn update(mut self, mut bytes: &[u8]) -> Self {
+        static NIBBLES: [u32; 16] = table(4);
+        static BYTES: [[u32; 256]; 4] = [table(32), table(24), table(16), table(8)];
+        if cfg!(feature = "std") {
+            let words;
+            (words, bytes) = bytes.as_chunks();
+            for &word in words {
+                let mixed = (self.0 ^ u32::from_le_bytes(word)).to_le_bytes();
+                let parts = BYTES.iter().zip(mixed);
+                self.0 = parts.fold(0, |crc, (table, byte)| crc ^ table[usize::from(byte)]);
             }
-            table
-        };
-        let nibble = |crc: u32| (crc >> 4) ^ TABLE[crc as usize % 16];
+        }
+        let nibble = |crc: u32| (crc >> 4) ^ NIBBLES[crc as usize % 16];
         Self(
             bytes
                 .iter()
@@ -84,4 +103,17 @@ pub(crate) fn words<const N: usize>(bytes: &[u8]) -> Result<([u32; N], &[u8]), E
         *word = u32::from_le_bytes(*bytes);
     }
     Ok((words, rest))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Crc;
+
+    #[test]
+    fn the_checksum_is_zlib_s_wherever_the_bytes_are_divided() {
+        for at in 0..=9 {
+            let (front, back) = b"123456789".split_at(at);
+            assert_eq!(Crc::START.update(front).update(back).finish(), 0xcbf4_3926);
+        }
+    }
 }
