@@ -494,7 +494,7 @@ fn awkward_recordings_get_a_sensible_result_or_a_clear_error() {
 
 #[test]
 #[cfg_attr(windows, ignore = "no name of a file can hold these signs")]
-#[ignore = "slow"]
+#[cfg_attr(not(windows), ignore = "slow")]
 fn reports_show_the_confusion_and_the_threshold_and_keep_names_as_text() {
     let sandbox = Sandbox::new();
     for (label, reach) in [("<b>&", 1.0), ("wild", 9.0)] {
